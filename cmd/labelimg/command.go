@@ -1,0 +1,54 @@
+package main
+
+import (
+	"slices"
+
+	"github.com/urfave/cli/v2"
+)
+
+// A command is one of labelimg's jobs, as far as flags and files go.
+type command struct {
+	name, usage, arguments string
+	description            string // with examples
+	flags                  []cli.Flag
+	// solves says that it takes the solver's flags and has a report.
+	solves bool
+	// suffix marks a result that goes beside its input: in.SUFFIX.png.
+	suffix string
+	// extension returns the format of a result that the user gave no name.
+	extension func(input string) string
+	// outputs lists the flags that name further files to write, and results what each can be.
+	outputs map[string]fileCheck
+	// prepare reads the command's own flags and returns what to do with one input.
+	prepare func(*flagReader) func(*job) error
+}
+
+// A fileCheck refuses an extension that an output cannot have.
+type fileCheck func(extension string) error
+
+func (cmd *command) cli() *cli.Command {
+	flags := slices.Concat(cmd.flags, commonFlags())
+	if cmd.solves {
+		flags = append(flags, solverFlags()...)
+	}
+	return &cli.Command{
+		Name: cmd.name, Usage: cmd.usage, Description: cmd.description, Flags: flags,
+		UsageText:       "labelimg " + cmd.name + " " + cmd.arguments + " [flags]",
+		HideHelpCommand: true,
+		OnUsageError:    explainUsage,
+		Action:          cmd.run,
+	}
+}
+
+func (cmd *command) run(c *cli.Context) error {
+	flags := &flagReader{Context: c}
+	settings, work := flags.settings(), cmd.prepare(flags)
+	if flags.err != nil {
+		return flags.err
+	}
+	if c.NArg() != 1 {
+		return usagef("%s needs %s; see labelimg %s --help", cmd.name, cmd.arguments, cmd.name)
+	}
+	j := &job{ctx: c.Context, command: cmd, flags: c, input: c.Args().First(), settings: settings}
+	return j.run(work)
+}

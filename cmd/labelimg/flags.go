@@ -1,0 +1,218 @@
+package main
+
+import (
+	"math"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/solve"
+)
+
+// flagsFirst moves file names behind the flags, because the library ignores
+// flags that follow one.
+func flagsFirst(known []cli.Flag, args []string) ([]string, error) {
+	var flags, files []string
+	for i := 0; i < len(args); i++ {
+		arg := args[i]
+		if arg == "--" {
+			files = append(files, args[i+1:]...)
+			break
+		}
+		if arg == "-" || !strings.HasPrefix(arg, "-") {
+			files = append(files, arg)
+			continue
+		}
+		if arg == "--generate-bash-completion" {
+			return args, nil
+		}
+		flags = append(flags, arg)
+		name, _, hasValue := strings.Cut(strings.TrimLeft(arg, "-"), "=")
+		found := slices.IndexFunc(known, func(f cli.Flag) bool { return slices.Contains(f.Names(), name) })
+		switch {
+		case name == "h" || name == "help":
+			return []string{"--help"}, nil
+		case found < 0:
+			return nil, usagef("there is no flag %s here; did you mean %s?", arg, cli.SuggestFlag(known, name, false))
+		}
+		if _, takesValue := known[found].(*cli.StringFlag); takesValue && !hasValue {
+			if i++; i == len(args) {
+				return nil, usagef("%s needs a value", arg)
+			}
+			flags = append(flags, args[i])
+		}
+	}
+	return slices.Concat(flags, []string{"--"}, files), nil
+}
+
+// option declares a flag with a value. All values are read as text and parsed
+// by flagReader: the library accepts NaN, and reads 010 as octal.
+func option(category, name, usage string) cli.Flag {
+	return &cli.StringFlag{Category: category, Name: name, Usage: usage, TakesFile: strings.Contains(usage, "`FILE`")}
+}
+
+func toggle(category, name, usage string) cli.Flag {
+	return &cli.BoolFlag{Category: category, Name: name, Usage: usage, DisableDefaultText: true}
+}
+
+// The headings of the help, which sorts them.
+const (
+	modelHeading  = "Model:"
+	outputHeading = "Output:"
+	solverHeading = "Solver:"
+)
+
+func commonFlags() []cli.Flag {
+	return []cli.Flag{
+		&cli.StringFlag{Category: outputHeading, Name: "output", Aliases: []string{"o"}, TakesFile: true, Usage: "write the result to `FILE`, in the format of its extension; - is standard output"},
+		option(outputHeading, "format", "the result's format `EXT`, such as tif, where no extension gives it"),
+		&cli.BoolFlag{Category: outputHeading, Name: "quiet", Aliases: []string{"q"}, Usage: "print only errors", DisableDefaultText: true},
+		option(solverHeading, "threads", "use `N` threads (default: every core)"),
+		option(solverHeading, "max-memory", "refuse a job that needs more than `SIZE`, such as 4GiB (default: what the machine or its cgroup allows)"),
+	}
+}
+
+func solverFlags() []cli.Flag {
+	return []cli.Flag{
+		option(outputHeading, "labels-out", "write the label numbers to `FILE`: .npy, .png or .tif"),
+		option(outputHeading, "report", "write the energy, bound and settings to `FILE` as JSON"),
+		option(solverHeading, "solver", "the method's `NAME`: "+listed(solve.Solvers())),
+		option(solverHeading, "gap", "stop at the relative gap `G`; 0 asks for a proof (default: 1e-4)"),
+		option(solverHeading, "time-limit", "stop after `TIME`, such as 2.5s, and write the best so far"),
+		option(solverHeading, "max-iterations", "stop after `N` iterations"),
+		option(solverHeading, "seed", "start the random choices from `N` (default: 0)"),
+	}
+}
+
+func smoothingFlags() []cli.Flag {
+	return []cli.Flag{
+		option(modelHeading, "prior", "the `SHAPE` of the penalty on neighbours' labels: auto, potts, linear or quadratic"),
+		option(modelHeading, "truncate", "the penalty's ceiling `T`, or inf"),
+		option(modelHeading, "weight", "multiply the penalty by `W`"),
+		option(modelHeading, "neighbors", "`N` = 4 or 8 neighbours; a diagonal weighs 1/sqrt(2)"),
+	}
+}
+
+func listed[T ~string](names []T) string {
+	words := make([]string, len(names))
+	for i, name := range names {
+		words[i] = string(name)
+	}
+	return strings.Join(words, ", ")
+}
+
+// A flagReader parses values and remembers the first that is wrong. A flag that
+// is absent, or "auto", reads as zero.
+type flagReader struct {
+	*cli.Context
+	err error
+}
+
+func (f *flagReader) fail(name, wanted string) {
+	if f.err == nil {
+		f.err = usagef("--%s must be %s, not %q", name, wanted, f.String(name))
+	}
+}
+
+func (f *flagReader) given(name string) bool { return f.IsSet(name) && f.String(name) != "auto" }
+
+func parseNumber(text string) (float64, bool) {
+	v, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+	return v, err == nil && v-v == 0
+}
+
+func (f *flagReader) number(name, wanted string, valid func(float64) bool) *float64 {
+	if !f.given(name) {
+		return nil
+	}
+	v, ok := parseNumber(f.String(name))
+	if !ok || !valid(v) {
+		f.fail(name, wanted)
+		return nil
+	}
+	return &v
+}
+
+func valueOf(v *float64) float64 {
+	if v == nil {
+		return 0
+	}
+	return *v
+}
+
+func (f *flagReader) nonNegative(name string) *float64 {
+	return f.number(name, "a number of at least 0", func(v float64) bool { return v >= 0 })
+}
+
+func (f *flagReader) positive(name string) float64 {
+	return valueOf(f.number(name, "a number above 0", func(v float64) bool { return v > 0 }))
+}
+
+func (f *flagReader) count(name string) int {
+	return int(valueOf(f.number(name, "a whole number of at least 1", func(v float64) bool { return v >= 1 && v == math.Trunc(v) && v < 1<<31 })))
+}
+
+func choice[T ~string](f *flagReader, name string, choices ...T) T {
+	value := T(strings.ToLower(f.String(name)))
+	if !f.given(name) {
+		return ""
+	}
+	if !slices.Contains(choices, value) {
+		f.fail(name, "one of "+listed(choices))
+	}
+	return value
+}
+
+func (f *flagReader) penalty() mrf.Penalty {
+	penalty := mrf.Penalty{Shape: choice(f, "prior", "auto", mrf.Potts, mrf.Linear, mrf.Quadratic), Truncate: math.Inf(1)}
+	if !strings.EqualFold(f.String("truncate"), "inf") {
+		penalty.Truncate = f.positive("truncate")
+	}
+	return penalty
+}
+
+func (f *flagReader) neighbors() int {
+	return int(valueOf(f.number("neighbors", "4 or 8", func(v float64) bool { return v == 4 || v == 8 })))
+}
+
+func (f *flagReader) settings() solve.Settings {
+	s := solve.Settings{Solver: choice(f, "solver", solve.Solvers()...), Threads: f.count("threads"), MaxIterations: f.count("max-iterations")}
+	if gap := f.nonNegative("gap"); gap != nil {
+		s.Gap, s.Prove = *gap, *gap == 0
+	}
+	var err error
+	if text := f.String("time-limit"); f.given("time-limit") {
+		if seconds, ok := parseNumber(text); ok {
+			text = strconv.FormatFloat(seconds, 'f', -1, 64) + "s"
+		}
+		if s.TimeLimit, err = time.ParseDuration(text); err != nil || s.TimeLimit <= 0 {
+			f.fail("time-limit", "a positive time such as 2.5s or 10m")
+		}
+	}
+	if f.given("seed") {
+		if s.Seed, err = strconv.ParseUint(f.String("seed"), 10, 64); err != nil {
+			f.fail("seed", "a whole number of at least 0")
+		}
+	}
+	if f.given("max-memory") {
+		if s.MaxMemory, err = memory.Parse(f.String("max-memory")); err != nil {
+			f.fail("max-memory", "a size such as 4GiB or 500MB")
+		}
+	}
+	// A job on a cluster may see more cores than it was given.
+	for _, variable := range []string{"SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"} {
+		if cores, err := strconv.Atoi(os.Getenv(variable)); err == nil && s.Threads == 0 {
+			s.Threads = max(cores, 0)
+		}
+	}
+	if f.err == nil {
+		f.err = s.Validate()
+	}
+	return s
+}

@@ -1,0 +1,91 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/labelimg/labelimg/solve"
+)
+
+// A job is a command's work on one input.
+type job struct {
+	ctx      context.Context
+	command  *command
+	flags    *cli.Context
+	input    string
+	settings solve.Settings
+
+	started time.Time
+	opened  []*os.File
+	outputs map[string]*output // by the flag that names them
+	report  *report
+}
+
+// run opens the outputs, does the work, and only then gives the outputs their names.
+func (j *job) run(work func(*job) error) error {
+	j.started = time.Now()
+	defer j.close()
+	if err := j.createOutputs(); err != nil {
+		return err
+	}
+	if j.settings.TimeLimit > 0 { // reading the input counts too
+		var cancel context.CancelFunc
+		j.ctx, cancel = j.settings.Limit(j.ctx)
+		defer cancel()
+	}
+	bar := j.startProgress()
+	err := work(j)
+	bar.stop()
+	if err != nil {
+		return blame(j.input, err)
+	}
+	if err := j.writeReport(); err != nil {
+		return err
+	}
+	if err := j.commit(); err != nil {
+		return err
+	}
+	j.summarise()
+	return nil
+}
+
+func (j *job) close() {
+	for _, file := range j.opened {
+		_ = file.Close() // it was only read
+	}
+	for _, out := range j.outputs {
+		out.discard()
+	}
+}
+
+// say prints a line for people, unless they asked for quiet.
+func (j *job) say(format string, args ...any) {
+	if !j.flags.Bool("quiet") {
+		fmt.Fprintln(os.Stderr, oneLine(fmt.Sprintf(format, args...)))
+	}
+}
+
+// A fileError already names its file.
+type fileError struct{ error }
+
+func (e fileError) Unwrap() error { return e.error }
+
+// blame puts a file's name before an error, unless it has one.
+func blame(name string, err error) error {
+	if err == nil || errors.As(err, new(fileError)) {
+		return err
+	}
+	return fileError{fmt.Errorf("%s: %w", shown(name, "standard input"), err)}
+}
+
+func shown(name, dash string) string {
+	if name == "-" {
+		return dash
+	}
+	return name
+}

@@ -1,0 +1,119 @@
+package pictures
+
+import (
+	"bufio"
+	"encoding/binary"
+	"errors"
+	"image"
+	"image/gif"
+	"image/jpeg"
+	"io"
+	"math"
+	"strings"
+
+	"golang.org/x/image/bmp"
+	"golang.org/x/image/webp"
+
+	"github.com/labelimg/labelimg/format"
+	"github.com/labelimg/labelimg/format/tiff"
+	"github.com/labelimg/labelimg/picture"
+)
+
+// A codec is a format that a library decodes for us.
+type codec struct {
+	name   string
+	config func(io.Reader) (image.Config, error)
+	decode func(io.Reader) (image.Image, error)
+	memory float64 // see format.Claim
+	stored float64
+}
+
+var (
+	jpegCodec = codec{"JPEG", jpeg.DecodeConfig, jpeg.Decode, 22, 1.0 / 1024}
+	gifCodec  = codec{"GIF", gif.DecodeConfig, gif.Decode, 5, 0}
+	bmpCodec  = codec{"BMP", bmp.DecodeConfig, bmp.Decode, 8, 1.0 / 8}
+	webpCodec = codec{"WebP", webp.DecodeConfig, webp.Decode, 12, 0}
+)
+
+func (c codec) read(file *io.SectionReader, maxMemory int64) (*picture.Picture, error) {
+	img, err := c.image(file, maxMemory)
+	if err != nil {
+		return nil, err
+	}
+	return picture.FromImage(img), nil
+}
+
+func (c codec) image(file *io.SectionReader, maxMemory int64) (image.Image, error) {
+	fromStart := func() io.Reader { return bufio.NewReader(io.NewSectionReader(file, 0, file.Size())) }
+	config, err := c.config(fromStart())
+	if err != nil {
+		return nil, c.explain(err)
+	}
+	claim := format.Claim{Format: c.name, Width: config.Width, Height: config.Height, Channels: 1, Memory: c.memory, Stored: c.stored}
+	if err := claim.Check(file.Size(), maxMemory); err != nil {
+		return nil, err
+	}
+	img, err := c.decode(fromStart())
+	if err == nil && img.Bounds().Empty() {
+		err = errors.New("the picture is empty")
+	}
+	if err != nil {
+		return nil, c.explain(err)
+	}
+	return img, nil
+}
+
+func (c codec) explain(err error) error {
+	switch text := err.Error(); {
+	case strings.Contains(text, "EOF") || strings.Contains(text, "short Huffman data"):
+		return format.Malformed(c.name, "the file is cut off")
+	case strings.Contains(text, "unsupported"):
+		return format.Unsupported(c.name, "%v", err)
+	default:
+		return format.Malformed(c.name, "%v", err)
+	}
+}
+
+func readJPEG(file *io.SectionReader, maxMemory int64) (*picture.Picture, error) {
+	p, err := jpegCodec.read(file, maxMemory)
+	if err != nil {
+		return nil, err
+	}
+	// Exif is one of the segments before the pixels, and not always the first.
+	const exif, startOfScan, signature = 0xe1, 0xda, "Exif\x00\x00"
+	var head [4 + len(signature)]byte
+	for at := int64(2); ; {
+		if _, err := file.ReadAt(head[:], at); err != nil || head[0] != 0xff || head[1] == startOfScan {
+			return p, nil //nolint:nilerr // the pixels were read, and they have no orientation
+		}
+		length := int64(binary.BigEndian.Uint16(head[2:]))
+		if head[1] == exif && string(head[4:]) == signature {
+			return p.Upright(tiff.Orientation(io.NewSectionReader(file, at+int64(len(head)), length))), nil
+		}
+		at += 2 + length
+	}
+}
+
+// readWebP stretches a lossy file's colours, which use the video range of
+// 16 to 235. The library hands them over as if they used JPEG's full range.
+func readWebP(file *io.SectionReader, maxMemory int64) (*picture.Picture, error) {
+	img, err := webpCodec.image(file, maxMemory)
+	if err != nil {
+		return nil, err
+	}
+	planes, _ := img.(*image.YCbCr)
+	if transparent, ok := img.(*image.NYCbCrA); ok {
+		planes = &transparent.YCbCr
+	}
+	stretch := func(plane []byte, from, to, gain float64) {
+		for i, v := range plane {
+			plane[i] = byte(min(max(math.Round(float64((float64(v)-from)*gain)+to), 0), 255))
+		}
+	}
+	if planes != nil {
+		stretch(planes.Y, 16, 0, 255.0/219)
+		stretch(planes.Cb, 128, 128, 255.0/224)
+		stretch(planes.Cr, 128, 128, 255.0/224)
+	}
+	return picture.FromImage(img), nil
+}

@@ -1,0 +1,100 @@
+package pictures
+
+import (
+	"image/jpeg"
+	"io"
+	"slices"
+	"strings"
+
+	"golang.org/x/image/bmp"
+
+	"github.com/labelimg/labelimg/format"
+	"github.com/labelimg/labelimg/format/npy"
+	"github.com/labelimg/labelimg/format/png"
+	"github.com/labelimg/labelimg/format/tiff"
+	"github.com/labelimg/labelimg/picture"
+)
+
+// A Format is a way to write pictures, named by its usual extension.
+type Format string
+
+// The formats that we write. TIFF and NPY keep every value and hold many pages.
+const (
+	PNG  Format = ".png"
+	TIFF Format = ".tif"
+	NPY  Format = ".npy"
+	JPEG Format = ".jpg"
+	BMP  Format = ".bmp"
+)
+
+// FormatOf returns the format that an extension, such as ".TIFF", stands for.
+func FormatOf(extension string) (Format, error) {
+	f := Format(strings.NewReplacer(".tiff", ".tif", ".jpeg", ".jpg").Replace(strings.ToLower(extension)))
+	if !slices.Contains([]Format{PNG, TIFF, NPY, JPEG, BMP}, f) {
+		return "", format.Unsupported("extension", "%q; use .png, .tif, .npy, .jpg or .bmp", extension)
+	}
+	return f, nil
+}
+
+// Exact reports whether the format keeps values of every kind, and many pages.
+func (f Format) Exact() bool { return f == TIFF || f == NPY }
+
+// A Writer takes the pages of one file in order.
+type Writer interface {
+	Write(*picture.Picture) error
+}
+
+// NewWriter returns a writer for exactly that many pages.
+func (f Format) NewWriter(w io.Writer, pages, threads int) (Writer, error) {
+	switch {
+	case f == TIFF:
+		return tiff.NewWriter(w, pages), nil
+	case f == NPY:
+		return &arrayWriter{w: w, pages: pages}, nil
+	case pages > 1:
+		return nil, format.Unsupported("output", "a %s file cannot hold %d pages; use .tif or .npy", f, pages)
+	}
+	return pageWriter(func(p *picture.Picture) error {
+		switch f {
+		case JPEG:
+			return jpeg.Encode(w, p, &jpeg.Options{Quality: 95})
+		case BMP:
+			return bmp.Encode(w, p)
+		default:
+			return png.Write(w, p, threads)
+		}
+	}), nil
+}
+
+type pageWriter func(*picture.Picture) error
+
+func (write pageWriter) Write(p *picture.Picture) error { return write(p) }
+
+// An arrayWriter writes [pages x] height x width [x channels]. A palette is left out.
+type arrayWriter struct {
+	w     io.Writer
+	pages int
+	shape []int
+	kind  picture.Kind
+}
+
+func (a *arrayWriter) Write(p *picture.Picture) error {
+	shape := []int{a.pages, p.Height, p.Width, p.Channels}
+	if p.Channels == 1 {
+		shape = shape[:3]
+	}
+	if a.pages == 1 {
+		shape = shape[1:]
+	}
+	if a.shape == nil {
+		a.shape, a.kind = shape, p.Samples.Kind()
+		if err := npy.WriteHeader(a.w, a.kind, shape...); err != nil {
+			return err
+		}
+	}
+	if !slices.Equal(shape, a.shape) || p.Samples.Kind() != a.kind {
+		return format.Unsupported("output", "pages that differ in size or depth do not make one array; use .tif")
+	}
+	_, err := a.w.Write(p.Samples.Bytes())
+	return err
+}

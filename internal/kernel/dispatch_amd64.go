@@ -1,0 +1,73 @@
+//go:build !purego
+
+package kernel
+
+import (
+	"golang.org/x/sys/cpu"
+
+	"github.com/labelimg/labelimg/internal/kernel/layout"
+)
+
+// available lists the sets that this processor runs, fastest first.
+// GODEBUG=cpu.avx512f=off or cpu.avx2=off takes one off the list.
+func available() []set {
+	var sets []set
+	if cpu.X86.HasAVX512F && cpu.X86.HasAVX512BW && cpu.X86.HasAVX512DQ {
+		sets = append(sets, set{
+			name:       "avx512",
+			sweep:      sweeper(forwardAVX512, backwardAVX512),
+			decode:     decoder(decodeAVX512),
+			quantize:   quantizeAVX512,
+			addSquares: addSquaresAVX512,
+		})
+	}
+	if cpu.X86.HasAVX2 {
+		sets = append(sets, set{
+			name:       "avx2",
+			sweep:      sweeper(forwardAVX2, backwardAVX2),
+			decode:     decoder(decodeAVX2),
+			quantize:   quantizeAVX2,
+			addSquares: addSquaresAVX2,
+		})
+	}
+	return append(sets, plain)
+}
+
+// A tileKernel holds one body for each variant. See Tile for the arguments.
+type tileKernel func(records, chosen, weights, scratch *int16, labels, reach, variant int)
+
+// call checks the lengths that the assembly relies on, then runs it.
+func (k tileKernel) call(t *Tile) {
+	const steps = layout.Steps + 2*layout.Margin
+	_ = t.Records[steps*t.Labels*layout.Record(t.Axes)-1]
+	_ = t.Chosen[steps*layout.ChosenStride-1]
+	_ = t.Weights[layout.Steps*layout.Weights(t.Axes, t.Shape)-1]
+	_ = t.Scratch[layout.ScratchSize(t.Axes, t.Labels)-1]
+	k(&t.Records[t.record(0, 0)], &t.chosen(0, 0)[0], &t.Weights[0], &t.Scratch[0], t.Labels, t.Reach, layout.Variant(t.Axes, t.Shape))
+}
+
+func sweeper(forward, backward tileKernel) func(*Tile, bool) {
+	return func(t *Tile, back bool) {
+		if back {
+			backward.call(t)
+		} else {
+			forward.call(t)
+		}
+	}
+}
+
+// decoder adds up the three vectors of 32-bit sums that the assembly leaves in
+// the scratch space, after the records of the labels and the sentinel.
+func decoder(decode tileKernel) func(*Tile) Sums {
+	return func(t *Tile) Sums {
+		decode.call(t)
+		total := func(which int) (sum int64) {
+			halves := t.scratch(t.Labels+1, which)
+			for i := 0; i < len(halves); i += 2 {
+				sum += int64(halves[i+1])<<16 | int64(uint16(halves[i]))
+			}
+			return sum
+		}
+		return Sums{Cost: total(0), Dual: total(1), Gap: total(2)}
+	}
+}

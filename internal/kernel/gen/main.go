@@ -1,0 +1,21 @@
+// Command gen writes the AVX2 and AVX-512 kernels.
+//
+// Each kernel is described once, in terms of an instruction set that differs
+// only in the width of its registers and in how it compares.
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+)
+
+func main() {
+	ConstraintExpr("!purego")
+	for _, set := range []isa{avx2, avx512} {
+		set.tileKernel("forward", func(b *body) { b.sweep(false) })
+		set.tileKernel("backward", func(b *body) { b.sweep(true) })
+		set.tileKernel("decode", (*body).decode)
+		set.quantize()
+		set.addSquares()
+	}
+	Generate()
+}

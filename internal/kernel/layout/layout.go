@@ -1,0 +1,96 @@
+// Package layout says where the grid solver's numbers lie in memory. The solver,
+// the kernels and the kernels' generator all take it from here.
+//
+// A picture is cut into strips of Lanes rows. Each row of a strip lags the one
+// above it, so that the pixels of one step are not neighbours and fill the
+// lanes of a vector. Every edge runs along an axis from an earlier step to a
+// later one. Axis 0 is horizontal and stays in its lane; axis a > 0 spans a
+// steps and ends one lane lower.
+package layout
+
+const (
+	Lanes = 32 // rows in a strip
+	Steps = 16 // steps in a tile
+
+	// Messages are at most Span / neighbours and costs at most MaxCost, so that
+	// no belief overflows 16 bits. A cost above Span rules its label out.
+	Span    = 14000
+	MaxCost = 18000
+
+	// Margin is the most steps that an edge spans.
+	Margin = 3
+
+	// A step's chosen labels start at ChosenAt. The slot before them holds the
+	// label from the last row of the strip above.
+	ChosenStride = Lanes + 2
+	ChosenAt     = 1
+
+	// pad follows a vector that is written one lane too far, and precedes one
+	// that is written one lane too early. What lands in it belongs to the next
+	// or previous strip.
+	pad = 16
+)
+
+// Shape selects the distance transform.
+type Shape int
+
+// The shapes of the penalty. Linear and Quadratic are truncated.
+const (
+	Potts Shape = iota
+	Linear
+	Quadratic
+)
+
+// Side names an end of the edges along an axis, as seen from a pixel.
+type Side int
+
+// The two neighbours on each axis.
+const (
+	Earlier Side = iota
+	Later
+)
+
+// Other returns the opposite side.
+func (s Side) Other() Side { return 1 - s }
+
+// Record is the number of elements stored per step and label: the vector of
+// costs, then the vectors of incoming messages.
+func Record(axes int) int { return 3*Lanes + (axes-1)*(2*Lanes+pad) }
+
+// Inbox is the place in a record of the messages from one neighbour.
+func Inbox(axis int, from Side) int {
+	if axis == 0 {
+		return Lanes + int(from)*Lanes
+	}
+	return Record(axis) + int(from)*(Lanes+pad)
+}
+
+// Neighbour returns how many steps and lanes away a neighbour is.
+func Neighbour(axis int, side Side) (steps, lanes int) {
+	sign := 2*int(side) - 1
+	return sign * max(axis, 1), sign * min(axis, 1)
+}
+
+// Weight is the place, among a step's weights, of the penalty's ceiling on the
+// edge to one neighbour.
+func Weight(axis int, side Side) int { return (2*axis + int(side)) * Lanes }
+
+// Slope is like Weight, for the penalty on a difference of one label.
+func Slope(axes, axis int, side Side) int { return 2*axes*Lanes + Weight(axis, side) }
+
+// Weights is the number of elements stored per step. Potts needs no slopes.
+func Weights(axes int, shape Shape) int {
+	if shape == Potts {
+		return 2 * axes * Lanes
+	}
+	return 4 * axes * Lanes
+}
+
+// ScratchRecord is the number of scratch elements per label.
+func ScratchRecord(axes int) int { return (axes + 1) * Lanes }
+
+// ScratchSize is the scratch space that a kernel needs.
+func ScratchSize(axes, labels int) int { return (labels + 4) * ScratchRecord(axes) }
+
+// Variant numbers the combinations that have a kernel body of their own.
+func Variant(axes int, shape Shape) int { return 2*int(shape) + axes/4 }

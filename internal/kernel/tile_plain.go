@@ -1,0 +1,213 @@
+package kernel
+
+import (
+	"math"
+
+	"github.com/labelimg/labelimg/internal/kernel/layout"
+)
+
+type vector = [layout.Lanes]int16
+
+func vectorAt(s []int16, at int) *vector { return (*vector)(s[at:]) }
+
+var highest = func() (v vector) {
+	for i := range v {
+		v[i] = math.MaxInt16
+	}
+	return v
+}()
+
+// record returns the place of a step's record for one label.
+func (t *Tile) record(step, label int) int {
+	return ((step+layout.Margin)*t.Labels + label) * layout.Record(t.Axes)
+}
+
+// outbox returns the place where a step's messages to one neighbour are kept.
+func (t *Tile) outbox(step, label, axis int, to layout.Side) *vector {
+	steps, lanes := layout.Neighbour(axis, to)
+	return vectorAt(t.Records, t.record(step+steps, label)+layout.Inbox(axis, to.Other())+lanes)
+}
+
+func (t *Tile) inbox(step, label, axis int, from layout.Side) *vector {
+	return vectorAt(t.Records, t.record(step, label)+layout.Inbox(axis, from))
+}
+
+// scratch returns a vector for each axis, and one more at axis == t.Axes.
+func (t *Tile) scratch(label, axis int) *vector {
+	return vectorAt(t.Scratch, label*layout.ScratchRecord(t.Axes)+axis*layout.Lanes)
+}
+
+func (t *Tile) weights(step int) []int16 { return t.Weights[step*layout.Weights(t.Axes, t.Shape):] }
+
+func (t *Tile) chosen(step, lanes int) *vector {
+	return vectorAt(t.Chosen, (step+layout.Margin)*layout.ChosenStride+layout.ChosenAt+lanes)
+}
+
+func sweepPlain(t *Tile, backward bool) {
+	for i := range layout.Steps {
+		if backward {
+			t.send(layout.Steps-1-i, layout.Earlier)
+		} else {
+			t.send(i, layout.Later)
+		}
+	}
+}
+
+// send updates the messages from one step to its neighbours on one side.
+func (t *Tile) send(step int, to layout.Side) {
+	least := highest
+	for k := range t.Labels {
+		belief := t.scratch(k, t.Axes)
+		*belief = *vectorAt(t.Records, t.record(step, k))
+		for axis := range t.Axes {
+			earlier, later := t.inbox(step, k, axis, layout.Earlier), t.inbox(step, k, axis, layout.Later)
+			for i := range belief {
+				belief[i] += earlier[i] + later[i]
+			}
+		}
+		for i, b := range belief {
+			least[i] = min(least[i], b)
+		}
+	}
+	for axis := range t.Axes {
+		floor := highest
+		for k := range t.Labels {
+			belief, in, share := t.scratch(k, t.Axes), t.inbox(step, k, axis, to), t.scratch(k, axis)
+			for i := range share {
+				// The pixel keeps one unit of each margin, which pays for the
+				// rounding of its costs when the bound is evaluated.
+				share[i] = max(belief[i]-least[i]-1, 0)>>(t.Axes/2) - in[i]
+				floor[i] = min(floor[i], share[i])
+			}
+		}
+		t.transform(step, axis, to)
+		ceiling := vectorAt(t.weights(step), layout.Weight(axis, to))
+		for k := range t.Labels {
+			share, out := t.scratch(k, axis), t.outbox(step, k, axis, to)
+			for i := range out {
+				out[i] = min(share[i]-floor[i], ceiling[i])
+			}
+		}
+	}
+}
+
+// transform replaces an axis's scratch vectors by their distance transform,
+// as far as the penalty is below its ceiling.
+func (t *Tile) transform(step, axis int, side layout.Side) {
+	if t.Shape == layout.Potts {
+		return
+	}
+	slope := vectorAt(t.weights(step), layout.Slope(t.Axes, axis, side))
+	relax := func(v, from *vector, factor int) {
+		for i := range v {
+			v[i] = int16(min(int(v[i]), int(from[i])+factor*int(slope[i])))
+		}
+	}
+	if t.Shape == layout.Linear {
+		for k := 1; k < t.Labels; k++ {
+			relax(t.scratch(k, axis), t.scratch(k-1, axis), 1)
+		}
+		for k := t.Labels - 2; k >= 0; k-- {
+			relax(t.scratch(k, axis), t.scratch(k+1, axis), 1)
+		}
+		return
+	}
+	// A square is a sum of odd numbers, so each pass reaches one label further.
+	*t.scratch(t.Labels, axis) = highest
+	for pass := 1; pass < t.Reach; pass++ {
+		below := highest
+		for k := range t.Labels {
+			v := t.scratch(k, axis)
+			before := *v
+			relax(v, &below, 2*pass-1)
+			relax(v, t.scratch(k+1, axis), 2*pass-1)
+			below = before
+		}
+	}
+}
+
+// penalty returns the cost of a label difference, given the edge's weights.
+func (t *Tile) penalty(difference int16, weights []int16, axis, lane int) int16 {
+	ceiling := weights[layout.Weight(axis, layout.Earlier)+lane]
+	distance := min(max(difference, -difference), int16(t.Reach))
+	switch t.Shape {
+	case layout.Potts:
+		return min(distance, 1) * ceiling
+	case layout.Quadratic:
+		distance *= distance
+	}
+	return min(distance*weights[layout.Slope(t.Axes, axis, layout.Earlier)+lane], ceiling)
+}
+
+// reflect leaves in an axis's scratch vectors what the edge to the earlier
+// neighbour can give this pixel after paying for the message sent along it.
+// For a metric that is just the negated message.
+func (t *Tile) reflect(step, axis int) {
+	floor := highest
+	for k := range t.Labels {
+		sent, back := t.outbox(step, k, axis, layout.Earlier), t.scratch(k, axis)
+		for i := range back {
+			back[i] = -sent[i]
+			floor[i] = min(floor[i], back[i])
+		}
+	}
+	if t.Shape != layout.Quadratic {
+		return
+	}
+	t.transform(step, axis, layout.Earlier)
+	ceiling := vectorAt(t.weights(step), layout.Weight(axis, layout.Earlier))
+	for k := range t.Labels {
+		back := t.scratch(k, axis)
+		for i := range back {
+			back[i] = min(back[i], floor[i]+ceiling[i])
+		}
+	}
+}
+
+func decodePlain(t *Tile) (sums Sums) {
+	for step := range layout.Steps {
+		for axis := range t.Axes {
+			t.reflect(step, axis)
+		}
+		weights, chosen, best := t.weights(step), t.chosen(step, 0), highest
+		var paid vector
+		for k := range t.Labels {
+			reduced := t.scratch(k, t.Axes)
+			*reduced = *vectorAt(t.Records, t.record(step, k))
+			score := *reduced
+			for axis := range t.Axes {
+				later, back := t.inbox(step, k, axis, layout.Later), t.scratch(k, axis)
+				sent, neighbour := t.outbox(step, k, axis, layout.Earlier), t.chosenBefore(step, axis)
+				for i := range score {
+					score[i] += later[i] + t.penalty(neighbour[i]-int16(k), weights, axis, i)
+					reduced[i] += later[i] + back[i]
+					if neighbour[i] == int16(k) {
+						paid[i] += sent[i]
+					}
+				}
+			}
+			for i, s := range score {
+				if s < best[i] {
+					best[i], chosen[i] = s, int16(k)
+				}
+			}
+		}
+		for i, label := range chosen {
+			dual := t.scratch(int(label), t.Axes)[i]
+			for k := range t.Labels {
+				if k != int(label) {
+					dual = min(dual, t.scratch(k, t.Axes)[i]-1)
+				}
+			}
+			sums.Cost += int64(t.Records[t.record(step, int(label))+i])
+			sums.Dual += int64(dual)
+			sums.Gap += int64(best[i] - paid[i] - dual)
+		}
+	}
+	return sums
+}
+
+func (t *Tile) chosenBefore(step, axis int) *vector {
+	steps, lanes := layout.Neighbour(axis, layout.Earlier)
+	return t.chosen(step+steps, lanes)
+}

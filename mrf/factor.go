@@ -1,0 +1,116 @@
+package mrf
+
+import "math"
+
+// A Factor is a cost on two or more variables: Weight times an entry of Table.
+// Many factors may share one table.
+type Factor struct {
+	Scope  []int
+	Table  []float64 // the last variable changes fastest
+	Weight float64
+	// Penalty is set if the table is that penalty's and the weight is not negative.
+	Penalty *Penalty
+}
+
+// At returns the cost at one place of the table.
+func (f *Factor) At(index int) float64 { return float64(f.Weight * f.Table[index]) }
+
+// Index returns the place in a factor's table that a labeling selects.
+func (m *Model) Index(f *Factor, labels Labeling) int {
+	index := 0
+	for _, v := range f.Scope {
+		index = index*m.Labels(v) + int(labels[v])
+	}
+	return index
+}
+
+// Stride returns how far apart in a factor's table the labels of the variable
+// in one slot of its scope are.
+func (m *Model) Stride(f *Factor, slot int) int {
+	stride := 1
+	for _, v := range f.Scope[slot+1:] {
+		stride *= m.Labels(v)
+	}
+	return stride
+}
+
+// Send passes costs across a factor of two variables: dst[a] becomes the least
+// of the factor's cost plus src[b], where a is a label in the given slot and b
+// one in the other.
+func (f *Factor) Send(dst, src []float64, slot int) {
+	switch {
+	case f.Penalty != nil:
+		f.Penalty.transform(dst, src, f.Weight)
+	case slot == 0:
+		for a := range dst {
+			least, row := math.Inf(1), f.Table[a*len(src):][:len(src)]
+			for b, s := range src {
+				if c := float64(f.Weight*row[b]) + s; c < least {
+					least = c
+				}
+			}
+			dst[a] = least
+		}
+	default:
+		for a := range dst {
+			dst[a] = math.Inf(1)
+		}
+		for b, s := range src {
+			for a, entry := range f.Table[b*len(dst):][:len(dst)] {
+				if c := float64(f.Weight*entry) + s; c < dst[a] {
+					dst[a] = c
+				}
+			}
+		}
+	}
+}
+
+// MinMarginal is Send for any arity. The costs hold an entry for each label of
+// each variable in the scope, in order; those of the given slot are ignored.
+func (m *Model) MinMarginal(dst []float64, f *Factor, slot int, costs []float64) {
+	if len(f.Scope) == 2 {
+		if first := m.Labels(f.Scope[0]); slot == 0 {
+			f.Send(dst, costs[first:], 0)
+		} else {
+			f.Send(dst, costs[:first], 1)
+		}
+		return
+	}
+	for a := range dst {
+		dst[a] = math.Inf(1)
+	}
+	m.descend(dst, f.Scope, f.Table, f.Weight, slot, costs, 0)
+}
+
+// descend lowers dst over one sub-table. Until the wanted slot is passed, dst
+// has all its labels; afterwards only the one being visited.
+func (m *Model) descend(dst []float64, scope []int, table []float64, weight float64, slot int, costs []float64, sum float64) {
+	labels := m.Labels(scope[0])
+	if len(scope) == 1 {
+		for k, entry := range table {
+			if c := float64(weight*entry) + sum; slot == 0 && c < dst[k] {
+				dst[k] = c
+			} else if slot != 0 && c+costs[k] < dst[0] {
+				dst[0] = c + costs[k]
+			}
+		}
+		return
+	}
+	size := len(table) / labels
+	for k := range labels {
+		sub := table[k*size:][:size]
+		if slot == 0 {
+			m.descend(dst[k:k+1], scope[1:], sub, weight, -1, costs[labels:], sum)
+		} else if !math.IsInf(costs[k], 1) {
+			m.descend(dst, scope[1:], sub, weight, slot-1, costs[labels:], sum+costs[k])
+		}
+	}
+}
+
+// Unravel is the inverse of Index. It sets the labels of the factor's variables.
+func (m *Model) Unravel(f *Factor, index int, labels Labeling) {
+	for slot := len(f.Scope) - 1; slot >= 0; slot-- {
+		count := m.Labels(f.Scope[slot])
+		labels[f.Scope[slot]], index = int32(index%count), index/count
+	}
+}

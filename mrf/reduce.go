@@ -1,0 +1,241 @@
+package mrf
+
+import (
+	"encoding/binary"
+	"math"
+	"slices"
+)
+
+// A Reduction is a model with some labels taken out. Variables that are left
+// with one label are gone too, and factors on the same variables are merged.
+// Every labeling of Model has the energy of its Lift.
+type Reduction struct {
+	Model *Model
+
+	source   *Model
+	variable []int     // for each variable of the source, its new number or -1
+	kept     [][]int32 // for each variable of the source, the labels that remain
+}
+
+// Simplify takes out every label that is forbidden, or that a factor allows only
+// together with such labels. Afterwards each label has a finite cost and a finite
+// min-marginal in every factor. It returns nil if that proves the model infeasible.
+func Simplify(m *Model) *Reduction { return Reduce(m, nil) }
+
+// Reduce is Simplify after also taking out the labels marked in drop, which is nil
+// or has an entry for every label of every variable.
+func Reduce(m *Model, drop []bool) *Reduction {
+	barred := make([]float64, len(m.unary)) // 0 or +Inf
+	for i, cost := range m.unary {
+		if math.IsInf(cost, 1) || (drop != nil && drop[i]) {
+			barred[i] = math.Inf(1)
+		}
+	}
+	if math.IsInf(m.constant, 1) || !propagate(m, barred) {
+		return nil
+	}
+	r := &Reduction{source: m, variable: make([]int, m.Variables()), kept: make([][]int32, m.Variables())}
+	all, counts := make([]int32, 0, len(barred)), make([]int, 0, m.Variables())
+	for v := range r.kept {
+		from := len(all)
+		for k, bar := range m.Of(barred, v) {
+			if bar == 0 {
+				all = append(all, int32(k))
+			}
+		}
+		r.kept[v], r.variable[v] = all[from:], -1
+		if len(r.kept[v]) == 0 {
+			return nil
+		} else if len(r.kept[v]) > 1 {
+			r.variable[v] = len(counts)
+			counts = append(counts, len(r.kept[v]))
+		}
+	}
+	r.Model = newModel(counts)
+	r.copyCosts()
+	if math.IsInf(r.Model.constant, 1) {
+		return nil
+	}
+	if !r.Model.merge() {
+		return r
+	}
+	// Merged tables forbid more than each did alone.
+	again := Simplify(r.Model)
+	if again == nil {
+		return nil
+	}
+	return r.then(again)
+}
+
+// then returns the reduction that does r and then next.
+func (r *Reduction) then(next *Reduction) *Reduction {
+	for v, middle := range r.variable {
+		if middle >= 0 {
+			for i, k := range next.kept[middle] {
+				r.kept[v][i] = r.kept[v][k]
+			}
+			r.kept[v], r.variable[v] = r.kept[v][:len(next.kept[middle])], next.variable[middle]
+		}
+	}
+	r.Model = next.Model
+	return r
+}
+
+// propagate makes the factors arc consistent. It reports false if a variable loses all its labels.
+func propagate(m *Model, barred []float64) bool {
+	var queue []int32
+	hard, queued := make([]bool, len(m.factors)), make([]bool, len(m.factors))
+	for i, f := range m.factors {
+		if f.Penalty == nil && slices.Contains(f.Table, math.Inf(1)) {
+			hard[i], queued[i], queue = true, true, append(queue, int32(i))
+		}
+	}
+	if len(queue) == 0 {
+		return true
+	}
+	graph, support := NewGraph(m), make([]float64, m.MostLabels())
+	var bars []float64
+	for ; len(queue) > 0; queue = queue[1:] {
+		f := &m.factors[queue[0]]
+		queued[queue[0]], bars = false, bars[:0]
+		for _, v := range f.Scope {
+			bars = append(bars, m.Of(barred, v)...)
+		}
+		for slot, v := range f.Scope {
+			own, changed := m.Of(barred, v), false
+			m.MinMarginal(support[:len(own)], f, slot, bars)
+			for k := range own {
+				if own[k] == 0 && math.IsInf(support[k], 1) {
+					own[k], changed = math.Inf(1), true
+				}
+			}
+			if Least(own) != 0 {
+				return false
+			}
+			for _, e := range graph.Ends(v) {
+				if changed && hard[e.Factor] && !queued[e.Factor] {
+					queued[e.Factor], queue = true, append(queue, e.Factor)
+				}
+			}
+		}
+	}
+	return true
+}
+
+func (r *Reduction) copyCosts() {
+	from, to := r.source, r.Model
+	to.constant = from.constant
+	for v, kept := range r.kept {
+		if r.variable[v] < 0 {
+			to.constant += from.Unary(v)[kept[0]]
+			continue
+		}
+		for i, k := range kept {
+			to.Unary(r.variable[v])[i] = from.Unary(v)[k]
+		}
+	}
+	to.factors = make([]Factor, 0, len(from.factors))
+	scopes := make([]int, 0, 2*len(from.factors))
+	for _, f := range from.factors {
+		first, whole := len(scopes), true
+		for _, v := range f.Scope {
+			if r.variable[v] >= 0 {
+				scopes = append(scopes, r.variable[v])
+			}
+			whole = whole && r.variable[v] >= 0 && len(r.kept[v]) == from.Labels(v)
+		}
+		if !whole {
+			size := 1
+			for _, v := range f.Scope {
+				size *= len(r.kept[v])
+			}
+			f = Factor{Table: r.slice(make([]float64, 0, size), &f, 0, 0), Weight: 1}
+		}
+		f.Scope = slices.Clip(scopes[first:])
+		to.add(f)
+	}
+	for _, term := range from.terms {
+		if reduced := r.term(term); len(reduced.Scope()) > 0 {
+			to.terms = append(to.terms, reduced)
+		} else {
+			to.constant += reduced.Cost(nil)
+		}
+	}
+}
+
+// slice appends the entries of a factor's table that remain.
+func (r *Reduction) slice(table []float64, f *Factor, slot, index int) []float64 {
+	v := f.Scope[slot]
+	index *= r.source.Labels(v)
+	for _, k := range r.kept[v] {
+		if slot == len(f.Scope)-1 {
+			table = append(table, f.At(index+int(k)))
+		} else {
+			table = r.slice(table, f, slot+1, index+int(k))
+		}
+	}
+	return table
+}
+
+// merge adds up factors on the same variables, and reports whether there were any.
+func (m *Model) merge() bool {
+	pairs, larger := make(map[[2]int32]int32, len(m.factors)), map[string]int32{}
+	merged, labels := m.factors[:0], make(Labeling, m.Variables())
+	for _, f := range m.factors {
+		var first int32
+		var seen bool
+		if len(f.Scope) == 2 {
+			key := [2]int32{int32(min(f.Scope[0], f.Scope[1])), int32(max(f.Scope[0], f.Scope[1]))}
+			if first, seen = pairs[key]; !seen {
+				pairs[key] = int32(len(merged))
+			}
+		} else {
+			var key []byte
+			for _, v := range slices.Sorted(slices.Values(f.Scope)) {
+				key = binary.AppendUvarint(key, uint64(v))
+			}
+			if first, seen = larger[string(key)]; !seen {
+				larger[string(key)] = int32(len(merged))
+			}
+		}
+		if !seen {
+			merged = append(merged, f)
+			continue
+		}
+		into := &merged[first]
+		sum := make([]float64, len(f.Table))
+		for i := range sum {
+			m.Unravel(into, i, labels)
+			sum[i] = into.At(i) + f.At(m.Index(&f, labels))
+		}
+		*into = Factor{Scope: into.Scope, Table: sum, Weight: 1}
+	}
+	changed := len(merged) < len(m.factors)
+	m.factors = merged
+	return changed
+}
+
+// Lift returns the labeling of the source model that a labeling of the reduced one stands for.
+func (r *Reduction) Lift(labels Labeling) Labeling {
+	lifted := make(Labeling, len(r.kept))
+	for v, kept := range r.kept {
+		if lifted[v] = kept[0]; r.variable[v] >= 0 {
+			lifted[v] = kept[labels[r.variable[v]]]
+		}
+	}
+	return lifted
+}
+
+// Source returns the variable of the source model for each variable of the reduced one.
+func (r *Reduction) Source() []int {
+	source := make([]int, 0, r.Model.Variables())
+	for v, reduced := range r.variable {
+		if reduced >= 0 {
+			source = append(source, v)
+		}
+	}
+	return source
+}
+
+// Kept returns the labels that remain of a variable of the source model.
+func (r *Reduction) Kept(v int) []int32 { return r.kept[v] }

@@ -1,0 +1,66 @@
+package potts
+
+import (
+	"slices"
+
+	"github.com/labelimg/labelimg/mrf"
+)
+
+// General returns the grid as a model with a variable for each pixel. The edges
+// are listed direction by direction, so that a forest cover finds rows and columns.
+// It panics if the grid is not valid.
+func (g *Grid) General() *mrf.Model {
+	pixels := make([]int32, g.Pixels())
+	for i := range pixels {
+		pixels[i] = int32(i)
+	}
+	return g.Part(pixels, nil)
+}
+
+// Part returns the model of some pixels, given in rising order, and of the edges
+// between them. If adjust is not nil, it may change each pixel's data costs.
+func (g *Grid) Part(pixels []int32, adjust func(pixel int, costs []float64)) *mrf.Model {
+	model := must(mrf.NewModel(slices.Repeat([]int{g.Labels}, len(pixels))))
+	const block = 256
+	costs, own, variable := make([]float64, block*g.Labels), make([]float64, g.Labels), []int{0}
+	for some := range slices.Chunk(pixels, block) {
+		g.Data.Costs(some, costs[:len(some)*g.Labels])
+		for i, pixel := range some {
+			for k := range own {
+				own[k] = costs[k*len(some)+i]
+			}
+			if adjust != nil {
+				adjust(int(pixel), own)
+			}
+			check(model.Add(variable, own))
+			variable[0]++
+		}
+	}
+	edges := make([]mrf.Edge, 0, len(pixels)*int(g.Directions()))
+	for d := range g.Directions() {
+		dx, dy := d.Offset()
+		to := 0
+		for from, pixel := range pixels {
+			neighbour := pixel + int32(dy*g.Width+dx)
+			for to < len(pixels)-1 && pixels[to] < neighbour {
+				to++
+			}
+			if w := g.EdgeWeight(int(pixel)%g.Width, int(pixel)/g.Width, d); w != 0 && pixels[to] == neighbour {
+				edges = append(edges, mrf.Edge{From: from, To: to, Weight: w})
+			}
+		}
+	}
+	check(model.AddEdges(g.Penalty, edges))
+	return model
+}
+
+func check(err error) {
+	if err != nil {
+		panic("potts: the grid or its Data broke its contract: " + err.Error())
+	}
+}
+
+func must(model *mrf.Model, err error) *mrf.Model {
+	check(err)
+	return model
+}

@@ -1,0 +1,51 @@
+package potts
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/labelimg/labelimg/mrf"
+)
+
+// A volume is Data that is stored: height x width x labels.
+type volume struct {
+	costs  []float64
+	labels int
+}
+
+// NewGrid returns a Potts grid of weight 1 on a cost volume, in which the label
+// changes fastest. The grid keeps the costs.
+func NewGrid(width, height, labels int, costs []float64) (*Grid, error) {
+	g := &Grid{Width: width, Height: height, Labels: labels, Data: &volume{costs, labels}, Weight: 1}
+	if err := g.Validate(); err != nil {
+		return nil, err
+	}
+	for i, cost := range costs {
+		if err := mrf.CheckCost(cost); err != nil {
+			return nil, fmt.Errorf("row %d, column %d, label %d: %w", i/labels/width, i/labels%width, i%labels, err)
+		}
+	}
+	return g, nil
+}
+
+// Costs implements Data.
+func (v *volume) Costs(pixels []int32, costs []float64) {
+	for i, pixel := range pixels {
+		for k, cost := range v.costs[int(pixel)*v.labels:][:v.labels] {
+			costs[k*len(pixels)+i] = cost
+		}
+	}
+}
+
+// Sum implements Data.
+func (v *volume) Sum(first int, labels []int32) (sum float64) {
+	for i, label := range labels {
+		sum += v.costs[(first+i)*v.labels+int(label)]
+	}
+	return sum
+}
+
+// Integral reports whether all costs are integers.
+func (v *volume) Integral() bool {
+	return !slices.ContainsFunc(v.costs, func(cost float64) bool { return !mrf.Whole(cost) })
+}

@@ -1,0 +1,67 @@
+package solve
+
+import (
+	"math"
+	"time"
+
+	"github.com/labelimg/labelimg/mrf"
+)
+
+// Stop is the reason why a run ended.
+type Stop string
+
+// The reasons for stopping.
+const (
+	GapReached     Stop = "gap"
+	Stalled        Stop = "stall"
+	TimeLimit      Stop = "time-limit"
+	IterationLimit Stop = "iteration-limit"
+	Cancelled      Stop = "cancelled"
+	Infeasible     Stop = "infeasible"
+)
+
+// OptimalGap is the largest gap at which a labeling counts as optimal.
+const OptimalGap = 1e-6
+
+// A Result is the best that a run found, and how good that is.
+type Result struct {
+	Labels mrf.Labeling
+	// Energy is recomputed from Labels and the original costs. It is +Inf if they are not feasible.
+	Energy float64
+	// LowerBound is at most the energy of every labeling.
+	LowerBound float64
+	// Gap is RelativeGap(Energy, LowerBound).
+	Gap float64
+	// Optimal says that the labels are feasible and the gap is at most OptimalGap.
+	Optimal  bool
+	Feasible bool
+	Stop     Stop
+	// Methods lists the methods that ran, in order.
+	Methods    []string
+	Iterations int
+	Elapsed    time.Duration
+}
+
+// Progress is the state of a run after one iteration.
+type Progress struct {
+	Iteration int
+	Elapsed   time.Duration
+	Method    string
+	// Energy, LowerBound and Gap are the best so far.
+	Energy, LowerBound, Gap float64
+	// Inner, A and B are the iteration's own; see mrf.Iterate.
+	Inner int
+	A, B  float64
+}
+
+// RelativeGap returns (energy - bound) / max(|energy|, |bound|). It is 0 if the
+// two are equal, and +Inf if either is infinite.
+func RelativeGap(energy, bound float64) float64 {
+	switch {
+	case math.IsInf(energy, 0) || math.IsInf(bound, 0):
+		return math.Inf(1)
+	case energy <= bound:
+		return 0
+	}
+	return (energy - bound) / max(math.Abs(energy), math.Abs(bound))
+}

@@ -1,0 +1,196 @@
+package solve
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/labelimg/labelimg/mrf"
+)
+
+// A Method improves a bound or a labeling step by step. It never decides when to
+// stop. A step is short, or returns early once the context ends.
+type Method interface {
+	Step(ctx context.Context) mrf.Iterate
+}
+
+// A Run keeps the best labeling and bound of one problem while methods take
+// turns at it, and decides when they stop.
+type Run struct {
+	*ledger
+	problem  mrf.Problem
+	integral bool
+
+	labels                   mrf.Labeling
+	energy, violation, bound float64
+
+	// A run may work on a stand-in for its parent's problem.
+	parent *Run
+	lift   func(mrf.Labeling) mrf.Labeling
+}
+
+// A ledger is what a run shares with the runs inside it.
+type ledger struct {
+	ctx        context.Context
+	settings   Settings
+	root       *Run
+	started    time.Time
+	methods    []string
+	iterations int
+}
+
+// A Violator is a problem that can tell a nearly feasible labeling from a hopeless one.
+type Violator interface {
+	// Violation is positive for a labeling of infinite energy, and lower for a better one.
+	Violation(mrf.Labeling) float64
+}
+
+func (l *ledger) newRun(problem mrf.Problem) *Run {
+	inf := math.Inf(1)
+	return &Run{ledger: l, problem: problem, integral: problem.Integral(), energy: inf, violation: inf, bound: -inf}
+}
+
+// within returns a run on a problem whose optimum is at most that of r's, or else
+// is no better than r's best. What it finds counts for r as well.
+func (r *Run) within(problem mrf.Problem, lift func(mrf.Labeling) mrf.Labeling) *Run {
+	inner := r.newRun(problem)
+	inner.parent, inner.lift = r, lift
+	return inner
+}
+
+// Settings returns the run's settings.
+func (r *Run) Settings() Settings { return r.settings }
+
+// Best returns the best labeling so far, which may be nil, with its energy and the best bound.
+func (r *Run) Best() (labels mrf.Labeling, energy, bound float64) { return r.labels, r.energy, r.bound }
+
+// offer keeps a labeling if it is the best so far.
+func (r *Run) offer(labels mrf.Labeling) {
+	if labels == nil {
+		return
+	}
+	energy, violation := r.problem.Energy(labels), 0.0
+	if violator, ok := r.problem.(Violator); ok && math.IsInf(energy, 1) {
+		violation = violator.Violation(labels)
+	}
+	infeasible := math.IsInf(r.energy, 1)
+	better := energy < r.energy || (infeasible && violation < r.violation)
+	if better {
+		r.labels, r.energy, r.violation = labels, energy, violation
+	}
+	if r.parent != nil && (better || infeasible) {
+		r.parent.offer(r.lift(labels))
+	}
+}
+
+// raise keeps a bound if it is the best so far.
+func (r *Run) raise(bound float64) {
+	if r.integral && math.Abs(bound) < 1<<40 {
+		const slack = 1e-9 // a bound that is above an integer by rounding alone must not gain 1
+		bound = max(bound, math.Ceil(bound-float64(slack*max(1, math.Abs(bound)))))
+	}
+	if bound > r.bound {
+		r.bound = bound
+		if r.parent != nil {
+			r.parent.raise(min(bound, r.parent.energy))
+		}
+	}
+}
+
+// stop returns the reason to end the run now, or "".
+func (r *Run) stop() Stop {
+	switch {
+	case RelativeGap(r.energy, r.bound) <= r.settings.WantedGap():
+		return GapReached
+	case math.IsInf(r.bound, 1):
+		return Infeasible
+	case r.parent != nil:
+		return r.parent.stop()
+	case errors.Is(r.ctx.Err(), context.DeadlineExceeded):
+		return TimeLimit
+	case r.ctx.Err() != nil:
+		return Cancelled
+	case r.settings.MaxIterations > 0 && r.iterations >= r.settings.MaxIterations:
+		return IterationLimit
+	}
+	return ""
+}
+
+// Finished reports whether there is no need or no time for more work.
+func (r *Run) Finished() bool { return r.labels != nil && r.stop() != "" }
+
+// Patience says when a method has stalled: when its last Steps steps, and the
+// last third of all its steps, closed less than Gain of the gap. With zero Steps
+// it never has.
+type Patience struct {
+	Steps int
+	Gain  float64
+}
+
+// Drive steps a method until the run is finished, or the method is done or has stalled.
+func (r *Run) Drive(name string, method Method, patience Patience) {
+	type point struct{ bound, energy float64 }
+	var history []point
+	own := math.Inf(-1) // a method that starts below the best bound is making progress too
+	for !r.Finished() {
+		iterate := method.Step(r.ctx)
+		r.offer(iterate.Labels)
+		r.raise(iterate.Bound)
+		r.record(name, iterate)
+		own = max(own, iterate.Bound)
+		history = append(history, point{own, r.energy})
+		if iterate.Done {
+			return
+		}
+		if window := max(patience.Steps, len(history)/3); patience.Steps > 0 && len(history) > window {
+			then := history[len(history)-1-window]
+			gain, gap := rise(then.bound, own)+rise(r.energy, then.energy), r.energy-r.bound
+			if math.IsInf(gap, 1) {
+				gap = math.Abs(r.bound) // a bound that grows for ever is no progress
+			}
+			if !(gain > patience.Gain*gap) || (math.IsInf(r.energy, 1) && len(history) > hopeless*patience.Steps) {
+				return
+			}
+		}
+	}
+}
+
+// hopeless is how many times its patience a method gets without a feasible labeling.
+const hopeless = 200
+
+// rise returns to - from, or 0 if they are the same infinity.
+func rise(from, to float64) float64 {
+	if to == from {
+		return 0
+	}
+	return to - from
+}
+
+func (r *Run) record(method string, iterate mrf.Iterate) {
+	r.iterations++
+	if !slices.Contains(r.methods, method) {
+		r.methods = append(r.methods, method)
+	}
+	if observe, root := r.settings.Observe, r.root; observe != nil {
+		observe(Progress{
+			Iteration: r.iterations, Elapsed: time.Since(r.started), Method: method,
+			Energy: root.energy, LowerBound: min(root.bound, root.energy), Gap: RelativeGap(root.energy, root.bound),
+			Inner: iterate.Inner, A: iterate.A, B: iterate.B,
+		})
+	}
+}
+
+func (r *Run) result() Result {
+	result := Result{
+		Labels: r.labels, Energy: r.energy, LowerBound: min(r.bound, r.energy), Gap: RelativeGap(r.energy, r.bound),
+		Feasible: !math.IsInf(r.energy, 1), Stop: r.stop(),
+		Methods: r.methods, Iterations: r.iterations, Elapsed: time.Since(r.started),
+	}
+	result.Optimal = result.Gap <= OptimalGap
+	if result.Stop == "" {
+		result.Stop = Stalled
+	}
+	return result
+}

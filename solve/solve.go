@@ -1,0 +1,65 @@
+// Package solve minimises an energy and says how good the answer is.
+//
+// Whichever method runs, Solve keeps these promises:
+//
+//  1. The energy is recomputed from the labeling and the original costs, in float64.
+//  2. The lower bound is a value of the dual function, so it holds at any moment.
+//  3. Optimal follows from those two numbers alone, and only for a feasible labeling.
+//  4. A run stops on a gap, a stall, a limit or a cancelled context, says which,
+//     and returns its best so far.
+//  5. Without a time limit the result is the same on every run and for any number of threads.
+//  6. An infinite cost forbids a label. NaN is refused where the model is built.
+package solve
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/potts"
+)
+
+var (
+	// ErrInfeasible is returned, beside the result, when no labeling has a finite energy.
+	ErrInfeasible = errors.New("the model is infeasible: every labeling is forbidden")
+	// ErrMemory is wrapped by the refusal of a job that needs more than Settings.MaxMemory.
+	ErrMemory = memory.ErrLimit
+)
+
+// Solve minimises a problem, such as an *mrf.Model or a *potts.Grid. A context
+// that ends is not an error: the result is the best so far, and its Stop says why.
+func Solve(ctx context.Context, problem mrf.Problem, settings Settings) (Result, error) {
+	if err := settings.Validate(); err != nil {
+		return Result{}, err
+	}
+	if g, ok := problem.(*potts.Grid); ok {
+		if err := g.Validate(); err != nil {
+			return Result{}, err
+		}
+	}
+	if settings.Solver == "" {
+		settings.Solver = Auto
+	}
+	ctx, cancel := settings.Limit(ctx)
+	defer cancel()
+	shared := &ledger{ctx: ctx, settings: settings, started: time.Now()}
+	run := shared.newRun(problem)
+	shared.root = run
+	if err := run.solve(); err != nil {
+		return Result{}, err
+	}
+	result := run.result()
+	if result.Stop == Infeasible {
+		return result, ErrInfeasible
+	}
+	return result, nil
+}
+
+func (r *Run) solve() error {
+	if g, ok := r.problem.(*potts.Grid); ok {
+		return r.solveGrid(g)
+	}
+	return r.solveModel(r.problem.General())
+}

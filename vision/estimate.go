@@ -1,0 +1,95 @@
+package vision
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"image"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/solve"
+)
+
+// EstimateDenoise returns the options that Denoise would use on a picture. Use
+// them to treat many pictures alike.
+func EstimateDenoise(ctx context.Context, img image.Image, options DenoiseOptions) (DenoiseOptions, error) {
+	observed, err := observe(img, options)
+	if err != nil {
+		return options, err
+	}
+	return observed.estimate(ctx, options)
+}
+
+// estimate fills in the options that are zero.
+func (o observation) estimate(ctx context.Context, options DenoiseOptions) (DenoiseOptions, error) {
+	var err error
+	if options.Levels, err = o.widen(options.Levels); err != nil {
+		return options, err
+	}
+	if options.Neighbors == 0 {
+		if options.Neighbors = 8; options.Weight != nil {
+			options.Neighbors = 4
+		}
+	}
+	options.Truncate = cmp.Or(options.Truncate, math.Inf(1))
+	if options.Levels != nil && options.Sigma != 0 && options.Weight != nil {
+		options.Noise, options.Prior = cmp.Or(options.Noise, Gaussian), cmp.Or(options.Prior, mrf.Potts)
+		return options, nil
+	}
+	if o.Colors() == 3 && o.Gray() && !slices.ContainsFunc(options.Levels, Level.colored) {
+		return o.estimateAsGray(ctx, options)
+	}
+	s := newSurvey(o, options)
+	options.Noise = s.noise
+	if options, err = s.flat(ctx, options); err != nil {
+		return options, err
+	}
+	options.LevelCount = 0
+	return options, nil
+}
+
+// estimateAsGray treats three equal channels as the one measurement that they are.
+func (o observation) estimateAsGray(ctx context.Context, options DenoiseOptions) (DenoiseOptions, error) {
+	gray := options
+	gray.Levels, gray.Sigma = nil, options.Sigma/math.Sqrt(3)
+	for _, level := range options.Levels {
+		gray.Levels = append(gray.Levels, level[:1])
+	}
+	gray, err := observation{o.Select(0), o.missing}.estimate(ctx, gray)
+	if err != nil {
+		return options, err
+	}
+	gray.Sigma = cmp.Or(options.Sigma, gray.Sigma*math.Sqrt(3))
+	gray.Levels, err = o.widen(gray.Levels)
+	return gray, err
+}
+
+func (l Level) colored() bool { return slices.Min(l) != slices.Max(l) }
+
+// widen gives each level one value per colour channel, and checks that the picture can hold it.
+func (o observation) widen(levels []Level) ([]Level, error) {
+	var wide []Level
+	low, high := o.Samples.Kind().Range()
+	for _, level := range levels {
+		if len(level) > 0 && !level.colored() {
+			level = slices.Repeat(level[:1], o.Colors())
+		}
+		if len(level) != o.Colors() {
+			return nil, fmt.Errorf("%w: the level %v has %d channels and the picture has %d", solve.ErrSettings, level, len(level), o.Colors())
+		}
+		if slices.Min(level) < low || slices.Max(level) > high {
+			return nil, fmt.Errorf("%w: the level %v lies outside the picture's range of %g to %g", solve.ErrSettings, level, low, high)
+		}
+		wide = append(wide, level)
+	}
+	return wide, nil
+}
+
+// significant rounds an estimate to some digits, so that it is short enough to type.
+func significant(v float64, digits int) float64 {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', digits, 64), 64)
+	return rounded
+}

@@ -1,0 +1,273 @@
+package vision
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/solve"
+)
+
+// mostFlatLevels is the most levels that we look for in a noisy picture.
+const mostFlatLevels = 32
+
+// flat completes the options for a picture of a few flat levels.
+func (s *survey) flat(ctx context.Context, options DenoiseOptions) (DenoiseOptions, error) {
+	given := options
+	options.Prior, options.Sigma = cmp.Or(options.Prior, mrf.Potts), s.sigma
+	if s.noiseless && s.noise == Gaussian && given.Levels == nil {
+		if levels := s.whole.distinct(cmp.Or(given.LevelCount, 256)); levels != nil {
+			options.Levels, options.Weight = byBrightness(levels), cmp.Or(given.Weight, new(0.0))
+			return options, nil
+		}
+	}
+	if given.Levels == nil {
+		options.Levels = s.firstLevels(given.LevelCount)
+	}
+	f := &fit{survey: s, ctx: ctx, given: given, options: options}
+	if err := f.refine(); err != nil {
+		return options, err
+	}
+	options = f.options
+	if given.Levels == nil {
+		options.Levels = s.tidy(options.Levels)
+	}
+	options.Sigma = cmp.Or(given.Sigma, significant(options.Sigma, 3))
+	return options, nil
+}
+
+// firstLevels finds levels as the peaks among the means of the patches that hold no edge.
+func (s *survey) firstLevels(count int) []Level {
+	var even []Level
+	all := histogram{size: (s.high - s.low) / 256}
+	for _, p := range s.patches {
+		if all.add(p.mean); p.variance <= evenness*s.sigma*s.sigma {
+			even = append(even, p.mean)
+		}
+	}
+	peaks := modes(even, s.sigma/math.Sqrt(patchPixels), min(3, float64(len(even))/8), mostFlatLevels)
+	if len(peaks) > 0 && (count == 0 || count == len(peaks)) {
+		return byBrightness(peaks)
+	}
+	color := make(Level, s.sample.Colors())
+	for pixel := 0; len(s.patches) < 16*max(count, 1) && pixel < s.sample.Pixels(); pixel++ {
+		if s.sample.read(color, pixel); !s.sample.isMissing(pixel) {
+			all.add(color)
+		}
+	}
+	return byBrightness(kMeans(all.fullest(8000), peaks, cmp.Or(count, 2)))
+}
+
+// tidy rounds estimated levels to values that the picture can hold and a person can type.
+func (s *survey) tidy(levels []Level) []Level {
+	for _, level := range levels {
+		for c, v := range level {
+			if v = min(max(v, s.low), s.high); !s.whole.Samples.Kind().Float() {
+				level[c] = math.Round(v)
+			} else if level[c] = v; v != 0 && !s.noiseless {
+				level[c] = significant(v, max(1, 4+int(math.Log10(math.Abs(v)/s.sigma))))
+			}
+		}
+	}
+	return byBrightness(levels)
+}
+
+// A fit improves estimates by labeling the survey's sample with them.
+type fit struct {
+	*survey
+	ctx            context.Context
+	given, options DenoiseOptions
+	trial          solve.Result // for options
+}
+
+func (f *fit) label(levels []Level) (solve.Result, error) {
+	options := f.options
+	options.Levels = levels
+	return solve.Solve(f.ctx, f.sample.grid(options), options.Pilot(2e-4, 1))
+}
+
+// refine alternates between labeling and measuring, and adds and removes levels.
+func (f *fit) refine() error {
+	f.options.Weight = cmp.Or(f.given.Weight, new(f.weight()))
+	if f.given.Levels != nil && f.given.Sigma != 0 {
+		return nil
+	}
+	free := f.given.Levels == nil && f.given.LevelCount == 0
+	for round := range 4 {
+		var err error
+		if f.trial, err = f.label(f.options.Levels); err != nil || f.ctx.Err() != nil {
+			return err
+		}
+		if free && round == 1 {
+			err = f.addLevels()
+		}
+		if free && round == 2 {
+			err = f.removeLevels()
+		}
+		if err != nil {
+			return err
+		}
+		f.measure()
+	}
+	return nil
+}
+
+// weight returns the penalty's weight. With costs that are log-likelihoods, one
+// value serves all noise levels: a straight boundary costs about 2 per pixel.
+func (f *fit) weight() float64 {
+	weight := 1.6
+	if f.noise == Impulse && f.sigma < (f.high-f.low)/50 {
+		// An impulse is no evidence for any level, so all other pixels can be
+		// believed. Unless it looks like a level: then it must be outvoted.
+		weight = 0.6
+		for _, level := range f.options.Levels {
+			if min(slices.Min(level)-f.low, f.high-slices.Max(level)) < 3*f.sigma {
+				weight = 2 * float64(len(level))
+			}
+		}
+	}
+	if f.options.Neighbors == 8 {
+		weight /= 2
+	}
+	return weight
+}
+
+// A tally sums the values of one channel that one label explains.
+type tally struct {
+	count, sum, squares float64 // relative to the level
+	low, high           float64 // how many were clipped
+}
+
+// measure re-estimates the levels and sigma from the trial's labels. A clipped
+// value counts as what a Gaussian is expected to have been beyond the limit.
+func (f *fit) measure() {
+	levels, sigma := f.options.Levels, f.options.Sigma
+	colors := f.sample.Colors()
+	tallies, color := make([]tally, len(levels)*colors), make(Level, colors)
+	for pixel, label := range f.trial.Labels {
+		f.sample.read(color, pixel)
+		for c, v := range color {
+			switch t, d := &tallies[int(label)*colors+c], v-levels[label][c]; {
+			case f.sample.isMissing(pixel) || (f.noise == Impulse && math.Abs(d) > 3*sigma):
+			case v == f.low && f.noise == Gaussian:
+				t.low++
+			case v == f.high && f.noise == Gaussian:
+				t.high++
+			default:
+				t.count, t.sum, t.squares = t.count+1, t.sum+d, t.squares+float64(d*d)
+			}
+		}
+	}
+	shifts := make([]float64, len(tallies))
+	for range 20 {
+		var squares, count float64
+		for i, t := range tallies {
+			if t.count < (t.low+t.high)/8 || t.count == 0 { // a saturated area holds no noise
+				continue
+			}
+			level := levels[i/colors][i%colors]
+			t.addTail(t.low, shifts[i], -sigma, f.low-level)
+			t.addTail(t.high, shifts[i], sigma, f.high-level)
+			if f.given.Levels == nil {
+				shifts[i] = t.sum / t.count
+			}
+			squares, count = squares+t.squares-float64(shifts[i]*(2*t.sum-float64(shifts[i]*t.count))), count+t.count
+		}
+		if f.given.Sigma == 0 && count > 0 {
+			sigma = max(math.Sqrt(max(squares, 0)/count), f.floor)
+		}
+	}
+	for i, shift := range shifts {
+		levels[i/colors][i%colors] += shift
+	}
+	f.options.Sigma = sigma
+}
+
+// addTail adds the expected moments of values beyond a limit. The sign of sigma gives the side.
+func (t *tally) addTail(count, mean, sigma, limit float64) {
+	z := min((limit-mean)/sigma, 8)
+	hazard := math.Sqrt(2/math.Pi) * math.Exp(-z*z/2) / math.Erfc(z/math.Sqrt2)
+	first := mean + float64(sigma*hazard)
+	second := float64(sigma*sigma*(1+float64(z*hazard))) + float64(mean*(2*first-mean))
+	t.count, t.sum, t.squares = t.count+count, t.sum+float64(count*first), t.squares+float64(count*second)
+}
+
+// levelPrice is the energy that a level must save to be kept.
+func (f *fit) levelPrice(pixels int) float64 {
+	return float64(12*f.sample.Colors()) + float64(0.02*float64(pixels))
+}
+
+// addLevels looks for levels of structures too thin to fill a patch, among the
+// places where three pixels in a row are all badly explained in the same way.
+func (f *fit) addLevels() error {
+	o, sigma := f.sample, f.options.Sigma
+	var strays []Level
+	color := make(Level, o.Colors())
+	for _, step := range []int{1, o.Width} {
+		for pixel := step; pixel+step < o.Pixels(); pixel++ {
+			var mean cluster
+			for _, at := range [...]int{pixel, pixel - step, pixel + step} {
+				o.read(color, at)
+				if o.isMissing(at) || squaredDistance(color, f.options.Levels[f.trial.Labels[at]]) < 4*sigma*sigma ||
+					(mean.count > 0 && squaredDistance(color, mean.centre) > 8*sigma*sigma*float64(len(color))) {
+					break
+				}
+				mean.add(color, 1)
+			}
+			if mean.count == 3 {
+				strays = append(strays, mean.centre)
+			}
+		}
+	}
+	for _, level := range modes(strays, sigma/math.Sqrt(3), 8, 8) {
+		if f.noise == Impulse && (slices.Contains(level, f.low) || slices.Contains(level, f.high)) {
+			continue
+		}
+		levels := byBrightness(append(slices.Clone(f.options.Levels), level))
+		trial, err := f.label(levels)
+		if err != nil {
+			return err
+		}
+		if trial.Energy < f.trial.Energy-4*f.levelPrice(0) {
+			f.options.Levels, f.trial = levels, trial
+		}
+	}
+	return nil
+}
+
+// removeLevels drops the levels that do not pay their price, the rarest first.
+// Those that the sample does not show at all were seen elsewhere in the picture.
+func (f *fit) removeLevels() error {
+	area := func(k int) (pixels int) {
+		for _, label := range f.trial.Labels {
+			if int(label) == k {
+				pixels++
+			}
+		}
+		return pixels
+	}
+	candidates, areas := slices.Clone(f.options.Levels), map[*float64]int{}
+	for k, level := range candidates {
+		areas[&level[0]] = area(k)
+	}
+	slices.SortStableFunc(candidates, func(a, b Level) int { return areas[&a[0]] - areas[&b[0]] })
+	for _, level := range candidates {
+		k, _ := nearest(f.options.Levels, level)
+		rest := slices.Delete(slices.Clone(f.options.Levels), k, k+1)
+		_, distance := nearest(rest, level)
+		far := distance > 4*f.options.Sigma*f.options.Sigma
+		if len(rest) == 0 || (far && (f.sample.Picture != f.whole.Picture || area(k) > len(f.trial.Labels)/20)) {
+			continue
+		}
+		trial, err := f.label(rest)
+		if err != nil {
+			return err
+		}
+		if trial.Energy < f.trial.Energy+f.levelPrice(area(k)) {
+			f.options.Levels, f.trial = rest, trial
+		}
+	}
+	return nil
+}

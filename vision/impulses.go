@@ -1,0 +1,90 @@
+package vision
+
+import (
+	"math"
+	"slices"
+
+	"github.com/labelimg/labelimg/picture"
+)
+
+// leastImpulseShare is the share of lone outliers above which noise counts as impulses.
+const leastImpulseShare = 0.002
+
+// window appends one channel's values around a pixel, without its own and missing ones.
+func (o observation) window(values []float64, pixel, channel, radius int) []float64 {
+	x0, y0 := pixel%o.Width, pixel/o.Width
+	for y := max(y0-radius, 0); y <= min(y0+radius, o.Height-1); y++ {
+		for x := max(x0-radius, 0); x <= min(x0+radius, o.Width-1); x++ {
+			if other := y*o.Width + x; other != pixel && !o.isMissing(other) {
+				values = append(values, o.Samples.At(other*o.Channels+channel))
+			}
+		}
+	}
+	return values
+}
+
+func median(values []float64) float64 {
+	slices.Sort(values)
+	return values[len(values)/2]
+}
+
+// probes calls visit for some thousands of samples with their full 3 x 3 windows.
+func (o observation) probes(visit func(v float64, around []float64)) {
+	const most = 40000
+	var around []float64
+	stride := 1 + o.Pixels()*o.Colors()/most
+	for i := 0; i < o.Pixels()*o.Colors(); i += stride | 1 {
+		pixel, channel := i%o.Pixels(), i/o.Pixels()
+		if around = o.window(around[:0], pixel, channel, 1); len(around) >= 5 && !o.isMissing(pixel) {
+			visit(o.Samples.At(pixel*o.Channels+channel), around)
+		}
+	}
+}
+
+// outlying returns how far from the median of its neighbours a value must be to
+// be no ordinary noise.
+func (o observation) outlying(low, high float64) float64 {
+	var residuals []float64
+	count := 0
+	o.probes(func(v float64, around []float64) {
+		if count++; v != low && v != high {
+			residuals = append(residuals, math.Abs(v-median(around)))
+		}
+	})
+	const deviations, perMedian = 4.5, 1.48
+	if len(residuals) <= count/4 { // the picture itself is black and white
+		return 0
+	}
+	return deviations * perMedian * median(residuals)
+}
+
+// impulseShare returns the share of values that are far from all their neighbours.
+// Lines and corners have a neighbour like them, so they do not count.
+func (o observation) impulseShare(low, high float64) float64 {
+	far := max(o.outlying(low, high), (high-low)/6)
+	lone, count := 0, 0
+	o.probes(func(v float64, around []float64) {
+		count++
+		if math.Abs(v-median(around)) > far && !slices.ContainsFunc(around, func(u float64) bool { return math.Abs(u-v) <= far/2 }) {
+			lone++
+		}
+	})
+	const chance = 4 // a few specks are part of the picture
+	return float64(lone-chance) / float64(max(count, 1))
+}
+
+// withoutImpulses replaces each outlier by the median around it.
+func (o observation) withoutImpulses(low, high float64) observation {
+	far, repaired := o.outlying(low, high), o.As(picture.Float64)
+	var around []float64
+	for pixel := range o.Pixels() {
+		for c := range o.Colors() {
+			if around = o.window(around[:0], pixel, c, 2); len(around) > 0 {
+				if middle := median(around); math.Abs(o.Samples.At(pixel*o.Channels+c)-middle) > far {
+					repaired.Samples.Set(pixel*o.Channels+c, middle)
+				}
+			}
+		}
+	}
+	return observation{repaired, o.missing}
+}
