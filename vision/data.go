@@ -78,7 +78,12 @@ func (d *levelData) Sum(first int, labels []int32) (sum float64) {
 		for at := 0; at < len(labels); at += chunk {
 			values := room[:min(chunk, len(labels)-at)]
 			d.picture.Samples.Read(values, (first+at)*d.picture.Channels+c, d.picture.Channels)
-			for i, label := range labels[at:][:len(values)] {
+			own := labels[at:][:len(values)]
+			if d.missing == nil && !d.impulse {
+				sum += float64(d.scale * squaredResiduals(values, own, centres))
+				continue
+			}
+			for i, label := range own {
 				if d.missing == nil || !d.missing[first+at+i] {
 					sum += d.cost(values[i] - centres[label])
 				}
@@ -86,4 +91,14 @@ func (d *levelData) Sum(first int, labels []int32) (sum float64) {
 		}
 	}
 	return sum
+}
+
+// squaredResiduals keeps two sums, so that one addition need not wait for the last.
+func squaredResiduals(values []float64, labels []int32, centres []float64) float64 {
+	var even, odd float64
+	for i, label := range labels {
+		d := values[i] - centres[label]
+		even, odd = odd, even+float64(d*d)
+	}
+	return even + odd
 }

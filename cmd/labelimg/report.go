@@ -96,7 +96,9 @@ func (f *flagReader) fixes(flag string) bool {
 	return f.given(flag) && (flag != "levels" || !counted)
 }
 
-func estimateNumber(j *job, flag string, value float64) { estimate(j, flag, value, formatNumber(value)) }
+func estimateNumber(j *job, flag string, value float64) {
+	estimate(j, flag, value, formatNumber(value))
+}
 
 func estimateName[T ~string](j *job, flag string, value T) { estimate(j, flag, value, string(value)) }
 

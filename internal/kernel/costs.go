@@ -8,7 +8,7 @@ import (
 
 // Quantize turns one step's costs into 16-bit records. The cost of label k in
 // lane i is costs[k*layout.Steps*layout.Lanes+i]. It stores each lane's least
-// cost, and writes floor((cost - least) * scale), at most layout.MaxCost, to
+// cost, and writes floor((cost - least) * scale), at most layout.MaxCost, plus layout.Bias, to
 // records[k*stride+i] for as many labels as costs holds.
 func Quantize(records []int16, stride int, costs, least []float64, scale float64) {
 	labels := quantizeLabels(costs)
@@ -29,9 +29,9 @@ func quantizePlain(records []int16, stride int, costs, least []float64, scale fl
 		}
 		least[i] = low
 		for k := range labels {
-			records[k*stride+i] = layout.MaxCost
+			records[k*stride+i] = layout.Bias + layout.MaxCost
 			if units := (costs[k*tilePixels+i] - low) * scale; units < layout.MaxCost {
-				records[k*stride+i] = int16(units)
+				records[k*stride+i] = layout.Bias + int16(units)
 			}
 		}
 	}

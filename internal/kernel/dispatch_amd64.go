@@ -68,6 +68,7 @@ func decoder(decode tileKernel) func(*Tile) Sums {
 			}
 			return sum
 		}
-		return Sums{Cost: total(0), Dual: total(1), Gap: total(2)}
+		const bias = layout.Bias * tilePixels
+		return Sums{Cost: total(0) - bias, Dual: total(1) - bias, Gap: total(2) - total(1)}
 	}
 }

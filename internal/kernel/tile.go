@@ -31,5 +31,5 @@ type Sums struct {
 func Sweep(t *Tile, backward bool) { active.sweep(t, backward) }
 
 // Decode chooses each pixel's label given those of its earlier neighbours, and
-// evaluates the dual that the backward messages define.
+// evaluates the dual that the forward messages define.
 func Decode(t *Tile) Sums { return active.decode(t) }

@@ -75,8 +75,10 @@ func (t *Tile) send(step int, to layout.Side) {
 			belief, in, share := t.scratch(k, t.Axes), t.inbox(step, k, axis, to), t.scratch(k, axis)
 			for i := range share {
 				// The pixel keeps one unit of each margin, which pays for the
-				// rounding of its costs when the bound is evaluated.
-				share[i] = max(belief[i]-least[i]-1, 0)>>(t.Axes/2) - in[i]
+				// rounding of its costs when the bound is evaluated. Adding the
+				// axis before dividing shares out all the rest.
+				margin := max(int(belief[i])-int(least[i])-1, 0)
+				share[i] = int16((margin+axis)>>(t.Axes/2)) - in[i]
 				floor[i] = min(floor[i], share[i])
 			}
 		}
@@ -139,23 +141,30 @@ func (t *Tile) penalty(difference int16, weights []int16, axis, lane int) int16 
 	return min(distance*weights[layout.Slope(t.Axes, axis, layout.Earlier)+lane], ceiling)
 }
 
-// reflect leaves in an axis's scratch vectors what the edge to the earlier
-// neighbour can give this pixel after paying for the message sent along it.
-// For a metric that is just the negated message.
-func (t *Tile) reflect(step, axis int) {
+// forward returns the message that crosses the edge to one neighbour from its earlier to its later end.
+func (t *Tile) forward(step, label, axis int, side layout.Side) *vector {
+	if side == layout.Earlier {
+		return t.inbox(step, label, axis, side)
+	}
+	return t.outbox(step, label, axis, side)
+}
+
+// reflect leaves in an axis's scratch vectors what an edge can give its earlier
+// end after paying for its forward message. For a metric that is the negated message.
+func (t *Tile) reflect(step, axis int, side layout.Side) {
 	floor := highest
 	for k := range t.Labels {
-		sent, back := t.outbox(step, k, axis, layout.Earlier), t.scratch(k, axis)
+		message, back := t.forward(step, k, axis, side), t.scratch(k, axis)
 		for i := range back {
-			back[i] = -sent[i]
+			back[i] = -message[i]
 			floor[i] = min(floor[i], back[i])
 		}
 	}
 	if t.Shape != layout.Quadratic {
 		return
 	}
-	t.transform(step, axis, layout.Earlier)
-	ceiling := vectorAt(t.weights(step), layout.Weight(axis, layout.Earlier))
+	t.transform(step, axis, side)
+	ceiling := vectorAt(t.weights(step), layout.Weight(axis, side))
 	for k := range t.Labels {
 		back := t.scratch(k, axis)
 		for i := range back {
@@ -166,45 +175,68 @@ func (t *Tile) reflect(step, axis int) {
 
 func decodePlain(t *Tile) (sums Sums) {
 	for step := range layout.Steps {
+		primal := t.choose(step)
 		for axis := range t.Axes {
-			t.reflect(step, axis)
+			t.reflect(step, axis, layout.Later)
 		}
-		weights, chosen, best := t.weights(step), t.chosen(step, 0), highest
-		var paid vector
+		chosen, dual := t.chosen(step, 0), highest
 		for k := range t.Labels {
-			reduced := t.scratch(k, t.Axes)
-			*reduced = *vectorAt(t.Records, t.record(step, k))
-			score := *reduced
+			costs := vectorAt(t.Records, t.record(step, k))
+			var given, reduced vector
 			for axis := range t.Axes {
-				later, back := t.inbox(step, k, axis, layout.Later), t.scratch(k, axis)
-				sent, neighbour := t.outbox(step, k, axis, layout.Earlier), t.chosenBefore(step, axis)
-				for i := range score {
-					score[i] += later[i] + t.penalty(neighbour[i]-int16(k), weights, axis, i)
-					reduced[i] += later[i] + back[i]
-					if neighbour[i] == int16(k) {
-						paid[i] += sent[i]
-					}
+				earlier, later, back := t.inbox(step, k, axis, layout.Earlier), t.inbox(step, k, axis, layout.Later), t.scratch(k, axis)
+				for i := range reduced {
+					given[i] += back[i] - later[i]
+					reduced[i] += back[i] + earlier[i]
 				}
 			}
-			for i, s := range score {
-				if s < best[i] {
-					best[i], chosen[i] = s, int16(k)
+			for i, cost := range costs {
+				if chosen[i] != int16(k) {
+					dual[i] = min(dual[i], cost+reduced[i]-1)
+					continue
 				}
+				dual[i] = min(dual[i], cost+reduced[i])
+				primal[i] += given[i]
+				sums.Cost += int64(cost) - layout.Bias
 			}
 		}
-		for i, label := range chosen {
-			dual := t.scratch(int(label), t.Axes)[i]
-			for k := range t.Labels {
-				if k != int(label) {
-					dual = min(dual, t.scratch(k, t.Axes)[i]-1)
-				}
-			}
-			sums.Cost += int64(t.Records[t.record(step, int(label))+i])
-			sums.Dual += int64(dual)
-			sums.Gap += int64(best[i] - paid[i] - dual)
+		for i := range dual {
+			sums.Dual += int64(dual[i]) - layout.Bias
+			sums.Gap += int64(primal[i]) - int64(dual[i])
 		}
 	}
 	return sums
+}
+
+// choose picks a step's labels, and returns their scores less what the edges
+// to earlier neighbours gave those neighbours' labels.
+func (t *Tile) choose(step int) vector {
+	for axis := range t.Axes {
+		t.reflect(step, axis, layout.Earlier)
+	}
+	weights, chosen, best := t.weights(step), t.chosen(step, 0), highest
+	var given vector
+	for k := range t.Labels {
+		score := *vectorAt(t.Records, t.record(step, k))
+		for axis := range t.Axes {
+			later, back, neighbour := t.inbox(step, k, axis, layout.Later), t.scratch(k, axis), t.chosenBefore(step, axis)
+			for i := range score {
+				score[i] += later[i] + t.penalty(neighbour[i]-int16(k), weights, axis, i)
+				if neighbour[i] == int16(k) {
+					given[i] += back[i]
+				}
+			}
+		}
+		for i, s := range score {
+			if s < best[i] {
+				best[i], chosen[i] = s, int16(k)
+			}
+		}
+	}
+	for i := range best {
+		best[i] -= given[i]
+	}
+	return best
 }
 
 func (t *Tile) chosenBefore(step, axis int) *vector {

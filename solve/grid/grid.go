@@ -11,207 +11,110 @@ package grid
 import (
 	"context"
 	"math"
-	"os"
-	"fmt"
-	"strconv"
-	"runtime"
-	"sync/atomic"
+	"slices"
 
 	"github.com/labelimg/labelimg/internal/kernel"
 	"github.com/labelimg/labelimg/internal/kernel/layout"
-	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/potts"
 )
 
-func env(name string, v float64) float64 {
-	if f, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
-		return f
-	}
-	return v
-}
-
-var (
-	firstSweeps = int(env("FIRST", 3))
-	roundSweeps = int(env("ROUND", 3))
-	share       = env("SHARE", 0.5)
-	dilate      = int(env("DILATE", 1))
-	debug       = env("DEBUG", 0) > 0
-)
-
 // A Solver runs on one grid.
 type Solver struct {
-	*store
-	threads int
-	gap     float64 // the relative gap that is wanted
+	fuser
+	schedule *schedule
+	threads  int
+	gap      float64 // the relative gap that is wanted
 
-	sums   []kernel.Sums // per tile, at the current messages
-	total  kernel.Sums
-	awake  []bool
-	spare  []bool
-	done   []progress // per strip
-	rounds int
-	work   int
-}
-
-// progress counts a strip's tiles that the current pass is finished with.
-type progress struct {
-	atomic.Int32
-	_ [60]byte // a cache line each
+	sums      []kernel.Sums // per tile, at the current messages
+	least     []float64     // per tile, the data costs that the records leave out
+	total     kernel.Sums
+	offset    float64 // the sum of least
+	advantage int64   // of the best labels over the chosen ones
+	rounds    int
 }
 
 // New returns a solver that works towards a relative gap. Takes(g) must hold.
 func New(g *potts.Grid, gap float64, threads int) *Solver {
-	s := &Solver{store: newStore(g, threads), threads: threads, gap: gap}
-	tiles := s.strips * s.columns
-	s.sums, s.awake, s.spare, s.done = make([]kernel.Sums, tiles), make([]bool, tiles), make([]bool, tiles), make([]progress, s.strips)
-	for i := range s.awake {
-		s.awake[i] = true
-	}
+	s := &Solver{fuser: fuser{store: newStore(g, threads)}, threads: threads, gap: gap}
+	s.schedule = newSchedule(s.geometry, 2*layout.Steps*g.Labels*s.record)
+	s.sums, s.least = make([]kernel.Sums, s.strips*s.columns), make([]float64, s.strips*s.columns)
 	return s
 }
 
 // Step sweeps until the wanted gap is reached, or until enough work is done to
 // pay for evaluating the true costs.
 func (s *Solver) Step(ctx context.Context) mrf.Iterate {
-	const fullSweeps, mostRounds = 24, 40
-	s.work = 0
+	const fullSweeps, mostRounds = 40, 24
+	work := 0
 	for range mostRounds {
-		s.round(ctx)
-		if float64(s.total.Gap) <= s.allowed() || s.work >= fullSweeps*len(s.awake) || ctx.Err() != nil {
+		work += s.round(ctx)
+		if s.reached() || work >= fullSweeps*len(s.sums) || ctx.Err() != nil {
 			break
 		}
 	}
-	labels := s.labeling(s.threads)
-	data, rest := s.grid.DataCost(labels), float64(s.total.Dual-s.total.Cost)/s.scale
-	return mrf.Iterate{Bound: data + rest - float64(0x1p-48*math.Abs(rest)), Labels: labels, Done: s.total.Gap == 0}
+	labels := s.labeling(s.best, s.threads)
+	data, rest := s.chosenCost(labels), float64(s.total.Dual-s.total.Cost)/s.scale
+	return mrf.Iterate{Bound: data + rest - float64(0x1p-48*math.Abs(rest)), Labels: labels, Done: s.total.Gap == 0, Inner: work / len(s.sums)}
 }
 
-// allowed returns the gap, in units, at which to stop.
-func (s *Solver) allowed() float64 {
+// reached reports whether the integer model's gap is the wanted one.
+func (s *Solver) reached() bool {
 	const margin = 0.98 // for costs that were rounded
-	return margin * s.gap * math.Abs(float64(s.least*s.scale)+float64(s.total.Dual))
+	return float64(s.total.Gap-s.advantage) <= margin*s.gap*math.Abs(float64(s.offset*s.scale)+float64(s.total.Dual))
 }
 
-// round sweeps the tiles that are awake, measures the gap, and chooses the next ones.
-func (s *Solver) round(ctx context.Context) {
-	sweeps := roundSweeps
-	if s.rounds == 0 {
-		sweeps = firstSweeps
-	}
-	s.rounds++
-	n := 0
-	for _, a := range s.awake {
-		if a {
-			n++
+// round sweeps the tiles that are awake, measures the gap, and chooses the next
+// ones. It returns how many times a tile was swept.
+func (s *Solver) round(ctx context.Context) (work int) {
+	const firstSweeps, mostSweeps = 3, 6
+	sweeps := min(firstSweeps+s.rounds, mostSweeps)
+	for _, awake := range s.schedule.awake {
+		if awake {
+			work += sweeps
 		}
 	}
-	for i := 0; i < sweeps && ctx.Err() == nil; i++ {
-		for _, to := range []layout.Side{layout.Later, layout.Earlier} {
-			s.pass(to, func(worker, strip, column int) {
-				kernel.Sweep(s.view(worker, strip, column), to == layout.Earlier)
-				s.passSeam(strip, column, to)
-			})
+	s.schedule.eachBlock(s.rounds, s.spaces, func(w *workspace, block []place) {
+		if s.rounds == 0 {
+			for _, at := range block {
+				s.least[s.index(at)] = s.fillCosts(w, at)
+			}
 		}
-		s.work += n
-	}
-	// Messages to sleeping neighbours changed too. If that opens a gap there, they wake.
-	s.spread()
-	s.pass(layout.Later, func(worker, strip, column int) {
-		s.sums[strip*s.columns+column] = kernel.Decode(s.view(worker, strip, column))
-		s.passChosen(strip, column)
+		for i := 0; i < sweeps && ctx.Err() == nil; i++ {
+			for _, at := range slices.Backward(block) {
+				s.sweep(w, at, layout.Earlier)
+			}
+			for _, at := range block {
+				s.sweep(w, at, layout.Later)
+			}
+		}
+		// The dual rests on forward messages, and no later block changes these.
+		for _, at := range block {
+			s.sums[s.index(at)] = kernel.Decode(s.view(w, at))
+			s.passChosen(at)
+		}
 	})
-	s.total = kernel.Sums{}
+	s.advantage = s.fuse(s.schedule.touched)
+	s.rounds++
+	s.total, s.offset = kernel.Sums{}, 0
 	holding := 0
-	for _, sums := range s.sums {
-		s.total.Cost += sums.Cost
-		s.total.Dual += sums.Dual
-		s.total.Gap += sums.Gap
+	for tile, sums := range s.sums {
+		s.offset += s.least[tile]
+		s.total = kernel.Sums{Cost: s.total.Cost + sums.Cost, Dual: s.total.Dual + sums.Dual, Gap: s.total.Gap + sums.Gap}
 		if sums.Gap > 0 {
 			holding++
 		}
 	}
-	if debug {
-		fmt.Fprintln(os.Stderr, s.rounds, n, len(s.awake), holding, s.total.Gap, s.allowed())
-	}
-	threshold := int64(share * float64(s.total.Gap) / float64(max(holding, 1)))
-	for tile, sums := range s.sums {
-		s.awake[tile] = sums.Gap > threshold
-	}
-	for range dilate {
-		s.spread()
-	}
+	// A tile sleeps while its share of the gap is small. A changed message from a
+	// neighbour opens a gap there and wakes it, or the bound would stall.
+	threshold := (s.total.Gap - 1) / int64(max(holding, 1))
+	s.schedule.wake(func(tile int) bool { return s.sums[tile].Gap > threshold })
+	return work
 }
 
-// spread wakes the neighbours of the tiles that are awake.
-func (s *Solver) spread() {
-	copy(s.spare, s.awake)
-	for strip := range s.strips {
-		for column, awake := range s.spare[strip*s.columns:][:s.columns] {
-			if !awake {
-				continue
-			}
-			s.wake(strip, column-1, column+1)
-			for _, side := range []layout.Side{layout.Earlier, layout.Later} {
-				s.wake(s.across(strip, column, side))
-			}
-		}
-	}
-}
-
-// across returns the strip on one side of a tile, and the columns in it that the tile touches.
-func (s *Solver) across(strip, column int, side layout.Side) (other, first, last int) {
-	shift := s.seam() / layout.Steps
-	if side == layout.Earlier {
-		return strip - 1, column + shift - 1, column + shift
-	}
-	return strip + 1, column - shift, column - shift + 1
-}
-
-func (s *Solver) wake(strip, first, last int) {
-	if strip >= 0 && strip < s.strips {
-		for column := max(first, 0); column <= min(last, s.columns-1); column++ {
-			s.awake[strip*s.columns+column] = true
-		}
-	}
-}
-
-// pass visits the tiles that are awake, towards one side. Threads take whole
-// strips and wait for the tiles they depend on, so the result is that of one thread.
-func (s *Solver) pass(to layout.Side, visit func(worker, strip, column int)) {
-	order := func(i, count int) int {
-		if to == layout.Earlier {
-			return count - 1 - i
-		}
-		return i
-	}
-	for strip := range s.done {
-		s.done[strip].Store(0)
-	}
-	parallel.For(s.threads, s.strips, func(worker, piece int) {
-		strip := order(piece, s.strips)
-		for i := range s.columns {
-			column := order(i, s.columns)
-			if !s.awake[strip*s.columns+column] {
-				continue
-			}
-			other, first, last := s.across(strip, column, to.Other())
-			for c := max(first, 0); piece > 0 && c <= min(last, s.columns-1); c++ {
-				if s.awake[other*s.columns+c] {
-					s.done[other].await(order(c, s.columns))
-				}
-			}
-			visit(worker, strip, column)
-			s.done[strip].Store(int32(i + 1))
-		}
-	})
-}
-
-// await returns once a tile is finished. The wait is a few microseconds.
-func (p *progress) await(tile int) {
-	for spins := 1; int(p.Load()) <= tile; spins++ {
-		if spins%4096 == 0 {
-			runtime.Gosched()
-		}
+func (s *Solver) sweep(w *workspace, at place, to layout.Side) {
+	if s.schedule.awake[s.index(at)] {
+		kernel.Sweep(s.view(w, at), to == layout.Earlier)
+		s.passSeam(at, to)
 	}
 }

@@ -57,9 +57,22 @@ type store struct {
 	records []int16
 	chosen  []int16
 	weights [][]int16 // per tile; inner tiles of a uniform grid share theirs
-	least   float64   // the sum of each pixel's least data cost, which the records leave out
-	views   []*kernel.Tile
+	spaces  []workspace
 }
+
+// A workspace is one thread's scratch memory.
+type workspace struct {
+	tile   kernel.Tile
+	places []place
+	pixels [tilePixels]int32
+	least  [layout.Lanes]float64
+	costs  []float64
+}
+
+// A place names a tile.
+type place struct{ strip, column int }
+
+func (geo geometry) index(at place) int { return at.strip*geo.columns + at.column }
 
 func newStore(g *potts.Grid, threads int) *store {
 	s := &store{geometry: newGeometry(g), units: newUnits(g), grid: g}
@@ -67,20 +80,13 @@ func newStore(g *potts.Grid, threads int) *store {
 	s.records = memory.Large[int16](s.strips * s.steps * g.Labels * s.record)
 	s.chosen = memory.Large[int16](s.strips * s.steps * layout.ChosenStride)
 	s.weights = make([][]int16, s.strips*s.columns)
-	for _, scratch := range parallel.Scratch[int16](threads, layout.ScratchSize(s.axes, g.Labels)) {
-		s.views = append(s.views, &kernel.Tile{Scratch: scratch, Labels: g.Labels, Reach: s.reach, Axes: s.axes, Shape: s.shape})
+	s.spaces = make([]workspace, min(parallel.Threads(threads), s.strips+1))
+	for i := range s.spaces {
+		scratch := make([]int16, layout.ScratchSize(s.axes, g.Labels))
+		s.spaces[i].tile = kernel.Tile{Scratch: scratch, Labels: g.Labels, Reach: s.reach, Axes: s.axes, Shape: s.shape}
+		s.spaces[i].costs = make([]float64, tilePixels*g.Labels)
 	}
 	s.fillWeights(threads)
-	costs := parallel.Scratch[float64](threads, tilePixels*g.Labels)
-	pixels := parallel.Scratch[int32](threads, tilePixels)
-	least := parallel.Scratch[float64](threads, layout.Lanes)
-	// Neighbouring strips share huge pages, and threads that first touch one page wait for each other.
-	s.least = parallel.Sum(threads, s.strips, (s.strips+7)/8, func(worker, from, to int) (sum float64) {
-		for tile := from * s.columns; tile < to*s.columns; tile++ {
-			sum += s.fillCosts(tile/s.columns, tile%s.columns, pixels[worker], costs[worker], least[worker])
-		}
-		return sum
-	})
 	return s
 }
 
@@ -94,11 +100,11 @@ func (s *store) chosenAt(strip, step int) int {
 }
 
 // view points a worker's kernel argument at a tile.
-func (s *store) view(worker, strip, column int) *kernel.Tile {
-	t, before := s.views[worker], column*layout.Steps-layout.Margin
+func (s *store) view(w *workspace, at place) *kernel.Tile {
+	t, strip, before := &w.tile, at.strip, at.column*layout.Steps-layout.Margin
 	t.Records = s.records[s.at(strip, before):]
 	t.Chosen = s.chosen[s.chosenAt(strip, before)-layout.ChosenAt:]
-	t.Weights = s.weights[strip*s.columns+column]
+	t.Weights = s.weights[s.index(at)]
 	return t
 }
 
@@ -108,9 +114,10 @@ func (s *store) lanes(strip, step int) (from, to int) {
 	return from, max(from, min(step/s.skew+1, layout.Lanes, s.grid.Height-strip*layout.Lanes))
 }
 
-// fillCosts writes a tile's costs and returns the sum of its pixels' least.
-func (s *store) fillCosts(strip, column int, pixels []int32, costs, least []float64) (sum float64) {
-	g, first := s.grid, column*layout.Steps
+// fillCosts writes a tile's costs, less each pixel's least, and returns the sum of those.
+func (s *store) fillCosts(w *workspace, at place) (sum float64) {
+	g, strip, first := s.grid, at.strip, at.column*layout.Steps
+	pixels, costs, least := w.pixels[:], w.costs, w.least[:]
 	clear(pixels)
 	for i := range layout.Steps {
 		from, to := s.lanes(strip, first+i)
@@ -128,9 +135,9 @@ func (s *store) fillCosts(strip, column int, pixels []int32, costs, least []floa
 				sum += cost
 				continue
 			}
-			records[lane] = 0
+			records[lane] = layout.Bias
 			for k := 1; k < g.Labels; k++ {
-				records[k*s.record+lane] = layout.MaxCost
+				records[k*s.record+lane] = layout.Bias + layout.MaxCost
 			}
 		}
 	}
@@ -192,7 +199,8 @@ func (s *store) tileWeights(weights []int16, strip, column int) {
 
 // passSeam carries the messages that a tile sent out of its strip to the strip
 // that they are for.
-func (s *store) passSeam(strip, column int, to layout.Side) {
+func (s *store) passSeam(at place, to layout.Side) {
+	strip, column := at.strip, at.column
 	other, shift, fromLane, toLane := strip+1, -s.seam(), layout.Lanes, 0
 	if to == layout.Earlier {
 		other, shift, fromLane, toLane = strip-1, s.seam(), -1, layout.Lanes-1
@@ -213,7 +221,8 @@ func (s *store) passSeam(strip, column int, to layout.Side) {
 }
 
 // passChosen shows a tile's last row of labels to the strip below.
-func (s *store) passChosen(strip, column int) {
+func (s *store) passChosen(at place) {
+	strip, column := at.strip, at.column
 	if strip+1 == s.strips {
 		return
 	}
@@ -222,18 +231,25 @@ func (s *store) passChosen(strip, column int) {
 	}
 }
 
-// labeling returns the chosen labels row by row.
-func (s *store) labeling(threads int) mrf.Labeling {
+// labeling returns labels that are laid out like the chosen ones, row by row.
+func (s *store) labeling(stored []int16, threads int) mrf.Labeling {
 	g := s.grid
 	labels := memory.Large[int32](g.Pixels())
 	parallel.Ranges(threads, g.Height, layout.Lanes, func(_, from, to int) {
 		for y := from; y < to; y++ {
-			lane := y - from
-			chosen := s.chosen[s.chosenAt(y/layout.Lanes, s.skew*lane)+lane:]
+			chosen := stored[s.slot(0, y):]
 			for x := range labels[y*g.Width:][:g.Width] {
 				labels[y*g.Width+x] = int32(chosen[x*layout.ChosenStride])
 			}
 		}
 	})
 	return labels
+}
+
+// message reads what a pixel has received from one neighbour, as true costs.
+func (s *store) message(dst []float64, x, y, axis int, from layout.Side) {
+	stored := s.records[s.recordOf(x, y)+layout.Inbox(axis, from):]
+	for k := range dst {
+		dst[k] = float64(stored[k*s.record]) / s.scale
+	}
 }

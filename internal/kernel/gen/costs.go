@@ -84,6 +84,7 @@ func (s isa) quantize() {
 	}
 	records, stride := base("records"), parameter("stride")
 	scale, most := s.doubles("scale"), s.doubleConstant(layout.MaxCost)
+	bias := s.constant(layout.Bias)
 	eachLabel(func(costs reg.GPVirtual) {
 		units := func(i int) reg.VecVirtual {
 			v := s.op(VSUBPD, least[i], s.load(Mem{Base: costs, Disp: i * s.bytes}))
@@ -103,6 +104,7 @@ func (s isa) quantize() {
 				VCVTTPD2DQY(units(2*eighth+1), high)
 			}
 			VPACKSSDW(high, low, low)
+			VPADDW(bias.AsX(), low, low)
 			VMOVDQU(low, Mem{Base: records, Disp: word * 8 * eighth})
 		}
 		LEAQ(Mem{Base: records, Index: stride, Scale: word}, records)

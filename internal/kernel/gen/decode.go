@@ -14,7 +14,7 @@ import (
 const (
 	costSum = iota
 	dualSum
-	gapSum
+	scoreSum
 	sums
 )
 
@@ -23,9 +23,10 @@ func (b *body) sumAt(which, part int) Mem {
 }
 
 func (b *body) decode() {
+	b.zero = b.constant(0)
 	for which := range sums {
 		for _, part := range b.parts() {
-			b.move(b.constant(0), b.sumAt(which, part))
+			b.move(b.zero, b.sumAt(which, part))
 		}
 	}
 	chosen := parameter("chosen")
@@ -40,58 +41,60 @@ func (b *body) decode() {
 }
 
 func (b *body) decodePart(chosen reg.GPVirtual, part int) {
-	if b.shape == layout.Quadratic {
-		for axis := range b.axes {
-			b.reflect(axis, part)
+	one := b.constant(1)
+	label, primal := b.choose(chosen, part, one)
+	b.reflect(layout.Later, part)
+	k, cost, dual := b.constant(0), b.constant(0), b.constant(math.MaxInt16)
+	b.eachLabel(layout.Later, func(c cursor) {
+		back := c.reflection(0, layout.Later, part)
+		for axis := 1; axis < b.axes; axis++ {
+			VPADDW(c.reflection(axis, layout.Later, part), back, back)
 		}
+		same, own := b.compare(VPCMPEQW, label, k), b.load(c.cost(part))
+		reduced := b.op(VPSUBW, same, b.op(VPADDW, back, own)) // one more for the chosen label
+		for axis := range b.axes {
+			VPADDW(c.inbox(axis, layout.Earlier, part), reduced, reduced)
+			VPSUBW(c.inbox(axis, layout.Later, part), back, back)
+		}
+		VPMINSW(reduced, dual, dual)
+		VPADDW(b.and(own, same), cost, cost)
+		VPADDW(b.and(back, same), primal, primal)
+		VPADDW(one, k, k)
+	})
+	VPSUBW(one, dual, dual)
+	for which, v := range [sums]reg.VecVirtual{costSum: cost, dualSum: dual, scoreSum: primal} {
+		at := b.sumAt(which, part)
+		b.move(b.op(VPADDD, at, b.op(VPMADDWD, one, v)), at)
 	}
+}
+
+func (b *body) choose(chosen reg.GPVirtual, part int, one reg.VecVirtual) (label, primal reg.VecVirtual) {
+	b.reflect(layout.Earlier, part)
 	neighbours := make([]reg.VecVirtual, b.axes)
 	for axis := range neighbours {
 		steps, lanes := layout.Neighbour(axis, layout.Earlier)
 		neighbours[axis] = b.load(Mem{Base: chosen, Disp: word*(steps*layout.ChosenStride+lanes) + part})
 	}
-	one, reach := b.constant(1), b.words(parameter("reach"))
-	k, label, paid, best := b.constant(0), b.constant(0), b.constant(0), b.constant(math.MaxInt16)
+	reach := b.words(parameter("reach"))
+	k, label, given, best := b.constant(0), b.constant(0), b.constant(0), b.constant(math.MaxInt16)
 	b.eachLabel(layout.Earlier, func(c cursor) {
 		score := b.load(c.cost(part))
-		for axis := range b.axes {
-			VPADDW(c.inbox(axis, layout.Later, part), score, score)
-		}
-		reduced := b.load(score)
 		for axis, neighbour := range neighbours {
-			sent, same := b.load(c.outbox(axis, layout.Earlier, part)), b.compare(VPCMPEQW, neighbour, k)
-			if b.shape == layout.Quadratic {
-				VPADDW(c.temporary(axis, part), reduced, reduced)
-			} else {
-				VPSUBW(sent, reduced, reduced)
-			}
-			VPADDW(b.and(sent, same), paid, paid)
+			same := b.compare(VPCMPEQW, neighbour, k)
+			VPADDW(c.inbox(axis, layout.Later, part), score, score)
+			VPADDW(b.and(c.reflection(axis, layout.Earlier, part), same), given, given)
 			if b.shape == layout.Potts {
 				VPADDW(b.unless(same, b.ceiling(axis, layout.Earlier, part)), score, score)
 			} else {
 				VPADDW(b.penalty(b.op(VPSUBW, neighbour, k), reach, axis, part), score, score)
 			}
 		}
-		b.move(reduced, c.temporary(b.axes, part))
 		VPMAXSW(b.and(k, b.compare(VPCMPGTW, score, best)), label, label)
 		VPMINSW(score, best, best)
 		VPADDW(one, k, k)
 	})
 	b.move(label, Mem{Base: chosen, Disp: part})
-
-	k, cost, dual := b.constant(0), b.constant(0), b.constant(math.MaxInt16)
-	b.eachLabel(layout.Earlier, func(c cursor) {
-		same := b.compare(VPCMPEQW, label, k)
-		VPADDW(b.and(c.cost(part), same), cost, cost)
-		VPMINSW(b.op(VPSUBW, same, b.load(c.temporary(b.axes, part))), dual, dual)
-		VPADDW(one, k, k)
-	})
-	VPSUBW(one, dual, dual)
-	gap := b.op(VPSUBW, dual, b.op(VPSUBW, paid, best))
-	for which, v := range [sums]reg.VecVirtual{costSum: cost, dualSum: dual, gapSum: gap} {
-		at := b.sumAt(which, part)
-		b.move(b.op(VPADDD, at, b.op(VPMADDWD, one, v)), at)
-	}
+	return label, b.op(VPSUBW, given, best)
 }
 
 // penalty turns a label difference into its cost, in place.
@@ -106,16 +109,34 @@ func (b *body) penalty(v, reach reg.VecVirtual, axis, part int) reg.VecVirtual {
 	return v
 }
 
-func (b *body) reflect(axis, part int) {
-	zero, floor := b.constant(0), b.constant(math.MaxInt16)
-	b.eachLabel(layout.Earlier, func(c cursor) {
-		back := b.op(VPSUBW, c.outbox(axis, layout.Earlier, part), zero)
-		b.move(back, c.temporary(axis, part))
-		VPMINSW(back, floor, floor)
-	})
-	b.transform(axis, layout.Earlier, []int{part})
-	VPADDW(b.ceiling(axis, layout.Earlier, part), floor, floor)
-	b.eachLabel(layout.Earlier, func(c cursor) {
-		b.move(b.op(VPMINSW, c.temporary(axis, part), floor), c.temporary(axis, part))
-	})
+// negated returns the negative of the forward message on the edge to one neighbour.
+func (c cursor) negated(axis int, side layout.Side, part int) reg.VecVirtual {
+	if side == layout.Earlier {
+		return c.op(VPSUBW, c.inbox(axis, side, part), c.zero)
+	}
+	return c.op(VPSUBW, c.outbox(axis, side, part), c.zero)
+}
+
+// reflection returns what reflect has prepared, or for a metric, computes it.
+func (c cursor) reflection(axis int, side layout.Side, part int) reg.VecVirtual {
+	if c.shape == layout.Quadratic {
+		return c.load(c.temporary(axis, part))
+	}
+	return c.negated(axis, side, part)
+}
+
+func (b *body) reflect(side layout.Side, part int) {
+	for axis := 0; axis < b.axes && b.shape == layout.Quadratic; axis++ {
+		floor := b.constant(math.MaxInt16)
+		b.eachLabel(side, func(c cursor) {
+			back := c.negated(axis, side, part)
+			b.move(back, c.temporary(axis, part))
+			VPMINSW(back, floor, floor)
+		})
+		b.transform(axis, side, []int{part})
+		VPADDW(b.ceiling(axis, side, part), floor, floor)
+		b.eachLabel(side, func(c cursor) {
+			b.move(b.op(VPMINSW, c.temporary(axis, part), floor), c.temporary(axis, part))
+		})
+	}
 }

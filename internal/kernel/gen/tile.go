@@ -21,6 +21,7 @@ type body struct {
 
 	records, weights, scratch reg.GPVirtual // at the current step
 	labels                    reg.GPVirtual
+	zero                      reg.VecVirtual
 	stride                    reg.GPVirtual // bytes from one step's records to the next's
 }
 
@@ -150,19 +151,20 @@ func (b *body) send(to layout.Side) {
 		}
 	})
 	one := b.constant(1)
-	for _, v := range least {
-		VPADDW(one, v, v)
-	}
 	floor := make([][]reg.VecVirtual, b.axes)
 	for axis := range floor {
 		floor[axis] = b.fill(math.MaxInt16)
 	}
 	b.eachLabel(to, func(c cursor) {
 		for p, part := range b.parts() {
-			portion := b.op(VPSUBUSW, least[p], b.load(c.temporary(b.axes, part)))
-			VPSRLW(U8(b.axes/2), portion, portion)
+			margin := b.op(VPSUBW, least[p], b.load(c.temporary(b.axes, part)))
+			VPSUBUSW(one, margin, margin)
 			for axis := range b.axes {
-				share := b.op(VPSUBW, c.inbox(axis, to, part), portion)
+				if axis > 0 {
+					VPADDW(one, margin, margin)
+				}
+				share := b.op(VPSRLW, U8(b.axes/2), margin)
+				VPSUBW(c.inbox(axis, to, part), share, share)
 				b.move(share, c.temporary(axis, part))
 				VPMINSW(share, floor[axis][p], floor[axis][p])
 			}

@@ -12,10 +12,12 @@ const (
 	Lanes = 32 // rows in a strip
 	Steps = 16 // steps in a tile
 
-	// Messages are at most Span / neighbours and costs at most MaxCost, so that
-	// no belief overflows 16 bits. A cost above Span rules its label out.
-	Span    = 14000
-	MaxCost = 18000
+	// Messages are at most Span / neighbours, and costs at most MaxCost: a cost
+	// above Span rules its label out anyway. Costs are stored with Bias added, so
+	// that every sum from -Span/2 to MaxCost+Span fits 16 signed bits.
+	Span    = 24000
+	MaxCost = 29000
+	Bias    = -20500
 
 	// Margin is the most steps that an edge spans.
 	Margin = 3

@@ -1,0 +1,139 @@
+package kernel
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/labelimg/labelimg/internal/kernel/layout"
+)
+
+// randomTile returns a tile whose numbers fill the ranges that the solver can produce.
+func randomTile(t testing.TB, rng *rand.Rand, axes int, shape layout.Shape, labels int) *Tile {
+	const steps = layout.Steps + 2*layout.Margin
+	tile := &Tile{Axes: axes, Shape: shape, Labels: labels, Reach: 1}
+	tile.Records = guarded[int16](t, steps*labels*layout.Record(axes))
+	tile.Chosen = guarded[int16](t, steps*layout.ChosenStride)
+	tile.Weights = guarded[int16](t, layout.Steps*layout.Weights(axes, shape))
+	tile.Scratch = guarded[int16](t, layout.ScratchSize(axes, labels))
+	heaviest, atReach := layout.Span/(2*axes), 1
+	if shape != layout.Potts {
+		tile.Reach = 2 + rng.IntN(4)
+		atReach = int(math.Pow(float64(tile.Reach), float64(shape)))
+	}
+	extreme := func(most int) int16 { return int16([]int{0, most, rng.IntN(most + 1), rng.IntN(3)}[rng.IntN(4)]) }
+	for i := range tile.Records {
+		if tile.Records[i] = extreme(heaviest); i%layout.Record(axes) < layout.Lanes {
+			tile.Records[i] = layout.Bias + extreme(layout.MaxCost)
+		}
+	}
+	for step := range steps {
+		for lane := range layout.Lanes {
+			tile.Records[(step*labels+rng.IntN(labels))*layout.Record(axes)+lane] = layout.Bias
+		}
+	}
+	for i := range tile.Chosen {
+		tile.Chosen[i] = int16(rng.IntN(labels))
+	}
+	for i := range tile.Weights {
+		if tile.Weights[i] = extreme(heaviest); i%layout.Weights(axes, shape) >= layout.Slope(axes, 0, 0) {
+			tile.Weights[i] = extreme(heaviest / atReach)
+		}
+	}
+	return tile
+}
+
+func TestTileKernelsEqualTheirTwins(t *testing.T) {
+	for _, s := range available() {
+		for _, axes := range []int{2, 4} {
+			for _, shape := range []layout.Shape{layout.Potts, layout.Linear, layout.Quadratic} {
+				t.Run(fmt.Sprint(s.name, "/", axes, "/", shape), func(t *testing.T) {
+					for _, labels := range []int{1, 2, 3, 4, 5, 6, 7, 8, 9, 16, 33} {
+						fresh := func() *Tile { return randomTile(t, rand.New(rand.NewPCG(1, uint64(labels))), axes, shape, labels) }
+						got, want := fresh(), fresh()
+						for _, backward := range []bool{false, true} {
+							s.sweep(got, backward)
+							plain.sweep(want, backward)
+							if !slices.Equal(got.Records, want.Records) {
+								t.Fatalf("%d labels, backward %v: the messages differ", labels, backward)
+							}
+						}
+						if a, b := s.decode(got), plain.decode(want); a != b || !slices.Equal(got.Chosen, want.Chosen) {
+							t.Fatalf("%d labels: decoded %+v, want %+v", labels, a, b)
+						}
+					}
+				})
+			}
+		}
+	}
+}
+
+// eachSet runs a test with every set as the active one.
+func eachSet(t *testing.T, test func(t *testing.T, rng *rand.Rand)) {
+	defer func(s set) { active = s }(active)
+	for _, active = range available() {
+		t.Run(active.name, func(t *testing.T) { test(t, rand.New(rand.NewPCG(2, 3))) })
+	}
+}
+
+func randoms[T float32 | float64](t *testing.T, rng *rand.Rand, n int) []T {
+	values := guarded[T](t, n)
+	for i := range values {
+		values[i] = T(rng.NormFloat64() * 10)
+	}
+	return values
+}
+
+func TestQuantizeRoundsDownAndCaps(t *testing.T) {
+	eachSet(t, func(t *testing.T, rng *rand.Rand) {
+		for labels := 1; labels < 12; labels++ {
+			const stride, scale = 40, 700
+			costs := randoms[float64](t, rng, (labels-1)*tilePixels+layout.Lanes)
+			for i := 0; i < len(costs); i += 7 {
+				costs[i] = math.Inf(1)
+			}
+			records, least := guarded[int16](t, (labels-1)*stride+layout.Lanes), guarded[float64](t, layout.Lanes)
+			Quantize(records, stride, costs, least, scale)
+			for i := range labels * layout.Lanes {
+				k, lane := i/layout.Lanes, i%layout.Lanes
+				want := math.Floor((costs[k*tilePixels+lane] - least[lane]) * scale)
+				if !(want < layout.MaxCost) {
+					want = layout.MaxCost
+				}
+				if got := float64(records[k*stride+lane]) - layout.Bias; got != want {
+					t.Fatalf("label %d of %d, lane %d: %g units, want %g", k, labels, lane, got, want)
+				}
+			}
+		}
+	})
+}
+
+func TestAddSquaresAtEveryLength(t *testing.T) {
+	eachSet(t, func(t *testing.T, rng *rand.Rand) {
+		for n := range 70 {
+			sums, values := randoms[float64](t, rng, n), randoms[float64](t, rng, n)
+			want := slices.Clone(sums)
+			addSquaresPlain(want, values, 1.7, 0.3)
+			if AddSquares(sums, values, 1.7, 0.3); !slices.Equal(sums, want) {
+				t.Fatalf("length %d: %v, want %v", n, sums, want)
+			}
+		}
+	})
+}
+
+func BenchmarkTile(b *testing.B) {
+	const labels = 8
+	for _, s := range available() {
+		tile := randomTile(b, rand.New(rand.NewPCG(1, 1)), 2, layout.Potts, labels)
+		for name, run := range map[string]func(){"sweep": func() { s.sweep(tile, true) }, "decode": func() { s.decode(tile) }} {
+			b.Run(s.name+"/"+name, func(b *testing.B) {
+				for b.Loop() {
+					run()
+				}
+				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*tilePixels*labels), "ns/pixel-label")
+			})
+		}
+	}
+}

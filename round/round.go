@@ -1,0 +1,2 @@
+// Package round turns a relaxed solution into a labeling.
+package round
