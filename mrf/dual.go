@@ -3,8 +3,6 @@ package mrf
 import (
 	"math"
 	"slices"
-
-	"github.com/labelimg/labelimg/internal/parallel"
 )
 
 // A Dual is a point of a model's Lagrangean dual: each variable hands shares of
@@ -75,71 +73,71 @@ func (d *Dual) Incoming(dst []float64, e End) {
 	d.MinMarginal(dst, d.Factor(e), int(e.Slot), d.FactorShares(int(e.Factor)))
 }
 
-// An Evaluator computes a Dual's bound, and keeps the space that this takes.
-type Evaluator struct {
-	threads int
-	kept    []float64
-	shares  [][]float64
-	least   [][]float64
-	labels  [][]int32
-}
-
-// NewEvaluator returns an evaluator for the duals of one model.
-func NewEvaluator(m *Model, threads int) *Evaluator {
-	return &Evaluator{
-		threads: threads,
-		shares:  parallel.Scratch[float64](threads, 0),
-		least:   parallel.Scratch[float64](threads, m.MostLabels()),
-		labels:  parallel.Scratch[int32](threads, 0),
+// Reparametrised sets dst to a factor's table with its shares added.
+func (d *Dual) Reparametrised(dst []float64, factor int) {
+	f, shares := &d.factors[factor], d.FactorShares(factor)
+	for i := range f.Table {
+		dst[i] = f.At(i)
+	}
+	stride := len(f.Table)
+	for _, v := range f.Scope {
+		labels := d.Labels(v)
+		stride /= labels
+		for i := 0; i < len(f.Table); {
+			for _, share := range shares[:labels] {
+				for end := i + stride; i < end; i++ {
+					dst[i] += share
+				}
+			}
+		}
+		shares = shares[labels:]
 	}
 }
 
-// Bound evaluates the dual function. Huge shares would cancel and leave rounding
-// errors that are large beside the result, so each is counted a little against us.
-func (ev *Evaluator) Bound(d *Dual) float64 {
-	const piece = 2048
-	ev.kept = d.kept(ev.kept, rounding)
-	cautious := func(worker int, shares []float64) []float64 {
-		own := append(ev.shares[worker][:0], shares...)
-		for i, share := range own {
-			own[i] -= float64(rounding * math.Abs(share))
+// Distribute hands all that each variable has kept to its factors, in equal parts. That never lowers the bound.
+func (d *Dual) Distribute() {
+	kept := d.Kept(nil)
+	for v := range d.Variables() {
+		costs := d.Of(kept, v)
+		least := Least(costs)
+		for _, e := range d.Ends(v) {
+			for k, cost := range costs {
+				d.Shares[e.At+k] += (cost - least) / float64(len(d.Ends(v)))
+			}
 		}
-		ev.shares[worker] = own
-		return own
 	}
-	bound := d.constant + parallel.Sum(ev.threads, d.Variables(), piece, func(_, from, to int) (sum float64) {
-		for v := from; v < to; v++ {
-			sum += Least(d.Of(ev.kept, v))
+}
+
+// BestPair returns the labels at which a factor of two variables is cheapest with
+// its shares. The room must have space for the first variable's labels.
+func (d *Dual) BestPair(factor int, room []float64) [2]int {
+	f, shares := &d.factors[factor], d.FactorShares(factor)
+	costs := room[:d.Labels(f.Scope[0])]
+	second := shares[len(costs):]
+	f.Send(costs, second, 0)
+	for a := range costs {
+		costs[a] += shares[a]
+	}
+	best, least := [2]int{Cheapest(costs), 0}, math.Inf(1)
+	for b, share := range second {
+		if cost := f.At(best[0]*len(second)+b) + share; cost < least {
+			best[1], least = b, cost
 		}
-		return sum
-	})
-	bound += parallel.Sum(ev.threads, len(d.factors), piece, func(worker, from, to int) (sum float64) {
-		for i := from; i < to; i++ {
-			f, shares := &d.factors[i], cautious(worker, d.FactorShares(i))
-			least := ev.least[worker][:d.Labels(f.Scope[0])]
-			d.MinMarginal(least, f, 0, shares)
-			for k := range least {
-				least[k] += shares[k]
+	}
+	return best
+}
+
+// Beliefs returns, for each label of each variable, its kept cost plus its least cost in each of its factors.
+func (d *Dual) Beliefs() []float64 {
+	beliefs, incoming := d.Kept(nil), make([]float64, d.MostLabels())
+	for v := range d.Variables() {
+		own := d.Of(beliefs, v)
+		for _, e := range d.Ends(v) {
+			d.Incoming(incoming[:len(own)], e)
+			for k, share := range d.Share(v, e) {
+				own[k] += incoming[k] + share
 			}
-			sum += Least(least)
 		}
-		return sum
-	})
-	return bound + parallel.Sum(ev.threads, len(d.terms), 8, func(worker, from, to int) (sum float64) {
-		for i := from; i < to; i++ {
-			scope, shares := d.terms[i].Scope(), cautious(worker, d.TermShares(i))
-			labels := slices.Grow(ev.labels[worker][:0], len(scope))[:len(scope)]
-			ev.labels[worker] = labels
-			cost := d.terms[i].Minimize(shares, labels)
-			if math.IsInf(cost, 1) {
-				return cost
-			}
-			for slot, v := range scope {
-				cost += shares[labels[slot]]
-				shares = shares[d.Labels(v):]
-			}
-			sum += cost
-		}
-		return sum
-	})
+	}
+	return beliefs
 }

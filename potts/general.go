@@ -14,13 +14,14 @@ func (g *Grid) General() *mrf.Model {
 	for i := range pixels {
 		pixels[i] = int32(i)
 	}
-	return g.Part(pixels, nil)
+	return g.Part(pixels, 0, nil)
 }
 
 // Part returns the model of some pixels, given in rising order, and of the edges
-// between them. If adjust is not nil, it may change each pixel's data costs.
-func (g *Grid) Part(pixels []int32, adjust func(pixel int, costs []float64)) *mrf.Model {
+// between them, plus a constant. If adjust is not nil, it may change each pixel's data costs.
+func (g *Grid) Part(pixels []int32, constant float64, adjust func(pixel int, costs []float64)) *mrf.Model {
 	model := must(mrf.NewModel(slices.Repeat([]int{g.Labels}, len(pixels))))
+	check(model.Add(nil, []float64{constant}))
 	const block = 256
 	costs, own, variable := make([]float64, block*g.Labels), make([]float64, g.Labels), []int{0}
 	for some := range slices.Chunk(pixels, block) {

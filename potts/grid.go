@@ -52,7 +52,7 @@ type Grid struct {
 	// Neighbors is 4 or 8. Zero means 4.
 	Neighbors int
 	// EdgeWeights is nil, or holds a further factor for each direction and pixel.
-	EdgeWeights [][]float32
+	EdgeWeights [][]float64
 	// Threads limits the threads that Energy uses. Zero means every core.
 	Threads int
 }
@@ -84,7 +84,7 @@ func (g *Grid) Validate() error {
 			return fmt.Errorf("%w: %d edge weights in direction %d for %d pixels", mrf.ErrInvalid, len(weights), d, g.Pixels())
 		}
 		for pixel, w := range weights {
-			if w-w != 0 {
+			if !(math.Abs(w) <= maxWeight) {
 				return fmt.Errorf("%w: the edge weight in direction %d at row %d, column %d is %g", mrf.ErrInvalid, d, pixel/g.Width, pixel%g.Width, w)
 			}
 		}
@@ -95,8 +95,8 @@ func (g *Grid) Validate() error {
 	return g.Penalty.Validate()
 }
 
-// maxWeight keeps a weight times an edge's float32 factor within mrf.MaxCost.
-const maxWeight = 1e60
+// maxWeight keeps a weight times an edge's factor within mrf.MaxCost.
+const maxWeight = 1e45
 
 // BaseWeight returns the weight of the edges in a direction, before EdgeWeights.
 func (g *Grid) BaseWeight(d Direction) float64 {
@@ -116,7 +116,7 @@ func (g *Grid) EdgeWeight(x, y int, d Direction) float64 {
 	if g.EdgeWeights == nil {
 		return g.BaseWeight(d)
 	}
-	return g.BaseWeight(d) * float64(g.EdgeWeights[d][y*g.Width+x])
+	return g.BaseWeight(d) * g.EdgeWeights[d][y*g.Width+x]
 }
 
 // rowsPerPiece cuts sums over the grid into pieces of about equal work.
@@ -146,7 +146,7 @@ func (g *Grid) EdgeCost(labels mrf.Labeling) float64 {
 					if b := neighbours[i]; a != b && g.EdgeWeights == nil {
 						cost += penalty[max(a-b, b-a)]
 					} else if a != b {
-						cost += float64(penalty[max(a-b, b-a)] * float64(g.EdgeWeights[d][first+i]))
+						cost += float64(penalty[max(a-b, b-a)] * g.EdgeWeights[d][first+i])
 					}
 				}
 			}
@@ -168,7 +168,7 @@ func (g *Grid) Integral() bool {
 	}
 	for _, weights := range g.EdgeWeights {
 		for _, w := range weights {
-			if !mrf.Whole(float64(w)) {
+			if !mrf.Whole(w) {
 				return false
 			}
 		}

@@ -2,25 +2,50 @@ package solve
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/potts"
+	"github.com/labelimg/labelimg/round"
 	"github.com/labelimg/labelimg/solve/grid"
 )
 
 // solveGrid takes the tuned path where it can.
 func (r *Run) solveGrid(g *potts.Grid) error {
 	job := fmt.Sprintf("solving %d x %d pixels with %d labels", g.Width, g.Height, g.Labels)
-	if r.settings.Solver != Auto || !grid.Takes(g) {
+	if r.settings.Solver != Auto || r.settings.Rounding != round.Auto || !grid.Takes(g) {
 		if err := memory.Check(job, generalMemory(g, g.Pixels()), r.settings.MaxMemory); err != nil {
 			return err
 		}
-		return r.solveModel(g.General())
+		return r.solveModel(g.General(), nil)
 	}
 	if err := memory.Check(job, grid.Memory(g), r.settings.MaxMemory); err != nil {
 		return err
 	}
-	r.Drive("grid", grid.New(g, r.settings.WantedGap(), r.settings.Threads), Patience{Steps: 2, Gain: 0.1})
+	sweeps := grid.New(g, r.settings.WantedGap(), r.settings.Threads)
+	r.Drive("grid", sweeps, Patience{Steps: 1, Gain: 0.15})
+	return r.refine(g, sweeps)
+}
+
+// refine hands the pixels around the remaining gap, with their messages, to the
+// methods for general models. Where the region's border limits the bound, a wider one follows.
+func (r *Run) refine(g *potts.Grid, sweeps *grid.Solver) error {
+	for radius, pixels := 3, 0; !r.Finished() && pixels < g.Pixels(); radius *= 3 {
+		before := r.energy - r.bound
+		region := sweeps.Region(r.labels, radius, r.settings.WantedGap()*math.Abs(r.energy)/4)
+		pixels = len(region.Pixels)
+		if memory.Check("", grid.Memory(g)+generalMemory(g, pixels), r.settings.MaxMemory) != nil {
+			break // what we have is still a result
+		}
+		inner := r.within(region.Model(), region.Lift)
+		if err := inner.solveModel(inner.problem.General(), region.Start); err != nil {
+			return err
+		}
+		const smallGrid = 1 << 12
+		if unsolved := inner.energy - inner.bound; g.Pixels() > smallGrid && (unsolved > (r.energy-r.bound)/2 || (radius > 20 && r.energy-r.bound > before/2)) {
+			break
+		}
+	}
 	return nil
 }
 

@@ -1,21 +1,120 @@
 package solve
 
 import (
+	"context"
+	"fmt"
 	"math"
 
+	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/round"
+	"github.com/labelimg/labelimg/solve/bregman"
+	"github.com/labelimg/labelimg/solve/bundle"
+	"github.com/labelimg/labelimg/solve/subgradient"
 	"github.com/labelimg/labelimg/solve/trws"
 )
 
-// solveModel runs the chosen solver on the run's problem, stated as a model.
-func (r *Run) solveModel(model *mrf.Model) error {
+// A Start sets the shares of a reduced model's dual from what is known about its source.
+type Start func(*mrf.Dual, *mrf.Reduction)
+
+// solveModel runs the chosen solver on the run's problem, stated as a model. The start may be nil.
+func (r *Run) solveModel(model *mrf.Model, start Start) error {
+	if err := r.admit(model); err != nil {
+		return err
+	}
 	reduction := mrf.Simplify(model)
 	if reduction == nil {
 		r.offer(make(mrf.Labeling, model.Variables()))
 		r.raise(math.Inf(1))
 		return nil
 	}
+	dual := mrf.NewDual(reduction.Model)
 	inner := r.within(reduction.Model, reduction.Lift)
-	inner.Drive(string(TRWS), trws.New(mrf.NewDual(reduction.Model), r.settings.Threads), Patience{Steps: 10, Gain: 1e-4})
+	inner.raise(mrf.NewEvaluator(dual.Model, r.settings.Threads).Bound(dual))
+	if start != nil {
+		start(dual, reduction)
+	}
+	if r.settings.Solver == Auto {
+		inner.combine(dual)
+	} else {
+		inner.relax(r.settings.Solver, dual, Patience{Steps: 50, Gain: 1e-5})
+	}
+	if inner.labels == nil { // it was infeasible from the start
+		inner.offer(round.Sequential(dual))
+	}
 	return nil
+}
+
+// admit refuses a model that the solver cannot express, or that needs too much memory.
+func (r *Run) admit(model *mrf.Model) error {
+	solver := r.settings.Solver
+	pairwiseOnly := solver == Entropic || solver == Quadratic || solver == TRW || solver == Incremental
+	switch {
+	case len(model.Terms()) > 0 && (pairwiseOnly || solver == TRWS):
+		return fmt.Errorf("%w: %s cannot take ray sums, matchings or other terms; auto, bundle and subgradient can", ErrSettings, solver)
+	case pairwiseOnly && !model.Pairwise():
+		return fmt.Errorf("%w: %s takes only factors of up to two variables; auto, bundle, subgradient and trws take any", ErrSettings, solver)
+	case solver == Quadratic:
+		return memory.Check("the quadratic solver", bregman.QuadraticMemory(model), r.settings.MaxMemory)
+	}
+	return nil
+}
+
+// combine is the automatic choice: message passing, which is quick, and once
+// that stalls, the bundle method, which cannot.
+func (r *Run) combine(dual *mrf.Dual) {
+	if len(dual.Terms()) == 0 {
+		r.relax(TRWS, dual, Patience{Steps: 3, Gain: 0.05})
+	}
+	r.relax(Bundle, dual, Patience{Steps: 10, Gain: 0.01})
+}
+
+// A relaxation is a method that works on a model's dual, and leaves rounding to others.
+type relaxation interface {
+	Method
+	Solution() round.Solution
+}
+
+// relax drives a named method from a dual, which it leaves at its last point.
+func (r *Run) relax(solver Solver, dual *mrf.Dual, patience Patience) {
+	if r.Finished() {
+		return
+	}
+	s, scheme := r.settings, r.settings.Rounding
+	var method relaxation
+	switch solver {
+	case Bundle:
+		method = bundle.New(dual, s.Bundle, s.Seed, s.Threads)
+	case Entropic:
+		method = bregman.New(dual, bregman.Entropic, s.Bregman, s.Threads)
+	case Quadratic:
+		method = bregman.New(dual, bregman.Quadratic, s.Bregman, s.Threads)
+	case TRW:
+		method = bregman.New(dual, bregman.TreeReweighted, s.Bregman, s.Threads)
+	case Incremental:
+		method = subgradient.NewIncremental(dual, s.Seed, s.Threads)
+	case Subgradient:
+		method = subgradient.NewProjected(dual, s.Subgradient, s.Threads)
+	default:
+		method = trws.New(dual, s.Threads)
+	}
+	r.Drive(string(solver), rounded{method, round.New(dual.Graph, s.Seed, s.Threads), scheme}, patience)
+}
+
+// rounded adds a labeling, and the rounding's certificate, to each step of a relaxation.
+type rounded struct {
+	relaxation
+	rounder *round.Rounder
+	scheme  round.Scheme
+}
+
+func (m rounded) Step(ctx context.Context) mrf.Iterate {
+	iterate := m.relaxation.Step(ctx)
+	if !math.IsInf(iterate.Bound, 1) {
+		labels, certificate := m.rounder.Round(m.scheme, m.Solution())
+		if iterate.Labels = labels; certificate > iterate.Bound {
+			iterate.Bound = certificate
+		}
+	}
+	return iterate
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/labelimg/labelimg/internal/brute"
 	"github.com/labelimg/labelimg/internal/synth"
 	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/round"
 	"github.com/labelimg/labelimg/solve"
 )
 
@@ -78,7 +79,7 @@ func TestBoundsAndEnergiesAreTrue(t *testing.T) {
 	forAllSolvers(t, func(t *testing.T, solver solve.Solver) {
 		forAll(t, func(t *rapid.T, rng *rand.Rand) {
 			for _, iterations := range []int{1, 30} {
-				settings := solve.Settings{Solver: solver, Prove: true, MaxIterations: iterations}
+				settings := solve.Settings{Solver: solver, Prove: true, MaxIterations: iterations, Rounding: round.Schemes()[rng.IntN(len(round.Schemes()))]}
 				honest(t, brute.Model(rng, arityOf(solver)), settings)
 				honest(t, smallGrid(rng), settings)
 			}
@@ -86,7 +87,12 @@ func TestBoundsAndEnergiesAreTrue(t *testing.T) {
 	})
 }
 
-func arityOf(solve.Solver) int { return 4 }
+func arityOf(solver solve.Solver) int {
+	if slices.Contains([]solve.Solver{solve.Entropic, solve.Quadratic, solve.TRW, solve.Incremental}, solver) {
+		return 2
+	}
+	return 4
+}
 
 func TestTreesAreSolvedExactly(t *testing.T) {
 	forAllSolvers(t, func(t *testing.T, solver solve.Solver) {

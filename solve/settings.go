@@ -6,6 +6,11 @@ import (
 	"fmt"
 	"slices"
 	"time"
+
+	"github.com/labelimg/labelimg/round"
+	"github.com/labelimg/labelimg/solve/bregman"
+	"github.com/labelimg/labelimg/solve/bundle"
+	"github.com/labelimg/labelimg/solve/subgradient"
 )
 
 // A Solver names a method.
@@ -14,11 +19,24 @@ type Solver string
 // The solvers. A named one runs alone, with rounding. Only Auto combines methods.
 const (
 	Auto Solver = "auto"
+	// Bundle is the proximal bundle method. It takes every model.
+	Bundle Solver = "bundle"
+	// Entropic, Quadratic and TRW are the proximal Bregman schemes, for pairwise models.
+	Entropic  Solver = "entropic"
+	Quadratic Solver = "quadratic"
+	TRW       Solver = "trw"
+	// Incremental is the incremental subgradient method, for pairwise models.
+	Incremental Solver = "incremental"
+	// Subgradient is the projected subgradient method. It takes every model.
+	Subgradient Solver = "subgradient"
+	// TRWS is plain message passing, for models without terms.
 	TRWS Solver = "trws"
 )
 
 // Solvers lists all solvers.
-func Solvers() []Solver { return []Solver{Auto, TRWS} }
+func Solvers() []Solver {
+	return []Solver{Auto, Bundle, Entropic, Quadratic, TRW, Incremental, Subgradient, TRWS}
+}
 
 // DefaultGap is the relative gap at which a run stops unless told otherwise.
 const DefaultGap = 1e-4
@@ -30,6 +48,8 @@ var ErrSettings = errors.New("invalid setting")
 type Settings struct {
 	// Solver is the method. Empty means Auto.
 	Solver Solver
+	// Rounding is how a relaxed solution becomes a labeling. Empty means round.Auto.
+	Rounding round.Scheme
 	// Gap is the relative gap at which to stop. Zero means DefaultGap.
 	Gap float64
 	// Prove overrides Gap: go on until the labeling is proved optimal or progress stalls.
@@ -47,6 +67,11 @@ type Settings struct {
 	MaxMemory int64
 	// Observe, if set, is called after every iteration, on the caller's goroutine.
 	Observe func(Progress)
+
+	// These tune single methods, and are rarely needed.
+	Bundle      bundle.Options
+	Bregman     bregman.Options
+	Subgradient subgradient.Options
 }
 
 // Validate reports the first setting that makes no sense.
@@ -54,6 +79,10 @@ func (s Settings) Validate() error {
 	switch {
 	case s.Solver != "" && !slices.Contains(Solvers(), s.Solver):
 		return fmt.Errorf("%w: there is no solver %q; choose from %v", ErrSettings, s.Solver, Solvers())
+	case s.Rounding != "" && !slices.Contains(round.Schemes(), s.Rounding):
+		return fmt.Errorf("%w: there is no rounding %q; choose from %v", ErrSettings, s.Rounding, round.Schemes())
+	case !(min(s.Bundle.Weight, s.Bregman.Weight, s.Bregman.NodeEntropy, s.Bregman.EdgeEntropy, s.Bregman.Tolerance) >= 0):
+		return fmt.Errorf("%w: a method's weight or tolerance is negative or NaN", ErrSettings)
 	case !(s.Gap >= 0 && s.Gap <= 2):
 		return fmt.Errorf("%w: the gap is relative and lies from 0 to 2, not at %g", ErrSettings, s.Gap)
 	case s.TimeLimit < 0 || s.MaxIterations < 0 || s.MaxMemory < 0:

@@ -12,6 +12,7 @@
 package solve
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -19,6 +20,7 @@ import (
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/potts"
+	"github.com/labelimg/labelimg/round"
 )
 
 var (
@@ -39,9 +41,7 @@ func Solve(ctx context.Context, problem mrf.Problem, settings Settings) (Result,
 			return Result{}, err
 		}
 	}
-	if settings.Solver == "" {
-		settings.Solver = Auto
-	}
+	settings.Solver, settings.Rounding = cmp.Or(settings.Solver, Auto), cmp.Or(settings.Rounding, round.Auto)
 	ctx, cancel := settings.Limit(ctx)
 	defer cancel()
 	shared := &ledger{ctx: ctx, settings: settings, started: time.Now()}
@@ -61,5 +61,5 @@ func (r *Run) solve() error {
 	if g, ok := r.problem.(*potts.Grid); ok {
 		return r.solveGrid(g)
 	}
-	return r.solveModel(r.problem.General())
+	return r.solveModel(r.problem.General(), nil)
 }

@@ -59,7 +59,7 @@ func prepareDenoise(f *flagReader) func(*job) error {
 		}
 		j.record(result.Result)
 		recordDenoise(j, result.Options, whiteOf(noisy))
-		if err := j.writeLabels(result.Labels, noisy.Width, noisy.Height, 1); err != nil {
+		if err := j.writeLabels("labels-out", result.Labels, noisy.Width, noisy.Height, 1); err != nil {
 			return err
 		}
 		return j.writePage("output", 1, func(format pictures.Format) *picture.Picture { return denoised(result, format) })

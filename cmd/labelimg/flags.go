@@ -12,6 +12,7 @@ import (
 
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/round"
 	"github.com/labelimg/labelimg/solve"
 )
 
@@ -82,6 +83,9 @@ func solverFlags() []cli.Flag {
 	return []cli.Flag{
 		option(outputHeading, "labels-out", "write the label numbers to `FILE`: .npy, .png or .tif"),
 		option(outputHeading, "report", "write the energy, bound and settings to `FILE` as JSON"),
+		option(outputHeading, "trace", "write the energy and bound of each iteration to `FILE` as CSV"),
+		option(outputHeading, "plot", "draw them in `FILE`: .png or .svg"),
+		option(solverHeading, "rounding", "the rounding's `NAME`: "+listed(round.Schemes())),
 		option(solverHeading, "solver", "the method's `NAME`: "+listed(solve.Solvers())),
 		option(solverHeading, "gap", "stop at the relative gap `G`; 0 asks for a proof (default: 1e-4)"),
 		option(solverHeading, "time-limit", "stop after `TIME`, such as 2.5s, and write the best so far"),
@@ -183,6 +187,7 @@ func (f *flagReader) neighbors() int {
 
 func (f *flagReader) settings() solve.Settings {
 	s := solve.Settings{Solver: choice(f, "solver", solve.Solvers()...), Threads: f.count("threads"), MaxIterations: f.count("max-iterations")}
+	s.Rounding = choice(f, "rounding", round.Schemes()...)
 	if gap := f.nonNegative("gap"); gap != nil {
 		s.Gap, s.Prove = *gap, *gap == 0
 	}

@@ -9,6 +9,7 @@ import (
 	"os"
 
 	"github.com/labelimg/labelimg/format/pictures"
+	"github.com/labelimg/labelimg/format/text"
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/picture"
 )
@@ -60,6 +61,15 @@ func (j *job) drain(pipe io.Reader) ([]byte, error) {
 	case <-j.flags.Context.Done():
 		return nil, context.Cause(j.flags.Context)
 	}
+}
+
+func (j *job) readText(name string) ([]byte, error) {
+	file, err := j.open(name)
+	if err != nil {
+		return nil, err
+	}
+	data, err := text.Read(file, j.settings.MaxMemory)
+	return data, blame(name, err)
 }
 
 func (j *job) openStack(name string) (pictures.Stack, error) {

@@ -24,6 +24,7 @@ type job struct {
 	opened  []*os.File
 	outputs map[string]*output // by the flag that names them
 	report  *report
+	trace   []solve.Progress
 }
 
 // run opens the outputs, does the work, and only then gives the outputs their names.
@@ -38,13 +39,14 @@ func (j *job) run(work func(*job) error) error {
 		j.ctx, cancel = j.settings.Limit(j.ctx)
 		defer cancel()
 	}
+	j.startTrace()
 	bar := j.startProgress()
 	err := work(j)
 	bar.stop()
 	if err != nil {
 		return blame(j.input, err)
 	}
-	if err := j.writeReport(); err != nil {
+	if err := errors.Join(j.writeTrace(), j.writePlot(), j.writeReport()); err != nil {
 		return err
 	}
 	if err := j.commit(); err != nil {
@@ -68,6 +70,16 @@ func (j *job) say(format string, args ...any) {
 	if !j.flags.Bool("quiet") {
 		fmt.Fprintln(os.Stderr, oneLine(fmt.Sprintf(format, args...)))
 	}
+}
+
+// refuse returns an error if the user gave a flag that would have no effect.
+func (j *job) refuse(input string, flags ...string) error {
+	for _, flag := range flags {
+		if j.flags.IsSet(flag) {
+			return usagef("--%s does not apply to %s", flag, input)
+		}
+	}
+	return nil
 }
 
 // A fileError already names its file.

@@ -32,7 +32,7 @@ func main() {
 }
 
 func commands() []*command {
-	return []*command{denoiseCommand()}
+	return []*command{denoiseCommand(), solveCommand()}
 }
 
 func run(ctx context.Context, args []string) error {

@@ -13,6 +13,7 @@ import (
 
 	"golang.org/x/term"
 
+	"github.com/labelimg/labelimg/format/npy"
 	"github.com/labelimg/labelimg/format/pictures"
 	"github.com/labelimg/labelimg/internal/safefile"
 	"github.com/labelimg/labelimg/picture"
@@ -83,6 +84,7 @@ func (cmd *command) checks() map[string]fileCheck {
 	checks := map[string]fileCheck{}
 	if cmd.solves {
 		checks["report"], checks["labels-out"] = anyFile, oneOf(".npy", ".png", ".tif", ".tiff")
+		checks["trace"], checks["plot"] = anyFile, oneOf(".png", ".svg")
 	}
 	maps.Copy(checks, cmd.outputs)
 	return checks
@@ -197,9 +199,19 @@ func (j *job) writePage(flag string, pages int, page func(pictures.Format) *pict
 	return blame(out.name, err)
 }
 
-// writeLabels adds a page of label numbers to --labels-out. An array of one dimension has height 0.
-func (j *job) writeLabels(labels []int32, width, height, pages int) error {
-	return j.writePage("labels-out", pages, func(format pictures.Format) *picture.Picture {
+func (j *job) usesStdout() bool {
+	return slices.ContainsFunc(slices.Collect(maps.Values(j.outputs)), func(out *output) bool { return out.name == "-" })
+}
+
+// writeLabels adds a page of label numbers to an output. A list of labels has height 0.
+func (j *job) writeLabels(flag string, labels []int32, width, height, pages int) error {
+	if out := j.outputs[flag]; out != nil && height == 0 {
+		if out.extension != ".npy" {
+			return usagef("these labels are a list, not a picture; write them as .npy")
+		}
+		return npy.Write(out, picture.Slice[int32](labels), len(labels))
+	}
+	return j.writePage(flag, pages, func(format pictures.Format) *picture.Picture {
 		if format == pictures.NPY {
 			return &picture.Picture{Width: width, Height: height, Channels: len(labels) / width / height, Samples: picture.Slice[int32](labels)}
 		}

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/labelimg/labelimg/internal/parallel"
+	"github.com/labelimg/labelimg/round"
 	"github.com/labelimg/labelimg/solve"
 )
 
@@ -45,6 +46,8 @@ type report struct {
 	Iterations int        `json:"iterations"`
 	Seconds    float64    `json:"seconds"`
 
+	Evaluated *number `json:"evaluated_energy,omitempty"`
+
 	Settings map[string]json.RawMessage `json:"settings"`
 	Warnings []string                   `json:"warnings,omitempty"`
 	// Estimated holds the flags that would repeat the run without estimating.
@@ -66,6 +69,7 @@ func (j *job) record(result solve.Result) {
 		gap = 0
 	}
 	setting(j, "solver", j.report.Solver)
+	setting(j, "rounding", cmp.Or(s.Rounding, round.Auto))
 	setting(j, "gap", gap)
 	setting(j, "threads", parallel.Threads(s.Threads))
 	setting(j, "seed", s.Seed)
@@ -73,6 +77,8 @@ func (j *job) record(result solve.Result) {
 		setting(j, "time-limit", s.TimeLimit.Seconds())
 	}
 }
+
+func (j *job) warn(warning string) { j.report.Warnings = append(j.report.Warnings, warning) }
 
 type settingValue interface {
 	~string | ~float64 | int | uint64 | bool | []float64 | [][]float64

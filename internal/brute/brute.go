@@ -131,9 +131,9 @@ func Grid(rng *rand.Rand, width, height, labels int) *potts.Grid {
 	g.Penalty = mrf.Penalty{Shape: []mrf.Shape{mrf.Potts, mrf.Linear, mrf.Quadratic}[rng.IntN(3)], Truncate: []float64{0, 0, 0.5, 2, 4.5}[rng.IntN(5)]}
 	if rng.IntN(2) == 0 {
 		for range g.Directions() {
-			weights := make([]float32, g.Pixels())
+			weights := make([]float64, g.Pixels())
 			for i := range weights {
-				weights[i] = float32(rng.IntN(4)) / 3
+				weights[i] = float64(rng.IntN(4)) / 3
 			}
 			g.EdgeWeights = append(g.EdgeWeights, weights)
 		}

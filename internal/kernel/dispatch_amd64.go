@@ -19,6 +19,7 @@ func available() []set {
 			decode:     decoder(decodeAVX512),
 			quantize:   quantizeAVX512,
 			addSquares: addSquaresAVX512,
+			pottsChain: pottsChainAVX2,
 		})
 	}
 	if cpu.X86.HasAVX2 {
@@ -28,6 +29,7 @@ func available() []set {
 			decode:     decoder(decodeAVX2),
 			quantize:   quantizeAVX2,
 			addSquares: addSquaresAVX2,
+			pottsChain: pottsChainAVX2,
 		})
 	}
 	return append(sets, plain)

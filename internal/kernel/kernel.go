@@ -13,6 +13,7 @@ type set struct {
 	sweep      func(t *Tile, backward bool)
 	decode     func(t *Tile) Sums
 	quantize   func(records []int16, stride int, costs, least []float64, scale float64)
+	pottsChain func(costs, weights []float64, labels int)
 	addSquares func(sums, values []float64, centre, scale float64)
 }
 
@@ -21,6 +22,7 @@ var plain = set{
 	sweep:      sweepPlain,
 	decode:     decodePlain,
 	quantize:   quantizePlain,
+	pottsChain: pottsChainPlain,
 	addSquares: addSquaresPlain,
 }
 

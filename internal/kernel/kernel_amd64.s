@@ -10188,3 +10188,79 @@ block427:
 done428:
 	VZEROUPPER
 	RET
+
+// func pottsChainAVX2(costs []float64, weights []float64, labels int)
+// Requires: AVX
+TEXT ·pottsChainAVX2(SB), NOSPLIT, $0-56
+	MOVQ    costs_base+0(FP), AX
+	MOVQ    weights_base+24(FP), CX
+	MOVQ    weights_len+32(FP), DX
+	MOVQ    labels+48(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    BX, SI
+	SUBQ    $+32, SI
+	VMOVDQU (AX)(SI*1), Y0
+	VMOVDQU Y0, Y1
+	XORQ    DI, DI
+
+labels429:
+	CMPQ   DI, SI
+	JGE    done430
+	VMINPD (AX)(DI*1), Y1, Y1
+	ADDQ   $+32, DI
+	JMP    labels429
+
+done430:
+step431:
+	VPERM2F128   $0x01, Y1, Y1, Y2
+	VMINPD       Y2, Y1, Y1
+	VPERMILPD    $0x05, Y1, Y2
+	VMINPD       Y2, Y1, Y2
+	VSUBPD       Y2, Y0, Y0
+	TESTQ        DX, DX
+	JZ           end432
+	MOVQ         AX, DI
+	ADDQ         BX, DI
+	VBROADCASTSD (CX), Y3
+	VMINPD       Y3, Y0, Y1
+	VADDPD       (DI)(SI*1), Y1, Y4
+	VMOVDQU      Y4, Y1
+	XORQ         R8, R8
+
+labels433:
+	CMPQ    R8, SI
+	JGE     done434
+	VMOVDQU (AX)(R8*1), Y5
+	VSUBPD  Y2, Y5, Y5
+	VMOVDQU Y5, (AX)(R8*1)
+	VMINPD  Y3, Y5, Y5
+	VADDPD  (DI)(R8*1), Y5, Y5
+	VMOVDQU Y5, (DI)(R8*1)
+	VMINPD  Y5, Y1, Y1
+	ADDQ    $+32, R8
+	JMP     labels433
+
+done434:
+	VMOVDQU Y0, (AX)(SI*1)
+	VMOVDQU Y4, Y0
+	MOVQ    DI, AX
+	ADDQ    $+8, CX
+	DECQ    DX
+	JMP     step431
+
+end432:
+	XORQ CX, CX
+
+labels435:
+	CMPQ    CX, SI
+	JGE     done436
+	VMOVDQU (AX)(CX*1), Y1
+	VSUBPD  Y2, Y1, Y1
+	VMOVDQU Y1, (AX)(CX*1)
+	ADDQ    $+32, CX
+	JMP     labels435
+
+done436:
+	VMOVDQU Y0, (AX)(SI*1)
+	VZEROUPPER
+	RET

@@ -137,3 +137,17 @@ func BenchmarkTile(b *testing.B) {
 		}
 	}
 }
+
+func TestPottsChainAtEveryLength(t *testing.T) {
+	eachSet(t, func(t *testing.T, rng *rand.Rand) {
+		for i := range 20 * 5 {
+			labels, edges := 1+i/5, i%5
+			costs, weights := randoms[float64](t, rng, labels*(edges+1)), randoms[float64](t, rng, edges)
+			want := slices.Clone(costs)
+			pottsChainPlain(want, weights, labels)
+			if PottsChain(costs, weights); !slices.Equal(costs, want) {
+				t.Fatalf("%d labels, %d edges: %v, want %v", labels, edges, costs, want)
+			}
+		}
+	})
+}

@@ -33,3 +33,6 @@ func quantizeAVX512(records []int16, stride int, costs []float64, least []float6
 
 //go:noescape
 func addSquaresAVX512(sums []float64, values []float64, centre float64, scale float64)
+
+//go:noescape
+func pottsChainAVX2(costs []float64, weights []float64, labels int)

@@ -21,10 +21,10 @@ func RandomPotts(side, labels int, snr float64, seed uint64) (*potts.Grid, error
 	if err != nil {
 		return nil, err
 	}
-	g.EdgeWeights = [][]float32{make([]float32, side*side), make([]float32, side*side)}
+	g.EdgeWeights = [][]float64{make([]float64, side*side), make([]float64, side*side)}
 	for _, weights := range g.EdgeWeights {
 		for i := range weights {
-			weights[i] = 2*rng.Float32() - 1
+			weights[i] = 2*rng.Float64() - 1
 		}
 	}
 	return g, nil

@@ -9,6 +9,7 @@ import (
 	"github.com/labelimg/labelimg/internal/synth"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/potts"
+	"github.com/labelimg/labelimg/round"
 	"github.com/labelimg/labelimg/solve/trws"
 )
 
@@ -40,7 +41,7 @@ func TestAgreesWithPlainTRWS(t *testing.T) {
 		for range 8 {
 			want = plain.Step(t.Context())
 		}
-		energy, reference := g.Energy(got.Labels), g.Energy(want.Labels)
+		energy, reference := g.Energy(got.Labels), g.Energy(round.Sequential(plain.Solution().Dual))
 		if got.Bound > min(energy, reference) || got.Bound < want.Bound*0.995 || energy > reference*1.005 {
 			t.Errorf("seed %d, %+v: energy %g and bound %g; plain TRW-S has %g and %g", seed, g.Penalty, energy, got.Bound, reference, want.Bound)
 		}

@@ -51,7 +51,7 @@ func weightRange(g *potts.Grid) (lightest, heaviest float64) {
 	if g.EdgeWeights == nil {
 		return g.Weight, g.Weight
 	}
-	var low, high float32
+	var low, high float64
 	for _, weights := range g.EdgeWeights {
 		for _, w := range weights {
 			if w < low {
@@ -61,7 +61,7 @@ func weightRange(g *potts.Grid) (lightest, heaviest float64) {
 			}
 		}
 	}
-	a, b := g.Weight*float64(low), g.Weight*float64(high)
+	a, b := g.Weight*low, g.Weight*high
 	return min(a, b), max(a, b)
 }
 

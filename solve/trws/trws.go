@@ -43,8 +43,11 @@ func (s *Solver) Step(ctx context.Context) mrf.Iterate {
 			s.update(v, -1, false)
 		}
 	}
-	return mrf.Iterate{Bound: s.evaluator.Bound(s.dual), Labels: round.Sequential(s.dual), Inner: sweeps}
+	return mrf.Iterate{Bound: s.evaluator.Bound(s.dual), Inner: sweeps}
 }
+
+// Solution returns the current dual.
+func (s *Solver) Solution() round.Solution { return round.Solution{Dual: s.dual} }
 
 // sides reports whether an end's factor has variables behind and ahead of v, in the direction of the sweep.
 func (s *Solver) sides(v, direction int, e mrf.End) (behind, ahead bool) {

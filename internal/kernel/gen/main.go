@@ -17,5 +17,6 @@ func main() {
 		set.quantize()
 		set.addSquares()
 	}
+	avx2.pottsChain()
 	Generate()
 }

@@ -1,0 +1,90 @@
+// Package chart draws line plots with gonum/plot.
+package chart
+
+import (
+	"io"
+	"math"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/labelimg/labelimg/picture"
+)
+
+// A Line is a named series of points.
+type Line struct {
+	Name string
+	X, Y []float64
+}
+
+// Add appends a point.
+func (l *Line) Add(x, y float64) { l.X, l.Y = append(l.X, x), append(l.Y, y) }
+
+// A Panel is one pair of axes. Points that its scales cannot show are left out.
+type Panel struct {
+	Title, X, Y string
+	LogX, LogY  bool
+	Lines       []Line
+}
+
+func (panel Panel) plot() (*plot.Plot, error) {
+	p := plot.New()
+	p.Title.Text, p.X.Label.Text, p.Y.Label.Text, p.Legend.Top = panel.Title, panel.X, panel.Y, true
+	p.Add(plotter.NewGrid())
+	shown := func(v float64, log bool) bool { return math.Abs(v) < 1e200 && (v > 1e-200 || !log) }
+	for i, line := range panel.Lines {
+		var points plotter.XYs
+		for j, x := range line.X {
+			if shown(x, panel.LogX) && shown(line.Y[j], panel.LogY) {
+				points = append(points, plotter.XY{X: x, Y: line.Y[j]})
+			}
+		}
+		if len(points) == 0 {
+			continue
+		}
+		curve, dots, err := plotter.NewLinePoints(points)
+		if err != nil {
+			return nil, err
+		}
+		color := picture.LabelColor([]int{5, 6, 3, 1, 7, 2, 0}[i%7])
+		curve.Color, curve.Width, dots.Color, dots.Shape, dots.Radius = color, 1.5, color, draw.CircleGlyph{}, 2
+		const fewPoints = 25
+		if p.Add(curve); len(points) <= fewPoints {
+			p.Add(dots)
+		}
+		p.Legend.Add(line.Name, curve)
+	}
+	logScale(&p.X, panel.LogX)
+	logScale(&p.Y, panel.LogY)
+	return p, nil
+}
+
+func logScale(axis *plot.Axis, wanted bool) {
+	if wanted && axis.Min <= axis.Max {
+		axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: 1}
+		axis.Min, axis.Max = math.Pow(10, math.Floor(math.Log10(axis.Min))), 1.5*axis.Max
+	}
+}
+
+// Write draws panels side by side, as SVG or else as PNG.
+func Write(w io.Writer, svg bool, panels ...Panel) error {
+	const width, height, space = 4.2 * vg.Inch, 3.2 * vg.Inch, 0.15 * vg.Inch
+	var canvas vg.CanvasWriterTo = vgimg.PngCanvas{Canvas: vgimg.New(width*vg.Length(len(panels)), height)}
+	if svg {
+		canvas = vgsvg.New(width*vg.Length(len(panels)), height)
+	}
+	tiles := draw.Tiles{Rows: 1, Cols: len(panels), PadX: space, PadTop: space, PadRight: space, PadLeft: space / 2, PadBottom: space / 2}
+	for i, panel := range panels {
+		p, err := panel.plot()
+		if err != nil {
+			return err
+		}
+		p.Draw(tiles.At(draw.New(canvas), i, 0))
+	}
+	_, err := canvas.WriteTo(w)
+	return err
+}

@@ -1,0 +1,133 @@
+// Package forest covers a graph with forests, and minimises energies on trees.
+package forest
+
+// An Edge joins two different vertices.
+type Edge [2]int
+
+// Cover splits the edges into as few forests as possible: the graph's arboricity.
+// It returns each forest's edge numbers.
+//
+// Edges go into the first forest that takes them. Any that is left over gets in
+// by a chain of exchanges (Edmonds' matroid partition), and only if none exists
+// does a new forest begin.
+func Cover(vertices int, edges []Edge) [][]int {
+	c := cover{vertices: vertices, edges: edges, home: make([]int, len(edges))}
+	for e := range edges {
+		if !c.place(e) && !c.exchange(e) {
+			c.forests = append(c.forests, newForest(vertices))
+			c.place(e)
+		}
+	}
+	lists := make([][]int, len(c.forests))
+	for e, f := range c.home {
+		lists[f] = append(lists[f], e)
+	}
+	return lists
+}
+
+type cover struct {
+	vertices int
+	edges    []Edge
+	home     []int // each placed edge's forest
+	forests  []*forest
+}
+
+// A forest knows its components, and roots them on demand.
+type forest struct {
+	components Sets
+	up, depth  []int // the edge towards the root; valid if rooted
+	rooted     bool
+}
+
+func newForest(vertices int) *forest { return &forest{components: NewSets(vertices)} }
+
+func (c *cover) place(e int) bool {
+	for i, f := range c.forests {
+		if f.components.Join(c.edges[e][0], c.edges[e][1]) {
+			c.home[e], f.rooted = i, false
+			return true
+		}
+	}
+	return false
+}
+
+// exchange searches breadth first for edges that can each take the next one's place.
+func (c *cover) exchange(first int) bool {
+	displacedBy := map[int]int{first: -1}
+	for queue := []int{first}; len(queue) > 0 && len(c.forests) > 0; queue = queue[1:] {
+		e := queue[0]
+		for i, f := range c.forests {
+			if e != first && c.home[e] == i {
+				continue
+			}
+			if f.components.Join(c.edges[e][0], c.edges[e][1]) {
+				// The other forests swap an edge on a cycle, so their components stay.
+				for into := i; e >= 0; e = displacedBy[e] {
+					c.forests[into].rooted = false
+					c.home[e], into = into, c.home[e]
+				}
+				return true
+			}
+			c.root(i, first)
+			for a, b := c.edges[e][0], c.edges[e][1]; a != b; {
+				if f.depth[a] < f.depth[b] {
+					a, b = b, a
+				}
+				onCycle := f.up[a]
+				if _, seen := displacedBy[onCycle]; !seen {
+					displacedBy[onCycle], queue = e, append(queue, onCycle)
+				}
+				a = c.edges[onCycle][0] + c.edges[onCycle][1] - a
+			}
+		}
+	}
+	return false
+}
+
+// root orients one forest, of which the edges before the given one are placed.
+func (c *cover) root(index, placed int) {
+	f := c.forests[index]
+	if f.rooted {
+		return
+	}
+	var own []int
+	for e, home := range c.home[:placed] {
+		if home == index {
+			own = append(own, e)
+		}
+	}
+	f.up, f.depth, f.rooted = make([]int, c.vertices), make([]int, c.vertices), true
+	for _, tree := range Trees(c.vertices, c.edges, own, c.vertices) {
+		for _, node := range tree[1:] {
+			f.up[node.Vertex], f.depth[node.Vertex] = node.Edge, f.depth[tree[node.Parent].Vertex]+1
+		}
+	}
+}
+
+// Sets are disjoint sets of the numbers from 0.
+type Sets []int32
+
+// NewSets returns n sets of one number each.
+func NewSets(n int) Sets {
+	s := make(Sets, n)
+	for i := range s {
+		s[i] = int32(i)
+	}
+	return s
+}
+
+// Find returns the least member of a number's set.
+func (s Sets) Find(i int) int {
+	for int(s[i]) != i {
+		s[i] = s[s[i]]
+		i = int(s[i])
+	}
+	return i
+}
+
+// Join merges two numbers' sets, and reports whether they were apart.
+func (s Sets) Join(a, b int) bool {
+	a, b = s.Find(a), s.Find(b)
+	s[max(a, b)] = int32(min(a, b))
+	return a != b
+}

@@ -1,0 +1,143 @@
+package forest
+
+import (
+	"math"
+
+	"github.com/labelimg/labelimg/internal/kernel"
+	"github.com/labelimg/labelimg/mrf"
+)
+
+// Edges returns a model's factors of two variables as edges, and their numbers as factors.
+func Edges(m *mrf.Model) (edges []Edge, factors []int) {
+	for i, f := range m.Factors() {
+		if len(f.Scope) == 2 {
+			edges, factors = append(edges, Edge(f.Scope)), append(factors, i)
+		}
+	}
+	return edges, factors
+}
+
+// A Term is the factors on a tree's edges. Its oracle is dynamic programming.
+type Term struct {
+	model *mrf.Model
+	scope []int
+	links []link // links[i] leads from node i+1 to its parent
+	start []int  // of each node's multipliers
+	// weights is set for a chain of Potts edges, such as a row of a grid, which has a vector kernel.
+	weights []float64
+}
+
+type link struct {
+	factor, parent int32
+	slot           int32 // the parent's, in the factor
+}
+
+// NewTerm returns the term of a tree. The edge numbered e is the factor factors[e].
+func NewTerm(m *mrf.Model, tree Tree, factors []int) *Term {
+	t := &Term{model: m, scope: make([]int, len(tree)), start: make([]int, len(tree)+1), links: make([]link, len(tree)-1)}
+	chain := len(tree) > 1
+	for i, node := range tree {
+		t.scope[i], t.start[i+1] = node.Vertex, t.start[i]+m.Labels(node.Vertex)
+		if i == 0 {
+			continue
+		}
+		f := &m.Factors()[factors[node.Edge]]
+		if t.links[i-1] = (link{factor: int32(factors[node.Edge]), parent: int32(node.Parent)}); f.Scope[0] == node.Vertex {
+			t.links[i-1].slot = 1
+		}
+		if chain = chain && node.Parent == i-1 && f.Penalty != nil && f.Penalty.Flat(m.Labels(node.Vertex)); chain {
+			t.weights = append(t.weights, f.At(1))
+		}
+	}
+	if !chain {
+		t.weights = nil
+	}
+	return t
+}
+
+// Scope lists the tree's vertices, the root first.
+func (t *Term) Scope() []int { return t.scope }
+
+// Factors visits the term's factors, each with the slots in Scope of its two variables.
+func (t *Term) Factors(visit func(factor int, slots [2]int)) {
+	for i, l := range t.links {
+		slots := [2]int{i + 1, i + 1}
+		slots[l.slot] = int(l.parent)
+		visit(int(l.factor), slots)
+	}
+}
+
+func (t *Term) of(all []float64, node int) []float64 { return all[t.start[node]:t.start[node+1]] }
+
+// collect passes messages from the leaves to the root, adding them to the costs.
+// If seen is not nil, it is shown each with the costs that it was made from.
+func (t *Term) collect(costs, room []float64, seen func(l link, child, message []float64)) {
+	for i := len(t.links); i > 0; i-- {
+		l := t.links[i-1]
+		parent := t.of(costs, int(l.parent))
+		message := room[:len(parent)]
+		t.model.Factors()[l.factor].Send(message, t.of(costs, i), int(l.slot))
+		least := mrf.Least(message)
+		for k := range message {
+			message[k] -= least
+			parent[k] += message[k]
+		}
+		if seen != nil {
+			seen(l, t.of(costs, i), message)
+		}
+	}
+}
+
+// Minimize is the min-oracle of mrf.Term, but uses the multipliers up. The room
+// must have space for any variable's labels.
+func (t *Term) Minimize(multipliers, room []float64, labels []int32) (cost float64) {
+	if t.weights != nil {
+		return t.minimizeChain(multipliers, labels)
+	}
+	t.collect(multipliers, room, nil)
+	labels[0] = int32(mrf.Cheapest(t.of(multipliers, 0)))
+	for i, l := range t.links {
+		f, own := &t.model.Factors()[l.factor], t.of(multipliers, i+1)
+		first, stride := int(labels[l.parent])*len(own), 1
+		if l.slot == 1 {
+			first, stride = int(labels[l.parent]), len(f.Table)/len(own)
+		}
+		best, least := 0, math.Inf(1)
+		for k, below := range own {
+			if c := f.At(first+k*stride) + below; c < least {
+				best, least = k, c
+			}
+		}
+		labels[i+1], cost = int32(best), cost+f.At(first+best*stride)
+	}
+	return cost
+}
+
+func (t *Term) minimizeChain(costs []float64, labels []int32) (cost float64) {
+	kernel.PottsChain(costs, t.weights)
+	label := mrf.Cheapest(t.of(costs, len(t.weights)))
+	labels[len(t.weights)] = int32(label)
+	for i := len(t.weights) - 1; i >= 0; i-- {
+		if own := t.of(costs, i); own[label] > t.weights[i] { // the least of each step is 0
+			label, cost = mrf.Cheapest(own), cost+t.weights[i]
+		}
+		labels[i] = int32(label)
+	}
+	return cost
+}
+
+// Spread sets the shares of the term's factors so that the dual's bound gets the
+// term's minimum at these multipliers, which it uses up.
+func (t *Term) Spread(dual *mrf.Dual, multipliers, room []float64) {
+	t.collect(multipliers, room, func(l link, child, message []float64) {
+		f := int(l.factor)
+		least, share := mrf.Least(child), dual.Shares[dual.End(f, 1-int(l.slot)).At:]
+		for k, cost := range child {
+			share[k] = cost - least
+		}
+		share = dual.Shares[dual.End(f, int(l.slot)).At:]
+		for k, cost := range message {
+			share[k] = -cost
+		}
+	})
+}

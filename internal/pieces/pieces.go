@@ -1,0 +1,217 @@
+// Package pieces cuts a model into parts that each have a min-oracle: trees from
+// a minimal forest cover, factors of higher arity, and the model's own terms.
+// The bundle method, the subgradient method and tree rounding all work on these.
+package pieces
+
+import (
+	"math"
+	"slices"
+
+	"github.com/labelimg/labelimg/internal/forest"
+	"github.com/labelimg/labelimg/internal/parallel"
+	"github.com/labelimg/labelimg/mrf"
+)
+
+// A Piece is one part of the energy. It is a tree, a factor or a term.
+type Piece struct {
+	Scope []int
+	// At and Size place the piece's multipliers in an array that has everyone's.
+	At, Size int
+	// Work is roughly the operations that its oracle takes.
+	Work int
+
+	tree  *forest.Term
+	block int // otherwise the number of the factor, or after all those, of the term
+}
+
+// A Split is a model in pieces. Multipliers are feasible if, for each label of
+// each variable, those of its pieces add up to its cost.
+type Split struct {
+	*mrf.Graph
+	Pieces []Piece
+	// Size is the number of all multipliers.
+	Size int
+	// Portion is 1 / the number of pieces that hold a variable, or 0 if none does.
+	Portion []float64
+	// Groups are sets of pieces that share no variable, and so can work in parallel.
+	Groups [][]int
+
+	threads     int
+	spare, room [][]float64 // per worker
+}
+
+// New cuts a model into pieces. No tree has more than the given number of nodes.
+func New(g *mrf.Graph, treeSize, threads int) *Split {
+	s := &Split{Graph: g, Portion: make([]float64, g.Variables()), threads: threads}
+	edges, factors := forest.Edges(g.Model)
+	for _, own := range cover(g.Model, edges, factors) {
+		for _, tree := range forest.Trees(g.Variables(), edges, own, treeSize) {
+			p := Piece{tree: forest.NewTerm(g.Model, tree, factors)}
+			p.Scope = p.tree.Scope()
+			p.tree.Factors(func(factor int, _ [2]int) {
+				if f := g.Factors()[factor]; f.Penalty == nil {
+					p.Work += len(f.Table)
+				}
+			})
+			s.add(p)
+		}
+	}
+	for i, f := range g.Factors() {
+		if len(f.Scope) > 2 {
+			s.add(Piece{Scope: f.Scope, Work: 2 * len(f.Table), block: i})
+		}
+	}
+	for i, term := range g.Terms() {
+		const perVariable = 100 // a term exists because its problem is not simple
+		s.add(Piece{Scope: term.Scope(), Work: perVariable * len(term.Scope()), block: len(g.Factors()) + i})
+	}
+	largest := 0
+	for _, p := range s.Pieces {
+		largest = max(largest, p.Size)
+	}
+	s.spare, s.room = parallel.Scratch[float64](threads, largest), parallel.Scratch[float64](threads, g.MostLabels())
+	s.group()
+	for v, count := range s.Portion {
+		if count > 0 {
+			s.Portion[v] = 1 / count
+		}
+	}
+	return s
+}
+
+// cover returns a minimal forest cover. Where the edges are listed line by line,
+// as a grid's are, it keeps the lines: they are as few, and chains are faster.
+func cover(m *mrf.Model, edges []forest.Edge, factors []int) [][]int {
+	const mostDirections = 4
+	var lines [][]int
+	sources, targets := make([]int, m.Variables()), make([]int, m.Variables())
+	for e, edge := range edges {
+		if len(lines) == 0 || sources[edge[0]] == len(lines) || targets[edge[1]] == len(lines) || edge[0] < edges[e-1][0] {
+			lines = append(lines, nil)
+		}
+		if len(lines) > mostDirections || edge[0] > edge[1] || m.Factors()[factors[e]].Penalty == nil {
+			return forest.Cover(m.Variables(), edges)
+		}
+		sources[edge[0]], targets[edge[1]] = len(lines), len(lines)
+		lines[len(lines)-1] = append(lines[len(lines)-1], e)
+	}
+	return lines
+}
+
+func (s *Split) add(p Piece) {
+	for _, v := range p.Scope {
+		p.Size += s.Labels(v)
+		s.Portion[v]++
+	}
+	p.At, p.Work = s.Size, p.Work+4*p.Size
+	s.Pieces, s.Size = append(s.Pieces, p), s.Size+p.Size
+}
+
+// group colours the pieces greedily.
+func (s *Split) group() {
+	waiting, taken := make([]int, len(s.Pieces)), make([]int, s.Variables())
+	for i := range waiting {
+		waiting[i] = i
+	}
+	for len(waiting) > 0 {
+		var group []int
+		mark := len(s.Groups) + 1
+		waiting = slices.DeleteFunc(waiting, func(i int) bool {
+			if slices.ContainsFunc(s.Pieces[i].Scope, func(v int) bool { return taken[v] == mark }) {
+				return false
+			}
+			for _, v := range s.Pieces[i].Scope {
+				taken[v] = mark
+			}
+			group = append(group, i)
+			return true
+		})
+		s.Groups = append(s.Groups, group)
+	}
+}
+
+// Each visits the pieces of a group, in parallel where that pays.
+func (s *Split) Each(group []int, visit func(worker, piece int)) {
+	const worthwhile = 1 << 15
+	perTask := 1 + worthwhile/s.Pieces[group[0]].Work
+	parallel.Ranges(s.threads, len(group), perTask, func(worker, from, to int) {
+		for _, piece := range group[from:to] {
+			visit(worker, piece)
+		}
+	})
+}
+
+// Of returns a piece's entries in an array that has everyone's.
+func (p *Piece) Of(all []float64) []float64 { return all[p.At:][:p.Size] }
+
+// Minimize calls a piece's oracle; see mrf.Term.
+func (s *Split) Minimize(worker int, p *Piece, multipliers []float64, labels []int32) float64 {
+	switch {
+	case p.tree != nil:
+		return p.tree.Minimize(append(s.spare[worker][:0], multipliers...), s.room[worker], labels)
+	case p.block >= len(s.Factors()):
+		return s.Terms()[p.block-len(s.Factors())].Minimize(multipliers, labels)
+	}
+	// Decide the variables one by one. Each decision shrinks the table that is left.
+	rest := s.Factors()[p.block]
+	for slot, v := range p.Scope {
+		costs := s.room[worker][:s.Labels(v)]
+		s.MinMarginal(costs, &rest, 0, multipliers)
+		for k := range costs {
+			costs[k] += multipliers[k]
+		}
+		label, size := mrf.Cheapest(costs), len(rest.Table)/len(costs)
+		if math.IsInf(costs[label], 1) {
+			return costs[label]
+		}
+		labels[slot], rest.Scope, rest.Table, multipliers = int32(label), rest.Scope[1:], rest.Table[label*size:][:size], multipliers[len(costs):]
+	}
+	return rest.At(0)
+}
+
+// Multipliers returns feasible multipliers whose bound is at least the dual's.
+func (s *Split) Multipliers(dual *mrf.Dual) []float64 {
+	all, kept := make([]float64, s.Size), dual.Kept(nil)
+	var starts []int
+	for i := range s.Pieces {
+		p := &s.Pieces[i]
+		own, at := p.Of(all), 0
+		if p.tree == nil {
+			copy(own, dual.FactorShares(p.block))
+		}
+		starts = starts[:0]
+		for _, v := range p.Scope {
+			for k, cost := range s.Of(kept, v) {
+				own[at+k] += float64(cost * s.Portion[v])
+			}
+			starts, at = append(starts, at), at+s.Labels(v)
+		}
+		if p.tree != nil {
+			p.tree.Factors(func(factor int, slots [2]int) {
+				for slot, node := range slots {
+					for k, share := range dual.Share(p.Scope[node], dual.End(factor, slot)) {
+						own[starts[node]+k] += share
+					}
+				}
+			})
+		}
+	}
+	return all
+}
+
+// Spread is the inverse of Multipliers, for one piece. Once all have been spread,
+// the dual's bound is at least that of the multipliers.
+func (s *Split) Spread(worker int, p *Piece, multipliers []float64, dual *mrf.Dual) {
+	if p.tree == nil {
+		copy(dual.FactorShares(p.block), multipliers)
+		return
+	}
+	p.tree.Spread(dual, append(s.spare[worker][:0], multipliers...), s.room[worker])
+}
+
+// SpreadAll spreads the multipliers of every piece.
+func (s *Split) SpreadAll(all []float64, dual *mrf.Dual) {
+	for _, group := range s.Groups {
+		s.Each(group, func(worker, i int) { s.Spread(worker, &s.Pieces[i], s.Pieces[i].Of(all), dual) })
+	}
+}

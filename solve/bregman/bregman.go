@@ -1,0 +1,94 @@
+// Package bregman holds the proximal schemes of Ravikumar, Agarwal and Wainwright,
+// "Message-passing for graph-structured linear programs" (JMLR 2010): quadratic
+// (Algorithm 2), entropic (3) and tree-reweighted (4). They take pairwise models.
+//
+// Each outer step projects onto the local polytope by cyclic Bregman projections.
+// We keep the projections' multipliers, which the paper drops. They are a point
+// of the relaxation's dual, so every step has a valid bound, and they start the
+// next projection, which changes its speed but not its result.
+package bregman
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/round"
+)
+
+// A Divergence is the distance in the proximal term.
+type Divergence int
+
+// The divergences.
+const (
+	Entropic Divergence = iota
+	Quadratic
+	TreeReweighted
+)
+
+// Options tune the schemes. The zero value is the default.
+type Options struct {
+	// Weight is the first proximal weight (omega), per typical cost. Zero means 1.
+	Weight float64
+	// Constant keeps the weight as it is. Otherwise it is n times that in step n.
+	Constant bool
+	// NodeEntropy and EdgeEntropy are the entropic scheme's weights (alpha). Zero means 1.
+	NodeEntropy, EdgeEntropy float64
+	// Tolerance ends the inner loop, once no constraint is violated by more. Zero means 1e-4.
+	Tolerance float64
+	// MaxInner ends it too. Zero means a number that suits the model's size.
+	MaxInner int
+}
+
+// A scheme is the part that differs between divergences.
+type scheme interface {
+	// advance begins an outer step with a proximal weight.
+	advance(weight float64)
+	// project is one inner iteration. It returns the largest violation that it met.
+	project() float64
+	solution() round.Solution
+}
+
+// A Solver runs one scheme on one model.
+type Solver struct {
+	scheme
+	dual      *mrf.Dual
+	evaluator *mrf.Evaluator
+	options   Options
+	steps     int
+}
+
+// New returns a solver that starts from a dual, and improves it in place.
+func New(dual *mrf.Dual, divergence Divergence, options Options, threads int) *Solver {
+	const budget = 1 << 24 // multipliers updated in one step
+	options.Weight = cmp.Or(options.Weight, 1) / dual.Scale()
+	options.Tolerance = cmp.Or(options.Tolerance, 1e-4)
+	options.MaxInner = cmp.Or(options.MaxInner, min(max(budget/(1+len(dual.Shares)), 3), 40))
+	s := &Solver{dual: dual, evaluator: mrf.NewEvaluator(dual.Model, threads), options: options}
+	switch divergence {
+	case Quadratic:
+		s.scheme = newQuadratic(dual, threads)
+	case TreeReweighted:
+		s.scheme = newEntropic(dual, true, 0, 1, threads)
+	default:
+		s.scheme = newEntropic(dual, false, cmp.Or(options.NodeEntropy, 1), cmp.Or(options.EdgeEntropy, 1), threads)
+	}
+	return s
+}
+
+// Step is one outer step.
+func (s *Solver) Step(ctx context.Context) mrf.Iterate {
+	if s.steps++; s.options.Constant {
+		s.advance(s.options.Weight)
+	} else {
+		s.advance(s.options.Weight * float64(s.steps))
+	}
+	inner := 1
+	for s.project() > s.options.Tolerance && inner < s.options.MaxInner && ctx.Err() == nil {
+		inner++
+	}
+	return mrf.Iterate{Bound: s.evaluator.Bound(s.dual), Inner: inner}
+}
+
+// Solution returns the current pseudomarginals with their dual.
+func (s *Solver) Solution() round.Solution { return s.solution() }

@@ -1,0 +1,305 @@
+// Package bundle is the proximal bundle method of Swoboda and Kolmogorov, "MAP
+// inference via block-coordinate Frank-Wolfe algorithm" (CVPR 2019).
+//
+// It maximises the dual of a sum of pieces, of which it needs only min-oracles:
+// trees, factors of any arity, and any mrf.Term. Each proximal step is solved by
+// multi-plane block-coordinate Frank-Wolfe (the paper's Algorithm 1).
+//
+// We depart from the paper in these ways. The approximate oracle is followed by
+// pairwise steps among the cached planes, which can take weight off a bad plane.
+// Approximate passes are counted against operations, not time. The centre moves
+// after every iteration, and the proximal weight adapts. Trees are cut into small
+// ones, which changes the speed but not the relaxation.
+package bundle
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"math/rand/v2"
+	"os"
+	"strconv"
+
+	"github.com/labelimg/labelimg/internal/parallel"
+	"github.com/labelimg/labelimg/internal/pieces"
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/round"
+)
+
+func env(name string, v float64) float64 {
+	if f, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
+		return f
+	}
+	return v
+}
+
+// Options tune the method. The zero value is the default.
+type Options struct {
+	// Weight fixes the proximal weight c, in the unit of cost. Zero lets it adapt.
+	Weight float64
+	// FittedWeight fixes it by the paper's formula, 1500000 / (pieces + 22)^2.
+	FittedWeight bool
+	// TreeSize is the most variables in one tree. Zero means a size that suits most models.
+	TreeSize int
+}
+
+// A Solver runs on one model.
+type Solver struct {
+	split     *pieces.Split
+	dual      *mrf.Dual
+	evaluator *mrf.Evaluator
+	rng       *rand.Rand
+
+	centre []float64 // mu
+	point  []float64 // y
+	mean   []float64 // of the pieces' y, for each label of each variable
+	// The multipliers are centre + proximal * (point - mean).
+	proximal float64
+	adaptive bool
+
+	caches  []cache
+	tallies []tally // per piece, from its last visit
+	spaces  []workspace
+	// lowest and highest are space for the range of the pieces' y.
+	lowest, highest []float64
+}
+
+// A tally is what one visit to a piece measured.
+type tally struct {
+	gap, fall float64 // the Frank-Wolfe gap before it, and what it gained
+	work      int
+}
+
+type workspace struct {
+	multipliers   []float64
+	labels        []int32
+	stiffness     []float32
+	values, moved [gramStride]float64
+}
+
+// New returns a solver that starts from a dual, and keeps it up to date.
+func New(dual *mrf.Dual, options Options, seed uint64, threads int) *Solver {
+	split := pieces.New(dual.Graph, max(cmp.Or(options.TreeSize, int(env("TREE", 32))), 2), threads)
+	s := &Solver{
+		split: split, dual: dual, evaluator: mrf.NewEvaluator(dual.Model, threads), rng: rand.New(rand.NewPCG(seed, 1)),
+		centre: split.Multipliers(dual), point: make([]float64, split.Size), mean: make([]float64, dual.Offset(dual.Variables())),
+		caches: make([]cache, len(split.Pieces)), tallies: make([]tally, len(split.Pieces)), spaces: make([]workspace, parallel.Threads(threads)),
+		proximal: options.Weight,
+	}
+	if options.FittedWeight {
+		s.proximal = 1500000 / math.Pow(float64(len(split.Pieces)+22), 2)
+	}
+	if s.adaptive = s.proximal <= 0; s.adaptive {
+		s.proximal = dual.Scale() * env("C", 0.5)
+	}
+	s.each(s.start)
+	return s
+}
+
+// each visits every piece. Groups come in random order.
+func (s *Solver) each(visit func(worker, piece int)) {
+	groups := s.split.Groups
+	s.rng.Shuffle(len(groups), func(i, j int) { groups[i], groups[j] = groups[j], groups[i] })
+	for _, group := range groups {
+		s.split.Each(group, visit)
+	}
+}
+
+// start puts a piece at its oracle's answer for the centre.
+func (s *Solver) start(worker, i int) {
+	c, w := &s.caches[i], &s.spaces[worker]
+	c.planes = []plane{{}}
+	if s.consult(worker, i, s.split.Pieces[i].Of(s.centre)); len(c.planes) > 1 {
+		c.planes[1].weight, w.moved = 1, [gramStride]float64{1: 1}
+		s.move(w, i)
+	}
+}
+
+// multipliers returns a piece's current multipliers, in the worker's space.
+func (s *Solver) multipliers(w *workspace, p *pieces.Piece) []float64 {
+	w.multipliers = append(w.multipliers[:0], p.Of(s.centre)...)
+	own, point := w.multipliers, p.Of(s.point)
+	for _, v := range p.Scope {
+		mean := s.split.Of(s.mean, v)
+		for k, m := range mean {
+			own[k] += float64(s.proximal * (point[k] - m))
+		}
+		own, point = own[len(mean):], point[len(mean):]
+	}
+	return w.multipliers
+}
+
+// consult calls a piece's exact oracle and caches the answer.
+func (s *Solver) consult(worker, i int, multipliers []float64) {
+	p, w := &s.split.Pieces[i], &s.spaces[worker]
+	w.labels, w.stiffness = w.labels[:0], w.stiffness[:0]
+	for _, v := range p.Scope {
+		w.labels, w.stiffness = append(w.labels, 0), append(w.stiffness, float32(1-s.split.Portion[v]))
+	}
+	cost := s.split.Minimize(worker, p, multipliers, w.labels)
+	if math.IsInf(cost, 1) {
+		return
+	}
+	at := 0
+	for slot, v := range p.Scope {
+		w.labels[slot], at = w.labels[slot]+int32(at), at+s.split.Labels(v)
+	}
+	s.caches[i].insert(w.labels, cost, w.stiffness, p.Size)
+}
+
+// visit is one block step: with the exact oracle, or only among the cached planes.
+func (s *Solver) visit(worker, i int, exact bool) {
+	p, c, w := &s.split.Pieces[i], &s.caches[i], &s.spaces[worker]
+	t := &s.tallies[i]
+	if *t = (tally{}); !exact && len(c.planes) == 2 && c.aggregate == nil {
+		return
+	}
+	multipliers := s.multipliers(w, p)
+	if exact {
+		s.consult(worker, i, multipliers)
+		t.work = p.Work
+	}
+	values := w.values[:len(c.planes)]
+	c.values(values, multipliers, len(p.Scope))
+	least := mrf.Least(values)
+	for q, plane := range c.planes {
+		if plane.weight > 0 {
+			t.gap += float64(plane.weight * (values[q] - least))
+		}
+	}
+	clear(w.moved[:])
+	t.fall, t.work = c.descend(values, w.moved[:], s.proximal), t.work+2*p.Size+2*len(c.entries)
+	s.move(w, i)
+}
+
+// move applies the changes in a piece's weights to its point and to the mean.
+func (s *Solver) move(w *workspace, i int) {
+	p, c := &s.split.Pieces[i], &s.caches[i]
+	point := p.Of(s.point)
+	for q, change := range w.moved[:len(c.planes)] {
+		for slot, at := 0, 0; change != 0 && slot < len(p.Scope); slot++ {
+			v := p.Scope[slot]
+			mean, part := s.split.Of(s.mean, v), float64(change*s.split.Portion[v])
+			if q > 0 {
+				entry := int(c.entries[(q-1)*len(p.Scope)+slot])
+				point[entry], mean[entry-at] = point[entry]+change, mean[entry-at]+part
+			} else {
+				for k, y := range c.aggregate[at:][:len(mean)] {
+					point[at+k], mean[k] = point[at+k]+float64(change*y), mean[k]+float64(part*y)
+				}
+			}
+			at += len(mean)
+		}
+	}
+}
+
+func (s *Solver) pass(exact bool) (total tally) {
+	s.each(func(worker, i int) { s.visit(worker, i, exact) })
+	for _, t := range s.tallies {
+		total = tally{total.gap + t.gap, total.fall + t.fall, total.work + t.work}
+	}
+	return total
+}
+
+// iterate does one exact pass, then approximate ones for as long as they raise
+// the gain per operation, and moves the centre. It returns the exact pass's gap,
+// and the squared length of the move over the proximal weight.
+func (s *Solver) iterate() (gap, stride float64) {
+	const mostApproximate = 10
+	total := s.pass(true)
+	for n := range mostApproximate {
+		next := s.pass(false)
+		if n >= int(env("MINP", 0)) && next.fall*float64(total.work) <= total.fall*float64(next.work) {
+			break
+		}
+		total.fall, total.work = total.fall+next.fall, total.work+next.work
+	}
+	s.each(func(worker, i int) {
+		p := &s.split.Pieces[i]
+		centre, squares := p.Of(s.centre), 0.0
+		for k, multiplier := range s.multipliers(&s.spaces[worker], p) {
+			squares, centre[k] = squares+float64((multiplier-centre[k])*(multiplier-centre[k])), multiplier
+		}
+		s.tallies[i].fall = squares
+	})
+	for _, t := range s.tallies {
+		stride += t.fall / s.proximal
+	}
+	return total.gap, stride
+}
+
+// Step iterates five times and evaluates the bound.
+func (s *Solver) Step(ctx context.Context) mrf.Iterate {
+	const iterations = 5
+	for _, c := range s.caches {
+		if len(c.planes) == 1 { // its oracle found nothing finite
+			return mrf.Iterate{Bound: math.Inf(1), Done: true}
+		}
+	}
+	var iterate mrf.Iterate
+	var stride float64
+	for ; iterate.Inner < iterations && ctx.Err() == nil; iterate.Inner++ {
+		iterate.A, stride = s.iterate()
+	}
+	// A large gap says that the proximal steps are too hard to solve, and a long
+	// stride beside a small gap that they are too timid.
+	if balance := env("BAL", 1); s.adaptive && iterate.A > 2*balance*stride {
+		s.proximal /= env("RATE", 1.2)
+	} else if s.adaptive && 2*iterate.A < balance*stride {
+		s.proximal *= env("RATE", 1.2)
+	}
+	s.split.SpreadAll(s.centre, s.dual)
+	iterate.Bound = s.evaluator.Bound(s.dual)
+	iterate.A, iterate.B = s.gaps(iterate.Bound)
+	iterate.Done = iterate.B < 1e-12 && iterate.A <= 1e-12*math.Abs(iterate.Bound)
+	if env("DEBUG", 0) > 0 {
+		println(iterate.Bound, iterate.A, iterate.B, stride, s.proximal)
+	}
+	return iterate
+}
+
+// gaps returns the paper's quantities A and B (its equation 10) at the centre.
+func (s *Solver) gaps(bound float64) (a, b float64) {
+	if s.lowest == nil {
+		s.lowest, s.highest = make([]float64, len(s.mean)), make([]float64, len(s.mean))
+	}
+	copy(s.lowest, s.mean)
+	copy(s.highest, s.mean)
+	a = s.dual.Constant() - bound
+	for i := range s.split.Pieces {
+		p := &s.split.Pieces[i]
+		for _, plane := range s.caches[i].planes {
+			a += float64(plane.weight * plane.cost)
+		}
+		at := p.At
+		for _, v := range p.Scope {
+			for k := s.split.Offset(v); k < s.split.Offset(v+1); k, at = k+1, at+1 {
+				if y := s.point[at]; y > s.highest[k] {
+					s.highest[k] = y
+				} else if y < s.lowest[k] {
+					s.lowest[k] = y
+				}
+				a += float64(s.point[at] * s.centre[at])
+			}
+		}
+	}
+	for v, portion := range s.split.Portion {
+		if portion == 0 {
+			a += mrf.Least(s.split.Unary(v))
+		}
+	}
+	for k, highest := range s.highest {
+		b += highest - s.lowest[k]
+	}
+	return max(a, 0), b
+}
+
+// Solution returns the current dual, with the pieces' mean as its marginals.
+func (s *Solver) Solution() round.Solution {
+	for v, portion := range s.split.Portion {
+		if portion == 0 {
+			s.split.Of(s.mean, v)[mrf.Cheapest(s.split.Unary(v))] = 1
+		}
+	}
+	return round.Solution{Dual: s.dual, Marginals: s.mean}
+}

@@ -1,0 +1,148 @@
+package subgradient
+
+import (
+	"context"
+	"math"
+
+	"github.com/labelimg/labelimg/internal/pieces"
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/round"
+)
+
+// Options tune the projected method. The zero value is the default.
+type Options struct {
+	// Diminishing takes the incremental method's steps instead of Polyak's.
+	Diminishing bool
+}
+
+// Projected is the projected subgradient method, on the same pieces as the bundle method.
+type Projected struct {
+	split     *pieces.Split
+	dual      *mrf.Dual
+	evaluator *mrf.Evaluator
+	options   Options
+
+	multipliers, best []float64
+	labels            [][]int32 // each piece's last answer
+	values            []float64
+	votes, marginals  []float64 // the pieces' mean answer, and its running mean
+
+	scale     float64
+	steps     schedule
+	highest   float64 // of the values so far
+	ambition  float64 // Polyak's step aims this far above it
+	setbacks  int
+	iteration int
+}
+
+// NewProjected returns a solver that starts from a dual, and keeps it at the best point so far.
+func NewProjected(dual *mrf.Dual, options Options, threads int) *Projected {
+	const treeSize = 256
+	split, size := pieces.New(dual.Graph, treeSize, threads), dual.Offset(dual.Variables())
+	s := &Projected{
+		split: split, dual: dual, evaluator: mrf.NewEvaluator(dual.Model, threads), options: options,
+		multipliers: split.Multipliers(dual), best: make([]float64, split.Size), values: make([]float64, len(split.Pieces)),
+		votes: make([]float64, size), marginals: make([]float64, size), scale: dual.Scale(), highest: math.Inf(-1),
+	}
+	s.steps = newSchedule(s.scale)
+	for _, p := range split.Pieces {
+		s.labels = append(s.labels, make([]int32, len(p.Scope)))
+	}
+	return s
+}
+
+// Step takes ten subgradient steps and evaluates the best point.
+func (s *Projected) Step(ctx context.Context) mrf.Iterate {
+	const iterations = 10
+	var iterate mrf.Iterate
+	for ; !iterate.Done && (iterate.Inner == 0 || (iterate.Inner < iterations && ctx.Err() == nil)); iterate.Inner++ {
+		value, length := s.consult()
+		if math.IsInf(value, 1) {
+			return mrf.Iterate{Bound: value, Done: true}
+		}
+		if iterate.Done = length < 1e-6; value > s.highest || iterate.Done { // done when all pieces agree
+			copy(s.best, s.multipliers)
+		}
+		s.move(s.stepSize(value, max(length, 1e-6)))
+	}
+	s.split.SpreadAll(s.best, s.dual)
+	iterate.Bound = s.evaluator.Bound(s.dual)
+	return iterate
+}
+
+// consult calls every oracle. It returns the sum of their minima and the projected subgradient's squared length.
+func (s *Projected) consult() (value, length float64) {
+	clear(s.votes)
+	for _, group := range s.split.Groups {
+		s.split.Each(group, func(worker, i int) {
+			p := &s.split.Pieces[i]
+			own := p.Of(s.multipliers)
+			s.values[i] = s.split.Minimize(worker, p, own, s.labels[i])
+			for slot, v := range p.Scope {
+				s.values[i] += own[s.labels[i][slot]]
+				s.split.Of(s.votes, v)[s.labels[i][slot]] += s.split.Portion[v]
+				own = own[s.split.Labels(v):]
+			}
+		})
+	}
+	s.iteration++
+	memory := max(1/float64(s.iteration), 0.02)
+	for v, portion := range s.split.Portion {
+		votes, marginals := s.split.Of(s.votes, v), s.split.Of(s.marginals, v)
+		if portion == 0 {
+			votes[mrf.Cheapest(s.split.Unary(v))], portion = 1, 1
+		}
+		for k, share := range votes {
+			length += share * (1 - share) / portion
+			marginals[k] += float64(memory * (share - marginals[k]))
+		}
+	}
+	for _, v := range s.values {
+		value += v
+	}
+	return value, length
+}
+
+// stepSize is Polyak's rule. The optimum that it needs is unknown, so it aims at a
+// level above the best value, which rises on success and sinks on repeated failure.
+func (s *Projected) stepSize(value, length float64) float64 {
+	const tolerated = 20
+	switch {
+	case s.iteration == 1:
+		s.ambition = s.scale * length / 8
+	case value > s.highest+s.ambition/2:
+		s.ambition, s.setbacks = 1.5*s.ambition, 0
+	case value > s.highest:
+		s.setbacks = 0
+	case s.setbacks == tolerated:
+		s.ambition, s.setbacks = s.ambition/2, 0
+	default:
+		s.setbacks++
+	}
+	if s.highest = max(s.highest, value); s.options.Diminishing {
+		s.steps.next(value, s.scale)
+		return s.steps.size
+	}
+	return (s.highest + s.ambition - value) / length
+}
+
+func (s *Projected) move(size float64) {
+	for _, group := range s.split.Groups {
+		s.split.Each(group, func(_, i int) {
+			p := &s.split.Pieces[i]
+			own := p.Of(s.multipliers)
+			for slot, v := range p.Scope {
+				own[s.labels[i][slot]] += size
+				for k, share := range s.split.Of(s.votes, v) {
+					own[k] -= float64(size * share)
+				}
+				own = own[s.split.Labels(v):]
+			}
+		})
+	}
+}
+
+// Solution returns the best dual, with the running mean of the answers as its marginals.
+func (s *Projected) Solution() round.Solution {
+	return round.Solution{Dual: s.dual, Marginals: s.marginals}
+}
