@@ -1,6 +1,10 @@
 package mrf
 
-import "math"
+import (
+	"math"
+
+	"github.com/labelimg/labelimg/internal/kernel"
+)
 
 // A Factor is a cost on two or more variables: Weight times an entry of Table.
 // Many factors may share one table.
@@ -42,26 +46,9 @@ func (f *Factor) Send(dst, src []float64, slot int) {
 	case f.Penalty != nil:
 		f.Penalty.transform(dst, src, f.Weight)
 	case slot == 0:
-		for a := range dst {
-			least, row := math.Inf(1), f.Table[a*len(src):][:len(src)]
-			for b, s := range src {
-				if c := float64(f.Weight*row[b]) + s; c < least {
-					least = c
-				}
-			}
-			dst[a] = least
-		}
+		kernel.MinRows(dst, src, f.Table, f.Weight)
 	default:
-		for a := range dst {
-			dst[a] = math.Inf(1)
-		}
-		for b, s := range src {
-			for a, entry := range f.Table[b*len(dst):][:len(dst)] {
-				if c := float64(f.Weight*entry) + s; c < dst[a] {
-					dst[a] = c
-				}
-			}
-		}
+		kernel.MinColumns(dst, src, f.Table, f.Weight)
 	}
 }
 

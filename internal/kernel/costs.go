@@ -53,34 +53,3 @@ func addSquaresPlain(sums, values []float64, centre, scale float64) {
 		sums[i] += float64(d * d * scale) // the conversion forbids a fused multiply-add
 	}
 }
-
-// PottsChain is the forward pass of dynamic programming on a chain of
-// len(weights)+1 variables with equally many labels. It replaces each cost by the
-// least cost of the chain up to there, less the least of those for that variable.
-// Every variable needs a finite cost.
-func PottsChain(costs, weights []float64) {
-	const narrowest = 4 // the assembly's lanes run across labels
-	if labels := len(costs) / (len(weights) + 1); labels < narrowest {
-		pottsChainPlain(costs, weights, labels)
-	} else {
-		active.pottsChain(costs, weights, labels)
-	}
-}
-
-func pottsChainPlain(costs, weights []float64, labels int) {
-	for i := 0; ; i++ {
-		own, least := costs[i*labels:][:labels], math.Inf(1)
-		for _, cost := range own {
-			least = min(least, cost)
-		}
-		for k := range own {
-			own[k] -= least
-		}
-		if i == len(weights) {
-			return
-		}
-		for k, cost := range own {
-			costs[(i+1)*labels+k] += min(cost, weights[i])
-		}
-	}
-}

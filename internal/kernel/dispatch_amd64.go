@@ -11,28 +11,27 @@ import (
 // available lists the sets that this processor runs, fastest first.
 // GODEBUG=cpu.avx512f=off or cpu.avx2=off takes one off the list.
 func available() []set {
-	var sets []set
-	if cpu.X86.HasAVX512F && cpu.X86.HasAVX512BW && cpu.X86.HasAVX512DQ {
-		sets = append(sets, set{
-			name:       "avx512",
-			sweep:      sweeper(forwardAVX512, backwardAVX512),
-			decode:     decoder(decodeAVX512),
-			quantize:   quantizeAVX512,
-			addSquares: addSquaresAVX512,
-			pottsChain: pottsChainAVX2,
-		})
+	if !cpu.X86.HasAVX2 {
+		return []set{plain}
 	}
-	if cpu.X86.HasAVX2 {
-		sets = append(sets, set{
-			name:       "avx2",
-			sweep:      sweeper(forwardAVX2, backwardAVX2),
-			decode:     decoder(decodeAVX2),
-			quantize:   quantizeAVX2,
-			addSquares: addSquaresAVX2,
-			pottsChain: pottsChainAVX2,
-		})
+	narrow := set{
+		name:       "avx2",
+		sweep:      sweeper(forwardAVX2, backwardAVX2),
+		decode:     decoder(decodeAVX2),
+		quantize:   quantizeAVX2,
+		addSquares: addSquaresAVX2,
+		pottsChain: pottsChainAVX2,
+		minRows:    minRowsAVX2,
+		minColumns: minColumnsAVX2,
 	}
-	return append(sets, plain)
+	if !cpu.X86.HasAVX512F || !cpu.X86.HasAVX512BW || !cpu.X86.HasAVX512DQ {
+		return []set{narrow, plain}
+	}
+	wide := narrow
+	wide.name = "avx512"
+	wide.sweep, wide.decode = sweeper(forwardAVX512, backwardAVX512), decoder(decodeAVX512)
+	wide.quantize, wide.addSquares = quantizeAVX512, addSquaresAVX512
+	return []set{wide, narrow, plain}
 }
 
 // A tileKernel holds one body for each variant. See Tile for the arguments.

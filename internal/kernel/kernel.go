@@ -9,12 +9,13 @@ package kernel
 
 // A set is one implementation of every kernel.
 type set struct {
-	name       string
-	sweep      func(t *Tile, backward bool)
-	decode     func(t *Tile) Sums
-	quantize   func(records []int16, stride int, costs, least []float64, scale float64)
-	pottsChain func(costs, weights []float64, labels int)
-	addSquares func(sums, values []float64, centre, scale float64)
+	name                string
+	sweep               func(t *Tile, backward bool)
+	decode              func(t *Tile) Sums
+	quantize            func(records []int16, stride int, costs, least []float64, scale float64)
+	pottsChain          func(costs, weights []float64, labels int)
+	minRows, minColumns func(dst, src, table []float64, weight float64)
+	addSquares          func(sums, values []float64, centre, scale float64)
 }
 
 var plain = set{
@@ -23,6 +24,8 @@ var plain = set{
 	decode:     decodePlain,
 	quantize:   quantizePlain,
 	pottsChain: pottsChainPlain,
+	minRows:    minRowsPlain,
+	minColumns: minColumnsPlain,
 	addSquares: addSquaresPlain,
 }
 

@@ -6268,19 +6268,19 @@ TEXT ·addSquaresAVX2(SB), NOSPLIT, $0-64
 	VBROADCASTSD X0, Y0
 	MOVSD        scale+56(FP), X1
 	VBROADCASTSD X1, Y1
-	MOVQ         values_len+32(FP), BX
-	IMUL3Q       $+8, BX, BX
-	XORQ         DX, DX
+	MOVQ         values_len+32(FP), DX
+	IMUL3Q       $+8, DX, DX
+	XORQ         BX, BX
 
 block243:
-	CMPQ    DX, BX
+	CMPQ    BX, DX
 	JGE     done244
-	VSUBPD  (CX)(DX*1), Y0, Y2
+	VSUBPD  (CX)(BX*1), Y0, Y2
 	VMULPD  Y2, Y2, Y2
 	VMULPD  Y1, Y2, Y2
-	VADDPD  (AX)(DX*1), Y2, Y2
-	VMOVDQU Y2, (AX)(DX*1)
-	ADDQ    $+32, DX
+	VADDPD  (AX)(BX*1), Y2, Y2
+	VMOVDQU Y2, (AX)(BX*1)
+	ADDQ    $+32, BX
 	JMP     block243
 
 done244:
@@ -10170,19 +10170,19 @@ TEXT ·addSquaresAVX512(SB), NOSPLIT, $0-64
 	VBROADCASTSD X0, Z0
 	MOVSD        scale+56(FP), X1
 	VBROADCASTSD X1, Z1
-	MOVQ         values_len+32(FP), BX
-	IMUL3Q       $+8, BX, BX
-	XORQ         DX, DX
+	MOVQ         values_len+32(FP), DX
+	IMUL3Q       $+8, DX, DX
+	XORQ         BX, BX
 
 block427:
-	CMPQ      DX, BX
+	CMPQ      BX, DX
 	JGE       done428
-	VSUBPD    (CX)(DX*1), Z0, Z2
+	VSUBPD    (CX)(BX*1), Z0, Z2
 	VMULPD    Z2, Z2, Z2
 	VMULPD    Z1, Z2, Z2
-	VADDPD    (AX)(DX*1), Z2, Z2
-	VMOVDQU64 Z2, (AX)(DX*1)
-	ADDQ      $+64, DX
+	VADDPD    (AX)(BX*1), Z2, Z2
+	VMOVDQU64 Z2, (AX)(BX*1)
+	ADDQ      $+64, BX
 	JMP       block427
 
 done428:
@@ -10203,12 +10203,12 @@ TEXT ·pottsChainAVX2(SB), NOSPLIT, $0-56
 	VMOVDQU Y0, Y1
 	XORQ    DI, DI
 
-labels429:
+block429:
 	CMPQ   DI, SI
 	JGE    done430
 	VMINPD (AX)(DI*1), Y1, Y1
 	ADDQ   $+32, DI
-	JMP    labels429
+	JMP    block429
 
 done430:
 step431:
@@ -10227,7 +10227,7 @@ step431:
 	VMOVDQU      Y4, Y1
 	XORQ         R8, R8
 
-labels433:
+block433:
 	CMPQ    R8, SI
 	JGE     done434
 	VMOVDQU (AX)(R8*1), Y5
@@ -10238,7 +10238,7 @@ labels433:
 	VMOVDQU Y5, (DI)(R8*1)
 	VMINPD  Y5, Y1, Y1
 	ADDQ    $+32, R8
-	JMP     labels433
+	JMP     block433
 
 done434:
 	VMOVDQU Y0, (AX)(SI*1)
@@ -10251,16 +10251,117 @@ done434:
 end432:
 	XORQ CX, CX
 
-labels435:
+block435:
 	CMPQ    CX, SI
 	JGE     done436
 	VMOVDQU (AX)(CX*1), Y1
 	VSUBPD  Y2, Y1, Y1
 	VMOVDQU Y1, (AX)(CX*1)
 	ADDQ    $+32, CX
-	JMP     labels435
+	JMP     block435
 
 done436:
 	VMOVDQU Y0, (AX)(SI*1)
+	VZEROUPPER
+	RET
+
+// func minRowsAVX2(dst []float64, src []float64, table []float64, weight float64)
+// Requires: AVX, AVX2, SSE2
+TEXT ·minRowsAVX2(SB), NOSPLIT, $0-80
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         src_base+24(FP), CX
+	MOVQ         table_base+48(FP), DX
+	MOVSD        weight+72(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVQ         $0x7ff0000000000000, BX
+	VMOVQ        BX, X1
+	VBROADCASTSD X1, Y1
+	MOVQ         src_len+32(FP), BX
+	SHLQ         $0x03, BX
+	MOVQ         BX, SI
+	SUBQ         $+32, SI
+	MOVQ         dst_len+8(FP), DI
+
+loop437:
+	VMOVDQU Y1, Y2
+	XORQ    R8, R8
+
+block438:
+	CMPQ   R8, SI
+	JGE    done439
+	VMULPD (DX)(R8*1), Y0, Y3
+	VADDPD (CX)(R8*1), Y3, Y3
+	VMINPD Y3, Y2, Y2
+	ADDQ   $+32, R8
+	JMP    block438
+
+done439:
+	VMULPD     (DX)(SI*1), Y0, Y3
+	VADDPD     (CX)(SI*1), Y3, Y3
+	VMINPD     Y3, Y2, Y2
+	VPERM2F128 $0x01, Y2, Y2, Y3
+	VMINPD     Y3, Y2, Y2
+	VPERMILPD  $0x05, Y2, Y3
+	VMINPD     Y3, Y2, Y2
+	VMOVSD     X2, (AX)
+	ADDQ       $+8, AX
+	ADDQ       BX, DX
+	DECQ       DI
+	JNZ        loop437
+	VZEROUPPER
+	RET
+
+// func minColumnsAVX2(dst []float64, src []float64, table []float64, weight float64)
+// Requires: AVX, AVX2, SSE2
+TEXT ·minColumnsAVX2(SB), NOSPLIT, $0-80
+	MOVQ         dst_base+0(FP), AX
+	MOVSD        weight+72(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVQ         $0x7ff0000000000000, CX
+	VMOVQ        CX, X1
+	VBROADCASTSD X1, Y1
+	MOVQ         dst_len+8(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         CX, DX
+	SUBQ         $+32, DX
+	XORQ         BX, BX
+
+block440:
+	CMPQ    BX, DX
+	JGE     done441
+	VMOVDQU Y1, Y2
+	MOVQ    src_base+24(FP), SI
+	MOVQ    table_base+48(FP), DI
+	MOVQ    src_len+32(FP), R8
+
+loop442:
+	VBROADCASTSD (SI), Y3
+	VMULPD       (DI)(BX*1), Y0, Y4
+	VADDPD       Y3, Y4, Y3
+	VMINPD       Y3, Y2, Y2
+	ADDQ         $+8, SI
+	ADDQ         CX, DI
+	DECQ         R8
+	JNZ          loop442
+	VMOVDQU      Y2, (AX)(BX*1)
+	ADDQ         $+32, BX
+	JMP          block440
+
+done441:
+	VMOVDQU Y1, Y1
+	MOVQ    src_base+24(FP), BX
+	MOVQ    table_base+48(FP), SI
+	MOVQ    src_len+32(FP), DI
+
+loop443:
+	VBROADCASTSD (BX), Y2
+	VMULPD       (SI)(DX*1), Y0, Y3
+	VADDPD       Y2, Y3, Y2
+	VMINPD       Y2, Y1, Y1
+	ADDQ         $+8, BX
+	ADDQ         CX, SI
+	DECQ         DI
+	JNZ          loop443
+	VMOVDQU      Y1, (AX)(DX*1)
 	VZEROUPPER
 	RET

@@ -151,3 +151,21 @@ func TestPottsChainAtEveryLength(t *testing.T) {
 		}
 	})
 }
+
+func TestMinPlusAtEveryLength(t *testing.T) {
+	eachSet(t, func(t *testing.T, rng *rand.Rand) {
+		for i := range 14 * 14 {
+			src, got := randoms[float64](t, rng, 1+i/14), guarded[float64](t, 1+i%14)
+			table, want := randoms[float64](t, rng, len(src)*len(got)), make([]float64, len(got))
+			table[rng.IntN(len(table))] = math.Inf(1)
+			minRowsPlain(want, src, table, 0.7)
+			if MinRows(got, src, table, 0.7); !slices.Equal(got, want) {
+				t.Fatalf("%d rows of %d: %v, want %v", len(got), len(src), got, want)
+			}
+			minColumnsPlain(want, src, table, 0.7)
+			if MinColumns(got, src, table, 0.7); !slices.Equal(got, want) {
+				t.Fatalf("%d columns of %d: %v, want %v", len(got), len(src), got, want)
+			}
+		}
+	})
+}

@@ -36,3 +36,9 @@ func addSquaresAVX512(sums []float64, values []float64, centre float64, scale fl
 
 //go:noescape
 func pottsChainAVX2(costs []float64, weights []float64, labels int)
+
+//go:noescape
+func minRowsAVX2(dst []float64, src []float64, table []float64, weight float64)
+
+//go:noescape
+func minColumnsAVX2(dst []float64, src []float64, table []float64, weight float64)

@@ -80,7 +80,8 @@ func New(g *mrf.Graph, treeSize, threads int) *Split {
 }
 
 // cover returns a minimal forest cover. Where the edges are listed line by line,
-// as a grid's are, it keeps the lines: they are as few, and chains are faster.
+// as a grid's are, it keeps the lines instead: a grid of any size needs
+// that many forests anyway, and chains have a faster oracle.
 func cover(m *mrf.Model, edges []forest.Edge, factors []int) [][]int {
 	const mostDirections = 4
 	var lines [][]int

@@ -28,7 +28,7 @@ const (
 
 // Options tune the schemes. The zero value is the default.
 type Options struct {
-	// Weight is the first proximal weight (omega), per typical cost. Zero means 1.
+	// Weight is the first proximal weight (omega), per typical cost difference. Zero means one that suits the scheme.
 	Weight float64
 	// Constant keeps the weight as it is. Otherwise it is n times that in step n.
 	Constant bool
@@ -61,9 +61,13 @@ type Solver struct {
 // New returns a solver that starts from a dual, and improves it in place.
 func New(dual *mrf.Dual, divergence Divergence, options Options, threads int) *Solver {
 	const budget = 1 << 24 // multipliers updated in one step
-	options.Weight = cmp.Or(options.Weight, 1) / dual.Scale()
+	weight, inner := 10.0, 30
+	if divergence == Quadratic { // a step should be of the size of an entry of a uniform pseudomarginal
+		weight, inner = 4*8*float64(len(dual.Factors())+1)/(QuadraticMemory(dual.Model)+32), 8
+	}
+	options.Weight = cmp.Or(options.Weight, weight) / dual.Scale()
 	options.Tolerance = cmp.Or(options.Tolerance, 1e-4)
-	options.MaxInner = cmp.Or(options.MaxInner, min(max(budget/(1+len(dual.Shares)), 3), 40))
+	options.MaxInner = cmp.Or(options.MaxInner, min(max(budget/(1+len(dual.Shares)), 3), inner))
 	s := &Solver{dual: dual, evaluator: mrf.NewEvaluator(dual.Model, threads), options: options}
 	switch divergence {
 	case Quadratic:

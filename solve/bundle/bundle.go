@@ -17,21 +17,12 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
-	"os"
-	"strconv"
 
 	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/internal/pieces"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/round"
 )
-
-func env(name string, v float64) float64 {
-	if f, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
-		return f
-	}
-	return v
-}
 
 // Options tune the method. The zero value is the default.
 type Options struct {
@@ -55,7 +46,7 @@ type Solver struct {
 	mean   []float64 // of the pieces' y, for each label of each variable
 	// The multipliers are centre + proximal * (point - mean).
 	proximal float64
-	adaptive bool
+	adapter  *adapter // nil if the weight is fixed
 
 	caches  []cache
 	tallies []tally // per piece, from its last visit
@@ -66,8 +57,8 @@ type Solver struct {
 
 // A tally is what one visit to a piece measured.
 type tally struct {
-	gap, fall float64 // the Frank-Wolfe gap before it, and what it gained
-	work      int
+	fall float64 // of the objective
+	work int
 }
 
 type workspace struct {
@@ -79,7 +70,7 @@ type workspace struct {
 
 // New returns a solver that starts from a dual, and keeps it up to date.
 func New(dual *mrf.Dual, options Options, seed uint64, threads int) *Solver {
-	split := pieces.New(dual.Graph, max(cmp.Or(options.TreeSize, int(env("TREE", 32))), 2), threads)
+	split := pieces.New(dual.Graph, max(cmp.Or(options.TreeSize, treeSize(dual.Model)), 2), threads)
 	s := &Solver{
 		split: split, dual: dual, evaluator: mrf.NewEvaluator(dual.Model, threads), rng: rand.New(rand.NewPCG(seed, 1)),
 		centre: split.Multipliers(dual), point: make([]float64, split.Size), mean: make([]float64, dual.Offset(dual.Variables())),
@@ -89,11 +80,24 @@ func New(dual *mrf.Dual, options Options, seed uint64, threads int) *Solver {
 	if options.FittedWeight {
 		s.proximal = 1500000 / math.Pow(float64(len(split.Pieces)+22), 2)
 	}
-	if s.adaptive = s.proximal <= 0; s.adaptive {
-		s.proximal = dual.Scale() * env("C", 0.5)
+	if s.proximal <= 0 {
+		s.proximal, s.adapter = dual.Scale()/4, newAdapter(split)
 	}
 	s.each(s.start)
 	return s
+}
+
+// treeSize suits the trees to the edges. Frank-Wolfe needs many planes for a tree
+// whose optimum is fractional in many places, as it tends to be with large tables.
+func treeSize(m *mrf.Model) int {
+	const largest, budget = 32, 128
+	entries := 0
+	for _, f := range m.Factors() {
+		if f.Penalty == nil {
+			entries += len(f.Table)
+		}
+	}
+	return min(largest, budget*len(m.Factors())/max(entries, 1))
 }
 
 // each visits every piece. Groups come in random order.
@@ -161,12 +165,6 @@ func (s *Solver) visit(worker, i int, exact bool) {
 	}
 	values := w.values[:len(c.planes)]
 	c.values(values, multipliers, len(p.Scope))
-	least := mrf.Least(values)
-	for q, plane := range c.planes {
-		if plane.weight > 0 {
-			t.gap += float64(plane.weight * (values[q] - least))
-		}
-	}
 	clear(w.moved[:])
 	t.fall, t.work = c.descend(values, w.moved[:], s.proximal), t.work+2*p.Size+2*len(c.entries)
 	s.move(w, i)
@@ -196,36 +194,27 @@ func (s *Solver) move(w *workspace, i int) {
 func (s *Solver) pass(exact bool) (total tally) {
 	s.each(func(worker, i int) { s.visit(worker, i, exact) })
 	for _, t := range s.tallies {
-		total = tally{total.gap + t.gap, total.fall + t.fall, total.work + t.work}
+		total = tally{total.fall + t.fall, total.work + t.work}
 	}
 	return total
 }
 
 // iterate does one exact pass, then approximate ones for as long as they raise
-// the gain per operation, and moves the centre. It returns the exact pass's gap,
-// and the squared length of the move over the proximal weight.
-func (s *Solver) iterate() (gap, stride float64) {
-	const mostApproximate = 10
+// the gain per operation, and moves the centre to the multipliers.
+func (s *Solver) iterate() {
+	const mostApproximate = 2
 	total := s.pass(true)
-	for n := range mostApproximate {
+	for range mostApproximate {
 		next := s.pass(false)
-		if n >= int(env("MINP", 0)) && next.fall*float64(total.work) <= total.fall*float64(next.work) {
+		if next.fall*float64(total.work) <= total.fall*float64(next.work) {
 			break
 		}
-		total.fall, total.work = total.fall+next.fall, total.work+next.work
+		total = tally{total.fall + next.fall, total.work + next.work}
 	}
 	s.each(func(worker, i int) {
 		p := &s.split.Pieces[i]
-		centre, squares := p.Of(s.centre), 0.0
-		for k, multiplier := range s.multipliers(&s.spaces[worker], p) {
-			squares, centre[k] = squares+float64((multiplier-centre[k])*(multiplier-centre[k])), multiplier
-		}
-		s.tallies[i].fall = squares
+		copy(p.Of(s.centre), s.multipliers(&s.spaces[worker], p))
 	})
-	for _, t := range s.tallies {
-		stride += t.fall / s.proximal
-	}
-	return total.gap, stride
 }
 
 // Step iterates five times and evaluates the bound.
@@ -237,61 +226,17 @@ func (s *Solver) Step(ctx context.Context) mrf.Iterate {
 		}
 	}
 	var iterate mrf.Iterate
-	var stride float64
 	for ; iterate.Inner < iterations && ctx.Err() == nil; iterate.Inner++ {
-		iterate.A, stride = s.iterate()
-	}
-	// A large gap says that the proximal steps are too hard to solve, and a long
-	// stride beside a small gap that they are too timid.
-	if balance := env("BAL", 1); s.adaptive && iterate.A > 2*balance*stride {
-		s.proximal /= env("RATE", 1.2)
-	} else if s.adaptive && 2*iterate.A < balance*stride {
-		s.proximal *= env("RATE", 1.2)
+		s.iterate()
 	}
 	s.split.SpreadAll(s.centre, s.dual)
 	iterate.Bound = s.evaluator.Bound(s.dual)
 	iterate.A, iterate.B = s.gaps(iterate.Bound)
+	if s.adapter != nil {
+		s.proximal = s.adapter.next(s.proximal, iterate.Bound, s.centre, s.point)
+	}
 	iterate.Done = iterate.B < 1e-12 && iterate.A <= 1e-12*math.Abs(iterate.Bound)
-	if env("DEBUG", 0) > 0 {
-		println(iterate.Bound, iterate.A, iterate.B, stride, s.proximal)
-	}
 	return iterate
-}
-
-// gaps returns the paper's quantities A and B (its equation 10) at the centre.
-func (s *Solver) gaps(bound float64) (a, b float64) {
-	if s.lowest == nil {
-		s.lowest, s.highest = make([]float64, len(s.mean)), make([]float64, len(s.mean))
-	}
-	copy(s.lowest, s.mean)
-	copy(s.highest, s.mean)
-	a = s.dual.Constant() - bound
-	for i := range s.split.Pieces {
-		p := &s.split.Pieces[i]
-		for _, plane := range s.caches[i].planes {
-			a += float64(plane.weight * plane.cost)
-		}
-		at := p.At
-		for _, v := range p.Scope {
-			for k := s.split.Offset(v); k < s.split.Offset(v+1); k, at = k+1, at+1 {
-				if y := s.point[at]; y > s.highest[k] {
-					s.highest[k] = y
-				} else if y < s.lowest[k] {
-					s.lowest[k] = y
-				}
-				a += float64(s.point[at] * s.centre[at])
-			}
-		}
-	}
-	for v, portion := range s.split.Portion {
-		if portion == 0 {
-			a += mrf.Least(s.split.Unary(v))
-		}
-	}
-	for k, highest := range s.highest {
-		b += highest - s.lowest[k]
-	}
-	return max(a, 0), b
 }
 
 // Solution returns the current dual, with the pieces' mean as its marginals.

@@ -30,8 +30,14 @@ func (s isa) doubleConstant(value float64) reg.VecVirtual {
 // eachBlock runs the body once per register's worth of a slice whose length is
 // a whole number of them, with the byte offset.
 func (s isa) eachBlock(slice string, element int, do func(offset reg.GPVirtual)) {
-	offset, end, top, done := GP64(), length(slice), newLabel("block"), newLabel("done")
+	end := length(slice)
 	IMUL3Q(I32(element), end, end)
+	s.upTo(end, do)
+}
+
+// upTo runs the body at the offset of each vector that starts before the end.
+func (s isa) upTo(end reg.GPVirtual, do func(offset reg.GPVirtual)) {
+	offset, top, done := GP64(), newLabel("block"), newLabel("done")
 	XORQ(offset, offset)
 	Label(top)
 	CMPQ(offset, end)

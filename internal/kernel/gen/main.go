@@ -18,5 +18,7 @@ func main() {
 		set.addSquares()
 	}
 	avx2.pottsChain()
+	avx2.minRows()
+	avx2.minColumns()
 	Generate()
 }
