@@ -69,3 +69,11 @@ func (g *Graph) End(factor, slot int) End {
 	}
 	return End{int32(factor), int32(slot), at}
 }
+
+// scope returns the variables of a factor, or counting on from those, of a term.
+func (g *Graph) scope(block int) []int {
+	if block < len(g.factors) {
+		return g.factors[block].Scope
+	}
+	return g.terms[block-len(g.factors)].Scope()
+}

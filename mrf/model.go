@@ -244,5 +244,22 @@ func (m *Model) Integral() bool {
 	})
 }
 
+// Clone returns a model to which more can be added without changing this one.
+func (m *Model) Clone() *Model {
+	return &Model{m.start, slices.Clone(m.unary), m.constant, slices.Clip(m.factors), slices.Clip(m.terms)}
+}
+
+// Ceiling returns a number that no finite energy exceeds, if the terms are left out.
+func (m *Model) Ceiling() float64 {
+	ceiling := m.constant
+	for v := range m.Variables() {
+		ceiling += Greatest(m.Unary(v))
+	}
+	for _, f := range m.factors {
+		ceiling += max(float64(f.Weight*Greatest(f.Table)), float64(f.Weight*Least(f.Table)))
+	}
+	return ceiling
+}
+
 // General returns the model itself.
 func (m *Model) General() *Model { return m }

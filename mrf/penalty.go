@@ -130,6 +130,17 @@ func Least(costs []float64) float64 {
 	return least
 }
 
+// Greatest returns the largest of some costs that is finite, or -Inf if none is.
+func Greatest(costs []float64) float64 {
+	greatest := math.Inf(-1)
+	for _, c := range costs {
+		if c > greatest && !math.IsInf(c, 1) {
+			greatest = c
+		}
+	}
+	return greatest
+}
+
 // Cheapest returns the first label with the smallest cost.
 func Cheapest(costs []float64) int {
 	label, least := 0, math.Inf(1)

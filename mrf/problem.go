@@ -19,7 +19,8 @@ type Problem interface {
 	Energy(Labeling) float64
 	// Integral reports whether every finite energy is certain to be an integer.
 	Integral() bool
-	// General states the same problem as a model that any solver can read.
+	// General states the same problem as a model that any solver can read,
+	// or returns nil if there is none.
 	General() *Model
 }
 

@@ -14,6 +14,7 @@ type Reduction struct {
 
 	source   *Model
 	variable []int     // for each variable of the source, its new number or -1
+	blocks   []int     // for each factor and then each term, the one in the source; nil after a merge
 	kept     [][]int32 // for each variable of the source, the labels that remain
 }
 
@@ -77,7 +78,7 @@ func (r *Reduction) then(next *Reduction) *Reduction {
 			r.kept[v], r.variable[v] = r.kept[v][:len(next.kept[middle])], next.variable[middle]
 		}
 	}
-	r.Model = next.Model
+	r.Model, r.blocks = next.Model, nil
 	return r
 }
 
@@ -136,7 +137,7 @@ func (r *Reduction) copyCosts() {
 	}
 	to.factors = make([]Factor, 0, len(from.factors))
 	scopes := make([]int, 0, 2*len(from.factors))
-	for _, f := range from.factors {
+	for i, f := range from.factors {
 		first, whole := len(scopes), true
 		for _, v := range f.Scope {
 			if r.variable[v] >= 0 {
@@ -152,11 +153,13 @@ func (r *Reduction) copyCosts() {
 			f = Factor{Table: r.slice(make([]float64, 0, size), &f, 0, 0), Weight: 1}
 		}
 		f.Scope = slices.Clip(scopes[first:])
-		to.add(f)
+		if to.add(f); len(f.Scope) > 1 {
+			r.blocks = append(r.blocks, i)
+		}
 	}
-	for _, term := range from.terms {
+	for i, term := range from.terms {
 		if reduced := r.term(term); len(reduced.Scope()) > 0 {
-			to.terms = append(to.terms, reduced)
+			to.terms, r.blocks = append(to.terms, reduced), append(r.blocks, len(from.factors)+i)
 		} else {
 			to.constant += reduced.Cost(nil)
 		}
@@ -226,16 +229,18 @@ func (r *Reduction) Lift(labels Labeling) Labeling {
 	return lifted
 }
 
-// Source returns the variable of the source model for each variable of the reduced one.
-func (r *Reduction) Source() []int {
-	source := make([]int, 0, r.Model.Variables())
-	for v, reduced := range r.variable {
-		if reduced >= 0 {
-			source = append(source, v)
+// Dual returns a dual of the reduced model. It has the shares of a dual of the
+// source model, as far as their labels remain, unless that is nil.
+func (r *Reduction) Dual(source *Dual) *Dual {
+	d := NewDual(r.Model)
+	for i := 0; i < len(r.blocks) && source != nil; i++ {
+		from, to := source.FactorShares(r.blocks[i]), d.FactorShares(i)[:0]
+		for _, v := range source.scope(r.blocks[i]) {
+			for j := 0; j < len(r.kept[v]) && r.variable[v] >= 0; j++ {
+				to = append(to, from[r.kept[v][j]])
+			}
+			from = from[source.Labels(v):]
 		}
 	}
-	return source
+	return d
 }
-
-// Kept returns the labels that remain of a variable of the source model.
-func (r *Reduction) Kept(v int) []int32 { return r.kept[v] }

@@ -49,3 +49,12 @@ func (v *volume) Sum(first int, labels []int32) (sum float64) {
 func (v *volume) Integral() bool {
 	return !slices.ContainsFunc(v.costs, func(cost float64) bool { return !mrf.Whole(cost) })
 }
+
+// NoData is Data that costs nothing, for a grid that is only a prior.
+type NoData struct{}
+
+// Costs implements Data.
+func (NoData) Costs(_ []int32, costs []float64) { clear(costs) }
+
+// Sum implements Data.
+func (NoData) Sum(int, []int32) float64 { return 0 }

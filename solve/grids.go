@@ -17,7 +17,7 @@ func (r *Run) solveGrid(g *potts.Grid) error {
 		if err := memory.Check(job, generalMemory(g, g.Pixels()), r.settings.MaxMemory); err != nil {
 			return err
 		}
-		return r.solveModel(g.General(), nil)
+		return r.SolveModel(g.General(), nil)
 	}
 	if err := memory.Check(job, grid.Memory(g), r.settings.MaxMemory); err != nil {
 		return err
@@ -37,8 +37,9 @@ func (r *Run) refine(g *potts.Grid, sweeps *grid.Solver) error {
 		if memory.Check("", grid.Memory(g)+generalMemory(g, pixels), r.settings.MaxMemory) != nil {
 			break // what we have is still a result
 		}
-		inner := r.within(region.Model(), region.Lift)
-		if err := inner.solveModel(inner.problem.General(), region.Start); err != nil {
+		model := region.Model()
+		inner := r.within(model, region.Lift)
+		if err := inner.SolveModel(model, region.Dual(model)); err != nil {
 			return err
 		}
 		const smallGrid = 1 << 12

@@ -14,11 +14,12 @@ import (
 	"github.com/labelimg/labelimg/solve/trws"
 )
 
-// A Start sets the shares of a reduced model's dual from what is known about its source.
-type Start func(*mrf.Dual, *mrf.Reduction)
-
-// solveModel runs the chosen solver on the run's problem, stated as a model. The start may be nil.
-func (r *Run) solveModel(model *mrf.Model, start Start) error {
+// SolveModel runs the chosen solver on the run's problem, stated as a model. The
+// start is a dual of that model to go on from, or nil.
+func (r *Run) SolveModel(model *mrf.Model, start *mrf.Dual) error {
+	if r.Finished() {
+		return nil
+	}
 	if err := r.admit(model); err != nil {
 		return err
 	}
@@ -28,12 +29,9 @@ func (r *Run) solveModel(model *mrf.Model, start Start) error {
 		r.raise(math.Inf(1))
 		return nil
 	}
-	dual := mrf.NewDual(reduction.Model)
+	dual := reduction.Dual(start)
 	inner := r.within(reduction.Model, reduction.Lift)
 	inner.raise(mrf.NewEvaluator(dual.Model, r.settings.Threads).Bound(dual))
-	if start != nil {
-		start(dual, reduction)
-	}
 	if r.settings.Solver == Auto {
 		inner.combine(dual)
 	} else {

@@ -41,8 +41,10 @@ type ledger struct {
 	iterations int
 }
 
-// A Violator is a problem that can tell a nearly feasible labeling from a hopeless one.
-type Violator interface {
+// A Repairer is a problem that knows what to do with a labeling that is not feasible.
+type Repairer interface {
+	// Repair returns a nearby labeling that is feasible, or closer to it.
+	Repair(mrf.Labeling) mrf.Labeling
 	// Violation is positive for a labeling of infinite energy, and lower for a better one.
 	Violation(mrf.Labeling) float64
 }
@@ -72,8 +74,9 @@ func (r *Run) offer(labels mrf.Labeling) {
 		return
 	}
 	energy, violation := r.problem.Energy(labels), 0.0
-	if violator, ok := r.problem.(Violator); ok && math.IsInf(energy, 1) {
-		violation = violator.Violation(labels)
+	if repairer, ok := r.problem.(Repairer); ok && math.IsInf(energy, 1) {
+		labels = repairer.Repair(labels)
+		energy, violation = r.problem.Energy(labels), repairer.Violation(labels)
 	}
 	infeasible := math.IsInf(r.energy, 1)
 	better := energy < r.energy || (infeasible && violation < r.violation)

@@ -15,6 +15,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/labelimg/labelimg/internal/memory"
@@ -61,5 +62,18 @@ func (r *Run) solve() error {
 	if g, ok := r.problem.(*potts.Grid); ok {
 		return r.solveGrid(g)
 	}
-	return r.solveModel(r.problem.General(), nil)
+	if leader, ok := r.problem.(Leader); ok && r.settings.Solver == Auto {
+		return leader.Lead(r)
+	}
+	model := r.problem.General()
+	if model == nil {
+		return fmt.Errorf("%w: %s cannot express this problem; auto can", ErrSettings, r.settings.Solver)
+	}
+	return r.SolveModel(model, nil)
+}
+
+// A Leader is a problem with methods of its own. Under the solver Auto it decides
+// which run, through the run's Drive and SolveModel. It must offer a labeling.
+type Leader interface {
+	Lead(*Run) error
 }

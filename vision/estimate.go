@@ -7,7 +7,6 @@ import (
 	"image"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/solve"
@@ -86,10 +85,4 @@ func (o observation) widen(levels []Level) ([]Level, error) {
 		wide = append(wide, level)
 	}
 	return wide, nil
-}
-
-// significant rounds an estimate to some digits, so that it is short enough to type.
-func significant(v float64, digits int) float64 {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', digits, 64), 64)
-	return rounded
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/labelimg/labelimg/internal/numbers"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/solve"
 )
@@ -34,7 +35,7 @@ func (s *survey) flat(ctx context.Context, options DenoiseOptions) (DenoiseOptio
 	if given.Levels == nil {
 		options.Levels = s.tidy(options.Levels)
 	}
-	options.Sigma = cmp.Or(given.Sigma, significant(options.Sigma, 3))
+	options.Sigma = cmp.Or(given.Sigma, numbers.Significant(options.Sigma, 3))
 	return options, nil
 }
 
@@ -67,7 +68,7 @@ func (s *survey) tidy(levels []Level) []Level {
 			if v = min(max(v, s.low), s.high); !s.whole.Samples.Kind().Float() {
 				level[c] = math.Round(v)
 			} else if level[c] = v; v != 0 && !s.noiseless {
-				level[c] = significant(v, max(1, 4+int(math.Log10(math.Abs(v)/s.sigma))))
+				level[c] = numbers.Significant(v, max(1, 4+int(math.Log10(math.Abs(v)/s.sigma))))
 			}
 		}
 	}

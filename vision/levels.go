@@ -185,13 +185,3 @@ func kMeans(cells []cluster, start []Level, count int) []Level {
 	settle(20)
 	return levels
 }
-
-// Spaced returns count evenly spaced values, with both ends included.
-func Spaced(first, last float64, count int) []float64 {
-	values := make([]float64, count)
-	for i := range values {
-		values[i] = first + (last-first)*float64(i)/float64(max(count-1, 1))
-	}
-	values[count-1] = last
-	return values
-}

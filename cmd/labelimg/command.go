@@ -13,7 +13,12 @@ type command struct {
 	flags                  []cli.Flag
 	// solves says that it takes the solver's flags and has a report.
 	solves bool
-	// suffix marks a result that goes beside its input: in.SUFFIX.png.
+	// inputFlag may name the input instead of an argument.
+	inputFlag string
+	// partners is 1 if a second argument belongs to the first, and is not another input.
+	partners int
+	// suffix marks a result that goes beside its input: in.SUFFIX.png. Without
+	// one, the result goes to standard output.
 	suffix string
 	// extension returns the format of a result that the user gave no name.
 	extension func(input string) string
@@ -46,9 +51,13 @@ func (cmd *command) run(c *cli.Context) error {
 	if flags.err != nil {
 		return flags.err
 	}
-	if c.NArg() != 1 {
+	inputs := c.Args().Slice()
+	if c.IsSet(cmd.inputFlag) {
+		inputs = slices.Insert(inputs, 0, c.String(cmd.inputFlag))
+	}
+	if len(inputs) < 1 || len(inputs) > 1+cmd.partners {
 		return usagef("%s needs %s; see labelimg %s --help", cmd.name, cmd.arguments, cmd.name)
 	}
-	j := &job{ctx: c.Context, command: cmd, flags: c, input: c.Args().First(), settings: settings}
+	j := &job{ctx: c.Context, command: cmd, flags: c, input: inputs[0], partner: c.Args().Get(1), settings: settings}
 	return j.run(work)
 }

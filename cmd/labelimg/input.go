@@ -81,6 +81,18 @@ func (j *job) openStack(name string) (pictures.Stack, error) {
 	return stack, blame(name, err)
 }
 
+// isStack reports whether a file has several pages. Any error shows later, when it is read.
+func isStack(name string) bool {
+	info, err := os.Stat(name)
+	if err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	var j job
+	defer j.close()
+	stack, err := j.openStack(name)
+	return err == nil && stack.Pages() > 1
+}
+
 // readPicture reads a file that must have one page.
 func (j *job) readPicture(name string) (*picture.Picture, error) {
 	stack, err := j.openStack(name)

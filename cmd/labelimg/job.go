@@ -9,6 +9,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/solve"
 )
 
@@ -18,6 +19,7 @@ type job struct {
 	command  *command
 	flags    *cli.Context
 	input    string
+	partner  string
 	settings solve.Settings
 
 	started time.Time
@@ -70,6 +72,10 @@ func (j *job) say(format string, args ...any) {
 	if !j.flags.Bool("quiet") {
 		fmt.Fprintln(os.Stderr, oneLine(fmt.Sprintf(format, args...)))
 	}
+}
+
+func (j *job) checkMemory(what string, bytes float64) error {
+	return memory.Check(what, bytes, j.settings.MaxMemory)
 }
 
 // refuse returns an error if the user gave a flag that would have no effect.

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/labelimg/labelimg/internal/numbers"
 	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/vision"
 )
@@ -85,7 +86,7 @@ func parseRange(text string, most int) []float64 {
 	if len(parts) != 3 || parts[2] < 2 || parts[2] > float64(most) || parts[2] != math.Trunc(parts[2]) {
 		return nil
 	}
-	return vision.Spaced(parts[0], parts[1], int(parts[2]))
+	return numbers.Spaced(parts[0], parts[1], int(parts[2]))
 }
 
 // on returns the values for a picture in which white is the given value.
@@ -119,7 +120,7 @@ func formatLevels(levels []vision.Level, white float64) string {
 		}
 	}
 	switch n := len(levels); {
-	case n > 8 && len(grays) == n && slices.Equal(grays, vision.Spaced(grays[0], grays[n-1], n)):
+	case n > 8 && len(grays) == n && slices.Equal(grays, numbers.Spaced(grays[0], grays[n-1], n)):
 		return fmt.Sprintf("%s:%s:%d", words[0], words[n-1], n)
 	case n == 1:
 		return words[0] + "," // not a count

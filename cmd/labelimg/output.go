@@ -124,7 +124,7 @@ func (j *job) name(flag string) *output {
 		extension = "." + chosen
 	}
 	extension = cmp.Or(extension, j.command.extension(j.input))
-	if name == "" && j.input != "-" {
+	if name == "" && j.input != "-" && j.command.suffix != "" {
 		name = stem(j.input) + "." + j.command.suffix + extension
 	}
 	return &output{name: cmp.Or(name, "-"), extension: extension}

@@ -46,6 +46,7 @@ type report struct {
 	Iterations int        `json:"iterations"`
 	Seconds    float64    `json:"seconds"`
 
+	Residual  *number `json:"residual,omitempty"`
 	Evaluated *number `json:"evaluated_energy,omitempty"`
 
 	Settings map[string]json.RawMessage `json:"settings"`

@@ -55,6 +55,11 @@ func Open(file *io.SectionReader, maxMemory int64) (Stack, error) {
 	return nil, ErrUnknown
 }
 
+// Single returns the stack of one picture.
+func Single(p *picture.Picture) Stack {
+	return single(func() (*picture.Picture, error) { return p, nil })
+}
+
 type single func() (*picture.Picture, error)
 
 func (single) Pages() int                           { return 1 }

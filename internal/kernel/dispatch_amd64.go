@@ -15,14 +15,19 @@ func available() []set {
 		return []set{plain}
 	}
 	narrow := set{
-		name:       "avx2",
-		sweep:      sweeper(forwardAVX2, backwardAVX2),
-		decode:     decoder(decodeAVX2),
-		quantize:   quantizeAVX2,
-		addSquares: addSquaresAVX2,
-		pottsChain: pottsChainAVX2,
-		minRows:    minRowsAVX2,
-		minColumns: minColumnsAVX2,
+		name:          "avx2",
+		sweep:         sweeper(forwardAVX2, backwardAVX2),
+		decode:        decoder(decodeAVX2),
+		quantize:      quantizeAVX2,
+		addSquares:    addSquaresAVX2,
+		pottsChain:    pottsChainAVX2,
+		minRows:       minRowsAVX2,
+		minColumns:    minColumnsAVX2,
+		flow:          flowAVX2,
+		addDifference: addDifferenceAVX2,
+		descend:       descendAVX2,
+		cast:          castAVX2,
+		smear:         smearAVX2,
 	}
 	if !cpu.X86.HasAVX512F || !cpu.X86.HasAVX512BW || !cpu.X86.HasAVX512DQ {
 		return []set{narrow, plain}
@@ -31,6 +36,7 @@ func available() []set {
 	wide.name = "avx512"
 	wide.sweep, wide.decode = sweeper(forwardAVX512, backwardAVX512), decoder(decodeAVX512)
 	wide.quantize, wide.addSquares = quantizeAVX512, addSquaresAVX512
+	wide.flow, wide.addDifference, wide.descend = flowAVX512, addDifferenceAVX512, descendAVX512
 	return []set{wide, narrow, plain}
 }
 

@@ -15,18 +15,27 @@ type set struct {
 	quantize            func(records []int16, stride int, costs, least []float64, scale float64)
 	pottsChain          func(costs, weights []float64, labels int)
 	minRows, minColumns func(dst, src, table []float64, weight float64)
+	flow                func(flow, from, to, limit []float32, step float32)
+	addDifference       func(sums, a, b []float32, scale float32)
+	descend             func(x, ahead, gradient, step, low, high []float32)
+	cast, smear         func(values, start, drift []float32, cells []Cell, row float32)
 	addSquares          func(sums, values []float64, centre, scale float64)
 }
 
 var plain = set{
-	name:       "plain",
-	sweep:      sweepPlain,
-	decode:     decodePlain,
-	quantize:   quantizePlain,
-	pottsChain: pottsChainPlain,
-	minRows:    minRowsPlain,
-	minColumns: minColumnsPlain,
-	addSquares: addSquaresPlain,
+	name:          "plain",
+	sweep:         sweepPlain,
+	decode:        decodePlain,
+	quantize:      quantizePlain,
+	pottsChain:    pottsChainPlain,
+	minRows:       minRowsPlain,
+	minColumns:    minColumnsPlain,
+	flow:          flowPlain,
+	addDifference: addDifferencePlain,
+	descend:       descendPlain,
+	cast:          castPlain,
+	smear:         smearPlain,
+	addSquares:    addSquaresPlain,
 }
 
 // active is the fastest set that this processor runs.

@@ -6287,12 +6287,106 @@ done244:
 	VZEROUPPER
 	RET
 
+// func flowAVX2(flow []float32, from []float32, to []float32, limit []float32, step float32)
+// Requires: AVX, AVX2, SSE
+TEXT ·flowAVX2(SB), NOSPLIT, $0-100
+	MOVQ         flow_base+0(FP), AX
+	MOVQ         from_base+24(FP), CX
+	MOVQ         to_base+48(FP), DX
+	MOVQ         limit_base+72(FP), BX
+	MOVSS        step+96(FP), X0
+	VBROADCASTSS X0, Y0
+	MOVQ         $+0, SI
+	VMOVQ        SI, X1
+	VPBROADCASTW X1, Y1
+	MOVQ         flow_len+8(FP), SI
+	IMUL3Q       $+4, SI, SI
+	XORQ         DI, DI
+
+block245:
+	CMPQ    DI, SI
+	JGE     done246
+	VMOVDQU (DX)(DI*1), Y2
+	VSUBPS  (CX)(DI*1), Y2, Y2
+	VMULPS  Y0, Y2, Y2
+	VADDPS  (AX)(DI*1), Y2, Y2
+	VMINPS  (BX)(DI*1), Y2, Y2
+	VSUBPS  (BX)(DI*1), Y1, Y3
+	VMAXPS  Y3, Y2, Y2
+	VMOVDQU Y2, (AX)(DI*1)
+	ADDQ    $+32, DI
+	JMP     block245
+
+done246:
+	VZEROUPPER
+	RET
+
+// func addDifferenceAVX2(sums []float32, a []float32, b []float32, scale float32)
+// Requires: AVX, AVX2, SSE
+TEXT ·addDifferenceAVX2(SB), NOSPLIT, $0-76
+	MOVQ         sums_base+0(FP), AX
+	MOVQ         a_base+24(FP), CX
+	MOVQ         b_base+48(FP), DX
+	MOVSS        scale+72(FP), X0
+	VBROADCASTSS X0, Y0
+	MOVQ         sums_len+8(FP), BX
+	IMUL3Q       $+4, BX, BX
+	XORQ         SI, SI
+
+block247:
+	CMPQ    SI, BX
+	JGE     done248
+	VMOVDQU (CX)(SI*1), Y1
+	VSUBPS  (DX)(SI*1), Y1, Y1
+	VMULPS  Y0, Y1, Y1
+	VADDPS  (AX)(SI*1), Y1, Y1
+	VMOVDQU Y1, (AX)(SI*1)
+	ADDQ    $+32, SI
+	JMP     block247
+
+done248:
+	VZEROUPPER
+	RET
+
+// func descendAVX2(x []float32, ahead []float32, gradient []float32, step []float32, low []float32, high []float32)
+// Requires: AVX
+TEXT ·descendAVX2(SB), NOSPLIT, $0-144
+	MOVQ   x_base+0(FP), AX
+	MOVQ   ahead_base+24(FP), CX
+	MOVQ   gradient_base+48(FP), DX
+	MOVQ   step_base+72(FP), BX
+	MOVQ   low_base+96(FP), SI
+	MOVQ   high_base+120(FP), DI
+	MOVQ   x_len+8(FP), R8
+	IMUL3Q $+4, R8, R8
+	XORQ   R9, R9
+
+block249:
+	CMPQ    R9, R8
+	JGE     done250
+	VMOVDQU (AX)(R9*1), Y0
+	VMOVDQU (DX)(R9*1), Y1
+	VMULPS  (BX)(R9*1), Y1, Y1
+	VSUBPS  Y1, Y0, Y1
+	VMINPS  (DI)(R9*1), Y1, Y1
+	VMAXPS  (SI)(R9*1), Y1, Y1
+	VMOVDQU Y1, (AX)(R9*1)
+	VSUBPS  Y0, Y1, Y0
+	VADDPS  Y1, Y0, Y0
+	VMOVDQU Y0, (CX)(R9*1)
+	ADDQ    $+32, R9
+	JMP     block249
+
+done250:
+	VZEROUPPER
+	RET
+
 // func forwardAVX512(records *int16, chosen *int16, weights *int16, scratch *int16, labels int, reach int, variant int)
 // Requires: AVX, AVX512BW, AVX512F
 TEXT ·forwardAVX512(SB), NOSPLIT, $0-56
 	MOVQ   variant+48(FP), AX
 	CMPQ   AX, $+0
-	JNE    variant245
+	JNE    variant251
 	MOVQ   records+0(FP), CX
 	MOVQ   weights+16(FP), DX
 	MOVQ   scratch+24(FP), BX
@@ -6300,7 +6394,7 @@ TEXT ·forwardAVX512(SB), NOSPLIT, $0-56
 	IMUL3Q $+352, SI, AX
 	MOVQ   $+16, DI
 
-loop246:
+loop252:
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X0
 	VPBROADCASTW X0, Z0
@@ -6309,7 +6403,7 @@ loop246:
 	MOVQ         AX, R10
 	MOVQ         SI, R10
 
-loop247:
+loop253:
 	VMOVDQU64    (R8), Z1
 	VPADDW       128(R8), Z1, Z1
 	VPADDW       288(R8), Z1, Z1
@@ -6320,7 +6414,7 @@ loop247:
 	ADDQ         $+352, R8
 	ADDQ         $+192, R9
 	DECQ         R10
-	JNZ          loop247
+	JNZ          loop253
 	MOVQ         $+1, R8
 	VMOVQ        R8, X1
 	VPBROADCASTW X1, Z1
@@ -6335,7 +6429,7 @@ loop247:
 	MOVQ         AX, R10
 	MOVQ         SI, R10
 
-loop248:
+loop254:
 	VMOVDQU64 128(R9), Z4
 	VPSUBW    Z0, Z4, Z4
 	VPSUBUSW  Z1, Z4, Z4
@@ -6351,13 +6445,13 @@ loop248:
 	ADDQ      $+352, R8
 	ADDQ      $+192, R9
 	DECQ      R10
-	JNZ       loop248
+	JNZ       loop254
 	MOVQ      CX, R8
 	MOVQ      BX, R9
 	MOVQ      AX, R10
 	MOVQ      SI, R11
 
-loop249:
+loop255:
 	VMOVDQU64 (R9), Z0
 	VPSUBW    Z2, Z0, Z0
 	VPMINSW   64(DX), Z0, Z0
@@ -6369,18 +6463,18 @@ loop249:
 	ADDQ      $+352, R8
 	ADDQ      $+192, R9
 	DECQ      R11
-	JNZ       loop249
+	JNZ       loop255
 	ADDQ      AX, CX
 	ADDQ      $+256, DX
 	DECQ      DI
-	JNZ       loop246
+	JNZ       loop252
 	VZEROUPPER
 	RET
 
-variant245:
+variant251:
 	MOVQ   variant+48(FP), AX
 	CMPQ   AX, $+1
-	JNE    variant250
+	JNE    variant256
 	MOVQ   records+0(FP), CX
 	MOVQ   weights+16(FP), DX
 	MOVQ   scratch+24(FP), BX
@@ -6388,7 +6482,7 @@ variant245:
 	IMUL3Q $+672, SI, AX
 	MOVQ   $+16, DI
 
-loop251:
+loop257:
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X0
 	VPBROADCASTW X0, Z0
@@ -6400,7 +6494,7 @@ loop251:
 	ADDQ         R10, R11
 	MOVQ         SI, R10
 
-loop252:
+loop258:
 	VMOVDQU64    (R8), Z1
 	VPADDW       128(R8), Z1, Z1
 	VPADDW       288(R8), Z1, Z1
@@ -6415,7 +6509,7 @@ loop252:
 	ADDQ         $+672, R8
 	ADDQ         $+320, R9
 	DECQ         R10
-	JNZ          loop252
+	JNZ          loop258
 	MOVQ         $+1, R8
 	VMOVQ        R8, X1
 	VPBROADCASTW X1, Z1
@@ -6439,7 +6533,7 @@ loop252:
 	ADDQ         R10, R11
 	MOVQ         SI, R10
 
-loop253:
+loop259:
 	VMOVDQU64 256(R9), Z6
 	VPSUBW    Z0, Z6, Z6
 	VPSUBUSW  Z1, Z6, Z6
@@ -6465,7 +6559,7 @@ loop253:
 	ADDQ      $+672, R8
 	ADDQ      $+320, R9
 	DECQ      R10
-	JNZ       loop253
+	JNZ       loop259
 	MOVQ      CX, R8
 	MOVQ      BX, R9
 	MOVQ      AX, R10
@@ -6475,7 +6569,7 @@ loop253:
 	ADDQ      R10, R12
 	MOVQ      SI, R13
 
-loop254:
+loop260:
 	VMOVDQU64 (R9), Z0
 	VPSUBW    Z2, Z0, Z0
 	VPMINSW   64(DX), Z0, Z0
@@ -6495,18 +6589,18 @@ loop254:
 	ADDQ      $+672, R8
 	ADDQ      $+320, R9
 	DECQ      R13
-	JNZ       loop254
+	JNZ       loop260
 	ADDQ      AX, CX
 	ADDQ      $+512, DX
 	DECQ      DI
-	JNZ       loop251
+	JNZ       loop257
 	VZEROUPPER
 	RET
 
-variant250:
+variant256:
 	MOVQ   variant+48(FP), AX
 	CMPQ   AX, $+2
-	JNE    variant255
+	JNE    variant261
 	MOVQ   records+0(FP), CX
 	MOVQ   weights+16(FP), DX
 	MOVQ   scratch+24(FP), BX
@@ -6514,7 +6608,7 @@ variant250:
 	IMUL3Q $+352, SI, AX
 	MOVQ   $+16, DI
 
-loop256:
+loop262:
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X0
 	VPBROADCASTW X0, Z0
@@ -6523,7 +6617,7 @@ loop256:
 	MOVQ         AX, R10
 	MOVQ         SI, R10
 
-loop257:
+loop263:
 	VMOVDQU64    (R8), Z1
 	VPADDW       128(R8), Z1, Z1
 	VPADDW       288(R8), Z1, Z1
@@ -6534,7 +6628,7 @@ loop257:
 	ADDQ         $+352, R8
 	ADDQ         $+192, R9
 	DECQ         R10
-	JNZ          loop257
+	JNZ          loop263
 	MOVQ         $+1, R8
 	VMOVQ        R8, X1
 	VPBROADCASTW X1, Z1
@@ -6549,7 +6643,7 @@ loop257:
 	MOVQ         AX, R10
 	MOVQ         SI, R10
 
-loop258:
+loop264:
 	VMOVDQU64    128(R9), Z4
 	VPSUBW       Z0, Z4, Z4
 	VPSUBUSW     Z1, Z4, Z4
@@ -6565,65 +6659,65 @@ loop258:
 	ADDQ         $+352, R8
 	ADDQ         $+192, R9
 	DECQ         R10
-	JNZ          loop258
+	JNZ          loop264
 	MOVQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Z0
 	MOVQ         SI, R9
 
-loop259:
+loop265:
 	VPADDSW      320(DX), Z0, Z0
 	VPMINSW      (R8), Z0, Z0
 	VMOVDQU64    Z0, (R8)
 	ADDQ         $+192, R8
 	DECQ         R9
-	JNZ          loop259
+	JNZ          loop265
 	SUBQ         $+192, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Z0
 	MOVQ         SI, R9
 
-loop260:
+loop266:
 	VPADDSW      320(DX), Z0, Z0
 	VPMINSW      (R8), Z0, Z0
 	VMOVDQU64    Z0, (R8)
 	ADDQ         $-192, R8
 	DECQ         R9
-	JNZ          loop260
+	JNZ          loop266
 	MOVQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Z0
 	MOVQ         SI, R9
 
-loop261:
+loop267:
 	VPADDSW      448(DX), Z0, Z0
 	VPMINSW      64(R8), Z0, Z0
 	VMOVDQU64    Z0, 64(R8)
 	ADDQ         $+192, R8
 	DECQ         R9
-	JNZ          loop261
+	JNZ          loop267
 	SUBQ         $+192, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Z0
 	MOVQ         SI, R9
 
-loop262:
+loop268:
 	VPADDSW   448(DX), Z0, Z0
 	VPMINSW   64(R8), Z0, Z0
 	VMOVDQU64 Z0, 64(R8)
 	ADDQ      $-192, R8
 	DECQ      R9
-	JNZ       loop262
+	JNZ       loop268
 	MOVQ      CX, R8
 	MOVQ      BX, R9
 	MOVQ      AX, R10
 	MOVQ      SI, R11
 
-loop263:
+loop269:
 	VMOVDQU64 (R9), Z0
 	VPSUBW    Z2, Z0, Z0
 	VPMINSW   64(DX), Z0, Z0
@@ -6635,18 +6729,18 @@ loop263:
 	ADDQ      $+352, R8
 	ADDQ      $+192, R9
 	DECQ      R11
-	JNZ       loop263
+	JNZ       loop269
 	ADDQ      AX, CX
 	ADDQ      $+512, DX
 	DECQ      DI
-	JNZ       loop256
+	JNZ       loop262
 	VZEROUPPER
 	RET
 
-variant255:
+variant261:
 	MOVQ   variant+48(FP), AX
 	CMPQ   AX, $+3
-	JNE    variant264
+	JNE    variant270
 	MOVQ   records+0(FP), CX
 	MOVQ   weights+16(FP), DX
 	MOVQ   scratch+24(FP), BX
@@ -6654,7 +6748,7 @@ variant255:
 	IMUL3Q $+672, SI, AX
 	MOVQ   $+16, DI
 
-loop265:
+loop271:
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X0
 	VPBROADCASTW X0, Z0
@@ -6666,7 +6760,7 @@ loop265:
 	ADDQ         R10, R11
 	MOVQ         SI, R10
 
-loop266:
+loop272:
 	VMOVDQU64    (R8), Z1
 	VPADDW       128(R8), Z1, Z1
 	VPADDW       288(R8), Z1, Z1
@@ -6681,7 +6775,7 @@ loop266:
 	ADDQ         $+672, R8
 	ADDQ         $+320, R9
 	DECQ         R10
-	JNZ          loop266
+	JNZ          loop272
 	MOVQ         $+1, R8
 	VMOVQ        R8, X1
 	VPBROADCASTW X1, Z1
@@ -6705,7 +6799,7 @@ loop266:
 	ADDQ         R10, R11
 	MOVQ         SI, R10
 
-loop267:
+loop273:
 	VMOVDQU64    256(R9), Z6
 	VPSUBW       Z0, Z6, Z6
 	VPSUBUSW     Z1, Z6, Z6
@@ -6731,84 +6825,6 @@ loop267:
 	ADDQ         $+672, R8
 	ADDQ         $+320, R9
 	DECQ         R10
-	JNZ          loop267
-	MOVQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
-
-loop268:
-	VPADDSW      576(DX), Z0, Z0
-	VPMINSW      (R8), Z0, Z0
-	VMOVDQU64    Z0, (R8)
-	ADDQ         $+320, R8
-	DECQ         R9
-	JNZ          loop268
-	SUBQ         $+320, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
-
-loop269:
-	VPADDSW      576(DX), Z0, Z0
-	VPMINSW      (R8), Z0, Z0
-	VMOVDQU64    Z0, (R8)
-	ADDQ         $-320, R8
-	DECQ         R9
-	JNZ          loop269
-	MOVQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
-
-loop270:
-	VPADDSW      704(DX), Z0, Z0
-	VPMINSW      64(R8), Z0, Z0
-	VMOVDQU64    Z0, 64(R8)
-	ADDQ         $+320, R8
-	DECQ         R9
-	JNZ          loop270
-	SUBQ         $+320, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
-
-loop271:
-	VPADDSW      704(DX), Z0, Z0
-	VPMINSW      64(R8), Z0, Z0
-	VMOVDQU64    Z0, 64(R8)
-	ADDQ         $-320, R8
-	DECQ         R9
-	JNZ          loop271
-	MOVQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
-
-loop272:
-	VPADDSW      832(DX), Z0, Z0
-	VPMINSW      128(R8), Z0, Z0
-	VMOVDQU64    Z0, 128(R8)
-	ADDQ         $+320, R8
-	DECQ         R9
-	JNZ          loop272
-	SUBQ         $+320, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
-
-loop273:
-	VPADDSW      832(DX), Z0, Z0
-	VPMINSW      128(R8), Z0, Z0
-	VMOVDQU64    Z0, 128(R8)
-	ADDQ         $-320, R8
-	DECQ         R9
 	JNZ          loop273
 	MOVQ         BX, R8
 	MOVQ         $+32767, R9
@@ -6817,9 +6833,9 @@ loop273:
 	MOVQ         SI, R9
 
 loop274:
-	VPADDSW      960(DX), Z0, Z0
-	VPMINSW      192(R8), Z0, Z0
-	VMOVDQU64    Z0, 192(R8)
+	VPADDSW      576(DX), Z0, Z0
+	VPMINSW      (R8), Z0, Z0
+	VMOVDQU64    Z0, (R8)
 	ADDQ         $+320, R8
 	DECQ         R9
 	JNZ          loop274
@@ -6830,12 +6846,90 @@ loop274:
 	MOVQ         SI, R9
 
 loop275:
+	VPADDSW      576(DX), Z0, Z0
+	VPMINSW      (R8), Z0, Z0
+	VMOVDQU64    Z0, (R8)
+	ADDQ         $-320, R8
+	DECQ         R9
+	JNZ          loop275
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         SI, R9
+
+loop276:
+	VPADDSW      704(DX), Z0, Z0
+	VPMINSW      64(R8), Z0, Z0
+	VMOVDQU64    Z0, 64(R8)
+	ADDQ         $+320, R8
+	DECQ         R9
+	JNZ          loop276
+	SUBQ         $+320, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         SI, R9
+
+loop277:
+	VPADDSW      704(DX), Z0, Z0
+	VPMINSW      64(R8), Z0, Z0
+	VMOVDQU64    Z0, 64(R8)
+	ADDQ         $-320, R8
+	DECQ         R9
+	JNZ          loop277
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         SI, R9
+
+loop278:
+	VPADDSW      832(DX), Z0, Z0
+	VPMINSW      128(R8), Z0, Z0
+	VMOVDQU64    Z0, 128(R8)
+	ADDQ         $+320, R8
+	DECQ         R9
+	JNZ          loop278
+	SUBQ         $+320, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         SI, R9
+
+loop279:
+	VPADDSW      832(DX), Z0, Z0
+	VPMINSW      128(R8), Z0, Z0
+	VMOVDQU64    Z0, 128(R8)
+	ADDQ         $-320, R8
+	DECQ         R9
+	JNZ          loop279
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         SI, R9
+
+loop280:
+	VPADDSW      960(DX), Z0, Z0
+	VPMINSW      192(R8), Z0, Z0
+	VMOVDQU64    Z0, 192(R8)
+	ADDQ         $+320, R8
+	DECQ         R9
+	JNZ          loop280
+	SUBQ         $+320, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         SI, R9
+
+loop281:
 	VPADDSW   960(DX), Z0, Z0
 	VPMINSW   192(R8), Z0, Z0
 	VMOVDQU64 Z0, 192(R8)
 	ADDQ      $-320, R8
 	DECQ      R9
-	JNZ       loop275
+	JNZ       loop281
 	MOVQ      CX, R8
 	MOVQ      BX, R9
 	MOVQ      AX, R10
@@ -6845,7 +6939,7 @@ loop275:
 	ADDQ      R10, R12
 	MOVQ      SI, R13
 
-loop276:
+loop282:
 	VMOVDQU64 (R9), Z0
 	VPSUBW    Z2, Z0, Z0
 	VPMINSW   64(DX), Z0, Z0
@@ -6865,18 +6959,18 @@ loop276:
 	ADDQ      $+672, R8
 	ADDQ      $+320, R9
 	DECQ      R13
-	JNZ       loop276
+	JNZ       loop282
 	ADDQ      AX, CX
 	ADDQ      $+1024, DX
 	DECQ      DI
-	JNZ       loop265
+	JNZ       loop271
 	VZEROUPPER
 	RET
 
-variant264:
+variant270:
 	MOVQ   variant+48(FP), AX
 	CMPQ   AX, $+4
-	JNE    variant277
+	JNE    variant283
 	MOVQ   records+0(FP), CX
 	MOVQ   weights+16(FP), DX
 	MOVQ   scratch+24(FP), BX
@@ -6884,7 +6978,7 @@ variant264:
 	IMUL3Q $+352, SI, AX
 	MOVQ   $+16, DI
 
-loop278:
+loop284:
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X0
 	VPBROADCASTW X0, Z0
@@ -6893,7 +6987,7 @@ loop278:
 	MOVQ         AX, R10
 	MOVQ         SI, R10
 
-loop279:
+loop285:
 	VMOVDQU64    (R8), Z1
 	VPADDW       128(R8), Z1, Z1
 	VPADDW       288(R8), Z1, Z1
@@ -6904,7 +6998,7 @@ loop279:
 	ADDQ         $+352, R8
 	ADDQ         $+192, R9
 	DECQ         R10
-	JNZ          loop279
+	JNZ          loop285
 	MOVQ         $+1, R8
 	VMOVQ        R8, X1
 	VPBROADCASTW X1, Z1
@@ -6919,7 +7013,7 @@ loop279:
 	MOVQ         AX, R10
 	MOVQ         SI, R10
 
-loop280:
+loop286:
 	VMOVDQU64    128(R9), Z4
 	VPSUBW       Z0, Z4, Z4
 	VPSUBUSW     Z1, Z4, Z4
@@ -6935,7 +7029,7 @@ loop280:
 	ADDQ         $+352, R8
 	ADDQ         $+192, R9
 	DECQ         R10
-	JNZ          loop280
+	JNZ          loop286
 	IMUL3Q       $+192, SI, R8
 	ADDQ         BX, R8
 	MOVQ         $+32767, R9
@@ -6946,14 +7040,14 @@ loop280:
 	MOVQ         reach+40(FP), R8
 	DECQ         R8
 
-loop281:
+loop287:
 	MOVQ         BX, R9
 	MOVQ         $+32767, R10
 	VMOVQ        R10, X1
 	VPBROADCASTW X1, Z1
 	MOVQ         SI, R10
 
-loop282:
+loop288:
 	VPMINSW      192(R9), Z1, Z4
 	VPADDSW      Z0, Z4, Z4
 	VMOVDQU64    (R9), Z1
@@ -6961,11 +7055,11 @@ loop282:
 	VMOVDQU64    Z4, (R9)
 	ADDQ         $+192, R9
 	DECQ         R10
-	JNZ          loop282
+	JNZ          loop288
 	VPADDSW      320(DX), Z0, Z0
 	VPADDSW      320(DX), Z0, Z0
 	DECQ         R8
-	JNZ          loop281
+	JNZ          loop287
 	IMUL3Q       $+192, SI, R8
 	ADDQ         BX, R8
 	MOVQ         $+32767, R9
@@ -6976,14 +7070,14 @@ loop282:
 	MOVQ         reach+40(FP), R8
 	DECQ         R8
 
-loop283:
+loop289:
 	MOVQ         BX, R9
 	MOVQ         $+32767, R10
 	VMOVQ        R10, X1
 	VPBROADCASTW X1, Z1
 	MOVQ         SI, R10
 
-loop284:
+loop290:
 	VPMINSW   256(R9), Z1, Z4
 	VPADDSW   Z0, Z4, Z4
 	VMOVDQU64 64(R9), Z1
@@ -6991,17 +7085,17 @@ loop284:
 	VMOVDQU64 Z4, 64(R9)
 	ADDQ      $+192, R9
 	DECQ      R10
-	JNZ       loop284
+	JNZ       loop290
 	VPADDSW   448(DX), Z0, Z0
 	VPADDSW   448(DX), Z0, Z0
 	DECQ      R8
-	JNZ       loop283
+	JNZ       loop289
 	MOVQ      CX, R8
 	MOVQ      BX, R9
 	MOVQ      AX, R10
 	MOVQ      SI, R11
 
-loop285:
+loop291:
 	VMOVDQU64 (R9), Z0
 	VPSUBW    Z2, Z0, Z0
 	VPMINSW   64(DX), Z0, Z0
@@ -7013,18 +7107,18 @@ loop285:
 	ADDQ      $+352, R8
 	ADDQ      $+192, R9
 	DECQ      R11
-	JNZ       loop285
+	JNZ       loop291
 	ADDQ      AX, CX
 	ADDQ      $+512, DX
 	DECQ      DI
-	JNZ       loop278
+	JNZ       loop284
 	VZEROUPPER
 	RET
 
-variant277:
+variant283:
 	MOVQ   variant+48(FP), AX
 	CMPQ   AX, $+5
-	JNE    variant286
+	JNE    variant292
 	MOVQ   records+0(FP), CX
 	MOVQ   weights+16(FP), DX
 	MOVQ   scratch+24(FP), BX
@@ -7032,7 +7126,7 @@ variant277:
 	IMUL3Q $+672, SI, AX
 	MOVQ   $+16, DI
 
-loop287:
+loop293:
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X0
 	VPBROADCASTW X0, Z0
@@ -7044,7 +7138,7 @@ loop287:
 	ADDQ         R10, R11
 	MOVQ         SI, R10
 
-loop288:
+loop294:
 	VMOVDQU64    (R8), Z1
 	VPADDW       128(R8), Z1, Z1
 	VPADDW       288(R8), Z1, Z1
@@ -7059,7 +7153,7 @@ loop288:
 	ADDQ         $+672, R8
 	ADDQ         $+320, R9
 	DECQ         R10
-	JNZ          loop288
+	JNZ          loop294
 	MOVQ         $+1, R8
 	VMOVQ        R8, X1
 	VPBROADCASTW X1, Z1
@@ -7083,7 +7177,7 @@ loop288:
 	ADDQ         R10, R11
 	MOVQ         SI, R10
 
-loop289:
+loop295:
 	VMOVDQU64    256(R9), Z6
 	VPSUBW       Z0, Z6, Z6
 	VPSUBUSW     Z1, Z6, Z6
@@ -7109,7 +7203,7 @@ loop289:
 	ADDQ         $+672, R8
 	ADDQ         $+320, R9
 	DECQ         R10
-	JNZ          loop289
+	JNZ          loop295
 	IMUL3Q       $+320, SI, R8
 	ADDQ         BX, R8
 	MOVQ         $+32767, R9
@@ -7117,96 +7211,6 @@ loop289:
 	VPBROADCASTW X0, Z0
 	VMOVDQU64    Z0, (R8)
 	VMOVDQU64    576(DX), Z0
-	MOVQ         reach+40(FP), R8
-	DECQ         R8
-
-loop290:
-	MOVQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X1
-	VPBROADCASTW X1, Z1
-	MOVQ         SI, R10
-
-loop291:
-	VPMINSW      320(R9), Z1, Z6
-	VPADDSW      Z0, Z6, Z6
-	VMOVDQU64    (R9), Z1
-	VPMINSW      Z1, Z6, Z6
-	VMOVDQU64    Z6, (R9)
-	ADDQ         $+320, R9
-	DECQ         R10
-	JNZ          loop291
-	VPADDSW      576(DX), Z0, Z0
-	VPADDSW      576(DX), Z0, Z0
-	DECQ         R8
-	JNZ          loop290
-	IMUL3Q       $+320, SI, R8
-	ADDQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	VMOVDQU64    Z0, 64(R8)
-	VMOVDQU64    704(DX), Z0
-	MOVQ         reach+40(FP), R8
-	DECQ         R8
-
-loop292:
-	MOVQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X1
-	VPBROADCASTW X1, Z1
-	MOVQ         SI, R10
-
-loop293:
-	VPMINSW      384(R9), Z1, Z6
-	VPADDSW      Z0, Z6, Z6
-	VMOVDQU64    64(R9), Z1
-	VPMINSW      Z1, Z6, Z6
-	VMOVDQU64    Z6, 64(R9)
-	ADDQ         $+320, R9
-	DECQ         R10
-	JNZ          loop293
-	VPADDSW      704(DX), Z0, Z0
-	VPADDSW      704(DX), Z0, Z0
-	DECQ         R8
-	JNZ          loop292
-	IMUL3Q       $+320, SI, R8
-	ADDQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	VMOVDQU64    Z0, 128(R8)
-	VMOVDQU64    832(DX), Z0
-	MOVQ         reach+40(FP), R8
-	DECQ         R8
-
-loop294:
-	MOVQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X1
-	VPBROADCASTW X1, Z1
-	MOVQ         SI, R10
-
-loop295:
-	VPMINSW      448(R9), Z1, Z6
-	VPADDSW      Z0, Z6, Z6
-	VMOVDQU64    128(R9), Z1
-	VPMINSW      Z1, Z6, Z6
-	VMOVDQU64    Z6, 128(R9)
-	ADDQ         $+320, R9
-	DECQ         R10
-	JNZ          loop295
-	VPADDSW      832(DX), Z0, Z0
-	VPADDSW      832(DX), Z0, Z0
-	DECQ         R8
-	JNZ          loop294
-	IMUL3Q       $+320, SI, R8
-	ADDQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	VMOVDQU64    Z0, 192(R8)
-	VMOVDQU64    960(DX), Z0
 	MOVQ         reach+40(FP), R8
 	DECQ         R8
 
@@ -7218,6 +7222,96 @@ loop296:
 	MOVQ         SI, R10
 
 loop297:
+	VPMINSW      320(R9), Z1, Z6
+	VPADDSW      Z0, Z6, Z6
+	VMOVDQU64    (R9), Z1
+	VPMINSW      Z1, Z6, Z6
+	VMOVDQU64    Z6, (R9)
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop297
+	VPADDSW      576(DX), Z0, Z0
+	VPADDSW      576(DX), Z0, Z0
+	DECQ         R8
+	JNZ          loop296
+	IMUL3Q       $+320, SI, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	VMOVDQU64    Z0, 64(R8)
+	VMOVDQU64    704(DX), Z0
+	MOVQ         reach+40(FP), R8
+	DECQ         R8
+
+loop298:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         SI, R10
+
+loop299:
+	VPMINSW      384(R9), Z1, Z6
+	VPADDSW      Z0, Z6, Z6
+	VMOVDQU64    64(R9), Z1
+	VPMINSW      Z1, Z6, Z6
+	VMOVDQU64    Z6, 64(R9)
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop299
+	VPADDSW      704(DX), Z0, Z0
+	VPADDSW      704(DX), Z0, Z0
+	DECQ         R8
+	JNZ          loop298
+	IMUL3Q       $+320, SI, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	VMOVDQU64    Z0, 128(R8)
+	VMOVDQU64    832(DX), Z0
+	MOVQ         reach+40(FP), R8
+	DECQ         R8
+
+loop300:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         SI, R10
+
+loop301:
+	VPMINSW      448(R9), Z1, Z6
+	VPADDSW      Z0, Z6, Z6
+	VMOVDQU64    128(R9), Z1
+	VPMINSW      Z1, Z6, Z6
+	VMOVDQU64    Z6, 128(R9)
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop301
+	VPADDSW      832(DX), Z0, Z0
+	VPADDSW      832(DX), Z0, Z0
+	DECQ         R8
+	JNZ          loop300
+	IMUL3Q       $+320, SI, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	VMOVDQU64    Z0, 192(R8)
+	VMOVDQU64    960(DX), Z0
+	MOVQ         reach+40(FP), R8
+	DECQ         R8
+
+loop302:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         SI, R10
+
+loop303:
 	VPMINSW   512(R9), Z1, Z6
 	VPADDSW   Z0, Z6, Z6
 	VMOVDQU64 192(R9), Z1
@@ -7225,11 +7319,11 @@ loop297:
 	VMOVDQU64 Z6, 192(R9)
 	ADDQ      $+320, R9
 	DECQ      R10
-	JNZ       loop297
+	JNZ       loop303
 	VPADDSW   960(DX), Z0, Z0
 	VPADDSW   960(DX), Z0, Z0
 	DECQ      R8
-	JNZ       loop296
+	JNZ       loop302
 	MOVQ      CX, R8
 	MOVQ      BX, R9
 	MOVQ      AX, R10
@@ -7239,7 +7333,7 @@ loop297:
 	ADDQ      R10, R12
 	MOVQ      SI, R13
 
-loop298:
+loop304:
 	VMOVDQU64 (R9), Z0
 	VPSUBW    Z2, Z0, Z0
 	VPMINSW   64(DX), Z0, Z0
@@ -7259,15 +7353,15 @@ loop298:
 	ADDQ      $+672, R8
 	ADDQ      $+320, R9
 	DECQ      R13
-	JNZ       loop298
+	JNZ       loop304
 	ADDQ      AX, CX
 	ADDQ      $+1024, DX
 	DECQ      DI
-	JNZ       loop287
+	JNZ       loop293
 	VZEROUPPER
 	RET
 
-variant286:
+variant292:
 	RET
 
 // func backwardAVX512(records *int16, chosen *int16, weights *int16, scratch *int16, labels int, reach int, variant int)
@@ -7275,7 +7369,7 @@ variant286:
 TEXT ·backwardAVX512(SB), NOSPLIT, $0-56
 	MOVQ   variant+48(FP), AX
 	CMPQ   AX, $+0
-	JNE    variant299
+	JNE    variant305
 	MOVQ   records+0(FP), CX
 	MOVQ   weights+16(FP), DX
 	MOVQ   scratch+24(FP), BX
@@ -7286,7 +7380,7 @@ TEXT ·backwardAVX512(SB), NOSPLIT, $0-56
 	ADDQ   $+3840, DX
 	MOVQ   $+16, DI
 
-loop300:
+loop306:
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X0
 	VPBROADCASTW X0, Z0
@@ -7296,7 +7390,7 @@ loop300:
 	NEGQ         R10
 	MOVQ         SI, R10
 
-loop301:
+loop307:
 	VMOVDQU64    (R8), Z1
 	VPADDW       64(R8), Z1, Z1
 	VPADDW       192(R8), Z1, Z1
@@ -7307,7 +7401,7 @@ loop301:
 	ADDQ         $+352, R8
 	ADDQ         $+192, R9
 	DECQ         R10
-	JNZ          loop301
+	JNZ          loop307
 	MOVQ         $+1, R8
 	VMOVQ        R8, X1
 	VPBROADCASTW X1, Z1
@@ -7323,7 +7417,7 @@ loop301:
 	NEGQ         R10
 	MOVQ         SI, R10
 
-loop302:
+loop308:
 	VMOVDQU64 128(R9), Z4
 	VPSUBW    Z0, Z4, Z4
 	VPSUBUSW  Z1, Z4, Z4
@@ -7339,14 +7433,14 @@ loop302:
 	ADDQ      $+352, R8
 	ADDQ      $+192, R9
 	DECQ      R10
-	JNZ       loop302
+	JNZ       loop308
 	MOVQ      CX, R8
 	MOVQ      BX, R9
 	MOVQ      AX, R10
 	NEGQ      R10
 	MOVQ      SI, R11
 
-loop303:
+loop309:
 	VMOVDQU64 (R9), Z0
 	VPSUBW    Z2, Z0, Z0
 	VPMINSW   (DX), Z0, Z0
@@ -7358,18 +7452,18 @@ loop303:
 	ADDQ      $+352, R8
 	ADDQ      $+192, R9
 	DECQ      R11
-	JNZ       loop303
+	JNZ       loop309
 	SUBQ      AX, CX
 	SUBQ      $+256, DX
 	DECQ      DI
-	JNZ       loop300
+	JNZ       loop306
 	VZEROUPPER
 	RET
 
-variant299:
+variant305:
 	MOVQ   variant+48(FP), AX
 	CMPQ   AX, $+1
-	JNE    variant304
+	JNE    variant310
 	MOVQ   records+0(FP), CX
 	MOVQ   weights+16(FP), DX
 	MOVQ   scratch+24(FP), BX
@@ -7380,7 +7474,7 @@ variant299:
 	ADDQ   $+7680, DX
 	MOVQ   $+16, DI
 
-loop305:
+loop311:
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X0
 	VPBROADCASTW X0, Z0
@@ -7393,7 +7487,7 @@ loop305:
 	ADDQ         R10, R11
 	MOVQ         SI, R10
 
-loop306:
+loop312:
 	VMOVDQU64    (R8), Z1
 	VPADDW       64(R8), Z1, Z1
 	VPADDW       192(R8), Z1, Z1
@@ -7408,7 +7502,7 @@ loop306:
 	ADDQ         $+672, R8
 	ADDQ         $+320, R9
 	DECQ         R10
-	JNZ          loop306
+	JNZ          loop312
 	MOVQ         $+1, R8
 	VMOVQ        R8, X1
 	VPBROADCASTW X1, Z1
@@ -7433,7 +7527,7 @@ loop306:
 	ADDQ         R10, R11
 	MOVQ         SI, R10
 
-loop307:
+loop313:
 	VMOVDQU64 256(R9), Z6
 	VPSUBW    Z0, Z6, Z6
 	VPSUBUSW  Z1, Z6, Z6
@@ -7459,7 +7553,7 @@ loop307:
 	ADDQ      $+672, R8
 	ADDQ      $+320, R9
 	DECQ      R10
-	JNZ       loop307
+	JNZ       loop313
 	MOVQ      CX, R8
 	MOVQ      BX, R9
 	MOVQ      AX, R10
@@ -7470,7 +7564,7 @@ loop307:
 	ADDQ      R10, R12
 	MOVQ      SI, R13
 
-loop308:
+loop314:
 	VMOVDQU64 (R9), Z0
 	VPSUBW    Z2, Z0, Z0
 	VPMINSW   (DX), Z0, Z0
@@ -7490,18 +7584,18 @@ loop308:
 	ADDQ      $+672, R8
 	ADDQ      $+320, R9
 	DECQ      R13
-	JNZ       loop308
+	JNZ       loop314
 	SUBQ      AX, CX
 	SUBQ      $+512, DX
 	DECQ      DI
-	JNZ       loop305
+	JNZ       loop311
 	VZEROUPPER
 	RET
 
-variant304:
+variant310:
 	MOVQ   variant+48(FP), AX
 	CMPQ   AX, $+2
-	JNE    variant309
+	JNE    variant315
 	MOVQ   records+0(FP), CX
 	MOVQ   weights+16(FP), DX
 	MOVQ   scratch+24(FP), BX
@@ -7512,7 +7606,7 @@ variant304:
 	ADDQ   $+7680, DX
 	MOVQ   $+16, DI
 
-loop310:
+loop316:
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X0
 	VPBROADCASTW X0, Z0
@@ -7522,7 +7616,7 @@ loop310:
 	NEGQ         R10
 	MOVQ         SI, R10
 
-loop311:
+loop317:
 	VMOVDQU64    (R8), Z1
 	VPADDW       64(R8), Z1, Z1
 	VPADDW       192(R8), Z1, Z1
@@ -7533,7 +7627,7 @@ loop311:
 	ADDQ         $+352, R8
 	ADDQ         $+192, R9
 	DECQ         R10
-	JNZ          loop311
+	JNZ          loop317
 	MOVQ         $+1, R8
 	VMOVQ        R8, X1
 	VPBROADCASTW X1, Z1
@@ -7549,7 +7643,7 @@ loop311:
 	NEGQ         R10
 	MOVQ         SI, R10
 
-loop312:
+loop318:
 	VMOVDQU64    128(R9), Z4
 	VPSUBW       Z0, Z4, Z4
 	VPSUBUSW     Z1, Z4, Z4
@@ -7565,66 +7659,66 @@ loop312:
 	ADDQ         $+352, R8
 	ADDQ         $+192, R9
 	DECQ         R10
-	JNZ          loop312
+	JNZ          loop318
 	MOVQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Z0
 	MOVQ         SI, R9
 
-loop313:
+loop319:
 	VPADDSW      256(DX), Z0, Z0
 	VPMINSW      (R8), Z0, Z0
 	VMOVDQU64    Z0, (R8)
 	ADDQ         $+192, R8
 	DECQ         R9
-	JNZ          loop313
+	JNZ          loop319
 	SUBQ         $+192, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Z0
 	MOVQ         SI, R9
 
-loop314:
+loop320:
 	VPADDSW      256(DX), Z0, Z0
 	VPMINSW      (R8), Z0, Z0
 	VMOVDQU64    Z0, (R8)
 	ADDQ         $-192, R8
 	DECQ         R9
-	JNZ          loop314
+	JNZ          loop320
 	MOVQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Z0
 	MOVQ         SI, R9
 
-loop315:
+loop321:
 	VPADDSW      384(DX), Z0, Z0
 	VPMINSW      64(R8), Z0, Z0
 	VMOVDQU64    Z0, 64(R8)
 	ADDQ         $+192, R8
 	DECQ         R9
-	JNZ          loop315
+	JNZ          loop321
 	SUBQ         $+192, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Z0
 	MOVQ         SI, R9
 
-loop316:
+loop322:
 	VPADDSW   384(DX), Z0, Z0
 	VPMINSW   64(R8), Z0, Z0
 	VMOVDQU64 Z0, 64(R8)
 	ADDQ      $-192, R8
 	DECQ      R9
-	JNZ       loop316
+	JNZ       loop322
 	MOVQ      CX, R8
 	MOVQ      BX, R9
 	MOVQ      AX, R10
 	NEGQ      R10
 	MOVQ      SI, R11
 
-loop317:
+loop323:
 	VMOVDQU64 (R9), Z0
 	VPSUBW    Z2, Z0, Z0
 	VPMINSW   (DX), Z0, Z0
@@ -7636,18 +7730,18 @@ loop317:
 	ADDQ      $+352, R8
 	ADDQ      $+192, R9
 	DECQ      R11
-	JNZ       loop317
+	JNZ       loop323
 	SUBQ      AX, CX
 	SUBQ      $+512, DX
 	DECQ      DI
-	JNZ       loop310
+	JNZ       loop316
 	VZEROUPPER
 	RET
 
-variant309:
+variant315:
 	MOVQ   variant+48(FP), AX
 	CMPQ   AX, $+3
-	JNE    variant318
+	JNE    variant324
 	MOVQ   records+0(FP), CX
 	MOVQ   weights+16(FP), DX
 	MOVQ   scratch+24(FP), BX
@@ -7658,7 +7752,7 @@ variant309:
 	ADDQ   $+15360, DX
 	MOVQ   $+16, DI
 
-loop319:
+loop325:
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X0
 	VPBROADCASTW X0, Z0
@@ -7671,7 +7765,7 @@ loop319:
 	ADDQ         R10, R11
 	MOVQ         SI, R10
 
-loop320:
+loop326:
 	VMOVDQU64    (R8), Z1
 	VPADDW       64(R8), Z1, Z1
 	VPADDW       192(R8), Z1, Z1
@@ -7686,7 +7780,7 @@ loop320:
 	ADDQ         $+672, R8
 	ADDQ         $+320, R9
 	DECQ         R10
-	JNZ          loop320
+	JNZ          loop326
 	MOVQ         $+1, R8
 	VMOVQ        R8, X1
 	VPBROADCASTW X1, Z1
@@ -7711,7 +7805,7 @@ loop320:
 	ADDQ         R10, R11
 	MOVQ         SI, R10
 
-loop321:
+loop327:
 	VMOVDQU64    256(R9), Z6
 	VPSUBW       Z0, Z6, Z6
 	VPSUBUSW     Z1, Z6, Z6
@@ -7737,84 +7831,6 @@ loop321:
 	ADDQ         $+672, R8
 	ADDQ         $+320, R9
 	DECQ         R10
-	JNZ          loop321
-	MOVQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
-
-loop322:
-	VPADDSW      512(DX), Z0, Z0
-	VPMINSW      (R8), Z0, Z0
-	VMOVDQU64    Z0, (R8)
-	ADDQ         $+320, R8
-	DECQ         R9
-	JNZ          loop322
-	SUBQ         $+320, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
-
-loop323:
-	VPADDSW      512(DX), Z0, Z0
-	VPMINSW      (R8), Z0, Z0
-	VMOVDQU64    Z0, (R8)
-	ADDQ         $-320, R8
-	DECQ         R9
-	JNZ          loop323
-	MOVQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
-
-loop324:
-	VPADDSW      640(DX), Z0, Z0
-	VPMINSW      64(R8), Z0, Z0
-	VMOVDQU64    Z0, 64(R8)
-	ADDQ         $+320, R8
-	DECQ         R9
-	JNZ          loop324
-	SUBQ         $+320, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
-
-loop325:
-	VPADDSW      640(DX), Z0, Z0
-	VPMINSW      64(R8), Z0, Z0
-	VMOVDQU64    Z0, 64(R8)
-	ADDQ         $-320, R8
-	DECQ         R9
-	JNZ          loop325
-	MOVQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
-
-loop326:
-	VPADDSW      768(DX), Z0, Z0
-	VPMINSW      128(R8), Z0, Z0
-	VMOVDQU64    Z0, 128(R8)
-	ADDQ         $+320, R8
-	DECQ         R9
-	JNZ          loop326
-	SUBQ         $+320, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
-
-loop327:
-	VPADDSW      768(DX), Z0, Z0
-	VPMINSW      128(R8), Z0, Z0
-	VMOVDQU64    Z0, 128(R8)
-	ADDQ         $-320, R8
-	DECQ         R9
 	JNZ          loop327
 	MOVQ         BX, R8
 	MOVQ         $+32767, R9
@@ -7823,9 +7839,9 @@ loop327:
 	MOVQ         SI, R9
 
 loop328:
-	VPADDSW      896(DX), Z0, Z0
-	VPMINSW      192(R8), Z0, Z0
-	VMOVDQU64    Z0, 192(R8)
+	VPADDSW      512(DX), Z0, Z0
+	VPMINSW      (R8), Z0, Z0
+	VMOVDQU64    Z0, (R8)
 	ADDQ         $+320, R8
 	DECQ         R9
 	JNZ          loop328
@@ -7836,12 +7852,90 @@ loop328:
 	MOVQ         SI, R9
 
 loop329:
+	VPADDSW      512(DX), Z0, Z0
+	VPMINSW      (R8), Z0, Z0
+	VMOVDQU64    Z0, (R8)
+	ADDQ         $-320, R8
+	DECQ         R9
+	JNZ          loop329
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         SI, R9
+
+loop330:
+	VPADDSW      640(DX), Z0, Z0
+	VPMINSW      64(R8), Z0, Z0
+	VMOVDQU64    Z0, 64(R8)
+	ADDQ         $+320, R8
+	DECQ         R9
+	JNZ          loop330
+	SUBQ         $+320, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         SI, R9
+
+loop331:
+	VPADDSW      640(DX), Z0, Z0
+	VPMINSW      64(R8), Z0, Z0
+	VMOVDQU64    Z0, 64(R8)
+	ADDQ         $-320, R8
+	DECQ         R9
+	JNZ          loop331
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         SI, R9
+
+loop332:
+	VPADDSW      768(DX), Z0, Z0
+	VPMINSW      128(R8), Z0, Z0
+	VMOVDQU64    Z0, 128(R8)
+	ADDQ         $+320, R8
+	DECQ         R9
+	JNZ          loop332
+	SUBQ         $+320, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         SI, R9
+
+loop333:
+	VPADDSW      768(DX), Z0, Z0
+	VPMINSW      128(R8), Z0, Z0
+	VMOVDQU64    Z0, 128(R8)
+	ADDQ         $-320, R8
+	DECQ         R9
+	JNZ          loop333
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         SI, R9
+
+loop334:
+	VPADDSW      896(DX), Z0, Z0
+	VPMINSW      192(R8), Z0, Z0
+	VMOVDQU64    Z0, 192(R8)
+	ADDQ         $+320, R8
+	DECQ         R9
+	JNZ          loop334
+	SUBQ         $+320, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         SI, R9
+
+loop335:
 	VPADDSW   896(DX), Z0, Z0
 	VPMINSW   192(R8), Z0, Z0
 	VMOVDQU64 Z0, 192(R8)
 	ADDQ      $-320, R8
 	DECQ      R9
-	JNZ       loop329
+	JNZ       loop335
 	MOVQ      CX, R8
 	MOVQ      BX, R9
 	MOVQ      AX, R10
@@ -7852,7 +7946,7 @@ loop329:
 	ADDQ      R10, R12
 	MOVQ      SI, R13
 
-loop330:
+loop336:
 	VMOVDQU64 (R9), Z0
 	VPSUBW    Z2, Z0, Z0
 	VPMINSW   (DX), Z0, Z0
@@ -7872,18 +7966,18 @@ loop330:
 	ADDQ      $+672, R8
 	ADDQ      $+320, R9
 	DECQ      R13
-	JNZ       loop330
+	JNZ       loop336
 	SUBQ      AX, CX
 	SUBQ      $+1024, DX
 	DECQ      DI
-	JNZ       loop319
+	JNZ       loop325
 	VZEROUPPER
 	RET
 
-variant318:
+variant324:
 	MOVQ   variant+48(FP), AX
 	CMPQ   AX, $+4
-	JNE    variant331
+	JNE    variant337
 	MOVQ   records+0(FP), CX
 	MOVQ   weights+16(FP), DX
 	MOVQ   scratch+24(FP), BX
@@ -7894,7 +7988,7 @@ variant318:
 	ADDQ   $+7680, DX
 	MOVQ   $+16, DI
 
-loop332:
+loop338:
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X0
 	VPBROADCASTW X0, Z0
@@ -7904,7 +7998,7 @@ loop332:
 	NEGQ         R10
 	MOVQ         SI, R10
 
-loop333:
+loop339:
 	VMOVDQU64    (R8), Z1
 	VPADDW       64(R8), Z1, Z1
 	VPADDW       192(R8), Z1, Z1
@@ -7915,7 +8009,7 @@ loop333:
 	ADDQ         $+352, R8
 	ADDQ         $+192, R9
 	DECQ         R10
-	JNZ          loop333
+	JNZ          loop339
 	MOVQ         $+1, R8
 	VMOVQ        R8, X1
 	VPBROADCASTW X1, Z1
@@ -7931,7 +8025,7 @@ loop333:
 	NEGQ         R10
 	MOVQ         SI, R10
 
-loop334:
+loop340:
 	VMOVDQU64    128(R9), Z4
 	VPSUBW       Z0, Z4, Z4
 	VPSUBUSW     Z1, Z4, Z4
@@ -7947,7 +8041,7 @@ loop334:
 	ADDQ         $+352, R8
 	ADDQ         $+192, R9
 	DECQ         R10
-	JNZ          loop334
+	JNZ          loop340
 	IMUL3Q       $+192, SI, R8
 	ADDQ         BX, R8
 	MOVQ         $+32767, R9
@@ -7958,14 +8052,14 @@ loop334:
 	MOVQ         reach+40(FP), R8
 	DECQ         R8
 
-loop335:
+loop341:
 	MOVQ         BX, R9
 	MOVQ         $+32767, R10
 	VMOVQ        R10, X1
 	VPBROADCASTW X1, Z1
 	MOVQ         SI, R10
 
-loop336:
+loop342:
 	VPMINSW      192(R9), Z1, Z4
 	VPADDSW      Z0, Z4, Z4
 	VMOVDQU64    (R9), Z1
@@ -7973,11 +8067,11 @@ loop336:
 	VMOVDQU64    Z4, (R9)
 	ADDQ         $+192, R9
 	DECQ         R10
-	JNZ          loop336
+	JNZ          loop342
 	VPADDSW      256(DX), Z0, Z0
 	VPADDSW      256(DX), Z0, Z0
 	DECQ         R8
-	JNZ          loop335
+	JNZ          loop341
 	IMUL3Q       $+192, SI, R8
 	ADDQ         BX, R8
 	MOVQ         $+32767, R9
@@ -7988,14 +8082,14 @@ loop336:
 	MOVQ         reach+40(FP), R8
 	DECQ         R8
 
-loop337:
+loop343:
 	MOVQ         BX, R9
 	MOVQ         $+32767, R10
 	VMOVQ        R10, X1
 	VPBROADCASTW X1, Z1
 	MOVQ         SI, R10
 
-loop338:
+loop344:
 	VPMINSW   256(R9), Z1, Z4
 	VPADDSW   Z0, Z4, Z4
 	VMOVDQU64 64(R9), Z1
@@ -8003,18 +8097,18 @@ loop338:
 	VMOVDQU64 Z4, 64(R9)
 	ADDQ      $+192, R9
 	DECQ      R10
-	JNZ       loop338
+	JNZ       loop344
 	VPADDSW   384(DX), Z0, Z0
 	VPADDSW   384(DX), Z0, Z0
 	DECQ      R8
-	JNZ       loop337
+	JNZ       loop343
 	MOVQ      CX, R8
 	MOVQ      BX, R9
 	MOVQ      AX, R10
 	NEGQ      R10
 	MOVQ      SI, R11
 
-loop339:
+loop345:
 	VMOVDQU64 (R9), Z0
 	VPSUBW    Z2, Z0, Z0
 	VPMINSW   (DX), Z0, Z0
@@ -8026,18 +8120,18 @@ loop339:
 	ADDQ      $+352, R8
 	ADDQ      $+192, R9
 	DECQ      R11
-	JNZ       loop339
+	JNZ       loop345
 	SUBQ      AX, CX
 	SUBQ      $+512, DX
 	DECQ      DI
-	JNZ       loop332
+	JNZ       loop338
 	VZEROUPPER
 	RET
 
-variant331:
+variant337:
 	MOVQ   variant+48(FP), AX
 	CMPQ   AX, $+5
-	JNE    variant340
+	JNE    variant346
 	MOVQ   records+0(FP), CX
 	MOVQ   weights+16(FP), DX
 	MOVQ   scratch+24(FP), BX
@@ -8048,7 +8142,7 @@ variant331:
 	ADDQ   $+15360, DX
 	MOVQ   $+16, DI
 
-loop341:
+loop347:
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X0
 	VPBROADCASTW X0, Z0
@@ -8061,7 +8155,7 @@ loop341:
 	ADDQ         R10, R11
 	MOVQ         SI, R10
 
-loop342:
+loop348:
 	VMOVDQU64    (R8), Z1
 	VPADDW       64(R8), Z1, Z1
 	VPADDW       192(R8), Z1, Z1
@@ -8076,7 +8170,7 @@ loop342:
 	ADDQ         $+672, R8
 	ADDQ         $+320, R9
 	DECQ         R10
-	JNZ          loop342
+	JNZ          loop348
 	MOVQ         $+1, R8
 	VMOVQ        R8, X1
 	VPBROADCASTW X1, Z1
@@ -8101,7 +8195,7 @@ loop342:
 	ADDQ         R10, R11
 	MOVQ         SI, R10
 
-loop343:
+loop349:
 	VMOVDQU64    256(R9), Z6
 	VPSUBW       Z0, Z6, Z6
 	VPSUBUSW     Z1, Z6, Z6
@@ -8127,7 +8221,7 @@ loop343:
 	ADDQ         $+672, R8
 	ADDQ         $+320, R9
 	DECQ         R10
-	JNZ          loop343
+	JNZ          loop349
 	IMUL3Q       $+320, SI, R8
 	ADDQ         BX, R8
 	MOVQ         $+32767, R9
@@ -8135,96 +8229,6 @@ loop343:
 	VPBROADCASTW X0, Z0
 	VMOVDQU64    Z0, (R8)
 	VMOVDQU64    512(DX), Z0
-	MOVQ         reach+40(FP), R8
-	DECQ         R8
-
-loop344:
-	MOVQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X1
-	VPBROADCASTW X1, Z1
-	MOVQ         SI, R10
-
-loop345:
-	VPMINSW      320(R9), Z1, Z6
-	VPADDSW      Z0, Z6, Z6
-	VMOVDQU64    (R9), Z1
-	VPMINSW      Z1, Z6, Z6
-	VMOVDQU64    Z6, (R9)
-	ADDQ         $+320, R9
-	DECQ         R10
-	JNZ          loop345
-	VPADDSW      512(DX), Z0, Z0
-	VPADDSW      512(DX), Z0, Z0
-	DECQ         R8
-	JNZ          loop344
-	IMUL3Q       $+320, SI, R8
-	ADDQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	VMOVDQU64    Z0, 64(R8)
-	VMOVDQU64    640(DX), Z0
-	MOVQ         reach+40(FP), R8
-	DECQ         R8
-
-loop346:
-	MOVQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X1
-	VPBROADCASTW X1, Z1
-	MOVQ         SI, R10
-
-loop347:
-	VPMINSW      384(R9), Z1, Z6
-	VPADDSW      Z0, Z6, Z6
-	VMOVDQU64    64(R9), Z1
-	VPMINSW      Z1, Z6, Z6
-	VMOVDQU64    Z6, 64(R9)
-	ADDQ         $+320, R9
-	DECQ         R10
-	JNZ          loop347
-	VPADDSW      640(DX), Z0, Z0
-	VPADDSW      640(DX), Z0, Z0
-	DECQ         R8
-	JNZ          loop346
-	IMUL3Q       $+320, SI, R8
-	ADDQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	VMOVDQU64    Z0, 128(R8)
-	VMOVDQU64    768(DX), Z0
-	MOVQ         reach+40(FP), R8
-	DECQ         R8
-
-loop348:
-	MOVQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X1
-	VPBROADCASTW X1, Z1
-	MOVQ         SI, R10
-
-loop349:
-	VPMINSW      448(R9), Z1, Z6
-	VPADDSW      Z0, Z6, Z6
-	VMOVDQU64    128(R9), Z1
-	VPMINSW      Z1, Z6, Z6
-	VMOVDQU64    Z6, 128(R9)
-	ADDQ         $+320, R9
-	DECQ         R10
-	JNZ          loop349
-	VPADDSW      768(DX), Z0, Z0
-	VPADDSW      768(DX), Z0, Z0
-	DECQ         R8
-	JNZ          loop348
-	IMUL3Q       $+320, SI, R8
-	ADDQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	VMOVDQU64    Z0, 192(R8)
-	VMOVDQU64    896(DX), Z0
 	MOVQ         reach+40(FP), R8
 	DECQ         R8
 
@@ -8236,6 +8240,96 @@ loop350:
 	MOVQ         SI, R10
 
 loop351:
+	VPMINSW      320(R9), Z1, Z6
+	VPADDSW      Z0, Z6, Z6
+	VMOVDQU64    (R9), Z1
+	VPMINSW      Z1, Z6, Z6
+	VMOVDQU64    Z6, (R9)
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop351
+	VPADDSW      512(DX), Z0, Z0
+	VPADDSW      512(DX), Z0, Z0
+	DECQ         R8
+	JNZ          loop350
+	IMUL3Q       $+320, SI, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	VMOVDQU64    Z0, 64(R8)
+	VMOVDQU64    640(DX), Z0
+	MOVQ         reach+40(FP), R8
+	DECQ         R8
+
+loop352:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         SI, R10
+
+loop353:
+	VPMINSW      384(R9), Z1, Z6
+	VPADDSW      Z0, Z6, Z6
+	VMOVDQU64    64(R9), Z1
+	VPMINSW      Z1, Z6, Z6
+	VMOVDQU64    Z6, 64(R9)
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop353
+	VPADDSW      640(DX), Z0, Z0
+	VPADDSW      640(DX), Z0, Z0
+	DECQ         R8
+	JNZ          loop352
+	IMUL3Q       $+320, SI, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	VMOVDQU64    Z0, 128(R8)
+	VMOVDQU64    768(DX), Z0
+	MOVQ         reach+40(FP), R8
+	DECQ         R8
+
+loop354:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         SI, R10
+
+loop355:
+	VPMINSW      448(R9), Z1, Z6
+	VPADDSW      Z0, Z6, Z6
+	VMOVDQU64    128(R9), Z1
+	VPMINSW      Z1, Z6, Z6
+	VMOVDQU64    Z6, 128(R9)
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop355
+	VPADDSW      768(DX), Z0, Z0
+	VPADDSW      768(DX), Z0, Z0
+	DECQ         R8
+	JNZ          loop354
+	IMUL3Q       $+320, SI, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	VMOVDQU64    Z0, 192(R8)
+	VMOVDQU64    896(DX), Z0
+	MOVQ         reach+40(FP), R8
+	DECQ         R8
+
+loop356:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         SI, R10
+
+loop357:
 	VPMINSW   512(R9), Z1, Z6
 	VPADDSW   Z0, Z6, Z6
 	VMOVDQU64 192(R9), Z1
@@ -8243,11 +8337,11 @@ loop351:
 	VMOVDQU64 Z6, 192(R9)
 	ADDQ      $+320, R9
 	DECQ      R10
-	JNZ       loop351
+	JNZ       loop357
 	VPADDSW   896(DX), Z0, Z0
 	VPADDSW   896(DX), Z0, Z0
 	DECQ      R8
-	JNZ       loop350
+	JNZ       loop356
 	MOVQ      CX, R8
 	MOVQ      BX, R9
 	MOVQ      AX, R10
@@ -8258,7 +8352,7 @@ loop351:
 	ADDQ      R10, R12
 	MOVQ      SI, R13
 
-loop352:
+loop358:
 	VMOVDQU64 (R9), Z0
 	VPSUBW    Z2, Z0, Z0
 	VPMINSW   (DX), Z0, Z0
@@ -8278,15 +8372,15 @@ loop352:
 	ADDQ      $+672, R8
 	ADDQ      $+320, R9
 	DECQ      R13
-	JNZ       loop352
+	JNZ       loop358
 	SUBQ      AX, CX
 	SUBQ      $+1024, DX
 	DECQ      DI
-	JNZ       loop341
+	JNZ       loop347
 	VZEROUPPER
 	RET
 
-variant340:
+variant346:
 	RET
 
 // func decodeAVX512(records *int16, chosen *int16, weights *int16, scratch *int16, labels int, reach int, variant int)
@@ -8294,7 +8388,7 @@ variant340:
 TEXT ·decodeAVX512(SB), NOSPLIT, $0-56
 	MOVQ         variant+48(FP), AX
 	CMPQ         AX, $+0
-	JNE          variant353
+	JNE          variant359
 	MOVQ         records+0(FP), CX
 	MOVQ         weights+16(FP), DX
 	MOVQ         scratch+24(FP), BX
@@ -8315,7 +8409,7 @@ TEXT ·decodeAVX512(SB), NOSPLIT, $0-56
 	MOVQ         chosen+8(FP), DI
 	MOVQ         $+16, R8
 
-loop354:
+loop360:
 	MOVQ         $+1, R9
 	VMOVQ        R9, X1
 	VPBROADCASTW X1, Z1
@@ -8342,7 +8436,7 @@ loop354:
 	NEGQ         R11
 	MOVQ         SI, R11
 
-loop355:
+loop361:
 	VMOVDQU64    (R9), Z8
 	VPCMPEQW     Z2, Z4, K1
 	VPMOVM2W     K1, Z9
@@ -8369,7 +8463,7 @@ loop355:
 	ADDQ         $+352, R9
 	ADDQ         $+192, R10
 	DECQ         R11
-	JNZ          loop355
+	JNZ          loop361
 	VMOVDQU64    Z5, (DI)
 	VPSUBW       Z6, Z7, Z2
 	MOVQ         $+0, R9
@@ -8386,7 +8480,7 @@ loop355:
 	MOVQ         AX, R11
 	MOVQ         SI, R12
 
-loop356:
+loop362:
 	VPSUBW    64(R9)(R11*1), Z0, Z7
 	VPSUBW    194(R9)(R11*1), Z0, Z8
 	VPADDW    Z8, Z7, Z7
@@ -8408,7 +8502,7 @@ loop356:
 	ADDQ      $+352, R9
 	ADDQ      $+192, R10
 	DECQ      R12
-	JNZ       loop356
+	JNZ       loop362
 	VPSUBW    Z1, Z6, Z6
 	IMUL3Q    $+192, SI, R9
 	ADDQ      BX, R9
@@ -8429,14 +8523,14 @@ loop356:
 	ADDQ      $+256, DX
 	ADDQ      $+68, DI
 	DECQ      R8
-	JNZ       loop354
+	JNZ       loop360
 	VZEROUPPER
 	RET
 
-variant353:
+variant359:
 	MOVQ         variant+48(FP), AX
 	CMPQ         AX, $+1
-	JNE          variant357
+	JNE          variant363
 	MOVQ         records+0(FP), CX
 	MOVQ         weights+16(FP), DX
 	MOVQ         scratch+24(FP), BX
@@ -8457,7 +8551,7 @@ variant353:
 	MOVQ         chosen+8(FP), DI
 	MOVQ         $+16, R8
 
-loop358:
+loop364:
 	MOVQ         $+1, R9
 	VMOVQ        R9, X1
 	VPBROADCASTW X1, Z1
@@ -8489,7 +8583,7 @@ loop358:
 	ADDQ         R11, R12
 	MOVQ         SI, R11
 
-loop359:
+loop365:
 	VMOVDQU64    (R9), Z10
 	VPCMPEQW     Z2, Z6, K1
 	VPMOVM2W     K1, Z11
@@ -8532,7 +8626,7 @@ loop359:
 	ADDQ         $+672, R9
 	ADDQ         $+320, R10
 	DECQ         R11
-	JNZ          loop359
+	JNZ          loop365
 	VMOVDQU64    Z7, (DI)
 	VPSUBW       Z8, Z9, Z2
 	MOVQ         $+0, R9
@@ -8553,7 +8647,7 @@ loop359:
 	ADDQ         R11, R13
 	MOVQ         SI, R14
 
-loop360:
+loop366:
 	VPSUBW    64(R9)(R11*1), Z0, Z6
 	VPSUBW    194(R9)(R11*1), Z0, Z8
 	VPADDW    Z8, Z6, Z6
@@ -8583,7 +8677,7 @@ loop360:
 	ADDQ      $+672, R9
 	ADDQ      $+320, R10
 	DECQ      R14
-	JNZ       loop360
+	JNZ       loop366
 	VPSUBW    Z1, Z5, Z5
 	IMUL3Q    $+320, SI, R9
 	ADDQ      BX, R9
@@ -8604,14 +8698,14 @@ loop360:
 	ADDQ      $+512, DX
 	ADDQ      $+68, DI
 	DECQ      R8
-	JNZ       loop358
+	JNZ       loop364
 	VZEROUPPER
 	RET
 
-variant357:
+variant363:
 	MOVQ         variant+48(FP), AX
 	CMPQ         AX, $+2
-	JNE          variant361
+	JNE          variant367
 	MOVQ         records+0(FP), CX
 	MOVQ         weights+16(FP), DX
 	MOVQ         scratch+24(FP), BX
@@ -8632,7 +8726,7 @@ variant357:
 	MOVQ         chosen+8(FP), DI
 	MOVQ         $+16, R8
 
-loop362:
+loop368:
 	MOVQ         $+1, R9
 	VMOVQ        R9, X1
 	VPBROADCASTW X1, Z1
@@ -8659,7 +8753,7 @@ loop362:
 	NEGQ         R11
 	MOVQ         SI, R11
 
-loop363:
+loop369:
 	VMOVDQU64    (R9), Z9
 	VPCMPEQW     Z2, Z5, K1
 	VPMOVM2W     K1, Z10
@@ -8694,7 +8788,7 @@ loop363:
 	ADDQ         $+352, R9
 	ADDQ         $+192, R10
 	DECQ         R11
-	JNZ          loop363
+	JNZ          loop369
 	VMOVDQU64    Z6, (DI)
 	VPSUBW       Z7, Z8, Z2
 	MOVQ         $+0, R9
@@ -8711,7 +8805,7 @@ loop363:
 	MOVQ         AX, R11
 	MOVQ         SI, R12
 
-loop364:
+loop370:
 	VPSUBW    64(R9)(R11*1), Z0, Z7
 	VPSUBW    194(R9)(R11*1), Z0, Z8
 	VPADDW    Z8, Z7, Z7
@@ -8733,7 +8827,7 @@ loop364:
 	ADDQ      $+352, R9
 	ADDQ      $+192, R10
 	DECQ      R12
-	JNZ       loop364
+	JNZ       loop370
 	VPSUBW    Z1, Z5, Z5
 	IMUL3Q    $+192, SI, R9
 	ADDQ      BX, R9
@@ -8754,14 +8848,14 @@ loop364:
 	ADDQ      $+512, DX
 	ADDQ      $+68, DI
 	DECQ      R8
-	JNZ       loop362
+	JNZ       loop368
 	VZEROUPPER
 	RET
 
-variant361:
+variant367:
 	MOVQ         variant+48(FP), AX
 	CMPQ         AX, $+3
-	JNE          variant365
+	JNE          variant371
 	MOVQ         records+0(FP), CX
 	MOVQ         weights+16(FP), DX
 	MOVQ         scratch+24(FP), BX
@@ -8782,7 +8876,7 @@ variant361:
 	MOVQ         chosen+8(FP), DI
 	MOVQ         $+16, R8
 
-loop366:
+loop372:
 	MOVQ         $+1, R9
 	VMOVQ        R9, X1
 	VPBROADCASTW X1, Z1
@@ -8814,7 +8908,7 @@ loop366:
 	ADDQ         R11, R12
 	MOVQ         SI, R11
 
-loop367:
+loop373:
 	VMOVDQU64    (R9), Z11
 	VPCMPEQW     Z2, Z7, K1
 	VPMOVM2W     K1, Z12
@@ -8873,7 +8967,7 @@ loop367:
 	ADDQ         $+672, R9
 	ADDQ         $+320, R10
 	DECQ         R11
-	JNZ          loop367
+	JNZ          loop373
 	VMOVDQU64    Z8, (DI)
 	VPSUBW       Z9, Z10, Z2
 	MOVQ         $+0, R9
@@ -8894,7 +8988,7 @@ loop367:
 	ADDQ         R11, R13
 	MOVQ         SI, R14
 
-loop368:
+loop374:
 	VPSUBW    64(R9)(R11*1), Z0, Z6
 	VPSUBW    194(R9)(R11*1), Z0, Z7
 	VPADDW    Z7, Z6, Z6
@@ -8924,7 +9018,7 @@ loop368:
 	ADDQ      $+672, R9
 	ADDQ      $+320, R10
 	DECQ      R14
-	JNZ       loop368
+	JNZ       loop374
 	VPSUBW    Z1, Z5, Z5
 	IMUL3Q    $+320, SI, R9
 	ADDQ      BX, R9
@@ -8945,14 +9039,14 @@ loop368:
 	ADDQ      $+1024, DX
 	ADDQ      $+68, DI
 	DECQ      R8
-	JNZ       loop366
+	JNZ       loop372
 	VZEROUPPER
 	RET
 
-variant365:
+variant371:
 	MOVQ         variant+48(FP), AX
 	CMPQ         AX, $+4
-	JNE          variant369
+	JNE          variant375
 	MOVQ         records+0(FP), CX
 	MOVQ         weights+16(FP), DX
 	MOVQ         scratch+24(FP), BX
@@ -8973,7 +9067,7 @@ variant365:
 	MOVQ         chosen+8(FP), DI
 	MOVQ         $+16, R8
 
-loop370:
+loop376:
 	MOVQ         $+1, R9
 	VMOVQ        R9, X1
 	VPBROADCASTW X1, Z1
@@ -8986,14 +9080,14 @@ loop370:
 	NEGQ         R11
 	MOVQ         SI, R11
 
-loop371:
+loop377:
 	VPSUBW       64(R9), Z0, Z3
 	VMOVDQU64    Z3, (R10)
 	VPMINSW      Z3, Z2, Z2
 	ADDQ         $+352, R9
 	ADDQ         $+192, R10
 	DECQ         R11
-	JNZ          loop371
+	JNZ          loop377
 	IMUL3Q       $+192, SI, R9
 	ADDQ         BX, R9
 	MOVQ         $+32767, R10
@@ -9004,14 +9098,14 @@ loop371:
 	MOVQ         reach+40(FP), R9
 	DECQ         R9
 
-loop372:
+loop378:
 	MOVQ         BX, R10
 	MOVQ         $+32767, R11
 	VMOVQ        R11, X4
 	VPBROADCASTW X4, Z4
 	MOVQ         SI, R11
 
-loop373:
+loop379:
 	VPMINSW   192(R10), Z4, Z5
 	VPADDSW   Z3, Z5, Z5
 	VMOVDQU64 (R10), Z4
@@ -9019,11 +9113,11 @@ loop373:
 	VMOVDQU64 Z5, (R10)
 	ADDQ      $+192, R10
 	DECQ      R11
-	JNZ       loop373
+	JNZ       loop379
 	VPADDSW   256(DX), Z3, Z3
 	VPADDSW   256(DX), Z3, Z3
 	DECQ      R9
-	JNZ       loop372
+	JNZ       loop378
 	VPADDW    (DX), Z2, Z2
 	MOVQ      CX, R9
 	MOVQ      BX, R10
@@ -9031,13 +9125,13 @@ loop373:
 	NEGQ      R11
 	MOVQ      SI, R11
 
-loop374:
+loop380:
 	VPMINSW      (R10), Z2, Z3
 	VMOVDQU64    Z3, (R10)
 	ADDQ         $+352, R9
 	ADDQ         $+192, R10
 	DECQ         R11
-	JNZ          loop374
+	JNZ          loop380
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X2
 	VPBROADCASTW X2, Z2
@@ -9047,14 +9141,14 @@ loop374:
 	NEGQ         R11
 	MOVQ         SI, R11
 
-loop375:
+loop381:
 	VPSUBW       192(R9), Z0, Z3
 	VMOVDQU64    Z3, 64(R10)
 	VPMINSW      Z3, Z2, Z2
 	ADDQ         $+352, R9
 	ADDQ         $+192, R10
 	DECQ         R11
-	JNZ          loop375
+	JNZ          loop381
 	IMUL3Q       $+192, SI, R9
 	ADDQ         BX, R9
 	MOVQ         $+32767, R10
@@ -9065,14 +9159,14 @@ loop375:
 	MOVQ         reach+40(FP), R9
 	DECQ         R9
 
-loop376:
+loop382:
 	MOVQ         BX, R10
 	MOVQ         $+32767, R11
 	VMOVQ        R11, X4
 	VPBROADCASTW X4, Z4
 	MOVQ         SI, R11
 
-loop377:
+loop383:
 	VPMINSW   256(R10), Z4, Z5
 	VPADDSW   Z3, Z5, Z5
 	VMOVDQU64 64(R10), Z4
@@ -9080,11 +9174,11 @@ loop377:
 	VMOVDQU64 Z5, 64(R10)
 	ADDQ      $+192, R10
 	DECQ      R11
-	JNZ       loop377
+	JNZ       loop383
 	VPADDSW   384(DX), Z3, Z3
 	VPADDSW   384(DX), Z3, Z3
 	DECQ      R9
-	JNZ       loop376
+	JNZ       loop382
 	VPADDW    128(DX), Z2, Z2
 	MOVQ      CX, R9
 	MOVQ      BX, R10
@@ -9092,13 +9186,13 @@ loop377:
 	NEGQ      R11
 	MOVQ      SI, R11
 
-loop378:
+loop384:
 	VPMINSW      64(R10), Z2, Z3
 	VMOVDQU64    Z3, 64(R10)
 	ADDQ         $+352, R9
 	ADDQ         $+192, R10
 	DECQ         R11
-	JNZ          loop378
+	JNZ          loop384
 	VMOVDQU64    -68(DI), Z2
 	VMOVDQU64    -70(DI), Z3
 	MOVQ         reach+40(FP), R9
@@ -9122,7 +9216,7 @@ loop378:
 	NEGQ         R11
 	MOVQ         SI, R11
 
-loop379:
+loop385:
 	VMOVDQU64    (R9), Z9
 	VPCMPEQW     Z2, Z5, K1
 	VPMOVM2W     K1, Z10
@@ -9159,7 +9253,7 @@ loop379:
 	ADDQ         $+352, R9
 	ADDQ         $+192, R10
 	DECQ         R11
-	JNZ          loop379
+	JNZ          loop385
 	VMOVDQU64    Z6, (DI)
 	VPSUBW       Z7, Z8, Z2
 	MOVQ         $+32767, R9
@@ -9170,14 +9264,14 @@ loop379:
 	MOVQ         AX, R11
 	MOVQ         SI, R12
 
-loop380:
+loop386:
 	VPSUBW       64(R9)(R11*1), Z0, Z4
 	VMOVDQU64    Z4, (R10)
 	VPMINSW      Z4, Z3, Z3
 	ADDQ         $+352, R9
 	ADDQ         $+192, R10
 	DECQ         R12
-	JNZ          loop380
+	JNZ          loop386
 	IMUL3Q       $+192, SI, R9
 	ADDQ         BX, R9
 	MOVQ         $+32767, R10
@@ -9188,14 +9282,14 @@ loop380:
 	MOVQ         reach+40(FP), R9
 	DECQ         R9
 
-loop381:
+loop387:
 	MOVQ         BX, R10
 	MOVQ         $+32767, R11
 	VMOVQ        R11, X5
 	VPBROADCASTW X5, Z5
 	MOVQ         SI, R11
 
-loop382:
+loop388:
 	VPMINSW   192(R10), Z5, Z7
 	VPADDSW   Z4, Z7, Z7
 	VMOVDQU64 (R10), Z5
@@ -9203,24 +9297,24 @@ loop382:
 	VMOVDQU64 Z7, (R10)
 	ADDQ      $+192, R10
 	DECQ      R11
-	JNZ       loop382
+	JNZ       loop388
 	VPADDSW   320(DX), Z4, Z4
 	VPADDSW   320(DX), Z4, Z4
 	DECQ      R9
-	JNZ       loop381
+	JNZ       loop387
 	VPADDW    64(DX), Z3, Z3
 	MOVQ      CX, R9
 	MOVQ      BX, R10
 	MOVQ      AX, R11
 	MOVQ      SI, R11
 
-loop383:
+loop389:
 	VPMINSW      (R10), Z3, Z4
 	VMOVDQU64    Z4, (R10)
 	ADDQ         $+352, R9
 	ADDQ         $+192, R10
 	DECQ         R11
-	JNZ          loop383
+	JNZ          loop389
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X3
 	VPBROADCASTW X3, Z3
@@ -9229,14 +9323,14 @@ loop383:
 	MOVQ         AX, R11
 	MOVQ         SI, R12
 
-loop384:
+loop390:
 	VPSUBW       194(R9)(R11*1), Z0, Z4
 	VMOVDQU64    Z4, 64(R10)
 	VPMINSW      Z4, Z3, Z3
 	ADDQ         $+352, R9
 	ADDQ         $+192, R10
 	DECQ         R12
-	JNZ          loop384
+	JNZ          loop390
 	IMUL3Q       $+192, SI, R9
 	ADDQ         BX, R9
 	MOVQ         $+32767, R10
@@ -9247,14 +9341,14 @@ loop384:
 	MOVQ         reach+40(FP), R9
 	DECQ         R9
 
-loop385:
+loop391:
 	MOVQ         BX, R10
 	MOVQ         $+32767, R11
 	VMOVQ        R11, X5
 	VPBROADCASTW X5, Z5
 	MOVQ         SI, R11
 
-loop386:
+loop392:
 	VPMINSW   256(R10), Z5, Z7
 	VPADDSW   Z4, Z7, Z7
 	VMOVDQU64 64(R10), Z5
@@ -9262,24 +9356,24 @@ loop386:
 	VMOVDQU64 Z7, 64(R10)
 	ADDQ      $+192, R10
 	DECQ      R11
-	JNZ       loop386
+	JNZ       loop392
 	VPADDSW   448(DX), Z4, Z4
 	VPADDSW   448(DX), Z4, Z4
 	DECQ      R9
-	JNZ       loop385
+	JNZ       loop391
 	VPADDW    192(DX), Z3, Z3
 	MOVQ      CX, R9
 	MOVQ      BX, R10
 	MOVQ      AX, R11
 	MOVQ      SI, R11
 
-loop387:
+loop393:
 	VPMINSW      64(R10), Z3, Z4
 	VMOVDQU64    Z4, 64(R10)
 	ADDQ         $+352, R9
 	ADDQ         $+192, R10
 	DECQ         R11
-	JNZ          loop387
+	JNZ          loop393
 	MOVQ         $+0, R9
 	VMOVQ        R9, X3
 	VPBROADCASTW X3, Z3
@@ -9294,7 +9388,7 @@ loop387:
 	MOVQ         AX, R11
 	MOVQ         SI, R11
 
-loop388:
+loop394:
 	VMOVDQU64 (R10), Z7
 	VMOVDQU64 64(R10), Z8
 	VPADDW    Z8, Z7, Z7
@@ -9316,7 +9410,7 @@ loop388:
 	ADDQ      $+352, R9
 	ADDQ      $+192, R10
 	DECQ      R11
-	JNZ       loop388
+	JNZ       loop394
 	VPSUBW    Z1, Z5, Z5
 	IMUL3Q    $+192, SI, R9
 	ADDQ      BX, R9
@@ -9337,14 +9431,14 @@ loop388:
 	ADDQ      $+512, DX
 	ADDQ      $+68, DI
 	DECQ      R8
-	JNZ       loop370
+	JNZ       loop376
 	VZEROUPPER
 	RET
 
-variant369:
+variant375:
 	MOVQ         variant+48(FP), AX
 	CMPQ         AX, $+5
-	JNE          variant389
+	JNE          variant395
 	MOVQ         records+0(FP), CX
 	MOVQ         weights+16(FP), DX
 	MOVQ         scratch+24(FP), BX
@@ -9365,7 +9459,7 @@ variant369:
 	MOVQ         chosen+8(FP), DI
 	MOVQ         $+16, R8
 
-loop390:
+loop396:
 	MOVQ         $+1, R9
 	VMOVQ        R9, X1
 	VPBROADCASTW X1, Z1
@@ -9381,14 +9475,14 @@ loop390:
 	ADDQ         R11, R12
 	MOVQ         SI, R11
 
-loop391:
+loop397:
 	VPSUBW       64(R9), Z0, Z3
 	VMOVDQU64    Z3, (R10)
 	VPMINSW      Z3, Z2, Z2
 	ADDQ         $+672, R9
 	ADDQ         $+320, R10
 	DECQ         R11
-	JNZ          loop391
+	JNZ          loop397
 	IMUL3Q       $+320, SI, R9
 	ADDQ         BX, R9
 	MOVQ         $+32767, R10
@@ -9399,14 +9493,14 @@ loop391:
 	MOVQ         reach+40(FP), R9
 	DECQ         R9
 
-loop392:
+loop398:
 	MOVQ         BX, R10
 	MOVQ         $+32767, R11
 	VMOVQ        R11, X4
 	VPBROADCASTW X4, Z4
 	MOVQ         SI, R11
 
-loop393:
+loop399:
 	VPMINSW   320(R10), Z4, Z5
 	VPADDSW   Z3, Z5, Z5
 	VMOVDQU64 (R10), Z4
@@ -9414,11 +9508,11 @@ loop393:
 	VMOVDQU64 Z5, (R10)
 	ADDQ      $+320, R10
 	DECQ      R11
-	JNZ       loop393
+	JNZ       loop399
 	VPADDSW   512(DX), Z3, Z3
 	VPADDSW   512(DX), Z3, Z3
 	DECQ      R9
-	JNZ       loop392
+	JNZ       loop398
 	VPADDW    (DX), Z2, Z2
 	MOVQ      CX, R9
 	MOVQ      BX, R10
@@ -9429,13 +9523,13 @@ loop393:
 	ADDQ      R11, R12
 	MOVQ      SI, R11
 
-loop394:
+loop400:
 	VPMINSW      (R10), Z2, Z3
 	VMOVDQU64    Z3, (R10)
 	ADDQ         $+672, R9
 	ADDQ         $+320, R10
 	DECQ         R11
-	JNZ          loop394
+	JNZ          loop400
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X2
 	VPBROADCASTW X2, Z2
@@ -9448,14 +9542,14 @@ loop394:
 	ADDQ         R11, R12
 	MOVQ         SI, R11
 
-loop395:
+loop401:
 	VPSUBW       192(R9), Z0, Z3
 	VMOVDQU64    Z3, 64(R10)
 	VPMINSW      Z3, Z2, Z2
 	ADDQ         $+672, R9
 	ADDQ         $+320, R10
 	DECQ         R11
-	JNZ          loop395
+	JNZ          loop401
 	IMUL3Q       $+320, SI, R9
 	ADDQ         BX, R9
 	MOVQ         $+32767, R10
@@ -9466,14 +9560,14 @@ loop395:
 	MOVQ         reach+40(FP), R9
 	DECQ         R9
 
-loop396:
+loop402:
 	MOVQ         BX, R10
 	MOVQ         $+32767, R11
 	VMOVQ        R11, X4
 	VPBROADCASTW X4, Z4
 	MOVQ         SI, R11
 
-loop397:
+loop403:
 	VPMINSW   384(R10), Z4, Z5
 	VPADDSW   Z3, Z5, Z5
 	VMOVDQU64 64(R10), Z4
@@ -9481,11 +9575,11 @@ loop397:
 	VMOVDQU64 Z5, 64(R10)
 	ADDQ      $+320, R10
 	DECQ      R11
-	JNZ       loop397
+	JNZ       loop403
 	VPADDSW   640(DX), Z3, Z3
 	VPADDSW   640(DX), Z3, Z3
 	DECQ      R9
-	JNZ       loop396
+	JNZ       loop402
 	VPADDW    128(DX), Z2, Z2
 	MOVQ      CX, R9
 	MOVQ      BX, R10
@@ -9496,13 +9590,13 @@ loop397:
 	ADDQ      R11, R12
 	MOVQ      SI, R11
 
-loop398:
+loop404:
 	VPMINSW      64(R10), Z2, Z3
 	VMOVDQU64    Z3, 64(R10)
 	ADDQ         $+672, R9
 	ADDQ         $+320, R10
 	DECQ         R11
-	JNZ          loop398
+	JNZ          loop404
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X2
 	VPBROADCASTW X2, Z2
@@ -9515,14 +9609,14 @@ loop398:
 	ADDQ         R11, R12
 	MOVQ         SI, R11
 
-loop399:
+loop405:
 	VPSUBW       352(R9), Z0, Z3
 	VMOVDQU64    Z3, 128(R10)
 	VPMINSW      Z3, Z2, Z2
 	ADDQ         $+672, R9
 	ADDQ         $+320, R10
 	DECQ         R11
-	JNZ          loop399
+	JNZ          loop405
 	IMUL3Q       $+320, SI, R9
 	ADDQ         BX, R9
 	MOVQ         $+32767, R10
@@ -9533,14 +9627,14 @@ loop399:
 	MOVQ         reach+40(FP), R9
 	DECQ         R9
 
-loop400:
+loop406:
 	MOVQ         BX, R10
 	MOVQ         $+32767, R11
 	VMOVQ        R11, X4
 	VPBROADCASTW X4, Z4
 	MOVQ         SI, R11
 
-loop401:
+loop407:
 	VPMINSW   448(R10), Z4, Z5
 	VPADDSW   Z3, Z5, Z5
 	VMOVDQU64 128(R10), Z4
@@ -9548,11 +9642,11 @@ loop401:
 	VMOVDQU64 Z5, 128(R10)
 	ADDQ      $+320, R10
 	DECQ      R11
-	JNZ       loop401
+	JNZ       loop407
 	VPADDSW   768(DX), Z3, Z3
 	VPADDSW   768(DX), Z3, Z3
 	DECQ      R9
-	JNZ       loop400
+	JNZ       loop406
 	VPADDW    256(DX), Z2, Z2
 	MOVQ      CX, R9
 	MOVQ      BX, R10
@@ -9563,13 +9657,13 @@ loop401:
 	ADDQ      R11, R12
 	MOVQ      SI, R11
 
-loop402:
+loop408:
 	VPMINSW      128(R10), Z2, Z3
 	VMOVDQU64    Z3, 128(R10)
 	ADDQ         $+672, R9
 	ADDQ         $+320, R10
 	DECQ         R11
-	JNZ          loop402
+	JNZ          loop408
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X2
 	VPBROADCASTW X2, Z2
@@ -9582,14 +9676,14 @@ loop402:
 	ADDQ         R11, R12
 	MOVQ         SI, R11
 
-loop403:
+loop409:
 	VPSUBW       512(R9), Z0, Z3
 	VMOVDQU64    Z3, 192(R10)
 	VPMINSW      Z3, Z2, Z2
 	ADDQ         $+672, R9
 	ADDQ         $+320, R10
 	DECQ         R11
-	JNZ          loop403
+	JNZ          loop409
 	IMUL3Q       $+320, SI, R9
 	ADDQ         BX, R9
 	MOVQ         $+32767, R10
@@ -9600,14 +9694,14 @@ loop403:
 	MOVQ         reach+40(FP), R9
 	DECQ         R9
 
-loop404:
+loop410:
 	MOVQ         BX, R10
 	MOVQ         $+32767, R11
 	VMOVQ        R11, X4
 	VPBROADCASTW X4, Z4
 	MOVQ         SI, R11
 
-loop405:
+loop411:
 	VPMINSW   512(R10), Z4, Z5
 	VPADDSW   Z3, Z5, Z5
 	VMOVDQU64 192(R10), Z4
@@ -9615,11 +9709,11 @@ loop405:
 	VMOVDQU64 Z5, 192(R10)
 	ADDQ      $+320, R10
 	DECQ      R11
-	JNZ       loop405
+	JNZ       loop411
 	VPADDSW   896(DX), Z3, Z3
 	VPADDSW   896(DX), Z3, Z3
 	DECQ      R9
-	JNZ       loop404
+	JNZ       loop410
 	VPADDW    384(DX), Z2, Z2
 	MOVQ      CX, R9
 	MOVQ      BX, R10
@@ -9630,13 +9724,13 @@ loop405:
 	ADDQ      R11, R12
 	MOVQ      SI, R11
 
-loop406:
+loop412:
 	VPMINSW      192(R10), Z2, Z3
 	VMOVDQU64    Z3, 192(R10)
 	ADDQ         $+672, R9
 	ADDQ         $+320, R10
 	DECQ         R11
-	JNZ          loop406
+	JNZ          loop412
 	VMOVDQU64    -68(DI), Z2
 	VMOVDQU64    -70(DI), Z3
 	VMOVDQU64    -138(DI), Z4
@@ -9665,7 +9759,7 @@ loop406:
 	ADDQ         R11, R12
 	MOVQ         SI, R11
 
-loop407:
+loop413:
 	VMOVDQU64    (R9), Z11
 	VPCMPEQW     Z2, Z7, K1
 	VPMOVM2W     K1, Z12
@@ -9728,7 +9822,7 @@ loop407:
 	ADDQ         $+672, R9
 	ADDQ         $+320, R10
 	DECQ         R11
-	JNZ          loop407
+	JNZ          loop413
 	VMOVDQU64    Z8, (DI)
 	VPSUBW       Z9, Z10, Z2
 	MOVQ         $+32767, R9
@@ -9742,14 +9836,14 @@ loop407:
 	ADDQ         R11, R12
 	MOVQ         SI, R12
 
-loop408:
+loop414:
 	VPSUBW       64(R9)(R11*1), Z0, Z4
 	VMOVDQU64    Z4, (R10)
 	VPMINSW      Z4, Z3, Z3
 	ADDQ         $+672, R9
 	ADDQ         $+320, R10
 	DECQ         R12
-	JNZ          loop408
+	JNZ          loop414
 	IMUL3Q       $+320, SI, R9
 	ADDQ         BX, R9
 	MOVQ         $+32767, R10
@@ -9760,14 +9854,14 @@ loop408:
 	MOVQ         reach+40(FP), R9
 	DECQ         R9
 
-loop409:
+loop415:
 	MOVQ         BX, R10
 	MOVQ         $+32767, R11
 	VMOVQ        R11, X5
 	VPBROADCASTW X5, Z5
 	MOVQ         SI, R11
 
-loop410:
+loop416:
 	VPMINSW   320(R10), Z5, Z6
 	VPADDSW   Z4, Z6, Z6
 	VMOVDQU64 (R10), Z5
@@ -9775,11 +9869,11 @@ loop410:
 	VMOVDQU64 Z6, (R10)
 	ADDQ      $+320, R10
 	DECQ      R11
-	JNZ       loop410
+	JNZ       loop416
 	VPADDSW   576(DX), Z4, Z4
 	VPADDSW   576(DX), Z4, Z4
 	DECQ      R9
-	JNZ       loop409
+	JNZ       loop415
 	VPADDW    64(DX), Z3, Z3
 	MOVQ      CX, R9
 	MOVQ      BX, R10
@@ -9789,13 +9883,13 @@ loop410:
 	ADDQ      R11, R12
 	MOVQ      SI, R11
 
-loop411:
+loop417:
 	VPMINSW      (R10), Z3, Z4
 	VMOVDQU64    Z4, (R10)
 	ADDQ         $+672, R9
 	ADDQ         $+320, R10
 	DECQ         R11
-	JNZ          loop411
+	JNZ          loop417
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X3
 	VPBROADCASTW X3, Z3
@@ -9807,14 +9901,14 @@ loop411:
 	ADDQ         R11, R12
 	MOVQ         SI, R12
 
-loop412:
+loop418:
 	VPSUBW       194(R9)(R11*1), Z0, Z4
 	VMOVDQU64    Z4, 64(R10)
 	VPMINSW      Z4, Z3, Z3
 	ADDQ         $+672, R9
 	ADDQ         $+320, R10
 	DECQ         R12
-	JNZ          loop412
+	JNZ          loop418
 	IMUL3Q       $+320, SI, R9
 	ADDQ         BX, R9
 	MOVQ         $+32767, R10
@@ -9825,14 +9919,14 @@ loop412:
 	MOVQ         reach+40(FP), R9
 	DECQ         R9
 
-loop413:
+loop419:
 	MOVQ         BX, R10
 	MOVQ         $+32767, R11
 	VMOVQ        R11, X5
 	VPBROADCASTW X5, Z5
 	MOVQ         SI, R11
 
-loop414:
+loop420:
 	VPMINSW   384(R10), Z5, Z6
 	VPADDSW   Z4, Z6, Z6
 	VMOVDQU64 64(R10), Z5
@@ -9840,11 +9934,11 @@ loop414:
 	VMOVDQU64 Z6, 64(R10)
 	ADDQ      $+320, R10
 	DECQ      R11
-	JNZ       loop414
+	JNZ       loop420
 	VPADDSW   704(DX), Z4, Z4
 	VPADDSW   704(DX), Z4, Z4
 	DECQ      R9
-	JNZ       loop413
+	JNZ       loop419
 	VPADDW    192(DX), Z3, Z3
 	MOVQ      CX, R9
 	MOVQ      BX, R10
@@ -9854,13 +9948,13 @@ loop414:
 	ADDQ      R11, R12
 	MOVQ      SI, R11
 
-loop415:
+loop421:
 	VPMINSW      64(R10), Z3, Z4
 	VMOVDQU64    Z4, 64(R10)
 	ADDQ         $+672, R9
 	ADDQ         $+320, R10
 	DECQ         R11
-	JNZ          loop415
+	JNZ          loop421
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X3
 	VPBROADCASTW X3, Z3
@@ -9873,14 +9967,14 @@ loop415:
 	ADDQ         R11, R13
 	MOVQ         SI, R11
 
-loop416:
+loop422:
 	VPSUBW       354(R9)(R12*1), Z0, Z4
 	VMOVDQU64    Z4, 128(R10)
 	VPMINSW      Z4, Z3, Z3
 	ADDQ         $+672, R9
 	ADDQ         $+320, R10
 	DECQ         R11
-	JNZ          loop416
+	JNZ          loop422
 	IMUL3Q       $+320, SI, R9
 	ADDQ         BX, R9
 	MOVQ         $+32767, R10
@@ -9891,14 +9985,14 @@ loop416:
 	MOVQ         reach+40(FP), R9
 	DECQ         R9
 
-loop417:
+loop423:
 	MOVQ         BX, R10
 	MOVQ         $+32767, R11
 	VMOVQ        R11, X5
 	VPBROADCASTW X5, Z5
 	MOVQ         SI, R11
 
-loop418:
+loop424:
 	VPMINSW   448(R10), Z5, Z6
 	VPADDSW   Z4, Z6, Z6
 	VMOVDQU64 128(R10), Z5
@@ -9906,11 +10000,11 @@ loop418:
 	VMOVDQU64 Z6, 128(R10)
 	ADDQ      $+320, R10
 	DECQ      R11
-	JNZ       loop418
+	JNZ       loop424
 	VPADDSW   832(DX), Z4, Z4
 	VPADDSW   832(DX), Z4, Z4
 	DECQ      R9
-	JNZ       loop417
+	JNZ       loop423
 	VPADDW    320(DX), Z3, Z3
 	MOVQ      CX, R9
 	MOVQ      BX, R10
@@ -9920,13 +10014,13 @@ loop418:
 	ADDQ      R11, R12
 	MOVQ      SI, R11
 
-loop419:
+loop425:
 	VPMINSW      128(R10), Z3, Z4
 	VMOVDQU64    Z4, 128(R10)
 	ADDQ         $+672, R9
 	ADDQ         $+320, R10
 	DECQ         R11
-	JNZ          loop419
+	JNZ          loop425
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X3
 	VPBROADCASTW X3, Z3
@@ -9938,14 +10032,14 @@ loop419:
 	ADDQ         R11, R12
 	MOVQ         SI, R11
 
-loop420:
+loop426:
 	VPSUBW       514(R9)(R12*1), Z0, Z4
 	VMOVDQU64    Z4, 192(R10)
 	VPMINSW      Z4, Z3, Z3
 	ADDQ         $+672, R9
 	ADDQ         $+320, R10
 	DECQ         R11
-	JNZ          loop420
+	JNZ          loop426
 	IMUL3Q       $+320, SI, R9
 	ADDQ         BX, R9
 	MOVQ         $+32767, R10
@@ -9956,14 +10050,14 @@ loop420:
 	MOVQ         reach+40(FP), R9
 	DECQ         R9
 
-loop421:
+loop427:
 	MOVQ         BX, R10
 	MOVQ         $+32767, R11
 	VMOVQ        R11, X5
 	VPBROADCASTW X5, Z5
 	MOVQ         SI, R11
 
-loop422:
+loop428:
 	VPMINSW   512(R10), Z5, Z6
 	VPADDSW   Z4, Z6, Z6
 	VMOVDQU64 192(R10), Z5
@@ -9971,11 +10065,11 @@ loop422:
 	VMOVDQU64 Z6, 192(R10)
 	ADDQ      $+320, R10
 	DECQ      R11
-	JNZ       loop422
+	JNZ       loop428
 	VPADDSW   960(DX), Z4, Z4
 	VPADDSW   960(DX), Z4, Z4
 	DECQ      R9
-	JNZ       loop421
+	JNZ       loop427
 	VPADDW    448(DX), Z3, Z3
 	MOVQ      CX, R9
 	MOVQ      BX, R10
@@ -9985,13 +10079,13 @@ loop422:
 	ADDQ      R11, R12
 	MOVQ      SI, R11
 
-loop423:
+loop429:
 	VPMINSW      192(R10), Z3, Z4
 	VMOVDQU64    Z4, 192(R10)
 	ADDQ         $+672, R9
 	ADDQ         $+320, R10
 	DECQ         R11
-	JNZ          loop423
+	JNZ          loop429
 	MOVQ         $+0, R9
 	VMOVQ        R9, X3
 	VPBROADCASTW X3, Z3
@@ -10009,7 +10103,7 @@ loop423:
 	ADDQ         R11, R12
 	MOVQ         SI, R11
 
-loop424:
+loop430:
 	VMOVDQU64 (R10), Z6
 	VMOVDQU64 64(R10), Z7
 	VPADDW    Z7, Z6, Z6
@@ -10039,7 +10133,7 @@ loop424:
 	ADDQ      $+672, R9
 	ADDQ      $+320, R10
 	DECQ      R11
-	JNZ       loop424
+	JNZ       loop430
 	VPSUBW    Z1, Z5, Z5
 	IMUL3Q    $+320, SI, R9
 	ADDQ      BX, R9
@@ -10060,11 +10154,11 @@ loop424:
 	ADDQ      $+1024, DX
 	ADDQ      $+68, DI
 	DECQ      R8
-	JNZ       loop390
+	JNZ       loop396
 	VZEROUPPER
 	RET
 
-variant389:
+variant395:
 	RET
 
 // func quantizeAVX512(records []int16, stride int, costs []float64, least []float64, scale float64)
@@ -10088,14 +10182,14 @@ TEXT ·quantizeAVX512(SB), NOSPLIT, $0-88
 	MOVQ         costs_base+32(FP), CX
 	MOVQ         AX, DX
 
-loop425:
+loop431:
 	VMINPD       (CX), Z0, Z0
 	VMINPD       64(CX), Z1, Z1
 	VMINPD       128(CX), Z2, Z2
 	VMINPD       192(CX), Z3, Z3
 	ADDQ         $+4096, CX
 	DECQ         DX
-	JNZ          loop425
+	JNZ          loop431
 	MOVQ         least_base+56(FP), CX
 	VMOVDQU64    Z0, (CX)
 	VMOVDQU64    Z1, 64(CX)
@@ -10113,7 +10207,7 @@ loop425:
 	VPBROADCASTW X6, Z6
 	MOVQ         costs_base+32(FP), BX
 
-loop426:
+loop432:
 	VMOVDQU64    (BX), Z7
 	VSUBPD       Z0, Z7, Z7
 	VMULPD       Z4, Z7, Z7
@@ -10157,7 +10251,7 @@ loop426:
 	LEAQ         (CX)(DX*2), CX
 	ADDQ         $+4096, BX
 	DECQ         AX
-	JNZ          loop426
+	JNZ          loop432
 	VZEROUPPER
 	RET
 
@@ -10174,18 +10268,112 @@ TEXT ·addSquaresAVX512(SB), NOSPLIT, $0-64
 	IMUL3Q       $+8, DX, DX
 	XORQ         BX, BX
 
-block427:
+block433:
 	CMPQ      BX, DX
-	JGE       done428
+	JGE       done434
 	VSUBPD    (CX)(BX*1), Z0, Z2
 	VMULPD    Z2, Z2, Z2
 	VMULPD    Z1, Z2, Z2
 	VADDPD    (AX)(BX*1), Z2, Z2
 	VMOVDQU64 Z2, (AX)(BX*1)
 	ADDQ      $+64, BX
-	JMP       block427
+	JMP       block433
 
-done428:
+done434:
+	VZEROUPPER
+	RET
+
+// func flowAVX512(flow []float32, from []float32, to []float32, limit []float32, step float32)
+// Requires: AVX, AVX512BW, AVX512F, SSE
+TEXT ·flowAVX512(SB), NOSPLIT, $0-100
+	MOVQ         flow_base+0(FP), AX
+	MOVQ         from_base+24(FP), CX
+	MOVQ         to_base+48(FP), DX
+	MOVQ         limit_base+72(FP), BX
+	MOVSS        step+96(FP), X0
+	VBROADCASTSS X0, Z0
+	MOVQ         $+0, SI
+	VMOVQ        SI, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         flow_len+8(FP), SI
+	IMUL3Q       $+4, SI, SI
+	XORQ         DI, DI
+
+block435:
+	CMPQ      DI, SI
+	JGE       done436
+	VMOVDQU64 (DX)(DI*1), Z2
+	VSUBPS    (CX)(DI*1), Z2, Z2
+	VMULPS    Z0, Z2, Z2
+	VADDPS    (AX)(DI*1), Z2, Z2
+	VMINPS    (BX)(DI*1), Z2, Z2
+	VSUBPS    (BX)(DI*1), Z1, Z3
+	VMAXPS    Z3, Z2, Z2
+	VMOVDQU64 Z2, (AX)(DI*1)
+	ADDQ      $+64, DI
+	JMP       block435
+
+done436:
+	VZEROUPPER
+	RET
+
+// func addDifferenceAVX512(sums []float32, a []float32, b []float32, scale float32)
+// Requires: AVX, AVX512F, SSE
+TEXT ·addDifferenceAVX512(SB), NOSPLIT, $0-76
+	MOVQ         sums_base+0(FP), AX
+	MOVQ         a_base+24(FP), CX
+	MOVQ         b_base+48(FP), DX
+	MOVSS        scale+72(FP), X0
+	VBROADCASTSS X0, Z0
+	MOVQ         sums_len+8(FP), BX
+	IMUL3Q       $+4, BX, BX
+	XORQ         SI, SI
+
+block437:
+	CMPQ      SI, BX
+	JGE       done438
+	VMOVDQU64 (CX)(SI*1), Z1
+	VSUBPS    (DX)(SI*1), Z1, Z1
+	VMULPS    Z0, Z1, Z1
+	VADDPS    (AX)(SI*1), Z1, Z1
+	VMOVDQU64 Z1, (AX)(SI*1)
+	ADDQ      $+64, SI
+	JMP       block437
+
+done438:
+	VZEROUPPER
+	RET
+
+// func descendAVX512(x []float32, ahead []float32, gradient []float32, step []float32, low []float32, high []float32)
+// Requires: AVX, AVX512F
+TEXT ·descendAVX512(SB), NOSPLIT, $0-144
+	MOVQ   x_base+0(FP), AX
+	MOVQ   ahead_base+24(FP), CX
+	MOVQ   gradient_base+48(FP), DX
+	MOVQ   step_base+72(FP), BX
+	MOVQ   low_base+96(FP), SI
+	MOVQ   high_base+120(FP), DI
+	MOVQ   x_len+8(FP), R8
+	IMUL3Q $+4, R8, R8
+	XORQ   R9, R9
+
+block439:
+	CMPQ      R9, R8
+	JGE       done440
+	VMOVDQU64 (AX)(R9*1), Z0
+	VMOVDQU64 (DX)(R9*1), Z1
+	VMULPS    (BX)(R9*1), Z1, Z1
+	VSUBPS    Z1, Z0, Z1
+	VMINPS    (DI)(R9*1), Z1, Z1
+	VMAXPS    (SI)(R9*1), Z1, Z1
+	VMOVDQU64 Z1, (AX)(R9*1)
+	VSUBPS    Z0, Z1, Z0
+	VADDPS    Z1, Z0, Z0
+	VMOVDQU64 Z0, (CX)(R9*1)
+	ADDQ      $+64, R9
+	JMP       block439
+
+done440:
 	VZEROUPPER
 	RET
 
@@ -10203,22 +10391,22 @@ TEXT ·pottsChainAVX2(SB), NOSPLIT, $0-56
 	VMOVDQU Y0, Y1
 	XORQ    DI, DI
 
-block429:
+block441:
 	CMPQ   DI, SI
-	JGE    done430
+	JGE    done442
 	VMINPD (AX)(DI*1), Y1, Y1
 	ADDQ   $+32, DI
-	JMP    block429
+	JMP    block441
 
-done430:
-step431:
+done442:
+step443:
 	VPERM2F128   $0x01, Y1, Y1, Y2
 	VMINPD       Y2, Y1, Y1
 	VPERMILPD    $0x05, Y1, Y2
 	VMINPD       Y2, Y1, Y2
 	VSUBPD       Y2, Y0, Y0
 	TESTQ        DX, DX
-	JZ           end432
+	JZ           end444
 	MOVQ         AX, DI
 	ADDQ         BX, DI
 	VBROADCASTSD (CX), Y3
@@ -10227,9 +10415,9 @@ step431:
 	VMOVDQU      Y4, Y1
 	XORQ         R8, R8
 
-block433:
+block445:
 	CMPQ    R8, SI
-	JGE     done434
+	JGE     done446
 	VMOVDQU (AX)(R8*1), Y5
 	VSUBPD  Y2, Y5, Y5
 	VMOVDQU Y5, (AX)(R8*1)
@@ -10238,29 +10426,29 @@ block433:
 	VMOVDQU Y5, (DI)(R8*1)
 	VMINPD  Y5, Y1, Y1
 	ADDQ    $+32, R8
-	JMP     block433
+	JMP     block445
 
-done434:
+done446:
 	VMOVDQU Y0, (AX)(SI*1)
 	VMOVDQU Y4, Y0
 	MOVQ    DI, AX
 	ADDQ    $+8, CX
 	DECQ    DX
-	JMP     step431
+	JMP     step443
 
-end432:
+end444:
 	XORQ CX, CX
 
-block435:
+block447:
 	CMPQ    CX, SI
-	JGE     done436
+	JGE     done448
 	VMOVDQU (AX)(CX*1), Y1
 	VSUBPD  Y2, Y1, Y1
 	VMOVDQU Y1, (AX)(CX*1)
 	ADDQ    $+32, CX
-	JMP     block435
+	JMP     block447
 
-done436:
+done448:
 	VMOVDQU Y0, (AX)(SI*1)
 	VZEROUPPER
 	RET
@@ -10282,20 +10470,20 @@ TEXT ·minRowsAVX2(SB), NOSPLIT, $0-80
 	SUBQ         $+32, SI
 	MOVQ         dst_len+8(FP), DI
 
-loop437:
+loop449:
 	VMOVDQU Y1, Y2
 	XORQ    R8, R8
 
-block438:
+block450:
 	CMPQ   R8, SI
-	JGE    done439
+	JGE    done451
 	VMULPD (DX)(R8*1), Y0, Y3
 	VADDPD (CX)(R8*1), Y3, Y3
 	VMINPD Y3, Y2, Y2
 	ADDQ   $+32, R8
-	JMP    block438
+	JMP    block450
 
-done439:
+done451:
 	VMULPD     (DX)(SI*1), Y0, Y3
 	VADDPD     (CX)(SI*1), Y3, Y3
 	VMINPD     Y3, Y2, Y2
@@ -10307,7 +10495,7 @@ done439:
 	ADDQ       $+8, AX
 	ADDQ       BX, DX
 	DECQ       DI
-	JNZ        loop437
+	JNZ        loop449
 	VZEROUPPER
 	RET
 
@@ -10326,15 +10514,15 @@ TEXT ·minColumnsAVX2(SB), NOSPLIT, $0-80
 	SUBQ         $+32, DX
 	XORQ         BX, BX
 
-block440:
+block452:
 	CMPQ    BX, DX
-	JGE     done441
+	JGE     done453
 	VMOVDQU Y1, Y2
 	MOVQ    src_base+24(FP), SI
 	MOVQ    table_base+48(FP), DI
 	MOVQ    src_len+32(FP), R8
 
-loop442:
+loop454:
 	VBROADCASTSD (SI), Y3
 	VMULPD       (DI)(BX*1), Y0, Y4
 	VADDPD       Y3, Y4, Y3
@@ -10342,18 +10530,18 @@ loop442:
 	ADDQ         $+8, SI
 	ADDQ         CX, DI
 	DECQ         R8
-	JNZ          loop442
+	JNZ          loop454
 	VMOVDQU      Y2, (AX)(BX*1)
 	ADDQ         $+32, BX
-	JMP          block440
+	JMP          block452
 
-done441:
+done453:
 	VMOVDQU Y1, Y1
 	MOVQ    src_base+24(FP), BX
 	MOVQ    table_base+48(FP), SI
 	MOVQ    src_len+32(FP), DI
 
-loop443:
+loop455:
 	VBROADCASTSD (BX), Y2
 	VMULPD       (SI)(DX*1), Y0, Y3
 	VADDPD       Y2, Y3, Y2
@@ -10361,7 +10549,153 @@ loop443:
 	ADDQ         $+8, BX
 	ADDQ         CX, SI
 	DECQ         DI
-	JNZ          loop443
+	JNZ          loop455
 	VMOVDQU      Y1, (AX)(DX*1)
+	VZEROUPPER
+	RET
+
+// func castAVX2(sums []float32, start []float32, drift []float32, cells []struct{Value float32; Slope float32}, row float32)
+// Requires: AVX, AVX2, SSE
+TEXT ·castAVX2(SB), NOSPLIT, $32-100
+	MOVQ         sums_base+0(FP), AX
+	MOVQ         start_base+24(FP), CX
+	MOVQ         drift_base+48(FP), DX
+	MOVQ         cells_base+72(FP), BX
+	MOVSS        row+96(FP), X0
+	VBROADCASTSS X0, Y0
+	MOVQ         $+0, SI
+	VMOVQ        SI, X1
+	VPBROADCASTW X1, Y1
+	MOVQ         cells_len+80(FP), SI
+	DECQ         SI
+	VMOVQ        SI, X2
+	VCVTDQ2PS    X2, X2
+	VBROADCASTSS X2, Y2
+	MOVQ         sums_len+8(FP), SI
+	IMUL3Q       $+4, SI, SI
+	XORQ         DI, DI
+
+block456:
+	CMPQ        DI, SI
+	JGE         done457
+	VMULPS      (DX)(DI*1), Y0, Y3
+	VADDPS      (CX)(DI*1), Y3, Y3
+	VMINPS      Y2, Y3, Y3
+	VMAXPS      Y1, Y3, Y3
+	VCVTTPS2DQ  Y3, Y6
+	VMOVDQU     Y6, (SP)
+	VCVTDQ2PS   Y6, Y6
+	VSUBPS      Y6, Y3, Y3
+	MOVL        (SP), R8
+	VMOVSD      (BX)(R8*8), X4
+	MOVL        4(SP), R8
+	VMOVHPS     (BX)(R8*8), X4, X4
+	MOVL        16(SP), R8
+	VMOVSD      (BX)(R8*8), X5
+	MOVL        20(SP), R8
+	VMOVHPS     (BX)(R8*8), X5, X5
+	VINSERTF128 $0x01, X5, Y4, Y4
+	MOVL        8(SP), R8
+	VMOVSD      (BX)(R8*8), X5
+	MOVL        12(SP), R8
+	VMOVHPS     (BX)(R8*8), X5, X5
+	MOVL        24(SP), R8
+	VMOVSD      (BX)(R8*8), X6
+	MOVL        28(SP), R8
+	VMOVHPS     (BX)(R8*8), X6, X6
+	VINSERTF128 $0x01, X6, Y5, Y5
+	VSHUFPS     $0x88, Y5, Y4, Y6
+	VSHUFPS     $0xdd, Y5, Y4, Y7
+	VMULPS      Y3, Y7, Y3
+	VADDPS      Y6, Y3, Y3
+	VADDPS      (AX)(DI*1), Y3, Y3
+	VMOVDQU     Y3, (AX)(DI*1)
+	ADDQ        $+32, DI
+	JMP         block456
+
+done457:
+	VZEROUPPER
+	RET
+
+// func smearAVX2(weights []float32, start []float32, drift []float32, cells []struct{Value float32; Slope float32}, row float32)
+// Requires: AVX, AVX2, SSE
+TEXT ·smearAVX2(SB), NOSPLIT, $32-100
+	MOVQ         weights_base+0(FP), AX
+	MOVQ         start_base+24(FP), CX
+	MOVQ         drift_base+48(FP), DX
+	MOVQ         cells_base+72(FP), BX
+	MOVSS        row+96(FP), X0
+	VBROADCASTSS X0, Y0
+	MOVQ         $+0, SI
+	VMOVQ        SI, X1
+	VPBROADCASTW X1, Y1
+	MOVQ         cells_len+80(FP), SI
+	DECQ         SI
+	VMOVQ        SI, X2
+	VCVTDQ2PS    X2, X2
+	VBROADCASTSS X2, Y2
+	MOVQ         weights_len+8(FP), SI
+	IMUL3Q       $+4, SI, SI
+	XORQ         DI, DI
+
+block458:
+	CMPQ         DI, SI
+	JGE          done459
+	VMULPS       (DX)(DI*1), Y0, Y3
+	VADDPS       (CX)(DI*1), Y3, Y3
+	VMINPS       Y2, Y3, Y3
+	VMAXPS       Y1, Y3, Y3
+	VCVTTPS2DQ   Y3, Y4
+	VMOVDQU      Y4, (SP)
+	VCVTDQ2PS    Y4, Y4
+	VSUBPS       Y4, Y3, Y3
+	VMOVDQU      (AX)(DI*1), Y4
+	VMULPS       Y4, Y3, Y3
+	VUNPCKLPS    Y3, Y4, Y5
+	VUNPCKHPS    Y3, Y4, Y3
+	VEXTRACTF128 $0x00, Y5, X4
+	MOVL         (SP), R8
+	VMOVSD       (BX)(R8*8), X6
+	VADDPS       X4, X6, X6
+	VMOVSD       X6, (BX)(R8*8)
+	VUNPCKHPD    X4, X4, X4
+	MOVL         4(SP), R8
+	VMOVSD       (BX)(R8*8), X6
+	VADDPS       X4, X6, X6
+	VMOVSD       X6, (BX)(R8*8)
+	VEXTRACTF128 $0x00, Y3, X4
+	MOVL         8(SP), R8
+	VMOVSD       (BX)(R8*8), X6
+	VADDPS       X4, X6, X6
+	VMOVSD       X6, (BX)(R8*8)
+	VUNPCKHPD    X4, X4, X4
+	MOVL         12(SP), R8
+	VMOVSD       (BX)(R8*8), X6
+	VADDPS       X4, X6, X6
+	VMOVSD       X6, (BX)(R8*8)
+	VEXTRACTF128 $0x01, Y5, X4
+	MOVL         16(SP), R8
+	VMOVSD       (BX)(R8*8), X5
+	VADDPS       X4, X5, X5
+	VMOVSD       X5, (BX)(R8*8)
+	VUNPCKHPD    X4, X4, X4
+	MOVL         20(SP), R8
+	VMOVSD       (BX)(R8*8), X5
+	VADDPS       X4, X5, X5
+	VMOVSD       X5, (BX)(R8*8)
+	VEXTRACTF128 $0x01, Y3, X3
+	MOVL         24(SP), R8
+	VMOVSD       (BX)(R8*8), X4
+	VADDPS       X3, X4, X4
+	VMOVSD       X4, (BX)(R8*8)
+	VUNPCKHPD    X3, X3, X3
+	MOVL         28(SP), R8
+	VMOVSD       (BX)(R8*8), X4
+	VADDPS       X3, X4, X4
+	VMOVSD       X4, (BX)(R8*8)
+	ADDQ         $+32, DI
+	JMP          block458
+
+done459:
 	VZEROUPPER
 	RET

@@ -169,3 +169,30 @@ func TestMinPlusAtEveryLength(t *testing.T) {
 		}
 	})
 }
+
+func TestConvexKernelsAtEveryLength(t *testing.T) {
+	eachSet(t, func(t *testing.T, _ *rand.Rand) {
+		for n := range 50 {
+			// results runs every kernel on the same numbers, and returns all that they wrote.
+			results := func(s set) (all []float32) {
+				defer func(s set) { active = s }(active)
+				active = s
+				rng := rand.New(rand.NewPCG(1, uint64(n)))
+				fresh := func() []float32 { return randoms[float32](t, rng, n) }
+				a, b, c, d, cells := fresh(), fresh(), fresh(), fresh(), guarded[Cell](t, 9)
+				Flow(a, b, c, fresh(), 0.3)
+				AddDifference(b, a, c, 0.7)
+				Descend(c, d, a, b, fresh(), fresh())
+				Smear(a, fresh(), fresh(), cells, 0.4)
+				Cast(b, fresh(), fresh(), cells, 0.4)
+				for _, cell := range cells {
+					all = append(all, cell.Value, cell.Slope)
+				}
+				return slices.Concat(all, a, b, c, d)
+			}
+			if got, want := results(active), results(plain); !slices.Equal(got, want) {
+				t.Fatalf("length %d: %v, want %v", n, got, want)
+			}
+		}
+	})
+}

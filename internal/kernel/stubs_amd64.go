@@ -20,6 +20,15 @@ func quantizeAVX2(records []int16, stride int, costs []float64, least []float64,
 func addSquaresAVX2(sums []float64, values []float64, centre float64, scale float64)
 
 //go:noescape
+func flowAVX2(flow []float32, from []float32, to []float32, limit []float32, step float32)
+
+//go:noescape
+func addDifferenceAVX2(sums []float32, a []float32, b []float32, scale float32)
+
+//go:noescape
+func descendAVX2(x []float32, ahead []float32, gradient []float32, step []float32, low []float32, high []float32)
+
+//go:noescape
 func forwardAVX512(records *int16, chosen *int16, weights *int16, scratch *int16, labels int, reach int, variant int)
 
 //go:noescape
@@ -35,6 +44,15 @@ func quantizeAVX512(records []int16, stride int, costs []float64, least []float6
 func addSquaresAVX512(sums []float64, values []float64, centre float64, scale float64)
 
 //go:noescape
+func flowAVX512(flow []float32, from []float32, to []float32, limit []float32, step float32)
+
+//go:noescape
+func addDifferenceAVX512(sums []float32, a []float32, b []float32, scale float32)
+
+//go:noescape
+func descendAVX512(x []float32, ahead []float32, gradient []float32, step []float32, low []float32, high []float32)
+
+//go:noescape
 func pottsChainAVX2(costs []float64, weights []float64, labels int)
 
 //go:noescape
@@ -42,3 +60,15 @@ func minRowsAVX2(dst []float64, src []float64, table []float64, weight float64)
 
 //go:noescape
 func minColumnsAVX2(dst []float64, src []float64, table []float64, weight float64)
+
+//go:noescape
+func castAVX2(sums []float32, start []float32, drift []float32, cells []struct {
+	Value float32
+	Slope float32
+}, row float32)
+
+//go:noescape
+func smearAVX2(weights []float32, start []float32, drift []float32, cells []struct {
+	Value float32
+	Slope float32
+}, row float32)

@@ -136,23 +136,19 @@ func (r *Region) Model() *mrf.Model {
 	return r.solver.grid.Part(r.Pixels, rest, func(pixel int, costs []float64) { r.addMessages(costs, room, pixel, r.inside) })
 }
 
-// Start sets a dual of the region's model, once reduced, to the solver's messages.
-func (r *Region) Start(dual *mrf.Dual, reduction *mrf.Reduction) {
-	g, source := r.solver.grid, reduction.Source()
-	given := [2][]float64{make([]float64, g.Labels), make([]float64, g.Labels)}
-	for i, f := range dual.Factors() {
-		from, to := int(r.Pixels[source[f.Scope[0]]]), int(r.Pixels[source[f.Scope[1]]])
+// Dual returns the solver's messages as a dual of the region's model.
+func (r *Region) Dual(model *mrf.Model) *mrf.Dual {
+	g, dual := r.solver.grid, mrf.NewDual(model)
+	for i, f := range model.Factors() {
+		from, to, shares := int(r.Pixels[f.Scope[0]]), int(r.Pixels[f.Scope[1]]), dual.FactorShares(i)
 		for axis := range r.solver.axes {
 			if dx, dy := r.solver.direction(axis).Offset(); to%g.Width-from%g.Width == dx && to/g.Width-from/g.Width == dy {
-				r.edge(given[0], given[1], from%g.Width, from/g.Width, axis)
+				r.edge(shares[:g.Labels], shares[g.Labels:], from%g.Width, from/g.Width, axis)
 			}
 		}
-		for slot, v := range f.Scope {
-			for k, label := range reduction.Kept(source[v]) {
-				dual.Share(v, dual.End(i, slot))[k] = -given[slot][label]
-			}
-		}
+		negate(shares)
 	}
+	return dual
 }
 
 // Lift returns the whole grid's labeling, given the region's.

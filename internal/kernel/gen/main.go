@@ -16,9 +16,14 @@ func main() {
 		set.tileKernel("decode", (*body).decode)
 		set.quantize()
 		set.addSquares()
+		set.flow()
+		set.addDifference()
+		set.descend()
 	}
 	avx2.pottsChain()
 	avx2.minRows()
 	avx2.minColumns()
+	avx2.cast()
+	avx2.smear()
 	Generate()
 }

@@ -1,0 +1,86 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/labelimg/labelimg/format/text"
+	"github.com/labelimg/labelimg/tomography"
+)
+
+const (
+	geometryHeading = "Geometry:"
+	maxAngles       = 1 << 20
+)
+
+func geometryFlags() []cli.Flag {
+	return []cli.Flag{
+		option(geometryHeading, "angles", "`DEGREES`: a count (evenly over 180), a list, start:stop:count (both ends included), or @file"),
+		option(geometryHeading, "convention", "`NAME` = astra (angles x bins, the default) or skimage (bins x angles)"),
+		option(geometryHeading, "center", "the `BIN` that the axis falls on, counted from 0, or auto (default: the convention's centre)"),
+		option(geometryHeading, "pixel-size", "a pixel's `LENGTH`; levels are attenuation per that unit"),
+		option(geometryHeading, "bin-size", "a detector bin's `LENGTH`"),
+		option(geometryHeading, "source-distance", "the `LENGTH` from the axis to the source, which selects a fan beam"),
+		option(geometryHeading, "detector-distance", "the `LENGTH` from the axis to the detector"),
+	}
+}
+
+func anyNumber(float64) bool { return true }
+
+// geometry reads the flags, but for angles in a file.
+func (f *flagReader) geometry() tomography.Geometry {
+	g := tomography.Geometry{
+		Convention: choice(f, "convention", tomography.Astra, tomography.Skimage), Center: f.number("center", "a number or auto", anyNumber),
+		PixelSize: f.positive("pixel-size"), BinSize: f.positive("bin-size"),
+		SourceDistance: f.positive("source-distance"), DetectorDistance: valueOf(f.nonNegative("detector-distance")),
+	}
+	if size := parseNumbers(strings.ToLower(f.String("size")), "x"); f.given("size") {
+		if len(size) == 0 || len(size) > 2 || slices.ContainsFunc(size, func(v float64) bool { return v < 1 || v > 1<<30 || v != math.Trunc(v) }) {
+			f.fail("size", "N or WxH")
+			return g
+		}
+		g.Width, g.Height = int(size[0]), int(size[len(size)-1])
+	}
+	angles := f.String("angles")
+	switch count, counted := levelCount(angles); {
+	case !f.given("angles") || strings.HasPrefix(angles, "@"):
+		return g
+	case counted && count >= 1 && count <= maxAngles:
+		g.Angles = tomography.EvenAngles(count)
+	case strings.Contains(angles, ":"):
+		g.Angles = parseRange(angles, maxAngles)
+	case !counted:
+		g.Angles = parseNumbers(strings.TrimSuffix(angles, ","), ",")
+	}
+	if g.Angles == nil {
+		f.fail("angles", "a count, a list such as 0,45,90, start:stop:count, or @file")
+	}
+	return g
+}
+
+// overlay returns a geometry with the user's flags, and their file of angles, in place of its own values.
+func (j *job) overlay(g, flags tomography.Geometry) (tomography.Geometry, error) {
+	if flags.Angles != nil {
+		g.Angles = flags.Angles
+	}
+	g.Width, g.Height, g.Center = cmp.Or(flags.Width, g.Width), cmp.Or(flags.Height, g.Height), cmp.Or(flags.Center, g.Center)
+	g.Convention, g.PixelSize, g.BinSize = cmp.Or(flags.Convention, g.Convention), cmp.Or(flags.PixelSize, g.PixelSize), cmp.Or(flags.BinSize, g.BinSize)
+	g.SourceDistance, g.DetectorDistance = cmp.Or(flags.SourceDistance, g.SourceDistance), cmp.Or(flags.DetectorDistance, g.DetectorDistance)
+	name, inFile := strings.CutPrefix(j.flags.String("angles"), "@")
+	if !inFile {
+		return g, nil
+	}
+	data, err := j.readText(name)
+	if err == nil {
+		g.Angles, err = text.ReadList(data)
+	}
+	if err == nil && len(g.Angles) == 0 {
+		err = fmt.Errorf("it holds no angles")
+	}
+	return g, blame(name, err)
+}

@@ -1,0 +1,170 @@
+package tomography
+
+import (
+	"math"
+	"slices"
+
+	"github.com/labelimg/labelimg/mrf"
+)
+
+// A Ray is a cost on the sum of some pixels' labels.
+type Ray struct {
+	Pixels []int
+	// Costs[i] is the cost of the sum Lowest + i. All other sums are forbidden.
+	Lowest int
+	Costs  []float64
+}
+
+// ExactRay returns the ray that allows one sum.
+func ExactRay(pixels []int, sum int) Ray { return Ray{pixels, sum, []float64{0}} }
+
+func (r Ray) cost(sum int) float64 {
+	if sum < r.Lowest || sum >= r.Lowest+len(r.Costs) {
+		return math.Inf(1)
+	}
+	return r.Costs[sum-r.Lowest]
+}
+
+// miss returns how far a sum is from the nearest one that is allowed.
+func (r Ray) miss(sum int) int {
+	distance := max(r.Lowest-sum, sum-(r.Lowest+len(r.Costs)-1), 0)
+	for limit := distance + len(r.Costs); distance < limit && math.IsInf(min(r.cost(sum-distance), r.cost(sum+distance)), 1); {
+		distance++
+	}
+	return distance
+}
+
+// A rayTerm is a ray as an mrf.Term. Its oracle is the recursive summation of
+// Swoboda and Kolmogorov's section 3.2: a partition tree of partial sums, in which
+// each node is the min-convolution of its children.
+//
+// Every node keeps only the sums from which an allowed total can be reached. A ray
+// with one allowed sum is pruned much further; see narrow.
+type rayTerm struct {
+	Ray
+	labels int // of each pixel
+
+	leaves []leaf
+	tree   []partial
+	store  []float64
+	narrowing
+}
+
+// A leaf is a pixel that takes part in the tree, and the label that its sums count from.
+type leaf struct{ slot, base int }
+
+// A partial is a node of the tree: the least cost of each sum from low on.
+type partial struct {
+	low   int
+	costs []float64
+}
+
+func (t *rayTerm) Scope() []int { return t.Pixels }
+
+func (t *rayTerm) Integral() bool {
+	return !slices.ContainsFunc(t.Costs, func(c float64) bool { return !mrf.Whole(c) })
+}
+
+func (t *rayTerm) Cost(labels []int32) float64 {
+	sum := 0
+	for _, label := range labels {
+		sum += int(label)
+	}
+	return t.cost(sum)
+}
+
+func (t *rayTerm) Minimize(multipliers []float64, labels []int32) float64 {
+	t.leaves, t.store = t.leaves[:0], t.store[:0]
+	based, window := 0, math.MaxInt32
+	if len(t.Costs) == 1 {
+		var reachable bool
+		if based, reachable = t.narrow(multipliers, labels); !reachable {
+			return math.Inf(1)
+		}
+		window = (t.labels - 1) * (t.labels - 1)
+	} else {
+		for slot := range labels {
+			t.leaves = append(t.leaves, leaf{slot, 0})
+		}
+	}
+	if len(t.leaves) == 0 {
+		return t.cost(based)
+	}
+	t.tree = slices.Grow(t.tree[:0], 4*len(t.leaves))[:4*len(t.leaves)]
+	root := t.build(1, t.leaves, multipliers, t.Lowest-based, t.Lowest-based+len(t.Costs)-1, window)
+	best, least := 0, math.Inf(1)
+	for i, cost := range root.costs {
+		if total := cost + t.cost(based+root.low+i); total < least {
+			best, least = root.low+i, total
+		}
+	}
+	if math.IsInf(least, 1) {
+		return least
+	}
+	t.assign(1, t.leaves, best, labels)
+	return t.cost(based + best)
+}
+
+// reach returns the least and the greatest sum of some leaves.
+func (t *rayTerm) reach(leaves []leaf) (low, high int) {
+	for _, l := range leaves {
+		low -= l.base
+	}
+	return low, low + len(leaves)*(t.labels-1)
+}
+
+// build fills a node for the sums from low to high that lie within the window.
+func (t *rayTerm) build(node int, leaves []leaf, multipliers []float64, low, high, window int) partial {
+	least, most := t.reach(leaves)
+	low, high = max(low, least, -window), min(high, most, window)
+	switch {
+	case low > high:
+		t.tree[node] = partial{}
+	case len(leaves) == 1:
+		t.tree[node] = partial{low, multipliers[leaves[0].slot*t.labels+leaves[0].base+low:][:high-low+1]}
+	default:
+		half := len(leaves) / 2
+		leftLeast, leftMost := t.reach(leaves[:half])
+		left := t.build(2*node, leaves[:half], multipliers, low-(most-leftMost), high-(least-leftLeast), window)
+		right := t.build(2*node+1, leaves[half:], multipliers, low-(left.low+len(left.costs)-1), high-left.low, window)
+		t.store = slices.Grow(t.store, high-low+1) // earlier nodes keep the old array if this moves it
+		t.store = t.store[:len(t.store)+high-low+1]
+		t.tree[node] = partial{low, t.store[len(t.store)-(high-low+1):]}
+		t.tree[node].convolve(left, right)
+	}
+	return t.tree[node]
+}
+
+func (p partial) convolve(left, right partial) {
+	for i := range p.costs {
+		p.costs[i] = math.Inf(1)
+	}
+	for i, a := range left.costs {
+		shift := left.low + i + right.low - p.low
+		from, to := max(0, -shift), min(len(right.costs), len(p.costs)-shift)
+		if from >= to || math.IsInf(a, 1) {
+			continue
+		}
+		sums := p.costs[shift+from : shift+to]
+		for j, b := range right.costs[from:to] {
+			sums[j] = min(sums[j], a+b)
+		}
+	}
+}
+
+// assign walks down the tree, splitting each sum in the cheapest way.
+func (t *rayTerm) assign(node int, leaves []leaf, sum int, labels []int32) {
+	if len(leaves) == 1 {
+		labels[leaves[0].slot] = int32(leaves[0].base + sum)
+		return
+	}
+	left, right := t.tree[2*node], t.tree[2*node+1]
+	best, least := 0, math.Inf(1)
+	for i, a := range left.costs {
+		if j := sum - left.low - i - right.low; j >= 0 && j < len(right.costs) && a+right.costs[j] < least {
+			best, least = left.low+i, a+right.costs[j]
+		}
+	}
+	t.assign(2*node, leaves[:len(leaves)/2], best, labels)
+	t.assign(2*node+1, leaves[len(leaves)/2:], sum-best, labels)
+}
