@@ -30,6 +30,13 @@ func (m *measurement) margins() (left, right []float64) {
 	return left, right
 }
 
+// airNoise estimates the deviation of the readings in the margins.
+func (m *measurement) airNoise() float64 {
+	left, right := m.margins()
+	both := append(left, right...)
+	return 1.48 * (numbers.Quantile(both, 0.75) - numbers.Quantile(both, 0.25)) / 2
+}
+
 // calibrate turns the readings into line integrals above their background, and measures their noise.
 func (m *measurement) calibrate() error {
 	left, right := m.margins()
@@ -60,7 +67,7 @@ func (m *measurement) calibrate() error {
 		// Air reads the same on both sides, and little. Otherwise the object is out there too.
 		left, right = m.margins()
 		a, b := numbers.Quantile(left, 0.5), numbers.Quantile(right, 0.5)
-		if o.Background = new(0.0); max(math.Abs(a), math.Abs(b)) < 0.02*m.peak {
+		if o.Background = new(0.0); max(math.Abs(a), math.Abs(b)) < 0.02*m.peak && math.Abs(a+b) > 10*m.airNoise()/math.Sqrt(float64(len(left))) {
 			*o.Background = numbers.Significant((a+b)/2, 3)
 		}
 	}

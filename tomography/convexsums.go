@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/internal/variation"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/potts"
@@ -21,13 +20,15 @@ type convexSums struct {
 	evaluator *mrf.Evaluator
 	flows     []*float32 // of each factor; nil if it is no edge of the grid
 	scale     float64    // a typical edge's weight
+	ceiling   float64
 	steps     int
 }
 
 func newConvexSums(p *sumProblem, threads int) *convexSums {
 	c := &convexSums{problem: p, dual: mrf.NewDual(p.Model), evaluator: mrf.NewEvaluator(p.Model, threads)}
-	c.rays, c.threads, c.ascend = lattice{p, threads}, threads, c.ascendRay
+	c.rays, c.threads, c.ascend = newLattice(p, threads), threads, c.ascendRay
 	c.field = variation.New(&potts.Grid{Width: p.sums.Width, Height: p.sums.Height}, 0)
+	c.ceiling = p.ceiling()
 	edges := 0.0
 	for _, f := range p.Factors() {
 		var flow *float32
@@ -43,20 +44,14 @@ func newConvexSums(p *sumProblem, threads int) *convexSums {
 	}
 	for v := range p.Variables() {
 		costs := p.Unary(v)
-		low, high := 0, len(costs)-1
-		for low < high && math.IsInf(costs[low], 1) {
-			low++
-		}
-		for low < high && math.IsInf(costs[high], 1) {
-			high--
-		}
+		low, high := p.allowed(v)
 		slope := 0.0
 		if low < high {
 			slope = min(max((costs[high]-costs[low])/float64(high-low), -steepest), steepest)
 		}
 		c.low, c.high, c.slope = append(c.low, float32(low)), append(c.high, float32(high)), append(c.slope, float32(slope))
 	}
-	c.prepare(len(p.sums.Rays), c.scale/math.Sqrt(float64(p.labels)), env("RS", 8), env("ES", 2))
+	c.prepare(len(p.sums.Rays))
 	return c
 }
 
@@ -110,6 +105,8 @@ func (c *convexSums) levels() []float32 {
 func (c *convexSums) Step(ctx context.Context) mrf.Iterate {
 	c.steps++
 	iterate := mrf.Iterate{}
+	// Where few pictures meet the sums the multipliers must grow large, so their steps grow.
+	c.balance(c.scale*min(float64(4+c.steps*c.steps/4), 150), c.scale/2)
 	for ; iterate.Inner < min(100*c.steps, 400) && ctx.Err() == nil; iterate.Inner++ {
 		c.iterate()
 	}
@@ -131,7 +128,7 @@ func (c *convexSums) Step(ctx context.Context) mrf.Iterate {
 	for r, multiplier := range c.multipliers {
 		ramp(c.dual.TermShares(r), -multiplier)
 	}
-	if iterate.Bound = c.evaluator.Bound(c.dual); iterate.Bound > c.problem.Ceiling() {
+	if iterate.Bound = c.evaluator.Bound(c.dual); iterate.Bound > c.ceiling {
 		iterate.Bound = math.Inf(1)
 	}
 	if c.steps == 1 || c.steps%4 == 0 || ctx.Err() != nil || math.IsInf(iterate.Bound, 1) {
@@ -140,41 +137,11 @@ func (c *convexSums) Step(ctx context.Context) mrf.Iterate {
 	return iterate
 }
 
-// Ceiling returns an energy that no feasible labeling exceeds. A bound above it proves that there is none.
-func (p *sumProblem) Ceiling() float64 {
+// ceiling returns an energy that no feasible labeling exceeds. A bound above it proves that there is none.
+func (p *sumProblem) ceiling() float64 {
 	ceiling := p.sums.Prior.Ceiling()
 	for _, ray := range p.sums.Rays {
 		ceiling += mrf.Greatest(ray.Costs)
 	}
 	return ceiling + 1e-6*math.Abs(ceiling) + 1e-6
-}
-
-// lattice is the matrix of exact rays.
-type lattice struct {
-	problem *sumProblem
-	threads int
-}
-
-func (l lattice) Forward(sums, picture []float32) {
-	parallel.Ranges(l.threads, len(sums), 1+1<<16/l.problem.sums.Width, func(_, from, to int) {
-		for r := from; r < to; r++ {
-			var even, odd float32
-			for _, pixel := range l.problem.sums.Rays[r].Pixels {
-				even, odd = odd, even+picture[pixel]
-			}
-			sums[r] = even + odd
-		}
-	})
-}
-
-func (l lattice) Adjoint(picture, values []float32) {
-	parallel.Ranges(l.threads, len(picture), 1<<14, func(_, from, to int) {
-		for pixel := from; pixel < to; pixel++ {
-			sum := picture[pixel]
-			for _, r := range l.problem.through[pixel] {
-				sum += values[r]
-			}
-			picture[pixel] = sum
-		}
-	})
 }

@@ -37,13 +37,13 @@ func (m *measurement) gap() float64 {
 }
 
 // mismatch is the error that square pixels leave in a line integral even without noise.
-func (m *measurement) mismatch() float64 { return env("MM", 0.1) * m.gap() * m.PixelSize }
+func (m *measurement) mismatch() float64 { return 0.1 * m.gap() * m.PixelSize }
 
 // weight grows with the evidence that the views give about one pixel, because the
 // errors of real views are not independent.
 func (m *measurement) weight(sigma, gap float64) float64 {
 	evidence := float64(len(m.Angles)) / m.binPixels() * math.Pow(gap*m.PixelSize/sigma, 2)
-	weight := env("W0", 0.5) + float64(env("W1", 0.05)*evidence) + float64(env("W2", 0)*math.Sqrt(evidence))
+	weight := 0.5 + float64(0.05*evidence)
 	if m.options.Neighbors == 4 {
 		weight *= 2.4
 	}

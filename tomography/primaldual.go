@@ -32,12 +32,12 @@ type primalDual struct {
 	ahead, gradient, pixelSteps []float32
 	pull                        []float32 // slope, and the push towards the levels
 	sums, raySteps              []float32
+	lengths, crossings          []float32 // the sums of the matrix's rows and columns
 	edgeStep                    float32
 }
 
-// prepare sizes the steps. The multipliers are expected to be about as large as
-// scale, and the pixels to range over about 1.
-func (p *primalDual) prepare(rays int, scale, rayShare, edgeShare float64) {
+// prepare makes room, once the operator and the pixels' intervals are set.
+func (p *primalDual) prepare(rays int) {
 	pixels := len(p.low)
 	if p.x == nil {
 		p.x = slices.Clone(p.low)
@@ -47,14 +47,20 @@ func (p *primalDual) prepare(rays int, scale, rayShare, edgeShare float64) {
 	}
 	p.ahead, p.pull, p.gradient, p.pixelSteps = slices.Clone(p.x), slices.Clone(p.slope), make([]float32, pixels), make([]float32, pixels)
 	p.multipliers, p.sums, p.raySteps = make([]float32, rays), make([]float32, rays), make([]float32, rays)
-	p.rays.Forward(p.sums, slices.Repeat([]float32{1}, pixels))
-	p.rays.Adjoint(p.pixelSteps, slices.Repeat([]float32{1}, rays))
-	perRay := float32(scale*rayShare) / max(slices.Max(p.pixelSteps), 1e-6)
-	p.edgeStep = float32(scale * edgeShare)
-	for r, length := range p.sums {
+	p.lengths, p.crossings = make([]float32, rays), make([]float32, pixels)
+	p.rays.Forward(p.lengths, slices.Repeat([]float32{1}, pixels))
+	p.rays.Adjoint(p.crossings, slices.Repeat([]float32{1}, rays))
+}
+
+// balance sizes the steps: those of the rays' multipliers and of the flows as
+// given, and the pixels' as large as convergence then allows.
+func (p *primalDual) balance(rays, edges float64) {
+	perRay := float32(rays) / max(slices.Max(p.crossings), 1e-6)
+	p.edgeStep = float32(edges)
+	for r, length := range p.lengths {
 		p.raySteps[r] = perRay / max(length, 1)
 	}
-	for i, crossings := range p.pixelSteps {
+	for i, crossings := range p.crossings {
 		p.pixelSteps[i] = 1 / (float32(perRay*crossings) + float32(float32(4*len(p.field.Offsets))*p.edgeStep))
 	}
 }

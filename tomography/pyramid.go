@@ -94,13 +94,13 @@ func (s *stage) pose(m *measurement, sc scaling, smoothing float64, high float32
 	}
 	// The misfit falls with the rays and the square of their length, the variation with the first power.
 	smoothing *= float64(len(s.readings)) / float64(len(m.readings)) / float64(s.factor)
-	s.field = variation.New(&potts.Grid{Width: s.width, Height: s.height, Weight: 1, Neighbors: m.options.Neighbors}, smoothing)
 	if s.factor > 1 { // coarse pixels cannot follow an edge, which acts as noise
-		smoothing = max(smoothing, env("CF", 0.002)*float64(s.views))
-		s.field = variation.New(&potts.Grid{Width: s.width, Height: s.height, Weight: 1, Neighbors: m.options.Neighbors}, smoothing)
+		smoothing = max(smoothing, 0.002*float64(s.views))
 	}
+	s.field = variation.New(&potts.Grid{Width: s.width, Height: s.height, Weight: 1, Neighbors: m.options.Neighbors}, smoothing)
 	s.smoothing = max(smoothing, 1e-4*float64(s.views))
-	s.prepare(len(s.target), s.smoothing, env("SRS", 40), env("SES", 1))
+	s.prepare(len(s.target))
+	s.balance(40*s.smoothing, s.smoothing)
 }
 
 // inherit starts from a coarser stage's picture.
@@ -117,7 +117,7 @@ func (s *stage) inherit(coarse *stage) {
 // iterations returns how many of the wanted iterations a stage can afford.
 func (s *stage) iterations(wanted int) int {
 	const budget = 2.5e9 // crossings of a ray and a line
-	return min(max(int(budget*env("BUD", 1))/(len(s.target)*max(s.width, s.height)+1), wanted/40), wanted)
+	return min(max(int(budget)/(len(s.target)*max(s.width, s.height)+1), wanted/40), wanted)
 }
 
 // run iterates, pushing towards the levels if the strength is not zero.

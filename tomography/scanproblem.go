@@ -105,10 +105,10 @@ func (p *scanProblem) bound() float64 {
 
 // Lead implements solve.Leader.
 func (p *scanProblem) Lead(run *solve.Run) error {
-	convex := &convexScan{scanProblem: p, factors: p.factors(int(env("SIDE", 128)))}
+	convex := &convexScan{scanProblem: p, factors: p.factors(128)}
 	run.Drive("primal-dual", convex, solve.Patience{})
 	run.Drive("push", &scanPush{scanProblem: p}, solve.Patience{})
-	if labels, _, _ := run.Best(); p.entries() <= mostEntries && !run.Finished() && env("ANN", 1) > 0 {
+	if labels, _, _ := run.Best(); p.entries() <= mostEntries && !run.Finished() {
 		run.Drive("anneal", newScanSearch(p, labels), solve.Patience{})
 	}
 	return nil
@@ -142,7 +142,7 @@ func (c *convexScan) Step(ctx context.Context) mrf.Iterate {
 		}
 		s.pose(c.measurement, c.scaling, smoothing, 1)
 	}
-	iterate := mrf.Iterate{Bound: math.Inf(-1), Inner: s.iterations(int(env("IT", 1000)))}
+	iterate := mrf.Iterate{Bound: math.Inf(-1), Inner: s.iterations(700)}
 	if s != c.fine {
 		s.run(ctx, iterate.Inner, nil, 0)
 		c.coarse = s
@@ -164,7 +164,7 @@ type scanPush struct {
 func (m *scanPush) Step(ctx context.Context) mrf.Iterate {
 	const steps = 8
 	m.steps++
-	iterations := m.fine.iterations(int(env("PIT", 2000))) / steps
-	m.fine.run(ctx, iterations, m.of(m.options.Levels), env("SP0", 0.05)*fmath.Exp(env("SPG", 4)*float64(m.steps)/steps))
+	iterations := m.fine.iterations(800) / steps
+	m.fine.run(ctx, iterations, m.of(m.options.Levels), 0.05*fmath.Exp(4*float64(m.steps)/steps))
 	return mrf.Iterate{Bound: math.Inf(-1), Labels: m.labeling(), Inner: iterations, Done: m.steps == steps}
 }

@@ -55,8 +55,8 @@ func (s *scanSearch) Step(ctx context.Context) mrf.Iterate {
 		s.residuals = append(s.residuals, float32(r/s.options.Sigma))
 	}
 	iterate := mrf.Iterate{Bound: math.Inf(-1), Done: s.steps == steps}
-	temperature := s.prior.Weight * env("AT", 0.6) * float64(steps-s.steps) / steps
-	for sweeps := min(max(int(env("AS", 4e8)/s.entries()), 20), 150); iterate.Inner < sweeps && ctx.Err() == nil; iterate.Inner++ {
+	temperature := s.prior.Weight * 0.6 * float64(steps-s.steps) / steps
+	for sweeps := min(max(int(4e8/s.entries()), 20), 150); iterate.Inner < sweeps && ctx.Err() == nil; iterate.Inner++ {
 		s.sweep(temperature)
 	}
 	iterate.Labels = slices.Clone(s.labels)

@@ -21,13 +21,14 @@ type sumRounding struct {
 }
 
 func (m *sumRounding) Step(ctx context.Context) mrf.Iterate {
-	pushes, stages := int(env("PUSH", 10)), int(env("STAGES", 20))
+	const pushes, stages = 10, 20
 	c, iterate := m.convex, mrf.Iterate{Bound: math.Inf(-1)}
 	if m.steps++; m.steps == 1 {
 		m.prices = slices.Clone(c.multipliers)
+		c.balance(c.scale*10, c.scale/2)
 	}
 	if m.steps <= pushes {
-		strength := env("P0", 0.02) * c.scale * fmath.Exp(env("PG", 4)*float64(m.steps)/float64(pushes))
+		strength := 0.02 * c.scale * fmath.Exp(4*float64(m.steps)/float64(pushes))
 		for ; iterate.Inner < 300 && ctx.Err() == nil; iterate.Inner++ {
 			if iterate.Inner%10 == 0 {
 				c.push(c.levels(), float32(strength))
@@ -47,15 +48,11 @@ func (m *sumRounding) Step(ctx context.Context) mrf.Iterate {
 	}
 	const moves = 4e6
 	s, progress := m.search, float64(m.steps-pushes)/float64(stages)
-	s.stiffness = c.scale * env("K0", 0.05) * fmath.Exp(env("KG", 3)*progress)
-	temperature := c.scale * env("T0", 0.5) * (1 - env("TG", 0.6)*progress)
+	s.stiffness = c.scale * 0.05 * fmath.Exp(3.6*progress)
+	temperature := c.scale * 0.5 * (1 - 0.6*progress)
 	for sweeps := min(max(int(moves)/len(s.labels), 200), 2000); iterate.Inner < sweeps && ctx.Err() == nil; iterate.Inner++ {
 		s.sweep(temperature)
-		s.reprice(env("RP", 0.05))
-	}
-	if env("DEBUG", 0) > 0 {
-		e, mi, _ := c.problem.measure(s.labels)
-		println(int(e), mi)
+		s.reprice(0.05)
 	}
 	iterate.Labels, iterate.Done = slices.Clone(s.labels), m.steps == pushes+stages
 	return iterate

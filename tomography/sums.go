@@ -159,7 +159,51 @@ func newSumProblem(sums *Sums) (*sumProblem, error) {
 			p.through[pixel] = append(p.through[pixel], int32(r))
 		}
 	}
-	return p, nil
+	return p, p.forbidUnreachable()
+}
+
+// allowed returns a pixel's lowest and highest label that is not forbidden.
+func (p *sumProblem) allowed(pixel int) (low, high int) {
+	costs := p.Unary(pixel)
+	for high = len(costs) - 1; low < high && math.IsInf(costs[low], 1); {
+		low++
+	}
+	for low < high && math.IsInf(costs[high], 1) {
+		high--
+	}
+	return low, high
+}
+
+// forbidUnreachable forbids the labels with which a ray could not reach its sum.
+// The multipliers would otherwise have to grow large to say so, which takes long.
+func (p *sumProblem) forbidUnreachable() error {
+	for changed := true; changed; {
+		changed = false
+		for _, ray := range p.sums.Rays {
+			above, below := ray.Lowest+len(ray.Costs)-1, -ray.Lowest // the room at either end
+			for _, pixel := range ray.Pixels {
+				low, high := p.allowed(pixel)
+				above, below = above-low, below+high
+			}
+			for i := 0; i < len(ray.Pixels) && min(above, below) >= 0; i++ {
+				low, high := p.allowed(ray.Pixels[i])
+				if high-low <= min(above, below) {
+					continue
+				}
+				bars := make([]float64, p.labels)
+				for k := range bars {
+					if k > low+above || k < high-below {
+						bars[k] = math.Inf(1)
+					}
+				}
+				if err := p.Add(ray.Pixels[i:i+1], bars); err != nil {
+					return err
+				}
+				changed = true
+			}
+		}
+	}
+	return nil
 }
 
 func (p *sumProblem) raySums(labels mrf.Labeling) []int {
@@ -205,7 +249,7 @@ func (p *sumProblem) Repair(labels mrf.Labeling) mrf.Labeling {
 // the bundle method is slow to, so the primal-dual method goes first.
 func (p *sumProblem) Lead(run *solve.Run) error {
 	settings, convex := run.Settings(), newConvexSums(p, run.Settings().Threads)
-	run.Drive("primal-dual", convex, solve.Patience{Steps: 4, Gain: 3e-4})
+	run.Drive("primal-dual", convex, solve.Patience{Steps: 4, Gain: 5e-4})
 	dual := convex.dual
 	run.Drive("anneal", &sumRounding{convex: convex, seed: cmp.Or(settings.Seed, 1)}, solve.Patience{})
 	if labels, _, bound := run.Best(); math.IsInf(bound, 1) || labels == nil {

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/labelimg/labelimg/internal/numbers"
 	"github.com/labelimg/labelimg/internal/projector"
 	"github.com/labelimg/labelimg/picture"
 )
@@ -80,9 +79,7 @@ func (m *measurement) tangents(threshold float64) (tangents []tangent) {
 // keepHull empties what lies outside the shadow in any view. Under noise that could
 // hide a thin part, the margin is wider; under heavy noise nothing is known to be empty.
 func (m *measurement) keepHull() {
-	left, right := m.margins()
-	outside := append(left, right...)
-	scatter := 1.48 * (numbers.Quantile(outside, 0.75) - numbers.Quantile(outside, 0.25)) / 2
+	scatter := m.airNoise()
 	threshold := 4*scatter + 1e-6*m.peak
 	if !(max(scatter, m.noise/4) < 0.02*m.peak) {
 		return
@@ -110,6 +107,6 @@ func (m *measurement) keepOutline() {
 		return
 	}
 	if circle, misfit := leastSquares(rows, offsets); circle != nil && misfit < tolerance*max(m.binPixels(), 1) {
-		m.keepDisc(circle[0], circle[1], circle[2]/math.Sqrt(1-height*height)+env("RAD", 0.5))
+		m.keepDisc(circle[0], circle[1], circle[2]/math.Sqrt(1-height*height)+0.5)
 	}
 }

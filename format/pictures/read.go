@@ -11,6 +11,7 @@ import (
 	"github.com/labelimg/labelimg/format"
 	"github.com/labelimg/labelimg/format/npy"
 	"github.com/labelimg/labelimg/format/png"
+	"github.com/labelimg/labelimg/format/pnm"
 	"github.com/labelimg/labelimg/format/tiff"
 	"github.com/labelimg/labelimg/picture"
 )
@@ -23,7 +24,7 @@ type Stack interface {
 }
 
 // ErrUnknown is returned for a file that is in none of the formats.
-var ErrUnknown = fmt.Errorf("%w file: not a PNG, JPEG, TIFF, BMP, GIF, WebP or .npy picture", format.ErrUnsupported)
+var ErrUnknown = fmt.Errorf("%w file: not a PNG, JPEG, TIFF, BMP, GIF, WebP, PNM or .npy picture", format.ErrUnsupported)
 
 // Open recognises a file. A maxMemory of zero means what the machine allows.
 func Open(file *io.SectionReader, maxMemory int64) (Stack, error) {
@@ -49,6 +50,8 @@ func Open(file *io.SectionReader, maxMemory int64) (Stack, error) {
 		return one(readWebP)
 	case slices.ContainsFunc(tiff.Magics, starts):
 		return tiff.Open(file, maxMemory)
+	case pnm.Is(start):
+		return one(pnm.Read)
 	case starts(npy.Magic):
 		return openArray(file, maxMemory)
 	}

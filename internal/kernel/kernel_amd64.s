@@ -10585,24 +10585,24 @@ block456:
 	VCVTTPS2DQ  Y3, Y6
 	VMOVDQU     Y6, (SP)
 	VCVTDQ2PS   Y6, Y6
-	VSUBPS      Y6, Y3, Y3
 	MOVL        (SP), R8
+	MOVL        4(SP), R9
+	MOVL        8(SP), R10
+	MOVL        12(SP), R11
+	MOVL        16(SP), R12
+	MOVL        20(SP), R13
+	MOVL        24(SP), R14
+	MOVL        28(SP), R15
+	VSUBPS      Y6, Y3, Y3
 	VMOVSD      (BX)(R8*8), X4
-	MOVL        4(SP), R8
-	VMOVHPS     (BX)(R8*8), X4, X4
-	MOVL        16(SP), R8
-	VMOVSD      (BX)(R8*8), X5
-	MOVL        20(SP), R8
-	VMOVHPS     (BX)(R8*8), X5, X5
+	VMOVHPS     (BX)(R9*8), X4, X4
+	VMOVSD      (BX)(R12*8), X5
+	VMOVHPS     (BX)(R13*8), X5, X5
 	VINSERTF128 $0x01, X5, Y4, Y4
-	MOVL        8(SP), R8
-	VMOVSD      (BX)(R8*8), X5
-	MOVL        12(SP), R8
-	VMOVHPS     (BX)(R8*8), X5, X5
-	MOVL        24(SP), R8
-	VMOVSD      (BX)(R8*8), X6
-	MOVL        28(SP), R8
-	VMOVHPS     (BX)(R8*8), X6, X6
+	VMOVSD      (BX)(R10*8), X5
+	VMOVHPS     (BX)(R11*8), X5, X5
+	VMOVSD      (BX)(R14*8), X6
+	VMOVHPS     (BX)(R15*8), X6, X6
 	VINSERTF128 $0x01, X6, Y5, Y5
 	VSHUFPS     $0x88, Y5, Y4, Y6
 	VSHUFPS     $0xdd, Y5, Y4, Y7
@@ -10648,51 +10648,51 @@ block458:
 	VCVTTPS2DQ   Y3, Y4
 	VMOVDQU      Y4, (SP)
 	VCVTDQ2PS    Y4, Y4
+	MOVL         (SP), R8
+	MOVL         4(SP), R9
+	MOVL         8(SP), R10
+	MOVL         12(SP), R11
+	MOVL         16(SP), R12
+	MOVL         20(SP), R13
+	MOVL         24(SP), R14
+	MOVL         28(SP), R15
 	VSUBPS       Y4, Y3, Y3
 	VMOVDQU      (AX)(DI*1), Y4
 	VMULPS       Y4, Y3, Y3
 	VUNPCKLPS    Y3, Y4, Y5
 	VUNPCKHPS    Y3, Y4, Y3
 	VEXTRACTF128 $0x00, Y5, X4
-	MOVL         (SP), R8
 	VMOVSD       (BX)(R8*8), X6
 	VADDPS       X4, X6, X6
 	VMOVSD       X6, (BX)(R8*8)
 	VUNPCKHPD    X4, X4, X4
-	MOVL         4(SP), R8
-	VMOVSD       (BX)(R8*8), X6
+	VMOVSD       (BX)(R9*8), X6
 	VADDPS       X4, X6, X6
-	VMOVSD       X6, (BX)(R8*8)
+	VMOVSD       X6, (BX)(R9*8)
 	VEXTRACTF128 $0x00, Y3, X4
-	MOVL         8(SP), R8
-	VMOVSD       (BX)(R8*8), X6
+	VMOVSD       (BX)(R10*8), X6
 	VADDPS       X4, X6, X6
-	VMOVSD       X6, (BX)(R8*8)
+	VMOVSD       X6, (BX)(R10*8)
 	VUNPCKHPD    X4, X4, X4
-	MOVL         12(SP), R8
-	VMOVSD       (BX)(R8*8), X6
+	VMOVSD       (BX)(R11*8), X6
 	VADDPS       X4, X6, X6
-	VMOVSD       X6, (BX)(R8*8)
+	VMOVSD       X6, (BX)(R11*8)
 	VEXTRACTF128 $0x01, Y5, X4
-	MOVL         16(SP), R8
-	VMOVSD       (BX)(R8*8), X5
+	VMOVSD       (BX)(R12*8), X5
 	VADDPS       X4, X5, X5
-	VMOVSD       X5, (BX)(R8*8)
+	VMOVSD       X5, (BX)(R12*8)
 	VUNPCKHPD    X4, X4, X4
-	MOVL         20(SP), R8
-	VMOVSD       (BX)(R8*8), X5
+	VMOVSD       (BX)(R13*8), X5
 	VADDPS       X4, X5, X5
-	VMOVSD       X5, (BX)(R8*8)
+	VMOVSD       X5, (BX)(R13*8)
 	VEXTRACTF128 $0x01, Y3, X3
-	MOVL         24(SP), R8
-	VMOVSD       (BX)(R8*8), X4
+	VMOVSD       (BX)(R14*8), X4
 	VADDPS       X3, X4, X4
-	VMOVSD       X4, (BX)(R8*8)
+	VMOVSD       X4, (BX)(R14*8)
 	VUNPCKHPD    X3, X3, X3
-	MOVL         28(SP), R8
-	VMOVSD       (BX)(R8*8), X4
+	VMOVSD       (BX)(R15*8), X4
 	VADDPS       X3, X4, X4
-	VMOVSD       X4, (BX)(R8*8)
+	VMOVSD       X4, (BX)(R15*8)
 	ADDQ         $+32, DI
 	JMP          block458
 

@@ -45,7 +45,11 @@ func New(width, height int, rays []Ray, threads int) *Projector {
 			b, r = &p.bundles[1], Ray{r.Row, r.Column, r.DRow, r.DColumn}
 		}
 		drift := r.DColumn / r.DRow
-		b.rays, b.start = append(b.rays, i), append(b.start, float32(1+r.Column-float64(r.Row*drift)))
+		start := 1 + r.Column - float64(r.Row*drift)
+		if end := start + float64(drift*float64(b.lines-1)); max(start, end) <= 0 || min(start, end) >= float64(b.length+1) {
+			continue // it misses the picture
+		}
+		b.rays, b.start = append(b.rays, i), append(b.start, float32(start))
 		b.drift, b.weight = append(b.drift, float32(drift)), append(b.weight, float32(math.Sqrt(1+float64(drift*drift))))
 	}
 	for i := range p.bundles {
@@ -64,6 +68,7 @@ const rayBlock, lineBlock = 1024, 16
 
 // Forward sets each ray's sum over a picture.
 func (p *Projector) Forward(sums, picture []float32) {
+	clear(sums)
 	for i := range p.bundles {
 		b := &p.bundles[i]
 		if len(b.rays) == 0 {

@@ -67,11 +67,13 @@ func (s isa) eachCrossing(first string, do func(at reg.GPVirtual, fraction reg.V
 		VCVTTPS2DQ(place, whole)
 		s.move(whole, indices)
 		VCVTDQ2PS(whole, whole)
-		do(at, s.op(VSUBPS, whole, place), func(ray int) Mem {
-			index := GP64()
-			MOVL(indices.Offset(single*ray), index.As32())
-			return Mem{Base: cells, Index: index, Scale: 2 * single}
-		})
+		// All addresses are known before the first store, so no load has to wait for one.
+		var index [8]reg.GPVirtual
+		for ray := range index {
+			index[ray] = GP64()
+			MOVL(indices.Offset(single*ray), index[ray].As32())
+		}
+		do(at, s.op(VSUBPS, whole, place), func(ray int) Mem { return Mem{Base: cells, Index: index[ray], Scale: 2 * single} })
 	})
 }
 

@@ -1,0 +1,41 @@
+package projections_test
+
+import (
+	"bytes"
+	"errors"
+	"strings"
+	"testing"
+
+	"github.com/labelimg/labelimg/format"
+	"github.com/labelimg/labelimg/format/projections"
+	"github.com/labelimg/labelimg/internal/brute"
+)
+
+// These are files of version 1, which every later labelimg must read whole.
+const (
+	sinogram = `{"format":"labelimg-projections","version":1,"width":2,"height":1,"levels":[0,0.5],"angles":[0,90],"convention":"skimage",` +
+		`"center":1.25,"pixel_size":0.1,"bin_size":0.2,"source_distance":40,"detector_distance":14,"sinogram":[[1,2,3],[4,5,6]]}` + "\n"
+	sums = `{"format":"labelimg-projections","version":1,"width":2,"height":1,"levels":[0,9],"angles":[90],"rays":[{"pixels":[0,1],"sum":1}]}` + "\n"
+)
+
+func TestVersion1KeepsOpeningWhole(t *testing.T) {
+	for _, file := range []string{sinogram, sums} {
+		var again bytes.Buffer
+		if brute.Check(projections.Write(&again, brute.Must(projections.Read([]byte(file))))); again.String() != file {
+			t.Errorf("read and written, %s became %s", file, &again)
+		}
+	}
+	if _, err := projections.Read([]byte(strings.Replace(sums, ":1,", ":2,", 1))); !errors.Is(err, format.ErrUnsupported) {
+		t.Errorf("a later version: %v", err)
+	}
+}
+
+func FuzzRead(f *testing.F) {
+	f.Add(sinogram)
+	f.Add(sums)
+	f.Fuzz(func(t *testing.T, text string) {
+		if file, err := projections.Read([]byte(text)); err == nil && file.Rays == nil && len(file.Scan.Data) != len(file.Scan.Angles)*file.Scan.Bins {
+			t.Errorf("%d readings for %+v", len(file.Scan.Data), file.Scan.Geometry)
+		}
+	})
+}
