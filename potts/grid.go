@@ -26,6 +26,16 @@ type Data interface {
 	Sum(first int, labels []int32) float64
 }
 
+// Parabolic is Data that may cost Curvature() * (label - vertex)^2, with a vertex for
+// each pixel. With a convex penalty, such a grid needs no memory per label.
+type Parabolic interface {
+	Data
+	// Curvature is 0 if the costs are no parabolas after all.
+	Curvature() float64
+	// Vertices stores those of consecutive pixels, and NaN for a pixel that costs nothing.
+	Vertices(dst []float64, first int)
+}
+
 // A Direction leads from a pixel to a neighbour that comes later, row by row.
 type Direction int
 

@@ -1,19 +1,31 @@
 package solve
 
 import (
+	"context"
 	"fmt"
 	"math"
 
 	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/round"
+	"github.com/labelimg/labelimg/solve/convex"
+	"github.com/labelimg/labelimg/solve/cut"
 	"github.com/labelimg/labelimg/solve/grid"
 )
 
 // solveGrid takes the tuned path where it can.
 func (r *Run) solveGrid(g *potts.Grid) error {
 	job := fmt.Sprintf("solving %d x %d pixels with %d labels", g.Width, g.Height, g.Labels)
-	if r.settings.Solver != Auto || r.settings.Rounding != round.Auto || !grid.Takes(g) {
+	tuned := r.settings.Solver == Auto && r.settings.Rounding == round.Auto
+	if tuned && convex.Takes(g) {
+		if err := memory.Check(job, convex.Memory(g), r.settings.MaxMemory); err != nil {
+			return err
+		}
+		r.Drive("convex", convex.New(g, r.settings.Threads), Patience{Steps: 10, Gain: 0.05})
+		return nil
+	}
+	if !tuned || !grid.Takes(g) {
 		if err := memory.Check(job, generalMemory(g, g.Pixels()), r.settings.MaxMemory); err != nil {
 			return err
 		}
@@ -23,8 +35,23 @@ func (r *Run) solveGrid(g *potts.Grid) error {
 		return err
 	}
 	sweeps := grid.New(g, r.settings.WantedGap(), r.settings.Threads)
+	if g.Labels == 2 && memory.Check(job, grid.Memory(g)+cut.Memory(g), r.settings.MaxMemory) == nil {
+		// What one step leaves is mostly large regions in doubt, which a minimum cut decides at once.
+		if r.Drive("grid", once{sweeps}, Patience{}); !r.Finished() {
+			r.Drive("cut", cut.New(g, sweeps.Flow), Patience{})
+		}
+	}
 	r.Drive("grid", sweeps, Patience{Steps: 1, Gain: 0.15})
 	return r.refine(g, sweeps)
+}
+
+// once is a method that is done after one step.
+type once struct{ Method }
+
+func (m once) Step(ctx context.Context) mrf.Iterate {
+	iterate := m.Method.Step(ctx)
+	iterate.Done = true
+	return iterate
 }
 
 // refine hands the pixels around the remaining gap, with their messages, to the

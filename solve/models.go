@@ -64,7 +64,7 @@ func (r *Run) combine(dual *mrf.Dual) {
 	if len(dual.Terms()) == 0 {
 		r.relax(TRWS, dual, Patience{Steps: 3, Gain: 0.05})
 	}
-	r.relax(Bundle, dual, Patience{Steps: 5, Gain: 0.01})
+	r.relax(Bundle, dual, Patience{Steps: 3, Gain: 0.005})
 }
 
 // A relaxation is a method that works on a model's dual, and leaves rounding to others.

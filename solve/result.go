@@ -2,6 +2,7 @@ package solve
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"github.com/labelimg/labelimg/mrf"
@@ -64,4 +65,25 @@ func RelativeGap(energy, bound float64) float64 {
 		return 0
 	}
 	return (energy - bound) / max(math.Abs(energy), math.Abs(bound))
+}
+
+// Plus returns the result of two independent problems taken together, without labels.
+func (r Result) Plus(other Result) Result {
+	sum := Result{
+		Energy: r.Energy + other.Energy, LowerBound: r.LowerBound + other.LowerBound, Feasible: r.Feasible && other.Feasible, Stop: r.Stop,
+		Methods: slices.Clip(r.Methods), Iterations: r.Iterations + other.Iterations, Elapsed: r.Elapsed + other.Elapsed,
+	}
+	if other.Stop != GapReached {
+		sum.Stop = other.Stop
+	}
+	for _, method := range other.Methods {
+		if !slices.Contains(sum.Methods, method) {
+			sum.Methods = append(sum.Methods, method)
+		}
+	}
+	if sum.Gap = math.Inf(1); sum.Feasible {
+		sum.Gap = RelativeGap(sum.Energy, sum.LowerBound)
+	}
+	sum.Optimal = sum.Gap <= OptimalGap
+	return sum
 }

@@ -84,7 +84,7 @@ func (m *measurement) roughness() float64 {
 	var differences []float64
 	for angle := range m.Angles {
 		for v := m.view(angle); len(v) >= 5; v = v[1:] {
-			if math.Abs(v[2]) > 0.05*m.peak {
+			if math.Abs(v[2]) > 0.15*m.peak {
 				differences = append(differences, math.Abs(v[0]+v[4]-float64(4*(v[1]+v[3]))+float64(6*v[2])))
 			}
 		}

@@ -67,7 +67,7 @@ func (m *measurement) fitMaterials(ctx context.Context) {
 			s.x = nil
 			s.pose(m, sc, smoothing(sc.span), headroom)
 			s.run(ctx, s.iterations(400)/2, nil, 0)
-			o.Levels = clusterLevels(s, o.LevelCount, sc.span)
+			o.Levels = clusterLevels(s, o.LevelCount, sc.span, m.span())
 			sc.span = slices.Max(o.Levels)
 		}
 	}
@@ -88,8 +88,12 @@ func (m *measurement) fitMaterials(ctx context.Context) {
 
 // clusterLevels groups the values where the stage's picture is flat, and returns them times the scale.
 // The first level is 0. Without a count it adds levels until the groups are tight.
-func clusterLevels(s *stage, count int, scale float64) []float64 {
-	const mostFound, tight = 6, 0.06
+func clusterLevels(s *stage, count int, scale, degrees float64) []float64 {
+	const mostFound, fewDegrees = 6, 130
+	tight := 0.06
+	if degrees < fewDegrees { // missing angles make one material look uneven
+		tight *= 2.5
+	}
 	var slopes, values []float64
 	for i := 0; i+s.width+1 < len(s.x); i++ {
 		slopes = append(slopes, math.Abs(float64(s.x[i+1]-s.x[i]))+math.Abs(float64(s.x[i+s.width]-s.x[i])))

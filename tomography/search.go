@@ -48,9 +48,9 @@ func (m *sumRounding) Step(ctx context.Context) mrf.Iterate {
 	}
 	const moves = 4e6
 	s, progress := m.search, float64(m.steps-pushes)/float64(stages)
-	s.stiffness = c.scale * 0.05 * fmath.Exp(3.6*progress)
+	s.stiffness = c.scale * 0.05 * fmath.Exp(4*progress)
 	temperature := c.scale * 0.5 * (1 - 0.6*progress)
-	for sweeps := min(max(int(moves)/len(s.labels), 200), 2000); iterate.Inner < sweeps && ctx.Err() == nil; iterate.Inner++ {
+	for sweeps := min(max(int(moves)/len(s.labels), 120), 2000); iterate.Inner < sweeps && ctx.Err() == nil; iterate.Inner++ {
 		s.sweep(temperature)
 		s.reprice(0.05)
 	}
@@ -73,16 +73,43 @@ func newSearch(p *sumProblem, labels mrf.Labeling, seed uint64) *search {
 	return &search{sumProblem: p, labels: slices.Clone(labels), totals: p.raySums(labels), prices: make([]float64, len(p.sums.Rays)), rng: rand.New(rand.NewPCG(seed, 4))}
 }
 
-// priorChange returns what giving a pixel another label adds to the prior.
+// A link is a factor of the prior as one of its pixels sees it.
+type link struct {
+	*mrf.Factor
+	stride             int32 // of the pixel's label in the table
+	other, otherStride int32 // set for a factor of two pixels
+}
+
+func linksOf(g *mrf.Graph) [][]link {
+	links := make([][]link, g.Variables())
+	for pixel := range links {
+		links[pixel] = make([]link, len(g.Ends(pixel)))
+		for i, e := range g.Ends(pixel) {
+			f := g.Factor(e)
+			if links[pixel][i] = (link{Factor: f, stride: int32(g.Stride(f, int(e.Slot)))}); len(f.Scope) == 2 {
+				links[pixel][i].other, links[pixel][i].otherStride = int32(f.Scope[1-e.Slot]), int32(g.Stride(f, int(1-e.Slot)))
+			}
+		}
+	}
+	return links
+}
+
+// priorChange returns what giving a pixel another label adds to the prior. From
+// forbidden labels to forbidden ones it is +Inf.
 func (s *search) priorChange(pixel int, label int32) float64 {
 	old, costs := s.labels[pixel], s.graph.Unary(pixel)
-	change := min(costs[label], mrf.MaxCost) - min(costs[old], mrf.MaxCost)
-	for _, e := range s.graph.Ends(pixel) {
-		f := s.graph.Factor(e)
-		at := s.graph.Index(f, s.labels)
-		change += min(f.At(at+int(label-old)*s.graph.Stride(f, int(e.Slot))), mrf.MaxCost) - min(f.At(at), mrf.MaxCost)
+	before, after := costs[old], costs[label]
+	for _, l := range s.links[pixel] {
+		at := int(old*l.stride + s.labels[l.other]*l.otherStride)
+		if l.otherStride == 0 {
+			at = s.graph.Index(l.Factor, s.labels)
+		}
+		before, after = before+l.At(at), after+l.At(at+int((label-old)*l.stride))
 	}
-	return change
+	if math.IsInf(after, 1) {
+		return after
+	}
+	return after - before
 }
 
 // rayChange returns what changing a pixel's label by a step adds to the rays' part.

@@ -145,12 +145,14 @@ type sumProblem struct {
 	sums       *Sums
 	labels     int
 	graph      *mrf.Graph // of the prior
+	links      [][]link   // the factors of each pixel
 	through    [][]int32  // the rays of each pixel
 }
 
 func newSumProblem(sums *Sums) (*sumProblem, error) {
 	p := &sumProblem{Model: sums.Prior.Clone(), sums: sums, labels: sums.Prior.MostLabels(), graph: mrf.NewGraph(sums.Prior)}
 	p.through = make([][]int32, p.Variables())
+	p.links = linksOf(p.graph)
 	for r, ray := range sums.Rays {
 		if err := p.AddTerm(&rayTerm{Ray: ray, labels: p.labels}); err != nil {
 			return nil, err
@@ -249,7 +251,7 @@ func (p *sumProblem) Repair(labels mrf.Labeling) mrf.Labeling {
 // the bundle method is slow to, so the primal-dual method goes first.
 func (p *sumProblem) Lead(run *solve.Run) error {
 	settings, convex := run.Settings(), newConvexSums(p, run.Settings().Threads)
-	run.Drive("primal-dual", convex, solve.Patience{Steps: 4, Gain: 5e-4})
+	run.Drive("primal-dual", convex, solve.Patience{Steps: 12, Gain: 8e-4})
 	dual := convex.dual
 	run.Drive("anneal", &sumRounding{convex: convex, seed: cmp.Or(settings.Seed, 1)}, solve.Patience{})
 	if labels, _, bound := run.Best(); math.IsInf(bound, 1) || labels == nil {

@@ -1,6 +1,7 @@
 package vision
 
 import (
+	"math"
 	"sync"
 
 	"github.com/labelimg/labelimg/internal/kernel"
@@ -16,6 +17,7 @@ type levelData struct {
 	levels  []Level
 	scale   float64 // 1 / (2 sigma^2)
 	impulse bool    // each channel costs at most impulseCost
+	spacing float64 // of the levels, if they are grey and evenly spaced
 	missing []bool  // nil, or the pixels that cost nothing
 }
 
@@ -55,6 +57,22 @@ func (d *levelData) Costs(pixels []int32, costs []float64) {
 	for i, pixel := range pixels {
 		for k := 0; d.missing[pixel] && k < len(d.levels); k++ {
 			costs[k*len(pixels)+i] = 0
+		}
+	}
+}
+
+func (d *levelData) Curvature() float64 {
+	if d.impulse {
+		return 0
+	}
+	return d.scale * d.spacing * d.spacing
+}
+
+func (d *levelData) Vertices(dst []float64, first int) {
+	d.picture.Samples.Read(dst, first*d.picture.Channels, d.picture.Channels)
+	for i, v := range dst {
+		if dst[i] = (v - d.levels[0][0]) / d.spacing; d.missing != nil && d.missing[first+i] {
+			dst[i] = math.NaN()
 		}
 	}
 }

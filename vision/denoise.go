@@ -29,7 +29,8 @@ type Noise string
 const (
 	// Gaussian noise costs |observed - level|^2 / (2 sigma^2).
 	Gaussian Noise = "gaussian"
-	// Impulse noise replaces some values altogether, so no channel costs more than 4.
+	// Impulse noise replaces some values altogether, so no channel costs more than 4. With
+	// more than 32 levels, the values that look replaced count as missing instead.
 	Impulse Noise = "impulse"
 )
 
@@ -50,6 +51,8 @@ type DenoiseOptions struct {
 	Weight *float64
 	// Neighbors is 4 or 8. The default is 8, or 4 beside a given Weight.
 	Neighbors int
+	// Channels says what gets a label in a colour picture.
+	Channels Channels
 	// Mask has the picture's size. Where it is 0 a pixel is missing, and is filled in.
 	Mask image.Image
 
@@ -70,6 +73,8 @@ func (o DenoiseOptions) Validate() error {
 		return invalid("a level must be a number within ±%g", largest)
 	case o.Noise != "" && o.Noise != Gaussian && o.Noise != Impulse:
 		return invalid("the noise %q is not gaussian or impulse", o.Noise)
+	case !slices.Contains([]Channels{"", Joint, Separate, Opponent}, o.Channels):
+		return invalid("the channels %q are not joint, separate or opponent", o.Channels)
 	case o.Sigma != 0 && !(o.Sigma >= 1/largest && o.Sigma <= largest):
 		return invalid("sigma must lie from %g to %g, not at %g", 1/largest, largest, o.Sigma)
 	}
@@ -96,7 +101,8 @@ func validateSmoothing(penalty mrf.Penalty, weight *float64, neighbors int) erro
 // A DenoiseResult is the clean picture, and how close its labels are to the best.
 type DenoiseResult struct {
 	solve.Result
-	// Picture has the input's size, depth and alpha.
+	// Picture has the input's size, depth and alpha. Unless the channels are Joint,
+	// Labels has one for each colour channel of each pixel.
 	Picture *picture.Picture
 	// Options are the ones used, with nothing left to estimate.
 	Options DenoiseOptions
@@ -114,16 +120,40 @@ func Denoise(ctx context.Context, img image.Image, options DenoiseOptions) (Deno
 	if options, err = observed.estimate(ctx, options); err != nil {
 		return DenoiseResult{}, err
 	}
-	result, err := solve.Solve(ctx, observed.grid(options), options.Settings)
-	if err != nil {
+	result := DenoiseResult{Picture: observed.Like(observed.Width, observed.Height), Options: options}
+	if result.Result, err = observed.label(ctx, options); err != nil {
 		return DenoiseResult{}, err
 	}
-	clean := observed.Like(observed.Width, observed.Height)
-	clean.Paint(result.Labels, slices.Concat(options.Levels...), options.Threads)
-	if clean.Alpha {
-		clean.CopyChannel(clean.Colors(), observed.Picture, clean.Colors())
+	if result.Paint(result.Picture); observed.Alpha {
+		result.Picture.CopyChannel(observed.Colors(), observed.Picture, observed.Colors())
 	}
-	return DenoiseResult{result, clean, options}, nil
+	return result, nil
+}
+
+// label solves the planes one after another.
+func (o observation) label(ctx context.Context, options DenoiseOptions) (total solve.Result, err error) {
+	if options.Noise == Impulse && len(options.Levels) > mostFlatLevels {
+		o.missing, options.Noise = o.impulses(), Gaussian
+	}
+	planes := options.planes(o.Colors())
+	var labels mrf.Labeling
+	for i := range planes {
+		plane, own := o.plane(i, options)
+		result, err := solve.Solve(ctx, plane.grid(own), options.Settings)
+		if err != nil || planes == 1 {
+			return result, err
+		}
+		if i == 0 {
+			total, labels = result, make(mrf.Labeling, planes*o.Pixels())
+		} else {
+			total = total.Plus(result)
+		}
+		for pixel, label := range result.Labels {
+			labels[pixel*planes+i] = label
+		}
+	}
+	total.Labels = labels
+	return total, nil
 }
 
 // An observation is a picture in which some pixels may be missing.
@@ -198,7 +228,7 @@ func (o observation) grid(options DenoiseOptions) *potts.Grid {
 	return &potts.Grid{
 		Width: o.Width, Height: o.Height, Labels: len(options.Levels),
 		Data: &levelData{
-			picture: o.Picture, levels: options.Levels, missing: o.missing,
+			picture: o.Picture, levels: options.Levels, missing: o.missing, spacing: o.spacing(options.Levels),
 			scale: 1 / (2 * options.Sigma * options.Sigma), impulse: options.Noise == Impulse,
 		},
 		Penalty: mrf.Penalty{Shape: options.Prior, Truncate: options.Truncate},

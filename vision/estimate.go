@@ -3,6 +3,7 @@ package vision
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"image"
 	"math"
@@ -24,30 +25,42 @@ func EstimateDenoise(ctx context.Context, img image.Image, options DenoiseOption
 
 // estimate fills in the options that are zero.
 func (o observation) estimate(ctx context.Context, options DenoiseOptions) (DenoiseOptions, error) {
-	var err error
-	if options.Levels, err = o.widen(options.Levels); err != nil {
-		return options, err
-	}
 	if options.Neighbors == 0 {
 		if options.Neighbors = 8; options.Weight != nil {
 			options.Neighbors = 4
 		}
 	}
 	options.Truncate = cmp.Or(options.Truncate, math.Inf(1))
+	if options.Channels == Opponent && o.Colors() != 3 {
+		return options, fmt.Errorf("%w: opponent channels need an RGB picture", solve.ErrSettings)
+	}
+	var err error
+	if options.Levels, err = o.widen(options); err != nil {
+		return options, err
+	}
+	ordered := options.Prior == mrf.Linear || options.Prior == mrf.Quadratic || (options.Channels != "" && options.Channels != Joint) ||
+		(options.Prior == "" && max(len(options.Levels), options.LevelCount) > mostFlatLevels && !slices.ContainsFunc(options.Levels, Level.colored))
 	if options.Levels != nil && options.Sigma != 0 && options.Weight != nil {
-		options.Noise, options.Prior = cmp.Or(options.Noise, Gaussian), cmp.Or(options.Prior, mrf.Potts)
+		if options.Prior == "" && ordered {
+			options.Prior = mrf.Linear
+		}
+		options.Noise, options.Prior, options.Channels = cmp.Or(options.Noise, Gaussian), cmp.Or(options.Prior, mrf.Potts), cmp.Or(options.Channels, Joint)
 		return options, nil
 	}
-	if o.Colors() == 3 && o.Gray() && !slices.ContainsFunc(options.Levels, Level.colored) {
+	if o.Colors() == 3 && options.Channels == "" && o.Gray() && !slices.ContainsFunc(options.Levels, Level.colored) {
 		return o.estimateAsGray(ctx, options)
 	}
 	s := newSurvey(o, options)
 	options.Noise = s.noise
-	if options, err = s.flat(ctx, options); err != nil {
-		return options, err
+	found := options
+	if !ordered {
+		found, err = s.flat(ctx, options)
 	}
-	options.LevelCount = 0
-	return options, nil
+	if ordered || errors.Is(err, errNotFlat) {
+		found, err = s.photo(ctx, options)
+	}
+	found.LevelCount = 0
+	return found, err
 }
 
 // estimateAsGray treats three equal channels as the one measurement that they are.
@@ -62,22 +75,26 @@ func (o observation) estimateAsGray(ctx context.Context, options DenoiseOptions)
 		return options, err
 	}
 	gray.Sigma = cmp.Or(options.Sigma, gray.Sigma*math.Sqrt(3))
-	gray.Levels, err = o.widen(gray.Levels)
+	gray.Levels, err = o.widen(gray)
 	return gray, err
 }
 
 func (l Level) colored() bool { return slices.Min(l) != slices.Max(l) }
 
-// widen gives each level one value per colour channel, and checks that the picture can hold it.
-func (o observation) widen(levels []Level) ([]Level, error) {
+// widen gives each level one value per channel that it stands for, and checks that the picture can hold it.
+func (o observation) widen(options DenoiseOptions) ([]Level, error) {
 	var wide []Level
 	low, high := o.Samples.Kind().Range()
-	for _, level := range levels {
+	channels := 1
+	if options.Channels == "" || options.Channels == Joint {
+		channels = o.Colors()
+	}
+	for _, level := range options.Levels {
 		if len(level) > 0 && !level.colored() {
-			level = slices.Repeat(level[:1], o.Colors())
+			level = slices.Repeat(level[:1], channels)
 		}
-		if len(level) != o.Colors() {
-			return nil, fmt.Errorf("%w: the level %v has %d channels and the picture has %d", solve.ErrSettings, level, len(level), o.Colors())
+		if len(level) != channels {
+			return nil, fmt.Errorf("%w: the level %v has %d channels where %d are needed", solve.ErrSettings, level, len(level), channels)
 		}
 		if slices.Min(level) < low || slices.Max(level) > high {
 			return nil, fmt.Errorf("%w: the level %v lies outside the picture's range of %g to %g", solve.ErrSettings, level, low, high)

@@ -3,6 +3,7 @@ package vision
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -14,20 +15,33 @@ import (
 // mostFlatLevels is the most levels that we look for in a noisy picture.
 const mostFlatLevels = 32
 
-// flat completes the options for a picture of a few flat levels.
+var errNotFlat = errors.New("the picture is not made of a few flat levels")
+
+// flat completes the options for a picture of a few flat levels. If the user
+// left that open and it is none, it returns errNotFlat.
 func (s *survey) flat(ctx context.Context, options DenoiseOptions) (DenoiseOptions, error) {
 	given := options
-	options.Prior, options.Sigma = cmp.Or(options.Prior, mrf.Potts), s.sigma
+	open := given.Prior == "" && given.Levels == nil && given.LevelCount == 0 && given.Channels == ""
+	options.Prior, options.Sigma, options.Channels = mrf.Potts, s.sigma, Joint
 	if s.noiseless && s.noise == Gaussian && given.Levels == nil {
 		if levels := s.whole.distinct(cmp.Or(given.LevelCount, 256)); levels != nil {
-			options.Levels, options.Weight = byBrightness(levels), cmp.Or(given.Weight, new(0.0))
+			weight := 0.0
+			if s.whole.missing != nil {
+				weight = 0.1 // enough to fill in, and too little to change what is there
+			}
+			options.Levels, options.Weight = byBrightness(levels), cmp.Or(given.Weight, &weight)
 			return options, nil
+		} else if open {
+			return options, errNotFlat
 		}
 	}
 	if given.Levels == nil {
 		options.Levels = s.firstLevels(given.LevelCount)
 	}
-	f := &fit{survey: s, ctx: ctx, given: given, options: options}
+	if open && len(options.Levels) > mostFlatLevels {
+		return options, errNotFlat
+	}
+	f := &fit{open: open, survey: s, ctx: ctx, given: given, options: options}
 	if err := f.refine(); err != nil {
 		return options, err
 	}
@@ -35,6 +49,7 @@ func (s *survey) flat(ctx context.Context, options DenoiseOptions) (DenoiseOptio
 	if given.Levels == nil {
 		options.Levels = s.tidy(options.Levels)
 	}
+	options.Weight = cmp.Or(given.Weight, options.Weight)
 	options.Sigma = cmp.Or(given.Sigma, numbers.Significant(options.Sigma, 3))
 	return options, nil
 }
@@ -80,6 +95,7 @@ type fit struct {
 	*survey
 	ctx            context.Context
 	given, options DenoiseOptions
+	open           bool         // the picture may turn out not to be flat
 	trial          solve.Result // for options
 }
 
@@ -91,7 +107,7 @@ func (f *fit) label(levels []Level) (solve.Result, error) {
 
 // refine alternates between labeling and measuring, and adds and removes levels.
 func (f *fit) refine() error {
-	f.options.Weight = cmp.Or(f.given.Weight, new(f.weight()))
+	f.options.Weight = new(f.weight()) // a given one may not suit estimating
 	if f.given.Levels != nil && f.given.Sigma != 0 {
 		return nil
 	}
@@ -102,6 +118,9 @@ func (f *fit) refine() error {
 			return err
 		}
 		if free && round == 1 {
+			if f.open && f.patchy() {
+				return errNotFlat
+			}
 			err = f.addLevels()
 		}
 		if free && round == 2 {
@@ -193,6 +212,40 @@ func (t *tally) addTail(count, mean, sigma, limit float64) {
 	first := mean + float64(sigma*hazard)
 	second := float64(sigma*sigma*(1+float64(z*hazard))) + float64(mean*(2*first-mean))
 	t.count, t.sum, t.squares = t.count+count, t.sum+float64(count*first), t.squares+float64(count*second)
+}
+
+// patchy reports whether the trial leaves more than noise: then the residuals in a
+// block, which should cancel, add up. A quantile lets a few badly explained blocks pass.
+func (f *fit) patchy() bool {
+	const block, share, expected = 10, 0.75, 1.32 // that quantile of a squared standard normal number
+	o, colors := f.sample, f.sample.Colors()
+	across, color := o.Width/block+1, make(Level, colors)
+	// Clipping biases a level's residuals, so they count from their own mean.
+	means, blocks := make([]cluster, len(f.options.Levels)), make([]cluster, across*(o.Height/block+1))
+	for pass := range 2 {
+		for pixel, label := range f.trial.Labels {
+			o.read(color, pixel)
+			if o.isMissing(pixel) || (f.noise == Impulse && (slices.Contains(color, f.low) || slices.Contains(color, f.high))) {
+				continue
+			}
+			if pass == 0 {
+				means[label].add(color, 1)
+				continue
+			}
+			for c := range color {
+				color[c] -= means[label].centre[c]
+			}
+			blocks[pixel/o.Width/block*across+pixel%o.Width/block].add(color, 1)
+		}
+	}
+	var sums []float64
+	for _, b := range blocks {
+		for _, mean := range b.centre {
+			sums = append(sums, mean*mean*b.count)
+		}
+	}
+	tolerance := 1.5 + 8/math.Sqrt(float64(len(sums)))
+	return numbers.Quantile(sums, share) > tolerance*expected*f.options.Sigma*f.options.Sigma
 }
 
 // levelPrice is the energy that a level must save to be kept.

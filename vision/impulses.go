@@ -73,18 +73,40 @@ func (o observation) impulseShare(low, high float64) float64 {
 	return float64(lone-chance) / float64(max(count, 1))
 }
 
-// withoutImpulses replaces each outlier by the median around it.
-func (o observation) withoutImpulses(low, high float64) observation {
-	far, repaired := o.outlying(low, high), o.As(picture.Float64)
+// eachImpulse visits the outliers, each with the median around it. If nearly all
+// that stand alone are black or white, only black and white ones count.
+func (o observation) eachImpulse(visit func(sample int, middle float64)) {
+	low, high := o.extremes()
+	far, extreme, other := o.outlying(low, high), 0, 0
+	o.probes(func(v float64, around []float64) {
+		if math.Abs(v-median(around)) > max(far, (high-low)/3) {
+			if other++; v == low || v == high {
+				extreme, other = extreme+1, other-1
+			}
+		}
+	})
 	var around []float64
-	for pixel := range o.Pixels() {
-		for c := range o.Colors() {
-			if around = o.window(around[:0], pixel, c, 2); len(around) > 0 {
-				if middle := median(around); math.Abs(o.Samples.At(pixel*o.Channels+c)-middle) > far {
-					repaired.Samples.Set(pixel*o.Channels+c, middle)
-				}
+	for i := range o.Pixels() * o.Colors() {
+		pixel, c := i/o.Colors(), i%o.Colors()
+		if v := o.Samples.At(pixel*o.Channels + c); v == low || v == high || extreme < 3*other {
+			if around = o.window(around[:0], pixel, c, 2); len(around) > 0 && math.Abs(v-median(around)) > far {
+				visit(pixel*o.Channels+c, median(around))
 			}
 		}
 	}
+}
+
+// withoutImpulses replaces each outlier by the median around it.
+func (o observation) withoutImpulses() observation {
+	repaired := o.As(picture.Float64)
+	o.eachImpulse(repaired.Samples.Set)
 	return observation{repaired, o.missing}
+}
+
+// impulses marks the pixels that are missing or have an outlier.
+func (o observation) impulses() []bool {
+	marked := make([]bool, o.Pixels())
+	copy(marked, o.missing)
+	o.eachImpulse(func(sample int, _ float64) { marked[sample/o.Channels] = true })
+	return marked
 }

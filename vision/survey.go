@@ -19,7 +19,7 @@ type survey struct {
 }
 
 func newSurvey(o observation, options DenoiseOptions) *survey {
-	s := &survey{whole: o, sample: o.mosaic(), noise: options.Noise}
+	s := &survey{whole: o, sample: o.mosaic(9), noise: options.Noise}
 	s.low, s.high = o.extremes()
 	if s.floor = max((s.high-s.low)*1e-5, 1/largest); !o.Samples.Kind().Float() {
 		s.floor = max(s.floor, 0.3)
@@ -30,7 +30,7 @@ func newSurvey(o observation, options DenoiseOptions) *survey {
 		}
 	}
 	if s.noise == Impulse {
-		o = s.sample.withoutImpulses(s.low, s.high)
+		o = s.sample.withoutImpulses()
 	}
 	s.patches = o.patches(s.low, s.high)
 	deviation := noiseOf(s.patches)
@@ -53,9 +53,9 @@ func (o observation) extremes() (low, high float64) {
 	return low, high
 }
 
-// mosaic returns the observation itself, or for a large one, evenly spread crops side by side.
-func (o observation) mosaic() observation {
-	const crop, crops = 64, 9
+// mosaic returns the observation itself, or for a large one, crops x crops evenly spread parts side by side.
+func (o observation) mosaic(crops int) observation {
+	const crop = 64
 	spread := func(size, most int) []int { // the rows or columns to keep
 		var kept []int
 		for i := range min(size, most*crop) {

@@ -27,6 +27,7 @@ Examples:
 			option(modelHeading, "levels", "the `LEVELS`: a count, values 0,128,255, a range 0:255:16, or colours '#rrggbb,...' or r/g/b,..."),
 			option(modelHeading, "sigma", "the noise's standard deviation `S`, on the picture's scale"),
 			option(modelHeading, "noise", "the `KIND` of noise: auto, gaussian or impulse"),
+			option(modelHeading, "channels", "`WHAT` gets a label: auto, joint (a colour), separate (each channel) or opponent (brightness and two differences)"),
 			option(modelHeading, "mask", "fill in the pixels where `FILE` is 0"),
 		}, smoothingFlags()),
 		solves: true, suffix: "denoised", extension: sameKind,
@@ -40,6 +41,7 @@ func prepareDenoise(f *flagReader) func(*job) error {
 	given := vision.DenoiseOptions{
 		LevelCount: levels.count, Sigma: f.positive("sigma"), Noise: choice(f, "noise", "auto", vision.Gaussian, vision.Impulse),
 		Prior: penalty.Shape, Truncate: penalty.Truncate, Weight: f.nonNegative("weight"), Neighbors: f.neighbors(),
+		Channels: choice(f, "channels", "auto", vision.Joint, vision.Separate, vision.Opponent),
 	}
 	return func(j *job) error {
 		noisy, err := j.readPicture(j.input)
@@ -83,7 +85,7 @@ func denoised(result vision.DenoiseResult, format pictures.Format) *picture.Pict
 		return result.Picture
 	}
 	exact := result.Picture.As(picture.Float64)
-	exact.Paint(result.Labels, values, result.Options.Threads)
+	result.Paint(exact)
 	return exact
 }
 
@@ -101,6 +103,9 @@ func recordDenoise(j *job, used vision.DenoiseOptions, white float64) {
 	estimateName(j, "noise", used.Noise)
 	estimateNumber(j, "sigma", used.Sigma)
 	estimateName(j, "prior", used.Prior)
+	if setting(j, "channels", used.Channels); used.Channels != vision.Joint {
+		estimateName(j, "channels", used.Channels)
+	}
 	estimateNumber(j, "weight", *used.Weight)
 	estimateNumber(j, "neighbors", float64(used.Neighbors))
 	if setting(j, "truncate", used.Truncate); !math.IsInf(used.Truncate, 1) {

@@ -92,11 +92,15 @@ func writeSinogram(j *job, file *projections.File) error {
 
 // arranged turns a sinogram between angles x bins and the convention's own order.
 func arranged(sinogram *picture.Picture, convention tomography.Convention) *picture.Picture {
-	const transposed = 5 // as an orientation
 	if convention == tomography.Skimage {
-		return sinogram.Upright(transposed)
+		return transposed(sinogram)
 	}
 	return sinogram
+}
+
+func transposed(p *picture.Picture) *picture.Picture {
+	const orientation = 5
+	return p.Upright(orientation)
 }
 
 func projectExactly(j *job, p *picture.Picture, file *projections.File, penalty mrf.Penalty, weight *float64) error {

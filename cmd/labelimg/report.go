@@ -51,6 +51,8 @@ type report struct {
 
 	Settings map[string]json.RawMessage `json:"settings"`
 	Warnings []string                   `json:"warnings,omitempty"`
+	// Legend gives the labels of painted strokes.
+	Legend []string `json:"legend,omitempty"`
 	// Estimated holds the flags that would repeat the run without estimating.
 	Estimated []string `json:"estimated,omitempty"`
 }
@@ -148,6 +150,9 @@ func (j *job) summarise() {
 		verdict += fmt.Sprintf(" (%s)", r.Stop)
 	}
 	line := fmt.Sprintf("%s: energy %.8g, bound %.8g, %s, %.2f s", shown(r.Output, "standard output"), r.Energy, r.LowerBound, verdict, r.Seconds)
+	if r.Legend != nil {
+		line += "; labels " + listed(r.Legend)
+	}
 	for i, word := range r.Estimated {
 		if i == 0 {
 			line += "; estimated"

@@ -41,7 +41,7 @@ Examples:
 			option(modelHeading, "hardening", "undo measured = p - `B` p^2; a number or auto (default: 0)"),
 		}, smoothingFlags()),
 		solves: true, suffix: "tomo", inputFlag: "proj",
-		extension: func(input string) string { return map[bool]string{true: ".tif", false: ".png"}[isStack(input)] },
+		extension: pngUnlessStack,
 		outputs:   map[string]fileCheck{"output": pictureFile},
 		prepare:   prepareTomo,
 	}

@@ -54,13 +54,15 @@ func (f *Field) AddGradient(gradient []float32, from int) {
 	}
 }
 
-// Inflow returns in float64 what flows into a pixel, less what flows out. Each flow
-// counts a little less than it is, so it is within its limit even if that was rounded up.
+// Trusted returns a little less than a flow, which is within the edge's true weight even if its limit was rounded up.
+func Trusted(flow float64) float64 { return float64(flow * (1 - 0x1p-23)) }
+
+// Inflow returns in float64 the trusted flow into a pixel, less that out of it.
 func (f *Field) Inflow(pixel int) (sum float64) {
 	for d, offset := range f.Offsets {
 		if sum -= float64(f.Flows[d][pixel]); pixel >= offset {
 			sum += float64(f.Flows[d][pixel-offset])
 		}
 	}
-	return float64(sum * (1 - 0x1p-23))
+	return Trusted(sum)
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/labelimg/labelimg/internal/kernel/layout"
 	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/potts"
 )
 
 // A Region is the part of a grid where a labeling is not yet proved right. With
@@ -158,4 +159,16 @@ func (r *Region) Lift(labels mrf.Labeling) mrf.Labeling {
 		whole[pixel] = labels[v]
 	}
 	return whole
+}
+
+// Flow returns, for two labels, how much dearer the forward message on an edge makes label 1.
+func (s *Solver) Flow(x, y int, d potts.Direction) float64 {
+	var message [2]float64
+	dx, dy := d.Offset()
+	for axis := range s.axes {
+		if s.direction(axis) == d {
+			s.message(message[:], x+dx, y+dy, axis, layout.Earlier)
+		}
+	}
+	return message[1] - message[0]
 }
