@@ -58,15 +58,6 @@ func (r *Run) admit(model *mrf.Model) error {
 	return nil
 }
 
-// combine is the automatic choice: message passing, which is quick, and once
-// that stalls, the bundle method, which cannot.
-func (r *Run) combine(dual *mrf.Dual) {
-	if len(dual.Terms()) == 0 {
-		r.relax(TRWS, dual, Patience{Steps: 3, Gain: 0.05})
-	}
-	r.relax(Bundle, dual, Patience{Steps: 3, Gain: 0.005})
-}
-
 // A relaxation is a method that works on a model's dual, and leaves rounding to others.
 type relaxation interface {
 	Method
@@ -75,8 +66,13 @@ type relaxation interface {
 
 // relax drives a named method from a dual, which it leaves at its last point.
 func (r *Run) relax(solver Solver, dual *mrf.Dual, patience Patience) {
+	r.Drive(string(solver), r.method(solver, dual), patience)
+}
+
+// method returns a named method with its rounding, or nil if the run needs no more.
+func (r *Run) method(solver Solver, dual *mrf.Dual) Method {
 	if r.Finished() {
-		return
+		return nil
 	}
 	s, scheme := r.settings, r.settings.Rounding
 	var method relaxation
@@ -96,7 +92,7 @@ func (r *Run) relax(solver Solver, dual *mrf.Dual, patience Patience) {
 	default:
 		method = trws.New(dual, s.Threads)
 	}
-	r.Drive(string(solver), rounded{method, round.New(dual.Graph, s.Seed, s.Threads), scheme}, patience)
+	return rounded{method, round.New(dual.Graph, s.Seed, s.Threads), scheme}
 }
 
 // rounded adds a labeling, and the rounding's certificate, to each step of a relaxation.

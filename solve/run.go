@@ -122,7 +122,7 @@ func (r *Run) stop() Stop {
 }
 
 // Finished reports whether there is no need or no time for more work.
-func (r *Run) Finished() bool { return r.labels != nil && r.stop() != "" }
+func (r *Run) Finished() bool { return r.root.labels != nil && r.stop() != "" }
 
 // Patience says when a method has stalled: when its last Steps steps, and the
 // last third of all its steps, closed less than Gain of the gap. With zero Steps

@@ -47,9 +47,9 @@ func (g *gamut) locate(f *features) []int32 {
 }
 
 // costs fits a mixture of Gaussians to the counts of a class's pixels in each
-// cell, and returns each cell's negative log density.
-func (g *gamut) costs(counts []float64) []float32 {
-	components, outliers := int(env("COMP", 6)), env("OUT", 0.01)
+// cell, and returns each cell's negative log density. A share of outliers can have any colour.
+func (g *gamut) costs(counts []float64, outliers float64) []float32 {
+	const components = 7
 	var samples []cluster
 	total := 0.0
 	for cell, count := range counts {
@@ -59,7 +59,7 @@ func (g *gamut) costs(counts []float64) []float32 {
 	}
 	channels := len(g.cells[0])
 	density := make([]float64, len(g.cells))
-	centres := kMeans(thinned(samples, 1500), nil, components)
+	centres := kMeans(thinned(samples, 800), nil, components)
 	groups := make([][]cluster, len(centres))
 	for _, sample := range samples {
 		k, _ := nearest(centres, sample.centre)
@@ -87,7 +87,7 @@ func thinned(samples []cluster, most int) (kept []cluster) {
 
 // addGaussian adds the density of the Gaussian that fits some colours, times the weight of each pixel among them.
 func (g *gamut) addGaussian(density []float64, group []cluster, perPixel float64) {
-	blur := env("REG", 16) // a variance that flat colours have too
+	const blur = 16 // a variance that flat colours have too
 	channels := len(group[0].centre)
 	colors, counts, mean := mat.NewDense(len(group), channels, nil), make([]float64, len(group)), cluster{}
 	for i, sample := range group {

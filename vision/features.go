@@ -2,9 +2,6 @@ package vision
 
 import (
 	"math"
-	"os"
-	"strconv"
-	"sync"
 
 	"github.com/labelimg/labelimg/internal/fmath"
 	"github.com/labelimg/labelimg/internal/parallel"
@@ -55,18 +52,17 @@ func (f *features) difference(a, b int) float32 {
 
 // contrast returns edge weights that fall from 1 as two neighbours differ by more than is usual in the picture.
 func (f *features) contrast(g *potts.Grid) [][]float64 {
-	const least = 0.01 // keeps boundaries short even along an edge
+	const least = 0.04 // keeps boundaries short even along an edge
 	mean := 1e-6
 	for i := range f.pixels() - f.width {
 		mean += float64(f.difference(i, i+1)+f.difference(i, i+f.width)) / float64(2*f.pixels())
 	}
-	beta, floor := env("BETA", 2), env("LEAST", least)
 	weights := make([][]float64, g.Directions())
 	parallel.For(g.Threads, len(weights), func(_, d int) {
 		dx, dy := potts.Direction(d).Offset()
 		weights[d] = make([]float64, f.pixels())
 		for i := range f.pixels() - dy*f.width - max(dx, 0) {
-			weights[d][i] = max(fmath.Exp(-float64(f.difference(i, i+dy*f.width+dx))/(beta*mean)), floor)
+			weights[d][i] = max(fmath.Exp(-float64(f.difference(i, i+dy*f.width+dx))/(2*mean)), least)
 		}
 	})
 	return weights
@@ -95,18 +91,14 @@ type terrain struct {
 // terrain makes a step longer by how much the colour changes along it.
 func (f *features) terrain() terrain {
 	smooth, t := f.blurred(), terrain{f.width, make([][4]float32, f.pixels())}
-	flat, power := float32(env("FLAT", 0.5)), env("POW", 0.5)
+	const flat = 0.5 // the length of a step on which nothing changes
 	for i := range t.steps {
 		x := i % f.width
 		for d := range t.steps[i] {
 			dx, dy := potts.Direction(d).Offset()
 			if t.steps[i][d] = math.MaxFloat32 / 4; x+dx >= 0 && x+dx < f.width && i+dy*f.width+dx < f.pixels() {
 				change := smooth.difference(i, i+dy*f.width+dx)
-				if power == 0.5 {
-					t.steps[i][d] = float32(math.Sqrt(float64(change + float32(flat*flat*float32(1+d/2)))))
-				} else {
-					t.steps[i][d] = float32(math.Pow(float64(change+flat*flat*float32(1+d/2)), power))
-				}
+				t.steps[i][d] = float32(math.Sqrt(float64(change + flat*flat*float32(1+d/2))))
 			}
 		}
 	}
@@ -143,15 +135,3 @@ func (t terrain) distances(isSeed func(pixel int) bool) []float32 {
 	}
 	return distances
 }
-func env(name string, v float64) float64 {
-	if f, ok := envs.Load(name); ok {
-		return f.(float64)
-	}
-	if f, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
-		v = f
-	}
-	envs.Store(name, v)
-	return v
-}
-
-var envs sync.Map

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"github.com/labelimg/labelimg/internal/fmath"
 	"github.com/labelimg/labelimg/internal/parallel"
@@ -49,10 +50,16 @@ func (d *hintData) Sum(first int, labels []int32) (sum float64) {
 	return sum
 }
 
-// hintGrid learns the classes on a draft of the picture, by labeling it and fitting
-// colour models to the labels in turn, and returns the energy of the full picture.
+// hintGrid returns the energy of a picture with hints. Distances are measured on a
+// small draft of it. With only a box, the draft is also labeled and the colour models
+// fitted to its labels, in turn.
 func (o observation) hintGrid(ctx context.Context, h *hints, options SegmentOptions) (*potts.Grid, error) {
-	draftPixels, rounds := env("DRAFT", 100000), int(env("ROUNDS", 1))
+	const draftPixels = 50000
+	// Strokes show only some of a class's colours. A box shows them all, mixed with the background's.
+	rounds, first, outliers := 0, unmarked, 0.1
+	if h.box != nil {
+		rounds, first, outliers = 5, 0, 0.005
+	}
 	factor := int(math.Ceil(math.Sqrt(float64(o.Pixels()) / draftPixels)))
 	full, small := newFeatures(o, 1), newFeatures(o, factor)
 	space := newGamut(full.channels)
@@ -77,24 +84,23 @@ func (o observation) hintGrid(ctx context.Context, h *hints, options SegmentOpti
 				}
 			}
 		}
-		parallel.For(options.Threads, len(counts), func(_, class int) { final.colors[class] = space.costs(counts[class]) })
+		parallel.For(options.Threads, len(counts), func(_, class int) { final.colors[class] = space.costs(counts[class], outliers) })
 	}
 	grid := func(f *features, data *hintData, weight float64) *potts.Grid {
 		g := &potts.Grid{Width: f.width, Height: f.height, Labels: len(h.labels), Data: data, Weight: weight, Neighbors: options.Neighbors, Threads: options.Threads}
 		g.EdgeWeights = f.contrast(g)
 		return g
 	}
-	first := unmarked
-	if h.box != nil {
-		first, rounds = 0, int(env("BOXROUNDS", 4))
-	}
 	fit(func(_, _ int) int { return first })
 	// A boundary's cost grows with the picture's side, and a region's with its area.
 	const typicalPixels = 250000
-	weight := *cmp.Or(options.Weight, new(math.Round(env("WEIGHT", 30)*max(math.Sqrt(float64(o.Pixels())/typicalPixels), 0.1))))
-	trial := grid(small, draft, weight/float64(factor))
+	weight := *cmp.Or(options.Weight, new(math.Round(38*max(math.Sqrt(float64(o.Pixels())/typicalPixels), 0.1))))
+	var trial *potts.Grid
 	for i := 0; i < rounds && ctx.Err() == nil; i++ {
-		result, err := solve.Solve(ctx, trial, options.Pilot(env("PGAP", 5e-4), 1))
+		if trial == nil {
+			trial = grid(small, draft, weight/float64(factor))
+		}
+		result, err := solve.Solve(ctx, trial, options.Pilot(5e-4, 1))
 		if err != nil {
 			return nil, err
 		}
@@ -121,26 +127,17 @@ func (h *hints) shrunk(width, factor int, small *features) []int16 {
 }
 
 // remoteness charges each class by the logarithm of its geodesic distance, relative to the nearest class's.
-// With only a box, it favours the object by the distance from the outside.
+// With only a box there is nothing to measure from.
 func (h *hints) remoteness(f *features, class []int16, threads int) [][]float32 {
+	if h.box != nil {
+		return slices.Repeat([][]float32{make([]float32, len(class))}, len(h.labels))
+	}
 	land, costs := f.terrain(), make([][]float32, len(h.labels))
 	parallel.For(threads, len(costs), func(_, own int) {
 		costs[own] = land.distances(func(pixel int) bool { return int(class[pixel]) == own })
 	})
-	const far = 1e30 // no seed of the class is on the draft
-	near, strength := float32(env("NEAR", 10)), env("GEO", 3)
-	if h.box != nil {
-		var sum, count float32
-		for i, distance := range costs[1] {
-			if class[i] == unmarked {
-				sum, count = sum+min(distance, far/1e10), count+1
-			}
-		}
-		for i := range costs[0] {
-			costs[0][i] = float32(env("BOXD", 0.5)) * sum / max(count, 1)
-		}
-		strength = env("BOXGEO", 1)
-	}
+	const far = 1e30               // no seed of the class is on the draft
+	const near, strength = 20, 3.5 // distances below near count as equal
 	for i := range class {
 		nearest := float32(far)
 		for _, distances := range costs {

@@ -32,7 +32,7 @@ func main() {
 }
 
 func commands() []*command {
-	return []*command{denoiseCommand(), segmentCommand(), tomoCommand(), solveCommand(), projectCommand(), scoreCommand()}
+	return []*command{denoiseCommand(), segmentCommand(), tomoCommand(), matchCommand(), solveCommand(), projectCommand(), scoreCommand()}
 }
 
 func run(ctx context.Context, args []string) error {

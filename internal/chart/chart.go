@@ -70,13 +70,17 @@ func logScale(axis *plot.Axis, wanted bool) {
 	}
 }
 
+func newCanvas(svg bool, width, height vg.Length) vg.CanvasWriterTo {
+	if svg {
+		return vgsvg.New(width, height)
+	}
+	return vgimg.PngCanvas{Canvas: vgimg.New(width, height)}
+}
+
 // Write draws panels side by side, as SVG or else as PNG.
 func Write(w io.Writer, svg bool, panels ...Panel) error {
 	const width, height, space = 4.2 * vg.Inch, 3.2 * vg.Inch, 0.15 * vg.Inch
-	var canvas vg.CanvasWriterTo = vgimg.PngCanvas{Canvas: vgimg.New(width*vg.Length(len(panels)), height)}
-	if svg {
-		canvas = vgsvg.New(width*vg.Length(len(panels)), height)
-	}
+	canvas := newCanvas(svg, width*vg.Length(len(panels)), height)
 	tiles := draw.Tiles{Rows: 1, Cols: len(panels), PadX: space, PadTop: space, PadRight: space, PadLeft: space / 2, PadBottom: space / 2}
 	for i, panel := range panels {
 		p, err := panel.plot()

@@ -10,9 +10,7 @@ package convex
 import (
 	"context"
 	"math"
-	"os"
 	"slices"
-	"strconv"
 
 	"github.com/labelimg/labelimg/internal/kernel"
 	"github.com/labelimg/labelimg/internal/memory"
@@ -89,11 +87,11 @@ func (s *Solver) Step(ctx context.Context) mrf.Iterate {
 	s.steps++
 	iterate, iterations := mrf.Iterate{}, min(20+10*s.steps, 200)
 	// The pixels' step is what the flow of one edge moves a pixel by, and shrinks as they settle.
-	s.step = float32(env("TAU", 0.3) / (2 * s.curvature) / (1 + env("DEC", 1)*float64(s.steps-1)))
+	s.step = float32(0.3 / (2 * s.curvature) / float64(s.steps))
 	if s.grid.Penalty.Shape == mrf.Quadratic {
-		s.step = float32(env("QT", 0.2) / math.Sqrt(2*s.curvature*(2*s.grid.Weight+s.curvature)))
+		s.step = float32(0.2 / math.Sqrt(2*s.curvature*(2*s.grid.Weight+s.curvature)))
 	} else if slices.ContainsFunc(s.missing, func(pixels []int32) bool { return pixels != nil }) {
-		s.step = max(s.step, float32(min(env("MT", 0.5)/s.grid.Weight/float64(s.steps), 1e12)))
+		s.step = max(s.step, float32(min(0.5/s.grid.Weight/float64(s.steps), 1e12)))
 	}
 	for ; iterate.Inner < iterations && ctx.Err() == nil; iterate.Inner++ {
 		if s.grid.Penalty.Shape == mrf.Quadratic {
@@ -206,10 +204,4 @@ func (s *Solver) bound() float64 {
 		const rounding = 0x1p-44 // of the flows' products, which cancel, and of the vertices
 		return sum - float64(rounding*(float64(magnitude*highest)+math.Abs(sum)))
 	})
-}
-func env(name string, v float64) float64 {
-	if f, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
-		return f
-	}
-	return v
 }

@@ -18,14 +18,7 @@ func noisyShapes(seed uint64) *potts.Grid {
 	const labels = 5
 	rng := synth.Rand(seed)
 	width, height := 20+rng.IntN(90), 20+rng.IntN(60)
-	var costs []float64
-	for _, truth := range synth.Shapes(width, height, labels, 20, seed) {
-		seen := float64(truth) + 0.7*rng.NormFloat64()
-		for k := range labels {
-			costs = append(costs, (seen-float64(k))*(seen-float64(k)))
-		}
-	}
-	g, shape := brute.Must(potts.NewGrid(width, height, labels, costs)), brute.Grid(rng, width, height, labels)
+	g, shape := brute.Must(synth.NoisyVolume(width, height, labels, seed)), brute.Grid(rng, width, height, labels)
 	g.Penalty, g.Neighbors, g.EdgeWeights, g.Weight = shape.Penalty, shape.Neighbors, shape.EdgeWeights, 0.4
 	return g
 }

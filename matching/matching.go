@@ -1,0 +1,155 @@
+// Package matching matches the points of one set to those of another, each at most
+// once, at the least cost of the pairs and of pairs of pairs. This is graph matching
+// as in Swoboda and Kolmogorov (CVPR 2019), section 3.3.
+package matching
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/solve"
+)
+
+// ErrInput is wrapped by every error about a problem or a point set.
+var ErrInput = errors.New("unusable matching problem")
+
+// Unmatched is the partner of a point that has none.
+const Unmatched = -1
+
+// An Assignment allows a left and a right point to be matched, at a cost.
+type Assignment struct {
+	Left, Right int
+	Cost        float64
+}
+
+// A Pair is a cost for choosing two assignments, given by their places, together.
+type Pair struct {
+	First, Second int
+	Cost          float64
+}
+
+// A Problem lists what is allowed. Leaving a point unmatched costs nothing.
+type Problem struct {
+	Left, Right int // the numbers of points
+	Assignments []Assignment
+	Pairs       []Pair
+}
+
+// Validate reports the first thing that is wrong with the problem.
+func (p *Problem) Validate() error {
+	if min(p.Left, p.Right) < 0 || max(p.Left, p.Right) > math.MaxInt32 {
+		return fmt.Errorf("%w: there cannot be %d and %d points", ErrInput, p.Left, p.Right)
+	}
+	for i, a := range p.Assignments {
+		if a.Left < 0 || a.Left >= p.Left || a.Right < 0 || a.Right >= p.Right || mrf.CheckCost(a.Cost) != nil {
+			return fmt.Errorf("%w: assignment %d is %+v, with %d and %d points", ErrInput, i, a, p.Left, p.Right)
+		}
+	}
+	for i, pair := range p.Pairs {
+		if min(pair.First, pair.Second) < 0 || max(pair.First, pair.Second) >= len(p.Assignments) || mrf.CheckCost(pair.Cost) != nil {
+			return fmt.Errorf("%w: pair %d is %+v, with %d assignments", ErrInput, i, pair, len(p.Assignments))
+		}
+	}
+	return nil
+}
+
+// A Result is a matching, and how good it is. Its Labels hold each left point's partner, or Unmatched.
+type Result struct {
+	solve.Result
+}
+
+// Match finds the cheapest matching.
+func Match(ctx context.Context, problem *Problem, settings solve.Settings) (Result, error) {
+	if err := problem.Validate(); err != nil {
+		return Result{}, err
+	}
+	e, err := newEnergy(problem, settings.MaxMemory)
+	if err != nil {
+		return Result{}, err
+	}
+	result, err := solve.Solve(ctx, e, settings)
+	for left, label := range result.Labels {
+		result.Labels[left] = e.term.partners[left][label]
+	}
+	return Result{result}, err
+}
+
+// An energy has a variable for each left point. Label 0 leaves it unmatched, and the others are its assignments.
+type energy struct {
+	*mrf.Model
+	term *assignmentTerm
+}
+
+func newEnergy(p *Problem, maxMemory int64) (*energy, error) {
+	const perPoint, perEntry = 400, 24
+	if err := memory.Check("matching so many points", perPoint*float64(p.Left+p.Right), maxMemory); err != nil {
+		return nil, err
+	}
+	partners, costs, labelOf := make([][]int32, p.Left), make([][]float64, p.Left), make([]int, len(p.Assignments))
+	counts := make([]int, p.Left)
+	for left := range partners {
+		partners[left], costs[left], counts[left] = []int32{Unmatched}, []float64{0}, 1
+	}
+	for i, a := range p.Assignments {
+		labelOf[i], counts[a.Left] = counts[a.Left], counts[a.Left]+1
+		partners[a.Left], costs[a.Left] = append(partners[a.Left], int32(a.Right)), append(costs[a.Left], a.Cost)
+	}
+	// Each pair of points gets its place in one array of tables.
+	var edges [][2]int
+	starts, entries := map[[2]int]int{}, 0
+	cell := func(pair Pair) (edge [2]int, index int) {
+		a, b := pair.First, pair.Second
+		if p.Assignments[a].Left > p.Assignments[b].Left {
+			a, b = b, a
+		}
+		edge = [2]int{p.Assignments[a].Left, p.Assignments[b].Left}
+		return edge, labelOf[a]*counts[edge[1]] + labelOf[b]
+	}
+	for _, pair := range p.Pairs {
+		edge, _ := cell(pair)
+		if _, seen := starts[edge]; !seen && edge[0] != edge[1] {
+			starts[edge], edges, entries = entries, append(edges, edge), entries+counts[edge[0]]*counts[edge[1]]
+		}
+	}
+	if err := memory.Check("this matching problem", perEntry*float64(entries), maxMemory); err != nil {
+		return nil, err
+	}
+	tables := make([]float64, entries)
+	for _, pair := range p.Pairs {
+		if edge, index := cell(pair); edge[0] != edge[1] {
+			tables[starts[edge]+index] += pair.Cost
+		} else if pair.First == pair.Second {
+			costs[edge[0]][labelOf[pair.First]] += pair.Cost
+		}
+	}
+	model, err := mrf.NewModel(counts)
+	for left := 0; left < p.Left && err == nil; left++ {
+		err = model.Add([]int{left}, costs[left])
+	}
+	for i := 0; i < len(edges) && err == nil; i++ {
+		first, second := partners[edges[i][0]], partners[edges[i][1]]
+		table := tables[starts[edges[i]]:][:len(first)*len(second)]
+		for a, right := range first[1:] { // the term forbids this too, but saying it twice tightens the relaxation
+			if b := slices.Index(second, right); b >= 0 {
+				table[(a+1)*len(second)+b] = math.Inf(1)
+			}
+		}
+		err = model.Add(edges[i][:], table)
+	}
+	if err != nil {
+		return nil, err
+	}
+	e := &energy{model, newAssignmentTerm(partners, p.Right)}
+	return e, model.AddTerm(e.term)
+}
+
+// Lead implements solve.Leader. Local search finds good matchings long before the relaxation does.
+func (e *energy) Lead(run *solve.Run) error {
+	run.Drive("local-search", newSearch(e, run.Settings().Seed), solve.Patience{Steps: 12})
+	return run.SolveModel(e.Model, nil)
+}

@@ -1,0 +1,154 @@
+package exact
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/labelimg/labelimg/mrf"
+)
+
+// A cycle is three or four variables, and the factor from each to the next.
+type cycle struct {
+	variables, factors []int
+	gain               float64 // of the bound, if its factors were minimised together
+}
+
+// Tighten returns a model with the same optimum and a tighter relaxation, or nil
+// if no short cycle promises one. Its first variables are the original ones.
+//
+// It adds a variable for the labels of each chosen cycle and one for each of their
+// edges, tied together by forbidding disagreement. The result is again a model, so
+// every method works on it. Cycles are chosen by what they gain at the given dual (Sontag et al. 2008).
+func Tighten(d *mrf.Dual) (*mrf.Model, error) {
+	cycles := shortCycles(d)
+	slices.SortStableFunc(cycles, func(a, b cycle) int { return cmp.Compare(b.gain, a.gain) })
+	if len(cycles) == 0 || cycles[0].gain <= 1e-6*d.Scale() {
+		return nil, nil
+	}
+	const mostCycles = 5000
+	cycles = cycles[:min(len(cycles), 2*len(d.Factors()), mostCycles)]
+	counts, edgeVariable := make([]int, d.Variables()), map[int]int{}
+	for v := range counts {
+		counts[v] = d.Labels(v)
+	}
+	var links []mrf.Factor
+	// join adds a variable for the joint labels of some others, and returns it as a factor for Unravel and Index.
+	join := func(scope []int) (int, *mrf.Factor) {
+		counts = append(counts, jointLabels(d.Model, scope))
+		return len(counts) - 1, &mrf.Factor{Scope: scope}
+	}
+	labels := make(mrf.Labeling, d.Variables())
+	tie := func(whole int, of *mrf.Factor, part int, partOf *mrf.Factor) {
+		table := slices.Repeat([]float64{math.Inf(1)}, counts[whole]*counts[part])
+		for joint := range counts[whole] {
+			d.Unravel(of, joint, labels)
+			table[joint*counts[part]+d.Index(partOf, labels)] = 0
+		}
+		links = append(links, mrf.Factor{Scope: []int{whole, part}, Table: table, Weight: 1})
+	}
+	for _, c := range cycles {
+		for _, factor := range c.factors {
+			if _, known := edgeVariable[factor]; !known {
+				edge, of := join(d.Factors()[factor].Scope)
+				for _, v := range of.Scope {
+					tie(edge, of, v, &mrf.Factor{Scope: []int{v}})
+				}
+				edgeVariable[factor] = edge
+			}
+		}
+		whole, of := join(c.variables)
+		for _, factor := range c.factors {
+			tie(whole, of, edgeVariable[factor], &d.Factors()[factor])
+		}
+	}
+	links = append(links, mrf.Factor{Table: []float64{d.Constant()}, Weight: 1})
+	for v := range d.Variables() {
+		links = append(links, mrf.Factor{Scope: []int{v}, Table: d.Unary(v), Weight: 1})
+	}
+	for i, f := range d.Factors() {
+		if edge, moved := edgeVariable[i]; moved {
+			f.Scope = []int{edge}
+		}
+		links = append(links, f)
+	}
+	return assemble(counts, links)
+}
+
+func assemble(counts []int, factors []mrf.Factor) (*mrf.Model, error) {
+	m, err := mrf.NewModel(counts)
+	for i := 0; i < len(factors) && err == nil; i++ {
+		table := make([]float64, len(factors[i].Table))
+		for j := range table {
+			table[j] = factors[i].At(j)
+		}
+		err = m.Add(factors[i].Scope, table)
+	}
+	return m, err
+}
+
+func jointLabels(m *mrf.Model, scope []int) int {
+	count := 1
+	for _, v := range scope {
+		count *= min(m.Labels(v), 1<<12)
+	}
+	return count
+}
+
+// shortCycles lists triangles, and squares without a chord, that have few joint labels.
+func shortCycles(d *mrf.Dual) (cycles []cycle) {
+	const mostJoint, mostFound = 128, 100000
+	type step struct{ to, factor int }
+	steps := func(v, above int) (list []step) {
+		for _, e := range d.Ends(v) {
+			if other, _ := d.Across(e); len(d.Factor(e).Scope) == 2 && other > above && d.Labels(other) < mostJoint/4 {
+				list = append(list, step{other, int(e.Factor)})
+			}
+		}
+		return list
+	}
+	find := func(list []step, v int) int { return slices.IndexFunc(list, func(s step) bool { return s.to == v }) }
+	labels := make(mrf.Labeling, d.Variables())
+	add := func(c cycle) {
+		if jointLabels(d.Model, c.variables) <= mostJoint {
+			c.gain = gainOf(d, c, labels)
+			cycles = append(cycles, c)
+		}
+	}
+	for a := 0; a < d.Variables() && len(cycles) < mostFound; a++ {
+		first := steps(a, a)
+		for i, b := range first {
+			second := steps(b.to, a)
+			for _, c := range first[:i] {
+				if j := find(second, c.to); j >= 0 {
+					add(cycle{variables: []int{a, b.to, c.to}, factors: []int{b.factor, second[j].factor, c.factor}})
+					continue
+				}
+				for _, far := range steps(c.to, a) {
+					if j := find(second, far.to); j >= 0 && find(first, far.to) < 0 && len(cycles) < mostFound {
+						add(cycle{variables: []int{a, b.to, far.to, c.to}, factors: []int{b.factor, second[j].factor, far.factor, c.factor}})
+					}
+				}
+			}
+		}
+	}
+	return cycles
+}
+
+func gainOf(d *mrf.Dual, c cycle, labels mrf.Labeling) float64 {
+	tables, separately, together := make([][]float64, len(c.factors)), 0.0, math.Inf(1)
+	for i, factor := range c.factors {
+		tables[i] = make([]float64, len(d.Factors()[factor].Table))
+		d.Reparametrised(tables[i], factor)
+		separately += mrf.Least(tables[i])
+	}
+	for joint := range jointLabels(d.Model, c.variables) {
+		d.Unravel(&mrf.Factor{Scope: c.variables}, joint, labels)
+		sum := 0.0
+		for i, factor := range c.factors {
+			sum += tables[i][d.Index(&d.Factors()[factor], labels)]
+		}
+		together = min(together, sum)
+	}
+	return together - separately
+}

@@ -1,0 +1,201 @@
+package exact
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/labelimg/labelimg/internal/forest"
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/round"
+	"github.com/labelimg/labelimg/solve/bundle"
+	"github.com/labelimg/labelimg/solve/trws"
+)
+
+// A search is depth-first branch and bound within a budget of operations.
+type search struct {
+	ctx       context.Context
+	budget    float64
+	mostBytes float64
+}
+
+// An outcome says that no labeling costs less than bound. It has labels, and their
+// energy, only if they beat the ceiling that the search was given.
+type outcome struct {
+	labels        mrf.Labeling
+	energy, bound float64
+}
+
+func (s *search) spent() bool { return s.budget <= 0 || s.ctx.Err() != nil }
+
+// closed reports whether a bound leaves nothing worth finding below a ceiling.
+func closed(bound, ceiling float64) bool {
+	return bound >= ceiling || (!math.IsInf(ceiling, 1) && bound >= ceiling-float64(1e-12*math.Abs(ceiling)))
+}
+
+func sizeOf(m *mrf.Model) float64 {
+	const perFactor, perTermLabel = 60, 100
+	size := m.Offset(m.Variables()) * (1 + perTermLabel*min(len(m.Terms()), 1))
+	for _, f := range m.Factors() {
+		size += perFactor + len(f.Table)
+	}
+	return float64(size)
+}
+
+// minimise looks for the best labeling below a ceiling. It may change the dual.
+func (s *search) minimise(d *mrf.Dual, ceiling float64) outcome {
+	if parts := components(d.Graph); len(parts) > 1 {
+		return s.apart(d, parts, ceiling)
+	}
+	const nodeWork = 30 // times the model's size
+	size, best := sizeOf(d.Model), outcome{energy: ceiling}
+	s.budget -= nodeWork * size
+	if p := newPlan(d.Model, max(4*nodeWork*size, s.budget/64), s.mostBytes); p != nil {
+		s.budget -= 4 * p.work
+		labels, optimum := p.eliminate(d.Model)
+		if best.bound = optimum; optimum < ceiling {
+			best.labels, best.energy = labels, optimum
+		}
+		return best
+	}
+	bound := s.ascend(d, &best)
+	if best.bound = bound; closed(bound, best.energy) || s.spent() {
+		return best
+	}
+	beliefs := d.Beliefs()
+	drop, dropped := hopeless(d, beliefs, best.energy-bound)
+	branches := [][]bool{drop}
+	if 8*dropped < len(drop) {
+		branches = split(d.Graph, beliefs, drop)
+	}
+	// What was dropped is no better than the best so far, or than something that was kept.
+	least := math.Inf(1)
+	for _, branch := range branches {
+		if s.spent() {
+			return best
+		}
+		below := s.reduced(d, branch, best.energy)
+		if least = min(least, below.bound); below.labels != nil {
+			best.labels, best.energy = below.labels, below.energy
+		}
+	}
+	best.bound = max(bound, min(least, best.energy))
+	return best
+}
+
+// reduced is minimise without some labels.
+func (s *search) reduced(d *mrf.Dual, drop []bool, ceiling float64) outcome {
+	reduction := mrf.Reduce(d.Model, drop)
+	if reduction == nil {
+		return outcome{energy: ceiling, bound: math.Inf(1)}
+	}
+	found := s.minimise(reduction.Dual(d), ceiling)
+	if found.labels != nil {
+		found.labels = reduction.Lift(found.labels)
+	}
+	return found
+}
+
+// ascend raises the bound for as long as that goes quickly, and rounds on the way.
+func (s *search) ascend(d *mrf.Dual, best *outcome) float64 {
+	var method interface {
+		Step(context.Context) mrf.Iterate
+		Solution() round.Solution
+	} = trws.New(d, 1)
+	if len(d.Terms()) > 0 {
+		method = bundle.New(d, bundle.Options{}, 0, 1)
+	}
+	rounder, bound := round.New(d.Graph, 0, 1), math.Inf(-1)
+	for {
+		before := bound
+		if bound = method.Step(s.ctx).Bound; math.IsInf(bound, 1) {
+			return bound
+		}
+		labels, _ := rounder.Round(round.Auto, method.Solution())
+		if energy := d.Energy(labels); energy < best.energy {
+			best.labels, best.energy = labels, energy
+		}
+		if s.budget -= 20 * sizeOf(d.Model); closed(bound, best.energy) || s.spent() || !(bound-before > (best.energy-bound)/5) {
+			return bound
+		}
+	}
+}
+
+// components returns the variables of each connected part. A model with terms is one part.
+func components(g *mrf.Graph) [][]int {
+	if len(g.Terms()) > 0 {
+		return nil
+	}
+	sets := forest.NewSets(g.Variables())
+	for _, f := range g.Factors() {
+		for _, v := range f.Scope[1:] {
+			sets.Join(f.Scope[0], v)
+		}
+	}
+	return groups(sets, func(int) bool { return true })
+}
+
+// groups lists the members of each set that pass a test.
+func groups(sets forest.Sets, wanted func(v int) bool) (lists [][]int) {
+	place := make([]int32, len(sets))
+	for v := range sets {
+		if !wanted(v) {
+			continue
+		}
+		if root := sets.Find(v); root == v {
+			place[v], lists = int32(len(lists)), append(lists, []int{v})
+		} else {
+			lists[place[root]] = append(lists[place[root]], v)
+		}
+	}
+	return lists
+}
+
+// apart solves independent parts one by one, the smallest first, so that the
+// largest has the tightest ceiling.
+func (s *search) apart(d *mrf.Dual, parts [][]int, ceiling float64) outcome {
+	slices.SortStableFunc(parts, func(a, b []int) int { return len(a) - len(b) })
+	total := outcome{labels: make(mrf.Labeling, d.Variables()), energy: d.Constant(), bound: d.Constant()}
+	for i, variables := range parts {
+		own := math.Inf(1)
+		if i == len(parts)-1 && !math.IsInf(total.bound, 0) && math.Abs(total.bound) <= 1e3*math.Abs(ceiling) { // else the difference would be inexact
+			own = ceiling - total.bound
+		}
+		found := s.minimise(d.Part(variables), own)
+		if total.bound, total.energy = total.bound+found.bound, total.energy+found.energy; found.labels == nil {
+			total.energy = math.Inf(1)
+		}
+		for j, label := range found.labels {
+			total.labels[variables[j]] = label
+		}
+	}
+	if !(total.energy < ceiling) {
+		total.labels, total.energy = nil, ceiling
+	}
+	return total
+}
+
+// split returns two branches: a variable has its likeliest label, or it has not. It
+// takes a variable with many factors whose two best labels are close.
+func split(g *mrf.Graph, beliefs []float64, drop []bool) [][]bool {
+	chosen, most, scale := 0, math.Inf(-1), g.Scale()
+	for v := range g.Variables() {
+		own := g.Of(beliefs, v)
+		best, margin := mrf.Cheapest(own), math.Inf(1)
+		for k, belief := range own {
+			if k != best && !drop[g.Offset(v)+k] {
+				margin = min(margin, belief-own[best])
+			}
+		}
+		if score := float64(1+len(g.Ends(v))) / (margin + scale/4); score > most {
+			chosen, most = v, score
+		}
+	}
+	with, without := drop, slices.Clone(drop)
+	label := mrf.Cheapest(g.Of(beliefs, chosen))
+	for k := range g.Labels(chosen) {
+		with[g.Offset(chosen)+k] = k != label
+	}
+	without[g.Offset(chosen)+label] = true
+	return [][]bool{with, without}
+}
