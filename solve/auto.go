@@ -19,10 +19,11 @@ const (
 func (r *Run) combine(dual *mrf.Dual) {
 	plain := len(dual.Terms()) == 0
 	if plain {
-		r.relax(TRWS, dual, Patience{Steps: 2, Gain: 0.1})
+		r.relax(TRWS, dual, Patience{Steps: 1, Gain: 1})
 		r.prove(dual, glanceWork)
+		r.relax(TRWS, dual, Patience{Steps: 2, Gain: 0.1})
 	}
-	r.relax(Bundle, dual, Patience{Steps: 3, Gain: 0.005})
+	r.relax(Bundle, dual, Patience{Steps: 3, Gain: 0.005, Ahead: !plain})
 	if plain {
 		r.prove(dual, glanceWork)
 	}

@@ -130,13 +130,18 @@ func (r *Run) Finished() bool { return r.root.labels != nil && r.stop() != "" }
 type Patience struct {
 	Steps int
 	Gain  float64
+	// Ahead gives no credit for catching up with the best bound so far.
+	Ahead bool
 }
 
 // Drive steps a method until the run is finished, or the method is done or has stalled.
 func (r *Run) Drive(name string, method Method, patience Patience) {
 	type point struct{ bound, energy float64 }
 	var history []point
-	own := math.Inf(-1) // a method that starts below the best bound is making progress too
+	own := math.Inf(-1)
+	if patience.Ahead {
+		own = r.bound
+	}
 	for !r.Finished() {
 		iterate := method.Step(r.ctx)
 		r.offer(iterate.Labels)

@@ -15,20 +15,21 @@ import (
 // numbers, are shares of the full dual, whose value is the bound.
 type convexSums struct {
 	primalDual
-	problem   *sumProblem
-	dual      *mrf.Dual
-	evaluator *mrf.Evaluator
-	flows     []*float32 // of each factor; nil if it is no edge of the grid
-	scale     float64    // a typical edge's weight
-	ceiling   float64
-	steps     int
+	problem        *sumProblem
+	dual           *mrf.Dual
+	evaluator      *mrf.Evaluator
+	flows          []*float32 // of each factor; nil if it is no edge of the grid
+	scale          float64    // a typical edge's weight
+	boldness, last float64    // the multipliers' step size, and the bound before
+	ceiling        float64
+	steps          int
 }
 
 func newConvexSums(p *sumProblem, threads int) *convexSums {
 	c := &convexSums{problem: p, dual: mrf.NewDual(p.Model), evaluator: mrf.NewEvaluator(p.Model, threads)}
 	c.rays, c.threads, c.ascend = newLattice(p, threads), threads, c.ascendRay
 	c.field = variation.New(&potts.Grid{Width: p.sums.Width, Height: p.sums.Height}, 0)
-	c.ceiling = p.ceiling()
+	c.ceiling, c.boldness, c.last = p.ceiling(), 4, math.Inf(-1)
 	edges := 0.0
 	for _, f := range p.Factors() {
 		var flow *float32
@@ -105,8 +106,7 @@ func (c *convexSums) levels() []float32 {
 func (c *convexSums) Step(ctx context.Context) mrf.Iterate {
 	c.steps++
 	iterate := mrf.Iterate{}
-	// Where few pictures meet the sums the multipliers must grow large, so their steps grow.
-	c.balance(c.scale*min(float64(4+c.steps*c.steps/4), 150), c.scale/2)
+	c.balance(c.scale*c.boldness, c.scale/2)
 	for ; iterate.Inner < min(100*c.steps, 400) && ctx.Err() == nil; iterate.Inner++ {
 		c.iterate()
 	}
@@ -131,7 +131,12 @@ func (c *convexSums) Step(ctx context.Context) mrf.Iterate {
 	if iterate.Bound = c.evaluator.Bound(c.dual); iterate.Bound > c.ceiling {
 		iterate.Bound = math.Inf(1)
 	}
-	if c.steps == 1 || c.steps%4 == 0 || ctx.Err() != nil || math.IsInf(iterate.Bound, 1) {
+	// Where few pictures meet the sums the multipliers must grow large. Their steps grow until they overshoot.
+	if c.boldness = min(1.2*c.boldness, 200); iterate.Bound < c.last {
+		c.boldness = max(c.boldness/2, 1)
+	}
+	c.last = iterate.Bound
+	if c.steps == 1 || c.steps%16 == 0 || ctx.Err() != nil || math.IsInf(iterate.Bound, 1) {
 		iterate.Labels = c.rounded(c.levels())
 	}
 	return iterate

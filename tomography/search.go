@@ -46,11 +46,11 @@ func (m *sumRounding) Step(ctx context.Context) mrf.Iterate {
 			m.search.prices[r] = float64(price)
 		}
 	}
-	const moves = 4e6
+	const moves = 3e6
 	s, progress := m.search, float64(m.steps-pushes)/float64(stages)
 	s.stiffness = c.scale * 0.05 * fmath.Exp(4*progress)
 	temperature := c.scale * 0.5 * (1 - 0.6*progress)
-	for sweeps := min(max(int(moves)/len(s.labels), 120), 2000); iterate.Inner < sweeps && ctx.Err() == nil; iterate.Inner++ {
+	for sweeps := min(max(int(moves)/len(s.labels), 80), 2000); iterate.Inner < sweeps && ctx.Err() == nil; iterate.Inner++ {
 		s.sweep(temperature)
 		s.reprice(0.05)
 	}

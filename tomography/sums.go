@@ -251,7 +251,7 @@ func (p *sumProblem) Repair(labels mrf.Labeling) mrf.Labeling {
 // the bundle method is slow to, so the primal-dual method goes first.
 func (p *sumProblem) Lead(run *solve.Run) error {
 	settings, convex := run.Settings(), newConvexSums(p, run.Settings().Threads)
-	run.Drive("primal-dual", convex, solve.Patience{Steps: 12, Gain: 8e-4})
+	run.Drive("primal-dual", convex, solve.Patience{Steps: 12, Gain: 6e-4})
 	dual := convex.dual
 	run.Drive("anneal", &sumRounding{convex: convex, seed: cmp.Or(settings.Seed, 1)}, solve.Patience{})
 	if labels, _, bound := run.Best(); math.IsInf(bound, 1) || labels == nil {

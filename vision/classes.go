@@ -11,15 +11,21 @@ import (
 	"github.com/labelimg/labelimg/potts"
 )
 
-// classGrid is the energy of denoising, with a level for each class.
-func (o observation) classGrid(ctx context.Context, options SegmentOptions) (*potts.Grid, error) {
-	model := DenoiseOptions{Prior: mrf.Potts, Weight: options.Weight, Neighbors: options.Neighbors, Settings: options.Settings}
-	s := newSurvey(o, model)
-	model.Levels, model.Noise = s.classLevels(options.Classes), s.noise
-	model, err := s.flat(ctx, model)
+// classGrid is the energy of denoising, with a level for each class. It completes the options.
+func (o observation) classGrid(ctx context.Context, options *SegmentOptions) (*potts.Grid, error) {
+	model := DenoiseOptions{
+		Levels: options.Levels, Sigma: options.Sigma, Prior: mrf.Potts, Noise: Gaussian,
+		Weight: options.Weight, Neighbors: options.Neighbors, Settings: options.Settings,
+	}
+	if model.Levels == nil {
+		s := newSurvey(o, model)
+		model.Levels = s.tidy(s.classLevels(options.Classes))
+	}
+	model, err := o.estimate(ctx, model)
 	if err != nil {
 		return nil, err
 	}
+	options.Levels, options.Sigma = model.Levels, model.Sigma
 	return o.grid(model), nil
 }
 

@@ -11,7 +11,6 @@ import (
 
 	"github.com/labelimg/labelimg/internal/fmath"
 	"github.com/labelimg/labelimg/internal/memory"
-	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/solve"
@@ -29,6 +28,9 @@ type SegmentOptions struct {
 	Box *image.Rectangle
 	// Classes is how many to find without hints. They are numbered from 0 by rising brightness.
 	Classes int
+	// Levels and Sigma are the classes' mean values and their noise. They are estimated unless set.
+	Levels []Level
+	Sigma  float64
 	// Probabilities has the picture's size and a channel for each class, or one for class 1 of two.
 	Probabilities *picture.Picture
 
@@ -53,10 +55,12 @@ func (o SegmentOptions) Validate() error {
 	switch {
 	case kinds != 1:
 		return fmt.Errorf("%w: give scribbles or a box, or a number of classes, or probabilities", solve.ErrSettings)
+	case o.Levels != nil && len(o.Levels) > o.Classes:
+		return fmt.Errorf("%w: %d levels for %d classes", solve.ErrSettings, len(o.Levels), o.Classes)
 	case o.Classes != 0 && (o.Classes < 2 || o.Classes > mostClasses):
 		return fmt.Errorf("%w: there can be 2 to %d classes, not %d", solve.ErrSettings, mostClasses, o.Classes)
 	}
-	return errors.Join(validateSmoothing(mrf.Penalty{}, o.Weight, o.Neighbors), o.Settings.Validate())
+	return DenoiseOptions{Levels: o.Levels, Sigma: o.Sigma, Weight: o.Weight, Neighbors: o.Neighbors, Settings: o.Settings}.Validate()
 }
 
 // A SegmentResult is a label for each pixel, and how close those are to the best for the final colour models.
@@ -94,7 +98,7 @@ func Segment(ctx context.Context, img image.Image, options SegmentOptions) (Segm
 	var h *hints
 	switch {
 	case options.Classes > 0:
-		g, err = o.classGrid(ctx, result.Options)
+		g, err = o.classGrid(ctx, &result.Options)
 	case options.Probabilities != nil:
 		g, err = o.probabilityGrid(result.Options)
 	default:

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"runtime/debug"
 	"slices"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 )
@@ -15,8 +17,12 @@ type command struct {
 	solves bool
 	// inputFlag may name the input instead of an argument.
 	inputFlag string
-	// partners is 1 if a second argument belongs to the first, and is not another input.
-	partners int
+	// pairs says that a second argument belongs to the first, and joins that with -o all do.
+	pairs, joins bool
+	// reads lists the extensions of the inputs in a folder. Without any there are no batches.
+	reads []string
+	// paged says that it takes the pages of a stack one by one.
+	paged bool
 	// suffix marks a result that goes beside its input: in.SUFFIX.png. Without
 	// one, the result goes to standard output.
 	suffix string
@@ -36,6 +42,9 @@ func (cmd *command) cli() *cli.Command {
 	if cmd.solves {
 		flags = append(flags, solverFlags()...)
 	}
+	if cmd.reads != nil {
+		flags = append(flags, batchFlags()...)
+	}
 	return &cli.Command{
 		Name: cmd.name, Usage: cmd.usage, Description: cmd.description, Flags: flags,
 		UsageText:       "labelimg " + cmd.name + " " + cmd.arguments + " [flags]",
@@ -47,17 +56,43 @@ func (cmd *command) cli() *cli.Command {
 
 func (cmd *command) run(c *cli.Context) error {
 	flags := &flagReader{Context: c}
-	settings, work := flags.settings(), cmd.prepare(flags)
+	settings, share, work := flags.settings(), flags.shard(), cmd.prepare(flags)
 	if flags.err != nil {
 		return flags.err
+	}
+	if settings.MaxMemory > 0 {
+		debug.SetMemoryLimit(settings.MaxMemory)
 	}
 	inputs := c.Args().Slice()
 	if c.IsSet(cmd.inputFlag) {
 		inputs = slices.Insert(inputs, 0, c.String(cmd.inputFlag))
 	}
-	if len(inputs) < 1 || len(inputs) > 1+cmd.partners {
+	if len(inputs) == 0 || (cmd.reads == nil && len(inputs) > 1 && !cmd.pairs) {
 		return usagef("%s needs %s; see labelimg %s --help", cmd.name, cmd.arguments, cmd.name)
 	}
-	j := &job{ctx: c.Context, command: cmd, flags: c, input: inputs[0], partner: c.Args().Get(1), settings: settings}
+	j := &job{ctx: c.Context, command: cmd, flags: c, settings: settings, page: wholeFile}
+	many, err := c.IsSet("out-dir") || c.IsSet("shard") || c.Bool("skip-existing"), error(nil)
+	switch listed := false; {
+	case cmd.reads == nil || (cmd.pairs && len(inputs) == 2 && !strings.Contains(strings.ToLower(inputs[1]), ".dd")):
+		if many {
+			return usagef("a pair of inputs is no batch; name its result with -o")
+		}
+	default:
+		if inputs, listed, err = j.expand(inputs); err != nil {
+			return err
+		}
+		many = many || ((listed || len(inputs) > 1) && !(cmd.joins && c.IsSet("output")))
+	}
+	if many {
+		b, err := newBatch(j, inputs, share, work)
+		if err != nil {
+			return err
+		}
+		return b.run()
+	}
+	j.input, j.partners = inputs[0], inputs[1:]
+	if j.outputs, err = j.plan(); err != nil {
+		return err
+	}
 	return j.run(work)
 }

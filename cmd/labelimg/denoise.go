@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -8,6 +9,7 @@ import (
 
 	"github.com/labelimg/labelimg/format/pictures"
 	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/vision"
 )
 
@@ -30,7 +32,7 @@ Examples:
 			option(modelHeading, "channels", "`WHAT` gets a label: auto, joint (a colour), separate (each channel) or opponent (brightness and two differences)"),
 			option(modelHeading, "mask", "fill in the pixels where `FILE` is 0"),
 		}, smoothingFlags()),
-		solves: true, suffix: "denoised", extension: sameKind,
+		solves: true, suffix: "denoised", extension: sameKind, reads: pictureExtensions, paged: true,
 		outputs: map[string]fileCheck{"output": pictureFile},
 		prepare: prepareDenoise,
 	}
@@ -43,29 +45,59 @@ func prepareDenoise(f *flagReader) func(*job) error {
 		Prior: penalty.Shape, Truncate: penalty.Truncate, Weight: f.nonNegative("weight"), Neighbors: f.neighbors(),
 		Channels: choice(f, "channels", "auto", vision.Joint, vision.Separate, vision.Opponent),
 	}
+	var estimated once[vision.DenoiseOptions]
 	return func(j *job) error {
-		noisy, err := j.readPicture(j.input)
+		stack, err := j.openStack(j.input)
 		if err != nil {
 			return err
 		}
-		options := given
-		options.Levels, options.Settings = levels.on(whiteOf(noisy)), j.settings
+		var mask *picture.Picture
 		if name := f.String("mask"); name != "" {
-			if options.Mask, err = j.readPicture(name); err != nil {
+			if mask, err = j.readPicture(name); err != nil {
 				return err
 			}
 		}
-		result, err := vision.Denoise(j.ctx, noisy, options)
+		// optionsFor completes the flags for a picture, or for a pile of so many pages.
+		optionsFor := func(p *picture.Picture, pages int) vision.DenoiseOptions {
+			options := given
+			if options.Levels, options.Settings = levels.on(whiteOf(p)), j.settings; mask != nil {
+				options.Mask = piled(slices.Repeat([]*picture.Picture{mask}, pages))
+			}
+			return options
+		}
+		var common vision.DenoiseOptions
+		if stack.Pages() > 1 {
+			common, err = estimated.get(j, func() (vision.DenoiseOptions, error) {
+				pile, pages, err := sample(stack)
+				if err != nil {
+					return given, err
+				}
+				return vision.EstimateDenoise(j.flags.Context, pile, optionsFor(pile, pages))
+			})
+		}
 		if err != nil {
 			return err
 		}
-		j.record(result.Result)
-		recordDenoise(j, result.Options, whiteOf(noisy))
-		if err := j.writeLabels("labels-out", result.Labels, noisy.Width, noisy.Height, 1); err != nil {
-			return err
-		}
-		return j.writePage("output", 1, func(format pictures.Format) *picture.Picture { return denoised(result, format) })
+		return j.eachPage(stack, func(_ int, noisy *picture.Picture, settings solve.Settings) (func(int) error, error) {
+			options := optionsFor(noisy, 1)
+			if own := options.Mask; stack.Pages() > 1 {
+				options = common
+				options.Mask = own
+			}
+			options.Settings = settings
+			result, err := vision.Denoise(j.ctx, noisy, options)
+			return func(pages int) error { return writeDenoised(j, result, whiteOf(noisy), pages) }, err
+		})
 	}
+}
+
+func writeDenoised(j *job, result vision.DenoiseResult, white float64, pages int) error {
+	j.record(result.Result)
+	recordDenoise(j, result.Options, white)
+	return errors.Join(
+		j.writeLabels("labels-out", result.Labels, result.Picture.Width, result.Picture.Height, pages),
+		j.writePage("output", pages, func(format pictures.Format) *picture.Picture { return denoised(result, format) }),
+	)
 }
 
 // whiteOf returns the value that #ffffff stands for in a picture.

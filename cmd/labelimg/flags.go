@@ -30,9 +30,6 @@ func flagsFirst(known []cli.Flag, args []string) ([]string, error) {
 			files = append(files, arg)
 			continue
 		}
-		if arg == "--generate-bash-completion" {
-			return args, nil
-		}
 		flags = append(flags, arg)
 		name, _, hasValue := strings.Cut(strings.TrimLeft(arg, "-"), "=")
 		found := slices.IndexFunc(known, func(f cli.Flag) bool { return slices.Contains(f.Names(), name) })
@@ -67,6 +64,7 @@ const (
 	modelHeading  = "Model:"
 	outputHeading = "Output:"
 	solverHeading = "Solver:"
+	batchHeading  = "Pipelines:"
 )
 
 func commonFlags() []cli.Flag {
@@ -76,6 +74,14 @@ func commonFlags() []cli.Flag {
 		&cli.BoolFlag{Category: outputHeading, Name: "quiet", Aliases: []string{"q"}, Usage: "print only errors", DisableDefaultText: true},
 		option(solverHeading, "threads", "use `N` threads (default: every core)"),
 		option(solverHeading, "max-memory", "refuse a job that needs more than `SIZE`, such as 4GiB (default: what the machine or its cgroup allows)"),
+	}
+}
+
+func batchFlags() []cli.Flag {
+	return []cli.Flag{
+		option(batchHeading, "out-dir", "write the results for several inputs, a folder or @list to `DIR`"),
+		toggle(batchHeading, "skip-existing", "leave out the inputs whose results exist"),
+		option(batchHeading, "shard", "take the share `K/N` (K from 0) of the inputs, or of one stack's pages; auto or auto/N on a cluster"),
 	}
 }
 

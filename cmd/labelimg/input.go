@@ -2,7 +2,6 @@ package main
 
 import (
 	"bytes"
-	"context"
 	"errors"
 	"io"
 	"io/fs"
@@ -59,7 +58,7 @@ func (j *job) drain(pipe io.Reader) ([]byte, error) {
 	case err := <-done:
 		return data.Bytes(), err
 	case <-j.flags.Context.Done():
-		return nil, context.Cause(j.flags.Context)
+		return nil, j.interrupted()
 	}
 }
 
@@ -81,16 +80,18 @@ func (j *job) openStack(name string) (pictures.Stack, error) {
 	return stack, blame(name, err)
 }
 
-// isStack reports whether a file has several pages. Any error shows later, when it is read.
-func isStack(name string) bool {
-	info, err := os.Stat(name)
-	if err != nil || !info.Mode().IsRegular() {
-		return false
+// pageCount returns a file's pages, or 0 if it is no picture. Any error shows later, when it is read.
+func pageCount(name string) int {
+	if info, err := os.Stat(name); err != nil || !info.Mode().IsRegular() {
+		return 0
 	}
 	var j job
 	defer j.close()
 	stack, err := j.openStack(name)
-	return err == nil && stack.Pages() > 1
+	if err != nil {
+		return 0
+	}
+	return stack.Pages()
 }
 
 // readPicture reads a file that must have one page.

@@ -19,13 +19,17 @@ type job struct {
 	command  *command
 	flags    *cli.Context
 	input    string
-	partner  string
+	partners []string // further inputs that belong to the first
+	page     int      // or wholeFile
+	batched  bool
 	settings solve.Settings
 
 	started time.Time
 	opened  []*os.File
 	outputs map[string]*output // by the flag that names them
 	report  *report
+	total   solve.Result // over the pages so far
+	bar     *progress
 	trace   []solve.Progress
 }
 
@@ -33,6 +37,10 @@ type job struct {
 func (j *job) run(work func(*job) error) error {
 	j.started = time.Now()
 	defer j.close()
+	if _, err := os.Stat(j.input); j.input != "-" && err != nil { // the likelier mistake comes first
+		_, err = j.open(j.input)
+		return err
+	}
 	if err := j.createOutputs(); err != nil {
 		return err
 	}
@@ -42,9 +50,12 @@ func (j *job) run(work func(*job) error) error {
 		defer cancel()
 	}
 	j.startTrace()
-	bar := j.startProgress()
+	j.startProgress()
 	err := work(j)
-	bar.stop()
+	j.bar.stop()
+	if j.bar = nil; err == nil && j.batched {
+		err = j.interrupted() // a second attempt would take a hasty result for finished
+	}
 	if err != nil {
 		return blame(j.input, err)
 	}
@@ -54,14 +65,24 @@ func (j *job) run(work func(*job) error) error {
 	if err := j.commit(); err != nil {
 		return err
 	}
-	j.summarise()
+	if !j.batched {
+		j.summarise()
+	}
 	return nil
 }
 
-func (j *job) close() {
+// interrupted returns an error once a signal has come.
+func (j *job) interrupted() error { return context.Cause(j.flags.Context) }
+
+func (j *job) closeInputs() {
 	for _, file := range j.opened {
 		_ = file.Close() // it was only read
 	}
+	j.opened = nil
+}
+
+func (j *job) close() {
+	j.closeInputs()
 	for _, out := range j.outputs {
 		out.discard()
 	}
@@ -70,7 +91,7 @@ func (j *job) close() {
 // say prints a line for people, unless they asked for quiet.
 func (j *job) say(format string, args ...any) {
 	if !j.flags.Bool("quiet") {
-		fmt.Fprintln(os.Stderr, oneLine(fmt.Sprintf(format, args...)))
+		j.bar.print(oneLine(fmt.Sprintf(format, args...)))
 	}
 }
 

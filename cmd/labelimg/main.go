@@ -32,18 +32,17 @@ func main() {
 }
 
 func commands() []*command {
-	return []*command{denoiseCommand(), segmentCommand(), tomoCommand(), matchCommand(), solveCommand(), projectCommand(), scoreCommand()}
+	return []*command{denoiseCommand(), segmentCommand(), tomoCommand(), matchCommand(), solveCommand(), projectCommand(), scoreCommand(), convertCommand()}
 }
 
 func run(ctx context.Context, args []string) error {
 	app := &cli.App{
-		Name:                 "labelimg",
-		Usage:                "label pictures, with a bound on how far from optimal the answer is",
-		UsageText:            "labelimg COMMAND FILE... [flags]\nlabelimg COMMAND --help",
-		Version:              version,
-		EnableBashCompletion: true,
-		OnUsageError:         explainUsage,
-		ExitErrHandler:       func(*cli.Context, error) {}, // main exits
+		Name:           "labelimg",
+		Usage:          "label pictures, with a bound on how far from optimal the answer is",
+		UsageText:      "labelimg COMMAND FILE... [flags]\nlabelimg COMMAND --help",
+		Version:        version,
+		OnUsageError:   explainUsage,
+		ExitErrHandler: func(*cli.Context, error) {}, // main exits
 		Action: func(c *cli.Context) error {
 			if c.Args().Present() {
 				return usagef("there is no command %q; see labelimg --help", c.Args().First())
@@ -55,6 +54,7 @@ func run(ctx context.Context, args []string) error {
 	for _, cmd := range commands() {
 		app.Commands = append(app.Commands, cmd.cli())
 	}
+	app.Commands = append(app.Commands, completionCommand())
 	if len(args) > 1 {
 		if cmd := app.Command(args[1]); cmd != nil {
 			rest, err := flagsFirst(cmd.Flags, args[2:])

@@ -30,12 +30,12 @@ Examples:
 			option(modelHeading, "jitter", "the deviation `S` between a point and its partner"),
 			option(outputHeading, "draw", "draw the pairs in `FILE`: .png or .svg"),
 		},
-		solves: true, suffix: "matched", partners: 1, extension: func(string) string { return ".csv" },
+		solves: true, suffix: "matched", pairs: true, reads: []string{".dd"}, extension: func(string) string { return ".csv" },
 		outputs: map[string]fileCheck{"output": oneOf(".csv", ".txt"), "draw": oneOf(".png", ".svg"), "labels-out": oneOf(".npy")},
 		prepare: func(f *flagReader) func(*job) error {
 			jitter := f.positive("jitter")
 			return func(j *job) error {
-				if j.partner == "" {
+				if len(j.partners) == 0 {
 					return matchModel(j)
 				}
 				return matchPoints(j, jitter)
@@ -74,7 +74,7 @@ func matchModel(j *job) error {
 
 func matchPoints(j *job, jitter float64) error {
 	var places [2][]matching.Point
-	for side, name := range []string{j.input, j.partner} {
+	for side, name := range []string{j.input, j.partners[0]} {
 		var err error
 		if places[side], err = readPoints(j, name); err != nil {
 			return blame(name, err)
@@ -88,9 +88,7 @@ func matchPoints(j *job, jitter float64) error {
 	estimateNumber(j, "jitter", result.Options.Jitter)
 	setting(j, "rotation", math.Atan2(result.Motion.Sin, result.Motion.Cos)*180/math.Pi)
 	setting(j, "shift", []float64{result.Motion.Shift.X, result.Motion.Shift.Y})
-	for _, warning := range result.Warnings {
-		j.warn(warning)
-	}
+	j.warn(result.Warnings...)
 	return err
 }
 

@@ -2,14 +2,11 @@ package main
 
 import (
 	"bufio"
-	"cmp"
 	"fmt"
 	"io"
 	"maps"
 	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"golang.org/x/term"
 
@@ -49,95 +46,7 @@ func (o *output) discard() {
 	}
 }
 
-func anyFile(string) error { return nil }
-
-func pictureFile(extension string) error {
-	_, err := pictures.FormatOf(extension)
-	return err
-}
-
-func oneOf(extensions ...string) fileCheck {
-	return func(extension string) error {
-		if !slices.Contains(extensions, extension) {
-			return fmt.Errorf("the extension %q is not one of %s", extension, listed(extensions))
-		}
-		return nil
-	}
-}
-
-// sameKind keeps a picture's format where that loses nothing, and otherwise picks PNG.
-func sameKind(input string) string {
-	if f, err := pictures.FormatOf(filepath.Ext(input)); err == nil && f.Exact() {
-		return strings.ToLower(filepath.Ext(input))
-	}
-	return string(pictures.PNG)
-}
-
-// stem returns a file name without its extension, and without .gz after that.
-func stem(name string) string {
-	name = strings.TrimSuffix(name, ".gz")
-	return strings.TrimSuffix(name, filepath.Ext(name))
-}
-
-// checks returns the flags that name outputs, with what each accepts.
-func (cmd *command) checks() map[string]fileCheck {
-	checks := map[string]fileCheck{}
-	if cmd.solves {
-		checks["report"], checks["labels-out"] = anyFile, oneOf(".npy", ".png", ".tif", ".tiff")
-		checks["trace"], checks["plot"] = anyFile, oneOf(".png", ".svg")
-	}
-	maps.Copy(checks, cmd.outputs)
-	return checks
-}
-
-// plan returns the outputs that the flags ask for, not yet created.
-func (j *job) plan() (map[string]*output, error) {
-	planned, taken := map[string]*output{}, map[string]string{}
-	for _, flag := range slices.Sorted(maps.Keys(j.command.checks())) {
-		out := j.name(flag)
-		if out == nil {
-			continue
-		}
-		if err := j.command.checks()[flag](out.extension); err != nil {
-			return nil, usagef("--%s %s: %v", flag, out.name, err)
-		}
-		place, _ := filepath.Abs(out.name)
-		if other := taken[place]; other != "" && out.name != os.DevNull {
-			return nil, usagef("--%s and --%s would both write %s", other, flag, shown(out.name, "to standard output"))
-		}
-		planned[flag], taken[place] = out, flag
-	}
-	return planned, nil
-}
-
-// name returns the output for one flag, or nil if there is none.
-func (j *job) name(flag string) *output {
-	name := j.flags.String(flag)
-	extension := strings.ToLower(filepath.Ext(name))
-	if flag != "output" {
-		if name == "" {
-			return nil
-		}
-		return &output{name: name, extension: cmp.Or(extension, map[bool]string{true: ".npy", false: ".png"}[flag == "labels-out"])}
-	}
-	if chosen := strings.TrimPrefix(strings.ToLower(j.flags.String("format")), "."); chosen != "" {
-		extension = "." + chosen
-	}
-	extension = cmp.Or(extension, j.command.extension(j.input))
-	if name == "" && j.input != "-" && j.command.suffix != "" {
-		name = stem(j.input) + "." + j.command.suffix + extension
-	}
-	return &output{name: cmp.Or(name, "-"), extension: extension}
-}
-
 func (j *job) createOutputs() (err error) {
-	if _, err := os.Stat(j.input); j.input != "-" && err != nil { // the likelier mistake comes first
-		_, err = j.open(j.input)
-		return err
-	}
-	if j.outputs, err = j.plan(); err != nil {
-		return err
-	}
 	for _, flag := range slices.Sorted(maps.Keys(j.outputs)) {
 		out := j.outputs[flag]
 		if out.name != "-" {

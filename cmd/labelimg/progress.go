@@ -33,15 +33,14 @@ func newProgress(quiet bool, text string) *progress {
 }
 
 // startProgress shows how many of the digits that are wanted of the gap have been reached.
-func (j *job) startProgress() *progress {
-	p := newProgress(j.flags.Bool("quiet"), "preparing")
-	if p != nil {
+func (j *job) startProgress() {
+	bar := newProgress(j.flags.Bool("quiet") || j.batched, "preparing")
+	if j.bar = bar; bar != nil && pageCount(j.input) <= 1 {
 		j.observe(func(at solve.Progress) {
 			digits := math.Log(at.Gap) / math.Log(min(j.settings.WantedGap(), 0.5))
-			p.set(digits, fmt.Sprintf("%s: gap %.1e", at.Method, at.Gap))
+			bar.set(digits, fmt.Sprintf("%s: gap %.1e", at.Method, at.Gap))
 		})
 	}
-	return p
 }
 
 // observe adds a listener to the solver's progress.
@@ -60,6 +59,16 @@ func (p *progress) set(fraction float64, text string) {
 		defer p.mutex.Unlock()
 		p.fraction, p.text = min(max(fraction, 0), 0.99), oneLine(text)
 	}
+}
+
+// print writes a line to standard error, over the bar if that is showing.
+func (p *progress) print(line string) {
+	if p != nil {
+		p.mutex.Lock()
+		defer p.mutex.Unlock()
+		line = "\r\x1b[K" + line
+	}
+	fmt.Fprintln(os.Stderr, line)
 }
 
 // draw ignores errors, since a terminal that cannot be written to harms no result.

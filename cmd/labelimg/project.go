@@ -33,7 +33,7 @@ Examples:
 			option(modelHeading, "noise", "add Gaussian noise of deviation `SHARE` times the highest reading"),
 			option(modelHeading, "seed", "start the noise from `N`"),
 		}, smoothingFlags()[:3]),
-		suffix: "projected", extension: func(string) string { return ".json" },
+		suffix: "projected", reads: pictureExtensions, extension: func(string) string { return ".json" },
 		outputs: map[string]fileCheck{"output": oneOf(".json", ".txt", ".npy", ".tif", ".tiff", ".csv")},
 		prepare: prepareProject,
 	}

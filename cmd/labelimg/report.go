@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -33,6 +34,8 @@ type report struct {
 	Version       string `json:"version"`
 	Command       string `json:"command"`
 	Input         string `json:"input"`
+	Page          *int   `json:"page,omitempty"`
+	Pages         int    `json:"pages,omitempty"`
 	Output        string `json:"output"`
 
 	Energy     number     `json:"energy"`
@@ -57,14 +60,27 @@ type report struct {
 	Estimated []string `json:"estimated,omitempty"`
 }
 
-// record adds a result to the job's report.
+func (j *job) pageNumber() *int {
+	if j.page == wholeFile {
+		return nil
+	}
+	return &j.page
+}
+
+// record adds a result to the job's report. The results of a stack's pages add up.
 func (j *job) record(result solve.Result) {
-	s := j.settings
+	s, earlier := j.settings, cmp.Or(j.report, &report{})
+	if j.report != nil {
+		result = j.total.Plus(result)
+	}
+	j.total = result
+	j.total.Labels = nil
 	j.report = &report{
 		FormatVersion: reportVersion, Version: version, Command: j.command.name, Input: j.input, Output: j.outputs["output"].name,
 		Energy: number(result.Energy), LowerBound: number(result.LowerBound), Gap: number(result.Gap),
 		Optimal: result.Optimal, Feasible: result.Feasible, Stop: result.Stop,
 		Solver: string(cmp.Or(s.Solver, solve.Auto)), Methods: append([]string{}, result.Methods...), Iterations: result.Iterations,
+		Page: j.pageNumber(), Pages: earlier.Pages + 1, Warnings: earlier.Warnings, Residual: earlier.Residual,
 		Settings: map[string]json.RawMessage{},
 	}
 	gap := s.WantedGap()
@@ -81,7 +97,18 @@ func (j *job) record(result solve.Result) {
 	}
 }
 
-func (j *job) warn(warning string) { j.report.Warnings = append(j.report.Warnings, warning) }
+// warn adds warnings to the report. A stack's pages could repeat one without end.
+func (j *job) warn(warnings ...string) {
+	const most = 5
+	all := slices.Concat(j.report.Warnings, warnings)
+	j.report.Warnings = all[:min(len(all), most)]
+}
+
+func (j *job) sayWarnings() {
+	for _, warning := range j.report.Warnings {
+		j.say("labelimg: warning: %s: %s", shown(j.input, "standard input"), warning)
+	}
+}
 
 type settingValue interface {
 	~string | ~float64 | int | uint64 | bool | []float64 | [][]float64
@@ -136,9 +163,7 @@ func (j *job) summarise() {
 	if r == nil {
 		return
 	}
-	for _, warning := range r.Warnings {
-		j.say("labelimg: warning: %s: %s", shown(j.input, "standard input"), warning)
-	}
+	j.sayWarnings()
 	verdict := fmt.Sprintf("gap %.1e", r.Gap)
 	switch {
 	case r.Optimal:

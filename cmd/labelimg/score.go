@@ -15,21 +15,21 @@ can be scored against a mask of 0 and 255.
 
 Example:
   labelimg score out.png truth.png`,
-		partners: 1, extension: func(string) string { return ".json" },
+		pairs: true, extension: func(string) string { return ".json" },
 		outputs: map[string]fileCheck{"output": anyFile},
 		prepare: func(*flagReader) func(*job) error { return score },
 	}
 }
 
 func score(j *job) error {
-	if j.partner == "" {
+	if len(j.partners) != 1 {
 		return usagef("score needs RESULT TRUTH")
 	}
 	result, err := j.readPicture(j.input)
 	if err != nil {
 		return err
 	}
-	truth, err := j.readPicture(j.partner)
+	truth, err := j.readPicture(j.partners[0])
 	if err != nil {
 		return err
 	}

@@ -7,12 +7,14 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/labelimg/labelimg/format/npy"
 	"github.com/labelimg/labelimg/format/pictures"
 	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/vision"
 )
 
@@ -37,17 +39,10 @@ Examples:
 			option(outputHeading, "cutout", "write the object on transparency to `FILE`"),
 			option(outputHeading, "object", "the cutout's label `N` (default: the lowest above 0)"),
 		}, smoothingFlags()[2:]),
-		solves: true, suffix: "segmented", extension: pngUnlessStack,
+		solves: true, suffix: "segmented", extension: pngUnlessStack, reads: pictureExtensions, paged: true,
 		outputs: map[string]fileCheck{"output": labelFile, "overlay": pictureFile, "cutout": labelFile},
 		prepare: prepareSegment,
 	}
-}
-
-func pngUnlessStack(input string) string {
-	if isStack(input) {
-		return ".tif"
-	}
-	return ".png"
 }
 
 func prepareSegment(f *flagReader) func(*job) error {
@@ -60,36 +55,73 @@ func prepareSegment(f *flagReader) func(*job) error {
 	} else if f.IsSet("box") {
 		f.fail("box", "four whole numbers: x,y,width,height")
 	}
+	if f.err == nil && !f.IsSet("scribbles") && !f.IsSet("box") && !f.IsSet("classes") && !f.IsSet("probabilities") {
+		f.err = usagef("segment needs --scribbles, --box, --classes or --probabilities")
+	}
+	var estimated once[vision.SegmentOptions]
 	return func(j *job) error {
-		p, err := j.readPicture(j.input)
+		stack, err := j.openStack(j.input)
 		if err != nil {
 			return err
 		}
-		options, err := withHints(j, given, p)
+		common := given
+		if common.Settings = j.settings; stack.Pages() > 1 && given.Classes > 0 {
+			common, err = estimated.get(j, func() (vision.SegmentOptions, error) {
+				pile, _, err := sample(stack)
+				if err != nil {
+					return given, err
+				}
+				common.Observe = nil
+				result, err := vision.Segment(j.flags.Context, pile, common)
+				return result.Options, err
+			})
+		}
 		if err != nil {
 			return err
 		}
-		result, err := vision.Segment(j.ctx, p, options)
+		hints, err := openHints(j, stack)
 		if err != nil {
 			return err
 		}
-		return writeSegments(j, result, object, 1)
+		return j.eachPage(stack, func(page int, p *picture.Picture, settings solve.Settings) (func(int) error, error) {
+			options := common
+			options.Settings = settings
+			if err := hints(&options, page, p); err != nil {
+				return nil, err
+			}
+			result, err := vision.Segment(j.ctx, p, options)
+			return func(pages int) error { return writeSegments(j, result, object, pages) }, err
+		})
 	}
 }
 
-// withHints reads the files that the flags name.
-func withHints(j *job, options vision.SegmentOptions, p *picture.Picture) (_ vision.SegmentOptions, err error) {
-	options.Settings = j.settings
-	if name := j.flags.String("scribbles"); name != "" {
-		if options.Scribbles, err = j.readPicture(name); err != nil {
-			return options, err
+// openHints returns a function that adds a page's hints from the files that the flags name.
+// Scribbles have one page, or as many as the stack.
+func openHints(j *job, stack pictures.Stack) (add func(*vision.SegmentOptions, int, *picture.Picture) error, err error) {
+	name, probabilities := j.flags.String("scribbles"), j.flags.String("probabilities")
+	var scribbles pictures.Stack
+	if name != "" {
+		if scribbles, err = j.openStack(name); err == nil && scribbles.Pages() != 1 && scribbles.Pages() != stack.Pages() {
+			err = blame(name, fmt.Errorf("it has %d pages, and the picture %d", scribbles.Pages(), stack.Pages()))
 		}
 	}
-	if name := j.flags.String("probabilities"); name != "" {
-		options.Probabilities, err = readProbabilities(j, name, p.Width, p.Height)
-		err = blame(name, err)
+	if probabilities != "" && stack.Pages() > 1 {
+		err = errors.New("probabilities are for one picture, and this is a stack; split it with labelimg convert --shard 0/1")
 	}
-	return options, err
+	var reading sync.Mutex
+	return func(options *vision.SegmentOptions, page int, p *picture.Picture) (err error) {
+		reading.Lock()
+		defer reading.Unlock()
+		if scribbles != nil {
+			if options.Scribbles, err = scribbles.Page(page % scribbles.Pages()); err != nil {
+				return blame(name, err)
+			}
+		}
+		if probabilities != "" {
+			options.Probabilities, err = readProbabilities(j, probabilities, p.Width, p.Height)
+		}
+		return blame(probabilities, err)
+	}, err
 }
 
 // readProbabilities takes an array with the classes first or last, or a picture with a channel for each.

@@ -40,7 +40,7 @@ Examples:
 			option(modelHeading, "edge-weights", "multiply each penalty by its entry in `FILE`: .npy, 2 x height x width, to the right and then down"),
 			option(outputHeading, "evaluate", "print the energy of the labels in `FILE` beside our bound"),
 		}, smoothingFlags()),
-		solves: true, suffix: "solved",
+		solves: true, suffix: "solved", reads: []string{".uai", ".lg", ".npy"},
 		extension: func(input string) string {
 			return map[bool]string{true: ".npy", false: ".mpe"}[strings.EqualFold(filepath.Ext(input), ".npy")]
 		},

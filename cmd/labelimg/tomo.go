@@ -15,6 +15,7 @@ import (
 	"github.com/labelimg/labelimg/internal/numbers"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/tomography"
 )
 
@@ -40,7 +41,8 @@ Examples:
 			option(modelHeading, "background", "subtract `VALUE`, which a line integral reads where there is nothing"),
 			option(modelHeading, "hardening", "undo measured = p - `B` p^2; a number or auto (default: 0)"),
 		}, smoothingFlags()),
-		solves: true, suffix: "tomo", inputFlag: "proj",
+		solves: true, suffix: "tomo", inputFlag: "proj", paged: true,
+		reads:     append([]string{".csv", ".json", ".txt"}, pictureExtensions...),
 		extension: pngUnlessStack,
 		outputs:   map[string]fileCheck{"output": pictureFile},
 		prepare:   prepareTomo,
@@ -52,11 +54,13 @@ type tomoFlags struct {
 	geometry tomography.Geometry
 	options  tomography.ScanOptions
 	mask     string
+	// estimated is shared by the slices of a stack.
+	estimated *once[tomography.ScanResult]
 }
 
 func prepareTomo(f *flagReader) func(*job) error {
 	levels, penalty := f.levels(), f.penalty()
-	t := tomoFlags{geometry: f.geometry(), options: tomography.ScanOptions{
+	t := tomoFlags{estimated: new(once[tomography.ScanResult]), geometry: f.geometry(), options: tomography.ScanOptions{
 		LevelCount: levels.count, Levels: slices.Concat(levels.values...), Sigma: f.positive("sigma"),
 		Prior: penalty.Shape, Truncate: penalty.Truncate, Weight: f.nonNegative("weight"), Neighbors: f.neighbors(),
 		Transmission: f.IsSet("transmission"), OpenBeam: f.positive("transmission"), Background: f.number("background", "a number or auto", anyNumber),
@@ -152,17 +156,11 @@ func (t tomoFlags) solveSums(j *job, sums *tomography.Sums, levels []float64) er
 }
 
 // scan returns one page as a scan. A stored geometry has its readings in our order already.
-func (t tomoFlags) scan(j *job, stack pictures.Stack, page int, stored tomography.Geometry) (scan tomography.Scan, err error) {
-	p, err := stack.Page(page)
-	if err != nil {
-		return scan, err
-	}
+func (t tomoFlags) scan(p *picture.Picture, g tomography.Geometry) (scan tomography.Scan, err error) {
 	if p = arranged(p.Expanded(), t.geometry.Convention); !p.Gray() {
 		return scan, errors.New("a sinogram has one channel, and this picture has colours")
 	}
-	if scan.Geometry, err = j.overlay(stored, t.geometry); err != nil {
-		return scan, err
-	}
+	scan.Geometry = g
 	if scan.Bins = p.Width; scan.Angles == nil {
 		scan.Angles = tomography.EvenAngles(p.Height)
 	}
@@ -184,25 +182,58 @@ func (t tomoFlags) reconstruct(j *job, stack pictures.Stack, stored tomography.G
 			return err
 		}
 	}
-	scan, err := t.scan(j, stack, 0, stored)
+	g, err := j.overlay(stored, t.geometry)
+	if err == nil && stack.Pages() > 1 {
+		var common tomography.ScanResult
+		common, err = t.estimated.get(j, func() (tomography.ScanResult, error) { return t.estimate(j, stack, g) })
+		t.options, g = common.Options, common.Geometry
+	}
 	if err != nil {
 		return err
 	}
-	result, err := tomography.Reconstruct(j.ctx, scan, t.options)
-	if err != nil {
-		return err
-	}
-	err = writeSlice(j, result.Result, result.Options.Levels, 1)
-	recordScan(j, result)
-	return err
+	return j.eachPage(stack, func(_ int, p *picture.Picture, settings solve.Settings) (func(int) error, error) {
+		scan, err := t.scan(p, g)
+		if err != nil {
+			return nil, err
+		}
+		options := t.options
+		options.Settings = settings
+		result, err := tomography.Reconstruct(j.ctx, scan, options)
+		return func(pages int) error {
+			defer recordScan(j, result)
+			return writeSlice(j, result.Result, result.Options.Levels, pages)
+		}, err
+	})
 }
 
+// estimate finds a stack's options on the slice, among a few, that varies the most.
+func (t tomoFlags) estimate(j *job, stack pictures.Stack, g tomography.Geometry) (common tomography.ScanResult, err error) {
+	var fullest tomography.Scan
+	most := -1.0
+	for _, page := range samplePages(stack, 9) {
+		p, err := stack.Page(page)
+		if err != nil {
+			return common, onPage(stack, page, err)
+		}
+		scan, err := t.scan(p, g)
+		if err != nil {
+			return common, err
+		}
+		if spread := numbers.Quantile(scan.Data, 0.99) - numbers.Quantile(scan.Data, 0.01); spread > most || fullest.Data == nil {
+			fullest, most = scan, spread
+		}
+	}
+	common.Options, common.Geometry, err = tomography.EstimateScan(j.flags.Context, fullest, t.options)
+	return common, err
+}
+
+// writeSlice adds one slice to the outputs. The report has a stack's largest residual.
 func writeSlice(j *job, result tomography.Result, levels []float64, pages int) error {
 	j.record(result.Result)
-	j.report.Residual = new(number(result.Residual))
-	for _, warning := range result.Warnings {
-		j.warn(warning)
+	if j.report.Residual == nil || number(result.Residual) > *j.report.Residual {
+		j.report.Residual = new(number(result.Residual))
 	}
+	j.warn(result.Warnings...)
 	width, height := result.Picture.Width, result.Picture.Height
 	return errors.Join(j.writeLabels("labels-out", result.Labels, width, height, pages), j.writePage("output", pages, func(format pictures.Format) *picture.Picture {
 		p, values := picture.New(width, height, 1, picture.Float64), slices.Clone(levels)

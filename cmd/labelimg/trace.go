@@ -11,6 +11,7 @@ import (
 // startTrace records the solver's progress, if an output will need it.
 func (j *job) startTrace() {
 	if j.outputs["trace"] != nil || j.outputs["plot"] != nil {
+		j.trace = []solve.Progress{}
 		j.observe(func(at solve.Progress) { j.trace = append(j.trace, at) })
 	}
 }

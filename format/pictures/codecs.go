@@ -11,7 +11,6 @@ import (
 	"math"
 	"strings"
 
-	"golang.org/x/image/bmp"
 	"golang.org/x/image/webp"
 
 	"github.com/labelimg/labelimg/format"
@@ -31,7 +30,6 @@ type codec struct {
 var (
 	jpegCodec = codec{"JPEG", jpeg.DecodeConfig, jpeg.Decode, 22, 1.0 / 1024}
 	gifCodec  = codec{"GIF", gif.DecodeConfig, gif.Decode, 5, 0}
-	bmpCodec  = codec{"BMP", bmp.DecodeConfig, bmp.Decode, 8, 1.0 / 8}
 	webpCodec = codec{"WebP", webp.DecodeConfig, webp.Decode, 12, 0}
 )
 

@@ -153,11 +153,16 @@ func TestJPEGIsTurnedUprightWhenXMPPrecedesExif(t *testing.T) {
 	for i := range 8 * 8 {
 		p.Samples.Set(i/8*32+i%8, 255) // the top left corner
 	}
-	const xmp = "\xff\xe1\x00\x0chttp://ns."
-	const exif = "\xff\xe1\x00\x22Exif\x00\x00MM\x00*\x00\x00\x00\x08\x00\x01\x01\x12\x00\x03\x00\x00\x00\x01\x00\x06\x00\x00\x00\x00\x00\x00"
-	plain := encode(pictures.JPEG, p)
-	got := brute.Must(decode(slices.Concat(plain[:2], []byte(xmp+exif), plain[2:])))[0]
+	got := brute.Must(decode(turnedJPEG(p)))[0]
 	if got.Width != 16 || got.Color(12, 3).R < 0xf000 || got.Color(3, 3).R > 0x1000 {
 		t.Errorf("a quarter turn clockwise gave %v with %v at the top right", got.Bounds(), got.Color(12, 3))
 	}
+}
+
+// turnedJPEG encodes a picture that is to be shown a quarter turn clockwise.
+func turnedJPEG(p *picture.Picture) []byte {
+	const xmp = "\xff\xe1\x00\x0chttp://ns."
+	const exif = "\xff\xe1\x00\x22Exif\x00\x00MM\x00*\x00\x00\x00\x08\x00\x01\x01\x12\x00\x03\x00\x00\x00\x01\x00\x06\x00\x00\x00\x00\x00\x00"
+	plain := encode(pictures.JPEG, p)
+	return slices.Concat(plain[:2], []byte(xmp+exif), plain[2:])
 }

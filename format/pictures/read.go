@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/labelimg/labelimg/format"
+	"github.com/labelimg/labelimg/format/bmp"
 	"github.com/labelimg/labelimg/format/npy"
 	"github.com/labelimg/labelimg/format/png"
 	"github.com/labelimg/labelimg/format/pnm"
@@ -44,8 +45,8 @@ func Open(file *io.SectionReader, maxMemory int64) (Stack, error) {
 		return one(readJPEG)
 	case starts("GIF8"):
 		return one(gifCodec.read)
-	case starts("BM"):
-		return one(bmpCodec.read)
+	case starts(bmp.Magic):
+		return one(bmp.Read)
 	case starts("RIFF") && strings.HasSuffix(start, "WEBP"):
 		return one(readWebP)
 	case slices.ContainsFunc(tiff.Magics, starts):

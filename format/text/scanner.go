@@ -112,6 +112,9 @@ func Quote(word string) string {
 
 // Number reads a number, which may be infinite but not NaN.
 func (s *Scanner) Number(what string) float64 {
+	if v, ok := s.short(); ok {
+		return v
+	}
 	word := s.Word()
 	v, ok := ParseNumber(word)
 	if !ok || math.IsNaN(v) {
@@ -123,6 +126,11 @@ func (s *Scanner) Number(what string) float64 {
 
 // Int reads a whole number from low to high. After an error it returns low.
 func (s *Scanner) Int(what string, low, high int) int {
+	before := s.at
+	if v, ok := s.short(); ok && v == math.Trunc(v) && v >= float64(low) && v <= float64(high) {
+		return int(v)
+	}
+	s.at = before
 	word := s.Word()
 	v, ok := ParseNumber(word)
 	if !ok || v != math.Trunc(v) || v < float64(low) || v > float64(high) || bytes.IndexByte(word, ',') >= 0 {
@@ -144,7 +152,7 @@ func (s *Scanner) Count(what string) int {
 
 // ParseNumber reads a number with a decimal point or a decimal comma.
 func ParseNumber(word []byte) (float64, bool) {
-	if v, ok := parseShort(word); ok {
+	if v, length := parseShort(word); length == len(word) && length > 0 {
 		return v, true
 	}
 	plain := string(word)
@@ -155,29 +163,47 @@ func ParseNumber(word []byte) (float64, bool) {
 	return v, err == nil && !strings.ContainsAny(plain, "xX_")
 }
 
-// parseShort is the common case: digits that a float64 holds exactly, over an exact power of ten.
-func parseShort(word []byte) (float64, bool) {
-	const mostDigits = 15
-	digits, sign := word, 1.0
-	if len(word) > 0 && word[0] == '-' {
-		digits, sign = word[1:], -1
+// short reads the next word if parseShort takes it. Models are millions of such words.
+func (s *Scanner) short() (float64, bool) {
+	data, at := s.data, s.at
+	for at < len(data) && data[at] <= ' ' {
+		at++
 	}
-	if len(digits) > mostDigits {
-		return 0, false
+	v, length := parseShort(data[at:])
+	if end := at + length; length > 0 && end < len(data) && data[end] <= ' ' {
+		s.start, s.at = at, end
+		return v, true
 	}
-	whole, count, point := uint64(0), 0, -1
-	for _, c := range digits {
-		switch {
-		case c-'0' <= 9:
-			whole, count = 10*whole+uint64(c-'0'), count+1
-		case c == '.' && point < 0:
-			point = count
-		default:
-			return 0, false
+	return 0, false
+}
+
+const mostDigits = 15
+
+var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22}
+
+// parseShort reads the common case at the start of some text: digits that a float64
+// holds exactly, over an exact power of ten. It returns the length read, or 0.
+func parseShort(text []byte) (v float64, length int) {
+	at, sign := 0, 1.0
+	if len(text) > 0 && text[0] == '-' {
+		at, sign = 1, -1
+	}
+	whole, first, decimals := int64(0), at, 0
+	for ; at < len(text) && text[at]-'0' <= 9; at++ {
+		whole = 10*whole + int64(text[at]-'0')
+	}
+	digits := at - first
+	if at < len(text) && text[at] == '.' {
+		for at++; at < len(text) && text[at]-'0' <= 9; at++ {
+			whole, decimals = 10*whole+int64(text[at]-'0'), decimals+1
 		}
 	}
-	if point < 0 {
-		return sign * float64(whole), count > 0
+	digits += decimals
+	if at+3 < len(text) && text[at] == 'e' && text[at+1] == '-' && text[at+2]-'0' <= 9 && text[at+3]-'0' <= 9 {
+		decimals, at = decimals+int(10*(text[at+2]-'0')+text[at+3]-'0'), at+4
 	}
-	return sign * float64(whole) / math.Pow10(count-point), count > 0
+	if digits == 0 || digits > mostDigits || decimals >= len(powersOfTen) {
+		return 0, 0
+	}
+	return sign * float64(whole) / powersOfTen[decimals], at
 }

@@ -85,7 +85,7 @@ func contentLines(data []byte) (lines []line, err error) {
 // separatorOf judges by the last lines, which hold numbers. A space stands for any white space.
 func separatorOf(lines []line) rune {
 	var sample string
-	for _, l := range lines[max(len(lines)/2, len(lines)-5):] {
+	for _, l := range lines[max(min(len(lines)/2, 1), len(lines)-5):] {
 		sample += strings.TrimSpace(l.text) + "\n"
 	}
 	for _, separator := range ";|" {

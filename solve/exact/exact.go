@@ -16,6 +16,8 @@ import (
 	"github.com/labelimg/labelimg/mrf"
 )
 
+const smallModel = 1000 // variables
+
 // A Prover raises the bound to the optimum, with four times the effort at each step.
 type Prover struct {
 	dual      *mrf.Dual
@@ -33,8 +35,9 @@ type Prover struct {
 // NewProver returns a prover that works from a dual and the best labeling so far.
 // It is done once a step of the given operations fails, and its tables never take more than the given bytes.
 func NewProver(dual *mrf.Dual, best func() mrf.Labeling, mostWork, mostBytes float64) *Prover {
-	const firstEffort = 1 << 24
-	return &Prover{dual: dual.Clone(), best: best, effort: min(firstEffort, mostWork), mostWork: mostWork, mostBytes: mostBytes, islands: map[[2]int]outcome{}}
+	firstEffort := 1<<24 + float64(300*sizeOf(dual.Model))
+	mostWork = max(mostWork, firstEffort)
+	return &Prover{dual: dual.Clone(), best: best, effort: firstEffort, mostWork: mostWork, mostBytes: mostBytes, islands: map[[2]int]outcome{}}
 }
 
 // Step searches within its budget. The bound holds wherever that runs out.
@@ -43,7 +46,8 @@ func (p *Prover) Step(ctx context.Context) mrf.Iterate {
 	iterate := mrf.Iterate{Bound: math.Inf(-1), Done: p.effort >= p.mostWork}
 	p.effort, p.labels = 4*p.effort, slices.Clone(p.best())
 	energy := d.Energy(p.labels)
-	if len(d.Terms()) > 0 || math.IsInf(energy, 1) { // then no part is known to be settled
+	// With terms or no feasible labeling, no part is known to be settled. A small model is pruned faster whole.
+	if len(d.Terms()) > 0 || math.IsInf(energy, 1) || d.Variables() <= smallModel {
 		found := s.minimise(d.Clone(), energy)
 		iterate.Labels, iterate.Bound = found.labels, min(found.bound, found.energy)
 		return iterate

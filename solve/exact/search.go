@@ -50,7 +50,7 @@ func (s *search) minimise(d *mrf.Dual, ceiling float64) outcome {
 	const nodeWork = 30 // times the model's size
 	size, best := sizeOf(d.Model), outcome{energy: ceiling}
 	s.budget -= nodeWork * size
-	if p := newPlan(d.Model, max(4*nodeWork*size, s.budget/64), s.mostBytes); p != nil {
+	if p := newPlan(d.Model, min(max(4*nodeWork*size, s.budget/64), 1<<16+s.budget/64), s.mostBytes); p != nil {
 		s.budget -= 4 * p.work
 		labels, optimum := p.eliminate(d.Model)
 		if best.bound = optimum; optimum < ceiling {

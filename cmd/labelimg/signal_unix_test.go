@@ -1,0 +1,51 @@
+//go:build unix
+
+package main
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"syscall"
+	"testing"
+
+	"github.com/labelimg/labelimg/internal/brute"
+)
+
+// startBlocked starts a run and feeds it its picture through a pipe, which it opens after its outputs.
+func startBlocked(t *testing.T, args ...string) (cmd *exec.Cmd, output string) {
+	folder := t.TempDir()
+	pipe, output := filepath.Join(folder, "pipe"), filepath.Join(folder, "out.png")
+	brute.Check(syscall.Mkfifo(pipe, 0o600))
+	brute.Check(os.WriteFile(output, []byte("old"), 0o600))
+	cmd = exec.Command("labelimg", append([]string{"denoise", pipe, "-o", output, "--levels", "0:255:16", "--prior", "potts", "--solver", "subgradient", "--gap", "0"}, args...)...)
+	brute.Check(cmd.Start())
+	brute.Check(os.WriteFile(pipe, brute.Must(os.ReadFile("../../samples/shapes.png")), 0o600))
+	return cmd, output
+}
+
+func TestSignals(t *testing.T) {
+	for signal, want := range map[syscall.Signal]int{syscall.SIGINT: 130, syscall.SIGTERM: 143, syscall.SIGKILL: -1} {
+		cmd, output := startBlocked(t)
+		brute.Check(cmd.Process.Signal(signal))
+		_ = cmd.Wait()
+		// Whether the picture was read in time is a race. Either way the file is whole.
+		written := string(brute.Must(os.ReadFile(output)))
+		if cmd.ProcessState.ExitCode() != want || (written != "old" && (signal == syscall.SIGKILL || written[len(written)-8:len(written)-4] != "IEND")) {
+			t.Errorf("%v: status %d, and %d bytes", signal, cmd.ProcessState.ExitCode(), len(written))
+		}
+	}
+}
+
+func TestAClosedPipeLeavesNoFiles(t *testing.T) {
+	folder := t.TempDir()
+	reader, writer, err := os.Pipe()
+	brute.Check(err)
+	brute.Check(reader.Close())
+	cmd := exec.Command("labelimg", "denoise", "../../samples/shapes.png", "-o", "-", "--report", filepath.Join(folder, "report.json"))
+	cmd.Stdout = writer
+	_ = cmd.Run()
+	if left := brute.Must(os.ReadDir(folder)); cmd.ProcessState.ExitCode() != 1 || len(left) > 0 {
+		t.Errorf("status %d, and left %v", cmd.ProcessState.ExitCode(), left)
+	}
+}
