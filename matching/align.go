@@ -130,7 +130,7 @@ func (a *alignment) grow(m Motion, rings []int) (_ Motion, score float64) {
 		if m, score = a.refit(m, rings[:min(count, len(rings))]); count >= len(rings) {
 			return a.refit(m, rings)
 		}
-		if score < 1+least*float64(min(count, len(a.to.points))) {
+		if score < 1+float64(least*float64(min(count, len(a.to.points)))) {
 			return m, score
 		}
 	}

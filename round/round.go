@@ -162,7 +162,7 @@ func (r *Rounder) satisfyTerms(labels mrf.Labeling, s Solution) mrf.Labeling {
 		for _, v := range term.Scope() {
 			own = append(own, labels[v])
 			for k, p := range r.graph.Of(marginals, v) {
-				cost := changeCost * (1 - p)
+				cost := float64(changeCost * (1 - p))
 				if int32(k) != labels[v] && settled[v] {
 					cost += settledCost
 				} else if int32(k) != labels[v] {

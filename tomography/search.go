@@ -49,7 +49,7 @@ func (m *sumRounding) Step(ctx context.Context) mrf.Iterate {
 	const moves = 3e6
 	s, progress := m.search, float64(m.steps-pushes)/float64(stages)
 	s.stiffness = c.scale * 0.05 * fmath.Exp(4*progress)
-	temperature := c.scale * 0.5 * (1 - 0.6*progress)
+	temperature := c.scale * (0.5 - float64(0.3*progress))
 	for sweeps := min(max(int(moves)/len(s.labels), 80), 2000); iterate.Inner < sweeps && ctx.Err() == nil; iterate.Inner++ {
 		s.sweep(temperature)
 		s.reprice(0.05)

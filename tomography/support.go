@@ -80,7 +80,7 @@ func (m *measurement) tangents(threshold float64) (tangents []tangent) {
 // hide a thin part, the margin is wider; under heavy noise nothing is known to be empty.
 func (m *measurement) keepHull() {
 	scatter := m.airNoise()
-	threshold := 4*scatter + 1e-6*m.peak
+	threshold := 4*scatter + float64(1e-6*m.peak)
 	if !(max(scatter, m.noise/4) < 0.02*m.peak) {
 		return
 	}

@@ -125,7 +125,7 @@ func modes(colors []Level, deviation, support float64, most int) []Level {
 		return nil
 	}
 	// The radii grow with the channels, as the scatter's length does.
-	length := deviation * deviation * (1 + 0.4*float64(len(cells[0].centre)-1))
+	length := deviation * deviation * float64(3+2*len(cells[0].centre)) / 5
 	window, apart := 4*length, 9*length
 	var peaks []Level
 	for _, start := range cells {

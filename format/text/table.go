@@ -96,7 +96,7 @@ func separatorOf(lines []line) rune {
 	// Numbers that only white space separates may have decimal commas.
 	spaced := regexp.MustCompile(`[^\s,][ \t]+[^\s,]`).MatchString(sample)
 	switch {
-	case strings.Contains(sample, ",") && !spaced:
+	case !spaced && slices.ContainsFunc(lines, func(l line) bool { return strings.Contains(l.text, ",") }):
 		return ','
 	case strings.Contains(sample, "\t") && !strings.Contains(sample, " "):
 		return '\t'

@@ -126,7 +126,7 @@ func softSend(dst, src, spare []float64, f *mrf.Factor, slot int, temperature fl
 func softPotts(dst, src, odds []float64, price, temperature float64) {
 	least, sum := mrf.Least(src), 0.0
 	for b, s := range src {
-		if odds[b] = 0; s-least < negligible*temperature+price {
+		if odds[b] = 0; s-least < float64(negligible*temperature)+price {
 			odds[b] = fmath.Exp((least - s) / temperature)
 		}
 		sum += odds[b]

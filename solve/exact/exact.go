@@ -119,7 +119,7 @@ func (p *Prover) inside(f *mrf.Factor) (count, slot int) {
 // rounding errors are what keeps the gap open, and it opens everything. It reports whether anything changed.
 func (p *Prover) widen() bool {
 	d, incoming := p.dual, make([]float64, p.dual.MostLabels())
-	tolerance := 1e-12 * d.Scale()
+	tolerance := float64(1e-12 * d.Scale())
 	var doubtful []int
 	for i := range d.Factors() {
 		f, shares := &d.Factors()[i], d.FactorShares(i)
