@@ -1,7 +1,9 @@
 GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 GENERATOR := internal/kernel/gen
+PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
+FUZZTIME := 10m
 
-.PHONY: build test test-purego test-race lint generate check-generated bench
+.PHONY: build test test-purego test-race test-arm64 test-cluster fuzz lint generate check-generated api bench experiments dist
 
 build:
 	go build -o bin/ ./cmd/labelimg
@@ -13,7 +15,18 @@ test-purego:
 	go test -tags purego ./...
 
 test-race:
-	go test -race ./...
+	go test -race -short -timeout 30m ./...
+
+# Needs Debian's qemu-user. The command's tests start processes, and so are told of the emulator.
+test-arm64:
+	EMULATOR=qemu-aarch64 GOARCH=arm64 go test -exec qemu-aarch64 -short -timeout 40m ./...
+
+test-cluster:
+	cluster/test.sh
+
+fuzz:
+	for package in $$(go list ./format/...); do for target in $$(go test -list '^Fuzz' $$package | grep ^Fuzz); do \
+		go test -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) $$package || exit; done; done
 
 lint:
 	go vet ./...
@@ -29,5 +42,17 @@ check-generated: generate
 	git diff --exit-code --stat
 	test -z "$$(git ls-files --others --exclude-standard)"
 
-bench:
-	go test -run '^$$' -bench . ./...
+api:
+	RECORD_API=1 go test -count 1 -run AreKept ./internal/surface ./cmd/labelimg
+
+bench: build
+	go run ./internal/bench bin/labelimg
+	go test -run '^$$' -bench . ./internal/kernel ./internal/projector ./tomography
+
+experiments:
+	go run ./internal/experiments docs/images
+
+dist:
+	for platform in $(PLATFORMS); do \
+		CGO_ENABLED=0 GOOS=$${platform%/*} GOARCH=$${platform#*/} \
+		go build -trimpath -ldflags '-s -w' -o dist/$${platform%/*}-$${platform#*/}/ ./cmd/labelimg || exit; done

@@ -1,12 +1,9 @@
-// Package format holds what the readers and writers in its subfolders share:
-// their errors and their limits.
+// Package format holds the errors and limits of the readers and writers in its
+// subfolders. Package pictures reads and writes every kind of picture.
 package format
 
 import (
 	"errors"
-	"fmt"
-
-	"github.com/labelimg/labelimg/internal/memory"
 )
 
 var (
@@ -22,60 +19,3 @@ const (
 	MaxChannels = 4096
 	MaxPages    = 1 << 20
 )
-
-// Malformed returns an error that wraps ErrMalformed.
-func Malformed(format, cause string, args ...any) error {
-	return fmt.Errorf("%w %s: %s", ErrMalformed, format, fmt.Sprintf(cause, args...))
-}
-
-// Unsupported returns an error that wraps ErrUnsupported.
-func Unsupported(format, cause string, args ...any) error {
-	return fmt.Errorf("%w %s: %s", ErrUnsupported, format, fmt.Sprintf(cause, args...))
-}
-
-// A Claim is what a header says about a picture, before anything is allocated for it.
-type Claim struct {
-	Format                  string
-	Width, Height, Channels int
-	// Memory is what decoding takes, in bytes per pixel.
-	Memory float64
-	// Stored is the least that the format can store a pixel in, in bytes.
-	Stored float64
-}
-
-// Check refuses a picture that is empty, too large for its file, past a limit
-// or too large for memory. A maxMemory of zero means what the machine allows.
-func (c Claim) Check(fileSize, maxMemory int64) error {
-	pixels := float64(c.Width) * float64(c.Height)
-	switch {
-	case c.Width < 1 || c.Height < 1 || c.Channels < 1:
-		return Malformed(c.Format, "a picture of %d x %d pixels and %d channels is empty", c.Width, c.Height, c.Channels)
-	case pixels*c.Stored > float64(fileSize):
-		return Malformed(c.Format, "%d bytes cannot hold %d x %d pixels; the file is cut off or its header is wrong", fileSize, c.Width, c.Height)
-	case pixels > MaxPixels || c.Channels > MaxChannels:
-		return Unsupported(c.Format, "%d x %d pixels with %d channels are past the limit of %d pixels and %d channels", c.Width, c.Height, c.Channels, MaxPixels, MaxChannels)
-	}
-	return memory.Check(fmt.Sprintf("reading %d x %d pixels", c.Width, c.Height), pixels*c.Memory, maxMemory)
-}
-
-// SwapBytes reverses the byte order of samples of the given size.
-func SwapBytes(samples []byte, size int) {
-	for i := range size / 2 {
-		for at := 0; at+size <= len(samples); at += size {
-			samples[at+i], samples[at+size-1-i] = samples[at+size-1-i], samples[at+i]
-		}
-	}
-}
-
-// Unpack fills dst with numbers of fewer than 32 bits, packed with the highest bit first.
-func Unpack[T uint8 | uint16 | uint32](dst []T, src []byte, bits int) {
-	var pending uint64
-	count := 0
-	for i := range dst {
-		for ; count < bits; count += 8 {
-			pending, src = pending<<8|uint64(src[0]), src[1:]
-		}
-		count -= bits
-		dst[i] = T(pending >> count & (1<<bits - 1))
-	}
-}

@@ -64,7 +64,8 @@ func MatchPoints(ctx context.Context, left, right []Point, options PointOptions)
 	if result.Result, err = Match(ctx, a.problem(result.Motion, result.Options.Jitter), options.Settings); err != nil {
 		return PointResult{}, err
 	}
-	if fewer := min(len(left), len(right)); fewer > 3 && a.score(result.Motion, a.all) < 0.3*float64(fewer) {
+	const chance = 2.5 // any two points can be brought together, and more by luck
+	if fewer := min(len(left), len(right)); fewer > 3 && a.score(result.Motion, a.all) < chance+0.25*float64(fewer) {
 		result.Warnings = []string{"no rotation and shift brings many of the points together; are the sets mirrored, or in different units?"}
 	}
 	return result, nil

@@ -9,9 +9,9 @@ import (
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/round"
-	"github.com/labelimg/labelimg/solve/convex"
-	"github.com/labelimg/labelimg/solve/cut"
 	"github.com/labelimg/labelimg/solve/grid"
+	"github.com/labelimg/labelimg/solve/internal/convex"
+	"github.com/labelimg/labelimg/solve/internal/cut"
 )
 
 // solveGrid takes the tuned path where it can.

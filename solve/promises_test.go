@@ -22,6 +22,9 @@ import (
 func TestMain(m *testing.M) {
 	// Defaults that make every run alike. The command line can override them.
 	brute.Check(errors.Join(flag.Set("rapid.seed", "1"), flag.Set("rapid.nofailfile", "true")))
+	if flag.Parse(); testing.Short() {
+		brute.Check(flag.Set("rapid.checks", "25"))
+	}
 	os.Exit(m.Run())
 }
 

@@ -141,7 +141,7 @@ func (m *measurement) placeAxis() error {
 	}
 	centre, _ := m.axis(1)
 	if math.IsNaN(centre) {
-		return inputErrorf("the axis cannot be found from so few or so close angles; give its bin with --center")
+		return inputErrorf("the axis cannot be found without an object seen from angles that span 60 degrees; give its bin with --center")
 	}
 	m.Center, m.options.FitCenter = new(math.Round(centre*100)/100), false
 	return nil

@@ -20,7 +20,7 @@ func (m *measurement) estimate(ctx context.Context) error {
 	}
 	o.Prior, o.Truncate = cmp.Or(o.Prior, mrf.Potts), cmp.Or(o.Truncate, math.Inf(1))
 	if o.Levels == nil && !(m.peak > 0) {
-		return inputErrorf("the readings show no object, so no levels can be estimated")
+		return inputErrorf("the readings show no object, so no levels can be estimated; line integrals must be positive where it is")
 	}
 	if o.Levels == nil || o.FitHardening {
 		m.fitMaterials(context.WithoutCancel(ctx))
@@ -36,8 +36,14 @@ func (m *measurement) gap() float64 {
 	return (slices.Max(m.options.Levels) - slices.Min(m.options.Levels)) / float64(len(m.options.Levels)-1)
 }
 
-// mismatch is the error that square pixels leave in a line integral even without noise.
-func (m *measurement) mismatch() float64 { return 0.1 * m.gap() * m.PixelSize }
+// mismatch is the error that square pixels leave in a line integral even without
+// noise. Levels far too large for the data must not excuse a misfit.
+func (m *measurement) mismatch() float64 {
+	if m.peak > 0 {
+		return min(0.1*m.gap()*m.PixelSize, 0.02*m.peak)
+	}
+	return 0.1 * m.gap() * m.PixelSize
+}
 
 // weight grows with the evidence that the views give about one pixel, because the
 // errors of real views are not independent.

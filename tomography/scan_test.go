@@ -120,7 +120,12 @@ func TestMistakesAreNamed(t *testing.T) {
 			s.Data, s.Bins, s.Angles = p.Upright(5).Samples.(picture.Slice[float64]), p.Height, EvenAngles(p.Width)
 		},
 		"the axis seems": func(s *Scan) { s.Center = new(float64(s.Bins)/2 + 3) },
-		"full turn":      func(s *Scan) { s.Angles = EvenAngles(len(s.Angles) * 2)[:len(s.Angles)] },
+		"wrong levels": func(s *Scan) {
+			for i := range s.Data {
+				s.Data[i] /= 255
+			}
+		},
+		"full turn": func(s *Scan) { s.Angles = EvenAngles(len(s.Angles) * 2)[:len(s.Angles)] },
 	} {
 		scan, _ := phantomScan(Geometry{Angles: EvenAngles(24)}, 0.05, 0, 1)
 		alter(&scan)

@@ -106,6 +106,8 @@ type DenoiseResult struct {
 	Picture *picture.Picture
 	// Options are the ones used, with nothing left to estimate.
 	Options DenoiseOptions
+	// Warnings say why the picture may be wrong.
+	Warnings []string
 }
 
 // Denoise gives each pixel one of some levels, by minimising the cost of the noise
@@ -117,12 +119,16 @@ func Denoise(ctx context.Context, img image.Image, options DenoiseOptions) (Deno
 	if err != nil {
 		return DenoiseResult{}, err
 	}
+	estimated := options.Levels == nil && options.LevelCount == 0
 	if options, err = observed.estimate(ctx, options); err != nil {
 		return DenoiseResult{}, err
 	}
 	result := DenoiseResult{Picture: observed.Like(observed.Width, observed.Height), Options: options}
 	if result.Result, err = observed.label(ctx, options); err != nil {
 		return DenoiseResult{}, err
+	}
+	if levels := options.Levels; estimated && len(levels) == potts.MaxLabels && levels[1][0]-levels[0][0] > options.Sigma {
+		result.Warnings = []string{"the values span so much that the levels are further apart than the noise; mask hot pixels, or give the levels' range"}
 	}
 	if result.Paint(result.Picture); observed.Alpha {
 		result.Picture.CopyChannel(observed.Colors(), observed.Picture, observed.Colors())

@@ -27,3 +27,16 @@ func ExampleDenoise() {
 	fmt.Println(result.Options.Levels, result.Gap <= 1e-4)
 	// Output: [[80] [170]] true
 }
+
+func ExampleSegment() {
+	strokes := image.NewGray(image.Rect(0, 0, 200, 200))
+	for y := 80; y < 120; y++ {
+		strokes.Pix[200*y+20], strokes.Pix[200*y+180] = 1, 2
+	}
+	result, err := vision.Segment(context.Background(), halves(), vision.SegmentOptions{Scribbles: strokes})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(result.Labels[90], result.Labels[110])
+	// Output: 1 2
+}

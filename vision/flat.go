@@ -131,6 +131,10 @@ func (f *fit) refine() error {
 		}
 		f.measure()
 	}
+	const excess = 1.12 // of what the levels leave over what even patches show
+	if f.open && f.noise == Gaussian && !f.clipped() && len(f.patches) > 100 && f.options.Sigma > excess*f.sigma {
+		return errNotFlat
+	}
 	return nil
 }
 
@@ -217,7 +221,7 @@ func (t *tally) addTail(count, mean, sigma, limit float64) {
 // patchy reports whether the trial leaves more than noise: then the residuals in a
 // block, which should cancel, add up. A quantile lets a few badly explained blocks pass.
 func (f *fit) patchy() bool {
-	const block, share, expected = 10, 0.75, 1.32 // that quantile of a squared standard normal number
+	const block = 10
 	o, colors := f.sample, f.sample.Colors()
 	across, color := o.Width/block+1, make(Level, colors)
 	// Clipping biases a level's residuals, so they count from their own mean.
@@ -245,7 +249,23 @@ func (f *fit) patchy() bool {
 		}
 	}
 	tolerance := 1.5 + 8/math.Sqrt(float64(len(sums)))
-	return numbers.Quantile(sums, share) > tolerance*expected*f.options.Sigma*f.options.Sigma
+	variance := tolerance * f.sigma * f.sigma
+	if f.clipped() {
+		variance = tolerance * f.options.Sigma * f.options.Sigma
+	}
+	// These are the quantiles of a squared standard normal number.
+	return numbers.Quantile(sums, 0.75) > 1.32*variance || numbers.Quantile(sums, 0.92) > 3.06*variance
+}
+
+// clipped reports whether so many patches are clipped that they understate the noise.
+func (s *survey) clipped() bool {
+	count := 0
+	for _, p := range s.patches {
+		if p.clipped && p.rough {
+			count++
+		}
+	}
+	return 3*count > len(s.patches)
 }
 
 // levelPrice is the energy that a level must save to be kept.

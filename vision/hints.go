@@ -84,45 +84,78 @@ func (h *hints) addBox(given, frame image.Rectangle) error {
 
 // readStrokes returns each pixel's label, or 0. If the strokes were painted, it also returns their colours.
 func readStrokes(scribbles, source *picture.Picture) (marks []int32, colors map[int32]Level) {
-	painted := paintedPixels(scribbles, source)
-	marks = make([]int32, scribbles.Pixels())
-	if painted == nil {
-		for i := range marks {
-			marks[i] = int32(min(max(math.Ceil(scribbles.Samples.At(i*scribbles.Channels)), -1), 1<<20))
-		}
-		return marks, nil
+	paint := paintOf(scribbles, source)
+	if paint == nil {
+		return readNumbers(scribbles), nil
 	}
-	// A brush's soft edge has many colours and each is rare. Its core has one.
-	const same, apart = 24, 60 // distances between colours, of 255
-	paints := histogram{size: same / 2}
-	core := func(i int) bool {
-		w := scribbles.Width
-		around := [...]int{i - 1, i + 1, i - w, i + w}
-		return !slices.ContainsFunc(around[:], func(j int) bool {
-			return j >= 0 && j < len(painted) && painted[j] && squaredDistance(shown(scribbles, i), shown(scribbles, j)) > same*same
-		})
-	}
-	for i, isPainted := range painted {
-		if isPainted && core(i) {
-			paints.add(shown(scribbles, i))
-		}
-	}
-	var inks []Level
-	for _, cell := range paints.fullest(1000) {
-		if _, distance := nearest(inks, cell.centre); distance > apart*apart && (len(paints.cells) <= 8 || cell.count >= 12) {
-			inks = append(inks, cell.centre)
-		}
-	}
-	inks, colors = byBrightness(inks), map[int32]Level{}
-	for i, isPainted := range painted {
-		if !isPainted {
+	inks, tolerance := findInks(scribbles, paint)
+	marks, colors = make([]int32, scribbles.Pixels()), map[int32]Level{}
+	for i, strength := range paint {
+		if strength == 0 {
 			continue
 		}
-		if k, distance := nearest(inks, shown(scribbles, i)); distance <= same*same {
+		if k, distance := nearest(inks, shown(scribbles, i)); distance <= tolerance*tolerance {
 			marks[i], colors[int32(k+1)] = int32(k+1), inks[k]
 		}
 	}
 	return marks, colors
+}
+
+// readNumbers takes values as labels. Dozens of rare ones beside a few common ones are a brush's soft edge.
+func readNumbers(scribbles *picture.Picture) []int32 {
+	const many, rare = 24, 30
+	marks, counts, marked, common := make([]int32, scribbles.Pixels()), map[int32]int{}, 0, 0
+	for i := range marks {
+		if marks[i] = int32(min(max(math.Ceil(scribbles.Samples.At(i*scribbles.Channels)), -1), 1<<20)); marks[i] != 0 {
+			counts[marks[i]], marked = counts[marks[i]]+1, marked+1
+		}
+	}
+	for _, count := range counts {
+		if rare*count > marked {
+			common += count
+		}
+	}
+	for i := 0; i < len(marks) && len(counts) > many && scribbles.Palette == nil && 4*common > marked; i++ {
+		if rare*counts[marks[i]] <= marked {
+			marks[i] = 0
+		}
+	}
+	return marks
+}
+
+// findInks returns the colours that were painted with, and how close to one a pixel
+// must be. A soft edge or compression adds many more, so it looks along the strokes' ridges.
+func findInks(scribbles *picture.Picture, paint []float32) (inks []Level, tolerance float64) {
+	const exact, loose, fewCells = 12, 50, 8 // the first two are distances between colours, of 255
+	all, ridges, width, total := histogram{size: exact}, histogram{size: loose / 2}, scribbles.Width, 0.0
+	strongest := slices.Max(paint)
+	for i, strength := range paint {
+		if strength == 0 {
+			continue
+		}
+		all.add(shown(scribbles, i))
+		stronger := strength < 0.3*strongest // an echo of compression
+		for near := range 25 {
+			j := i + (near/5-2)*width + near%5 - 2
+			stronger = stronger || (j >= 0 && j < len(paint) && paint[j] > 1.15*strength)
+		}
+		if !stronger {
+			ridges.add(shown(scribbles, i))
+			total++
+		}
+	}
+	if len(all.cells) <= fewCells {
+		return byBrightness(centres(all.cells)), exact
+	}
+	var found []cluster
+	for _, cell := range ridges.fullest(1000) {
+		if k, distance := nearest(centres(found), cell.centre); distance < 4*loose*loose {
+			found[k].count += cell.count
+		} else {
+			found = append(found, cell)
+		}
+	}
+	return byBrightness(centres(slices.DeleteFunc(found, func(c cluster) bool { return c.count < total/40 }))), loose
 }
 
 // shown returns a pixel's red, green and blue as displayed, from 0 to 255.
@@ -131,9 +164,9 @@ func shown(p *picture.Picture, pixel int) Level {
 	return Level{float64(c.R) / 257, float64(c.G) / 257, float64(c.B) / 257}
 }
 
-// paintedPixels finds strokes on transparency, over the picture itself, or on a
-// plain colour. It returns nil if the scribbles hold label numbers instead.
-func paintedPixels(scribbles, source *picture.Picture) []bool {
+// paintOf finds strokes on transparency, over the picture itself, or on a plain
+// colour, and returns how strongly each pixel is painted. It returns nil if the scribbles hold label numbers instead.
+func paintOf(scribbles, source *picture.Picture) []float32 {
 	const faint = 30 // a difference that compression could make
 	numbered := scribbles.Palette != nil || scribbles.Gray()
 	var transparent, unchanged, zero, count int
@@ -149,22 +182,24 @@ func paintedPixels(scribbles, source *picture.Picture) []bool {
 		}
 	}
 	plain := canvas.fullest(1)[0]
-	var isPainted func(i int) bool
+	var strength func(i int) float64
 	switch {
 	case numbered && !scribbles.Alpha && 2*zero > count:
 		return nil
 	case transparent > 0:
-		isPainted = func(i int) bool { return scribbles.Color(i%scribbles.Width, i/scribbles.Width).A >= 0x4000 }
+		strength = func(i int) float64 { return float64(scribbles.Color(i%scribbles.Width, i/scribbles.Width).A) / 512 }
 	case 2*unchanged > count && float64(unchanged) >= plain.count:
-		isPainted = func(i int) bool { return squaredDistance(shown(scribbles, i), shown(source, i)) > faint*faint }
+		strength = func(i int) float64 { return math.Sqrt(squaredDistance(shown(scribbles, i), shown(source, i))) }
 	case numbered && (zero > 0 || slices.Min(plain.centre) < 255):
 		return nil
 	default:
-		isPainted = func(i int) bool { return squaredDistance(shown(scribbles, i), plain.centre) > faint*faint }
+		strength = func(i int) float64 { return math.Sqrt(squaredDistance(shown(scribbles, i), plain.centre)) }
 	}
-	painted := make([]bool, scribbles.Pixels())
-	for i := range painted {
-		painted[i] = isPainted(i)
+	paint := make([]float32, scribbles.Pixels())
+	for i := range paint {
+		if s := strength(i); s > faint {
+			paint[i] = float32(s)
+		}
 	}
-	return painted
+	return paint
 }

@@ -7,9 +7,6 @@ import (
 	"github.com/labelimg/labelimg/picture"
 )
 
-// leastImpulseShare is the share of lone outliers above which noise counts as impulses.
-const leastImpulseShare = 0.002
-
 // window appends one channel's values around a pixel, without its own and missing ones.
 func (o observation) window(values []float64, pixel, channel, radius int) []float64 {
 	x0, y0 := pixel%o.Width, pixel/o.Width
@@ -58,19 +55,23 @@ func (o observation) outlying(low, high float64) float64 {
 	return deviations * perMedian * median(residuals)
 }
 
-// impulseShare returns the share of values that are far from all their neighbours.
-// Lines and corners have a neighbour like them, so they do not count.
-func (o observation) impulseShare(low, high float64) float64 {
-	far := max(o.outlying(low, high), (high-low)/6)
-	lone, count := 0, 0
+// hasImpulses reports whether many values are far from all their neighbours. Fine
+// detail has such values too, so it takes more of them unless they are black or white.
+func (o observation) hasImpulses(low, high float64) bool {
+	const extremeShare, otherShare, chance = 0.002, 0.025, 4
+	far := max(o.outlying(low, high), (high-low)/4)
+	var extreme, other, count float64
 	o.probes(func(v float64, around []float64) {
-		count++
-		if math.Abs(v-median(around)) > far && !slices.ContainsFunc(around, func(u float64) bool { return math.Abs(u-v) <= far/2 }) {
-			lone++
+		if count++; slices.ContainsFunc(around, func(u float64) bool { return math.Abs(u-v) <= far/2 }) || math.Abs(v-median(around)) <= far {
+			return
+		}
+		if v == low || v == high {
+			extreme++
+		} else {
+			other++
 		}
 	})
-	const chance = 4 // a few specks are part of the picture
-	return float64(lone-chance) / float64(max(count, 1))
+	return (extreme-chance > extremeShare*count && extreme > other) || other-chance > otherShare*count
 }
 
 // eachImpulse visits the outliers, each with the median around it. If nearly all

@@ -41,7 +41,8 @@ func (s *survey) photo(ctx context.Context, options DenoiseOptions) (DenoiseOpti
 }
 
 // fineSigma measures the noise again by second differences in both directions, which
-// faint texture disturbs less. Noise that was smoothed, as by JPEG, escapes those.
+// faint texture disturbs less. Noise that was smoothed, as by JPEG, escapes those, so
+// the first estimate still sets a limit.
 func (s *survey) fineSigma() float64 {
 	var differences []float64
 	s.sample.probes(func(v float64, a []float64) {
@@ -49,8 +50,8 @@ func (s *survey) fineSigma() float64 {
 			differences = append(differences, math.Abs(float64(4*v)-float64(2*(a[1]+a[3]+a[4]+a[6]))+a[0]+a[2]+a[5]+a[7])/6)
 		}
 	})
-	if fine := 1.4826 * numbers.Quantile(differences, 0.5); fine < s.sigma && fine > 0.85*s.sigma {
-		return fine
+	if fine := 1.4826 * numbers.Quantile(differences, 0.5); fine < s.sigma {
+		return max(fine, 0.6*s.sigma, s.floor)
 	}
 	return s.sigma
 }
@@ -136,7 +137,8 @@ func (s *survey) orderedWeight(ctx context.Context, options DenoiseOptions) (flo
 			break
 		}
 	}
-	return best * unit, failed
+	const caution = 0.9 // texture passes for some of the noise, and smoothing too much costs more than too little
+	return caution * best * unit, failed
 }
 
 // spacing returns the step between evenly spaced grey levels, or else 0.

@@ -137,7 +137,7 @@ func (o observation) probabilityGrid(options SegmentOptions) (*potts.Grid, error
 	for i := range p.Samples.Len() {
 		v := p.Samples.At(i) / white
 		if pixel := i / p.Channels; !(v >= -least && v <= 1+1e-3) {
-			return nil, fmt.Errorf("%w: the probability of class %d at row %d, column %d is %g, not from 0 to 1; scores and logits need a softmax first",
+			return nil, fmt.Errorf("%w: the probability of class %d at row %d, column %d is %g, not from 0 to 1 (logits need a softmax first)",
 				ErrInput, i%p.Channels, pixel/p.Width, pixel%p.Width, v)
 		}
 		if p.Channels == 1 {

@@ -25,7 +25,7 @@ func newSurvey(o observation, options DenoiseOptions) *survey {
 		s.floor = max(s.floor, 0.3)
 	}
 	if s.noise == "" {
-		if s.noise = Gaussian; s.sample.impulseShare(s.low, s.high) > leastImpulseShare {
+		if s.noise = Gaussian; s.sample.hasImpulses(s.low, s.high) {
 			s.noise = Impulse
 		}
 	}

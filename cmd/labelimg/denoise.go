@@ -93,6 +93,7 @@ func prepareDenoise(f *flagReader) func(*job) error {
 
 func writeDenoised(j *job, result vision.DenoiseResult, white float64, pages int) error {
 	j.record(result.Result)
+	j.warn(result.Warnings...)
 	recordDenoise(j, result.Options, white)
 	return errors.Join(
 		j.writeLabels("labels-out", result.Labels, result.Picture.Width, result.Picture.Height, pages),

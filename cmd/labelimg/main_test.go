@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -8,10 +9,25 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/labelimg/labelimg/internal/brute"
 )
 
 func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){"labelimg": main})
+	testscript.Main(emulated{m}, map[string]func(){"labelimg": main})
+}
+
+// emulated runs the tests. Under an emulator, it first makes labelimg a script that starts the emulator too.
+type emulated struct{ *testing.M }
+
+func (m emulated) Run() int {
+	if emulator := os.Getenv("EMULATOR"); emulator != "" {
+		command := brute.Must(exec.LookPath("labelimg"))
+		brute.Check(os.Remove(command))
+		script := fmt.Sprintf("#!/bin/sh\nexec %q -0 labelimg %q \"$@\"\n", brute.Must(exec.LookPath(emulator)), brute.Must(os.Executable()))
+		brute.Check(os.WriteFile(command, []byte(script), 0o700))
+	}
+	return m.M.Run()
 }
 
 // TestScripts runs the command as the scripts in testdata describe, beside a copy of the samples.

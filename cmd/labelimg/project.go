@@ -61,6 +61,9 @@ func prepareProject(f *flagReader) func(*job) error {
 		if f.Bool("exact") || out.extension == ".txt" {
 			return projectExactly(j, p, file, penalty, weight)
 		}
+		if err := j.refuse("a sinogram; give it to tomo", "prior", "truncate", "weight"); err != nil {
+			return err
+		}
 		if file.Scan, err = tomography.Project(p, g, 0, 0); err == nil && noise > 0 {
 			file.Scan, err = tomography.Project(p, g, noise*slices.Max(file.Scan.Data), j.settings.Seed)
 		}

@@ -168,6 +168,9 @@ func writeSegments(j *job, result vision.SegmentResult, object *float64, pages i
 		c := result.Strokes[label]
 		j.report.Legend = append(j.report.Legend, fmt.Sprintf("%d = #%02x%02x%02x", label, int(c[0]+0.5), int(c[1]+0.5), int(c[2]+0.5)))
 	}
+	if object != nil && !slices.Contains(result.Labels, int32(*object)) {
+		j.warn(fmt.Sprintf("no pixel has the label %g, so the cutout is empty", *object))
+	}
 	width, height := result.Picture.Width, result.Picture.Height
 	return errors.Join(
 		j.writeLabels("output", result.Labels, width, height, pages),

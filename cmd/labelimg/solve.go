@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/urfave/cli/v2"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/labelimg/labelimg/format/npy"
 	"github.com/labelimg/labelimg/format/pictures"
@@ -71,12 +72,26 @@ func prepareSolve(f *flagReader) func(*job) error {
 		if err := solveAndWrite(j, g, g.Pixels(), func(int) int { return g.Labels }, g.Width, g.Height); err != nil {
 			return err
 		}
+		if entries == "" && addsUpToOne(g) {
+			j.warn("each pixel's entries add up to 1, as probabilities do, but were taken as costs; see --entries")
+		}
 		setting(j, "prior", cmp.Or(penalty.Shape, mrf.Potts))
 		setting(j, "weight", g.Weight)
 		setting(j, "truncate", cmp.Or(penalty.Truncate, math.Inf(1)))
 		setting(j, "neighbors", cmp.Or(neighbors, 4))
 		return nil
 	}
+}
+
+// addsUpToOne looks at a few pixels of a volume.
+func addsUpToOne(g *potts.Grid) bool {
+	costs := make([]float64, g.Labels)
+	for pixel := 0; pixel < g.Pixels(); pixel += 1 + g.Pixels()/50 {
+		if g.Data.Costs([]int32{int32(pixel)}, costs); math.Abs(floats.Sum(costs)-1) > 1e-3 || floats.Min(costs) < 0 {
+			return false
+		}
+	}
+	return true
 }
 
 func isArray(file *io.SectionReader) bool {
@@ -158,7 +173,7 @@ func readFloats(j *job, file *io.SectionReader) (values []float64, shape []int, 
 
 // solveAndWrite solves a problem whose labels have a width and a height, or height 0 if they are a list.
 func solveAndWrite(j *job, problem mrf.Problem, variables int, labelsOf func(v int) int, width, height int) error {
-	theirs, err := readEvaluated(j, variables, labelsOf)
+	theirs, err := readEvaluated(j, variables, labelsOf, height)
 	if err != nil {
 		return err
 	}
@@ -187,7 +202,7 @@ func solveAndWrite(j *job, problem mrf.Problem, variables int, labelsOf func(v i
 }
 
 // readEvaluated returns the labels that --evaluate names, or nil.
-func readEvaluated(j *job, variables int, labelsOf func(v int) int) (labels mrf.Labeling, err error) {
+func readEvaluated(j *job, variables int, labelsOf func(v int) int, height int) (labels mrf.Labeling, err error) {
 	name := j.flags.String("evaluate")
 	if name == "" {
 		return nil, nil
@@ -202,6 +217,9 @@ func readEvaluated(j *job, variables int, labelsOf func(v int) int) (labels mrf.
 	}
 	if err == nil && p.Samples.Len() != variables {
 		err = fmt.Errorf("it has %d labels for %d variables", p.Samples.Len(), variables)
+	}
+	if err == nil && height > 0 && p.Height > 1 && p.Height != height {
+		err = fmt.Errorf("it has %d rows, and the cost volume %d", p.Height, height)
 	}
 	labels = make(mrf.Labeling, variables)
 	for v := 0; v < variables && err == nil; v++ {

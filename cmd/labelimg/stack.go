@@ -124,6 +124,10 @@ func sample(stack pictures.Stack) (joined *picture.Picture, count int, err error
 			break
 		}
 	}
+	varied := slices.DeleteFunc(slices.Clone(pages), func(p *picture.Picture) bool { return p.Distinct(1) != nil })
+	if len(varied) > 0 { // a blank page says nothing about the noise
+		pages = varied
+	}
 	return piled(pages), len(pages), nil
 }
 

@@ -13,7 +13,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/labelimg/labelimg/format"
+	"github.com/labelimg/labelimg/format/internal/decode"
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/picture"
 )
@@ -40,7 +40,7 @@ type Array struct {
 func Open(file *io.SectionReader, maxMemory int64) (*Array, error) {
 	var start [12]byte
 	if n, _ := file.ReadAt(start[:], 0); n < len(start) || string(start[:6]) != Magic {
-		return nil, format.Malformed(name, "it does not start with NumPy's signature")
+		return nil, decode.Malformed(name, "it does not start with NumPy's signature")
 	}
 	at, length := int64(10), int64(binary.LittleEndian.Uint16(start[8:]))
 	if start[6] > 1 {
@@ -49,7 +49,7 @@ func Open(file *io.SectionReader, maxMemory int64) (*Array, error) {
 	const longestHeader = 1 << 16
 	header := make([]byte, min(length, longestHeader))
 	if n, _ := file.ReadAt(header, at); int64(n) < length {
-		return nil, format.Malformed(name, "the header is cut off")
+		return nil, decode.Malformed(name, "the header is cut off")
 	}
 	a := &Array{body: io.NewSectionReader(file, at+length, file.Size()-at-length), maxMemory: maxMemory}
 	if err := a.parse(string(header)); err != nil {
@@ -60,7 +60,7 @@ func Open(file *io.SectionReader, maxMemory int64) (*Array, error) {
 		size *= float64(n)
 	}
 	if size > float64(a.body.Size()) {
-		return nil, format.Malformed(name, "the shape %v needs %.0f bytes and only %d follow; the file is cut off", a.Shape, size, a.body.Size())
+		return nil, decode.Malformed(name, "the shape %v needs %.0f bytes and only %d follow; the file is cut off", a.Shape, size, a.body.Size())
 	}
 	return a, nil
 }
@@ -71,11 +71,11 @@ func (a *Array) parse(header string) error {
 	}
 	order, shape := field("fortran_order", `(True|False)`), field("shape", `\(([^)]*)\)`)
 	if order == nil || shape == nil {
-		return format.Malformed(name, "the header gives no order or no shape")
+		return decode.Malformed(name, "the header gives no order or no shape")
 	}
 	descr := field("descr", `['"]([<>|=]?)(b1|[ui][1248]|f[248])['"]`)
 	if descr == nil {
-		return format.Unsupported(name, "the elements are not bool, integers or floats of up to 64 bits; convert them with astype(float)")
+		return decode.Unsupported(name, "the elements are not bool, integers or floats of up to 64 bits; convert them with astype(float)")
 	}
 	a.swapped, a.column, a.kind = descr[1] == ">", order[1] == "True", picture.Kind(descr[2])
 	if a.Bool = a.kind == "b1"; a.Bool {
@@ -84,7 +84,7 @@ func (a *Array) parse(header string) error {
 	for word := range strings.FieldsFuncSeq(shape[1], func(r rune) bool { return strings.ContainsRune(", L", r) }) {
 		n, err := strconv.Atoi(word)
 		if err != nil || n < 1 {
-			return format.Malformed(name, "the shape (%s) is empty or not made of numbers", shape[1])
+			return decode.Malformed(name, "the shape (%s) is empty or not made of numbers", shape[1])
 		}
 		a.Shape = append(a.Shape, n)
 	}
@@ -136,10 +136,10 @@ func (a *Array) stored(first, count int) (picture.Samples, error) {
 		return nil, fmt.Errorf("reading the array: %w", err)
 	}
 	if a.swapped {
-		format.SwapBytes(samples.Bytes(), size)
+		decode.SwapBytes(samples.Bytes(), size)
 	}
 	if kind != a.kind {
-		return format.WidenHalves(samples.Bytes()), nil
+		return decode.WidenHalves(samples.Bytes()), nil
 	}
 	return samples, nil
 }

@@ -13,8 +13,8 @@ import (
 
 	"golang.org/x/image/webp"
 
-	"github.com/labelimg/labelimg/format"
-	"github.com/labelimg/labelimg/format/tiff"
+	"github.com/labelimg/labelimg/format/internal/decode"
+	"github.com/labelimg/labelimg/format/internal/tiff"
 	"github.com/labelimg/labelimg/picture"
 )
 
@@ -23,7 +23,7 @@ type codec struct {
 	name   string
 	config func(io.Reader) (image.Config, error)
 	decode func(io.Reader) (image.Image, error)
-	memory float64 // see format.Claim
+	memory float64 // see decode.Claim
 	stored float64
 }
 
@@ -47,7 +47,7 @@ func (c codec) image(file *io.SectionReader, maxMemory int64) (image.Image, erro
 	if err != nil {
 		return nil, c.explain(err)
 	}
-	claim := format.Claim{Format: c.name, Width: config.Width, Height: config.Height, Channels: 1, Memory: c.memory, Stored: c.stored}
+	claim := decode.Claim{Format: c.name, Width: config.Width, Height: config.Height, Channels: 1, Memory: c.memory, Stored: c.stored}
 	if err := claim.Check(file.Size(), maxMemory); err != nil {
 		return nil, err
 	}
@@ -64,11 +64,11 @@ func (c codec) image(file *io.SectionReader, maxMemory int64) (image.Image, erro
 func (c codec) explain(err error) error {
 	switch text := err.Error(); {
 	case strings.Contains(text, "EOF") || strings.Contains(text, "short Huffman data"):
-		return format.Malformed(c.name, "the file is cut off")
+		return decode.Malformed(c.name, "the file is cut off")
 	case strings.Contains(text, "unsupported"):
-		return format.Unsupported(c.name, "%v", err)
+		return decode.Unsupported(c.name, "%v", err)
 	default:
-		return format.Malformed(c.name, "%v", err)
+		return decode.Malformed(c.name, "%v", err)
 	}
 }
 

@@ -15,7 +15,7 @@ func fuzz(f *testing.F, seeds ...[]byte) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, file []byte) {
-		pages, err := decode(file)
+		pages, err := pagesIn(file)
 		for i := 0; err == nil && i < len(pages); i++ {
 			if p := pages[i].Expanded(); p.Pixels() < 1 || p.Samples.Len() != p.Pixels()*p.Channels || p.At(p.Width-1, p.Height-1) == nil {
 				t.Errorf("%d samples for %v with %d channels", p.Samples.Len(), p.Bounds(), p.Channels)

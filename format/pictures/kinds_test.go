@@ -111,7 +111,7 @@ func TestRarerKindsKeepTheirValues(t *testing.T) {
 		examples[name] = example{c.file(), c.want}
 	}
 	for name, e := range examples {
-		if pages, err := decode(e.file); err != nil {
+		if pages, err := pagesIn(e.file); err != nil {
 			t.Errorf("%s: %v", name, err)
 		} else if got := valuesOf(pages[0]); !slices.Equal(got, e.want) {
 			t.Errorf("%s: %v, want %v", name, got, e.want)
@@ -129,7 +129,7 @@ func TestHugeClaimsAreRefusedBeforeAllocating(t *testing.T) {
 		"PNM":  []byte("P5 40000 40000 255 x"),
 		"GIF":  []byte("GIF89a\xff\x9f\xff\x9f\x00\x00\x00,"),
 	} {
-		if _, err := decode(file); !errors.Is(err, format.ErrMalformed) && !errors.Is(err, memory.ErrLimit) {
+		if _, err := pagesIn(file); !errors.Is(err, format.ErrMalformed) && !errors.Is(err, memory.ErrLimit) {
 			t.Errorf("%s: %v", name, err)
 		}
 	}

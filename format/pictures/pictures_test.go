@@ -43,7 +43,7 @@ func encode(f pictures.Format, pages ...*picture.Picture) []byte {
 	return file.Bytes()
 }
 
-func decode(file []byte) (pages []*picture.Picture, err error) {
+func pagesIn(file []byte) (pages []*picture.Picture, err error) {
 	stack, err := pictures.Open(io.NewSectionReader(bytes.NewReader(file), 0, int64(len(file))), 1<<26)
 	for i := 0; err == nil && i < stack.Pages(); i++ {
 		var p *picture.Picture
@@ -76,7 +76,7 @@ func TestValuesSurviveWritingAndReading(t *testing.T) {
 				if f.Exact() {
 					want = []*picture.Picture{random(7, 5, channels, kind), picture.New(7, 5, channels, kind)}
 				}
-				if got, err := decode(encode(f, want...)); err != nil || !slices.EqualFunc(got, want, same) {
+				if got, err := pagesIn(encode(f, want...)); err != nil || !slices.EqualFunc(got, want, same) {
 					t.Errorf("%s, %s, %d channels: changed (%v)", f, kind, channels, err)
 				}
 			}
@@ -130,7 +130,7 @@ func foreignFiles() (image.Image, map[string][]byte) {
 func TestWeReadWhatOtherLibrariesWrite(t *testing.T) {
 	want, files := foreignFiles()
 	for name, file := range files {
-		if got, err := decode(file); err != nil || !sameColors(got[0], want) {
+		if got, err := pagesIn(file); err != nil || !sameColors(got[0], want) {
 			t.Errorf("%s: changed (%v)", name, err)
 		}
 	}
@@ -141,7 +141,7 @@ func TestCutOffFilesAreMalformed(t *testing.T) {
 	files["npy"], files["jpeg"] = encode(pictures.NPY, random(9, 9, 1, picture.Uint8)), encode(pictures.JPEG, random(30, 30, 3, picture.Uint8))
 	for name, file := range files {
 		for _, length := range []int{0, 14, len(file) / 2, len(file) - 20} {
-			if _, err := decode(file[:length]); !errors.Is(err, format.ErrMalformed) {
+			if _, err := pagesIn(file[:length]); !errors.Is(err, format.ErrMalformed) {
 				t.Errorf("%s cut to %d of %d bytes: %v", name, length, len(file), err)
 			}
 		}
@@ -153,7 +153,7 @@ func TestJPEGIsTurnedUprightWhenXMPPrecedesExif(t *testing.T) {
 	for i := range 8 * 8 {
 		p.Samples.Set(i/8*32+i%8, 255) // the top left corner
 	}
-	got := brute.Must(decode(turnedJPEG(p)))[0]
+	got := brute.Must(pagesIn(turnedJPEG(p)))[0]
 	if got.Width != 16 || got.Color(12, 3).R < 0xf000 || got.Color(3, 3).R > 0x1000 {
 		t.Errorf("a quarter turn clockwise gave %v with %v at the top right", got.Bounds(), got.Color(12, 3))
 	}

@@ -9,11 +9,12 @@ import (
 	"strings"
 
 	"github.com/labelimg/labelimg/format"
-	"github.com/labelimg/labelimg/format/bmp"
+	"github.com/labelimg/labelimg/format/internal/bmp"
+	"github.com/labelimg/labelimg/format/internal/decode"
+	"github.com/labelimg/labelimg/format/internal/png"
+	"github.com/labelimg/labelimg/format/internal/pnm"
+	"github.com/labelimg/labelimg/format/internal/tiff"
 	"github.com/labelimg/labelimg/format/npy"
-	"github.com/labelimg/labelimg/format/png"
-	"github.com/labelimg/labelimg/format/pnm"
-	"github.com/labelimg/labelimg/format/tiff"
 	"github.com/labelimg/labelimg/picture"
 )
 
@@ -38,7 +39,7 @@ func Open(file *io.SectionReader, maxMemory int64) (Stack, error) {
 	}
 	switch {
 	case n == 0:
-		return nil, format.Malformed("picture", "the file is empty")
+		return nil, decode.Malformed("file", "it is empty")
 	case starts(png.Magic):
 		return one(png.Read)
 	case starts("\xff\xd8"):
@@ -86,11 +87,11 @@ func openArray(file *io.SectionReader, maxMemory int64) (Stack, error) {
 		shape = append(shape, 1)
 	}
 	if len(shape) > 4 || len(array.Shape) == 0 {
-		return nil, format.Unsupported(".npy file", "the shape %v is not [pages x] height x width [x channels]", array.Shape)
+		return nil, decode.Unsupported(".npy file", "the shape %v is not [pages x] height x width [x channels]", array.Shape)
 	}
 	shape = append([]int{1, 1}[:4-len(shape)], shape...)
 	s := arrayStack{array, shape[0], shape[1], shape[2], shape[3]}
-	return s, format.Claim{Format: ".npy file", Width: s.width, Height: s.height, Channels: s.channels}.Check(file.Size(), maxMemory)
+	return s, decode.Claim{Format: ".npy file", Width: s.width, Height: s.height, Channels: s.channels}.Check(file.Size(), maxMemory)
 }
 
 func (s arrayStack) Pages() int { return s.pages }

@@ -8,10 +8,10 @@ import (
 
 	"golang.org/x/image/bmp"
 
-	"github.com/labelimg/labelimg/format"
+	"github.com/labelimg/labelimg/format/internal/decode"
+	"github.com/labelimg/labelimg/format/internal/png"
+	"github.com/labelimg/labelimg/format/internal/tiff"
 	"github.com/labelimg/labelimg/format/npy"
-	"github.com/labelimg/labelimg/format/png"
-	"github.com/labelimg/labelimg/format/tiff"
 	"github.com/labelimg/labelimg/picture"
 )
 
@@ -31,7 +31,7 @@ const (
 func FormatOf(extension string) (Format, error) {
 	f := Format(strings.NewReplacer(".tiff", ".tif", ".jpeg", ".jpg").Replace(strings.ToLower(extension)))
 	if !slices.Contains([]Format{PNG, TIFF, NPY, JPEG, BMP}, f) {
-		return "", format.Unsupported("extension", "%q; use .png, .tif, .npy, .jpg or .bmp", extension)
+		return "", decode.Unsupported("extension", "%q; use .png, .tif, .npy, .jpg or .bmp", extension)
 	}
 	return f, nil
 }
@@ -52,7 +52,7 @@ func (f Format) NewWriter(w io.Writer, pages, threads int) (Writer, error) {
 	case f == NPY:
 		return &arrayWriter{w: w, pages: pages}, nil
 	case pages > 1:
-		return nil, format.Unsupported("output", "a %s file cannot hold %d pages; use .tif or .npy", f, pages)
+		return nil, decode.Unsupported("output", "a %s file cannot hold %d pages; use .tif or .npy", f, pages)
 	}
 	return pageWriter(func(p *picture.Picture) error {
 		switch f {
@@ -93,7 +93,7 @@ func (a *arrayWriter) Write(p *picture.Picture) error {
 		}
 	}
 	if !slices.Equal(shape, a.shape) || p.Samples.Kind() != a.kind {
-		return format.Unsupported("output", "pages that differ in size or depth do not make one array; use .tif")
+		return decode.Unsupported("output", "pages that differ in size or depth do not make one array; use .tif")
 	}
 	_, err := a.w.Write(p.Samples.Bytes())
 	return err

@@ -8,7 +8,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/labelimg/labelimg/format"
+	"github.com/labelimg/labelimg/format/internal/decode"
 	"github.com/labelimg/labelimg/tomography"
 )
 
@@ -56,23 +56,26 @@ func Is(data []byte) bool { return bytes.HasPrefix(bytes.TrimSpace(data), []byte
 // Read parses what text.Read returned.
 func Read(data []byte) (*File, error) {
 	var s stored
+	var mistyped *json.UnmarshalTypeError
 	err := json.Unmarshal(data, &s)
 	if syntax := (*json.SyntaxError)(nil); errors.As(err, &syntax) {
-		return nil, format.Malformed(name, "line %d: %v", 1+bytes.Count(data[:min(int(syntax.Offset), len(data))], []byte("\n")), err)
+		return nil, decode.Malformed(name, "line %d: %v", 1+bytes.Count(data[:min(int(syntax.Offset), len(data))], []byte("\n")), err)
 	}
 	switch {
+	case errors.As(err, &mistyped) && s.Version <= Version:
+		return nil, decode.Malformed(name, "%q cannot be the %s that it is", mistyped.Field, mistyped.Value)
 	case s.Format != signature || s.Version < 1:
-		return nil, format.Malformed(name, `it needs "format": %q and a "version"`, signature)
+		return nil, decode.Malformed(name, `it needs "format": %q and a "version"`, signature)
 	case s.Version > Version:
-		return nil, format.Unsupported(name, "it has version %d, and this labelimg reads up to %d", s.Version, Version)
+		return nil, decode.Unsupported(name, "it has version %d, and this labelimg reads up to %d", s.Version, Version)
 	case err != nil:
-		return nil, format.Malformed(name, "%v", err)
+		return nil, decode.Malformed(name, "%v", err)
 	case (len(s.Sinogram) == 0) == (len(s.Rays) == 0):
-		return nil, format.Malformed(name, `it needs either a "sinogram" or "rays"`)
+		return nil, decode.Malformed(name, `it needs either a "sinogram" or "rays"`)
 	case len(s.Rays) > 0 && (len(s.Levels) == 0 || s.Width < 1 || s.Height < 1):
-		return nil, format.Malformed(name, `"rays" need "levels", a "width" and a "height"`)
+		return nil, decode.Malformed(name, `"rays" need "levels", a "width" and a "height"`)
 	case len(s.Sinogram) > 0 && len(s.Sinogram) != len(s.Angles):
-		return nil, format.Malformed(name, "the sinogram has %d rows for %d angles", len(s.Sinogram), len(s.Angles))
+		return nil, decode.Malformed(name, "the sinogram has %d rows for %d angles", len(s.Sinogram), len(s.Angles))
 	}
 	f := &File{Levels: s.Levels, Scan: tomography.Scan{Data: slices.Concat(s.Sinogram...), Geometry: tomography.Geometry{
 		Angles: s.Angles, Width: s.Width, Height: s.Height, Convention: tomography.Convention(s.Convention), Center: s.Center,
@@ -80,7 +83,7 @@ func Read(data []byte) (*File, error) {
 	}}}
 	for i, row := range s.Sinogram {
 		if f.Scan.Bins = len(s.Sinogram[0]); len(row) != f.Scan.Bins {
-			return nil, format.Malformed(name, "row %d of the sinogram has %d bins, and row 0 has %d", i, len(row), f.Scan.Bins)
+			return nil, decode.Malformed(name, "row %d of the sinogram has %d bins, and row 0 has %d", i, len(row), f.Scan.Bins)
 		}
 	}
 	for _, ray := range s.Rays {
@@ -99,7 +102,7 @@ func Write(w io.Writer, f *File) error {
 	}
 	for _, ray := range f.Rays {
 		if len(ray.Costs) != 1 {
-			return format.Unsupported(name, "it holds only rays with one allowed sum")
+			return decode.Unsupported(name, "it holds only rays with one allowed sum")
 		}
 		s.Rays = append(s.Rays, storedRay{ray.Pixels, ray.Lowest})
 	}

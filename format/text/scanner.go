@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/labelimg/labelimg/format"
+	"github.com/labelimg/labelimg/format/internal/decode"
 )
 
 // A Scanner reads words that white space separates. After its first error it
@@ -29,7 +29,7 @@ func (s *Scanner) Err() error { return s.err }
 // Failf makes an error about the last word's line, unless there is one already.
 func (s *Scanner) Failf(cause string, args ...any) {
 	if s.err == nil {
-		s.err = format.Malformed(s.format, "line %d: %s", 1+bytes.Count(s.data[:s.start], []byte("\n")), fmt.Sprintf(cause, args...))
+		s.err = decode.Malformed(s.format, "line %d: %s", 1+bytes.Count(s.data[:s.start], []byte("\n")), fmt.Sprintf(cause, args...))
 	}
 	s.at = len(s.data)
 }

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/labelimg/labelimg/format"
+	"github.com/labelimg/labelimg/format/internal/decode"
 )
 
 // A Table is rows of equally many numbers.
@@ -37,7 +37,7 @@ func ReadTable(data []byte) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	t, separator := &Table{}, separatorOf(lines)
+	t, separator, header := &Table{}, separatorOf(lines), line{}
 	for _, l := range lines {
 		cells := split(l.text, separator)
 		for len(cells) > t.Columns && cells[len(cells)-1] == "" { // a separator at the end
@@ -49,13 +49,14 @@ func ReadTable(data []byte) (*Table, error) {
 		values, bad := parseCells(cells)
 		switch {
 		case t.Rows() == 0 && (bad >= 0 || (cells[0] == "" && len(cells) > 1 && cells[1] == "0")):
-			if t.Header = cells; bad > 0 && cells[0] != "" && mostlyNumbers(cells) {
-				return nil, notANumber(l, cells, bad)
-			}
+			t.Header, header = cells, l
+		case t.Rows() == 0 && len(t.Header) == len(cells) && t.Header[0] != "" && slices.ContainsFunc(t.Header, isNumber):
+			_, bad = parseCells(t.Header) // it was no header, and dropping it would renumber the rows
+			return nil, notANumber(header, t.Header, bad)
 		case bad >= 0:
 			return nil, notANumber(l, cells, bad)
 		case t.Rows() > 0 && len(cells) != t.Columns:
-			return nil, format.Malformed("table", "line %d has %d numbers, and line %d has %d", l.number, len(cells), t.Lines[0], t.Columns)
+			return nil, decode.Malformed("table", "line %d has %d numbers, and line %d has %d", l.number, len(cells), t.Lines[0], t.Columns)
 		default:
 			t.Columns, t.Values, t.Lines = len(cells), append(t.Values, values...), append(t.Lines, l.number)
 		}
@@ -72,7 +73,7 @@ func contentLines(data []byte) (lines []line, err error) {
 	number := 0
 	for raw := range bytes.Lines(data) {
 		if number++; len(raw) > MaxLine {
-			return nil, format.Unsupported("table", "line %d is longer than the limit of %d bytes", number, MaxLine)
+			return nil, decode.Unsupported("table", "line %d is longer than the limit of %d bytes", number, MaxLine)
 		}
 		raw, _, _ = bytes.Cut(raw, []byte("#"))
 		if text := strings.Trim(strings.ReplaceAll(string(raw), "\u00a0", " "), " \n"); strings.TrimSpace(text) != "" {
@@ -135,18 +136,13 @@ func parseCells(cells []string) (values []float64, bad int) {
 	return values, -1
 }
 
-func mostlyNumbers(cells []string) bool {
-	count := 0
-	for _, cell := range cells {
-		if _, ok := ParseNumber([]byte(cell)); ok {
-			count++
-		}
-	}
-	return 2*count >= len(cells)
+func isNumber(cell string) bool {
+	_, ok := ParseNumber([]byte(cell))
+	return ok
 }
 
 func notANumber(l line, cells []string, bad int) error {
-	return format.Malformed("table", "line %d, column %d: %s is not a number", l.number, bad+1, Quote(cells[bad]))
+	return decode.Malformed("table", "line %d, column %d: %s is not a number", l.number, bad+1, Quote(cells[bad]))
 }
 
 func (t *Table) dropFirstColumn() {
@@ -168,7 +164,7 @@ func ReadList(data []byte) ([]float64, error) {
 		return column.Values, nil
 	}
 	if err == nil {
-		err = format.Malformed("list", "line %d has %d numbers; give one to a line, or all on one", t.Lines[0], t.Columns)
+		err = decode.Malformed("list", "line %d has %d numbers; give one to a line, or all on one", t.Lines[0], t.Columns)
 	}
 	return nil, err
 }

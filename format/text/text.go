@@ -12,7 +12,7 @@ import (
 	"github.com/klauspost/compress/gzip"
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/labelimg/labelimg/format"
+	"github.com/labelimg/labelimg/format/internal/decode"
 	"github.com/labelimg/labelimg/internal/memory"
 )
 
@@ -46,7 +46,7 @@ func Read(file *io.SectionReader, maxMemory int64) ([]byte, error) {
 		}
 	}
 	if data = bytes.TrimPrefix(decodeUTF16(data), []byte("\ufeff")); bytes.IndexByte(data, 0) >= 0 {
-		return nil, format.Unsupported("file", "it is not text in UTF-8 or UTF-16")
+		return nil, decode.Unsupported("file", "it is not text in UTF-8 or UTF-16")
 	}
 	if bytes.IndexByte(data, '\r') >= 0 {
 		data = bytes.ReplaceAll(bytes.ReplaceAll(data, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
@@ -56,7 +56,7 @@ func Read(file *io.SectionReader, maxMemory int64) ([]byte, error) {
 
 func checkSize(size, maxMemory int64) error {
 	if size > MaxSize {
-		return format.Unsupported("text", "it is longer than the limit of %s", memory.Format(MaxSize))
+		return decode.Unsupported("text", "it is longer than the limit of %s", memory.Format(MaxSize))
 	}
 	return memory.Check(fmt.Sprintf("reading %s of text", memory.Format(float64(size))), float64(growth*size), maxMemory)
 }
@@ -73,13 +73,13 @@ func gunzip(packed []byte, maxMemory int64) ([]byte, error) {
 		}
 		pieces, size = append(pieces, piece), size+int64(len(piece))
 		if size > max(always, MaxExpansion*int64(len(packed))) {
-			return nil, format.Unsupported("gzip file", "it expands more than %d times; unpack it first if that is intended", MaxExpansion)
+			return nil, decode.Unsupported("gzip file", "it expands more than %d times; unpack it first if that is intended", MaxExpansion)
 		}
 		if err := checkSize(size, maxMemory); err != nil {
 			return nil, err
 		}
 	}
-	return nil, format.Malformed("gzip file", "it is cut off or damaged: %v", err)
+	return nil, decode.Malformed("gzip file", "it is cut off or damaged: %v", err)
 }
 
 // decodeUTF16 recognises UTF-16 by its mark, or by the zero bytes in its first two characters.

@@ -32,7 +32,7 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 			t.Errorf("%s: %+v, %v", name, table, err)
 		}
 	}
-	for file, want := range map[string]string{"1,2\n3\n": "line 2", "1,2\n\n3,x\n": `line 3, column 2: "x"`, "1,2,3x\n4,5,6\n": "line 1"} {
+	for file, want := range map[string]string{"1,2\n3\n": "line 2", "1,2\n\n3,x\n": `line 3, column 2: "x"`, "1,2,3x\n4,5,6\n": "line 1", "x,y\nn/a,2\n3,4\n": "line 2, column 1"} {
 		if _, err := text.ReadTable([]byte(file)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: %v, want %q", file, err, want)
 		}

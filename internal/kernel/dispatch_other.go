@@ -3,3 +3,5 @@
 package kernel
 
 func available() []set { return []set{plain} }
+
+func fastest() set { return plain }

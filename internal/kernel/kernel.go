@@ -39,7 +39,4 @@ var plain = set{
 }
 
 // active is the fastest set that this processor runs.
-var active = available()[0]
-
-// Name tells which instruction set is in use.
-func Name() string { return active.name }
+var active = fastest()

@@ -1,8 +1,13 @@
 package synth
 
 import (
+	"fmt"
+	"io"
 	"math"
+	"slices"
+	"strings"
 
+	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/potts"
 )
 
@@ -59,4 +64,51 @@ func NoisyVolume(width, height, labels int, seed uint64) (*potts.Grid, error) {
 		}
 	}
 	return potts.NewGrid(width, height, labels, costs)
+}
+
+// Tables returns a model with a table from draw on each edge, and on each variable too unless bare.
+func Tables(variables, labels int, edges [][2]int, bare bool, draw func(entries int) []float64) (*mrf.Model, error) {
+	m, err := mrf.NewModel(slices.Repeat([]int{labels}, variables))
+	for v := 0; v < variables && !bare && err == nil; v++ {
+		err = m.Add([]int{v}, draw(labels))
+	}
+	for i := 0; i < len(edges) && err == nil; i++ {
+		err = m.Add(edges[i][:], draw(labels*labels))
+	}
+	return m, err
+}
+
+// GridEdges lists the edges of a square grid.
+func GridEdges(side int) (edges [][2]int) {
+	for v := range side * side {
+		if v%side+1 < side {
+			edges = append(edges, [2]int{v, v + 1})
+		}
+		if v+side < side*side {
+			edges = append(edges, [2]int{v, v + side})
+		}
+	}
+	return edges
+}
+
+// WriteLG writes a model without terms or a constant in UAI's format of logarithms.
+func WriteLG(w io.Writer, m *mrf.Model) error {
+	var sizes, scopes, tables strings.Builder
+	add := func(f mrf.Factor) {
+		fmt.Fprintln(&scopes, len(f.Scope), strings.Trim(fmt.Sprint(f.Scope), "[]"))
+		fmt.Fprint(&tables, len(f.Table))
+		for i := range f.Table {
+			fmt.Fprintf(&tables, " %.4f", 0-f.At(i))
+		}
+		fmt.Fprintln(&tables)
+	}
+	for v := range m.Variables() {
+		fmt.Fprint(&sizes, m.Labels(v), " ")
+		add(mrf.Factor{Scope: []int{v}, Table: m.Unary(v), Weight: 1})
+	}
+	for _, f := range m.Factors() {
+		add(f)
+	}
+	_, err := fmt.Fprintf(w, "MARKOV\n%d\n%s\n%d\n%s%s", m.Variables(), &sizes, m.Variables()+len(m.Factors()), &scopes, &tables)
+	return err
 }

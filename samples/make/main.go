@@ -6,6 +6,7 @@ package main
 import (
 	"bytes"
 	"context"
+	"fmt"
 	"image"
 	"image/color"
 	"io"
@@ -16,9 +17,11 @@ import (
 	"github.com/disintegration/imaging"
 
 	"github.com/labelimg/labelimg/format/npy"
-	"github.com/labelimg/labelimg/format/png"
+	"github.com/labelimg/labelimg/format/pictures"
 	"github.com/labelimg/labelimg/format/projections"
+	"github.com/labelimg/labelimg/internal/chart"
 	"github.com/labelimg/labelimg/internal/synth"
+	"github.com/labelimg/labelimg/matching"
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/tomography"
 	"github.com/labelimg/labelimg/vision"
@@ -29,8 +32,9 @@ func main() {
 		log.Fatal("usage: make PROJECT-ROOT")
 	}
 	check(os.Chdir(os.Args[1]))
-	denoising(context.Background())
-	scanning(context.Background())
+	for _, job := range []func(context.Context){denoising, segmenting, scanning, pairing} {
+		job(context.Background())
+	}
 }
 
 func denoising(ctx context.Context) {
@@ -38,6 +42,33 @@ func denoising(ctx context.Context) {
 	noisy := synth.Noisy(synth.Flat(synth.Shapes(width, height, 4, 60, 3), width, picture.Uint8, 1, 40, 100, 160, 220), 25, 1)
 	savePNG("samples/shapes.png", noisy)
 	figure("denoise", noisy, must(vision.Denoise(ctx, noisy, vision.DenoiseOptions{})).Picture)
+
+	photo := synth.Noisy(synth.Scene(width, height, 3, 4), 20, 1)
+	savePNG("samples/photo.png", photo)
+	figure("photo", photo, must(vision.Denoise(ctx, photo, vision.DenoiseOptions{})).Picture)
+}
+
+func segmenting(ctx context.Context) {
+	photo, strokes, _ := synth.Portrait(320, 240, 2)
+	savePNG("samples/object.png", photo)
+	savePNG("samples/strokes.png", strokes)
+	result := must(vision.Segment(ctx, photo, vision.SegmentOptions{Scribbles: strokes}))
+	figure("segment", imaging.Overlay(photo, strokes, image.Point{}, 1), result.Overlay(), result.Cutout(result.Object()))
+}
+
+func pairing(ctx context.Context) {
+	left, right, _ := synth.PointSets(30, 5, 3)
+	var sets [2][]matching.Point
+	for side, name := range []string{"samples/left.csv", "samples/right.csv"} {
+		table := "x,y\n"
+		for _, p := range [][][2]float64{left, right}[side] {
+			table, sets[side] = table+fmt.Sprintf("%.2f,%.2f\n", p[0], p[1]), append(sets[side], matching.Point{X: p[0], Y: p[1]})
+		}
+		check(os.WriteFile(name, []byte(table), 0o666))
+	}
+	result := must(matching.MatchPoints(ctx, sets[0], sets[1], matching.PointOptions{}))
+	save("docs/images/match.png", func(w io.Writer) error { return chart.WritePairs(w, false, sets, result.Labels) })
+	save("samples/model.LG", func(w io.Writer) error { return synth.WriteLG(w, must(synth.RandomPotts(8, 3, 0.5, 1)).General()) })
 }
 
 func scanning(ctx context.Context) {
@@ -82,7 +113,7 @@ func save(name string, write func(io.Writer) error) {
 }
 
 func savePNG(name string, p *picture.Picture) {
-	save(name, func(w io.Writer) error { return png.Write(w, p, 0) })
+	save(name, func(w io.Writer) error { return must(pictures.PNG.NewWriter(w, 1, 0)).Write(p) })
 }
 
 // figure puts pictures side by side for the docs, scaled to one height.

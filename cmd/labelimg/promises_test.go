@@ -1,0 +1,87 @@
+package main
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"reflect"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/labelimg/labelimg/internal/brute"
+	"github.com/labelimg/labelimg/internal/surface"
+)
+
+func TestFlagsAndReportFieldsAreKept(t *testing.T) {
+	offered := []string{fmt.Sprint("exit statuses: ", exitFailure, exitUsage, exitInfeasible, exitSignal)}
+	for _, cmd := range commands() {
+		for _, flag := range cmd.cli().Flags {
+			for _, name := range flag.Names() {
+				offered = append(offered, cmd.name+" --"+name)
+			}
+		}
+	}
+	for _, line := range []reflect.Type{reflect.TypeFor[report](), reflect.TypeFor[note]()} {
+		for field := range line.Fields() {
+			offered = append(offered, "report: "+strings.Split(field.Tag.Get("json"), ",")[0])
+		}
+	}
+	surface.Check(t, "../../api/command.txt", offered)
+}
+
+// runBesideSamples runs command lines in one new folder, and returns it.
+func runBesideSamples(t *testing.T, lines ...string) string {
+	folder := t.TempDir()
+	brute.Check(os.CopyFS(filepath.Join(folder, "samples"), os.DirFS("../../samples")))
+	for _, line := range lines {
+		cmd := exec.Command("labelimg", strings.Fields(line)...)
+		cmd.Dir = folder
+		if said, err := cmd.CombinedOutput(); err != nil {
+			t.Fatalf("labelimg %s: %v\n%s", line, err, said)
+		}
+	}
+	return folder
+}
+
+// Every indented command line in the docs must work as it stands, in the order of its page.
+func TestTheCommandsInTheDocsWork(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the docs are the same under every build")
+	}
+	pattern := regexp.MustCompile(`(?m)^    (?:labelimg|go run ./cmd/labelimg) (.*)$`)
+	for _, page := range append(brute.Must(filepath.Glob("../../docs/*.md")), "../../README.md") {
+		t.Run(filepath.Base(page), func(t *testing.T) {
+			t.Parallel()
+			var lines []string
+			for _, match := range pattern.FindAllStringSubmatch(string(brute.Must(os.ReadFile(page))), -1) {
+				lines = append(lines, match[1])
+			}
+			runBesideSamples(t, lines...)
+		})
+	}
+}
+
+// The digests are of the labels on amd64 with AVX2. Other processors and the purego
+// build must agree. They change when a method does; other tests say whether that is right.
+func TestLabelsAreTheSameOnEveryProcessor(t *testing.T) {
+	for line, want := range map[string]string{
+		"denoise samples/shapes.png":                                   "D1",
+		"denoise samples/photo.png":                                    "D2",
+		"segment samples/object.png --scribbles samples/strokes.png":   "D3",
+		"tomo --proj samples/scan.npy":                                 "D4",
+		"tomo --proj samples/sums.json":                                "D5",
+		"match samples/left.csv samples/right.csv":                     "D6",
+		"solve samples/model.LG --solver entropic --max-iterations 10": "D7",
+	} {
+		t.Run(line, func(t *testing.T) {
+			t.Parallel()
+			labels := brute.Must(os.ReadFile(filepath.Join(runBesideSamples(t, line+" --labels-out labels.npy"), "labels.npy")))
+			if got := fmt.Sprintf("%.6x", sha256.Sum256(labels)); got != want {
+				t.Errorf("digest %s, want %s", got, want)
+			}
+		})
+	}
+}

@@ -1,0 +1,90 @@
+package tiff
+
+import (
+	"image/color"
+	"math"
+	"slices"
+
+	"github.com/labelimg/labelimg/format/internal/decode"
+	"github.com/labelimg/labelimg/picture"
+)
+
+// The values of the photometric tag.
+const (
+	whiteIsZero = 0
+	blackIsZero = 1
+	rgb         = 2
+	paletted    = 3
+	cmyk        = 5
+	yCbCr       = 6
+	colorFilter = 32803 // a camera's raw mosaic, which is read as grey
+)
+
+// The values of the extra samples tag that mean alpha.
+const (
+	premultipliedAlpha = 1
+	straightAlpha      = 2
+)
+
+// interpret turns stored samples into grey or RGB with straight alpha.
+func (l *layout) interpret(p *picture.Picture) (*picture.Picture, error) {
+	white := 1.0
+	if l.sampleFormat != floating {
+		_, white = l.kind.Range()
+	}
+	if l.bits != 8*l.kind.Size() {
+		white = math.Ldexp(1, l.bits) - 1
+		p.White = white
+	}
+	photometric, extra := l.value(tagPhotometric, blackIsZero), l.values(tagExtraSamples)
+	p.Alpha = (len(extra) > 0 && p.Channels > 1 && extra[len(extra)-1] > 0) || (photometric == rgb && p.Channels == 4 && len(extra) == 0)
+	switch {
+	case photometric == whiteIsZero:
+		if l.sampleFormat == signed {
+			white = -1
+		}
+		eachColor(p, func(v float64, _ int) float64 { return white - v })
+	case photometric == paletted && p.Channels == 1 && l.sampleFormat == unsigned && l.bits <= 16:
+		return p, l.readPalette(p)
+	case photometric == cmyk && p.Colors() == 4:
+		eachColor(p, func(ink float64, first int) float64 { return (white - ink) * (white - p.Samples.At(first+3)) / white })
+		p = p.Select([]int{0, 1, 2, 4}[:min(p.Channels-1, 4)]...)
+	case photometric == yCbCr && l.compression == jpegCoded:
+	case photometric != blackIsZero && photometric != rgb && photometric != colorFilter:
+		return nil, decode.Unsupported(name, "photometric interpretation %d with %d channels; save it as grey or RGB", photometric, p.Channels)
+	}
+	if p.Alpha && slices.Contains(extra, premultipliedAlpha) {
+		eachColor(p, func(v float64, first int) float64 {
+			if alpha := p.Samples.At(first + p.Channels - 1); alpha > 0 {
+				return v * white / alpha
+			}
+			return v
+		})
+	}
+	return p, nil
+}
+
+// eachColor replaces every sample but alpha. The function also gets the place of the pixel's first sample.
+func eachColor(p *picture.Picture, replace func(v float64, first int) float64) {
+	for first := 0; first < p.Samples.Len(); first += p.Channels {
+		for i := first; i < first+p.Colors(); i++ {
+			p.Samples.Set(i, replace(p.Samples.At(i), first))
+		}
+	}
+}
+
+func (l *layout) readPalette(p *picture.Picture) error {
+	entries, count := l.values(tagColorMap), 1<<l.bits
+	if len(entries) < 3*count {
+		return decode.Malformed(name, "the palette has %d entries, not %d", len(entries), 3*count)
+	}
+	shift := 8
+	if slices.Max(entries) < 256 { // some programs write 8-bit colours
+		shift = 0
+	}
+	for i := range count {
+		p.Palette = append(p.Palette, color.NRGBA{R: uint8(entries[i] >> shift), G: uint8(entries[count+i] >> shift), B: uint8(entries[2*count+i] >> shift), A: 255})
+	}
+	p.White = 0
+	return nil
+}

@@ -1,0 +1,162 @@
+package tiff
+
+import (
+	"bufio"
+	"bytes"
+	stdlzw "compress/lzw"
+	"errors"
+	"image/jpeg"
+	"io"
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/klauspost/compress/zlib"
+	"github.com/klauspost/compress/zstd"
+	"golang.org/x/image/ccitt"
+	"golang.org/x/image/tiff/lzw"
+
+	"github.com/labelimg/labelimg/format"
+	"github.com/labelimg/labelimg/format/internal/decode"
+	"github.com/labelimg/labelimg/picture"
+)
+
+// The values of the compression tag.
+const (
+	uncompressed = 1
+	group3       = 3
+	group4       = 4
+	lempelZiv    = 5
+	jpegCoded    = 7
+	deflate      = 8
+	packBits     = 32773
+	oldDeflate   = 32946
+	zstandard    = 50000
+)
+
+// bestRatio returns more than a scheme can shrink a page by. Tiles may be left out, so it is generous.
+func bestRatio(compression int) float64 {
+	switch compression {
+	case uncompressed:
+		return 1
+	case group3, group4, zstandard:
+		return math.Inf(1)
+	default:
+		return 1 << 14
+	}
+}
+
+// decompress fills dst with the start of one block.
+func (l *layout) decompress(dst []byte, block int) error {
+	length := int64(len(dst))
+	if l.compression != uncompressed {
+		length = l.counts[block]
+	}
+	if l.offsets[block] == 0 && len(l.counts) > block && l.counts[block] == 0 { // a sparse file
+		clear(dst)
+		return nil
+	}
+	data, err := l.bytes(l.offsets[block]+l.shift, length)
+	if err != nil {
+		return err
+	}
+	if l.value(tagFillOrder, 1) == 2 {
+		for i, b := range data {
+			data[i] = bits.Reverse8(b)
+		}
+	}
+	r, err := l.decompressor(data, len(dst)/l.rowBytes(l.blockWidth))
+	if err == nil {
+		_, err = io.ReadFull(r, dst)
+		_ = r.Close() // all that we wanted was read
+	}
+	if err != nil && !errors.Is(err, format.ErrUnsupported) {
+		return decode.Malformed(name, "strip or tile %d is damaged: %v", block, err)
+	}
+	return err
+}
+
+func (l *layout) decompressor(data []byte, rows int) (io.ReadCloser, error) {
+	r := bytes.NewReader(data)
+	switch l.compression {
+	case uncompressed:
+		return io.NopCloser(r), nil
+	case lempelZiv:
+		if len(data) > 1 && data[0] == 0 && data[1]&1 == 1 { // written before TIFF 5 fixed the bit order
+			return stdlzw.NewReader(r, stdlzw.LSB, 8), nil
+		}
+		return lzw.NewReader(r, lzw.MSB, 8), nil
+	case deflate, oldDeflate:
+		return zlib.NewReader(r)
+	case zstandard:
+		decoder, err := zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(1<<27))
+		if err != nil {
+			return nil, err
+		}
+		return decoder.IOReadCloser(), nil
+	case packBits:
+		return io.NopCloser(&runs{from: bufio.NewReader(r)}), nil
+	case group3, group4:
+		scheme := map[int]ccitt.SubFormat{group3: ccitt.Group3, group4: ccitt.Group4}[l.compression]
+		if scheme == ccitt.Group3 && l.value(tagT4Options, 0)&1 != 0 {
+			return nil, decode.Unsupported(name, "two-dimensional Group 3 compression")
+		}
+		return io.NopCloser(ccitt.NewReader(r, ccitt.MSB, scheme, l.blockWidth, rows, &ccitt.Options{Invert: true})), nil
+	case jpegCoded:
+		return l.jpeg(data)
+	}
+	return nil, decode.Unsupported(name, "compression scheme %d; save it with none, LZW, Deflate, PackBits or Zstandard", l.compression)
+}
+
+func (l *layout) jpeg(data []byte) (io.ReadCloser, error) {
+	if tables := l.raw(tagJPEGTables); len(tables) > 4 && len(data) > 2 {
+		data = slices.Concat(tables[:len(tables)-2], data[2:]) // without the end and start markers between them
+	}
+	config, err := jpeg.DecodeConfig(bytes.NewReader(data))
+	if err != nil || config.Width != l.blockWidth || config.Height > l.blockHeight+16 {
+		return nil, errors.Join(err, errors.New("its JPEG data do not have its size"))
+	}
+	img, err := jpeg.Decode(bytes.NewReader(data))
+	if err != nil {
+		return nil, err
+	}
+	p := picture.FromImage(img)
+	if p.Channels != l.samples/l.planes || l.bits != 8 {
+		return nil, decode.Unsupported(name, "JPEG data with %d channels of %d bits", l.samples, l.bits)
+	}
+	return io.NopCloser(bytes.NewReader(p.Samples.Bytes())), nil
+}
+
+// runs expands PackBits.
+type runs struct {
+	from *bufio.Reader
+	run  []byte
+	room [129]byte
+}
+
+func (r *runs) Read(dst []byte) (int, error) {
+	for len(r.run) == 0 {
+		code, err := r.from.ReadByte()
+		switch {
+		case err != nil:
+		case code < 128:
+			var n int
+			if n, err = io.ReadFull(r.from, r.room[:code+1]); n > 0 {
+				r.run, err = r.room[:n], nil
+			}
+		case code > 128:
+			var value byte
+			value, err = r.from.ReadByte()
+			r.run = r.room[:257-int(code)]
+			for i := range r.run {
+				r.run[i] = value
+			}
+		}
+		if err != nil {
+			return 0, err
+		}
+	}
+	n := copy(dst, r.run)
+	r.run = r.run[n:]
+	return n, nil
+}

@@ -1,0 +1,269 @@
+// Package tiff reads TIFF and BigTIFF as microscopes and scanners write them,
+// and writes files of many pages that tifffile and ImageJ read.
+//
+// It is only the container. The compression schemes come from libraries.
+package tiff
+
+import (
+	"encoding/binary"
+	"io"
+	"regexp"
+	"slices"
+	"strconv"
+
+	"github.com/labelimg/labelimg/format"
+	"github.com/labelimg/labelimg/format/internal/decode"
+	"github.com/labelimg/labelimg/picture"
+)
+
+const name = "TIFF"
+
+// Magics are the ways a file can start.
+var Magics = []string{"II*\x00", "MM\x00*", "II+\x00", "MM\x00+"}
+
+// The tags that we use.
+const (
+	tagSubfile      = 254
+	tagWidth        = 256
+	tagHeight       = 257
+	tagBits         = 258
+	tagCompression  = 259
+	tagPhotometric  = 262
+	tagFillOrder    = 266
+	tagDescription  = 270
+	tagStripOffsets = 273
+	tagOrientation  = 274
+	tagSamples      = 277
+	tagRowsPerStrip = 278
+	tagStripCounts  = 279
+	tagPlanar       = 284
+	tagT4Options    = 292
+	tagPredictor    = 317
+	tagColorMap     = 320
+	tagTileWidth    = 322
+	tagTileHeight   = 323
+	tagTileOffsets  = 324
+	tagTileCounts   = 325
+	tagExtraSamples = 338
+	tagSampleFormat = 339
+	tagJPEGTables   = 347
+)
+
+// The types of a tag's values.
+const (
+	typeShort = 3
+	typeLong  = 4
+	typeLong8 = 16
+)
+
+// integerSize gives the bytes in a value, for the types that are text, bytes or integers.
+var integerSize = map[uint16]int{1: 1, 2: 1, 6: 1, 7: 1, typeShort: 2, 8: 2, typeLong: 4, 9: 4, 13: 4, typeLong8: 8, 17: 8, 18: 8}
+
+// A File is an open TIFF. Its pages are decoded on demand.
+type File struct {
+	file      *io.SectionReader
+	order     binary.ByteOrder
+	word      int // the size of an offset: 4, or 8 in BigTIFF
+	pages     []int64
+	unlisted  int // pages that follow the first one's data without a directory
+	maxMemory int64
+}
+
+// Open finds the pages, leaving out previews. A maxMemory of zero means what the machine allows.
+func Open(file *io.SectionReader, maxMemory int64) (*File, error) {
+	f := &File{file: file, maxMemory: maxMemory}
+	first, err := f.header()
+	if err != nil {
+		return nil, err
+	}
+	seen := map[int64]bool{0: true}
+	for at := first; !seen[at]; {
+		if seen[at] = true; len(seen) > format.MaxPages {
+			return nil, decode.Unsupported(name, "more than %d pages", format.MaxPages)
+		}
+		d, err := f.directory(at)
+		if err != nil {
+			return nil, err
+		}
+		const previewOrMask = 1 | 4
+		if d.value(tagSubfile, 0)&previewOrMask == 0 || (d.next == 0 && len(f.pages) == 0) {
+			f.pages = append(f.pages, at)
+		}
+		at = d.next
+	}
+	if len(f.pages) == 0 {
+		return nil, decode.Malformed(name, "it has no pages")
+	}
+	return f, f.countUnlisted()
+}
+
+// header sets the byte order and word size, and returns the place of the first directory.
+func (f *File) header() (int64, error) {
+	start, err := f.bytes(0, 4)
+	if err != nil || !slices.Contains(Magics, string(start)) {
+		return 0, decode.Malformed(name, "it does not start with TIFF's signature")
+	}
+	f.order, f.word = binary.LittleEndian, 4
+	if start[0] == 'M' {
+		f.order = binary.BigEndian
+	}
+	if start[2]|start[3] == '+' {
+		f.word = 8
+	}
+	first, err := f.bytes(int64(f.word), int64(f.word))
+	if err != nil {
+		return 0, err
+	}
+	return f.integer(first), nil
+}
+
+// countUnlisted finds the pages of a stack that ImageJ saved with one directory,
+// as it does past 4 GiB.
+func (f *File) countUnlisted() error {
+	d, err := f.directory(f.pages[0])
+	if err != nil || len(f.pages) > 1 || d.value(tagCompression, uncompressed) != uncompressed {
+		return err
+	}
+	if found := regexp.MustCompile(`(?s)^ImageJ=.*\nimages=(\d+)`).FindSubmatch(d.raw(tagDescription)); found != nil {
+		images, _ := strconv.Atoi(string(found[1]))
+		f.unlisted = min(max(images, 1), format.MaxPages) - 1
+	}
+	return d.err
+}
+
+// Pages returns the number of pages.
+func (f *File) Pages() int { return len(f.pages) + f.unlisted }
+
+// Page decodes one page, counted from 0. It is safe for concurrent use.
+func (f *File) Page(page int) (*picture.Picture, error) {
+	listed := min(page, len(f.pages)-1)
+	d, err := f.directory(f.pages[listed])
+	if err != nil {
+		return nil, err
+	}
+	l, err := d.layout()
+	if err != nil {
+		return nil, err
+	}
+	l.shift = int64(page-listed) * int64(l.height) * int64(l.rowBytes(l.width)*l.planes)
+	raw, err := l.decode()
+	if err != nil {
+		return nil, err
+	}
+	p, err := l.interpret(raw)
+	if err != nil {
+		return nil, err
+	}
+	return p.Upright(d.value(tagOrientation, 1)), nil
+}
+
+// Orientation returns the orientation tag of an Exif block, which is a TIFF without pixels.
+func Orientation(exif *io.SectionReader) int {
+	f := &File{file: exif}
+	first, err := f.header()
+	if err != nil {
+		return 1
+	}
+	d, err := f.directory(first)
+	if err != nil {
+		return 1
+	}
+	return d.value(tagOrientation, 1)
+}
+
+func (f *File) bytes(at, length int64) ([]byte, error) {
+	if at < 0 || length < 0 || length > f.file.Size()-at {
+		return nil, decode.Malformed(name, "%d bytes at offset %d lie past the end; the file is cut off", length, at)
+	}
+	data := make([]byte, length)
+	if n, err := f.file.ReadAt(data, at); n < len(data) {
+		return nil, err
+	}
+	return data, nil
+}
+
+func (f *File) integer(data []byte) int64 {
+	switch len(data) {
+	case 1:
+		return int64(data[0])
+	case 2:
+		return int64(f.order.Uint16(data))
+	case 4:
+		return int64(f.order.Uint32(data))
+	default:
+		return int64(f.order.Uint64(data) & (1<<62 - 1))
+	}
+}
+
+// A directory is the tags of one page. Reading a value may set err.
+type directory struct {
+	*File
+	entries map[uint16][]byte
+	next    int64
+	err     error
+}
+
+func (f *File) directory(at int64) (*directory, error) {
+	countSize, entrySize := int64(2), int64(4+2*f.word)
+	if f.word == 8 {
+		countSize = 8
+	}
+	head, err := f.bytes(at, countSize)
+	if err != nil {
+		return nil, err
+	}
+	const mostTags = 4096
+	count := f.integer(head)
+	if count > mostTags {
+		return nil, decode.Malformed(name, "a page claims %d tags", count)
+	}
+	entries, err := f.bytes(at+countSize, count*entrySize)
+	if err != nil {
+		return nil, err
+	}
+	d := &directory{File: f, entries: map[uint16][]byte{}}
+	for entry := range slices.Chunk(entries, int(entrySize)) {
+		d.entries[f.order.Uint16(entry)] = entry[2:]
+	}
+	if next, err := f.bytes(at+countSize+count*entrySize, int64(f.word)); err == nil {
+		d.next = f.integer(next)
+	}
+	return d, nil
+}
+
+// raw returns the bytes of a tag's values, or nil.
+func (d *directory) raw(tag uint16) []byte {
+	entry := d.entries[tag]
+	if entry == nil {
+		return nil
+	}
+	count, inline := d.integer(entry[2:2+d.word]), entry[2+d.word:]
+	length := min(count, d.file.Size()) * int64(integerSize[d.order.Uint16(entry)])
+	if length <= int64(d.word) {
+		return inline[:length]
+	}
+	data, err := d.bytes(d.integer(inline), length)
+	if err != nil {
+		d.err = err
+	}
+	return data
+}
+
+func (d *directory) values(tag uint16) []int64 {
+	data := d.raw(tag)
+	if len(data) == 0 {
+		return nil
+	}
+	var values []int64
+	for value := range slices.Chunk(data, integerSize[d.order.Uint16(d.entries[tag])]) {
+		values = append(values, d.integer(value))
+	}
+	return values
+}
+
+func (d *directory) value(tag uint16, missing int) int {
+	if values := d.values(tag); len(values) > 0 {
+		return int(min(values[0], 1<<32))
+	}
+	return missing
+}

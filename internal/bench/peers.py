@@ -1,0 +1,64 @@
+"""Runs a peer on the files that the benchmark has just written. Times leave out start-up and files."""
+
+import json
+import sys
+import time
+from typing import Callable
+
+import numpy as np
+from PIL import Image
+
+
+def load(name: str) -> np.ndarray:
+    return np.array(Image.open(name))
+
+
+def timed(work: Callable[[], np.ndarray]) -> tuple[np.ndarray, float]:
+    started = time.perf_counter()
+    return work(), time.perf_counter() - started
+
+
+def denoise() -> str:
+    from skimage.restoration import denoise_nl_means, denoise_tv_chambolle
+
+    noisy, clean = load("in.png") / 255, load("truth.png") / 255
+    axis = -1 if noisy.ndim == 3 else None
+
+    def best(method: Callable[[float], np.ndarray], strengths: list[float]) -> str:
+        runs = [timed(lambda: method(strength)) for strength in strengths]
+        psnr, seconds = max((-10 * np.log10(np.mean((out - clean) ** 2)), took) for out, took in runs)
+        return f"{psnr:.1f} dB in {seconds:.2g} s"
+
+    tv = best(lambda w: denoise_tv_chambolle(noisy, w, channel_axis=axis), [0.08, 0.12, 0.17, 0.24])
+    means = best(lambda h: denoise_nl_means(noisy, 5, 6, h, sigma=0.1, channel_axis=axis), [0.05, 0.07, 0.09])
+    return f"scikit-image, tuned on the truth: total variation {tv}; non-local means {means}"
+
+
+def segment() -> str:
+    import cv2
+
+    photo, truth, marked = load("in.png"), load("truth.png"), load("strokes.png")[..., 3] > 0
+    mask = np.where(marked, np.where(truth == 1, cv2.GC_FGD, cv2.GC_BGD), cv2.GC_PR_BGD).astype("u1")
+    out, seconds = timed(lambda: cv2.grabCut(photo, mask, None, None, None, 5, cv2.GC_INIT_WITH_MASK)[0])
+    return f"OpenCV's grabCut: {np.mean((out % 2 == 1) == (truth == 1)):.4f} right in {seconds:.2g} s"
+
+
+def tomo() -> str:
+    from skimage.transform import iradon_sart
+
+    with open("scan.json") as file:
+        scan = json.load(file)
+    truth, sinogram = load("truth.png"), np.array(scan["sinogram"]).T
+
+    def sart() -> np.ndarray:
+        image = None
+        for _ in range(30):
+            image = iradon_sart(sinogram, np.array(scan["angles"], float), image, clip=(0, 255), relaxation=0.5)
+        first = len(image) // 2 - len(truth) // 2
+        return image[first : first + len(truth), first : first + len(truth)]
+
+    out, seconds = timed(sart)
+    return f"scikit-image's SART, rounded: {np.mean(np.round(out / 127.5) == np.round(truth / 127.5)):.4f} right in {seconds:.2g} s"
+
+
+print({"denoise": denoise, "segment": segment, "tomo": tomo}[sys.argv[1]]())

@@ -1,0 +1,13 @@
+//go:build !purego
+
+package kernel
+
+import "testing"
+
+func TestTheProbeTellsRightFromWrong(t *testing.T) {
+	broken := plain
+	broken.sweep = func(t *Tile, _ bool) { sweepPlain(t, false) }
+	if !agree(available()[0], plain) || agree(broken, plain) {
+		t.Error("the probe rejects a right set or accepts a wrong one")
+	}
+}
