@@ -32,11 +32,11 @@ func (ev *Evaluator) Bound(d *Dual) float64 {
 	const piece = 2048
 	ev.kept = d.kept(ev.kept, rounding)
 	cautious := func(worker int, shares []float64) []float64 {
-		own := append(ev.shares[worker][:0], shares...)
+		ev.shares[worker] = append(ev.shares[worker][:0], shares...)
+		own := ev.shares[worker]
 		for i, share := range own {
 			own[i] -= float64(rounding * math.Abs(share))
 		}
-		ev.shares[worker] = own
 		return own
 	}
 	bound := d.constant + parallel.Sum(ev.threads, d.Variables(), piece, func(_, from, to int) (sum float64) {

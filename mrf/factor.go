@@ -84,12 +84,40 @@ func (m *Model) descend(dst []float64, scope []int, table []float64, weight floa
 		return
 	}
 	size := len(table) / labels
+	if len(scope) == 2 {
+		lowerByPair(dst, table, weight, slot, costs[:labels], costs[labels:][:size], sum)
+		return
+	}
 	for k := range labels {
 		sub := table[k*size:][:size]
 		if slot == 0 {
 			m.descend(dst[k:k+1], scope[1:], sub, weight, -1, costs[labels:], sum)
 		} else if !math.IsInf(costs[k], 1) {
 			m.descend(dst, scope[1:], sub, weight, slot-1, costs[labels:], sum+costs[k])
+		}
+	}
+}
+
+// lowerByPair is descend on the last two variables, without a call per entry.
+func lowerByPair(dst, table []float64, weight float64, slot int, first, second []float64, sum float64) {
+	for a, own := range first {
+		row := table[a*len(second):][:len(second)]
+		if slot == 1 {
+			for b, entry := range row {
+				dst[b] = min(dst[b], float64(weight*entry)+(sum+own))
+			}
+			continue
+		}
+		least := math.Inf(1)
+		for b, entry := range row {
+			if c := float64(weight*entry) + second[b]; c < least {
+				least = c
+			}
+		}
+		if slot == 0 {
+			dst[a] = min(dst[a], least+sum)
+		} else {
+			dst[0] = min(dst[0], least+(sum+own))
 		}
 	}
 }

@@ -19,7 +19,11 @@ const (
 func (r *Run) combine(dual *mrf.Dual) {
 	plain := len(dual.Terms()) == 0
 	if plain {
-		r.relax(TRWS, dual, Patience{Steps: 1, Gain: 1})
+		patience := Patience{Steps: 1, Gain: 1}
+		if !dual.Pairwise() && dual.Variables() > 200 { // large factors make a search dear, and elimination is out of reach
+			patience = Patience{Steps: 3, Gain: 0.05}
+		}
+		r.relax(TRWS, dual, patience)
 		r.prove(dual, glanceWork)
 		r.relax(TRWS, dual, Patience{Steps: 2, Gain: 0.1})
 	}

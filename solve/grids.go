@@ -35,7 +35,7 @@ func (r *Run) solveGrid(g *potts.Grid) error {
 		return err
 	}
 	sweeps := grid.New(g, r.settings.WantedGap(), r.settings.Threads)
-	if g.Labels == 2 && memory.Check(job, grid.Memory(g)+cut.Memory(g), r.settings.MaxMemory) == nil {
+	if g.Labels == 2 && r.fits(grid.Memory(g)+cut.Memory(g)) {
 		// What one step leaves is mostly large regions in doubt, which a minimum cut decides at once.
 		if r.Drive("grid", once{sweeps}, Patience{}); !r.Finished() {
 			r.Drive("cut", cut.New(g, sweeps.Flow), Patience{})
@@ -61,7 +61,7 @@ func (r *Run) refine(g *potts.Grid, sweeps *grid.Solver) error {
 		before := r.energy - r.bound
 		region := sweeps.Region(r.labels, radius, r.settings.WantedGap()*math.Abs(r.energy)/4)
 		pixels = len(region.Pixels)
-		if memory.Check("", grid.Memory(g)+generalMemory(g, pixels), r.settings.MaxMemory) != nil {
+		if !r.fits(grid.Memory(g) + generalMemory(g, pixels)) {
 			break // what we have is still a result
 		}
 		model := region.Model()
@@ -76,6 +76,8 @@ func (r *Run) refine(g *potts.Grid, sweeps *grid.Solver) error {
 	}
 	return nil
 }
+
+func (r *Run) fits(bytes float64) bool { return bytes <= float64(memory.Limit(r.settings.MaxMemory)) }
 
 // generalMemory estimates the bytes that some pixels of a grid take as a general model.
 func generalMemory(g *potts.Grid, pixels int) float64 {

@@ -33,7 +33,7 @@ func (m *measurement) margins() (left, right []float64) {
 // airNoise estimates the deviation of the readings in the margins.
 func (m *measurement) airNoise() float64 {
 	left, right := m.margins()
-	both := append(left, right...)
+	both := slices.Concat(left, right)
 	return 1.48 * (numbers.Quantile(both, 0.75) - numbers.Quantile(both, 0.25)) / 2
 }
 

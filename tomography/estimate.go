@@ -48,7 +48,7 @@ func (m *measurement) mismatch() float64 {
 // weight grows with the evidence that the views give about one pixel, because the
 // errors of real views are not independent.
 func (m *measurement) weight(sigma, gap float64) float64 {
-	evidence := float64(len(m.Angles)) / m.binPixels() * math.Pow(gap*m.PixelSize/sigma, 2)
+	evidence := float64(len(m.Angles)) / m.binPixels() * square(gap*m.PixelSize/sigma)
 	weight := 0.5 + float64(0.05*evidence)
 	if m.options.Neighbors == 4 {
 		weight *= 2.4
@@ -63,24 +63,24 @@ func (m *measurement) fitMaterials(ctx context.Context) {
 	o, s := &m.options, newStage(m, m.factors(side)[0])
 	smoothing := func(span float64) float64 {
 		sigma := max(m.noise, 0.1*span*m.PixelSize)
-		return m.weight(sigma, span) * math.Pow(sigma/span/m.PixelSize, 2)
+		return m.weight(sigma, span) * square(sigma/span/m.PixelSize)
 	}
 	given, sc := o.Levels != nil, scaling{}
 	if !given {
 		// The first scale takes the longest ray to cross half the picture, and the second is measured.
-		sc.span = m.peak / m.PixelSize / float64(max(m.Width, m.Height)/2+1)
+		sc.valueRange = m.peak / m.PixelSize / float64(max(m.Width, m.Height)/2+1)
 		for range 2 {
 			s.x = nil
-			s.pose(m, sc, smoothing(sc.span), headroom)
+			s.pose(m, sc, smoothing(sc.valueRange), headroom)
 			s.run(ctx, s.iterations(400)/2, nil, 0)
-			o.Levels = clusterLevels(s, o.LevelCount, sc.span, m.span())
-			sc.span = slices.Max(o.Levels)
+			o.Levels = clusterLevels(s, o.LevelCount, sc.valueRange, m.span())
+			sc.valueRange = slices.Max(o.Levels)
 		}
 	}
 	for range rounds {
 		sc = scaling{slices.Min(o.Levels), slices.Max(o.Levels) - slices.Min(o.Levels)}
 		const slack = 1.15 // lets a level that is too low show
-		s.pose(m, sc, smoothing(sc.span), slack)
+		s.pose(m, sc, smoothing(sc.valueRange), slack)
 		s.run(ctx, s.iterations(400)/2, nil, 0)
 		m.refit(s, sc, given)
 	}
@@ -192,3 +192,5 @@ func (m *measurement) refit(s *stage, sc scaling, given bool) {
 		o.Levels = fit
 	}
 }
+
+func square(v float64) float64 { return float64(v * v) }

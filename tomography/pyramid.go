@@ -68,12 +68,12 @@ func newStage(m *measurement, factor int) *stage {
 }
 
 // A scaling maps attenuation to a stage's values.
-type scaling struct{ lowest, span float64 }
+type scaling struct{ lowest, valueRange float64 }
 
 func (sc scaling) of(levels []float64) []float32 {
 	values := make([]float32, len(levels))
 	for k, level := range slices.Sorted(slices.Values(levels)) {
-		values[k] = float32((level - sc.lowest) / sc.span)
+		values[k] = float32((level - sc.lowest) / sc.valueRange)
 	}
 	return values
 }
@@ -90,7 +90,7 @@ func (s *stage) pose(m *measurement, sc scaling, smoothing float64, high float32
 	s.Forward(s.target, slices.Repeat([]float32{1}, len(s.empty)))
 	length := m.PixelSize * float64(s.factor)
 	for r, reading := range s.readings {
-		s.target[r] = float32((straightened(reading, m.options.Hardening)/length - float64(sc.lowest*float64(s.target[r]))) / sc.span)
+		s.target[r] = float32((straightened(reading, m.options.Hardening)/length - float64(sc.lowest*float64(s.target[r]))) / sc.valueRange)
 	}
 	// The misfit falls with the rays and the square of their length, the variation with the first power.
 	smoothing *= float64(len(s.readings)) / float64(len(m.readings)) / float64(s.factor)

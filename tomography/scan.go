@@ -146,7 +146,7 @@ func Reconstruct(ctx context.Context, scan Scan, options ScanOptions) (ScanResul
 	result := ScanResult{Result{Result: solved, Picture: picture.New(m.Width, m.Height, 1, picture.Float64)}, m.options, m.Geometry}
 	result.Picture.Paint(solved.Labels, m.options.Levels, options.Threads)
 	result.Residual = math.Sqrt(problem.squaredResidual(solved.Labels) / float64(len(problem.data)))
-	result.Warnings = append(m.warnings, m.explain(result.Residual)...)
+	result.Warnings = slices.Concat(m.warnings, m.explain(result.Residual))
 	return result, nil
 }
 

@@ -130,7 +130,7 @@ func TestMistakesAreNamed(t *testing.T) {
 		scan, _ := phantomScan(Geometry{Angles: EvenAngles(24)}, 0.05, 0, 1)
 		alter(&scan)
 		r, err := Reconstruct(t.Context(), scan, ScanOptions{Levels: []float64{0, 1}})
-		if said := strings.Join(r.Warnings, " "); !strings.Contains(said, want) && !(errors.Is(err, ErrInput) && strings.Contains(err.Error(), want)) {
+		if said := strings.Join(r.Warnings, " "); !strings.Contains(said, want) && (!errors.Is(err, ErrInput) || !strings.Contains(err.Error(), want)) {
 			t.Errorf("no word of %q in %q or %v", want, said, err)
 		}
 	}

@@ -40,7 +40,7 @@ func newScanProblem(m *measurement) *scanProblem {
 	for a, low := range o.Levels {
 		for b, high := range o.Levels {
 			if low < high {
-				p.slope = min(p.slope, p.prior.Penalty.Cost(a-b)*p.scaling.span/(high-low))
+				p.slope = min(p.slope, p.prior.Penalty.Cost(a-b)*p.valueRange/(high-low))
 			}
 		}
 	}
@@ -82,11 +82,11 @@ func (p *scanProblem) Integral() bool { return false }
 func (p *scanProblem) General() *mrf.Model { return nil }
 
 // unit returns the energy that a stage's objective counts as 1.
-func (p *scanProblem) unit() float64 { return math.Pow(p.scaling.span*p.PixelSize/p.options.Sigma, 2) }
+func (p *scanProblem) unit() float64 { return square(p.valueRange * p.PixelSize / p.options.Sigma) }
 
 // bound evaluates the convex problem's dual at the fine stage's multipliers, in float64.
 func (p *scanProblem) bound() float64 {
-	s, length := p.fine, p.scaling.span*p.PixelSize
+	s, length := p.fine, p.valueRange*p.PixelSize
 	prices, pull := make([]float64, len(p.data)), make([]float64, len(s.x))
 	dual := 0.0
 	for r, measured := range p.data {
@@ -95,7 +95,7 @@ func (p *scanProblem) bound() float64 {
 	}
 	s.ExactAdjoint(pull, prices)
 	for i, slope := range pull {
-		dual += slope * p.lowest / p.scaling.span
+		dual += slope * p.lowest / p.valueRange
 		if !p.empty[i] {
 			dual += min(0, slope+s.field.Inflow(i))
 		}

@@ -54,11 +54,11 @@ func (d *hintData) Sum(first int, labels []int32) (sum float64) {
 // small draft of it. With only a box, the draft is also labeled and the colour models
 // fitted to its labels, in turn.
 func (o observation) hintGrid(ctx context.Context, h *hints, options SegmentOptions) (*potts.Grid, error) {
-	const draftPixels = 50000
+	const draftPixels = 40000
 	// Strokes show only some of a class's colours. A box shows them all, mixed with the background's.
 	rounds, first, outliers := 0, unmarked, 0.1
 	if h.box != nil {
-		rounds, first, outliers = 5, 0, 0.005
+		rounds, first, outliers = 4, 0, 0.005
 	}
 	factor := int(math.Ceil(math.Sqrt(float64(o.Pixels()) / draftPixels)))
 	full, small := newFeatures(o, 1), newFeatures(o, factor)
@@ -100,7 +100,7 @@ func (o observation) hintGrid(ctx context.Context, h *hints, options SegmentOpti
 		if trial == nil {
 			trial = grid(small, draft, weight/float64(factor))
 		}
-		result, err := solve.Solve(ctx, trial, options.Pilot(5e-4, 1))
+		result, err := solve.Solve(ctx, trial, options.Pilot(1e-3, 1))
 		if err != nil {
 			return nil, err
 		}

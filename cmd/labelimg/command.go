@@ -81,7 +81,7 @@ func (cmd *command) run(c *cli.Context) error {
 		if inputs, listed, err = j.expand(inputs); err != nil {
 			return err
 		}
-		many = many || ((listed || len(inputs) > 1) && !(cmd.joins && c.IsSet("output")))
+		many = many || ((listed || len(inputs) > 1) && (!cmd.joins || !c.IsSet("output")))
 	}
 	if many {
 		b, err := newBatch(j, inputs, share, work)

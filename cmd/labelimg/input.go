@@ -57,7 +57,7 @@ func (j *job) drain(pipe io.Reader) ([]byte, error) {
 	select {
 	case err := <-done:
 		return data.Bytes(), err
-	case <-j.flags.Context.Done():
+	case <-j.flags.Done():
 		return nil, j.interrupted()
 	}
 }

@@ -31,8 +31,8 @@ func Trees(vertices int, edges []Edge, own []int, most int) []Tree {
 	var trees []Tree
 	used := make([]bool, len(own))
 	for root := range vertices {
-		for tree := (Tree{}); ; trees = append(trees, tree) {
-			tree = Tree{{Vertex: root, Parent: -1, Edge: -1}}
+		for {
+			tree := Tree{{Vertex: root, Parent: -1, Edge: -1}}
 			for at := 0; at < len(tree); at++ {
 				v := tree[at].Vertex
 				for _, i := range incident[first[v]:first[v+1]] {
@@ -44,6 +44,7 @@ func Trees(vertices int, edges []Edge, own []int, most int) []Tree {
 			if len(tree) == 1 {
 				break
 			}
+			trees = append(trees, tree)
 		}
 	}
 	return trees

@@ -47,7 +47,7 @@ func (p *Prover) Step(ctx context.Context) mrf.Iterate {
 	p.effort, p.labels = 4*p.effort, slices.Clone(p.best())
 	energy := d.Energy(p.labels)
 	// With terms or no feasible labeling, no part is known to be settled. A small model is pruned faster whole.
-	if len(d.Terms()) > 0 || math.IsInf(energy, 1) || d.Variables() <= smallModel {
+	if len(d.Terms()) > 0 || math.IsInf(energy, 1) || (d.Variables() <= smallModel && d.Pairwise()) {
 		found := s.minimise(d.Clone(), energy)
 		iterate.Labels, iterate.Bound = found.labels, min(found.bound, found.energy)
 		return iterate

@@ -45,8 +45,11 @@ func New(g *potts.Grid, gap float64, threads int) *Solver {
 // Step sweeps until the wanted gap is reached, or until enough work is done to
 // pay for evaluating the true costs.
 func (s *Solver) Step(ctx context.Context) mrf.Iterate {
-	const fullSweeps, mostRounds = 40, 24
-	work := 0
+	const mostRounds = 24
+	work, fullSweeps := 0, 40
+	if s.grid.Labels == 2 { // then a minimum cut takes over, and sooner is better
+		fullSweeps = 10
+	}
 	for range mostRounds {
 		work += s.round(ctx)
 		if s.reached() || work >= fullSweeps*len(s.sums) || ctx.Err() != nil {
@@ -67,7 +70,7 @@ func (s *Solver) reached() bool {
 // round sweeps the tiles that are awake, measures the gap, and chooses the next
 // ones. It returns how many times a tile was swept.
 func (s *Solver) round(ctx context.Context) (work int) {
-	const firstSweeps, mostSweeps = 3, 6
+	const firstSweeps, mostSweeps = 3, 5
 	sweeps := min(firstSweeps+s.rounds, mostSweeps)
 	for _, awake := range s.schedule.awake {
 		if awake {

@@ -69,7 +69,7 @@ func slowDual(s *Solver) (dual float64) {
 			if g.EdgeWeight(x, y, d) == 0 {
 				continue
 			}
-			s.message(message, x+dx, y+dy, axis, 0)
+			s.message(message, x+dx, y+dy, axis)
 			for a := range message {
 				least := math.Inf(1)
 				for b, m := range message {

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/labelimg/labelimg/internal/kernel/layout"
 	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/potts"
@@ -83,7 +82,7 @@ func (r *Region) edge(earlier, later []float64, x, y, axis int) (weight float64)
 	if weight = g.EdgeWeight(x, y, d); weight == 0 {
 		return 0
 	}
-	r.solver.message(later, x+dx, y+dy, axis, layout.Earlier)
+	r.solver.message(later, x+dx, y+dy, axis)
 	negate(later)
 	f := mrf.Factor{Table: r.table, Weight: weight, Penalty: &g.Penalty}
 	f.Send(earlier, later, 0)
@@ -113,7 +112,7 @@ func (r *Region) addMessages(costs, room []float64, pixel int, skip []bool) (gap
 		dx, dy := r.solver.direction(axis).Offset()
 		step := dy*g.Width + dx
 		if g.EdgeWeight(x-dx, y-dy, r.solver.direction(axis)) != 0 && (skip == nil || !skip[pixel-step]) {
-			r.solver.message(later, x, y, axis, layout.Earlier)
+			r.solver.message(later, x, y, axis)
 			add(later)
 		}
 		if weight := r.edge(earlier, later, x, y, axis); weight != 0 && (skip == nil || !skip[pixel+step]) {
@@ -167,7 +166,7 @@ func (s *Solver) Flow(x, y int, d potts.Direction) float64 {
 	dx, dy := d.Offset()
 	for axis := range s.axes {
 		if s.direction(axis) == d {
-			s.message(message[:], x+dx, y+dy, axis, layout.Earlier)
+			s.message(message[:], x+dx, y+dy, axis)
 		}
 	}
 	return message[1] - message[0]

@@ -26,7 +26,7 @@ type progress struct {
 }
 
 func newSchedule(geo geometry, tileBytes int) *schedule {
-	const cache = 400 << 10
+	const cache = 256 << 10
 	s := &schedule{geometry: geo, height: 2, width: 4}
 	for 4*s.height*s.width*tileBytes < 3*cache {
 		if s.width += 2; s.width > 3*s.height+2 {

@@ -184,13 +184,13 @@ func (s *store) tileWeights(weights []int16, strip, column int) {
 		for axis := range s.axes {
 			d := s.direction(axis)
 			dx, dy := d.Offset()
+			earlier, later := own[layout.Weight(axis, layout.Earlier):], own[layout.Weight(axis, layout.Later):]
+			slopes := layout.Slope(s.axes, 0, 0)
 			for lane := from; lane < to; lane++ {
 				x, y := step-s.skew*lane, strip*layout.Lanes+lane
-				for side, w := range [...]float64{layout.Earlier: s.grid.EdgeWeight(x-dx, y-dy, d), layout.Later: s.grid.EdgeWeight(x, y, d)} {
-					own[layout.Weight(axis, layout.Side(side))+lane] = s.of(w * s.ceiling)
-					if s.shape != layout.Potts {
-						own[layout.Slope(s.axes, axis, layout.Side(side))+lane] = s.of(w * s.slope)
-					}
+				before, after := s.grid.EdgeWeight(x-dx, y-dy, d), s.grid.EdgeWeight(x, y, d)
+				if earlier[lane], later[lane] = s.of(before*s.ceiling), s.of(after*s.ceiling); s.shape != layout.Potts {
+					earlier[slopes+lane], later[slopes+lane] = s.of(before*s.slope), s.of(after*s.slope)
 				}
 			}
 		}
@@ -246,9 +246,9 @@ func (s *store) labeling(stored []int16, threads int) mrf.Labeling {
 	return labels
 }
 
-// message reads what a pixel has received from one neighbour, as true costs.
-func (s *store) message(dst []float64, x, y, axis int, from layout.Side) {
-	stored := s.records[s.recordOf(x, y)+layout.Inbox(axis, from):]
+// message reads what a pixel has received from its earlier neighbour on an axis, as true costs.
+func (s *store) message(dst []float64, x, y, axis int) {
+	stored := s.records[s.recordOf(x, y)+layout.Inbox(axis, layout.Earlier):]
 	for k := range dst {
 		dst[k] = float64(stored[k*s.record]) / s.scale
 	}

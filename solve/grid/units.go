@@ -44,7 +44,7 @@ func newUnits(g *potts.Grid) units {
 }
 
 // of rounds a weight down. The nudge only undoes the rounding in computing the scale.
-func (u units) of(weight float64) int16 { return int16(weight * u.scale * (1 + 0x1p-50)) }
+func (u *units) of(weight float64) int16 { return int16(weight * u.scale * (1 + 0x1p-50)) }
 
 // weightRange returns bounds on the weights of a grid's edges.
 func weightRange(g *potts.Grid) (lightest, heaviest float64) {

@@ -8,11 +8,12 @@
 // steps and ends one lane lower.
 package layout
 
+// The sizes and ranges of the layout.
 const (
 	Lanes = 32 // rows in a strip
 	Steps = 16 // steps in a tile
 
-	// Messages are at most Span / neighbours, and costs at most MaxCost: a cost
+	// Span / neighbours is the largest message, and MaxCost the largest cost: one
 	// above Span rules its label out anyway. Costs are stored with Bias added, so
 	// that every sum from -Span/2 to MaxCost+Span fits 16 signed bits.
 	Span    = 24000
@@ -22,8 +23,8 @@ const (
 	// Margin is the most steps that an edge spans.
 	Margin = 3
 
-	// A step's chosen labels start at ChosenAt. The slot before them holds the
-	// label from the last row of the strip above.
+	// ChosenStride separates the steps' chosen labels, which start at ChosenAt. The slot
+	// before them holds the label from the last row of the strip above.
 	ChosenStride = Lanes + 2
 	ChosenAt     = 1
 
