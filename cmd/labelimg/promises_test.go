@@ -68,13 +68,13 @@ func TestTheCommandsInTheDocsWork(t *testing.T) {
 // build must agree. They change when a method does; other tests say whether that is right.
 func TestLabelsAreTheSameOnEveryProcessor(t *testing.T) {
 	for line, want := range map[string]string{
-		"denoise samples/shapes.png":                                   "D1",
-		"denoise samples/photo.png":                                    "D2",
-		"segment samples/object.png --scribbles samples/strokes.png":   "D3",
-		"tomo --proj samples/scan.npy":                                 "D4",
-		"tomo --proj samples/sums.json":                                "D5",
-		"match samples/left.csv samples/right.csv":                     "D6",
-		"solve samples/model.LG --solver entropic --max-iterations 10": "D7",
+		"denoise samples/shapes.png":                                   "ec37e2519453",
+		"denoise samples/photo.png":                                    "a112b748560d",
+		"segment samples/object.png --scribbles samples/strokes.png":   "e94cf2befdc0",
+		"tomo --proj samples/scan.npy":                                 "9bd4a1860842",
+		"tomo --proj samples/sums.json":                                "f6dfa7d1d87e",
+		"match samples/left.csv samples/right.csv":                     "242a1eb6c994",
+		"solve samples/model.LG --solver entropic --max-iterations 10": "cd7c9ba1f962",
 	} {
 		t.Run(line, func(t *testing.T) {
 			t.Parallel()

@@ -4,6 +4,7 @@ package chart
 import (
 	"io"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -33,7 +34,7 @@ type Panel struct {
 
 func (panel Panel) plot() (*plot.Plot, error) {
 	p := plot.New()
-	p.Title.Text, p.X.Label.Text, p.Y.Label.Text, p.Legend.Top = panel.Title, panel.X, panel.Y, true
+	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = panel.Title, panel.X, panel.Y
 	p.Add(plotter.NewGrid())
 	shown := func(v float64, log bool) bool { return math.Abs(v) < 1e200 && (v > 1e-200 || !log) }
 	for i, line := range panel.Lines {
@@ -57,6 +58,7 @@ func (panel Panel) plot() (*plot.Plot, error) {
 			p.Add(dots)
 		}
 		p.Legend.Add(line.Name, curve)
+		p.Legend.Top = p.Legend.Top || points[len(points)-1].Y < points[0].Y // a falling line leaves that corner free
 	}
 	logScale(&p.X, panel.LogX)
 	logScale(&p.Y, panel.LogY)
@@ -65,9 +67,14 @@ func (panel Panel) plot() (*plot.Plot, error) {
 
 func logScale(axis *plot.Axis, wanted bool) {
 	if wanted && axis.Min <= axis.Max {
-		axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: 1}
+		axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
 		axis.Min, axis.Max = math.Pow(10, math.Floor(math.Log10(axis.Min))), 1.5*axis.Max
 	}
+}
+
+// logTicks leaves out the ticks beyond the axis, for which the plot would make room.
+func logTicks(low, high float64) []plot.Tick {
+	return slices.DeleteFunc(plot.LogTicks{Prec: 1}.Ticks(low, high), func(t plot.Tick) bool { return t.Value > high })
 }
 
 func newCanvas(svg bool, width, height vg.Length) vg.CanvasWriterTo {

@@ -74,7 +74,7 @@ func seconds(at solve.Progress) float64   { return at.Elapsed.Seconds() }
 func bound(at solve.Progress) float64     { return at.LowerBound }
 func energy(at solve.Progress) float64    { return at.Energy }
 
-const shortfallName = "bound below the LP optimum, relative"
+const shortfallName = "relative shortfall of the bound"
 
 func shortfall(optimum float64) measure {
 	return func(at solve.Progress) float64 { return max((optimum-at.LowerBound)/math.Abs(optimum), 1e-10) }
