@@ -43,14 +43,14 @@ check-generated: generate
 	test -z "$$(git ls-files --others --exclude-standard)"
 
 api:
-	RECORD_API=1 go test -count 1 -run AreKept ./internal/surface ./cmd/labelimg
+	RECORD_API=1 go test -count 1 -run AreKept ./tools/surface ./cmd/labelimg
 
 bench: build
-	go run ./internal/bench bin/labelimg
+	go run ./tools/bench bin/labelimg
 	go test -run '^$$' -bench . ./internal/kernel ./internal/projector ./tomography
 
 experiments:
-	go run ./internal/experiments docs/images
+	go run ./tools/experiments docs/images
 
 dist:
 	for platform in $(PLATFORMS); do \

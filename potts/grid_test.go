@@ -4,10 +4,10 @@ import (
 	"math"
 	"testing"
 
-	"github.com/labelimg/labelimg/internal/brute"
-	"github.com/labelimg/labelimg/internal/synth"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/potts"
+	"github.com/labelimg/labelimg/tools/brute"
+	"github.com/labelimg/labelimg/tools/synth"
 )
 
 func TestEnergyByHand(t *testing.T) {

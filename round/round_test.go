@@ -5,9 +5,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/labelimg/labelimg/internal/brute"
-	"github.com/labelimg/labelimg/internal/synth"
 	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/tools/brute"
+	"github.com/labelimg/labelimg/tools/synth"
 )
 
 // mixture returns a point of the local polytope: the marginals of a few random labelings.

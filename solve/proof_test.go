@@ -9,10 +9,10 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/labelimg/labelimg/internal/brute"
-	"github.com/labelimg/labelimg/internal/synth"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/solve"
+	"github.com/labelimg/labelimg/tools/brute"
+	"github.com/labelimg/labelimg/tools/synth"
 )
 
 func TestAutoProvesEverySmallModel(t *testing.T) {

@@ -5,10 +5,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/labelimg/labelimg/internal/brute"
-	"github.com/labelimg/labelimg/internal/synth"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/solve"
+	"github.com/labelimg/labelimg/tools/brute"
+	"github.com/labelimg/labelimg/tools/synth"
 )
 
 func phantomSums(side, labels int, penalty mrf.Penalty, angles ...float64) *Sums {

@@ -4,11 +4,11 @@ import (
 	"math"
 	"testing"
 
-	"github.com/labelimg/labelimg/internal/brute"
-	"github.com/labelimg/labelimg/internal/synth"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/solve"
+	"github.com/labelimg/labelimg/tools/brute"
+	"github.com/labelimg/labelimg/tools/synth"
 	"github.com/labelimg/labelimg/vision"
 )
 

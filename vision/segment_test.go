@@ -10,9 +10,9 @@ import (
 
 	"github.com/disintegration/imaging"
 
-	"github.com/labelimg/labelimg/internal/brute"
-	"github.com/labelimg/labelimg/internal/synth"
 	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/tools/brute"
+	"github.com/labelimg/labelimg/tools/synth"
 	"github.com/labelimg/labelimg/vision"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/labelimg/labelimg/internal/brute"
+	"github.com/labelimg/labelimg/tools/brute"
 )
 
 func TestMain(m *testing.M) {

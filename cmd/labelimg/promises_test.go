@@ -11,8 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/labelimg/labelimg/internal/brute"
-	"github.com/labelimg/labelimg/internal/surface"
+	"github.com/labelimg/labelimg/tools/brute"
+	"github.com/labelimg/labelimg/tools/surface"
 )
 
 func TestFlagsAndReportFieldsAreKept(t *testing.T) {

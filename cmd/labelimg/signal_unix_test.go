@@ -9,7 +9,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/labelimg/labelimg/internal/brute"
+	"github.com/labelimg/labelimg/tools/brute"
 )
 
 // startBlocked starts a run and feeds it its picture through a pipe, which it opens after its outputs.

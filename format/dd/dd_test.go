@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/labelimg/labelimg/format/dd"
-	"github.com/labelimg/labelimg/internal/brute"
 	"github.com/labelimg/labelimg/matching"
+	"github.com/labelimg/labelimg/tools/brute"
 )
 
 const clean = "c a comment\np 2 3 2 1\ni0 1 5 6\nn0 0 1\na 1 1 2 -0.5\na 0 0 1 3\ne 0 1 7\n"

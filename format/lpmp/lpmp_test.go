@@ -8,9 +8,9 @@ import (
 	"testing"
 
 	"github.com/labelimg/labelimg/format/lpmp"
-	"github.com/labelimg/labelimg/internal/brute"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/tomography"
+	"github.com/labelimg/labelimg/tools/brute"
 )
 
 var labels = mrf.Labeling{0, 1, 2, 2, 1, 0}

@@ -17,9 +17,9 @@ import (
 
 	"github.com/labelimg/labelimg/format"
 	"github.com/labelimg/labelimg/format/pictures"
-	"github.com/labelimg/labelimg/internal/brute"
-	"github.com/labelimg/labelimg/internal/synth"
 	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/tools/brute"
+	"github.com/labelimg/labelimg/tools/synth"
 )
 
 var kinds = []picture.Kind{

@@ -8,7 +8,7 @@ import (
 
 	"github.com/labelimg/labelimg/format"
 	"github.com/labelimg/labelimg/format/projections"
-	"github.com/labelimg/labelimg/internal/brute"
+	"github.com/labelimg/labelimg/tools/brute"
 )
 
 // These are files of version 1, which every later labelimg must read whole.

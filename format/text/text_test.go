@@ -11,8 +11,8 @@ import (
 	"testing"
 
 	"github.com/labelimg/labelimg/format/text"
-	"github.com/labelimg/labelimg/internal/brute"
 	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/tools/brute"
 )
 
 var tables = map[string]string{

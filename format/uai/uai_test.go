@@ -14,8 +14,8 @@ import (
 	"github.com/labelimg/labelimg/format"
 	"github.com/labelimg/labelimg/format/text"
 	"github.com/labelimg/labelimg/format/uai"
-	"github.com/labelimg/labelimg/internal/brute"
 	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/tools/brute"
 )
 
 // Three variables, one in no factor; a constant; a scope that is not sorted.

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/labelimg/labelimg/internal/forest"
-	"github.com/labelimg/labelimg/internal/synth"
+	"github.com/labelimg/labelimg/tools/synth"
 )
 
 func check(t *testing.T, vertices int, edges []forest.Edge, arboricity int) {

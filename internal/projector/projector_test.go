@@ -4,8 +4,8 @@ import (
 	"math"
 	"testing"
 
-	"github.com/labelimg/labelimg/internal/brute"
-	"github.com/labelimg/labelimg/internal/synth"
+	"github.com/labelimg/labelimg/tools/brute"
+	"github.com/labelimg/labelimg/tools/synth"
 )
 
 func narrowed(values []float64) []float32 {

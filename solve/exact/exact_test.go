@@ -4,10 +4,10 @@ import (
 	"math"
 	"testing"
 
-	"github.com/labelimg/labelimg/internal/brute"
-	"github.com/labelimg/labelimg/internal/synth"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/solve/trws"
+	"github.com/labelimg/labelimg/tools/brute"
+	"github.com/labelimg/labelimg/tools/synth"
 )
 
 // With no room for tables, everything falls to branching and pruning.

@@ -5,12 +5,12 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/labelimg/labelimg/internal/brute"
-	"github.com/labelimg/labelimg/internal/synth"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/round"
 	"github.com/labelimg/labelimg/solve/trws"
+	"github.com/labelimg/labelimg/tools/brute"
+	"github.com/labelimg/labelimg/tools/synth"
 )
 
 // noisyShapes returns a denoising problem that spans several strips and blocks.

@@ -4,10 +4,10 @@ import (
 	"math"
 	"testing"
 
-	"github.com/labelimg/labelimg/internal/brute"
-	"github.com/labelimg/labelimg/internal/synth"
 	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/solve/internal/cut"
+	"github.com/labelimg/labelimg/tools/brute"
+	"github.com/labelimg/labelimg/tools/synth"
 )
 
 func TestTheCutIsOptimalFromAnyStart(t *testing.T) {

@@ -3,12 +3,12 @@ package main
 import (
 	"fmt"
 
-	"github.com/labelimg/labelimg/internal/brute"
 	"github.com/labelimg/labelimg/internal/chart"
-	"github.com/labelimg/labelimg/internal/synth"
 	"github.com/labelimg/labelimg/round"
 	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/solve/bregman"
+	"github.com/labelimg/labelimg/tools/brute"
+	"github.com/labelimg/labelimg/tools/synth"
 )
 
 var schemes = []solve.Solver{solve.Quadratic, solve.Entropic, solve.TRW}

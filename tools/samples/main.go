@@ -1,4 +1,4 @@
-// Command make writes the samples, and the pictures in the docs. Run it with go generate.
+// Command samples writes the samples, and the pictures in the docs. Run it with go generate.
 package main
 
 //go:generate go run . ../..
@@ -20,16 +20,16 @@ import (
 	"github.com/labelimg/labelimg/format/pictures"
 	"github.com/labelimg/labelimg/format/projections"
 	"github.com/labelimg/labelimg/internal/chart"
-	"github.com/labelimg/labelimg/internal/synth"
 	"github.com/labelimg/labelimg/matching"
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/tomography"
+	"github.com/labelimg/labelimg/tools/synth"
 	"github.com/labelimg/labelimg/vision"
 )
 
 func main() {
 	if len(os.Args) != 2 {
-		log.Fatal("usage: make PROJECT-ROOT")
+		log.Fatal("usage: samples PROJECT-ROOT")
 	}
 	check(os.Chdir(os.Args[1]))
 	for _, job := range []func(context.Context){denoising, segmenting, scanning, pairing} {

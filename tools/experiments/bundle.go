@@ -6,15 +6,15 @@ import (
 	"math"
 	"time"
 
-	"github.com/labelimg/labelimg/internal/brute"
 	"github.com/labelimg/labelimg/internal/chart"
-	"github.com/labelimg/labelimg/internal/synth"
 	"github.com/labelimg/labelimg/matching"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/round"
 	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/solve/bundle"
 	"github.com/labelimg/labelimg/tomography"
+	"github.com/labelimg/labelimg/tools/brute"
+	"github.com/labelimg/labelimg/tools/synth"
 )
 
 func gaussGrid() runner {

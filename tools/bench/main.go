@@ -16,8 +16,8 @@ import (
 	"time"
 
 	"github.com/labelimg/labelimg/format/pictures"
-	"github.com/labelimg/labelimg/internal/brute"
 	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/tools/brute"
 )
 
 //go:embed peers.py

@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/labelimg/labelimg/internal/brute"
+	"github.com/labelimg/labelimg/tools/brute"
 )
 
 // eachFile parses the source of the packages, without tests.
@@ -78,7 +78,7 @@ func exported(node ast.Node) (lines []string) {
 func TestExportedNamesAreKept(t *testing.T) {
 	var offered []string
 	eachFile(func(folder string, file *ast.File) {
-		if file.Name.Name == "main" || strings.Contains(folder, "internal") || !ast.FileExports(file) {
+		if file.Name.Name == "main" || strings.Contains(folder, "internal") || strings.HasPrefix(folder, "tools/") || !ast.FileExports(file) {
 			return
 		}
 		ast.Inspect(file, func(node ast.Node) bool {
@@ -95,7 +95,7 @@ func TestExportedNamesAreKept(t *testing.T) {
 
 func TestImportsPointOneWay(t *testing.T) {
 	// A package may import those of its own layer and below. Helpers under internal/ have no layer.
-	layers := map[string]int{"cmd": 6, "samples": 6, "format": 5, "vision": 4, "tomography": 4, "matching": 4, "solve": 3, "round": 2, "potts": 2, "mrf": 1, "picture": 1}
+	layers := map[string]int{"cmd": 6, "format": 5, "vision": 4, "tomography": 4, "matching": 4, "solve": 3, "round": 2, "potts": 2, "mrf": 1, "picture": 1, "volume": 1}
 	top := func(path string) int { return layers[strings.Split(path, "/")[0]] }
 	eachFile(func(folder string, file *ast.File) {
 		for _, spec := range file.Imports {

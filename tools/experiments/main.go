@@ -12,10 +12,10 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/labelimg/labelimg/internal/brute"
 	"github.com/labelimg/labelimg/internal/chart"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/solve"
+	"github.com/labelimg/labelimg/tools/brute"
 )
 
 func main() {

@@ -8,13 +8,13 @@ import (
 	"slices"
 	"time"
 
-	"github.com/labelimg/labelimg/internal/brute"
 	"github.com/labelimg/labelimg/internal/kernel"
 	"github.com/labelimg/labelimg/internal/kernel/layout"
 	"github.com/labelimg/labelimg/internal/numbers"
 	"github.com/labelimg/labelimg/internal/parallel"
-	"github.com/labelimg/labelimg/internal/synth"
 	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/tools/brute"
+	"github.com/labelimg/labelimg/tools/synth"
 )
 
 func grids() {
