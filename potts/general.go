@@ -39,7 +39,7 @@ func (g *Grid) Part(pixels []int32, constant float64, adjust func(pixel int, cos
 	}
 	edges := make([]mrf.Edge, 0, len(pixels)*int(g.Directions()))
 	for d := range g.Directions() {
-		dx, dy := d.Offset()
+		dx, dy := g.Offset(d)
 		to := 0
 		for from, pixel := range pixels {
 			neighbour := pixel + int32(dy*g.Width+dx)

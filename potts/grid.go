@@ -1,16 +1,21 @@
-// Package potts describes energies on pixel grids: a data cost for each pixel's
+// Package potts describes energies on grids of pixels or voxels: a data cost for each pixel's
 // label, plus a weighted penalty on the labels of each pair of neighbours.
+//
+// The pages of a volume lie one below the other: its voxels are numbered like the
+// pixels of that tall picture, and y counts its rows.
 //
 // A grid holds one penalty and computes its data costs on demand, so it takes
 // memory in proportion to its pixels, not to pixels times labels.
 package potts
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
 	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/volume"
 )
 
 // MaxLabels is the most labels that a grid can have.
@@ -39,7 +44,7 @@ type Parabolic interface {
 // A Direction leads from a pixel to a neighbour that comes later, row by row.
 type Direction int
 
-// Grids with four neighbours use the first two directions.
+// Grids with four neighbours use the first two directions, and those with eight all four.
 const (
 	Right Direction = iota
 	Down
@@ -47,19 +52,26 @@ const (
 	DownLeft
 )
 
-// Offset returns the neighbour's position relative to the pixel.
+// Behind, to the next page, is the third and last direction of a grid with six neighbours.
+const Behind Direction = 2
+
+// Offset returns the neighbour's position relative to a pixel of a picture. Grid.Offset also knows volumes.
 func (d Direction) Offset() (dx, dy int) {
 	return [...]int{1, 0, 1, -1}[d], min(int(d), 1)
 }
 
-// A Grid is an energy on the pixels of a picture. It is an mrf.Problem.
+// A Grid is an energy on the pixels of a picture or the voxels of a volume. It is an mrf.Problem.
 type Grid struct {
 	Width, Height, Labels int
-	Data                  Data
-	Penalty               mrf.Penalty
-	// Weight multiplies every penalty. A diagonal edge weighs 1/sqrt(2) of it.
+	// Depth is the number of pages. Zero means 1.
+	Depth   int
+	Data    Data
+	Penalty mrf.Penalty
+	// Weight multiplies the penalty on the shortest edges. One that is n times as long weighs 1/n of it.
 	Weight float64
-	// Neighbors is 4 or 8. Zero means 4.
+	// Spacing gives the edges their lengths. The zero value is equal spacing.
+	Spacing volume.Spacing
+	// Neighbors is 4 or 8 within a page, or 6 to couple the pages. Zero means 4, or 6 with several pages.
 	Neighbors int
 	// EdgeWeights is nil, or holds a further factor for each direction and pixel.
 	EdgeWeights [][]float64
@@ -67,23 +79,53 @@ type Grid struct {
 	Threads int
 }
 
-// Pixels returns the number of pixels.
-func (g *Grid) Pixels() int { return g.Width * g.Height }
+// Size returns the width, the height and the number of pages.
+func (g *Grid) Size() volume.Point { return volume.Point{X: g.Width, Y: g.Height, Z: max(g.Depth, 1)} }
+
+// Rows returns the number of rows on all pages.
+func (g *Grid) Rows() int { return g.Height * max(g.Depth, 1) }
+
+// Pixels returns the number of pixels on all pages.
+func (g *Grid) Pixels() int { return g.Width * g.Rows() }
 
 // Directions returns the number of directions in use.
-func (g *Grid) Directions() Direction { return Direction(max(g.Neighbors, 4) / 2) }
+func (g *Grid) Directions() Direction {
+	if g.Neighbors == 0 && g.Depth > 1 {
+		return Behind + 1
+	}
+	return Direction(max(g.Neighbors, 4) / 2)
+}
+
+// Step returns the neighbour's position relative to a voxel.
+func (g *Grid) Step(d Direction) volume.Point {
+	if d == Behind && g.Directions() == Behind+1 {
+		return volume.Point{Z: 1}
+	}
+	dx, dy := d.Offset()
+	return volume.Point{X: dx, Y: dy}
+}
+
+// Offset is Step in columns and rows.
+func (g *Grid) Offset(d Direction) (dx, dy int) {
+	step := g.Step(d)
+	return step.X, step.Y + step.Z*g.Height
+}
 
 // Validate reports the first thing that is wrong with the grid.
 func (g *Grid) Validate() error {
-	switch {
-	case g.Width < 1 || g.Height < 1 || g.Width > math.MaxInt32/g.Height:
-		return fmt.Errorf("%w: a grid cannot have %d x %d pixels", mrf.ErrInvalid, g.Width, g.Height)
+	switch s := g.Spacing; {
+	case g.Width < 1 || g.Height < 1 || g.Depth < 0 || g.Width > math.MaxInt32/g.Height/max(g.Depth, 1):
+		return fmt.Errorf("%w: a grid cannot have %v pixels", mrf.ErrInvalid, g.Size())
 	case g.Labels < 1 || g.Labels > MaxLabels:
 		return fmt.Errorf("%w: a grid has 1 to %d labels, not %d", mrf.ErrInvalid, MaxLabels, g.Labels)
 	case g.Data == nil:
 		return fmt.Errorf("%w: the grid has no data costs", mrf.ErrInvalid)
-	case g.Neighbors != 0 && g.Neighbors != 4 && g.Neighbors != 8:
-		return fmt.Errorf("%w: a pixel has 4 or 8 neighbours, not %d", mrf.ErrInvalid, g.Neighbors)
+	case g.Neighbors != 0 && g.Neighbors != 4 && g.Neighbors != 6 && g.Neighbors != 8:
+		return fmt.Errorf("%w: a pixel has 4 or 8 neighbours and a voxel 6, not %d", mrf.ErrInvalid, g.Neighbors)
+	case g.Depth > 1 && g.Directions() != Behind+1:
+		return fmt.Errorf("%w: a voxel has 6 neighbours, not %d", mrf.ErrInvalid, g.Neighbors)
+	case s != volume.Spacing{} && !(min(s.X, s.Y, s.Z) > 0 && max(s.X, s.Y, s.Z) <= math.MaxFloat64):
+		return fmt.Errorf("%w: the spacing %g,%g,%g is not positive", mrf.ErrInvalid, s.Z, s.Y, s.X)
 	case !(math.Abs(g.Weight) <= maxWeight):
 		return fmt.Errorf("%w: the weight must be a number within ±%g, not %g", mrf.ErrInvalid, maxWeight, g.Weight)
 	case g.EdgeWeights != nil && len(g.EdgeWeights) != int(g.Directions()):
@@ -95,14 +137,23 @@ func (g *Grid) Validate() error {
 		}
 		for pixel, w := range weights {
 			if !(math.Abs(w) <= maxWeight) {
-				return fmt.Errorf("%w: the edge weight in direction %d at row %d, column %d is %g", mrf.ErrInvalid, d, pixel/g.Width, pixel%g.Width, w)
+				return fmt.Errorf("%w: the edge weight in direction %d at %s is %g", mrf.ErrInvalid, d, g.place(pixel), w)
 			}
 		}
 	}
-	if v, ok := g.Data.(*volume); ok && (v.labels != g.Labels || len(v.costs) != g.Pixels()*g.Labels) {
-		return fmt.Errorf("%w: the cost volume is not %d x %d x %d", mrf.ErrInvalid, g.Height, g.Width, g.Labels)
+	if v, ok := g.Data.(*stored); ok && (v.labels != g.Labels || len(v.costs) != g.Pixels()*g.Labels) {
+		return fmt.Errorf("%w: the costs are not those of %v pixels with %d labels", mrf.ErrInvalid, g.Size(), g.Labels)
 	}
 	return g.Penalty.Validate()
+}
+
+// place names a pixel in a message.
+func (g *Grid) place(pixel int) string {
+	at := volume.Box{Max: g.Size()}.At(pixel)
+	if g.Depth > 1 {
+		return fmt.Sprintf("page %d, row %d, column %d", at.Z, at.Y, at.X)
+	}
+	return fmt.Sprintf("row %d, column %d", at.Y, at.X)
 }
 
 // maxWeight keeps a weight times an edge's factor within mrf.MaxCost.
@@ -110,17 +161,24 @@ const maxWeight = 1e45
 
 // BaseWeight returns the weight of the edges in a direction, before EdgeWeights.
 func (g *Grid) BaseWeight(d Direction) float64 {
-	if d > Down {
-		return g.Weight / math.Sqrt2
+	s, step := cmp.Or(g.Spacing, volume.Spacing{X: 1, Y: 1, Z: 1}), g.Step(d)
+	switch shortest := min(s.X, s.Y, s.Z); {
+	case step.Z != 0:
+		return g.Weight * (shortest / s.Z)
+	case step.Y == 0:
+		return g.Weight * (shortest / s.X)
+	case step.X == 0:
+		return g.Weight * (shortest / s.Y)
+	default:
+		x, y := s.X/shortest, s.Y/shortest
+		return g.Weight / math.Sqrt(float64(x*x)+float64(y*y))
 	}
-	return g.Weight
 }
 
 // EdgeWeight returns the weight of the edge from a pixel to its neighbour, or 0
 // if either lies outside the grid.
 func (g *Grid) EdgeWeight(x, y int, d Direction) float64 {
-	dx, dy := d.Offset()
-	if min(x, x+dx, y) < 0 || max(x, x+dx) >= g.Width || y+dy >= g.Height {
+	if dx := g.Step(d).X; min(x, x+dx) < 0 || max(x, x+dx) >= g.Width || !g.leaves(y, d) {
 		return 0
 	}
 	if g.EdgeWeights == nil {
@@ -129,12 +187,18 @@ func (g *Grid) EdgeWeight(x, y int, d Direction) float64 {
 	return g.BaseWeight(d) * g.EdgeWeights[d][y*g.Width+x]
 }
 
+// leaves reports whether edges leave a row in a direction.
+func (g *Grid) leaves(y int, d Direction) bool {
+	step := g.Step(d)
+	return y >= 0 && y+step.Z*g.Height < g.Rows() && y%g.Height+step.Y < g.Height
+}
+
 // rowsPerPiece cuts sums over the grid into pieces of about equal work.
 func (g *Grid) rowsPerPiece() int { return 1 + 1<<15/g.Width }
 
 // DataCost returns the data costs of a labeling.
 func (g *Grid) DataCost(labels mrf.Labeling) float64 {
-	return parallel.Sum(g.Threads, g.Height, g.rowsPerPiece(), func(_, from, to int) float64 {
+	return parallel.Sum(g.Threads, g.Rows(), g.rowsPerPiece(), func(_, from, to int) float64 {
 		return g.Data.Sum(from*g.Width, labels[from*g.Width:to*g.Width])
 	})
 }
@@ -145,11 +209,14 @@ func (g *Grid) EdgeCost(labels mrf.Labeling) float64 {
 	for difference := range penalty {
 		penalty[difference] = g.Penalty.Cost(difference)
 	}
-	return parallel.Sum(g.Threads, g.Height, g.rowsPerPiece(), func(_, from, to int) (sum float64) {
+	return parallel.Sum(g.Threads, g.Rows(), g.rowsPerPiece(), func(_, from, to int) (sum float64) {
 		for d := range g.Directions() {
-			dx, dy := d.Offset()
+			dx, dy := g.Offset(d)
 			cost := 0.0
-			for y := from; y < min(to, g.Height-dy); y++ {
+			for y := from; y < to; y++ {
+				if !g.leaves(y, d) {
+					continue
+				}
 				first, end := y*g.Width+max(0, -dx), (y+1)*g.Width-max(0, dx)
 				neighbours := labels[first+dy*g.Width+dx:]
 				for i, a := range labels[first:end] {
@@ -173,8 +240,13 @@ func (g *Grid) Energy(labels mrf.Labeling) float64 { return g.DataCost(labels) +
 // of its own costs with a method Integral() bool.
 func (g *Grid) Integral() bool {
 	data, ok := g.Data.(interface{ Integral() bool })
-	if !ok || g.Directions() > 2 || !mrf.Whole(g.Weight) || !mrf.Whole(g.Penalty.Truncate) || !data.Integral() {
+	if !ok || !mrf.Whole(g.Penalty.Truncate) || !data.Integral() {
 		return false
+	}
+	for d := range g.Directions() {
+		if !mrf.Whole(g.BaseWeight(d)) {
+			return false
+		}
 	}
 	for _, weights := range g.EdgeWeights {
 		for _, w := range weights {

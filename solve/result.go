@@ -53,6 +53,9 @@ type Progress struct {
 	// Inner, A and B are the iteration's own; see mrf.Iterate.
 	Inner int
 	A, B  float64
+	// Block counts from 0 the one of Blocks that Stream is at, and the other fields are of that block.
+	// Both are 0 for a problem that is solved whole.
+	Block, Blocks int
 }
 
 // RelativeGap returns (energy - bound) / max(|energy|, |bound|). It is 0 if the

@@ -36,6 +36,9 @@ func Limit(setting int64) int64 {
 	return allowed()
 }
 
+// Budget returns the bytes that a job may hold at once under a limit. Check accepts just that many.
+func Budget(limit int64) float64 { return float64(Limit(limit)) }
+
 // unknownMachine is assumed where the system does not tell its memory.
 const unknownMachine = 16 << 30
 

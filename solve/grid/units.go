@@ -70,5 +70,5 @@ func weightRange(g *potts.Grid) (lightest, heaviest float64) {
 func Takes(g *potts.Grid) bool {
 	const widest = 256
 	lightest, _ := weightRange(g)
-	return lightest >= 0 && g.Penalty.Cost(g.Labels-1) <= widest*g.Penalty.Cost(1)
+	return g.Directions() != 3 && lightest >= 0 && g.Penalty.Cost(g.Labels-1) <= widest*g.Penalty.Cost(1)
 }

@@ -23,7 +23,7 @@ import (
 // Takes reports whether the solver can run on a grid.
 func Takes(g *potts.Grid) bool {
 	data, ok := g.Data.(potts.Parabolic)
-	if !ok || g.Labels < 3 || g.EdgeWeights != nil || g.Penalty.Cost(g.Labels-1) != (mrf.Penalty{Shape: g.Penalty.Shape}).Cost(g.Labels-1) {
+	if !ok || g.Directions() == 3 || g.Labels < 3 || g.EdgeWeights != nil || g.Penalty.Cost(g.Labels-1) != (mrf.Penalty{Shape: g.Penalty.Shape}).Cost(g.Labels-1) {
 		return false
 	}
 	const widest = 1e12 // the range that the float32 iteration copes with

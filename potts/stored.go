@@ -5,10 +5,11 @@ import (
 	"slices"
 
 	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/volume"
 )
 
-// A volume is Data that is stored: height x width x labels.
-type volume struct {
+// stored is Data in an array: [pages x] height x width x labels.
+type stored struct {
 	costs  []float64
 	labels int
 }
@@ -16,20 +17,25 @@ type volume struct {
 // NewGrid returns a Potts grid of weight 1 on a cost volume, in which the label
 // changes fastest. The grid keeps the costs.
 func NewGrid(width, height, labels int, costs []float64) (*Grid, error) {
-	g := &Grid{Width: width, Height: height, Labels: labels, Data: &volume{costs, labels}, Weight: 1}
+	return NewVolume(volume.Point{X: width, Y: height, Z: 1}, labels, costs)
+}
+
+// NewVolume is NewGrid for any number of pages.
+func NewVolume(size volume.Point, labels int, costs []float64) (*Grid, error) {
+	g := &Grid{Width: size.X, Height: size.Y, Depth: size.Z, Labels: labels, Data: &stored{costs, labels}, Weight: 1}
 	if err := g.Validate(); err != nil {
 		return nil, err
 	}
 	for i, cost := range costs {
 		if err := mrf.CheckCost(cost); err != nil {
-			return nil, fmt.Errorf("row %d, column %d, label %d: %w", i/labels/width, i/labels%width, i%labels, err)
+			return nil, fmt.Errorf("%s, label %d: %w", g.place(i/labels), i%labels, err)
 		}
 	}
 	return g, nil
 }
 
 // Costs implements Data.
-func (v *volume) Costs(pixels []int32, costs []float64) {
+func (v *stored) Costs(pixels []int32, costs []float64) {
 	for i, pixel := range pixels {
 		for k, cost := range v.costs[int(pixel)*v.labels:][:v.labels] {
 			costs[k*len(pixels)+i] = cost
@@ -38,7 +44,7 @@ func (v *volume) Costs(pixels []int32, costs []float64) {
 }
 
 // Sum implements Data.
-func (v *volume) Sum(first int, labels []int32) (sum float64) {
+func (v *stored) Sum(first int, labels []int32) (sum float64) {
 	for i, label := range labels {
 		sum += v.costs[(first+i)*v.labels+int(label)]
 	}
@@ -46,7 +52,7 @@ func (v *volume) Sum(first int, labels []int32) (sum float64) {
 }
 
 // Integral reports whether all costs are integers.
-func (v *volume) Integral() bool {
+func (v *stored) Integral() bool {
 	return !slices.ContainsFunc(v.costs, func(cost float64) bool { return !mrf.Whole(cost) })
 }
 

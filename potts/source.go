@@ -1,0 +1,16 @@
+package potts
+
+import "github.com/labelimg/labelimg/volume"
+
+// A Source is an energy on a grid that may be too large to hold, and so is made block by block.
+type Source struct {
+	Size volume.Point
+	// Block returns the energy of the voxels in a box and of the edges between them.
+	// A cost or an edge's weight must not depend on the box that it is asked for in,
+	// and all blocks have the same labels, penalty, weight, neighbours and spacing.
+	Block func(volume.Box) (*Grid, error)
+	// Bytes is the memory per voxel that making a block and taking its labels need.
+	Bytes float64
+	// Held is the memory that the caller holds besides, whatever the block.
+	Held float64
+}
