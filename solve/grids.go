@@ -22,7 +22,7 @@ func (r *Run) solveGrid(g *potts.Grid) error {
 		if err := memory.Check(job, convex.Memory(g), r.settings.MaxMemory); err != nil {
 			return err
 		}
-		r.Drive("convex", convex.New(g, r.settings.Threads), Patience{Steps: 10, Gain: 0.05})
+		r.Drive("convex", convex.New(g, nil, r.settings.Threads), Patience{Steps: 10, Gain: 0.05})
 		return nil
 	}
 	if !tuned || !grid.Takes(g) {

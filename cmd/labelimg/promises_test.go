@@ -69,7 +69,7 @@ func TestTheCommandsInTheDocsWork(t *testing.T) {
 func TestLabelsAreTheSameOnEveryProcessor(t *testing.T) {
 	for line, want := range map[string]string{
 		"denoise samples/shapes.png":                                   "ec37e2519453",
-		"denoise samples/photo.png":                                    "a112b748560d",
+		"denoise samples/photo.png":                                    "39769a57f014",
 		"segment samples/object.png --scribbles samples/strokes.png":   "e94cf2befdc0",
 		"tomo --proj samples/scan.npy":                                 "9bd4a1860842",
 		"tomo --proj samples/sums.json":                                "f6dfa7d1d87e",

@@ -3,7 +3,7 @@
 //
 // Such an energy is convex once it is interpolated linearly between whole labels,
 // and the relaxation is tight: rounding a real optimum at any one threshold gives
-// an optimal labeling. The method is Chambolle and Pock's primal-dual one. Its flows
+// an optimal labeling. Package primaldual finds one. Its flows
 // are multipliers of the discrete problem, so the bound is for that.
 package convex
 
@@ -12,18 +12,17 @@ import (
 	"math"
 	"slices"
 
-	"github.com/labelimg/labelimg/internal/kernel"
-	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/internal/parallel"
-	"github.com/labelimg/labelimg/internal/variation"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/potts"
+	"github.com/labelimg/labelimg/solve/primaldual"
+	"github.com/labelimg/labelimg/volume"
 )
 
 // Takes reports whether the solver can run on a grid.
 func Takes(g *potts.Grid) bool {
 	data, ok := g.Data.(potts.Parabolic)
-	if !ok || g.Directions() == 3 || g.Labels < 3 || g.EdgeWeights != nil || g.Penalty.Cost(g.Labels-1) != (mrf.Penalty{Shape: g.Penalty.Shape}).Cost(g.Labels-1) {
+	if !ok || g.Labels < 3 || g.EdgeWeights != nil || g.Penalty.Cost(g.Labels-1) != (mrf.Penalty{Shape: g.Penalty.Shape}).Cost(g.Labels-1) {
 		return false
 	}
 	const widest = 1e12 // the range that the float32 iteration copes with
@@ -34,174 +33,109 @@ func Takes(g *potts.Grid) bool {
 // Memory returns the bytes that solving a grid takes, its labelings included.
 func Memory(g *potts.Grid) float64 { return float64(g.Pixels()) * float64(28+8*g.Directions()) }
 
+// SlopeBytes is what slopes add to Memory for each pixel: they, and a copy in float32.
+const SlopeBytes = 12
+
 // A Solver runs on one grid.
 type Solver struct {
-	grid      *potts.Grid
-	data      potts.Parabolic
-	field     *variation.Field
-	threads   int
-	curvature float64
+	grid    *potts.Grid
+	data    potts.Parabolic
+	slopes  []float64
+	method  *primaldual.Method
+	threads int
 
-	x, ahead []float32
-	// centres holds the parabolas' vertices. A missing pixel's follows the pixel, so that it pulls nowhere.
-	centres []float32
-	missing [][]int32 // per block
-	step    float32   // of the pixels
-	steps   int
-
-	low, high, sizes []float32 // one block's worth of constants, for the kernels
-	gradients        [][]float32
-	vertices         [][]float64
+	missing  bool // some pixel has no parabola
+	steps    int
+	vertices [][]float64 // scratch
 }
 
 const block = 1 << 13
 
-// New returns a solver. Takes(g) must hold.
-func New(g *potts.Grid, threads int) *Solver {
+// New returns a solver. Takes(g) must hold. If slopes is not nil, each pixel also costs its slope times its label.
+func New(g *potts.Grid, slopes []float64, threads int) *Solver {
 	data, _ := g.Data.(potts.Parabolic)
-	s := &Solver{
-		grid: g, data: data, field: variation.New(g, 1), threads: threads, curvature: data.Curvature(),
-		centres: memory.Large[float32](g.Pixels()), missing: make([][]int32, (g.Pixels()+block-1)/block),
-		low: make([]float32, block), high: slices.Repeat([]float32{float32(g.Labels - 1)}, block), sizes: make([]float32, block),
-		gradients: parallel.Scratch[float32](threads, block), vertices: parallel.Scratch[float64](threads, block),
-	}
-	last := float32(g.Labels / 2)
-	for first := 0; first < g.Pixels(); first += block {
-		vertices := s.vertices[0][:min(block, g.Pixels()-first)]
-		data.Vertices(vertices, first)
-		for i, v := range vertices {
-			if math.IsNaN(v) {
-				s.missing[first/block] = append(s.missing[first/block], int32(first+i))
-			} else {
-				last = float32(min(max(v, -1e9), 1e9))
-			}
-			s.centres[first+i] = last
+	s := &Solver{grid: g, data: data, slopes: slopes, threads: threads, vertices: parallel.Scratch[float64](threads, min(g.Pixels(), block))}
+	problem := primaldual.Problem{Grid: g}
+	if slopes != nil {
+		problem.Slopes = make([]float32, len(slopes))
+		for i, slope := range slopes {
+			problem.Slopes[i] = float32(slope)
 		}
 	}
-	s.x, s.ahead = slices.Clone(s.centres), slices.Clone(s.centres)
+	s.method = primaldual.New(problem, threads)
+	for first := 0; first < g.Pixels() && !s.missing; first += block {
+		vertices := s.vertices[0][:min(block, g.Pixels()-first)]
+		data.Vertices(vertices, first)
+		s.missing = slices.ContainsFunc(vertices, math.IsNaN)
+	}
 	return s
 }
 
 // Step iterates, then rounds and evaluates the bound.
 func (s *Solver) Step(ctx context.Context) mrf.Iterate {
 	s.steps++
-	iterate, iterations := mrf.Iterate{}, min(20+10*s.steps, 200)
-	// The pixels' step is what the flow of one edge moves a pixel by, and shrinks as they settle.
-	s.step = float32(0.3 / (2 * s.curvature) / float64(s.steps))
+	s.method.Balance(0, 1/(s.pixelStep()*float64(4*s.grid.Directions())))
+	inner := s.method.Iterate(ctx, min(20+10*s.steps, 200))
+	return mrf.Iterate{Inner: inner, Labels: s.method.Rounded(nil), Bound: s.Bound(volume.Box{Max: s.grid.Size()})}
+}
+
+// pixelStep is how far a unit of flow moves a pixel. With |a - b| it shrinks as the pixels settle.
+func (s *Solver) pixelStep() float64 {
+	curvature, weight := s.data.Curvature(), s.grid.Weight
 	if s.grid.Penalty.Shape == mrf.Quadratic {
-		s.step = float32(0.2 / math.Sqrt(2*s.curvature*(2*s.grid.Weight+s.curvature)))
-	} else if slices.ContainsFunc(s.missing, func(pixels []int32) bool { return pixels != nil }) {
-		s.step = max(s.step, float32(min(0.5/s.grid.Weight/float64(s.steps), 1e12)))
+		return 0.2 / math.Sqrt(2*curvature*(float64(2*weight)+curvature))
 	}
-	for ; iterate.Inner < iterations && ctx.Err() == nil; iterate.Inner++ {
-		if s.grid.Penalty.Shape == mrf.Quadratic {
-			s.iterateQuadratic()
-		} else {
-			s.iterateLinear()
+	step := 0.3 / (2 * curvature) / float64(s.steps)
+	if s.missing { // only flows move such a pixel
+		step = max(step, min(0.5/weight/float64(s.steps), 1e12))
+	}
+	return step
+}
+
+// Flow returns the multiplier f of the edge from a pixel with label a to its neighbour with label b.
+// In the bound the pixel pays -f a, the neighbour f b, and the edge its penalty less f (b - a).
+func (s *Solver) Flow(pixel int, d potts.Direction) float64 { return s.method.Flow(pixel, d) }
+
+// Bound adds up the least costs of the pixels in a box and of the edges that leave them forwards. That is a
+// bound if the box is the whole grid, and so is the sum over boxes that cover a grid and agree on the flows between them.
+func (s *Solver) Bound(box volume.Box) float64 {
+	whole, width := volume.Box{Max: s.grid.Size()}, box.Size().X
+	return parallel.Sum(s.threads, box.Voxels(), block, func(worker, from, to int) (sum float64) {
+		for from < to {
+			run := min(to-from, width-from%width)
+			sum += s.runBound(whole.Index(box.At(from)), s.vertices[worker][:run])
+			from += run
+		}
+		return sum
+	})
+}
+
+// runBound is Bound for as many consecutive pixels as there is room for vertices.
+func (s *Solver) runBound(first int, vertices []float64) (sum float64) {
+	highest, curvature, magnitude := float64(s.grid.Labels-1), s.data.Curvature(), 0.0
+	s.data.Vertices(vertices, first)
+	for i, vertex := range vertices {
+		slope := s.method.Inflow(first + i)
+		if magnitude += math.Abs(slope); s.slopes != nil {
+			slope, magnitude = slope+s.slopes[first+i], magnitude+math.Abs(s.slopes[first+i])
+		}
+		if math.IsNaN(vertex) {
+			sum += min(0, slope*highest)
+			continue
+		}
+		label := min(max(math.Round(vertex-slope/(2*curvature)), 0), highest)
+		sum += float64(curvature*(label-vertex)*(label-vertex)) + float64(slope*label)
+	}
+	// With |a - b| no flow exceeds its edge's weight, so the least that an edge costs is 0.
+	for d := potts.Direction(0); d < s.grid.Directions() && s.grid.Penalty.Shape == mrf.Quadratic; d++ {
+		weight := s.grid.BaseWeight(d)
+		for i := range vertices {
+			if flow := s.method.Flow(first+i, d); flow != 0 {
+				difference := math.Round(flow / (2 * weight))
+				sum += float64(difference * (float64(weight*difference) - flow))
+			}
 		}
 	}
-	iterate.Labels, iterate.Bound = s.rounded(), s.bound()
-	return iterate
-}
-
-// flowStep is the largest step of the flows with which the method converges.
-func (s *Solver) flowStep() float32 { return 1 / (s.step * float32(4*len(s.field.Offsets))) }
-
-// iterateLinear needs no interpolation: with |a - b|, the real parabolas' optimum rounds to the optimal labels.
-func (s *Solver) iterateLinear() {
-	parallel.Ranges(s.threads, len(s.x), block, func(_, from, to int) { s.field.Ascend(s.ahead, s.flowStep(), from, to) })
-	pull := float32(2 * s.curvature)
-	if size := s.step / (1 + float32(s.step*pull)); s.sizes[0] != size {
-		for i := range s.sizes {
-			s.sizes[i] = size
-		}
-	}
-	parallel.Ranges(s.threads, len(s.x), block, func(worker, from, to int) {
-		gradient := s.gradients[worker][:to-from]
-		clear(gradient)
-		s.field.AddGradient(gradient, from)
-		for _, pixel := range s.missing[from/block] {
-			s.centres[pixel] = s.x[pixel] - float32(s.step*gradient[int(pixel)-from])
-		}
-		kernel.AddDifference(gradient, s.x[from:], s.centres[from:], pull)
-		kernel.Descend(s.x[from:to], s.ahead[from:], gradient, s.sizes, s.low, s.high)
-	})
-}
-
-// settle returns the z that minimises (z - u)^2 / 2 + a * (z^2, interpolated between whole numbers).
-func settle(u, a float32) float32 {
-	period := 1 + 2*a
-	whole := float32(math.Floor(float64((u + a) / period)))
-	return whole + max(0, u-a-float32(whole*period))
-}
-
-func (s *Solver) iterateQuadratic() {
-	step := s.flowStep()
-	parallel.Ranges(s.threads, len(s.x), block, func(_, from, to int) {
-		for d, offset := range s.field.Offsets {
-			flows, weights := s.field.Flows[d], s.field.Limits[d]
-			for i := from; i < min(to, len(s.x)-offset); i++ {
-				if weights[i] > 0 {
-					u := flows[i]/step + s.ahead[i+offset] - s.ahead[i]
-					flows[i] = step * (u - settle(u, weights[i]/step))
-				}
-			}
-		}
-	})
-	a := s.step * float32(s.curvature)
-	parallel.Ranges(s.threads, len(s.x), block, func(worker, from, to int) {
-		gradient, missing := s.gradients[worker][:to-from], s.missing[from/block]
-		clear(gradient)
-		s.field.AddGradient(gradient, from)
-		for i, g := range gradient {
-			old := s.x[from+i]
-			x := old - float32(s.step*g)
-			if len(missing) > 0 && int(missing[0]) == from+i {
-				missing = missing[1:]
-			} else {
-				x = settle(x+float32(2*a*s.centres[from+i]), a)
-			}
-			x = min(max(x, 0), s.high[0])
-			s.x[from+i], s.ahead[from+i] = x, x+(x-old)
-		}
-	})
-}
-
-func (s *Solver) rounded() mrf.Labeling {
-	labels := memory.Large[int32](len(s.x))
-	parallel.Ranges(s.threads, len(s.x), block, func(_, from, to int) {
-		for i := from; i < to; i++ {
-			labels[i] = int32(min(max(s.x[i], 0), s.high[0]) + 0.5)
-		}
-	})
-	return labels
-}
-
-// bound gives each pixel its inflow times its label, and each edge the opposite, and adds up the least costs.
-func (s *Solver) bound() float64 {
-	highest := float64(s.grid.Labels - 1)
-	return parallel.Sum(s.threads, len(s.x), block, func(worker, from, to int) (sum float64) {
-		vertices, magnitude := s.vertices[worker][:to-from], 0.0
-		s.data.Vertices(vertices, from)
-		for i, vertex := range vertices {
-			inflow := s.field.Inflow(from + i)
-			if magnitude += math.Abs(inflow); math.IsNaN(vertex) {
-				sum += min(0, inflow*highest)
-				continue
-			}
-			label := min(max(math.Round(vertex-inflow/(2*s.curvature)), 0), highest)
-			sum += float64(s.curvature*(label-vertex)*(label-vertex)) + float64(inflow*label)
-		}
-		for d := potts.Direction(0); d < s.grid.Directions() && s.grid.Penalty.Shape == mrf.Quadratic; d++ {
-			weight := s.grid.BaseWeight(d)
-			for _, stored := range s.field.Flows[d][from:to] {
-				if flow := variation.Trusted(float64(stored)); flow != 0 {
-					difference := math.Round(flow / (2 * weight))
-					sum += float64(difference * (float64(weight*difference) - flow))
-				}
-			}
-		}
-		const rounding = 0x1p-44 // of the flows' products, which cancel, and of the vertices
-		return sum - float64(rounding*(float64(magnitude*highest)+math.Abs(sum)))
-	})
+	const rounding = 0x1p-44 // of the flows' products, which cancel, and of the vertices
+	return sum - float64(rounding*(float64(magnitude*highest)+math.Abs(sum)))
 }

@@ -1,0 +1,80 @@
+package primaldual
+
+import (
+	"math"
+
+	"github.com/labelimg/labelimg/internal/kernel"
+	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/potts"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// edges holds, per direction, an entry for the edge from each pixel. One that would leave the grid weighs 0.
+type edges struct {
+	offsets        []int // how many pixels further on the neighbour is
+	flows, weights [][]float32
+	quadratic      bool
+}
+
+func newEdges(g *potts.Grid) edges {
+	e, whole := edges{quadratic: g.Penalty.Shape == mrf.Quadratic}, volume.Box{Max: g.Size()}
+	for d := range g.Directions() {
+		weights, base := memory.Large[float32](g.Pixels()), g.BaseWeight(d)
+		starts, plain := whole.Intersect(whole.Sub(g.Step(d))), roundedDown(base)
+		for row := 0; row < starts.Voxels(); row += starts.Size().X {
+			first := whole.Index(starts.At(row))
+			for i := first; i < first+starts.Size().X; i++ {
+				if weights[i] = plain; g.EdgeWeights != nil {
+					weights[i] = roundedDown(base * g.EdgeWeights[d][i])
+				}
+			}
+		}
+		dx, dy := g.Offset(d)
+		e.offsets, e.flows, e.weights = append(e.offsets, dy*g.Width+dx), append(e.flows, memory.Large[float32](g.Pixels())), append(e.weights, weights)
+	}
+	return e
+}
+
+// roundedDown keeps flows within the true weights, which a bound relies on.
+func roundedDown(weight float64) float32 {
+	narrow := float32(min(weight, math.MaxFloat32))
+	if float64(narrow) > weight {
+		return math.Nextafter32(narrow, 0)
+	}
+	return narrow
+}
+
+// ascend moves the flows from a range of pixels along the differences of x.
+func (e *edges) ascend(x []float32, step float32, from, to int) {
+	for d, offset := range e.offsets {
+		end := min(to, len(x)-offset)
+		if from >= end {
+			continue
+		}
+		flows, here, there, weights := e.flows[d][from:end], x[from:], x[from+offset:], e.weights[d][from:]
+		if !e.quadratic {
+			kernel.Flow(flows, here, there, weights, step)
+			continue
+		}
+		for i, flow := range flows {
+			if weights[i] > 0 {
+				u := flow/step + there[i] - here[i]
+				flows[i] = step * (u - settle(u, weights[i]/step))
+			}
+		}
+	}
+}
+
+// addGradient adds what flows into each pixel, less what flows out. The gradient starts at the given pixel.
+func (e *edges) addGradient(gradient []float32, from int) {
+	for d, offset := range e.offsets {
+		flows, head := e.flows[d], min(max(offset-from, 0), len(gradient))
+		for i := range head {
+			gradient[i] -= flows[from+i]
+		}
+		if head < len(gradient) {
+			kernel.AddDifference(gradient[head:], flows[from+head-offset:], flows[from+head:], 1)
+		}
+	}
+}
