@@ -1,0 +1,96 @@
+package observed
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/labelimg/labelimg/volume"
+)
+
+// bandVoxels is the size of the bands of a pass. It is a constant, so that no estimate depends on the memory.
+const bandVoxels = 1 << 18
+
+// Stop ends a pass early, and is not an error of the pass.
+var Stop = errors.New("enough was seen") //nolint:staticcheck // like fs.SkipAll
+
+// Bands visits a volume in bands of whole rows of one page, in the order of the voxels.
+//
+// A short pass outlasts a cancelled context, and every pass a deadline, so that there
+// is still a model for which the solver can return its best so far.
+func Bands(ctx context.Context, size volume.Point, visit func(volume.Box) error) error {
+	const short = 1 << 26
+	rows, whole := max(bandVoxels/size.X, 1), volume.Box{Max: size}
+	for at := (volume.Point{}); at.Z < size.Z; at.Z++ {
+		for at.Y = 0; at.Y < size.Y; at.Y += rows {
+			if whole.Index(at) > short && errors.Is(ctx.Err(), context.Canceled) {
+				return context.Cause(ctx)
+			}
+			band := volume.Box{Min: at, Max: volume.Point{X: size.X, Y: min(at.Y+rows, size.Y), Z: at.Z + 1}}
+			if err := visit(band); errors.Is(err, Stop) {
+				return nil
+			} else if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// BandVoxels returns the most voxels in a band with so many rows of margin.
+func BandVoxels(size volume.Point, margin int) float64 {
+	return float64(size.X * min(max(bandVoxels/size.X, 1)+2*margin, size.Y))
+}
+
+// Scan visits each band, with a piece that holds it and so many rows above and below it.
+func (v *Volume) Scan(ctx context.Context, margin int, visit func(band volume.Box, p Piece) error) error {
+	return Bands(ctx, v.Size, func(band volume.Box) error {
+		p, err := v.Read(band.Grow(volume.Point{Y: margin}).Intersect(v.Bounds()))
+		if err != nil {
+			return err
+		}
+		return visit(band, p)
+	})
+}
+
+// Gray reports whether the volume has one colour channel, or three that are equal.
+func (v *Volume) Gray(ctx context.Context) (bool, error) {
+	if v.Colors() != 3 {
+		return v.Colors() == 1, nil
+	}
+	gray := true
+	err := v.Scan(ctx, 0, func(_ volume.Box, p Piece) error {
+		if gray = p.Gray(); !gray {
+			return Stop
+		}
+		return nil
+	})
+	return gray, err
+}
+
+// A Summary is what one pass tells of a volume.
+type Summary struct {
+	// Low and High are the extremes, where values may have been clipped.
+	Low, High float64
+	// Sample is small enough for trial runs: all of the volume, or evenly spread parts side by side.
+	Sample Piece
+}
+
+// Summarise makes its pass only once.
+func (v *Volume) Summarise(ctx context.Context) (Summary, error) {
+	if v.summary != nil {
+		return *v.summary, nil
+	}
+	low, high, sample := math.Inf(1), math.Inf(-1), newMosaic(v.Size, sampleCrops)
+	err := v.Scan(ctx, 0, func(_ volume.Box, p Piece) error {
+		least, most := p.Extremes()
+		low, high = min(low, least), max(high, most)
+		sample.add(p)
+		return nil
+	})
+	if err != nil {
+		return Summary{}, err
+	}
+	v.summary = &Summary{low, high, sample.Piece}
+	return *v.summary, nil
+}
