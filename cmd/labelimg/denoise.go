@@ -1,15 +1,11 @@
 package main
 
 import (
-	"errors"
-	"math"
 	"slices"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/labelimg/labelimg/format/pictures"
-	"github.com/labelimg/labelimg/picture"
-	"github.com/labelimg/labelimg/solve"
+	"github.com/labelimg/labelimg/job"
 	"github.com/labelimg/labelimg/vision"
 )
 
@@ -31,117 +27,19 @@ Examples:
 			option(modelHeading, "noise", "the `KIND` of noise: auto, gaussian or impulse"),
 			option(modelHeading, "channels", "`WHAT` gets a label: auto, joint (a colour), separate (each channel) or opponent (brightness and two differences)"),
 			option(modelHeading, "mask", "fill in the pixels where `FILE` is 0"),
-		}, smoothingFlags()),
-		solves: true, suffix: "denoised", extension: sameKind, reads: pictureExtensions, paged: true,
-		outputs: map[string]fileCheck{"output": pictureFile},
-		prepare: prepareDenoise,
+		}, priorFlags(), []cli.Flag{weightFlag(), neighborsFlag()}),
+		solves: true, batches: true, prepare: prepareDenoise,
 	}
 }
 
-func prepareDenoise(f *flagReader) func(*job) error {
+func prepareDenoise(f *flagReader) call {
 	levels, penalty := f.levels(), f.penalty()
-	given := vision.DenoiseOptions{
-		LevelCount: levels.count, Sigma: f.positive("sigma"), Noise: choice(f, "noise", "auto", vision.Gaussian, vision.Impulse),
-		Prior: penalty.Shape, Truncate: penalty.Truncate, Weight: f.nonNegative("weight"), Neighbors: f.neighbors(),
-		Channels: choice(f, "channels", "auto", vision.Joint, vision.Separate, vision.Opponent),
-	}
-	var estimated once[vision.DenoiseOptions]
-	return func(j *job) error {
-		stack, err := j.openStack(j.input)
-		if err != nil {
-			return err
-		}
-		var mask *picture.Picture
-		if name := f.String("mask"); name != "" {
-			if mask, err = j.readPicture(name); err != nil {
-				return err
-			}
-		}
-		// optionsFor completes the flags for a picture, or for a pile of so many pages.
-		optionsFor := func(p *picture.Picture, pages int) vision.DenoiseOptions {
-			options := given
-			if options.Levels, options.Settings = levels.on(whiteOf(p)), j.settings; mask != nil {
-				options.Mask = piled(slices.Repeat([]*picture.Picture{mask}, pages))
-			}
-			return options
-		}
-		var common vision.DenoiseOptions
-		if stack.Pages() > 1 {
-			common, err = estimated.get(j, func() (vision.DenoiseOptions, error) {
-				pile, pages, err := sample(stack)
-				if err != nil {
-					return given, err
-				}
-				return vision.EstimateDenoise(j.flags.Context, pile, optionsFor(pile, pages))
-			})
-		}
-		if err != nil {
-			return err
-		}
-		return j.eachPage(stack, func(_ int, noisy *picture.Picture, settings solve.Settings) (func(int) error, error) {
-			options := optionsFor(noisy, 1)
-			if own := options.Mask; stack.Pages() > 1 {
-				options = common
-				options.Mask = own
-			}
-			options.Settings = settings
-			result, err := vision.Denoise(j.ctx, noisy, options)
-			return func(pages int) error { return writeDenoised(j, result, whiteOf(noisy), pages) }, err
-		})
-	}
-}
-
-func writeDenoised(j *job, result vision.DenoiseResult, white float64, pages int) error {
-	j.record(result.Result)
-	j.warn(result.Warnings...)
-	recordDenoise(j, result.Options, white)
-	return errors.Join(
-		j.writeLabels("labels-out", result.Labels, result.Picture.Width, result.Picture.Height, pages),
-		j.writePage("output", pages, func(format pictures.Format) *picture.Picture { return denoised(result, format) }),
-	)
-}
-
-// whiteOf returns the value that #ffffff stands for in a picture.
-func whiteOf(p *picture.Picture) float64 {
-	if p.Palette != nil {
-		return 255
-	}
-	_, white := p.Range()
-	return white
-}
-
-// denoised returns the picture to write. An array holds fractional levels unrounded.
-func denoised(result vision.DenoiseResult, format pictures.Format) *picture.Picture {
-	values := slices.Concat(result.Options.Levels...)
-	fractional := slices.ContainsFunc(values, func(v float64) bool { return v != math.Trunc(v) })
-	if format != pictures.NPY || !fractional || result.Picture.Samples.Kind().Float() {
-		return result.Picture
-	}
-	exact := result.Picture.As(picture.Float64)
-	result.Paint(exact)
-	return exact
-}
-
-func recordDenoise(j *job, used vision.DenoiseOptions, white float64) {
-	text := formatLevels(used.Levels, white)
-	if len(used.Levels[0]) == 1 {
-		estimate(j, "levels", []float64(slices.Concat(used.Levels...)), text)
-	} else {
-		colors := make([][]float64, len(used.Levels))
-		for k, level := range used.Levels {
-			colors[k] = level
-		}
-		estimate(j, "levels", colors, text)
-	}
-	estimateName(j, "noise", used.Noise)
-	estimateNumber(j, "sigma", used.Sigma)
-	estimateName(j, "prior", used.Prior)
-	if setting(j, "channels", used.Channels); used.Channels != vision.Joint {
-		estimateName(j, "channels", used.Channels)
-	}
-	estimateNumber(j, "weight", *used.Weight)
-	estimateNumber(j, "neighbors", float64(used.Neighbors))
-	if setting(j, "truncate", used.Truncate); !math.IsInf(used.Truncate, 1) {
-		estimateNumber(j, "truncate", used.Truncate)
-	}
+	return bind(job.Denoise, job.DenoiseOptions{
+		DenoiseOptions: vision.DenoiseOptions{
+			Levels: levels.values, LevelCount: levels.count, Sigma: f.positive("sigma"), Noise: choice(f, "noise", "auto", vision.Gaussian, vision.Impulse),
+			Prior: penalty.Shape, Truncate: penalty.Truncate, Weight: f.nonNegative("weight"), Neighbors: f.neighbors(),
+			Channels: choice(f, "channels", "auto", vision.Joint, vision.Separate, vision.Opponent), Settings: f.settings(),
+		},
+		ByteLevels: levels.hex, MaskFile: f.String("mask"),
+	})
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/job"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/round"
 	"github.com/labelimg/labelimg/solve"
@@ -100,13 +101,17 @@ func solverFlags() []cli.Flag {
 	}
 }
 
-func smoothingFlags() []cli.Flag {
+func priorFlags() []cli.Flag {
 	return []cli.Flag{
 		option(modelHeading, "prior", "the `SHAPE` of the penalty on neighbours' labels: auto, potts, linear or quadratic"),
 		option(modelHeading, "truncate", "the penalty's ceiling `T`, or inf"),
-		option(modelHeading, "weight", "multiply the penalty by `W`"),
-		option(modelHeading, "neighbors", "`N` = 4 or 8 neighbours; a diagonal weighs 1/sqrt(2)"),
 	}
+}
+
+func weightFlag() cli.Flag { return option(modelHeading, "weight", "multiply the penalty by `W`") }
+
+func neighborsFlag() cli.Flag {
+	return option(modelHeading, "neighbors", "`N` = 4 or 8 neighbours; a diagonal weighs 1/sqrt(2)")
 }
 
 func listed[T ~string](names []T) string {
@@ -122,6 +127,8 @@ func listed[T ~string](names []T) string {
 type flagReader struct {
 	*cli.Context
 	err error
+	// observe goes into the solver's settings.
+	observe func(solve.Progress)
 }
 
 func (f *flagReader) fail(name, wanted string) {
@@ -193,7 +200,7 @@ func (f *flagReader) neighbors() int {
 
 func (f *flagReader) settings() solve.Settings {
 	s := solve.Settings{Solver: choice(f, "solver", solve.Solvers()...), Threads: f.count("threads"), MaxIterations: f.count("max-iterations")}
-	s.Rounding = choice(f, "rounding", round.Schemes()...)
+	s.Rounding, s.Observe = choice(f, "rounding", round.Schemes()...), f.observe
 	if gap := f.nonNegative("gap"); gap != nil {
 		s.Gap, s.Prove = *gap, *gap == 0
 	}
@@ -226,4 +233,17 @@ func (f *flagReader) settings() solve.Settings {
 		f.err = s.Validate()
 	}
 	return s
+}
+
+func (f *flagReader) resources() job.Resources {
+	s := f.settings()
+	return job.Resources{Threads: s.Threads, MaxMemory: s.MaxMemory}
+}
+
+func (f *flagReader) files(inputs []string) job.Files {
+	return job.Files{
+		Inputs: inputs, Output: f.String("output"), Format: f.String("format"),
+		LabelsOut: f.String("labels-out"), Report: f.String("report"), Trace: f.String("trace"), Plot: f.String("plot"),
+		OutDir: f.String("out-dir"), SkipExisting: f.Bool("skip-existing"), Shard: f.shard(),
+	}
 }

@@ -1,15 +1,12 @@
 package main
 
 import (
-	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/labelimg/labelimg/format/text"
 	"github.com/labelimg/labelimg/tomography"
 )
 
@@ -63,24 +60,14 @@ func (f *flagReader) geometry() tomography.Geometry {
 	return g
 }
 
-// overlay returns a geometry with the user's flags, and their file of angles, in place of its own values.
-func (j *job) overlay(g, flags tomography.Geometry) (tomography.Geometry, error) {
-	if flags.Angles != nil {
-		g.Angles = flags.Angles
-	}
-	g.Width, g.Height, g.Center = cmp.Or(flags.Width, g.Width), cmp.Or(flags.Height, g.Height), cmp.Or(flags.Center, g.Center)
-	g.Convention, g.PixelSize, g.BinSize = cmp.Or(flags.Convention, g.Convention), cmp.Or(flags.PixelSize, g.PixelSize), cmp.Or(flags.BinSize, g.BinSize)
-	g.SourceDistance, g.DetectorDistance = cmp.Or(flags.SourceDistance, g.SourceDistance), cmp.Or(flags.DetectorDistance, g.DetectorDistance)
-	name, inFile := strings.CutPrefix(j.flags.String("angles"), "@")
+// angleFile returns the name in --angles @NAME, or "".
+func (f *flagReader) angleFile() string {
+	name, inFile := strings.CutPrefix(f.String("angles"), "@")
 	if !inFile {
-		return g, nil
+		return ""
 	}
-	data, err := j.readText(name)
-	if err == nil {
-		g.Angles, err = text.ReadList(data)
+	if name == "" {
+		f.fail("angles", "a file's name after the @")
 	}
-	if err == nil && len(g.Angles) == 0 {
-		err = fmt.Errorf("it holds no angles")
-	}
-	return g, blame(name, err)
+	return name
 }

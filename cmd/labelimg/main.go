@@ -13,10 +13,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/labelimg/labelimg/job"
 	"github.com/labelimg/labelimg/solve"
 )
-
-const version = "0.1.0"
 
 // The exit statuses. A signal adds its number to exitSignal.
 const (
@@ -40,7 +39,7 @@ func run(ctx context.Context, args []string) error {
 		Name:           "labelimg",
 		Usage:          "label pictures, with a bound on how far from optimal the answer is",
 		UsageText:      "labelimg COMMAND FILE... [flags]\nlabelimg COMMAND --help",
-		Version:        version,
+		Version:        job.Version,
 		OnUsageError:   explainUsage,
 		ExitErrHandler: func(*cli.Context, error) {}, // main exits
 		Action: func(c *cli.Context) error {

@@ -4,61 +4,94 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"strings"
 	"sync"
 	"time"
 
-	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
 	"github.com/labelimg/labelimg/solve"
 )
 
-// A progress bar appears on a terminal once a job has taken half a second.
-// A nil one does nothing.
+// A progress bar appears on a terminal once a job has taken half a second. A nil one only prints.
+//
+// It is drawn here because the libraries for it bring in net/http, which every run would pay for at start-up.
 type progress struct {
-	mutex    sync.Mutex
-	fraction float64
-	text     string
+	wantedGap float64
 
-	done, stopped chan struct{}
+	mutex       sync.Mutex
+	done, total int            // inputs, pages or volumes
+	at          solve.Progress // within the next of those
+	timer       *time.Timer    // nil once stopped
+	showing     bool
 }
 
-func newProgress(quiet bool, text string) *progress {
-	if quiet || !term.IsTerminal(int(os.Stderr.Fd())) {
+func newProgress(wantedGap float64) *progress {
+	if !term.IsTerminal(int(os.Stderr.Fd())) {
 		return nil
 	}
-	p := &progress{text: text, done: make(chan struct{}), stopped: make(chan struct{})}
-	go p.draw()
+	const delay = 500 * time.Millisecond
+	p := &progress{wantedGap: wantedGap}
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	p.timer = time.AfterFunc(delay, p.draw)
 	return p
 }
 
-// startProgress shows how many of the digits that are wanted of the gap have been reached.
-func (j *job) startProgress() {
-	bar := newProgress(j.flags.Bool("quiet") || j.batched, "preparing")
-	if j.bar = bar; bar != nil && pageCount(j.input) <= 1 {
-		j.observe(func(at solve.Progress) {
-			digits := math.Log(at.Gap) / math.Log(min(j.settings.WantedGap(), 0.5))
-			bar.set(digits, fmt.Sprintf("%s: gap %.1e", at.Method, at.Gap))
-		})
+func (p *progress) count(done, total int) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	p.done, p.total, p.at = done, total, solve.Progress{}
+}
+
+func (p *progress) observe(at solve.Progress) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	p.at = at
+}
+
+// line shows the parts and blocks that are done, and how many of the digits that are wanted of the gap have been reached.
+func (p *progress) line() string {
+	var words []string
+	if p.total > 1 {
+		words = append(words, fmt.Sprintf("%d of %d", p.done, p.total))
+	}
+	if p.at.Blocks > 1 {
+		words = append(words, fmt.Sprintf("block %d of %d", p.at.Block+1, p.at.Blocks))
+	}
+	digits := 0.0
+	if p.at.Method != "" {
+		words = append(words, fmt.Sprintf("%s: gap %.1e", p.at.Method, p.at.Gap))
+		digits = min(max(math.Log(p.at.Gap)/math.Log(min(p.wantedGap, 0.5)), 0), 1)
+	}
+	if words == nil {
+		words = []string{"preparing"}
+	}
+	blocks := (float64(p.at.Block) + digits) / float64(max(p.at.Blocks, 1))
+	share := min((float64(p.done)+blocks)/float64(max(p.total, 1)), 0.99)
+	const width = 20
+	return fmt.Sprintf("%2.0f%% [%-*s] %s", 100*share, width, strings.Repeat("=", int(share*width)), strings.Join(words, ", "))
+}
+
+// draw ignores errors, since a terminal that cannot be written to harms no result.
+func (p *progress) draw() {
+	const refresh = 100 * time.Millisecond
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if p.timer != nil {
+		fmt.Fprint(os.Stderr, clearLine+p.line())
+		p.showing = true
+		p.timer.Reset(refresh)
 	}
 }
 
-// observe adds a listener to the solver's progress.
-func (j *job) observe(listen func(solve.Progress)) {
-	earlier := j.settings.Observe
-	j.settings.Observe = func(at solve.Progress) {
-		if listen(at); earlier != nil {
-			earlier(at)
-		}
-	}
-}
+const clearLine = "\r\x1b[K"
 
-func (p *progress) set(fraction float64, text string) {
-	if p != nil {
-		p.mutex.Lock()
-		defer p.mutex.Unlock()
-		p.fraction, p.text = min(max(fraction, 0), 0.99), oneLine(text)
+func (p *progress) clear() {
+	if p.showing {
+		fmt.Fprint(os.Stderr, clearLine)
 	}
+	p.showing = false
 }
 
 // print writes a line to standard error, over the bar if that is showing.
@@ -66,38 +99,17 @@ func (p *progress) print(line string) {
 	if p != nil {
 		p.mutex.Lock()
 		defer p.mutex.Unlock()
-		line = "\r\x1b[K" + line
+		p.clear()
 	}
 	fmt.Fprintln(os.Stderr, line)
 }
 
-// draw ignores errors, since a terminal that cannot be written to harms no result.
-func (p *progress) draw() {
-	const delay, refresh, steps = 500 * time.Millisecond, 100 * time.Millisecond, 1000
-	defer close(p.stopped)
-	var bar *progressbar.ProgressBar
-	for wait := delay; ; wait = refresh {
-		select {
-		case <-p.done:
-			if bar != nil {
-				_ = bar.Clear()
-			}
-			return
-		case <-time.After(wait):
-		}
-		if bar == nil {
-			bar = progressbar.NewOptions(steps, progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetPredictTime(false), progressbar.OptionSetWidth(24))
-		}
-		p.mutex.Lock()
-		bar.Describe(p.text)
-		_ = bar.Set(int(p.fraction * steps))
-		p.mutex.Unlock()
-	}
-}
-
 func (p *progress) stop() {
 	if p != nil {
-		close(p.done)
-		<-p.stopped
+		p.mutex.Lock()
+		defer p.mutex.Unlock()
+		p.timer.Stop()
+		p.timer = nil
+		p.clear()
 	}
 }

@@ -2,15 +2,16 @@ package main
 
 import (
 	"crypto/sha256"
+	"encoding/json"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"reflect"
 	"regexp"
 	"strings"
 	"testing"
 
+	"github.com/labelimg/labelimg/job"
 	"github.com/labelimg/labelimg/tools/brute"
 	"github.com/labelimg/labelimg/tools/surface"
 )
@@ -24,9 +25,12 @@ func TestFlagsAndReportFieldsAreKept(t *testing.T) {
 			}
 		}
 	}
-	for _, line := range []reflect.Type{reflect.TypeFor[report](), reflect.TypeFor[note]()} {
-		for field := range line.Fields() {
-			offered = append(offered, "report: "+strings.Split(field.Tag.Get("json"), ",")[0])
+	everything := job.Report{Page: new(0), Pages: 1, Residual: new(0.0), Evaluated: new(0.0), Estimated: []string{""}, Legend: []string{""}, Warnings: []string{""}}
+	for _, report := range []job.Report{everything, {Skipped: true}, {Err: os.ErrNotExist}} {
+		var fields map[string]any
+		brute.Check(json.Unmarshal(brute.Must(json.Marshal(report)), &fields))
+		for name := range fields {
+			offered = append(offered, "report: "+name)
 		}
 	}
 	surface.Check(t, "../../api/command.txt", offered)

@@ -1,9 +1,7 @@
 package main
 
 import (
-	"encoding/json"
-
-	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/job"
 )
 
 func scoreCommand() *command {
@@ -15,29 +13,6 @@ can be scored against a mask of 0 and 255.
 
 Example:
   labelimg score out.png truth.png`,
-		pairs: true, extension: func(string) string { return ".json" },
-		outputs: map[string]fileCheck{"output": anyFile},
-		prepare: func(*flagReader) func(*job) error { return score },
+		prepare: func(f *flagReader) call { return bind(job.Score, f.resources()) },
 	}
-}
-
-func score(j *job) error {
-	if len(j.partners) != 1 {
-		return usagef("score needs RESULT TRUTH")
-	}
-	result, err := j.readPicture(j.input)
-	if err != nil {
-		return err
-	}
-	truth, err := j.readPicture(j.partners[0])
-	if err != nil {
-		return err
-	}
-	s, err := picture.Compare(result, truth)
-	if err != nil {
-		return err
-	}
-	return json.NewEncoder(j.outputs["output"]).Encode(map[string]number{
-		"psnr": number(s.PSNR), "accuracy": number(s.Accuracy), "overlap": number(s.Overlap), "matthews": number(s.Matthews),
-	})
 }

@@ -1,7 +1,8 @@
-// Package chart draws line plots with gonum/plot.
+// Package chart draws line plots and matched points with gonum/plot.
 package chart
 
 import (
+	"image/color"
 	"io"
 	"math"
 	"slices"
@@ -12,9 +13,13 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
-
-	"github.com/labelimg/labelimg/picture"
 )
+
+// inks are Okabe and Ito's colours, those that stand out most on white first.
+var inks = [...]color.NRGBA{
+	{0x00, 0x72, 0xb2, 0xff}, {0xd5, 0x5e, 0x00, 0xff}, {0x00, 0x9e, 0x73, 0xff}, {0xe6, 0x9f, 0x00, 0xff},
+	{0xcc, 0x79, 0xa7, 0xff}, {0x56, 0xb4, 0xe9, 0xff}, {0x00, 0x00, 0x00, 0xff},
+}
 
 // A Line is a named series of points.
 type Line struct {
@@ -51,8 +56,8 @@ func (panel Panel) plot() (*plot.Plot, error) {
 		if err != nil {
 			return nil, err
 		}
-		color := picture.LabelColor([]int{5, 6, 3, 1, 7, 2, 0}[i%7])
-		curve.Color, curve.Width, dots.Color, dots.Shape, dots.Radius = color, 1.5, color, draw.CircleGlyph{}, 2
+		ink := inks[i%len(inks)]
+		curve.Color, curve.Width, dots.Color, dots.Shape, dots.Radius = ink, 1.5, ink, draw.CircleGlyph{}, 2
 		const fewPoints = 25
 		if p.Add(curve); len(points) <= fewPoints {
 			p.Add(dots)

@@ -5,39 +5,39 @@ import (
 	"io"
 	"math"
 
+	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-
-	"github.com/labelimg/labelimg/matching"
-	"github.com/labelimg/labelimg/picture"
 )
 
 // WritePairs draws two point sets side by side, each to fit, with a line from each
-// left point to its partner. Points without one are rings.
-func WritePairs(w io.Writer, svg bool, sets [2][]matching.Point, partners []int32) error {
+// left point to its partner. Points without one are rings, and have a negative partner.
+func WritePairs[Point ~struct{ X, Y float64 }](w io.Writer, svg bool, sets [2][]Point, partners []int32) error {
 	const side, margin = 3.4 * vg.Inch, 0.2 * vg.Inch
 	canvas := newCanvas(svg, 2*side+4*margin, side+2*margin)
 	sheet, matched := draw.New(canvas), [2]map[int]bool{{}, {}}
 	var places [2][]vg.Point
 	for i, set := range sets {
-		low, high := matching.Point{X: math.Inf(1), Y: math.Inf(1)}, matching.Point{X: math.Inf(-1), Y: math.Inf(-1)}
-		for _, p := range set {
-			low, high = matching.Point{X: min(low.X, p.X), Y: min(low.Y, p.Y)}, matching.Point{X: max(high.X, p.X), Y: max(high.Y, p.Y)}
+		low, high := plotter.XY{X: math.Inf(1), Y: math.Inf(1)}, plotter.XY{X: math.Inf(-1), Y: math.Inf(-1)}
+		for _, point := range set {
+			p := plotter.XY(point)
+			low, high = plotter.XY{X: min(low.X, p.X), Y: min(low.Y, p.Y)}, plotter.XY{X: max(high.X, p.X), Y: max(high.Y, p.Y)}
 		}
 		scale := float64(side) / max(high.X-low.X, high.Y-low.Y, 1e-100)
-		for _, p := range set {
+		for _, point := range set {
+			p := plotter.XY(point)
 			places[i] = append(places[i], vg.Point{X: margin + vg.Length(i)*(side+2*margin) + vg.Length((p.X-low.X)*scale), Y: margin + vg.Length((p.Y-low.Y)*scale)})
 		}
 	}
 	for left, right := range partners {
-		if right != matching.Unmatched {
+		if right >= 0 {
 			matched[0][left], matched[1][int(right)] = true, true
 			sheet.StrokeLines(draw.LineStyle{Color: color.Gray{Y: 185}, Width: 0.5}, []vg.Point{places[0][left], places[1][right]})
 		}
 	}
 	for i, set := range places {
 		for point, place := range set {
-			style := draw.GlyphStyle{Color: picture.LabelColor(5 + i), Radius: 2.5, Shape: draw.RingGlyph{}}
+			style := draw.GlyphStyle{Color: inks[i], Radius: 2.5, Shape: draw.RingGlyph{}}
 			if matched[i][point] {
 				style.Shape = draw.CircleGlyph{}
 			}

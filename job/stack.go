@@ -1,4 +1,4 @@
-package main
+package job
 
 import (
 	"bytes"
@@ -6,20 +6,20 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/labelimg/labelimg/format/npy"
 	"github.com/labelimg/labelimg/format/pictures"
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/internal/parallel"
+	"github.com/labelimg/labelimg/job/internal/fault"
+	"github.com/labelimg/labelimg/job/internal/output"
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/solve"
 )
 
-// wholeFile is the page of a job that takes all of them.
-const wholeFile = -1
-
 // pagesOf lists the pages of a stack that are this job's.
-func (j *job) pagesOf(stack pictures.Stack) []int {
-	if j.page != wholeFile {
-		return []int{j.page}
+func (t *task) pagesOf(stack pictures.Stack) []int {
+	if t.page != nil {
+		return []int{*t.page}
 	}
 	pages := make([]int, stack.Pages())
 	for i := range pages {
@@ -40,11 +40,11 @@ type pageWork func(page int, p *picture.Picture, settings solve.Settings) (write
 
 // eachPage solves the job's pages and writes them in order. Small ones are solved
 // side by side, one to a thread, so only that many are in memory.
-func (j *job) eachPage(stack pictures.Stack, work pageWork) error {
+func (t *task) eachPage(stack pictures.Stack, work pageWork) error {
 	const smallPixels = 1 << 18
-	pages, together := j.pagesOf(stack), 1
+	pages, together := t.pagesOf(stack), 1
 	for done := 0; done < len(pages); {
-		batch, settings := pages[done:min(done+together, len(pages))], j.settings
+		batch, settings := pages[done:min(done+together, len(pages))], t.settings
 		if len(batch) > 1 {
 			settings.Threads, settings.MaxMemory, settings.Observe = 1, memory.Limit(settings.MaxMemory)/int64(len(batch)), nil
 		}
@@ -66,10 +66,10 @@ func (j *job) eachPage(stack pictures.Stack, work pageWork) error {
 			}
 		}
 		if done += len(batch); len(pages) > 1 {
-			j.bar.set(float64(done)/float64(len(pages)), fmt.Sprintf("page %d of %d", done, len(pages)))
+			t.progress(done, len(pages))
 		}
-		if read[0].Pixels() <= smallPixels && j.trace == nil && !j.flags.IsSet("max-memory") {
-			together = parallel.Threads(j.settings.Threads)
+		if read[0].Pixels() <= smallPixels && t.trace == nil && (t.batched || t.settings.MaxMemory == 0) {
+			together = parallel.Threads(t.settings.Threads)
 		}
 	}
 	return nil
@@ -84,8 +84,8 @@ type once[T any] struct {
 }
 
 // get estimates afresh for a whole file, and once for all single pages.
-func (o *once[T]) get(j *job, estimate func() (T, error)) (T, error) {
-	if j.page == wholeFile {
+func (o *once[T]) get(t *task, estimate func() (T, error)) (T, error) {
+	if t.page == nil {
 		return estimate()
 	}
 	o.mutex.Lock()
@@ -139,4 +139,36 @@ func piled(pages []*picture.Picture) *picture.Picture {
 	}
 	copy(pile.Samples.Bytes(), bytes.Join(parts, nil))
 	return pile
+}
+
+// writePage adds a page to an output, if there is one. Only then is the page made.
+func (t *task) writePage(role output.Role, pages int, page func(pictures.Format) *picture.Picture) error {
+	if out := t.out[role]; out != nil {
+		return out.WritePage(page(out.Format()), pages, t.settings.Threads)
+	}
+	return nil
+}
+
+// writeList writes labels that are no picture, if there is a file for them.
+func writeList(out *output.File, labels []int32) error {
+	if out == nil {
+		return nil
+	}
+	if out.Extension != ".npy" {
+		return fault.Usage("these labels are a list, not a picture; write them as .npy")
+	}
+	return npy.Write(out, picture.Slice[int32](labels), len(labels))
+}
+
+// writeLabels adds a page of label numbers to an output. A list of labels has height 0.
+func (t *task) writeLabels(role output.Role, labels []int32, width, height, pages int) error {
+	if height == 0 {
+		return writeList(t.out[role], labels)
+	}
+	return t.writePage(role, pages, func(format pictures.Format) *picture.Picture {
+		if format == pictures.NPY {
+			return &picture.Picture{Width: width, Height: height, Channels: len(labels) / width / height, Samples: picture.Slice[int32](labels)}
+		}
+		return picture.FromLabels(labels, width, height)
+	})
 }

@@ -1,0 +1,171 @@
+package job
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/internal/parallel"
+	"github.com/labelimg/labelimg/job/internal/fault"
+	"github.com/labelimg/labelimg/job/internal/input"
+	"github.com/labelimg/labelimg/job/internal/output"
+	"github.com/labelimg/labelimg/solve"
+)
+
+// A batch is many tasks that fail or succeed one by one.
+type batch struct {
+	ctx      context.Context
+	files    *Files
+	settings solve.Settings
+	tasks    []*task
+	shared   output.Set // the report
+
+	mutex    sync.Mutex
+	reports  []*Report // by task; nil for one that was interrupted
+	finished int
+}
+
+// newBatch makes a copy of a task for each input in the shard, or for each share of a lone input.
+func newBatch(template task, inputs []string) (*batch, error) {
+	files := template.files
+	if slices.Contains(inputs, "-") {
+		return nil, fault.Usage("standard input cannot be part of a batch")
+	}
+	template.batched, template.settings.Observe = true, nil
+	var all []*task
+	if len(inputs) == 1 && files.Shard.Count > 0 {
+		template.input = inputs[0]
+		all = template.divide()
+	}
+	if all == nil {
+		if files.Output != "" && (len(inputs) > 1 || files.OutDir != "") {
+			return nil, fault.Usage("-o names one result; give a batch --out-dir, and --format for its type")
+		}
+		for _, template.input = range inputs {
+			all = append(all, new(template))
+		}
+	}
+	b := &batch{ctx: template.outer, files: files, settings: template.settings, shared: output.Set{}}
+	for i, t := range all {
+		if files.Shard.has(i) {
+			b.tasks = append(b.tasks, t)
+		}
+	}
+	b.reports = make([]*Report, len(b.tasks))
+	if name := files.Report; name != "" {
+		if files.Shard.Count > 1 && name != "-" { // the shards must not overwrite each other's
+			name = tagged(name, fmt.Sprintf("shard%d", files.Shard.Index))
+		}
+		b.shared[output.Report] = &output.File{Name: name}
+	}
+	return b, checkNames(b.shared, all)
+}
+
+// divide returns a task for each page of the input, or nil if it cannot be divided.
+func (t task) divide() (shares []*task) {
+	if pages := input.Pages(t.input); t.paged && pages > 1 {
+		for page := range pages {
+			t.page = &page
+			shares = append(shares, new(t))
+		}
+	}
+	return shares
+}
+
+// run gives each thread whole tasks, which keeps all busy however small the pictures are.
+func (b *batch) run() (Result, error) {
+	if b.files.OutDir != "" {
+		if err := os.MkdirAll(b.files.OutDir, 0o777); err != nil {
+			return Result{}, err
+		}
+	}
+	defer b.shared.Discard()
+	if err := b.shared.Create(); err != nil {
+		return Result{}, err
+	}
+	threads := parallel.Threads(b.settings.Threads)
+	workers := max(min(threads, len(b.tasks)), 1)
+	tooLarge := make([]bool, len(b.tasks))
+	parallel.For(workers, len(b.tasks), func(_, i int) {
+		t := *b.tasks[i]
+		t.settings.Threads, t.settings.MaxMemory = threads/workers, memory.Limit(b.settings.MaxMemory)/int64(workers)
+		report := t.try()
+		if tooLarge[i] = workers > 1 && errors.Is(report.Err, solve.ErrMemory); !tooLarge[i] {
+			b.finish(i, report)
+		}
+	})
+	for i, t := range b.tasks { // those that did not fit a share of the memory get all of it
+		if tooLarge[i] {
+			b.finish(i, t.try())
+		}
+	}
+	return b.conclude()
+}
+
+// try runs a task of a batch unless its outputs exist. Not even a fault of ours stops the rest.
+func (t task) try() (report Report) {
+	report = t.blankReport()
+	defer func() {
+		if fault := recover(); fault != nil {
+			report.Err = fmt.Errorf("%s: internal error, please report it: %v; %s", t.input, fault, debug.Stack())
+		}
+	}()
+	if report.Err = t.interrupted(); report.Err != nil {
+		return report
+	}
+	if report.Skipped = t.files.SkipExisting && t.out.Exist(); report.Skipped {
+		return report
+	}
+	if report.Err = t.run(); report.Err != nil {
+		return report
+	}
+	return t.report
+}
+
+func (b *batch) finish(i int, report Report) {
+	if report.Err != nil && b.ctx.Err() != nil {
+		return
+	}
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	b.reports[i] = &report
+	if b.files.Finished != nil {
+		b.files.Finished(report)
+	}
+	if b.finished++; b.files.Progress != nil {
+		b.files.Progress(b.finished, len(b.tasks))
+	}
+}
+
+func (b *batch) conclude() (Result, error) {
+	result := Result{Batch: true}
+	var failed []string
+	for _, report := range b.reports {
+		if report == nil {
+			continue
+		}
+		if result.Reports = append(result.Reports, *report); report.Err != nil {
+			failed = append(failed, report.Input)
+		}
+	}
+	if err := writeReports(b.shared[output.Report], result.Reports...); err != nil {
+		return result, err
+	}
+	if err := b.shared.Commit(); err != nil {
+		return result, err
+	}
+	const mostListed = 5
+	switch slices.Sort(failed); {
+	case len(failed) == 0:
+		return result, context.Cause(b.ctx)
+	case len(failed) > mostListed:
+		return result, fmt.Errorf("%d inputs failed: %s and more", len(failed), strings.Join(failed[:mostListed], ", "))
+	}
+	return result, fmt.Errorf("failed: %s", strings.Join(failed, ", "))
+}

@@ -1,0 +1,148 @@
+// Package job runs labelimg's commands over files: single pictures, stacks and
+// volumes, batches of them, and a cluster's shares of those.
+//
+// Each function takes Files, which say what to read and write, and options whose
+// zero value is the command's default. Fields are named after the command's flags,
+// and errors speak of them by the flags' names. An output appears whole or not at all,
+// and an input is never overwritten.
+//
+// A context that ends while a single input is solved is no error: the best so far is
+// written, and the report's Stop says why. A batch writes no such hasty result.
+package job
+
+import (
+	"context"
+	"errors"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/labelimg/labelimg/job/internal/fault"
+	"github.com/labelimg/labelimg/job/internal/input"
+	"github.com/labelimg/labelimg/solve"
+)
+
+// Version is labelimg's, as reports give it.
+const Version = "0.1.0"
+
+// Files say what a job reads and writes. The name "-" is standard input or output.
+type Files struct {
+	// Inputs are files, folders, or "@list" for a file of names. A folder, a list or
+	// several files make a batch, and so do OutDir, SkipExisting and Shard.
+	Inputs []string
+
+	// Output is the result, in the format of its extension. By default it goes beside the input.
+	Output string
+	// Format is the result's extension, such as "tif", where Output does not give it.
+	Format string
+	// LabelsOut gets the label numbers, Report the reports as lines of JSON, Trace the
+	// solver's progress as CSV, and Plot a drawing of that. In a batch, all but Report
+	// become the end of each result's name.
+	LabelsOut, Report, Trace, Plot string
+
+	// OutDir is the folder for a batch's results.
+	OutDir string
+	// SkipExisting leaves out the inputs whose outputs exist.
+	SkipExisting bool
+	// Shard takes a share of the inputs, or of the pages if there is one input.
+	Shard Shard
+
+	// Progress, if set, is told how many are done of a batch's inputs, or else of the pages
+	// or volumes of the one input. The solver's own progress goes to Settings.Observe,
+	// as long as problems are solved one at a time.
+	Progress func(done, total int)
+	// Finished, if set, gets the report of each input of a batch when that is ready.
+	// Neither function is called on two goroutines at once.
+	Finished func(Report)
+}
+
+// A Shard is one of Count equal shares of the work, numbered from 0. The zero value is all of it.
+type Shard struct{ Index, Count int }
+
+func (s Shard) has(i int) bool { return s.Count == 0 || i%s.Count == s.Index }
+
+// Resources limit a job that has no solver, as the same fields of solve.Settings do.
+type Resources struct {
+	Threads   int
+	MaxMemory int64
+}
+
+func (r Resources) settings() solve.Settings {
+	return solve.Settings{Threads: r.Threads, MaxMemory: r.MaxMemory}
+}
+
+// A Result says how a job went.
+type Result struct {
+	// Reports has one for each input, or share of one, that was dealt with.
+	Reports []Report
+	// Batch says that a batch was run. Its Reports are there even beside an error, which then names the inputs that failed.
+	Batch bool
+}
+
+// A command is what one of the package's functions does with its files.
+type command struct {
+	name string
+	// reads lists the extensions of the inputs in a folder. Without any there are no batches.
+	reads []string
+	// paired says that a second input belongs to the first, and joins that with one Output all do.
+	paired, joins bool
+	// paged says that shards may divide one input by page.
+	paged bool
+	// suffix marks a result that goes beside its input: in.SUFFIX.png. Without
+	// one, the result goes to standard output.
+	suffix string
+	// extension returns the format of a result that has no name.
+	extension func(input string) string
+	// outputs are the files that the command can write.
+	outputs  destinations
+	settings solve.Settings
+	work     func(*task) error
+}
+
+var pictureExtensions = []string{".png", ".jpg", ".jpeg", ".tif", ".tiff", ".btf", ".bmp", ".gif", ".webp", ".pbm", ".pgm", ".ppm", ".pnm", ".npy"}
+
+// takes reports whether the command reads a file in a folder. It does not read what it wrote there.
+func (c *command) takes(name string) bool {
+	return slices.Contains(c.reads, filepath.Ext(strings.TrimSuffix(name, ".gz"))) && !strings.Contains(name, "."+c.suffix+".")
+}
+
+func (c *command) run(ctx context.Context, files Files) (Result, error) {
+	if err := errors.Join(c.validate(files), c.settings.Validate()); err != nil {
+		return Result{}, err
+	}
+	t := task{command: c, files: &files, settings: c.settings, outer: ctx}
+	inputs, many := files.Inputs, files.OutDir != "" || files.Shard.Count > 0 || files.SkipExisting
+	if c.paired && many {
+		return Result{}, fault.Usage("a pair of inputs is no batch; name its result with -o")
+	}
+	if !c.paired {
+		lists := input.Opener{Context: ctx, MaxMemory: c.settings.MaxMemory}
+		expanded, listed, err := lists.Expand(inputs, c.takes)
+		if lists.Close(); err != nil {
+			return Result{}, err
+		}
+		inputs, many = expanded, many || ((listed || len(expanded) > 1) && (!c.joins || files.Output == ""))
+	}
+	if many {
+		b, err := newBatch(t, inputs)
+		if err != nil {
+			return Result{}, err
+		}
+		return b.run()
+	}
+	t.input, t.partners = inputs[0], inputs[1:]
+	if err := t.run(); err != nil {
+		return Result{}, err
+	}
+	return Result{Reports: []Report{t.report}}, nil
+}
+
+func (c *command) validate(files Files) error {
+	switch s := files.Shard; {
+	case len(files.Inputs) == 0:
+		return fault.Usage("%s needs an input", c.name)
+	case s != Shard{} && (s.Index < 0 || s.Index >= s.Count):
+		return fault.Usage("there is no shard %d of %d; they are numbered from 0", s.Index, s.Count)
+	}
+	return c.outputs.refuseOthers(files, c.name)
+}

@@ -1,0 +1,137 @@
+package job
+
+import (
+	"context"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/labelimg/labelimg/format/dd"
+	"github.com/labelimg/labelimg/format/text"
+	"github.com/labelimg/labelimg/internal/chart"
+	"github.com/labelimg/labelimg/job/internal/fault"
+	"github.com/labelimg/labelimg/job/internal/output"
+	"github.com/labelimg/labelimg/matching"
+)
+
+// MatchOptions are those of matching.MatchPoints. A .dd model takes only their Settings.
+type MatchOptions struct {
+	matching.PointOptions
+	// Draw names a further output, .png or .svg, that shows the pairs.
+	Draw string
+}
+
+// Match matches the graphs of .dd models, or two tables of points, and writes the pairs as CSV.
+func Match(ctx context.Context, files Files, options MatchOptions) (Result, error) {
+	c := command{
+		name: "match", suffix: "matched", extension: always(".csv"), reads: []string{".dd"},
+		paired: len(files.Inputs) == 2 && !strings.Contains(strings.ToLower(files.Inputs[1]), ".dd"),
+		outputs: destinations{
+			output.Result: {files.Output, oneOf(".csv", ".txt")}, output.Drawing: {options.Draw, drawingFile}, output.Labels: {files.LabelsOut, oneOf(".npy")},
+		}.solving(files),
+		settings: options.Settings, work: options.matchModel,
+	}
+	if c.paired {
+		c.work = options.matchPoints
+	}
+	return c.run(ctx, files)
+}
+
+func (o MatchOptions) matchModel(t *task) error {
+	data, err := t.in.Text(t.input)
+	if err = errors.Join(err, given{"jitter": o.Jitter != 0}.refuse("a .dd model")); err != nil {
+		return err
+	}
+	file, err := dd.Read(data)
+	if err != nil {
+		if table, notPoints := text.ReadTable(data); notPoints == nil && table.Columns == 2 {
+			return fault.Usage("this is a point set, so a second one must follow")
+		}
+		return err
+	}
+	var places [2][]matching.Point
+	for side, count := range []int{file.Left, file.Right} {
+		if t.out[output.Drawing] != nil && len(file.Places[side]) != count {
+			return errors.New("--draw needs the points' coordinates, in i0 and i1 lines")
+		}
+		for i := range len(file.Places[side]) {
+			places[side] = append(places[side], file.Places[side][i])
+		}
+	}
+	result, err := matching.Match(t.ctx, &file.Problem, t.settings)
+	if err != nil {
+		return err
+	}
+	return writeMatching(t, result, places)
+}
+
+func (o MatchOptions) matchPoints(t *task) error {
+	var places [2][]matching.Point
+	for side, name := range []string{t.input, t.partners[0]} {
+		var err error
+		if places[side], err = readPoints(t, name); err != nil {
+			return fault.In(name, err)
+		}
+	}
+	o.Settings = t.settings
+	result, err := matching.MatchPoints(t.ctx, places[0], places[1], o.PointOptions)
+	if err != nil {
+		return err
+	}
+	err = writeMatching(t, result.Result, places)
+	t.report.noteNumber("jitter", result.Options.Jitter, o.Jitter == 0)
+	t.report.note("rotation", math.Atan2(result.Motion.Sin, result.Motion.Cos)*180/math.Pi)
+	t.report.note("shift", []float64{result.Motion.Shift.X, result.Motion.Shift.Y})
+	t.report.warn(result.Warnings...)
+	return err
+}
+
+// readPoints takes two columns, or those named x and y among more.
+func readPoints(t *task, name string) (points []matching.Point, err error) {
+	data, err := t.in.Text(name)
+	if err != nil {
+		return nil, err
+	}
+	table, err := text.ReadTable(data)
+	if err != nil {
+		return nil, err
+	}
+	column := func(name string) int {
+		return slices.IndexFunc(table.Header, func(h string) bool { return strings.EqualFold(h, name) })
+	}
+	x, y := column("x"), column("y")
+	switch {
+	case table.Rows() == 0:
+		return nil, errors.New("it holds no points")
+	case min(x, y) < 0 && table.Columns != 2:
+		return nil, fmt.Errorf("line %d has %d numbers; a point is x,y, or the header must name the columns x and y", table.Lines[0], table.Columns)
+	case min(x, y) < 0:
+		x, y = 0, 1
+	}
+	for row := range slices.Chunk(table.Values, table.Columns) {
+		if sum := row[x] + row[y]; sum-sum != 0 {
+			return nil, fmt.Errorf("line %d: a coordinate is missing or not finite", table.Lines[len(points)])
+		}
+		points = append(points, matching.Point{X: row[x], Y: row[y]})
+	}
+	return points, nil
+}
+
+func writeMatching(t *task, result matching.Result, places [2][]matching.Point) error {
+	t.record(result.Result, 1)
+	rows := [][]string{{"left", "right"}}
+	for left, right := range result.Labels {
+		if right != matching.Unmatched {
+			rows = append(rows, []string{strconv.Itoa(left), strconv.Itoa(int(right))})
+		}
+	}
+	err := errors.Join(csv.NewWriter(t.out[output.Result]).WriteAll(rows), writeList(t.out[output.Labels], result.Labels))
+	if out := t.out[output.Drawing]; out != nil {
+		err = errors.Join(err, chart.WritePairs(out, out.Extension == ".svg", places, result.Labels))
+	}
+	return err
+}

@@ -1,0 +1,178 @@
+package job
+
+import (
+	"cmp"
+	"encoding/json"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/labelimg/labelimg/internal/parallel"
+	"github.com/labelimg/labelimg/job/internal/output"
+	"github.com/labelimg/labelimg/round"
+	"github.com/labelimg/labelimg/solve"
+)
+
+// A Report says what became of one input. As JSON it is a line of what Files.Report names.
+type Report struct {
+	Command, Input, Output string
+	// Page is the one page that a shard took, or nil.
+	Page *int
+
+	// Skipped says that the outputs existed, and Err why an input of a batch failed.
+	Skipped bool
+	Err     error
+
+	// Pages counts the pages that were solved. If it is 0, the fields below are empty.
+	Pages int
+	// Result is the sum over the pages, without labels. Its Elapsed includes reading and writing.
+	solve.Result
+	// Residual is the largest of a reconstruction's slices, and Evaluated the energy of SolveOptions.Evaluate.
+	Residual, Evaluated *float64
+	// Settings holds the values that were used, under the flags' names with _ for -.
+	Settings map[string]any
+	// Estimated holds the flags that would repeat the run without estimating.
+	Estimated []string
+	// Legend gives the labels of painted strokes, such as "1 = #ff0000".
+	Legend []string
+	// Warnings say why the result may be wrong.
+	Warnings []string
+}
+
+// formatVersion rises when a field of the JSON changes its meaning. New fields do not raise it.
+const formatVersion = 1
+
+// A number is written as null where it is not finite.
+type number float64
+
+func (n number) MarshalJSON() ([]byte, error) {
+	if math.IsInf(float64(n), 0) || math.IsNaN(float64(n)) {
+		return []byte("null"), nil
+	}
+	return json.Marshal(float64(n))
+}
+
+// MarshalJSON implements json.Marshaler. Numbers that are not finite become null.
+func (r Report) MarshalJSON() ([]byte, error) {
+	if r.Pages == 0 {
+		return r.marshalNote()
+	}
+	settings := map[string]json.RawMessage{}
+	for name, value := range r.Settings {
+		settings[name], _ = json.Marshal(value) // only a number that is not finite fails, and is then null
+	}
+	solver, _ := r.Settings["solver"].(solve.Solver)
+	return json.Marshal(struct {
+		FormatVersion int    `json:"format_version"`
+		Version       string `json:"version"`
+		Command       string `json:"command"`
+		Input         string `json:"input"`
+		Page          *int   `json:"page,omitempty"`
+		Pages         int    `json:"pages"`
+		Output        string `json:"output"`
+
+		Energy     number       `json:"energy"`
+		LowerBound number       `json:"lower_bound"`
+		Gap        number       `json:"gap"`
+		Optimal    bool         `json:"optimal"`
+		Feasible   bool         `json:"feasible"`
+		Stop       solve.Stop   `json:"stop"`
+		Solver     solve.Solver `json:"solver"`
+		Methods    []string     `json:"methods"`
+		Iterations int          `json:"iterations"`
+		Seconds    float64      `json:"seconds"`
+
+		Residual  *number                    `json:"residual,omitempty"`
+		Evaluated *number                    `json:"evaluated_energy,omitempty"`
+		Settings  map[string]json.RawMessage `json:"settings"`
+		Warnings  []string                   `json:"warnings,omitempty"`
+		Legend    []string                   `json:"legend,omitempty"`
+		Estimated []string                   `json:"estimated,omitempty"`
+	}{
+		formatVersion, Version, r.Command, r.Input, r.Page, r.Pages, r.Output,
+		number(r.Energy), number(r.LowerBound), number(r.Gap), r.Optimal, r.Feasible, r.Stop, solver, append([]string{}, r.Methods...), r.Iterations, r.Elapsed.Seconds(),
+		(*number)(r.Residual), (*number)(r.Evaluated), settings, r.Warnings, r.Legend, r.Estimated,
+	})
+}
+
+// marshalNote returns the line for an input that has no result of its own to tell of.
+func (r Report) marshalNote() ([]byte, error) {
+	note := struct {
+		FormatVersion int    `json:"format_version"`
+		Input         string `json:"input"`
+		Page          *int   `json:"page,omitempty"`
+		Output        string `json:"output,omitempty"`
+		Skipped       bool   `json:"skipped,omitempty"`
+		Error         string `json:"error,omitempty"`
+	}{formatVersion, r.Input, r.Page, r.Output, r.Skipped, ""}
+	if r.Err != nil {
+		note.Output, note.Error = "", r.Err.Error()
+	}
+	return json.Marshal(note)
+}
+
+// writeReports writes a line for each, if there is a file for them.
+func writeReports(file *output.File, reports ...Report) error {
+	for i := 0; file != nil && i < len(reports); i++ {
+		line, err := reports[i].MarshalJSON()
+		if err == nil {
+			_, err = file.Write(append(line, '\n'))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (t *task) blankReport() Report {
+	return Report{Command: t.name, Input: t.input, Output: t.out[output.Result].Name, Page: t.page}
+}
+
+// record adds the result for some pages to the report, and starts its settings afresh.
+func (t *task) record(result solve.Result, pages int) {
+	r, s := &t.report, t.settings
+	if result.Labels = nil; r.Pages > 0 {
+		result = r.Plus(result)
+	}
+	r.Result, r.Pages, r.Estimated, r.Legend = result, r.Pages+pages, nil, nil
+	r.Settings = map[string]any{
+		"solver": cmp.Or(s.Solver, solve.Auto), "rounding": cmp.Or(s.Rounding, round.Auto),
+		"gap": s.WantedGap(), "threads": parallel.Threads(s.Threads), "seed": s.Seed,
+	}
+	if s.Prove {
+		r.note("gap", 0.0)
+	}
+	if s.TimeLimit > 0 {
+		r.note("time-limit", s.TimeLimit.Seconds())
+	}
+}
+
+// warn adds warnings. A stack's pages could repeat one without end.
+func (r *Report) warn(warnings ...string) {
+	const most = 5
+	all := slices.Concat(r.Warnings, warnings)
+	r.Warnings = all[:min(len(all), most)]
+}
+
+// note gives the value that was used for a flag.
+func (r *Report) note(flag string, value any) { r.Settings[strings.ReplaceAll(flag, "-", "_")] = value }
+
+// noteChoice is note for a value that may have been estimated. The text is how to type it.
+func (r *Report) noteChoice(flag string, value any, text string, estimated bool) {
+	if r.note(flag, value); estimated {
+		r.Estimated = append(r.Estimated, "--"+flag, text)
+	}
+}
+
+func (r *Report) noteNumber(flag string, value float64, estimated bool) {
+	r.noteChoice(flag, value, formatNumber(value), estimated)
+}
+
+func formatNumber(v float64) string {
+	if math.IsInf(v, 1) {
+		return "inf"
+	}
+	return strings.Replace(strconv.FormatFloat(v, 'g', -1, 64), "e+", "e", 1)
+}

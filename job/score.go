@@ -1,0 +1,41 @@
+package job
+
+import (
+	"context"
+	"encoding/json"
+
+	"github.com/labelimg/labelimg/job/internal/fault"
+	"github.com/labelimg/labelimg/job/internal/output"
+	"github.com/labelimg/labelimg/picture"
+)
+
+// Score compares the first of two pictures with the second, the truth, and writes a picture.Score as JSON.
+// The default output is standard output.
+func Score(ctx context.Context, files Files, options Resources) (Result, error) {
+	if len(files.Inputs) != 2 {
+		return Result{}, fault.Usage("score needs RESULT TRUTH")
+	}
+	c := command{
+		name: "score", paired: true, extension: always(".json"),
+		outputs: destinations{output.Result: {files.Output, anyFile}}, settings: options.settings(), work: score,
+	}
+	return c.run(ctx, files)
+}
+
+func score(t *task) error {
+	result, err := t.in.Picture(t.input)
+	if err != nil {
+		return err
+	}
+	truth, err := t.in.Picture(t.partners[0])
+	if err != nil {
+		return err
+	}
+	s, err := picture.Compare(result, truth)
+	if err != nil {
+		return err
+	}
+	return json.NewEncoder(t.out[output.Result]).Encode(map[string]number{
+		"psnr": number(s.PSNR), "accuracy": number(s.Accuracy), "overlap": number(s.Overlap), "matthews": number(s.Matthews),
+	})
+}

@@ -1,0 +1,95 @@
+package job
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/labelimg/labelimg/job/internal/fault"
+	"github.com/labelimg/labelimg/job/internal/input"
+	"github.com/labelimg/labelimg/job/internal/output"
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/solve"
+)
+
+// A task is a command's work on one input, or on a share of one.
+type task struct {
+	*command
+	files    *Files
+	settings solve.Settings
+	outer    context.Context // the caller's
+	input    string
+	partners []string // further inputs that belong to the first
+	page     *int     // nil for all
+	batched  bool
+
+	ctx    context.Context // outer, with the time limit
+	in     input.Opener
+	out    output.Set
+	report Report
+	trace  []solve.Progress
+}
+
+// run opens the outputs, does the work, and only then gives the outputs their names.
+func (t *task) run() (err error) {
+	started := time.Now()
+	if t.out, err = t.plan(); err != nil {
+		return err
+	}
+	t.report, t.in = t.blankReport(), input.Opener{Context: t.outer, MaxMemory: t.settings.MaxMemory, Outputs: t.out.Names()}
+	defer t.in.Close()
+	defer t.out.Discard()
+	if _, err := os.Stat(t.input); t.input != "-" && err != nil { // the likelier mistake comes first
+		_, err = t.in.Open(t.input)
+		return err
+	}
+	if err := t.out.Create(); err != nil {
+		return err
+	}
+	ctx, cancel := t.settings.Limit(t.outer) // reading the input counts too
+	defer cancel()
+	t.ctx = ctx
+	t.startTrace()
+	if err = t.work(t); err == nil && t.batched {
+		err = t.interrupted() // a second attempt would take a hasty result for finished
+	}
+	if err != nil {
+		return fault.In(t.input, err)
+	}
+	err = errors.Join(t.writeTrace(), t.writePlot())
+	t.report.Elapsed = time.Since(started)
+	if err = errors.Join(err, writeReports(t.out[output.Report], t.report)); err != nil {
+		return err
+	}
+	return t.out.Commit()
+}
+
+// interrupted returns an error once the caller's context has ended.
+func (t *task) interrupted() error { return context.Cause(t.outer) }
+
+// progress tells the caller how far the one input has come.
+func (t *task) progress(done, total int) {
+	if t.files.Progress != nil && !t.batched {
+		t.files.Progress(done, total)
+	}
+}
+
+// given says, for some flags, whether their options are set.
+type given map[string]bool
+
+// refuse returns an error if an option is set that would have no effect on such an input.
+func (g given) refuse(input string) error {
+	for _, flag := range slices.Sorted(maps.Keys(g)) {
+		if g[flag] {
+			return fault.Usage("--%s does not apply to %s", flag, input)
+		}
+	}
+	return nil
+}
+
+func priorGiven(penalty mrf.Penalty, weight *float64) given {
+	return given{"prior": penalty.Shape != "", "truncate": penalty.Truncate != 0, "weight": weight != nil}
+}
