@@ -1,23 +1,12 @@
-// Package tomography reconstructs pictures of a few materials from projections:
-// from exact ray sums (Sums) and from measured sinograms (Scan).
 package tomography
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
-	"github.com/labelimg/labelimg/internal/projector"
+	"github.com/labelimg/labelimg/tomography/internal/geometry"
 )
-
-// ErrInput is wrapped by every error about projections or their geometry.
-var ErrInput = errors.New("unusable projections")
-
-func inputErrorf(cause string, args ...any) error {
-	return fmt.Errorf("%w: %s", ErrInput, fmt.Sprintf(cause, args...))
-}
 
 // A Convention says where the centre of N pixels or bins is.
 type Convention string
@@ -111,47 +100,12 @@ func (g Geometry) resolved() Geometry {
 // binPixels returns how many pixels a bin spans at the axis.
 func (g Geometry) binPixels() float64 { return g.BinSize / g.magnification() / g.PixelSize }
 
-// ray returns the line through a place on the detector. The geometry must be resolved.
-func (g Geometry) ray(angle, bin float64) projector.Ray {
-	sin, cos := sinCos(angle)
-	t := float64((bin - *g.Center) * g.binPixels())
-	// Every ray passes the axis at t. A fan's ray leans away from the source.
-	lean := 0.0
-	if g.SourceDistance > 0 {
-		lean = t * g.PixelSize / g.SourceDistance
+// beam returns the rays of a valid geometry.
+func (g Geometry) beam() geometry.Beam {
+	g = g.resolved()
+	return geometry.Beam{
+		Angles: g.Angles, Bins: g.Bins, Width: g.Width, Height: g.Height,
+		Column: g.Convention.centre(g.Width), Row: g.Convention.centre(g.Height), Center: *g.Center,
+		BinPixels: g.binPixels(), PixelSize: g.PixelSize, SourceDistance: g.SourceDistance,
 	}
-	return projector.Ray{
-		Column: g.Convention.centre(g.Width) + float64(t*cos), Row: g.Convention.centre(g.Height) - float64(t*sin),
-		DColumn: float64(lean*cos) - sin, DRow: -cos - float64(lean*sin),
-	}
-}
-
-// sinCos is rounded to 40 bits, so that right angles are exact.
-func sinCos(degrees float64) (sin, cos float64) {
-	sin, cos = math.Sincos(math.Mod(degrees, 360) * (math.Pi / 180))
-	return math.Round(sin*0x1p40) / 0x1p40, math.Round(cos*0x1p40) / 0x1p40
-}
-
-func (g Geometry) rays() []projector.Ray {
-	rays := make([]projector.Ray, 0, len(g.Angles)*g.Bins)
-	for _, angle := range g.Angles {
-		for bin := range g.Bins {
-			rays = append(rays, g.ray(angle, float64(bin)))
-		}
-	}
-	return rays
-}
-
-// span returns how much of a half turn the angles cover, leaving out their widest gap.
-func (g Geometry) span() float64 {
-	folded := make([]float64, len(g.Angles))
-	for i, angle := range g.Angles {
-		folded[i] = angle - float64(180*math.Floor(angle/180))
-	}
-	slices.Sort(folded)
-	widest := folded[0] + 180 - folded[len(folded)-1]
-	for i := 1; i < len(folded); i++ {
-		widest = max(widest, folded[i]-folded[i-1])
-	}
-	return 180 - widest
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/solve"
+	"github.com/labelimg/labelimg/tomography/internal/raysum"
 	"github.com/labelimg/labelimg/tools/brute"
 	"github.com/labelimg/labelimg/tools/synth"
 )
@@ -28,7 +29,7 @@ func TestSmallSumsAgainstBruteForce(t *testing.T) {
 		}
 		whole := sums.Prior.Clone()
 		for _, ray := range sums.Rays {
-			brute.Check(whole.AddTerm(&rayTerm{Ray: ray, labels: 3}))
+			brute.Check(whole.AddTerm(raysum.Ray(ray).Term(3)))
 		}
 		optimum := brute.Optimum(whole)
 		for _, solver := range []solve.Solver{solve.Auto, solve.Bundle, solve.Subgradient} {

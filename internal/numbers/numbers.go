@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"strconv"
+
+	"gonum.org/v1/gonum/mat"
 )
 
 // Quantile returns the value below which the given share lie, leaving NaN out. It is NaN if nothing else is there.
@@ -31,4 +33,20 @@ func Spaced(first, last float64, count int) []float64 {
 	}
 	values[count-1] = last
 	return values
+}
+
+// LeastSquares solves for as many unknowns as a row has entries. It returns nil if
+// they are not determined, and otherwise also the root mean square of what is left.
+func LeastSquares(rows [][]float64, values []float64) (unknowns []float64, left float64) {
+	if len(rows) == 0 || len(rows) < len(rows[0]) {
+		return nil, 0
+	}
+	a, b := mat.NewDense(len(rows), len(rows[0]), slices.Concat(rows...)), mat.NewVecDense(len(values), values)
+	var x, fitted mat.VecDense
+	if x.SolveVec(a, b) != nil {
+		return nil, 0
+	}
+	fitted.MulVec(a, &x)
+	fitted.SubVec(&fitted, b)
+	return x.RawVector().Data, fitted.Norm(2) / math.Sqrt(float64(len(values)))
 }

@@ -1,4 +1,4 @@
-package tomography
+package scan
 
 import (
 	"context"
@@ -14,9 +14,9 @@ import (
 // With more views than that allows, rounding alone is nearly right.
 const mostEntries = 1 << 24
 
-// scanSearch anneals the true energy, by letting pixels take a neighbour's label.
-type scanSearch struct {
-	*scanProblem
+// search anneals the true energy, by letting pixels take a neighbour's label.
+type search struct {
+	*Problem
 	labels    mrf.Labeling
 	residuals []float32 // in units of sigma
 	columns   [][]entry
@@ -30,10 +30,10 @@ type entry struct {
 	weight float32
 }
 
-func newScanSearch(p *scanProblem, labels mrf.Labeling) *scanSearch {
-	s := &scanSearch{
-		scanProblem: p, labels: slices.Clone(labels), columns: make([][]entry, len(labels)), norms: make([]float32, len(labels)),
-		rng: rand.New(rand.NewPCG(p.options.Seed, 6)),
+func newSearch(p *Problem, labels mrf.Labeling, seed uint64) *search {
+	s := &search{
+		Problem: p, labels: slices.Clone(labels), columns: make([][]entry, len(labels)), norms: make([]float32, len(labels)),
+		rng: rand.New(rand.NewPCG(seed, 6)),
 	}
 	counts, total := make([]int, len(labels)), 0
 	p.fine.Entries(func(_, pixel int, _ float64) { counts[pixel], total = counts[pixel]+1, total+1 })
@@ -47,27 +47,27 @@ func newScanSearch(p *scanProblem, labels mrf.Labeling) *scanSearch {
 	return s
 }
 
-func (s *scanSearch) Step(ctx context.Context) mrf.Iterate {
+func (s *search) Step(ctx context.Context) mrf.Iterate {
 	const steps = 10
 	s.steps++
 	s.residuals = s.residuals[:0]
-	for _, r := range s.scanProblem.residuals(s.labels) {
-		s.residuals = append(s.residuals, float32(r/s.options.Sigma))
+	for _, r := range s.Problem.residuals(s.labels) {
+		s.residuals = append(s.residuals, float32(r/s.Sigma))
 	}
 	iterate := mrf.Iterate{Bound: math.Inf(-1), Done: s.steps == steps}
 	temperature := s.prior.Weight * 0.6 * float64(steps-s.steps) / steps
-	for sweeps := min(max(int(4e8/s.entries()), 20), 150); iterate.Inner < sweeps && ctx.Err() == nil; iterate.Inner++ {
+	for sweeps := min(max(int(4e8/s.Entries()), 20), 150); iterate.Inner < sweeps && ctx.Err() == nil; iterate.Inner++ {
 		s.sweep(temperature)
 	}
 	iterate.Labels = slices.Clone(s.labels)
 	return iterate
 }
 
-func (s *scanSearch) sweep(temperature float64) {
+func (s *search) sweep(temperature float64) {
 	width, last := s.Width, len(s.labels)-1
 	for pixel, old := range s.labels {
 		around := [4]int32{s.labels[max(pixel-1, 0)], s.labels[min(pixel+1, last)], s.labels[max(pixel-width, 0)], s.labels[min(pixel+width, last)]}
-		if around == [4]int32{old, old, old, old} || s.empty[pixel] {
+		if around == [4]int32{old, old, old, old} || s.Empty[pixel] {
 			continue
 		}
 		draw := s.rng.Uint64()
@@ -75,7 +75,7 @@ func (s *scanSearch) sweep(temperature float64) {
 		for i := uint64(1); label == old; i++ {
 			label = around[(draw+i)&3]
 		}
-		step := float32((s.options.Levels[label] - s.options.Levels[old]) * s.PixelSize / s.options.Sigma)
+		step := float32((s.Levels[label] - s.Levels[old]) * s.PixelSize / s.Sigma)
 		var pull float32
 		for _, e := range s.columns[pixel] {
 			pull += float32(e.weight * s.residuals[e.ray])
@@ -91,7 +91,7 @@ func (s *scanSearch) sweep(temperature float64) {
 }
 
 // priorChange returns what giving a pixel another label adds to the penalties.
-func (s *scanSearch) priorChange(pixel int, label int32) (change float64) {
+func (s *search) priorChange(pixel int, label int32) (change float64) {
 	x, y, old := pixel%s.Width, pixel/s.Width, s.labels[pixel]
 	for d := range s.prior.Directions() {
 		dx, dy := d.Offset()

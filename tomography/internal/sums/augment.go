@@ -1,4 +1,4 @@
-package tomography
+package sums
 
 import (
 	"container/heap"
@@ -16,8 +16,8 @@ func (s *search) augment() {
 	if slices.ContainsFunc(s.through, func(rays []int32) bool { return len(rays) > 2 }) {
 		return
 	}
-	for r := range s.sums.Rays {
-		for s.sums.Rays[r].miss(s.totals[r]) > 0 && s.augmentFrom(r) {
+	for r := range s.rays {
+		for s.rays[r].Miss(s.totals[r]) > 0 && s.augmentFrom(r) {
 		}
 	}
 }
@@ -45,7 +45,7 @@ func (q *needs) Pop() any {
 
 // harm returns how much further from allowed a ray's sum gets by a step.
 func (s *search) harm(r, step int) int {
-	return s.sums.Rays[r].miss(s.totals[r]+step) - s.sums.Rays[r].miss(s.totals[r])
+	return s.rays[r].Miss(s.totals[r]+step) - s.rays[r].Miss(s.totals[r])
 }
 
 // augmentFrom applies the cheapest chain that brings one ray a step closer, by Dijkstra's method.
@@ -68,9 +68,9 @@ func (s *search) augmentFrom(first int) bool {
 		if n.cost > best[n.ray] {
 			continue
 		}
-		for _, pixel := range s.sums.Rays[n.ray].Pixels {
+		for _, pixel := range s.rays[n.ray].Pixels {
 			label := s.labels[pixel] + int32(n.step)
-			if label < 0 || int(label) >= s.sumProblem.labels {
+			if label < 0 || int(label) >= s.Problem.labels {
 				continue
 			}
 			rays := s.through[pixel]

@@ -1,67 +1,19 @@
-package tomography
+package sums
 
 import (
-	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/labelimg/labelimg/internal/fmath"
 	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/tomography/internal/raysum"
 )
-
-// sumRounding turns the convex solution into labelings: first by pushing it towards
-// whole labels, then by annealing with the sums as a penalty that grows.
-type sumRounding struct {
-	convex *convexSums
-	seed   uint64
-	prices []float32 // the rays' multipliers at the convex optimum
-	search *search
-	steps  int
-}
-
-func (m *sumRounding) Step(ctx context.Context) mrf.Iterate {
-	const pushes, stages = 10, 20
-	c, iterate := m.convex, mrf.Iterate{Bound: math.Inf(-1)}
-	if m.steps++; m.steps == 1 {
-		m.prices = slices.Clone(c.multipliers)
-		c.balance(c.scale*10, c.scale/2)
-	}
-	if m.steps <= pushes {
-		strength := 0.02 * c.scale * fmath.Exp(4*float64(m.steps)/float64(pushes))
-		for ; iterate.Inner < 300 && ctx.Err() == nil; iterate.Inner++ {
-			if iterate.Inner%10 == 0 {
-				c.push(c.levels(), float32(strength))
-			}
-			c.iterate()
-		}
-		if m.steps == pushes || ctx.Err() != nil {
-			iterate.Labels = c.rounded(c.levels())
-		}
-		return iterate
-	}
-	if m.search == nil {
-		m.search = newSearch(c.problem, c.rounded(c.levels()), m.seed)
-		for r, price := range m.prices {
-			m.search.prices[r] = float64(price)
-		}
-	}
-	const moves = 3e6
-	s, progress := m.search, float64(m.steps-pushes)/float64(stages)
-	s.stiffness = c.scale * 0.05 * fmath.Exp(4*progress)
-	temperature := c.scale * (0.5 - float64(0.3*progress))
-	for sweeps := min(max(int(moves)/len(s.labels), 80), 2000); iterate.Inner < sweeps && ctx.Err() == nil; iterate.Inner++ {
-		s.sweep(temperature)
-		s.reprice(0.05)
-	}
-	iterate.Labels, iterate.Done = slices.Clone(s.labels), m.steps == pushes+stages
-	return iterate
-}
 
 // A search changes one label at a time. Its objective is the prior, plus for each
 // ray a price on its sum and a stiffness times the square of its miss.
 type search struct {
-	*sumProblem
+	*Problem
 	labels    mrf.Labeling
 	totals    []int // the rays' sums
 	prices    []float64
@@ -69,8 +21,8 @@ type search struct {
 	rng       *rand.Rand
 }
 
-func newSearch(p *sumProblem, labels mrf.Labeling, seed uint64) *search {
-	return &search{sumProblem: p, labels: slices.Clone(labels), totals: p.raySums(labels), prices: make([]float64, len(p.sums.Rays)), rng: rand.New(rand.NewPCG(seed, 4))}
+func newSearch(p *Problem, labels mrf.Labeling, seed uint64) *search {
+	return &search{Problem: p, labels: slices.Clone(labels), totals: p.totalsOf(labels), prices: make([]float64, len(p.rays)), rng: rand.New(rand.NewPCG(seed, 4))}
 }
 
 // A link is a factor of the prior as one of its pixels sees it.
@@ -115,7 +67,7 @@ func (s *search) priorChange(pixel int, label int32) float64 {
 // rayChange returns what changing a pixel's label by a step adds to the rays' part.
 func (s *search) rayChange(pixel, step int) (change float64) {
 	for _, r := range s.through[pixel] {
-		ray, total := &s.sums.Rays[r], s.totals[r]
+		ray, total := &s.rays[r], s.totals[r]
 		if len(ray.Costs) == 1 {
 			change += float64(float64(step) * (s.prices[r] + float64(s.stiffness*float64(2*(total-ray.Lowest)+step))))
 		} else {
@@ -125,9 +77,9 @@ func (s *search) rayChange(pixel, step int) (change float64) {
 	return change
 }
 
-func (s *search) softCost(ray *Ray, sum int) float64 {
-	miss := ray.miss(sum)
-	return min(ray.cost(sum-miss), ray.cost(sum+miss)) + float64(s.stiffness*float64(miss*miss))
+func (s *search) softCost(ray *raysum.Ray, sum int) float64 {
+	miss := ray.Miss(sum)
+	return min(ray.CostOf(sum-miss), ray.CostOf(sum+miss)) + float64(s.stiffness*float64(miss*miss))
 }
 
 func (s *search) set(pixel int, label int32) {
@@ -139,14 +91,14 @@ func (s *search) set(pixel int, label int32) {
 
 // sweep proposes to each pixel a neighbour's label, or the next one up or down, and reports whether any changed.
 func (s *search) sweep(temperature float64) (changed bool) {
-	width, count := s.sums.Width, len(s.labels)
+	width, count := s.width, len(s.labels)
 	for pixel, old := range s.labels {
 		draw := s.rng.Uint64()
 		label := s.labels[min(max(pixel+[...]int{-1, 1, -width, width}[draw&3], 0), count-1)]
 		if label == old && draw>>2&7 == 0 {
 			label += int32(draw>>5&1)*2 - 1
 		}
-		if label == old || label < 0 || int(label) >= s.sumProblem.labels {
+		if label == old || label < 0 || int(label) >= s.Problem.labels {
 			continue
 		}
 		change := s.rayChange(pixel, int(label-old)) + s.priorChange(pixel, label)
@@ -160,7 +112,7 @@ func (s *search) sweep(temperature float64) (changed bool) {
 
 // reprice is the multiplier step of an augmented Lagrangian.
 func (s *search) reprice(rate float64) {
-	for r, ray := range s.sums.Rays {
+	for r, ray := range s.rays {
 		s.prices[r] += float64(rate * s.stiffness * float64(s.totals[r]-ray.Lowest))
 	}
 }
@@ -174,7 +126,7 @@ func (s *search) settle() {
 		// The cheapest changes first: the limit on the prior's loss rises with each pass.
 		for pixel := range s.labels {
 			for _, step := range [...]int32{-1, 1} {
-				if label := s.labels[pixel] + step; label >= 0 && int(label) < s.sumProblem.labels {
+				if label := s.labels[pixel] + step; label >= 0 && int(label) < s.Problem.labels {
 					if gain := s.rayChange(pixel, int(step)); gain < 0 {
 						if changed = true; s.priorChange(pixel, label) <= min(float64(pass-1)*s.stiffness/1e3, -gain) {
 							s.set(pixel, label)

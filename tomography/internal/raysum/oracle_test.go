@@ -1,4 +1,4 @@
-package tomography
+package raysum
 
 import (
 	"math"
@@ -24,13 +24,13 @@ func plainMinimum(ray Ray, labels int, multipliers []float64) float64 {
 		least = next
 	}
 	for sum := range least {
-		least[sum] += ray.cost(sum)
+		least[sum] += ray.CostOf(sum)
 	}
 	return mrf.Least(least)
 }
 
-func randomRay(rng *rand.Rand, pixels, labels int) *rayTerm {
-	return &rayTerm{Ray: ExactRay(rng.Perm(pixels), rng.IntN(pixels*(labels-1)+2)), labels: labels}
+func randomRay(rng *rand.Rand, pixels, labels int) *term {
+	return &term{Ray: Ray{rng.Perm(pixels), rng.IntN(pixels*(labels-1) + 2), []float64{0}}, labels: labels}
 }
 
 func TestTheOracleEqualsPlainDynamicProgramming(t *testing.T) {
@@ -61,8 +61,8 @@ func BenchmarkOracle(b *testing.B) {
 	const pixels, labels = 256, 6
 	rng := synth.Rand(1)
 	multipliers, chosen := brute.Normal(rng, pixels*labels), make([]int32, pixels)
-	exact := &rayTerm{Ray: ExactRay(rng.Perm(pixels), 501), labels: labels}
-	soft := &rayTerm{Ray: Ray{exact.Pixels, 500, []float64{1, 0, 1}}, labels: labels}
+	exact := &term{Ray: Ray{rng.Perm(pixels), 501, []float64{0}}, labels: labels}
+	soft := &term{Ray: Ray{exact.Pixels, 500, []float64{1, 0, 1}}, labels: labels}
 	for name, run := range map[string]func(){
 		"exact": func() { exact.Minimize(multipliers, chosen) },
 		"soft":  func() { soft.Minimize(multipliers, chosen) },

@@ -1,4 +1,4 @@
-package tomography
+package raysum
 
 import (
 	"math"
@@ -30,7 +30,7 @@ type option struct {
 // relaxation's price no change of a label gains anything. So some optimum has no set of
 // changes that cancel. That leaves at most 2k changes, with partial sums within ±k^2,
 // and each is among the 2k cheapest of its size.
-func (t *rayTerm) narrow(multipliers []float64, labels []int32) (sum int, reachable bool) {
+func (t *term) narrow(multipliers []float64, labels []int32) (sum int, reachable bool) {
 	t.rises = t.rises[:0]
 	for slot := range labels {
 		first := t.addHull(slot, multipliers[slot*t.labels:][:t.labels])
@@ -53,7 +53,7 @@ func (t *rayTerm) narrow(multipliers []float64, labels []int32) (sum int, reacha
 }
 
 // addHull appends a pixel's rises, and returns its lowest allowed label or -1.
-func (t *rayTerm) addHull(slot int, costs []float64) (first int) {
+func (t *term) addHull(slot int, costs []float64) (first int) {
 	first, last, own := -1, 0, len(t.rises)
 	for k, cost := range costs {
 		if math.IsInf(cost, 1) {
@@ -105,7 +105,7 @@ func selectRises(rises []rise, length int) (chosen int) {
 }
 
 // shortlist makes leaves of the pixels that are among the cheapest for some change of label.
-func (t *rayTerm) shortlist(multipliers []float64, labels []int32) {
+func (t *term) shortlist(multipliers []float64, labels []int32) {
 	most := 2 * (t.labels - 1)
 	if t.cheapest == nil {
 		t.cheapest, t.taken = make([][]option, most+1), make([]bool, len(labels))

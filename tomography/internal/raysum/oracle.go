@@ -1,4 +1,4 @@
-package tomography
+package raysum
 
 import (
 	"math"
@@ -7,40 +7,13 @@ import (
 	"github.com/labelimg/labelimg/mrf"
 )
 
-// A Ray is a cost on the sum of some pixels' labels.
-type Ray struct {
-	Pixels []int
-	// Costs[i] is the cost of the sum Lowest + i. All other sums are forbidden.
-	Lowest int
-	Costs  []float64
-}
-
-// ExactRay returns the ray that allows one sum.
-func ExactRay(pixels []int, sum int) Ray { return Ray{pixels, sum, []float64{0}} }
-
-func (r Ray) cost(sum int) float64 {
-	if sum < r.Lowest || sum >= r.Lowest+len(r.Costs) {
-		return math.Inf(1)
-	}
-	return r.Costs[sum-r.Lowest]
-}
-
-// miss returns how far a sum is from the nearest one that is allowed.
-func (r Ray) miss(sum int) int {
-	distance := max(r.Lowest-sum, sum-(r.Lowest+len(r.Costs)-1), 0)
-	for limit := distance + len(r.Costs); distance < limit && math.IsInf(min(r.cost(sum-distance), r.cost(sum+distance)), 1); {
-		distance++
-	}
-	return distance
-}
-
-// A rayTerm is a ray as an mrf.Term. Its oracle is the recursive summation of
+// A term is a ray as an mrf.Term. Its oracle is the recursive summation of
 // Swoboda and Kolmogorov's section 3.2: a partition tree of partial sums, in which
 // each node is the min-convolution of its children.
 //
 // Every node keeps only the sums from which an allowed total can be reached. A ray
 // with one allowed sum is pruned much further; see narrow.
-type rayTerm struct {
+type term struct {
 	Ray
 	labels int // of each pixel
 
@@ -59,21 +32,21 @@ type partial struct {
 	costs []float64
 }
 
-func (t *rayTerm) Scope() []int { return t.Pixels }
+func (t *term) Scope() []int { return t.Pixels }
 
-func (t *rayTerm) Integral() bool {
+func (t *term) Integral() bool {
 	return !slices.ContainsFunc(t.Costs, func(c float64) bool { return !mrf.Whole(c) })
 }
 
-func (t *rayTerm) Cost(labels []int32) float64 {
+func (t *term) Cost(labels []int32) float64 {
 	sum := 0
 	for _, label := range labels {
 		sum += int(label)
 	}
-	return t.cost(sum)
+	return t.CostOf(sum)
 }
 
-func (t *rayTerm) Minimize(multipliers []float64, labels []int32) float64 {
+func (t *term) Minimize(multipliers []float64, labels []int32) float64 {
 	t.leaves, t.store = t.leaves[:0], t.store[:0]
 	based, window := 0, math.MaxInt32
 	if len(t.Costs) == 1 {
@@ -88,13 +61,13 @@ func (t *rayTerm) Minimize(multipliers []float64, labels []int32) float64 {
 		}
 	}
 	if len(t.leaves) == 0 {
-		return t.cost(based)
+		return t.CostOf(based)
 	}
 	t.tree = slices.Grow(t.tree[:0], 4*len(t.leaves))[:4*len(t.leaves)]
 	root := t.build(1, t.leaves, multipliers, t.Lowest-based, t.Lowest-based+len(t.Costs)-1, window)
 	best, least := 0, math.Inf(1)
 	for i, cost := range root.costs {
-		if total := cost + t.cost(based+root.low+i); total < least {
+		if total := cost + t.CostOf(based+root.low+i); total < least {
 			best, least = root.low+i, total
 		}
 	}
@@ -102,11 +75,11 @@ func (t *rayTerm) Minimize(multipliers []float64, labels []int32) float64 {
 		return least
 	}
 	t.assign(1, t.leaves, best, labels)
-	return t.cost(based + best)
+	return t.CostOf(based + best)
 }
 
 // reach returns the least and the greatest sum of some leaves.
-func (t *rayTerm) reach(leaves []leaf) (low, high int) {
+func (t *term) reach(leaves []leaf) (low, high int) {
 	for _, l := range leaves {
 		low -= l.base
 	}
@@ -114,7 +87,7 @@ func (t *rayTerm) reach(leaves []leaf) (low, high int) {
 }
 
 // build fills a node for the sums from low to high that lie within the window.
-func (t *rayTerm) build(node int, leaves []leaf, multipliers []float64, low, high, window int) partial {
+func (t *term) build(node int, leaves []leaf, multipliers []float64, low, high, window int) partial {
 	least, most := t.reach(leaves)
 	low, high = max(low, least, -window), min(high, most, window)
 	switch {
@@ -153,7 +126,7 @@ func (p partial) convolve(left, right partial) {
 }
 
 // assign walks down the tree, splitting each sum in the cheapest way.
-func (t *rayTerm) assign(node int, leaves []leaf, sum int, labels []int32) {
+func (t *term) assign(node int, leaves []leaf, sum int, labels []int32) {
 	if len(leaves) == 1 {
 		labels[leaves[0].slot] = int32(leaves[0].base + sum)
 		return

@@ -1,0 +1,36 @@
+// Package raysum is a cost on the sum of some labels, and its minimisation as a term of a model.
+package raysum
+
+import (
+	"math"
+
+	"github.com/labelimg/labelimg/mrf"
+)
+
+// A Ray is a cost on the sum of some pixels' labels.
+type Ray struct {
+	Pixels []int
+	// Costs[i] is the cost of the sum Lowest + i. All other sums are forbidden.
+	Lowest int
+	Costs  []float64
+}
+
+// CostOf returns the cost of a sum.
+func (r Ray) CostOf(sum int) float64 {
+	if sum < r.Lowest || sum >= r.Lowest+len(r.Costs) {
+		return math.Inf(1)
+	}
+	return r.Costs[sum-r.Lowest]
+}
+
+// Miss returns how far a sum is from the nearest one that is allowed.
+func (r Ray) Miss(sum int) int {
+	distance := max(r.Lowest-sum, sum-(r.Lowest+len(r.Costs)-1), 0)
+	for limit := distance + len(r.Costs); distance < limit && math.IsInf(min(r.CostOf(sum-distance), r.CostOf(sum+distance)), 1); {
+		distance++
+	}
+	return distance
+}
+
+// Term returns the ray as a term on pixels with so many labels each.
+func (r Ray) Term(labels int) mrf.Term { return &term{Ray: r, labels: labels} }

@@ -1,0 +1,56 @@
+package sums
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/labelimg/labelimg/internal/fmath"
+	"github.com/labelimg/labelimg/mrf"
+)
+
+// rounding turns the convex solution into labelings: first by pushing it towards
+// whole labels, then by annealing with the sums as a penalty that grows.
+type rounding struct {
+	convex *relaxation
+	seed   uint64
+	prices []float32 // the rays' multipliers at the convex optimum
+	search *search
+	steps  int
+}
+
+func (m *rounding) Step(ctx context.Context) mrf.Iterate {
+	const pushes, stages = 10, 20
+	c, iterate := m.convex, mrf.Iterate{Bound: math.Inf(-1)}
+	if m.steps++; m.steps == 1 {
+		m.prices = slices.Clone(c.Multipliers())
+		c.Balance(c.scale*10, c.scale/2)
+	}
+	if m.steps <= pushes {
+		strength := 0.02 * c.scale * fmath.Exp(4*float64(m.steps)/float64(pushes))
+		for iterate.Inner < 300 && ctx.Err() == nil {
+			c.Push(c.levels, float32(strength))
+			iterate.Inner += c.Iterate(ctx, 10)
+		}
+		if m.steps == pushes || ctx.Err() != nil {
+			iterate.Labels = c.Rounded(c.levels)
+		}
+		return iterate
+	}
+	if m.search == nil {
+		m.search = newSearch(c.problem, c.Rounded(c.levels), m.seed)
+		for r, price := range m.prices {
+			m.search.prices[r] = float64(price)
+		}
+	}
+	const moves = 3e6
+	s, progress := m.search, float64(m.steps-pushes)/float64(stages)
+	s.stiffness = c.scale * 0.05 * fmath.Exp(4*progress)
+	temperature := c.scale * (0.5 - float64(0.3*progress))
+	for sweeps := min(max(int(moves)/len(s.labels), 80), 2000); iterate.Inner < sweeps && ctx.Err() == nil; iterate.Inner++ {
+		s.sweep(temperature)
+		s.reprice(0.05)
+	}
+	iterate.Labels, iterate.Done = slices.Clone(s.labels), m.steps == pushes+stages
+	return iterate
+}

@@ -1,0 +1,32 @@
+// Package tomography reconstructs pictures of a few materials from projections:
+// from exact ray sums (Sums) and from measured sinograms (Scan).
+package tomography
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/solve"
+)
+
+// ErrInput is wrapped by every error about projections or their geometry.
+var ErrInput = errors.New("unusable projections")
+
+func inputErrorf(cause string, args ...any) error {
+	return fmt.Errorf("%w: %s", ErrInput, fmt.Sprintf(cause, args...))
+}
+
+// A Result is a reconstruction, and how good it is.
+//
+// If exact sums are not all met, Feasible is false and Energy leaves those rays out.
+type Result struct {
+	solve.Result
+	// Picture holds each pixel's level.
+	Picture *picture.Picture
+	// Residual is, for exact sums, the total by which they are missed. For a scan
+	// it is the root mean square of the difference from the data.
+	Residual float64
+	// Warnings say why the picture may be wrong.
+	Warnings []string
+}
