@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/labelimg/labelimg/internal/fmath"
-	"github.com/labelimg/labelimg/internal/forest"
 	"github.com/labelimg/labelimg/mrf"
 )
 
@@ -56,30 +55,24 @@ func (r *Rounder) draw(odds []float64) (label int32) {
 func (r *Rounder) derandomize(trees partition, marginals []float64) mrf.Labeling {
 	g := r.graph
 	marginals = slices.Clone(marginals)
-	factors, inTree := make([]int, len(g.Factors())), make([]bool, len(g.Factors()))
-	for i := range factors {
-		factors[i] = i
-	}
-	labels, room := make(mrf.Labeling, g.Variables()), make([]float64, g.MostLabels())
-	var costs []float64
+	labels, inTree := make(mrf.Labeling, g.Variables()), make([]bool, len(g.Factors()))
+	costs, room := make([]float64, len(marginals)), make([]float64, g.MostLabels())
 	for _, tree := range trees {
 		for _, node := range tree[1:] {
 			inTree[node.Edge] = true
 		}
-		costs = costs[:0]
 		for _, node := range tree {
-			costs = append(costs, g.Unary(node.Vertex)...)
+			copy(g.Of(costs, node.Vertex), g.Unary(node.Vertex))
 			for _, e := range g.Ends(node.Vertex) {
 				if !inTree[e.Factor] {
-					addExpected(costs[len(costs)-g.Labels(node.Vertex):], g, e, marginals, 0, 0, 0, 1)
+					addExpected(g.Of(costs, node.Vertex), g, e, marginals, 0, 0, 0, 1)
 				}
 			}
 		}
-		own := make([]int32, len(tree))
-		forest.NewTerm(g.Model, tree, factors).Minimize(costs, room, own)
-		for i, node := range tree {
+		minimise(g, tree, costs, room, labels, nil)
+		for _, node := range tree {
 			clear(g.Of(marginals, node.Vertex))
-			labels[node.Vertex], g.Of(marginals, node.Vertex)[own[i]] = own[i], 1
+			g.Of(marginals, node.Vertex)[labels[node.Vertex]] = 1
 		}
 	}
 	return labels

@@ -12,7 +12,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/labelimg/labelimg/internal/fmath"
-	"github.com/labelimg/labelimg/internal/pieces"
+	"github.com/labelimg/labelimg/internal/forest"
 	"github.com/labelimg/labelimg/mrf"
 )
 
@@ -65,7 +65,7 @@ type Rounder struct {
 
 	// These are made when a scheme first needs them.
 	evaluator *mrf.Evaluator
-	split     *pieces.Split
+	cover     [][]forest.Tree
 	forests   map[Scheme]partition
 }
 

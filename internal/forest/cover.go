@@ -1,4 +1,4 @@
-// Package forest covers a graph with forests, and minimises energies on trees.
+// Package forest covers a graph with forests, and cuts those into trees.
 package forest
 
 // An Edge joins two different vertices.
@@ -23,6 +23,25 @@ func Cover(vertices int, edges []Edge) [][]int {
 		lists[f] = append(lists[f], e)
 	}
 	return lists
+}
+
+// Lines is Cover, but keeps the lines where the edges are listed line by line, as
+// a grid's are. A grid of any size needs that many forests anyway, and exchanges would take long to show it.
+func Lines(vertices int, edges []Edge) [][]int {
+	const mostDirections = 4
+	var lines [][]int
+	sources, targets := make([]int, vertices), make([]int, vertices)
+	for e, edge := range edges {
+		if len(lines) == 0 || sources[edge[0]] == len(lines) || targets[edge[1]] == len(lines) || edge[0] < edges[e-1][0] {
+			lines = append(lines, nil)
+		}
+		if len(lines) > mostDirections || edge[0] > edge[1] {
+			return Cover(vertices, edges)
+		}
+		sources[edge[0]], targets[edge[1]] = len(lines), len(lines)
+		lines[len(lines)-1] = append(lines[len(lines)-1], e)
+	}
+	return lines
 }
 
 type cover struct {

@@ -19,9 +19,9 @@ import (
 	"math/rand/v2"
 
 	"github.com/labelimg/labelimg/internal/parallel"
-	"github.com/labelimg/labelimg/internal/pieces"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/round"
+	"github.com/labelimg/labelimg/solve/internal/pieces"
 )
 
 // Options tune the method. The zero value is the default.

@@ -3,7 +3,7 @@ package bundle
 import (
 	"math"
 
-	"github.com/labelimg/labelimg/internal/pieces"
+	"github.com/labelimg/labelimg/solve/internal/pieces"
 )
 
 // An adapter moves the proximal weight towards the ratio of how far the centre and

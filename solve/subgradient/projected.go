@@ -4,9 +4,9 @@ import (
 	"context"
 	"math"
 
-	"github.com/labelimg/labelimg/internal/pieces"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/round"
+	"github.com/labelimg/labelimg/solve/internal/pieces"
 )
 
 // Options tune the projected method. The zero value is the default.

@@ -9,7 +9,6 @@ import (
 	"io/fs"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -91,19 +90,4 @@ func TestExportedNamesAreKept(t *testing.T) {
 		})
 	})
 	Check(t, "../../api/go.txt", offered)
-}
-
-func TestImportsPointOneWay(t *testing.T) {
-	// A package may import those of its own layer and below. Helpers under internal/ have no layer.
-	layers := map[string]int{"cmd": 6, "format": 5, "vision": 4, "tomography": 4, "matching": 4, "solve": 3, "round": 2, "potts": 2, "mrf": 1, "picture": 1, "volume": 1}
-	top := func(path string) int { return layers[strings.Split(path, "/")[0]] }
-	eachFile(func(folder string, file *ast.File) {
-		for _, spec := range file.Imports {
-			path := brute.Must(strconv.Unquote(spec.Path.Value))
-			inner, ours := strings.CutPrefix(path, "github.com/labelimg/labelimg/")
-			if own := top(folder); own > 0 && ((ours && top(inner) > own) || (own < layers["cmd"] && path == "os")) {
-				t.Errorf("%s imports %s", folder, path)
-			}
-		}
-	})
 }

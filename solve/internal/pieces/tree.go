@@ -1,26 +1,17 @@
-package forest
+package pieces
 
 import (
 	"math"
 
+	"github.com/labelimg/labelimg/internal/forest"
 	"github.com/labelimg/labelimg/internal/kernel"
 	"github.com/labelimg/labelimg/mrf"
 )
 
-// Edges returns a model's factors of two variables as edges, and their numbers as factors.
-func Edges(m *mrf.Model) (edges []Edge, factors []int) {
-	for i, f := range m.Factors() {
-		if len(f.Scope) == 2 {
-			edges, factors = append(edges, Edge(f.Scope)), append(factors, i)
-		}
-	}
-	return edges, factors
-}
-
-// A Term is the factors on a tree's edges. Its oracle is dynamic programming.
-type Term struct {
+// A tree is the factors on a tree's edges. Its oracle is dynamic programming.
+type tree struct {
 	model *mrf.Model
-	scope []int
+	scope []int  // the root first
 	links []link // links[i] leads from node i+1 to its parent
 	start []int  // of each node's multipliers
 	// weights is set for a chain of Potts edges, such as a row of a grid, which has a vector kernel.
@@ -32,11 +23,11 @@ type link struct {
 	slot           int32 // the parent's, in the factor
 }
 
-// NewTerm returns the term of a tree. The edge numbered e is the factor factors[e].
-func NewTerm(m *mrf.Model, tree Tree, factors []int) *Term {
-	t := &Term{model: m, scope: make([]int, len(tree)), start: make([]int, len(tree)+1), links: make([]link, len(tree)-1)}
-	chain := len(tree) > 1
-	for i, node := range tree {
+// newTree returns the factors on some nodes. The edge numbered e is the factor factors[e].
+func newTree(m *mrf.Model, nodes forest.Tree, factors []int) *tree {
+	t := &tree{model: m, scope: make([]int, len(nodes)), start: make([]int, len(nodes)+1), links: make([]link, len(nodes)-1)}
+	chain := len(nodes) > 1
+	for i, node := range nodes {
 		t.scope[i], t.start[i+1] = node.Vertex, t.start[i]+m.Labels(node.Vertex)
 		if i == 0 {
 			continue
@@ -55,11 +46,8 @@ func NewTerm(m *mrf.Model, tree Tree, factors []int) *Term {
 	return t
 }
 
-// Scope lists the tree's vertices, the root first.
-func (t *Term) Scope() []int { return t.scope }
-
-// Factors visits the term's factors, each with the slots in Scope of its two variables.
-func (t *Term) Factors(visit func(factor int, slots [2]int)) {
+// factors visits the tree's factors, each with the slots in the scope of its two variables.
+func (t *tree) factors(visit func(factor int, slots [2]int)) {
 	for i, l := range t.links {
 		slots := [2]int{i + 1, i + 1}
 		slots[l.slot] = int(l.parent)
@@ -67,11 +55,11 @@ func (t *Term) Factors(visit func(factor int, slots [2]int)) {
 	}
 }
 
-func (t *Term) of(all []float64, node int) []float64 { return all[t.start[node]:t.start[node+1]] }
+func (t *tree) of(all []float64, node int) []float64 { return all[t.start[node]:t.start[node+1]] }
 
 // collect passes messages from the leaves to the root, adding them to the costs.
 // If seen is not nil, it is shown each with the costs that it was made from.
-func (t *Term) collect(costs, room []float64, seen func(l link, child, message []float64)) {
+func (t *tree) collect(costs, room []float64, seen func(l link, child, message []float64)) {
 	for i := len(t.links); i > 0; i-- {
 		l := t.links[i-1]
 		parent := t.of(costs, int(l.parent))
@@ -88,9 +76,9 @@ func (t *Term) collect(costs, room []float64, seen func(l link, child, message [
 	}
 }
 
-// Minimize is the min-oracle of mrf.Term, but uses the multipliers up. The room
+// minimize is the min-oracle of mrf.Term, but uses the multipliers up. The room
 // must have space for any variable's labels.
-func (t *Term) Minimize(multipliers, room []float64, labels []int32) (cost float64) {
+func (t *tree) minimize(multipliers, room []float64, labels []int32) (cost float64) {
 	if t.weights != nil {
 		return t.minimizeChain(multipliers, labels)
 	}
@@ -113,7 +101,7 @@ func (t *Term) Minimize(multipliers, room []float64, labels []int32) (cost float
 	return cost
 }
 
-func (t *Term) minimizeChain(costs []float64, labels []int32) (cost float64) {
+func (t *tree) minimizeChain(costs []float64, labels []int32) (cost float64) {
 	kernel.PottsChain(costs, t.weights)
 	label := mrf.Cheapest(t.of(costs, len(t.weights)))
 	labels[len(t.weights)] = int32(label)
@@ -126,9 +114,9 @@ func (t *Term) minimizeChain(costs []float64, labels []int32) (cost float64) {
 	return cost
 }
 
-// Spread sets the shares of the term's factors so that the dual's bound gets the
-// term's minimum at these multipliers, which it uses up.
-func (t *Term) Spread(dual *mrf.Dual, multipliers, room []float64) {
+// spread sets the shares of the tree's factors so that the dual's bound gets the
+// tree's minimum at these multipliers, which it uses up.
+func (t *tree) spread(dual *mrf.Dual, multipliers, room []float64) {
 	t.collect(multipliers, room, func(l link, child, message []float64) {
 		f := int(l.factor)
 		least, share := mrf.Least(child), dual.Shares[dual.End(f, 1-int(l.slot)).At:]

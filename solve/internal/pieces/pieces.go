@@ -1,6 +1,6 @@
 // Package pieces cuts a model into parts that each have a min-oracle: trees from
 // a minimal forest cover, factors of higher arity, and the model's own terms.
-// The bundle method, the subgradient method and tree rounding all work on these.
+// The bundle method and the subgradient method work on these.
 package pieces
 
 import (
@@ -20,7 +20,7 @@ type Piece struct {
 	// Work is roughly the operations that its oracle takes.
 	Work int
 
-	tree  *forest.Term
+	tree  *tree
 	block int // otherwise the number of the factor, or after all those, of the term
 }
 
@@ -43,12 +43,22 @@ type Split struct {
 // New cuts a model into pieces. No tree has more than the given number of nodes.
 func New(g *mrf.Graph, treeSize, threads int) *Split {
 	s := &Split{Graph: g, Portion: make([]float64, g.Variables()), threads: threads}
-	edges, factors := forest.Edges(g.Model)
-	for _, own := range cover(g.Model, edges, factors) {
-		for _, tree := range forest.Trees(g.Variables(), edges, own, treeSize) {
-			p := Piece{tree: forest.NewTerm(g.Model, tree, factors)}
-			p.Scope = p.tree.Scope()
-			p.tree.Factors(func(factor int, _ [2]int) {
+	var edges []forest.Edge
+	var factors []int
+	cover := forest.Lines
+	for i, f := range g.Factors() {
+		if len(f.Scope) == 2 {
+			edges, factors = append(edges, forest.Edge(f.Scope)), append(factors, i)
+			if f.Penalty == nil { // only chains of penalties have a faster oracle
+				cover = forest.Cover
+			}
+		}
+	}
+	for _, own := range cover(g.Variables(), edges) {
+		for _, nodes := range forest.Trees(g.Variables(), edges, own, treeSize) {
+			p := Piece{tree: newTree(g.Model, nodes, factors)}
+			p.Scope = p.tree.scope
+			p.tree.factors(func(factor int, _ [2]int) {
 				if f := g.Factors()[factor]; f.Penalty == nil {
 					p.Work += len(f.Table)
 				}
@@ -77,26 +87,6 @@ func New(g *mrf.Graph, treeSize, threads int) *Split {
 		}
 	}
 	return s
-}
-
-// cover returns a minimal forest cover. Where the edges are listed line by line,
-// as a grid's are, it keeps the lines instead: a grid of any size needs
-// that many forests anyway, and chains have a faster oracle.
-func cover(m *mrf.Model, edges []forest.Edge, factors []int) [][]int {
-	const mostDirections = 4
-	var lines [][]int
-	sources, targets := make([]int, m.Variables()), make([]int, m.Variables())
-	for e, edge := range edges {
-		if len(lines) == 0 || sources[edge[0]] == len(lines) || targets[edge[1]] == len(lines) || edge[0] < edges[e-1][0] {
-			lines = append(lines, nil)
-		}
-		if len(lines) > mostDirections || edge[0] > edge[1] || m.Factors()[factors[e]].Penalty == nil {
-			return forest.Cover(m.Variables(), edges)
-		}
-		sources[edge[0]], targets[edge[1]] = len(lines), len(lines)
-		lines[len(lines)-1] = append(lines[len(lines)-1], e)
-	}
-	return lines
 }
 
 func (s *Split) add(p Piece) {
@@ -149,7 +139,7 @@ func (p *Piece) Of(all []float64) []float64 { return all[p.At:][:p.Size] }
 func (s *Split) Minimize(worker int, p *Piece, multipliers []float64, labels []int32) float64 {
 	switch {
 	case p.tree != nil:
-		return p.tree.Minimize(append(s.spare[worker][:0], multipliers...), s.room[worker], labels)
+		return p.tree.minimize(append(s.spare[worker][:0], multipliers...), s.room[worker], labels)
 	case p.block >= len(s.Factors()):
 		return s.Terms()[p.block-len(s.Factors())].Minimize(multipliers, labels)
 	}
@@ -188,7 +178,7 @@ func (s *Split) Multipliers(dual *mrf.Dual) []float64 {
 			starts, at = append(starts, at), at+s.Labels(v)
 		}
 		if p.tree != nil {
-			p.tree.Factors(func(factor int, slots [2]int) {
+			p.tree.factors(func(factor int, slots [2]int) {
 				for slot, node := range slots {
 					for k, share := range dual.Share(p.Scope[node], dual.End(factor, slot)) {
 						own[starts[node]+k] += share
@@ -207,7 +197,7 @@ func (s *Split) Spread(worker int, p *Piece, multipliers []float64, dual *mrf.Du
 		copy(dual.FactorShares(p.block), multipliers)
 		return
 	}
-	p.tree.Spread(dual, append(s.spare[worker][:0], multipliers...), s.room[worker])
+	p.tree.spread(dual, append(s.spare[worker][:0], multipliers...), s.room[worker])
 }
 
 // SpreadAll spreads the multipliers of every piece.

@@ -1,0 +1,160 @@
+package round
+
+import (
+	"slices"
+
+	"github.com/labelimg/labelimg/internal/forest"
+	"github.com/labelimg/labelimg/mrf"
+)
+
+// byForests minimises every tree of a cover, with its factors' shares and equal parts of what
+// its variables kept. Each forest makes one candidate, with the other variables labeled to suit it.
+func (r *Rounder) byForests(dual *mrf.Dual) (mrf.Labeling, *mrf.Dual) {
+	const mostCandidates = 4
+	if r.cover == nil {
+		r.cover = newCover(r.graph)
+	}
+	d, kept, holders := dual.Clone(), dual.Kept(nil), make([]float64, dual.Variables())
+	for _, tree := range slices.Concat(r.cover...) {
+		for _, node := range tree {
+			holders[node.Vertex]++
+		}
+	}
+	var candidates []mrf.Labeling
+	costs, room := make([]float64, len(kept)), make([]float64, d.MostLabels())
+	for _, trees := range r.cover {
+		labels := slices.Repeat(mrf.Labeling{open}, d.Variables())
+		for _, tree := range trees {
+			gather(dual, tree, costs, kept, holders)
+			minimise(d.Graph, tree, costs, room, labels, d)
+		}
+		if len(candidates) < mostCandidates {
+			complete(dual, labels)
+			candidates = append(candidates, labels)
+		}
+	}
+	if len(candidates) == 0 || !d.Pairwise() { // no tree sees the larger factors
+		candidates = append(candidates, Sequential(dual))
+	}
+	return r.cheapest(candidates), d
+}
+
+// gather sets the costs of a tree's variables to their part of what they kept, plus what they handed to its factors.
+func gather(d *mrf.Dual, tree forest.Tree, costs, kept, holders []float64) {
+	for _, node := range tree {
+		for k, cost := range d.Of(kept, node.Vertex) {
+			d.Of(costs, node.Vertex)[k] = cost / holders[node.Vertex]
+		}
+	}
+	for _, node := range tree[1:] {
+		for slot, v := range d.Factors()[node.Edge].Scope {
+			for k, share := range d.Share(v, d.End(node.Edge, slot)) {
+				d.Of(costs, v)[k] += share
+			}
+		}
+	}
+}
+
+// minimise labels a tree's variables at the least cost to its factors and to them, which it uses up.
+// If a certificate is given, it sets the factors' shares there so that its bound gets that minimum.
+func minimise(g *mrf.Graph, tree forest.Tree, costs, room []float64, labels mrf.Labeling, certificate *mrf.Dual) {
+	for _, node := range slices.Backward(tree[1:]) {
+		f, parent := &g.Factors()[node.Edge], tree[node.Parent].Vertex
+		slot, own, message := slices.Index(f.Scope, parent), g.Of(costs, node.Vertex), room[:g.Labels(parent)]
+		f.Send(message, own, slot)
+		least := mrf.Least(message)
+		for k := range message {
+			message[k] = least - message[k]
+			g.Of(costs, parent)[k] -= message[k]
+		}
+		if certificate != nil {
+			copy(certificate.Share(parent, g.End(node.Edge, slot)), message)
+			copy(certificate.Share(node.Vertex, g.End(node.Edge, 1-slot)), own)
+		}
+	}
+	for _, node := range tree {
+		own := g.Of(costs, node.Vertex)
+		if node.Parent >= 0 {
+			f := &g.Factors()[node.Edge]
+			addSlice(own, g.Model, f, slices.Index(f.Scope, node.Vertex), labels)
+		}
+		labels[node.Vertex] = int32(mrf.Cheapest(own))
+	}
+}
+
+// newCover returns the trees of each forest of a cover. Their edges are numbered as factors.
+func newCover(g *mrf.Graph) (forests [][]forest.Tree) {
+	var edges []forest.Edge
+	var factors []int
+	cover := forest.Lines
+	for i, f := range g.Factors() {
+		if len(f.Scope) == 2 {
+			edges, factors = append(edges, forest.Edge(f.Scope)), append(factors, i)
+			if f.Penalty == nil { // not a grid
+				cover = forest.Cover
+			}
+		}
+	}
+	for _, own := range cover(g.Variables(), edges) {
+		trees := forest.Trees(g.Variables(), edges, own, g.Variables())
+		for _, tree := range trees {
+			for i := 1; i < len(tree); i++ {
+				tree[i].Edge = factors[tree[i].Edge]
+			}
+		}
+		forests = append(forests, trees)
+	}
+	return forests
+}
+
+// A partition is disjoint trees that hold every variable. Their edges are numbered as factors.
+type partition []forest.Tree
+
+func (r *Rounder) partition(scheme Scheme) partition {
+	if r.forests[scheme] == nil {
+		r.forests[scheme] = newPartition(r.graph, scheme)
+	}
+	return r.forests[scheme]
+}
+
+// newPartition grows trees breadth first. Chains and the trees for derandomising
+// are induced: no factor that is left out joins two variables of one tree.
+func newPartition(g *mrf.Graph, scheme Scheme) (trees partition) {
+	const largestInduced = 512
+	home := make([]int, g.Variables()) // the tree's number, from 1
+	contacts := func(v int) (count int) {
+		for _, e := range g.Ends(v) {
+			for _, other := range g.Factor(e).Scope {
+				if home[other] == len(trees)+1 {
+					count++
+				}
+			}
+		}
+		return count
+	}
+	for root := range home {
+		if home[root] != 0 {
+			continue
+		}
+		tree := forest.Tree{{Vertex: root, Parent: -1, Edge: -1}}
+		home[root] = len(trees) + 1
+		for at := 0; at < len(tree) && scheme != RandomNode; at++ {
+			v := tree[at].Vertex
+			for _, e := range g.Ends(v) {
+				other, _ := g.Across(e)
+				joins := len(g.Factor(e).Scope) == 2 && home[other] == 0
+				switch scheme {
+				case RandomChain:
+					joins = joins && other == v+1 && contacts(other) == 1
+				case Derandomized:
+					joins = joins && len(tree) < largestInduced && contacts(other) == 1
+				}
+				if joins {
+					home[other], tree = home[root], append(tree, forest.Node{Vertex: other, Parent: at, Edge: int(e.Factor)})
+				}
+			}
+		}
+		trees = append(trees, tree)
+	}
+	return trees
+}

@@ -1,0 +1,93 @@
+package surface
+
+import (
+	"go/ast"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/labelimg/labelimg/tools/brute"
+)
+
+// layers lists every package, from the bottom up. What lies under X/internal counts as X.
+var layers = [][]string{
+	{
+		"internal/chart", "internal/fmath", "internal/forest", "internal/kernel", "internal/kernel/gen", "internal/kernel/layout",
+		"internal/memory", "internal/numbers", "internal/parallel", "internal/safefile",
+	},
+	{"mrf", "picture"},
+	{"volume"},
+	{"potts", "round"},
+	{"solve", "solve/bregman", "solve/bundle", "solve/exact", "solve/grid", "solve/primaldual", "solve/subgradient", "solve/trws"},
+	{"matching", "tomography", "vision"},
+	{"format", "format/dd", "format/lpmp", "format/npy", "format/pictures", "format/projections", "format/text", "format/uai"},
+	{"job"},
+	{"cmd/labelimg"},
+	{"tools/bench", "tools/brute", "tools/experiments", "tools/samples", "tools/surface", "tools/synth"},
+}
+
+// Only these, and what lies under them, may open files. All others work on values, readers and writers.
+var openers = []string{"cmd", "internal/memory", "internal/safefile", "job", "tools"}
+
+func owner(folder string) string {
+	name, _, _ := strings.Cut(folder, "/internal/")
+	return name
+}
+
+// layer returns -1 for a package that is not listed.
+func layer(folder string) int {
+	return slices.IndexFunc(layers, func(names []string) bool { return slices.Contains(names, owner(folder)) })
+}
+
+// objection says what is wrong with an import, or nothing.
+func objection(folder, path string) string {
+	inner, ours := strings.CutPrefix(path, "github.com/labelimg/labelimg/")
+	under := func(parent string) bool { return strings.HasPrefix(folder+"/", parent+"/") }
+	top, _, _ := strings.Cut(inner, "/")
+	switch {
+	case path == "C":
+		return "the module has no cgo"
+	case (path == "os" || strings.HasPrefix(path, "os/")) && !slices.ContainsFunc(openers, under):
+		return "it must not open files"
+	case ours && layer(inner) > layer(folder):
+		return "that is a higher layer"
+	case ours && layer(inner) == layer(folder) && !under(top):
+		return "the two stand side by side"
+	}
+	return ""
+}
+
+func TestImportsPointOneWay(t *testing.T) {
+	seen := map[string]bool{}
+	eachFile(func(folder string, file *ast.File) {
+		if layer(folder) < 0 && !seen[folder] {
+			t.Errorf("%s has no layer; give it one here and in docs/architecture.md", folder)
+		}
+		seen[folder] = true
+		for _, spec := range file.Imports {
+			if why := objection(folder, brute.Must(strconv.Unquote(spec.Path.Value))); why != "" {
+				t.Errorf("%s imports %s, but %s", folder, spec.Path.Value, why)
+			}
+		}
+	})
+	for _, name := range slices.Concat(layers...) {
+		if !seen[name] {
+			t.Errorf("%s is listed, but there is no such package", name)
+		}
+	}
+}
+
+func TestWrongImportsAreCaught(t *testing.T) {
+	for _, pair := range [][2]string{
+		{"internal/forest", "mrf"}, {"tomography/internal/scan", "format/npy"}, {"vision", "matching"},
+		{"round", "solve/internal/pieces"}, {"cmd/labelimg", "tools/synth"}, {"unlisted", "mrf"},
+	} {
+		if objection(pair[0], "github.com/labelimg/labelimg/"+pair[1]) == "" {
+			t.Errorf("%s may import %s", pair[0], pair[1])
+		}
+	}
+	if objection("format/internal/png", "os") == "" || objection("job", "C") == "" {
+		t.Error("a format may open files, or cgo is allowed")
+	}
+}
