@@ -76,7 +76,7 @@ type ReaderFunc func(Box) (*picture.Picture, error)
 // Read implements Reader.
 func (read ReaderFunc) Read(box Box) (*picture.Picture, error) { return read(box) }
 
-// A Writer takes the pieces of a volume, in any order. It does not keep them.
+// A Writer takes the pieces of a volume, in any order.
 type Writer interface {
 	Write(Box, *picture.Picture) error
 }

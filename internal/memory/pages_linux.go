@@ -1,20 +1,46 @@
 package memory
 
 import (
+	"runtime"
+	"sync"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
 
-// Large returns a zeroed slice that is about to be filled. It asks for huge
-// pages, which saves most of the time that first touching the memory takes.
-func Large[T any](n int) []T {
-	const hugePage = 2 << 20
-	s := make([]T, n)
-	if size := uintptr(n) * unsafe.Sizeof(s[0]); size >= hugePage {
-		start := unsafe.Pointer(&s[0])
-		skip := -uintptr(start) % uintptr(unix.Getpagesize())
-		_ = unix.Madvise(unsafe.Slice((*byte)(start), size)[skip:], unix.MADV_HUGEPAGE) // only advice
+// A stretch is the whole huge pages within an array. The runtime counts all of an array
+// as resident, so while that lives, they hide nothing from it. Afterwards they would:
+// one small object there would bring back a whole huge page.
+type stretch struct{ start, end uintptr }
+
+func (s *stretch) advise(advice uintptr) {
+	_, _, _ = unix.Syscall(unix.SYS_MADVISE, s.start, s.end-s.start, advice) // only advice
+}
+
+var advised = struct {
+	sync.Mutex
+	stretches map[*stretch]bool
+}{stretches: map[*stretch]bool{}}
+
+func adviseHugePages(array *byte, size uintptr) {
+	start := uintptr(unsafe.Pointer(array))
+	s := &stretch{(start + large - 1) / large * large, (start + size) / large * large}
+	advised.Lock()
+	defer advised.Unlock()
+	s.advise(unix.MADV_HUGEPAGE)
+	advised.stretches[s] = true
+	runtime.AddCleanup(array, (*stretch).withdraw, s)
+}
+
+// withdraw takes back the advice for an array that was collected. Others may lie there by now.
+func (s *stretch) withdraw() {
+	advised.Lock()
+	defer advised.Unlock()
+	s.advise(unix.MADV_NOHUGEPAGE)
+	delete(advised.stretches, s)
+	for other := range advised.stretches {
+		if other.start < s.end && s.start < other.end {
+			other.advise(unix.MADV_HUGEPAGE)
+		}
 	}
-	return s
 }

@@ -2,7 +2,7 @@ package memory
 
 import "golang.org/x/sys/unix"
 
-func systemLimit() int64 {
+func machineMemory() int64 {
 	bytes, err := unix.SysctlUint64("hw.memsize")
 	if err != nil {
 		return unknownMachine

@@ -2,4 +2,4 @@
 
 package memory
 
-func systemLimit() int64 { return unknownMachine }
+func machineMemory() int64 { return unknownMachine }
