@@ -1,6 +1,6 @@
 // Package npy reads and writes NumPy's .npy files.
 //
-// It reads a page of a large array without the rest, checks the header against
+// It reads a box of a large array without the rest, checks the header against
 // the file's length, and takes float16 and Fortran order. The general libraries
 // for Go do not, so they only serve as a second opinion in the tests.
 package npy
@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/labelimg/labelimg/format/internal/decode"
+	"github.com/labelimg/labelimg/format/internal/flat"
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/picture"
 )
@@ -23,6 +24,9 @@ const Magic = "\x93NUMPY"
 
 const name = ".npy file"
 
+// half is float16, which is read as float32.
+const half picture.Kind = "f2"
+
 // An Array is an open file.
 type Array struct {
 	Shape []int
@@ -30,7 +34,7 @@ type Array struct {
 	Bool bool
 
 	body            *io.SectionReader
-	kind            picture.Kind // as stored; "f2" is float16
+	kind            picture.Kind // as stored
 	swapped, column bool
 	maxMemory       int64
 	whole           picture.Samples // of an array in Fortran order, which has no contiguous pages
@@ -100,45 +104,65 @@ func (a *Array) Len() int {
 	return count
 }
 
+// axes returns the axes as they are stored.
+func (a *Array) axes() []flat.Axis {
+	axes, stride := make([]flat.Axis, len(a.Shape)), a.kind.Size()
+	for i := range axes {
+		if !a.column {
+			i = len(axes) - 1 - i
+		}
+		axes[i], stride = flat.Axis{Length: a.Shape[i], Stride: stride}, stride*a.Shape[i]
+	}
+	return axes
+}
+
 // Read returns count elements from the given one on, with the last index changing fastest.
 func (a *Array) Read(first, count int) (picture.Samples, error) {
+	size := a.kind.Size()
 	if !a.column || len(a.Shape) < 2 {
-		return a.stored(first, count)
+		return a.samples(count, func(dst []byte) error {
+			return flat.Read(dst, a.body, int64(first*size), size, flat.Axis{Length: count, Stride: size})
+		})
 	}
-	if a.whole == nil {
+	whole := a.whole
+	if whole == nil {
 		var err error
-		if a.whole, err = a.stored(0, a.Len()); err != nil {
-			return nil, err
+		whole, err = a.samples(a.Len(), func(dst []byte) error { return flat.Read(dst, a.body, 0, size, a.axes()...) })
+		if err != nil || count == a.Len() {
+			return whole, err
 		}
+		a.whole = whole
 	}
-	samples, size := a.whole.Kind().Make(count), a.whole.Kind().Size()
-	dst, src := samples.Bytes(), a.whole.Bytes()
-	for i := range count {
-		place, rest := 0, first+i
-		for axis := len(a.Shape) - 1; axis >= 0; axis-- {
-			place, rest = place*a.Shape[axis]+rest%a.Shape[axis], rest/a.Shape[axis]
-		}
-		copy(dst[i*size:][:size], src[place*size:])
-	}
+	samples := whole.Kind().Make(count)
+	copy(samples.Bytes(), whole.Bytes()[first*whole.Kind().Size():])
 	return samples, nil
 }
 
-func (a *Array) stored(first, count int) (picture.Samples, error) {
+// readKind returns the kind of the samples that we hand out.
+func (a *Array) readKind() picture.Kind {
+	if a.kind == half {
+		return picture.Float32
+	}
+	return a.kind
+}
+
+// samples returns count elements, whose stored bytes a function fetches.
+func (a *Array) samples(count int, fetch func([]byte) error) (picture.Samples, error) {
 	size, kind, copies := a.kind.Size(), a.kind, 1
-	if kind == "f2" {
+	if kind == half {
 		kind, copies = picture.Uint16, 3
 	}
 	if err := memory.Check(fmt.Sprintf("an array of shape %v", a.Shape), float64(count*size*copies), a.maxMemory); err != nil {
 		return nil, err
 	}
 	samples := kind.Make(count)
-	if n, err := a.body.ReadAt(samples.Bytes(), int64(first*size)); n < count*size {
-		return nil, fmt.Errorf("reading the array: %w", err)
+	if err := fetch(samples.Bytes()); err != nil {
+		return nil, err
 	}
 	if a.swapped {
 		decode.SwapBytes(samples.Bytes(), size)
 	}
-	if kind != a.kind {
+	if a.kind == half {
 		return decode.WidenHalves(samples.Bytes()), nil
 	}
 	return samples, nil
@@ -146,12 +170,14 @@ func (a *Array) stored(first, count int) (picture.Samples, error) {
 
 // Floats returns all elements as float64.
 func (a *Array) Floats() ([]float64, error) {
+	if a.kind != picture.Float64 {
+		if err := memory.Check(fmt.Sprintf("an array of shape %v", a.Shape), float64(a.Len()*(8+a.readKind().Size())), a.maxMemory); err != nil {
+			return nil, err
+		}
+	}
 	samples, err := a.Read(0, a.Len())
 	if floats, ok := samples.(picture.Slice[float64]); ok || err != nil {
 		return floats, err
-	}
-	if err := memory.Check(fmt.Sprintf("an array of shape %v", a.Shape), float64(a.Len()*(8+a.kind.Size())), a.maxMemory); err != nil {
-		return nil, err
 	}
 	floats := memory.Large[float64](a.Len())
 	samples.Read(floats, 0, 1)

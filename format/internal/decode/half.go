@@ -4,12 +4,13 @@ import (
 	"encoding/binary"
 	"math"
 
+	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/picture"
 )
 
 // WidenHalves returns little-endian 16-bit floating-point numbers as 32-bit ones.
 func WidenHalves(halves []byte) picture.Samples {
-	wide := make(picture.Slice[float32], len(halves)/2)
+	wide := picture.Slice[float32](memory.Large[float32](len(halves) / 2))
 	for i := range wide {
 		half := binary.LittleEndian.Uint16(halves[2*i:])
 		exponent, fraction := int(half>>10&31), float64(half&1023)

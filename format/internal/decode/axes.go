@@ -1,0 +1,47 @@
+package decode
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/labelimg/labelimg/volume"
+)
+
+// ErrAxes is wrapped by errors about the names that a caller gave to axes.
+var ErrAxes = errors.New("wrong axes")
+
+// SplitAxes checks the names of an array's axes, and returns those along which
+// pages follow one another. A last C is not among them: it is a voxel's channels.
+func SplitAxes(axes string) (pages string, err error) {
+	valid := strings.Contains(axes, "Y") && strings.Contains(axes, "X")
+	for i, name := range axes {
+		valid = valid && strings.ContainsRune("TZCYX", name) && strings.IndexRune(axes, name) == i
+	}
+	if !valid {
+		return "", fmt.Errorf("%w %q: name each axis once, by X, Y and any of Z, T and C, as in ZYX", ErrAxes, axes)
+	}
+	return strings.NewReplacer("Y", "", "X", "").Replace(strings.TrimSuffix(axes, "C")), nil
+}
+
+// PageAxes returns axes as a header has them: without those of length one, and nil for depth alone.
+func PageAxes(names string, lengths ...int) (axes []volume.Axis) {
+	for i, length := range lengths {
+		if length > 1 {
+			axes = append(axes, volume.Axis{Name: names[i], Length: length})
+		}
+	}
+	if len(axes) == 1 && axes[0].Name == 'Z' {
+		return nil
+	}
+	return axes
+}
+
+// Distance returns a spacing as a header has it: zero unless it is positive and finite.
+func Distance(stated float64) float64 {
+	if stated > 0 && !math.IsInf(stated, 0) {
+		return stated
+	}
+	return 0
+}
