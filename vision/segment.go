@@ -1,19 +1,14 @@
 package vision
 
 import (
-	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"image"
 	"math"
-	"slices"
 
-	"github.com/labelimg/labelimg/internal/fmath"
-	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/picture"
-	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/solve"
+	"github.com/labelimg/labelimg/vision/internal/display"
+	"github.com/labelimg/labelimg/vision/internal/strokes"
 )
 
 // SegmentOptions say what is known about the classes: strokes, a box or both; or
@@ -36,31 +31,36 @@ type SegmentOptions struct {
 
 	// Weight is the cost of a boundary between neighbours that look alike. Nil picks one.
 	Weight *float64
-	// Neighbors is 4 or 8. Zero means 8.
+	// Neighbors is 4 or 8 in a picture, and 6 in a volume. A picture's default is 8.
 	Neighbors int
 
 	solve.Settings
 }
 
-const mostClasses = 256
-
 // Validate reports the first option that makes no sense for any picture.
-func (o SegmentOptions) Validate() error {
+func (o SegmentOptions) Validate() error { return o.validate(Hints{}) }
+
+func (o SegmentOptions) validate(h Hints) error {
 	kinds := 0
-	for _, given := range []bool{o.Scribbles != nil || o.Box != nil, o.Classes != 0, o.Probabilities != nil} {
+	for _, given := range []bool{o.Scribbles != nil || o.Box != nil || h.Scribbles != nil || h.Box != nil, o.Classes != 0, o.Probabilities != nil || h.Probabilities != nil} {
 		if given {
 			kinds++
 		}
 	}
 	switch {
 	case kinds != 1:
-		return fmt.Errorf("%w: give scribbles or a box, or a number of classes, or probabilities", solve.ErrSettings)
+		return invalid("give scribbles or a box, or a number of classes, or probabilities")
 	case o.Levels != nil && len(o.Levels) > o.Classes:
-		return fmt.Errorf("%w: %d levels for %d classes", solve.ErrSettings, len(o.Levels), o.Classes)
-	case o.Classes != 0 && (o.Classes < 2 || o.Classes > mostClasses):
-		return fmt.Errorf("%w: there can be 2 to %d classes, not %d", solve.ErrSettings, mostClasses, o.Classes)
+		return invalid("%d levels for %d classes", len(o.Levels), o.Classes)
+	case o.Classes != 0 && (o.Classes < 2 || o.Classes > strokes.MostClasses):
+		return invalid("there can be 2 to %d classes, not %d", strokes.MostClasses, o.Classes)
 	}
-	return DenoiseOptions{Levels: o.Levels, Sigma: o.Sigma, Weight: o.Weight, Neighbors: o.Neighbors, Settings: o.Settings}.Validate()
+	return o.denoising().Validate()
+}
+
+// denoising returns the options that the classes share with it.
+func (o SegmentOptions) denoising() DenoiseOptions {
+	return DenoiseOptions{Levels: o.Levels, Sigma: o.Sigma, Weight: o.Weight, Neighbors: o.Neighbors, Settings: o.Settings}
 }
 
 // A SegmentResult is a label for each pixel, and how close those are to the best for the final colour models.
@@ -76,106 +76,41 @@ type SegmentResult struct {
 	source *picture.Picture
 }
 
-// Segment divides a picture into classes.
+// Segment divides a picture into classes. A Segmenter does so for a volume or a file.
 func Segment(ctx context.Context, img image.Image, options SegmentOptions) (SegmentResult, error) {
 	ctx, cancel := options.Limit(ctx)
 	defer cancel()
-	source, err := pictureOf(img)
-	if err = errors.Join(err, options.Validate()); err != nil {
-		return SegmentResult{}, err
+	var hints Hints
+	if img != nil && options.Box != nil {
+		hints.Box = onPages(options.Box.Sub(img.Bounds().Min), 1)
 	}
-	o := observation{Picture: source}
-	if o.Colors() == 3 && o.Gray() {
-		o.Picture = o.Select(0)
-	}
-	const perPixel = 60 // before the solver's own
-	if err := errors.Join(o.checkValues(), memory.Check("segmenting this picture", perPixel*float64(o.Pixels()), options.MaxMemory)); err != nil {
-		return SegmentResult{}, err
-	}
-	result := SegmentResult{Options: options, source: source}
-	result.Options.Neighbors = cmp.Or(options.Neighbors, 8)
-	var g *potts.Grid
-	var h *hints
-	switch {
-	case options.Classes > 0:
-		g, err = o.classGrid(ctx, &result.Options)
-	case options.Probabilities != nil:
-		g, err = o.probabilityGrid(result.Options)
-	default:
-		if h, err = readHints(source, img.Bounds().Min, options); err == nil {
-			g, err = o.hintGrid(ctx, h, result.Options)
-		}
-	}
+	s, err := NewSegmenter(ctx, page(img), hints, options)
 	if err != nil {
 		return SegmentResult{}, err
 	}
-	if result.Result, err = solve.Solve(ctx, g, options.Settings); err != nil {
+	whole := s.shown.Bounds()
+	labels := &collector{whole: whole}
+	s.held += float64(whole.Voxels()) * (5 + s.shown.Bytes())
+	result, err := s.Run(ctx, whole, SegmentOutputs{Labels: labels})
+	if err != nil {
 		return SegmentResult{}, err
 	}
-	if result.Options.Weight = &g.Weight; h != nil {
-		for i, class := range result.Labels {
-			result.Labels[i] = h.labels[class]
-		}
-		result.Strokes = h.colors
-	}
-	result.Picture = picture.FromLabels(result.Labels, o.Width, o.Height)
-	return result, nil
-}
-
-// probabilityGrid charges -log p, and boundaries less where the picture has an edge.
-func (o observation) probabilityGrid(options SegmentOptions) (*potts.Grid, error) {
-	const least = 1e-6 // a classifier's 0 is not a proof
-	p := options.Probabilities
-	if err := sameSize("probabilities", p, o.Picture); err != nil {
-		return nil, err
-	}
-	classes, white := max(p.Channels, 2), 1.0
-	if !p.Samples.Kind().Float() {
-		_, white = p.Range()
-	}
-	costs := make([]float64, p.Pixels()*classes)
-	for i := range p.Samples.Len() {
-		v := p.Samples.At(i) / white
-		if pixel := i / p.Channels; !(v >= -least && v <= 1+1e-3) {
-			return nil, fmt.Errorf("%w: the probability of class %d at row %d, column %d is %g, not from 0 to 1 (logits need a softmax first)",
-				ErrInput, i%p.Channels, pixel/p.Width, pixel%p.Width, v)
-		}
-		if p.Channels == 1 {
-			costs[2*i], costs[2*i+1] = -fmath.Log(max(1-v, least)), -fmath.Log(max(v, least))
-		} else {
-			costs[i] = -fmath.Log(max(v, least))
-		}
-	}
-	g, err := potts.NewGrid(o.Width, o.Height, classes, costs)
-	if err != nil {
-		return nil, err
-	}
-	g.Weight, g.Neighbors, g.Threads = *cmp.Or(options.Weight, new(1.5)), options.Neighbors, options.Threads
-	g.EdgeWeights = newFeatures(o, 1).contrast(g)
-	return g, nil
+	result.Labels = labels.labeling()
+	source, err := s.shown.Read(whole)
+	return SegmentResult{result, picture.FromLabels(result.Labels, whole.Max.X, whole.Max.Y), s.Options, s.Strokes, source.Picture}, err
 }
 
 // Overlay returns the picture with each label above 0 tinted and outlined in its colour.
 func (r SegmentResult) Overlay() *picture.Picture {
-	p, width := picture.New(r.source.Width, r.source.Height, 3, picture.Uint8), r.source.Width
-	for i, label := range r.Labels {
-		under, tint, share := r.source.Color(i%width, i/width), picture.LabelColor(int(label)), 0.4*float64(min(label, 1))
-		for _, other := range [...]int{i - min(i%width, 1), i + min(width-1-i%width, 1), i - width, i + width} {
-			if other >= 0 && other < len(r.Labels) && r.Labels[other] != label && label > 0 {
-				share = 1
-			}
-		}
-		for c, pair := range [...][2]float64{{float64(under.R), float64(tint.R)}, {float64(under.G), float64(tint.G)}, {float64(under.B), float64(tint.B)}} {
-			p.Samples.Set(3*i+c, float64((1-share)*pair[0]/257)+float64(share*pair[1]))
-		}
-	}
-	return p
+	return display.Overlay(r.source, r.source.Height, r.Labels)
 }
 
 // Object returns the lowest label above 0 that occurs, or else 1.
-func (r SegmentResult) Object() int32 {
+func (r SegmentResult) Object() int32 { return object(r.Labels) }
+
+func object(labels []int32) int32 {
 	lowest := int32(math.MaxInt32)
-	for _, label := range r.Labels {
+	for _, label := range labels {
 		if label > 0 {
 			lowest = min(lowest, label)
 		}
@@ -185,17 +120,5 @@ func (r SegmentResult) Object() int32 {
 
 // Cutout returns the picture with every other label transparent.
 func (r SegmentResult) Cutout(label int32) *picture.Picture {
-	source := r.source.Viewable()
-	channels := []int{0, 1, 2}[:source.Colors()]
-	p := source.Select(append(slices.Clip(channels), source.Channels-1)...)
-	_, opaque := p.Range()
-	for i, own := range r.Labels {
-		if alpha := (i+1)*p.Channels - 1; own != label {
-			p.Samples.Set(alpha, 0)
-		} else if !source.Alpha {
-			p.Samples.Set(alpha, opaque)
-		}
-	}
-	p.Alpha = true
-	return p
+	return display.Cutout(r.source.Viewable(), r.Labels, label)
 }

@@ -70,11 +70,8 @@ func (m Model) Step() float64 {
 	return (last - first) / float64(len(m.Levels)-1)
 }
 
-// Coupling returns the weight of all edges at a voxel, as a multiple of that of a pixel's four.
-func Coupling(neighbors int, spacing volume.Spacing) (sum float64) {
-	g := potts.Grid{Weight: 0.5, Neighbors: neighbors, Spacing: spacing}
-	for d := range g.Directions() {
-		sum += g.BaseWeight(d)
-	}
-	return sum
+// Axes returns the weights of a volume's edges along x, y and z, added up: 3 for equal spacing.
+func Axes(spacing volume.Spacing) float64 {
+	g := potts.Grid{Weight: 1, Neighbors: 6, Spacing: spacing}
+	return g.BaseWeight(potts.Right) + g.BaseWeight(potts.Down) + g.BaseWeight(potts.Behind)
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/volume"
 )
 
@@ -53,4 +54,14 @@ func Place(at, size volume.Point) string {
 		return fmt.Sprintf("page %d, row %d, column %d", at.Z, at.Y, at.X)
 	}
 	return fmt.Sprintf("row %d, column %d", at.Y, at.X)
+}
+
+// Hint returns a volume whose errors are blamed on a hint.
+func Hint(hint error, v *volume.Volume) *volume.Volume {
+	blaming := *v
+	blaming.Reader = volume.ReaderFunc(func(box volume.Box) (*picture.Picture, error) {
+		p, err := v.Read(box)
+		return p, Blame(hint, err)
+	})
+	return &blaming
 }

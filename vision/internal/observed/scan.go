@@ -94,3 +94,6 @@ func (v *Volume) Summarise(ctx context.Context) (Summary, error) {
 	v.summary = &Summary{low, high, sample.Piece}
 	return *v.summary, nil
 }
+
+// Forget frees the summary.
+func (v *Volume) Forget() { v.summary = nil }

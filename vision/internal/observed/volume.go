@@ -36,7 +36,7 @@ func Open(ctx context.Context, source, mask *volume.Volume) (v *Volume, err erro
 	if source == nil || source.Bounds().Empty() {
 		return nil, Unusable("the picture is empty")
 	}
-	v = &Volume{Header: source.Header, source: source}
+	v = &Volume{Header: source.Header, Held: float64(source.Memory), source: source}
 	if v.Spacing, err = spacingOf(source.Header); err != nil {
 		return nil, err
 	}
@@ -49,6 +49,7 @@ func Open(ctx context.Context, source, mask *volume.Volume) (v *Volume, err erro
 		}
 	}
 	if v.mask = mask; mask != nil {
+		v.Held += float64(mask.Memory)
 		return v, v.checkMask(ctx)
 	}
 	return v, nil
@@ -148,6 +149,14 @@ func (v *Volume) Read(box volume.Box) (Piece, error) {
 			Place(box.At(i/p.Channels), v.Size), p.Samples.At(i), Largest)
 	}
 	return p, nil
+}
+
+// Values returns the volume as a plain one, in which nothing is marked as missing.
+func (v *Volume) Values() *volume.Volume {
+	return &volume.Volume{Header: v.Header, Reader: volume.ReaderFunc(func(box volume.Box) (*picture.Picture, error) {
+		p, err := v.Read(box)
+		return p.Picture, err
+	})}
 }
 
 func firstOutOfRange[T float32 | float64](samples []T, p Piece) int {

@@ -1,19 +1,21 @@
-package vision
+package appearance
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distmv"
 
 	"github.com/labelimg/labelimg/internal/fmath"
+	"github.com/labelimg/labelimg/vision/internal/colors"
 )
 
 // A gamut is the few thousand cells of colour space that a picture occupies.
 // Colour models are fitted to them and evaluated on them, not on pixels.
 type gamut struct {
-	cells   []Level
+	cells   []colors.Color
 	indices []int32 // of every possible cell in cells, plus 1
 	size    float32 // of a cell
 }
@@ -25,23 +27,33 @@ func newGamut(channels int) *gamut {
 	return &gamut{indices: make([]int32, 64*64*64), size: 4}
 }
 
-// locate returns the cell of each pixel.
-func (g *gamut) locate(f *features) []int32 {
-	cells, side := make([]int32, f.pixels()), int(256/g.size)
-	for i := range cells {
-		color, key := f.values[i*f.channels:][:f.channels], 0
-		for _, v := range color {
-			key = key*side + min(int(v/g.size), side-1)
-		}
-		if g.indices[key] == 0 {
-			centre := make(Level, len(color))
+func (g *gamut) key(color []float32) (key int) {
+	side := int(256 / g.size)
+	for _, v := range color {
+		key = key*side + min(int(v/g.size), side-1)
+	}
+	return key
+}
+
+// admit adds the cells that some features occupy.
+func (g *gamut) admit(f *features) {
+	for color := range slices.Chunk(f.values, f.channels) {
+		if key := g.key(color); g.indices[key] == 0 {
+			centre := make(colors.Color, len(color))
 			for c, v := range color {
 				centre[c] = (math.Floor(float64(v/g.size)) + 0.5) * float64(g.size)
 			}
 			g.cells = append(g.cells, centre)
 			g.indices[key] = int32(len(g.cells))
 		}
-		cells[i] = g.indices[key] - 1
+	}
+}
+
+// locate returns the cell of each pixel, of features that were admitted.
+func (g *gamut) locate(f *features) []int32 {
+	cells := make([]int32, f.pixels())
+	for i := range cells {
+		cells[i] = max(g.indices[g.key(f.values[i*f.channels:][:f.channels])]-1, 0) // a file may change between passes
 	}
 	return cells
 }
@@ -50,19 +62,19 @@ func (g *gamut) locate(f *features) []int32 {
 // cell, and returns each cell's negative log density. A share of outliers can have any colour.
 func (g *gamut) costs(counts []float64, outliers float64) []float32 {
 	const components = 7
-	var samples []cluster
+	var samples []colors.Cluster
 	total := 0.0
 	for cell, count := range counts {
 		if total += count; count > 0 {
-			samples = append(samples, cluster{g.cells[cell], count})
+			samples = append(samples, colors.Cluster{Centre: g.cells[cell], Count: count})
 		}
 	}
 	channels := len(g.cells[0])
 	density := make([]float64, len(g.cells))
-	centres := kMeans(thinned(samples, 800), nil, components)
-	groups := make([][]cluster, len(centres))
+	centres := colors.KMeans(thinned(samples, 800), nil, components)
+	groups := make([][]colors.Cluster, len(centres))
 	for _, sample := range samples {
-		k, _ := nearest(centres, sample.centre)
+		k, _ := colors.Nearest(centres, sample.Centre)
 		groups[k] = append(groups[k], sample)
 	}
 	for _, group := range groups {
@@ -78,7 +90,7 @@ func (g *gamut) costs(counts []float64, outliers float64) []float32 {
 }
 
 // thinned keeps at most so many evenly spread samples.
-func thinned(samples []cluster, most int) (kept []cluster) {
+func thinned(samples []colors.Cluster, most int) (kept []colors.Cluster) {
 	for i := 0; i < len(samples); i += 1 + len(samples)/most {
 		kept = append(kept, samples[i])
 	}
@@ -86,17 +98,17 @@ func thinned(samples []cluster, most int) (kept []cluster) {
 }
 
 // addGaussian adds the density of the Gaussian that fits some colours, times the weight of each pixel among them.
-func (g *gamut) addGaussian(density []float64, group []cluster, perPixel float64) {
+func (g *gamut) addGaussian(density []float64, group []colors.Cluster, perPixel float64) {
 	const blur = 16 // a variance that flat colours have too
-	channels := len(group[0].centre)
-	colors, counts, mean := mat.NewDense(len(group), channels, nil), make([]float64, len(group)), cluster{}
+	channels := len(group[0].Centre)
+	points, counts, mean := mat.NewDense(len(group), channels, nil), make([]float64, len(group)), colors.Cluster{}
 	for i, sample := range group {
-		colors.SetRow(i, sample.centre)
-		counts[i] = 2 * sample.count // one pixel alone must not divide by zero
-		mean.add(sample.centre, sample.count)
+		points.SetRow(i, sample.Centre)
+		counts[i] = 2 * sample.Count // one pixel alone must not divide by zero
+		mean.Add(sample.Centre, sample.Count)
 	}
 	var covariance, precision mat.SymDense
-	stat.CovarianceMatrix(&covariance, colors, counts)
+	stat.CovarianceMatrix(&covariance, points, counts)
 	for c := range channels {
 		covariance.SetSym(c, c, covariance.At(c, c)+blur)
 	}
@@ -104,7 +116,7 @@ func (g *gamut) addGaussian(density []float64, group []cluster, perPixel float64
 	if !factors.Factorize(&covariance) || factors.InverseTo(&precision) != nil {
 		return
 	}
-	peak := mean.count * perPixel * math.Exp(distmv.NormalLogProb(mean.centre, mean.centre, &factors))
+	peak := mean.Count * perPixel * math.Exp(distmv.NormalLogProb(mean.Centre, mean.Centre, &factors))
 	var form [3][3]float64
 	for i := range channels * channels {
 		form[i/channels][i%channels] = precision.At(i/channels, i%channels)
@@ -112,7 +124,7 @@ func (g *gamut) addGaussian(density []float64, group []cluster, perPixel float64
 	for cell, color := range g.cells {
 		var d [3]float64
 		for c, v := range color {
-			d[c] = v - mean.centre[c]
+			d[c] = v - mean.Centre[c]
 		}
 		distance := 0.0
 		for c, row := range form {

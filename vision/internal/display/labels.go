@@ -1,0 +1,50 @@
+package display
+
+import (
+	"slices"
+
+	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// Overlay tints and outlines each label above 0 in its colour, on pages of some height.
+func Overlay(source *picture.Picture, height int, labels []int32) *picture.Picture {
+	p, width := picture.New(source.Width, source.Height, 3, picture.Uint8), source.Width
+	for i, label := range labels {
+		x, y := i%width, i/width
+		under, tint, share := source.Color(x, y), picture.LabelColor(int(label)), 0.4*float64(min(label, 1))
+		for _, other := range [...]int{i - min(x, 1), i + min(width-1-x, 1), i - width*min(y%height, 1), i + width*min(height-1-y%height, 1)} {
+			if labels[other] != label && label > 0 {
+				share = 1
+			}
+		}
+		for c, pair := range [...][2]float64{{float64(under.R), float64(tint.R)}, {float64(under.G), float64(tint.G)}, {float64(under.B), float64(tint.B)}} {
+			p.Samples.Set(3*i+c, float64((1-share)*pair[0]/257)+float64(share*pair[1]))
+		}
+	}
+	return p
+}
+
+// Cutout returns a viewable picture with every label but one transparent.
+func Cutout(source *picture.Picture, labels []int32, object int32) *picture.Picture {
+	channels := []int{0, 1, 2}[:source.Colors()]
+	p := source.Select(append(slices.Clip(channels), source.Channels-1)...)
+	_, opaque := p.Range()
+	for i, label := range labels {
+		if alpha := (i+1)*p.Channels - 1; label != object {
+			p.Samples.Set(alpha, 0)
+		} else if !source.Alpha {
+			p.Samples.Set(alpha, opaque)
+		}
+	}
+	p.Alpha = true
+	return p
+}
+
+// Bytes returns the most memory per voxel that an overlay and a cutout take, with the steps between.
+func Bytes(h volume.Header) float64 {
+	if ownRange(h.Kind) && h.Channels <= 4 {
+		return 3 + 4*float64(h.Kind.Size())
+	}
+	return 3 + 4*float64(h.Channels) + 3*8
+}

@@ -1,0 +1,257 @@
+package levels
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/labelimg/labelimg/internal/numbers"
+	"github.com/labelimg/labelimg/solve"
+	"github.com/labelimg/labelimg/vision/internal/colors"
+	"github.com/labelimg/labelimg/vision/internal/costs"
+)
+
+// A fit improves estimates by labeling the survey's sample with them.
+type fit struct {
+	survey
+	ctx          context.Context
+	given, model costs.Model
+	open         bool         // the picture may turn out not to be flat
+	trial        solve.Result // for model
+}
+
+func (f *fit) label(levels []colors.Color) (solve.Result, error) {
+	model := f.model
+	model.Levels = levels
+	return f.try(f.ctx, f.Sample, model, model.Pilot(2e-4, 1))
+}
+
+// refine alternates between labeling and measuring, and adds and removes levels.
+func (f *fit) refine() error {
+	f.model.Weight = new(f.weight()) // a given one may not suit estimating
+	if f.given.Levels != nil && f.given.Sigma != 0 {
+		return nil
+	}
+	free := f.given.Levels == nil && f.given.LevelCount == 0
+	for round := range 4 {
+		var err error
+		if f.trial, err = f.label(f.model.Levels); err != nil || f.ctx.Err() != nil {
+			return err
+		}
+		if free && round == 1 {
+			if f.open && f.patchy() {
+				return errNotFlat
+			}
+			err = f.addLevels()
+		}
+		if free && round == 2 {
+			err = f.removeLevels()
+		}
+		if err != nil {
+			return err
+		}
+		f.measure()
+	}
+	const excess = 1.12 // of what the levels leave over what even patches show
+	if f.open && f.Noise == costs.Gaussian && !f.Clipped() && len(f.Patches) > 100 && f.model.Sigma > excess*f.Sigma {
+		return errNotFlat
+	}
+	return nil
+}
+
+// weight returns the penalty's weight. With costs that are log-likelihoods, one
+// value serves all noise levels: a straight boundary costs about 2 per pixel.
+func (f *fit) weight() float64 {
+	weight := 1.6
+	if f.Noise == costs.Impulse && f.Sigma < (f.High-f.Low)/50 {
+		// An impulse is no evidence for any level, so all other pixels can be
+		// believed. Unless it looks like a level: then it must be outvoted.
+		weight = 0.6
+		for _, level := range f.model.Levels {
+			if min(slices.Min(level)-f.Low, f.High-slices.Max(level)) < 3*f.Sigma {
+				weight = 2 * float64(len(level))
+			}
+		}
+	}
+	if f.model.Neighbors == 8 {
+		weight /= 2
+	}
+	return weight
+}
+
+// A tally sums the values of one channel that one label explains.
+type tally struct {
+	count, sum, squares float64 // relative to the level
+	low, high           float64 // how many were clipped
+}
+
+// measure re-estimates the levels and sigma from the trial's labels. A clipped
+// value counts as what a Gaussian is expected to have been beyond the limit.
+func (f *fit) measure() {
+	levels, sigma := f.model.Levels, f.model.Sigma
+	channels := f.Sample.Colors()
+	tallies, color := make([]tally, len(levels)*channels), make(colors.Color, channels)
+	for pixel, label := range f.trial.Labels {
+		f.Sample.Read(color, pixel)
+		for c, v := range color {
+			switch t, d := &tallies[int(label)*channels+c], v-levels[label][c]; {
+			case f.Sample.IsMissing(pixel) || (f.Noise == costs.Impulse && math.Abs(d) > 3*sigma):
+			case v == f.Low && f.Noise == costs.Gaussian:
+				t.low++
+			case v == f.High && f.Noise == costs.Gaussian:
+				t.high++
+			default:
+				t.count, t.sum, t.squares = t.count+1, t.sum+d, t.squares+float64(d*d)
+			}
+		}
+	}
+	shifts := make([]float64, len(tallies))
+	for range 20 {
+		var squares, count float64
+		for i, t := range tallies {
+			if t.count < (t.low+t.high)/8 || t.count == 0 { // a saturated area holds no noise
+				continue
+			}
+			level := levels[i/channels][i%channels]
+			t.addTail(t.low, shifts[i], -sigma, f.Low-level)
+			t.addTail(t.high, shifts[i], sigma, f.High-level)
+			if f.given.Levels == nil {
+				shifts[i] = t.sum / t.count
+			}
+			squares, count = squares+t.squares-float64(shifts[i]*(2*t.sum-float64(shifts[i]*t.count))), count+t.count
+		}
+		if f.given.Sigma == 0 && count > 0 {
+			sigma = max(math.Sqrt(max(squares, 0)/count), f.Floor)
+		}
+	}
+	for i, shift := range shifts {
+		levels[i/channels][i%channels] += shift
+	}
+	f.model.Sigma = sigma
+}
+
+// addTail adds the expected moments of values beyond a limit. The sign of sigma gives the side.
+func (t *tally) addTail(count, mean, sigma, limit float64) {
+	z := min((limit-mean)/sigma, 8)
+	hazard := math.Sqrt(2/math.Pi) * math.Exp(-z*z/2) / math.Erfc(z/math.Sqrt2)
+	first := mean + float64(sigma*hazard)
+	second := float64(sigma*sigma*(1+float64(z*hazard))) + float64(mean*(2*first-mean))
+	t.count, t.sum, t.squares = t.count+count, t.sum+float64(count*first), t.squares+float64(count*second)
+}
+
+// patchy reports whether the trial leaves more than noise: then the residuals in a
+// block, which should cancel, add up. A quantile lets a few badly explained blocks pass.
+func (f *fit) patchy() bool {
+	const block = 10
+	o, channels := f.Sample, f.Sample.Colors()
+	across, color := o.Width/block+1, make(colors.Color, channels)
+	// Clipping biases a level's residuals, so they count from their own mean.
+	means, blocks := make([]colors.Cluster, len(f.model.Levels)), make([]colors.Cluster, across*(o.Height/block+1))
+	for pass := range 2 {
+		for pixel, label := range f.trial.Labels {
+			o.Read(color, pixel)
+			if o.IsMissing(pixel) || (f.Noise == costs.Impulse && (slices.Contains(color, f.Low) || slices.Contains(color, f.High))) {
+				continue
+			}
+			if pass == 0 {
+				means[label].Add(color, 1)
+				continue
+			}
+			for c := range color {
+				color[c] -= means[label].Centre[c]
+			}
+			blocks[pixel/o.Width/block*across+pixel%o.Width/block].Add(color, 1)
+		}
+	}
+	var sums []float64
+	for _, b := range blocks {
+		for _, mean := range b.Centre {
+			sums = append(sums, mean*mean*b.Count)
+		}
+	}
+	tolerance := 1.5 + 8/math.Sqrt(float64(len(sums)))
+	variance := tolerance * f.Sigma * f.Sigma
+	if f.Clipped() {
+		variance = tolerance * f.model.Sigma * f.model.Sigma
+	}
+	// These are the quantiles of a squared standard normal number.
+	return numbers.Quantile(sums, 0.75) > 1.32*variance || numbers.Quantile(sums, 0.92) > 3.06*variance
+}
+
+// levelPrice is the energy that a level must save to be kept.
+func (f *fit) levelPrice(pixels int) float64 {
+	return float64(12*f.Sample.Colors()) + float64(0.02*float64(pixels))
+}
+
+// addLevels looks for levels of structures too thin to fill a patch, among the
+// places where three pixels in a row are all badly explained in the same way.
+func (f *fit) addLevels() error {
+	o, sigma := f.Sample, f.model.Sigma
+	var strays []colors.Color
+	color := make(colors.Color, o.Colors())
+	for _, step := range []int{1, o.Width} {
+		for pixel := step; pixel+step < o.Pixels(); pixel++ {
+			var mean colors.Cluster
+			for _, at := range [...]int{pixel, pixel - step, pixel + step} {
+				o.Read(color, at)
+				if o.IsMissing(at) || colors.SquaredDistance(color, f.model.Levels[f.trial.Labels[at]]) < 4*sigma*sigma ||
+					(mean.Count > 0 && colors.SquaredDistance(color, mean.Centre) > 8*sigma*sigma*float64(len(color))) {
+					break
+				}
+				mean.Add(color, 1)
+			}
+			if mean.Count == 3 {
+				strays = append(strays, mean.Centre)
+			}
+		}
+	}
+	for _, level := range colors.Modes(strays, sigma/math.Sqrt(3), 8, 8) {
+		if f.Noise == costs.Impulse && (slices.Contains(level, f.Low) || slices.Contains(level, f.High)) {
+			continue
+		}
+		levels := colors.ByBrightness(append(slices.Clone(f.model.Levels), level))
+		trial, err := f.label(levels)
+		if err != nil {
+			return err
+		}
+		if trial.Energy < f.trial.Energy-4*f.levelPrice(0) {
+			f.model.Levels, f.trial = levels, trial
+		}
+	}
+	return nil
+}
+
+// removeLevels drops the levels that do not pay their price, the rarest first.
+// Those that the sample does not show at all were seen elsewhere in the picture.
+func (f *fit) removeLevels() error {
+	area := func(k int) (pixels int) {
+		for _, label := range f.trial.Labels {
+			if int(label) == k {
+				pixels++
+			}
+		}
+		return pixels
+	}
+	candidates, areas := slices.Clone(f.model.Levels), map[*float64]int{}
+	for k, level := range candidates {
+		areas[&level[0]] = area(k)
+	}
+	slices.SortStableFunc(candidates, func(a, b colors.Color) int { return areas[&a[0]] - areas[&b[0]] })
+	for _, level := range candidates {
+		k, _ := colors.Nearest(f.model.Levels, level)
+		rest := slices.Delete(slices.Clone(f.model.Levels), k, k+1)
+		_, distance := colors.Nearest(rest, level)
+		far := distance > 4*f.model.Sigma*f.model.Sigma
+		if len(rest) == 0 || (far && (f.Sample.Box != f.Whole.Bounds() || area(k) > len(f.trial.Labels)/20)) {
+			continue
+		}
+		trial, err := f.label(rest)
+		if err != nil {
+			return err
+		}
+		if trial.Energy < f.trial.Energy+f.levelPrice(area(k)) {
+			f.model.Levels, f.trial = rest, trial
+		}
+	}
+	return nil
+}

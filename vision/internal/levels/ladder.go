@@ -1,0 +1,132 @@
+package levels
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/labelimg/labelimg/internal/numbers"
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/potts"
+	"github.com/labelimg/labelimg/solve"
+	"github.com/labelimg/labelimg/vision/internal/colors"
+	"github.com/labelimg/labelimg/vision/internal/costs"
+	"github.com/labelimg/labelimg/vision/internal/observed"
+)
+
+// photo completes the model for a picture of many ordered levels.
+func (s survey) photo(ctx context.Context, model costs.Model) (costs.Model, error) {
+	model.Prior = cmp.Or(model.Prior, mrf.Linear)
+	model.Sigma = cmp.Or(model.Sigma, numbers.Significant(s.FineSigma(), 3))
+	if model.Channels == "" {
+		switch channels := s.Whole.Colors(); {
+		case channels == 1 || slices.ContainsFunc(model.Levels, colors.Colored):
+			model.Channels = costs.Joint
+		case channels == 3 && !s.Noiseless && model.Levels == nil:
+			model.Channels = costs.Opponent
+		default:
+			model.Channels = costs.Separate
+		}
+	}
+	if model.Levels == nil {
+		model.Levels = s.ladder(model)
+	}
+	var err error
+	if model.Levels, err = widen(s.Whole, model); err != nil || model.Weight != nil {
+		return model, err
+	}
+	weight, err := s.orderedWeight(ctx, model)
+	model.Weight = new(numbers.Significant(weight, 3))
+	return model, err
+}
+
+// ladder returns evenly spaced levels over the picture's values. The solver for
+// convex energies takes any number at no cost; for the others they are a little closer than sigma.
+func (s survey) ladder(model costs.Model) (levels []colors.Color) {
+	span, count := s.High-s.Low, 0.0
+	switch {
+	case model.LevelCount > 0:
+		count = float64(model.LevelCount)
+	case model.Solver != "" && model.Solver != solve.Auto:
+		count = min(max(span/model.Sigma+1, 8), 16)
+	case !math.IsInf(model.Truncate, 1):
+		count = min(max(2*span/model.Sigma, 16), 256)
+	default:
+		count = min(max(2*span/model.Sigma, 256), potts.MaxLabels)
+	}
+	if !s.Whole.Kind.Float() || span == 0 {
+		count = min(count, span+1)
+	}
+	for _, v := range numbers.Spaced(s.Low, s.High, int(count)) {
+		levels = append(levels, colors.Color{v})
+	}
+	return levels
+}
+
+// orderedWeight picks the weight with the least risk by Stein's unbiased estimate.
+// The labels' sensitivity to the noise, which that needs, is measured by adding a little more.
+func (s survey) orderedWeight(ctx context.Context, model costs.Model) (float64, error) {
+	if s.Noiseless && !s.Whole.Masked() && s.Noise == costs.Gaussian {
+		return 0, nil
+	}
+	model.Weight = new(1.0)
+	model, o := model.Plane(0, s.Sample.Mosaic(6))
+	// At strength 1, a step of sigma between neighbours costs as much as an error of sigma.
+	unit := math.Sqrt(colors.SquaredDistance(model.Levels[0], model.Levels[len(model.Levels)-1])) / float64(max(len(model.Levels)-1, 1)) / model.Sigma
+	if model.Prior == mrf.Quadratic {
+		unit *= unit
+	}
+	switch model.Neighbors {
+	case 6:
+		unit /= costs.Axes(model.Spacing) / 2
+	case 8:
+		unit /= 1 + math.Sqrt2
+	}
+	const typical, ratio, jitter = 0.7, 1.18, 0.3
+	if model.Step() == 0 || !math.IsInf(model.Truncate, 1) {
+		return typical * unit, nil
+	}
+	if s.Noise == costs.Impulse { // what is left once those are gone is mostly detail
+		return typical * unit / 3, nil
+	}
+	shaken, signs, rng := o.With(o.As(picture.Float64)), make([]float64, o.Pixels()), rand.New(rand.NewPCG(1, 7))
+	for i := range signs {
+		signs[i] = float64(2*rng.IntN(2) - 1)
+		shaken.Samples.Set(i*o.Channels, o.Samples.At(i*o.Channels)+float64(jitter*model.Sigma*signs[i]))
+	}
+	var failed error
+	risk := func(strength float64) (sum float64) {
+		model.Weight = new(strength * unit)
+		var results [2]solve.Result
+		for i, seen := range []observed.Piece{o, shaken} {
+			if results[i], failed = s.try(ctx, seen, model, model.Pilot(0, 2)); failed != nil {
+				return 0
+			}
+		}
+		for i, label := range results[0].Labels {
+			if level := model.Levels[label][0]; !o.IsMissing(i) {
+				miss := (level - o.Samples.At(i*o.Channels)) / model.Sigma
+				sum += float64(miss*miss) + 2*signs[i]*(model.Levels[results[1].Labels[i]][0]-level)/(jitter*model.Sigma)
+			}
+		}
+		return sum
+	}
+	best, least := typical, risk(typical)
+	for _, factor := range []float64{1 / ratio, ratio} {
+		for tries := 0; tries < 5 && failed == nil && ctx.Err() == nil; tries++ {
+			next := risk(best * factor)
+			if next >= least {
+				break
+			}
+			best, least = best*factor, next
+		}
+		if best != typical {
+			break
+		}
+	}
+	const caution = 0.9 // texture passes for some of the noise, and smoothing too much costs more than too little
+	return caution * best * unit, failed
+}

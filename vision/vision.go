@@ -1,0 +1,100 @@
+// Package vision denoises and segments pictures and volumes.
+//
+// Denoise and Segment take a picture in memory. A Denoiser and a Segmenter take a
+// volume of any size, of which a picture is the one-page case: they estimate their
+// model from all of it, and then label it, or a part of it, within a memory ceiling.
+package vision
+
+import (
+	"fmt"
+	"image"
+
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/solve"
+	"github.com/labelimg/labelimg/vision/internal/observed"
+	"github.com/labelimg/labelimg/volume"
+)
+
+var (
+	// ErrInput is wrapped by every error about the content of a picture, a volume or their hints.
+	ErrInput = observed.ErrInput
+	// ErrMask, ErrScribbles and ErrProbabilities are wrapped by every error about that hint, in content or in reading.
+	ErrMask, ErrScribbles, ErrProbabilities = observed.ErrMask, observed.ErrScribbles, observed.ErrProbabilities
+)
+
+func invalid(cause string, args ...any) error {
+	return fmt.Errorf("%w: %s", solve.ErrSettings, fmt.Sprintf(cause, args...))
+}
+
+// page returns an image as a volume, or nil for nil.
+func page(img image.Image) *volume.Volume {
+	if img == nil {
+		return nil
+	}
+	p := picture.New(0, 0, 1, picture.Uint8)
+	if !img.Bounds().Empty() {
+		p = picture.FromImage(img)
+	}
+	v, _ := volume.Of(p, 1) // any rows make one page
+	return v
+}
+
+// neighborsOf settles a setting for an input of some size. A volume of one page is a picture.
+func neighborsOf(size volume.Point, given, usual int) (int, error) {
+	switch {
+	case size.Z > 1 && given != 0 && given != 6:
+		return 0, invalid("a voxel has 6 neighbours, not %d", given)
+	case size.Z > 1:
+		return 6, nil
+	case given == 6:
+		return 4, nil
+	case given == 0:
+		return usual, nil
+	}
+	return given, nil
+}
+
+func checkPart(part, whole volume.Box) error {
+	if part.Empty() || part.Intersect(whole) != part {
+		return invalid("the box of %v voxels at %s does not lie within the %v", part.Size(), observed.Place(part.Min, whole.Max), whole.Max)
+	}
+	return nil
+}
+
+// convert gives levels another type. Nil stays nil.
+func convert[To, From ~[]float64](levels []From) (converted []To) {
+	for _, level := range levels {
+		converted = append(converted, To(level))
+	}
+	return converted
+}
+
+// labelPiece returns the labels of a box as a piece that shares their memory.
+func labelPiece(box volume.Box, labels mrf.Labeling) *picture.Picture {
+	size := box.Size()
+	return &picture.Picture{Width: size.X, Height: size.Y * size.Z, Channels: len(labels) / box.Voxels(), Samples: picture.Slice[int32](labels)}
+}
+
+// A collector puts the pieces of a picture together. It keeps one that is all of it.
+type collector struct {
+	whole   volume.Box
+	picture *picture.Picture
+}
+
+func (c *collector) Write(box volume.Box, piece *picture.Picture) error {
+	if box == c.whole {
+		c.picture = piece
+		return nil
+	}
+	if c.picture == nil {
+		c.picture = piece.Like(c.whole.Max.X, c.whole.Max.Y)
+	}
+	volume.Copy(c.picture.Samples.Bytes(), c.whole, piece.Samples.Bytes(), box)
+	return nil
+}
+
+func (c *collector) labeling() mrf.Labeling {
+	labels, _ := c.picture.Samples.(picture.Slice[int32])
+	return mrf.Labeling(labels)
+}
