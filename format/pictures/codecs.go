@@ -28,7 +28,7 @@ type codec struct {
 }
 
 var (
-	jpegCodec = codec{"JPEG", jpeg.DecodeConfig, jpeg.Decode, 22, 1.0 / 1024}
+	jpegCodec = codec{"JPEG", jpeg.DecodeConfig, jpeg.Decode, decode.JPEGMemory, 1.0 / 1024}
 	gifCodec  = codec{"GIF", gif.DecodeConfig, gif.Decode, 5, 0}
 	webpCodec = codec{"WebP", webp.DecodeConfig, webp.Decode, 12, 0}
 )

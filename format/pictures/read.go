@@ -16,6 +16,7 @@ import (
 	"github.com/labelimg/labelimg/format/internal/tiff"
 	"github.com/labelimg/labelimg/format/npy"
 	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/volume"
 )
 
 // A Stack is the pages of one file. Most files have one.
@@ -55,7 +56,11 @@ func Open(file *io.SectionReader, maxMemory int64) (Stack, error) {
 	case pnm.Is(start):
 		return one(pnm.Read)
 	case starts(npy.Magic):
-		return openArray(file, maxMemory)
+		v, err := openArray(file, VolumeOptions{MaxMemory: maxMemory})
+		if err != nil {
+			return nil, err
+		}
+		return paged{v}, decode.Claim{Format: ".npy file", Width: v.Size.X, Height: v.Size.Y, Channels: v.Channels}.Check(file.Size(), maxMemory)
 	}
 	return nil, ErrUnknown
 }
@@ -70,41 +75,25 @@ type single func() (*picture.Picture, error)
 func (single) Pages() int                           { return 1 }
 func (s single) Page(int) (*picture.Picture, error) { return s() }
 
-// An arrayStack is [pages x] height x width [x channels].
-type arrayStack struct {
-	*npy.Array
-	pages, height, width, channels int
+// paged is a volume as a Stack.
+type paged struct{ *volume.Volume }
+
+func (v paged) Pages() int { return v.Size.Z }
+
+func (v paged) Page(page int) (*picture.Picture, error) {
+	return v.Read(v.Bounds().Pages(page, page+1))
 }
 
-func openArray(file *io.SectionReader, maxMemory int64) (Stack, error) {
-	array, err := npy.Open(file, maxMemory)
+func isArray(file *io.SectionReader) bool {
+	start := make([]byte, len(npy.Magic))
+	_, _ = file.ReadAt(start, 0) // a short file does not match
+	return string(start) == npy.Magic
+}
+
+func openArray(file *io.SectionReader, options VolumeOptions) (*volume.Volume, error) {
+	array, err := npy.Open(file, options.MaxMemory)
 	if err != nil {
 		return nil, err
 	}
-	shape := slices.Clone(array.Shape)
-	const mostChannels = 4 // a longer last axis of three is the width of a stack
-	if len(shape) < 3 || (len(shape) == 3 && shape[2] > mostChannels) {
-		shape = append(shape, 1)
-	}
-	if len(shape) > 4 || len(array.Shape) == 0 {
-		return nil, decode.Unsupported(".npy file", "the shape %v is not [pages x] height x width [x channels]", array.Shape)
-	}
-	shape = append([]int{1, 1}[:4-len(shape)], shape...)
-	s := arrayStack{array, shape[0], shape[1], shape[2], shape[3]}
-	return s, decode.Claim{Format: ".npy file", Width: s.width, Height: s.height, Channels: s.channels}.Check(file.Size(), maxMemory)
-}
-
-func (s arrayStack) Pages() int { return s.pages }
-
-func (s arrayStack) Page(page int) (*picture.Picture, error) {
-	size := s.height * s.width * s.channels
-	samples, err := s.Read(page*size, size)
-	if err != nil {
-		return nil, err
-	}
-	p := &picture.Picture{Width: s.width, Height: s.height, Channels: s.channels, Samples: samples, Alpha: s.channels == 2 || s.channels == 4}
-	if s.Bool {
-		p.White = 1
-	}
-	return p, nil
+	return array.Volume(options.Axes)
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/labelimg/labelimg/format/internal/tiff"
 	"github.com/labelimg/labelimg/format/npy"
 	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/volume"
 )
 
 // A Format is a way to write pictures, named by its usual extension.
@@ -79,13 +80,7 @@ type arrayWriter struct {
 }
 
 func (a *arrayWriter) Write(p *picture.Picture) error {
-	shape := []int{a.pages, p.Height, p.Width, p.Channels}
-	if p.Channels == 1 {
-		shape = shape[:3]
-	}
-	if a.pages == 1 {
-		shape = shape[1:]
-	}
+	shape := npy.Shape(volume.Header{Size: volume.Point{X: p.Width, Y: p.Height, Z: a.pages}}.Like(p))
 	if a.shape == nil {
 		a.shape, a.kind = shape, p.Samples.Kind()
 		if err := npy.WriteHeader(a.w, a.kind, shape...); err != nil {

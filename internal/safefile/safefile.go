@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"sync/atomic"
 )
 
 // A File is written under a hidden name beside its destination, and takes the
@@ -16,7 +17,8 @@ import (
 type File struct {
 	*bufio.Writer
 	file        *os.File
-	name, final string // final is empty when writing directly
+	name, final string                // final is empty when writing directly
+	failure     atomic.Pointer[error] // of a WriteAt, which leaves a hole
 }
 
 // Create starts a file, and so finds out at once if it cannot be written.
@@ -66,6 +68,9 @@ func (f *File) createHidden(old fs.FileInfo) (err error) {
 // Finish writes out what is buffered. After it, only renaming is left to fail.
 func (f *File) Finish() error {
 	err := f.Flush()
+	if failure := f.failure.Load(); failure != nil {
+		err = *failure
+	}
 	if f.final != "" && err == nil {
 		// Another job with the same destination may have taken the hidden name.
 		ours, errOurs := f.file.Stat()
@@ -103,6 +108,19 @@ func (f *File) Discard() {
 // Write buffers data. Its errors name the destination.
 func (f *File) Write(data []byte) (int, error) {
 	n, err := f.Writer.Write(data)
+	return n, f.explain(err)
+}
+
+// Seekable reports whether WriteAt will work. On a pipe or a device it will not.
+func (f *File) Seekable() bool { return f.final != "" }
+
+// WriteAt writes at once, and is safe for concurrent use. A file takes either
+// this or Write. After a failure, Finish fails too.
+func (f *File) WriteAt(data []byte, at int64) (int, error) {
+	n, err := f.file.WriteAt(data, at)
+	if err != nil {
+		f.failure.CompareAndSwap(nil, new(err))
+	}
 	return n, f.explain(err)
 }
 

@@ -18,6 +18,9 @@ func Unsupported(name, cause string, args ...any) error {
 	return fmt.Errorf("%w %s: %s", format.ErrUnsupported, name, fmt.Sprintf(cause, args...))
 }
 
+// JPEGMemory is the most that decoding a JPEG takes, in bytes per pixel.
+const JPEGMemory = 22
+
 // A Claim is what a header says about a picture, before anything is allocated for it.
 type Claim struct {
 	Format                  string
@@ -31,16 +34,27 @@ type Claim struct {
 // Check refuses a picture that is empty, too large for its file, past a limit
 // or too large for memory. A maxMemory of zero means what the machine allows.
 func (c Claim) Check(fileSize, maxMemory int64) error {
+	if err := c.CheckStored(fileSize); err != nil {
+		return err
+	}
 	pixels := float64(c.Width) * float64(c.Height)
+	if pixels > format.MaxPixels {
+		return Unsupported(c.Format, "%d x %d pixels are past the limit of %d", c.Width, c.Height, format.MaxPixels)
+	}
+	return memory.Check(fmt.Sprintf("reading %d x %d pixels", c.Width, c.Height), pixels*c.Memory, maxMemory)
+}
+
+// CheckStored is the part of Check for a picture that will be read in pieces.
+func (c Claim) CheckStored(fileSize int64) error {
 	switch {
 	case c.Width < 1 || c.Height < 1 || c.Channels < 1:
 		return Malformed(c.Format, "a picture of %d x %d pixels and %d channels is empty", c.Width, c.Height, c.Channels)
-	case pixels*c.Stored > float64(fileSize):
+	case float64(c.Width)*float64(c.Height)*c.Stored > float64(fileSize):
 		return Malformed(c.Format, "%d bytes cannot hold %d x %d pixels; the file is cut off or its header is wrong", fileSize, c.Width, c.Height)
-	case pixels > format.MaxPixels || c.Channels > format.MaxChannels:
+	case max(c.Width, c.Height) > format.MaxPixels || c.Channels > format.MaxChannels:
 		return Unsupported(c.Format, "%d x %d pixels with %d channels are past the limit of %d pixels and %d channels", c.Width, c.Height, c.Channels, format.MaxPixels, format.MaxChannels)
 	}
-	return memory.Check(fmt.Sprintf("reading %d x %d pixels", c.Width, c.Height), pixels*c.Memory, maxMemory)
+	return nil
 }
 
 // SwapBytes reverses the byte order of samples of the given size.

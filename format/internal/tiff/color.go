@@ -26,8 +26,13 @@ const (
 	straightAlpha      = 2
 )
 
+func (l *layout) halves() bool { return l.sampleFormat == floating && l.bits == 16 }
+
 // interpret turns stored samples into grey or RGB with straight alpha.
 func (l *layout) interpret(p *picture.Picture) (*picture.Picture, error) {
+	if l.halves() {
+		p.Samples = decode.WidenHalves(p.Samples.Bytes())
+	}
 	white := 1.0
 	if l.sampleFormat != floating {
 		_, white = l.kind.Range()

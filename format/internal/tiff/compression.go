@@ -46,56 +46,76 @@ func bestRatio(compression int) float64 {
 	}
 }
 
-// decompress fills dst with the start of one block.
-func (l *layout) decompress(dst []byte, block int) error {
-	length := int64(len(dst))
+// largestWindow is the most that Zstandard may look back.
+const largestWindow = 1 << 27
+
+// absent reports whether a sparse file leaves a block out. Its samples are zero.
+func (l *layout) absent(block int) bool {
+	return l.offsets[block] == 0 && len(l.counts) > block && l.counts[block] == 0
+}
+
+// stored returns the bytes of a block.
+func (l *layout) stored(block int) (*io.SectionReader, error) {
+	at, length := l.offsets[block]+l.shift, int64(l.area(block).Dy()*l.rowBytes(l.blockWidth))
 	if l.compression != uncompressed {
 		length = l.counts[block]
 	}
-	if l.offsets[block] == 0 && len(l.counts) > block && l.counts[block] == 0 { // a sparse file
-		clear(dst)
-		return nil
-	}
-	data, err := l.bytes(l.offsets[block]+l.shift, length)
-	if err != nil {
-		return err
-	}
-	if l.value(tagFillOrder, 1) == 2 {
-		for i, b := range data {
-			data[i] = bits.Reverse8(b)
-		}
-	}
-	r, err := l.decompressor(data, len(dst)/l.rowBytes(l.blockWidth))
-	if err == nil {
-		_, err = io.ReadFull(r, dst)
-		_ = r.Close() // all that we wanted was read
-	}
-	if err != nil && !errors.Is(err, format.ErrUnsupported) {
-		return decode.Malformed(name, "strip or tile %d is damaged: %v", block, err)
-	}
-	return err
+	return io.NewSectionReader(l.file, at, length), l.holds(at, length)
 }
 
-func (l *layout) decompressor(data []byte, rows int) (io.ReadCloser, error) {
-	r := bytes.NewReader(data)
+func damaged(block int, err error) error {
+	if errors.Is(err, format.ErrUnsupported) {
+		return err
+	}
+	return decode.Malformed(name, "strip or tile %d is damaged: %v", block, err)
+}
+
+// rows returns the decompressed rows of a block that has so many, from the first that is wanted on.
+func (l *layout) rows(stored *io.SectionReader, first, count int) (io.ReadCloser, error) {
+	skip := int64(first * l.rowBytes(l.blockWidth))
+	if l.compression == uncompressed {
+		stored, skip = io.NewSectionReader(stored, skip, stored.Size()-skip), 0
+	}
+	var source io.Reader = stored
+	if l.reversed {
+		source = bitReverser{stored}
+	}
+	r, err := l.decompressor(bufio.NewReaderSize(source, int(min(stored.Size(), 1<<16))), count)
+	if err == nil {
+		_, err = io.CopyN(io.Discard, r, skip)
+	}
+	return r, err
+}
+
+type bitReverser struct{ io.Reader }
+
+func (r bitReverser) Read(dst []byte) (int, error) {
+	n, err := r.Reader.Read(dst)
+	for i, b := range dst[:n] {
+		dst[i] = bits.Reverse8(b)
+	}
+	return n, err
+}
+
+func (l *layout) decompressor(r *bufio.Reader, rows int) (io.ReadCloser, error) {
 	switch l.compression {
 	case uncompressed:
 		return io.NopCloser(r), nil
 	case lempelZiv:
-		if len(data) > 1 && data[0] == 0 && data[1]&1 == 1 { // written before TIFF 5 fixed the bit order
+		if start, _ := r.Peek(2); len(start) > 1 && start[0] == 0 && start[1]&1 == 1 { // written before TIFF 5 fixed the bit order
 			return stdlzw.NewReader(r, stdlzw.LSB, 8), nil
 		}
 		return lzw.NewReader(r, lzw.MSB, 8), nil
 	case deflate, oldDeflate:
 		return zlib.NewReader(r)
 	case zstandard:
-		decoder, err := zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(1<<27))
+		decoder, err := zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(largestWindow))
 		if err != nil {
 			return nil, err
 		}
 		return decoder.IOReadCloser(), nil
 	case packBits:
-		return io.NopCloser(&runs{from: bufio.NewReader(r)}), nil
+		return io.NopCloser(&runs{from: r}), nil
 	case group3, group4:
 		scheme := map[int]ccitt.SubFormat{group3: ccitt.Group3, group4: ccitt.Group4}[l.compression]
 		if scheme == ccitt.Group3 && l.value(tagT4Options, 0)&1 != 0 {
@@ -103,12 +123,16 @@ func (l *layout) decompressor(data []byte, rows int) (io.ReadCloser, error) {
 		}
 		return io.NopCloser(ccitt.NewReader(r, ccitt.MSB, scheme, l.blockWidth, rows, &ccitt.Options{Invert: true})), nil
 	case jpegCoded:
-		return l.jpeg(data)
+		return l.jpeg(r)
 	}
 	return nil, decode.Unsupported(name, "compression scheme %d; save it with none, LZW, Deflate, PackBits or Zstandard", l.compression)
 }
 
-func (l *layout) jpeg(data []byte) (io.ReadCloser, error) {
+func (l *layout) jpeg(r io.Reader) (io.ReadCloser, error) {
+	data, err := io.ReadAll(r)
+	if err != nil {
+		return nil, err
+	}
 	if tables := l.raw(tagJPEGTables); len(tables) > 4 && len(data) > 2 {
 		data = slices.Concat(tables[:len(tables)-2], data[2:]) // without the end and start markers between them
 	}

@@ -6,13 +6,14 @@ package tiff
 
 import (
 	"encoding/binary"
+	"image"
 	"io"
-	"regexp"
 	"slices"
-	"strconv"
+	"strings"
 
 	"github.com/labelimg/labelimg/format"
 	"github.com/labelimg/labelimg/format/internal/decode"
+	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/picture"
 )
 
@@ -23,41 +24,46 @@ var Magics = []string{"II*\x00", "MM\x00*", "II+\x00", "MM\x00+"}
 
 // The tags that we use.
 const (
-	tagSubfile      = 254
-	tagWidth        = 256
-	tagHeight       = 257
-	tagBits         = 258
-	tagCompression  = 259
-	tagPhotometric  = 262
-	tagFillOrder    = 266
-	tagDescription  = 270
-	tagStripOffsets = 273
-	tagOrientation  = 274
-	tagSamples      = 277
-	tagRowsPerStrip = 278
-	tagStripCounts  = 279
-	tagPlanar       = 284
-	tagT4Options    = 292
-	tagPredictor    = 317
-	tagColorMap     = 320
-	tagTileWidth    = 322
-	tagTileHeight   = 323
-	tagTileOffsets  = 324
-	tagTileCounts   = 325
-	tagExtraSamples = 338
-	tagSampleFormat = 339
-	tagJPEGTables   = 347
+	tagSubfile        = 254
+	tagWidth          = 256
+	tagHeight         = 257
+	tagBits           = 258
+	tagCompression    = 259
+	tagPhotometric    = 262
+	tagFillOrder      = 266
+	tagDescription    = 270
+	tagStripOffsets   = 273
+	tagOrientation    = 274
+	tagSamples        = 277
+	tagRowsPerStrip   = 278
+	tagStripCounts    = 279
+	tagXResolution    = 282
+	tagYResolution    = 283
+	tagPlanar         = 284
+	tagT4Options      = 292
+	tagResolutionUnit = 296
+	tagPredictor      = 317
+	tagColorMap       = 320
+	tagTileWidth      = 322
+	tagTileHeight     = 323
+	tagTileOffsets    = 324
+	tagTileCounts     = 325
+	tagExtraSamples   = 338
+	tagSampleFormat   = 339
+	tagJPEGTables     = 347
 )
 
 // The types of a tag's values.
 const (
-	typeShort = 3
-	typeLong  = 4
-	typeLong8 = 16
+	typeText     = 2
+	typeShort    = 3
+	typeLong     = 4
+	typeRational = 5
+	typeLong8    = 16
 )
 
-// integerSize gives the bytes in a value, for the types that are text, bytes or integers.
-var integerSize = map[uint16]int{1: 1, 2: 1, 6: 1, 7: 1, typeShort: 2, 8: 2, typeLong: 4, 9: 4, 13: 4, typeLong8: 8, 17: 8, 18: 8}
+// valueSize gives the bytes in a value, for the types that are text, bytes, integers or their ratios.
+var valueSize = map[uint16]int{1: 1, typeText: 1, 6: 1, 7: 1, typeShort: 2, 8: 2, typeLong: 4, 9: 4, 13: 4, typeRational: 8, typeLong8: 8, 17: 8, 18: 8}
 
 // A File is an open TIFF. Its pages are decoded on demand.
 type File struct {
@@ -124,10 +130,7 @@ func (f *File) countUnlisted() error {
 	if err != nil || len(f.pages) > 1 || d.value(tagCompression, uncompressed) != uncompressed {
 		return err
 	}
-	if found := regexp.MustCompile(`(?s)^ImageJ=.*\nimages=(\d+)`).FindSubmatch(d.raw(tagDescription)); found != nil {
-		images, _ := strconv.Atoi(string(found[1]))
-		f.unlisted = min(max(images, 1), format.MaxPages) - 1
-	}
+	f.unlisted = min(imageJ(d.text(tagDescription)).count("images"), format.MaxPages) - 1
 	return d.err
 }
 
@@ -136,25 +139,14 @@ func (f *File) Pages() int { return len(f.pages) + f.unlisted }
 
 // Page decodes one page, counted from 0. It is safe for concurrent use.
 func (f *File) Page(page int) (*picture.Picture, error) {
-	listed := min(page, len(f.pages)-1)
-	d, err := f.directory(f.pages[listed])
+	l, err := f.layout(page)
 	if err != nil {
 		return nil, err
 	}
-	l, err := d.layout()
-	if err != nil {
+	if err := (decode.Claim{Format: name, Width: l.width, Height: l.height, Channels: l.samples}).Check(f.file.Size(), f.maxMemory); err != nil {
 		return nil, err
 	}
-	l.shift = int64(page-listed) * int64(l.height) * int64(l.rowBytes(l.width)*l.planes)
-	raw, err := l.decode()
-	if err != nil {
-		return nil, err
-	}
-	p, err := l.interpret(raw)
-	if err != nil {
-		return nil, err
-	}
-	return p.Upright(d.value(tagOrientation, 1)), nil
+	return l.read(image.Rectangle{Max: l.uprightSize()})
 }
 
 // Orientation returns the orientation tag of an Exif block, which is a TIFF without pixels.
@@ -171,15 +163,33 @@ func Orientation(exif *io.SectionReader) int {
 	return d.value(tagOrientation, 1)
 }
 
-func (f *File) bytes(at, length int64) ([]byte, error) {
+func (f *File) holds(at, length int64) error {
 	if at < 0 || length < 0 || length > f.file.Size()-at {
-		return nil, decode.Malformed(name, "%d bytes at offset %d lie past the end; the file is cut off", length, at)
+		return decode.Malformed(name, "%d bytes at offset %d lie past the end; the file is cut off", length, at)
+	}
+	return nil
+}
+
+func (f *File) bytes(at, length int64) ([]byte, error) {
+	if err := f.holds(at, length); err != nil {
+		return nil, err
+	}
+	if err := f.checkList(length); err != nil {
+		return nil, err
 	}
 	data := make([]byte, length)
 	if n, err := f.file.ReadAt(data, at); n < len(data) {
 		return nil, err
 	}
 	return data, nil
+}
+
+// checkList refuses a tag whose values do not fit the memory. An honest one is rarely long enough to ask.
+func (f *File) checkList(bytes int64) error {
+	if bytes < 1<<20 {
+		return nil
+	}
+	return memory.Check("reading a TIFF tag", float64(bytes), f.maxMemory)
 }
 
 func (f *File) integer(data []byte) int64 {
@@ -238,7 +248,7 @@ func (d *directory) raw(tag uint16) []byte {
 		return nil
 	}
 	count, inline := d.integer(entry[2:2+d.word]), entry[2+d.word:]
-	length := min(count, d.file.Size()) * int64(integerSize[d.order.Uint16(entry)])
+	length := min(count, d.file.Size()) * int64(valueSize[d.order.Uint16(entry)])
 	if length <= int64(d.word) {
 		return inline[:length]
 	}
@@ -254,12 +264,19 @@ func (d *directory) values(tag uint16) []int64 {
 	if len(data) == 0 {
 		return nil
 	}
-	var values []int64
-	for value := range slices.Chunk(data, integerSize[d.order.Uint16(d.entries[tag])]) {
+	size := valueSize[d.order.Uint16(d.entries[tag])]
+	if err := d.checkList(int64(len(data) + 8*len(data)/size)); err != nil {
+		d.err = err
+		return nil
+	}
+	values := make([]int64, 0, len(data)/size)
+	for value := range slices.Chunk(data, size) {
 		values = append(values, d.integer(value))
 	}
 	return values
 }
+
+func (d *directory) text(tag uint16) string { return strings.TrimRight(string(d.raw(tag)), "\x00") }
 
 func (d *directory) value(tag uint16, missing int) int {
 	if values := d.values(tag); len(values) > 0 {

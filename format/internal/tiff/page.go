@@ -2,9 +2,14 @@ package tiff
 
 import (
 	"encoding/binary"
+	"fmt"
+	"image"
+	"io"
 	"slices"
 
 	"github.com/labelimg/labelimg/format/internal/decode"
+	"github.com/labelimg/labelimg/format/internal/flat"
+	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/picture"
 )
 
@@ -27,8 +32,9 @@ type layout struct {
 	*directory
 	width, height, samples, bits int
 	sampleFormat, predictor      int
-	compression                  int
-	planes                       int // 1, or one for each sample
+	compression, orientation     int
+	reversed                     bool // the bits of each byte
+	planes                       int  // 1, or one for each sample
 	blockWidth, blockHeight      int
 	tiled                        bool
 	offsets, counts              []int64
@@ -36,12 +42,18 @@ type layout struct {
 	kind                         picture.Kind
 }
 
-func (d *directory) layout() (*layout, error) {
+func (f *File) layout(page int) (*layout, error) {
+	listed := min(page, len(f.pages)-1)
+	d, err := f.directory(f.pages[listed])
+	if err != nil {
+		return nil, err
+	}
 	l := &layout{
 		directory: d, width: d.value(tagWidth, 0), height: d.value(tagHeight, 0), planes: 1,
 		samples: d.value(tagSamples, 1), bits: d.value(tagBits, 1), sampleFormat: d.value(tagSampleFormat, unsigned),
 		predictor: d.value(tagPredictor, noPredictor), compression: d.value(tagCompression, uncompressed),
 		offsets: d.values(tagStripOffsets), counts: d.values(tagStripCounts), tiled: d.entries[tagTileWidth] != nil,
+		orientation: d.value(tagOrientation, 1), reversed: d.value(tagFillOrder, 1) == 2,
 	}
 	if d.value(tagPlanar, 1) == 2 {
 		l.planes = l.samples
@@ -61,7 +73,12 @@ func (d *directory) layout() (*layout, error) {
 	if err := l.chooseKind(); err != nil {
 		return nil, err
 	}
-	return l, l.checkSizes()
+	if err := l.checkSizes(); err != nil {
+		return nil, err
+	}
+	l.shift = int64(page-listed) * int64(l.height) * int64(l.rowBytes(l.width)*l.planes)
+	l.joinStrips()
+	return l, nil
 }
 
 func (l *layout) chooseKind() error {
@@ -86,20 +103,42 @@ func (l *layout) chooseKind() error {
 }
 
 func (l *layout) checkSizes() error {
-	claim := decode.Claim{Format: name, Width: l.width, Height: l.height, Channels: l.samples, Memory: float64(3 * l.samples * l.kind.Size())}
+	claim := decode.Claim{Format: name, Width: l.width, Height: l.height, Channels: l.samples}
 	claim.Stored = float64(l.samples*l.bits) / 8 / bestRatio(l.compression)
-	if err := claim.Check(l.file.Size(), l.maxMemory); err != nil {
+	if err := claim.CheckStored(l.file.Size()); err != nil {
 		return err
 	}
 	claim.Width, claim.Height = l.blockWidth, l.blockHeight
-	if err := claim.Check(l.file.Size(), l.maxMemory); err != nil {
+	if err := claim.CheckStored(l.file.Size()); err != nil {
 		return err
 	}
 	across, down := l.blocks()
-	if blocks := across * down * l.planes; len(l.offsets) < blocks || (len(l.counts) < blocks && l.compression != uncompressed) {
-		return decode.Malformed(name, "a page lists %d of its %d strips or tiles", min(len(l.offsets), len(l.counts)), blocks)
+	listed := len(l.offsets)
+	if l.compression != uncompressed {
+		listed = min(listed, len(l.counts))
+	}
+	if blocks := float64(across*down) * float64(l.planes); float64(listed) < blocks {
+		return decode.Malformed(name, "a page lists %d of its %.0f strips or tiles", listed, blocks)
 	}
 	return nil
+}
+
+// plain reports whether the rows of a strip are stored as they lie in memory, but for the byte order.
+func (l *layout) plain() bool {
+	return l.compression == uncompressed && !l.tiled && l.planes == 1 && l.bits == 8*l.kind.Size() && l.predictor <= noPredictor && !l.reversed
+}
+
+// joinStrips makes one of plain strips that follow one another, so that they take one read.
+func (l *layout) joinStrips() {
+	if !l.plain() {
+		return
+	}
+	for i, offset := range l.offsets {
+		if offset != l.offsets[0]+int64(i*l.blockHeight*l.rowBytes(l.width)) || l.absent(i) {
+			return
+		}
+	}
+	l.blockHeight = l.height
 }
 
 func (l *layout) blocks() (across, down int) {
@@ -109,34 +148,124 @@ func (l *layout) blocks() (across, down int) {
 // rowBytes returns the stored length of a row of one plane.
 func (l *layout) rowBytes(pixels int) int { return (pixels*l.samples/l.planes*l.bits + 7) / 8 }
 
-// decode returns the samples as they are stored, whatever they mean.
-func (l *layout) decode() (*picture.Picture, error) {
-	p := picture.New(l.width, l.height, l.samples, l.kind)
+// area returns the pixels of the page that a block holds. The rows of a tile may be longer.
+func (l *layout) area(block int) image.Rectangle {
 	across, down := l.blocks()
-	size, perPixel, stride := l.kind.Size(), l.samples/l.planes, l.rowBytes(l.blockWidth)
-	stored, row := make([]byte, stride*l.blockHeight), l.kind.Make(l.blockWidth*perPixel)
-	for block := range across * down * l.planes {
-		left, top, plane := block%across*l.blockWidth, block/across%down*l.blockHeight, block/(across*down)
-		rows, columns := min(l.blockHeight, l.height-top), min(l.blockWidth, l.width-left)
-		if err := l.decompress(stored[:rows*stride], block); err != nil {
-			return nil, err
-		}
-		for y := range rows {
-			l.decodeRow(row, stored[y*stride:][:stride])
-			dst, src := p.Samples.Bytes()[(((top+y)*l.width+left)*l.samples+plane)*size:], row.Bytes()
-			if l.planes == 1 {
-				copy(dst, src[:columns*perPixel*size])
-				continue
-			}
-			for x := range columns {
-				copy(dst[x*l.samples*size:][:size], src[x*size:])
+	left, top := block%across*l.blockWidth, block/across%down*l.blockHeight
+	return image.Rect(left, top, min(left+l.blockWidth, l.width), min(top+l.blockHeight, l.height))
+}
+
+func (l *layout) transposed() bool { return 5 <= l.orientation && l.orientation <= 8 }
+
+func (l *layout) uprightSize() image.Point {
+	if l.transposed() {
+		return image.Pt(l.height, l.width)
+	}
+	return image.Pt(l.width, l.height)
+}
+
+// asStored returns where a part of the upright page lies in the stored one.
+func (l *layout) asStored(r image.Rectangle) image.Rectangle {
+	if l.transposed() {
+		r = image.Rect(r.Min.Y, r.Min.X, r.Max.Y, r.Max.X)
+	}
+	if slices.Contains([]int{2, 3, 7, 8}, l.orientation) {
+		r.Min.X, r.Max.X = l.width-r.Max.X, l.width-r.Min.X
+	}
+	if slices.Contains([]int{3, 4, 6, 7}, l.orientation) {
+		r.Min.Y, r.Max.Y = l.height-r.Max.Y, l.height-r.Min.Y
+	}
+	return r
+}
+
+// scratch returns the bytes that decoding takes beside its result.
+func (l *layout) scratch() float64 {
+	row := float64(l.blockWidth * l.samples * l.kind.Size())
+	bytes := float64(16 * (len(l.offsets) + len(l.counts)))
+	switch {
+	case l.plain():
+		return bytes
+	case l.compression == jpegCoded:
+		bytes += decode.JPEGMemory*float64(l.blockWidth)*float64(l.blockHeight) + 2*float64(min(slices.Max(l.counts), l.file.Size()))
+	case l.compression == zstandard:
+		bytes += 2 * min(row*float64(l.blockHeight), largestWindow)
+	}
+	return bytes + 2*row
+}
+
+// read decodes a part of the upright page.
+func (l *layout) read(part image.Rectangle) (*picture.Picture, error) {
+	copies := 1.0
+	if l.orientation != 1 || l.halves() || l.value(tagPhotometric, 0) == cmyk {
+		copies = 4
+	}
+	bytes := copies*float64(part.Dx())*float64(part.Dy())*float64(l.samples*l.kind.Size()) + l.scratch()
+	if err := memory.Check(fmt.Sprintf("reading %d x %d pixels", part.Dx(), part.Dy()), bytes, l.maxMemory); err != nil {
+		return nil, err
+	}
+	part = l.asStored(part)
+	p := picture.New(part.Dx(), part.Dy(), l.samples, l.kind)
+	across, down := l.blocks()
+	for plane := range l.planes {
+		for y := part.Min.Y / l.blockHeight; y*l.blockHeight < part.Max.Y; y++ {
+			for x := part.Min.X / l.blockWidth; x*l.blockWidth < part.Max.X; x++ {
+				if err := l.decodeBlock(p.Samples.Bytes(), part, (plane*down+y)*across+x, plane); err != nil {
+					return nil, err
+				}
 			}
 		}
 	}
-	if l.sampleFormat == floating && l.bits == 16 {
-		p.Samples = decode.WidenHalves(p.Samples.Bytes())
+	p, err := l.interpret(p)
+	if err != nil {
+		return nil, err
 	}
-	return p, nil
+	return p.Upright(l.orientation), nil
+}
+
+// decodeBlock fills in what a block holds of a part, with the samples as they are stored,
+// whatever they mean. It goes row by row, as one strip can be a whole page.
+func (l *layout) decodeBlock(dst []byte, part image.Rectangle, block, plane int) error {
+	if l.absent(block) {
+		return nil
+	}
+	stored, err := l.stored(block)
+	if err != nil {
+		return err
+	}
+	area := l.area(block)
+	wanted, size, stride := area.Intersect(part), l.kind.Size(), l.rowBytes(l.blockWidth)
+	skip, pixel := wanted.Min.Sub(area.Min), l.samples*size
+	dst = dst[((wanted.Min.Y-part.Min.Y)*part.Dx()+wanted.Min.X-part.Min.X)*pixel+plane*size:]
+	if l.plain() {
+		dst = dst[:wanted.Dx()*wanted.Dy()*pixel]
+		err := flat.Read(dst, stored, int64(skip.Y*stride+skip.X*pixel), wanted.Dx()*pixel, flat.Axis{Length: wanted.Dy(), Stride: stride})
+		if l.order == binary.BigEndian {
+			decode.SwapBytes(dst, size)
+		}
+		return err
+	}
+	rows, err := l.rows(stored, skip.Y, area.Dy())
+	if err != nil {
+		return damaged(block, err)
+	}
+	defer func() { _ = rows.Close() }() // all that we wanted was read
+	packed, row := make([]byte, stride), l.kind.Make(l.blockWidth*l.samples/l.planes)
+	src := row.Bytes()[skip.X*pixel/l.planes:][:wanted.Dx()*pixel/l.planes]
+	for y := range wanted.Dy() {
+		if _, err := io.ReadFull(rows, packed); err != nil {
+			return damaged(block, err)
+		}
+		l.decodeRow(row, packed)
+		out := dst[y*part.Dx()*pixel:]
+		if l.planes == 1 {
+			copy(out, src)
+			continue
+		}
+		for x := range wanted.Dx() {
+			copy(out[x*pixel:][:size], src[x*size:])
+		}
+	}
+	return nil
 }
 
 // decodeRow unpacks a stored row and undoes its predictor.

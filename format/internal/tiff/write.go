@@ -1,6 +1,7 @@
 package tiff
 
 import (
+	"bufio"
 	"encoding/binary"
 	"io"
 	"maps"
@@ -8,10 +9,57 @@ import (
 	"slices"
 
 	"github.com/labelimg/labelimg/format/internal/decode"
+	"github.com/labelimg/labelimg/format/internal/flat"
 	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/volume"
 )
 
-// A Writer writes pages one after another, uncompressed and without seeking.
+// tags are the values of a directory to be written. A ratio is its numerator plus its denominator times 2^32.
+type tags map[uint16][]int64
+
+// signatures start a file whose first directory follows, for each size of an offset.
+var signatures = map[int]string{4: "II*\x00\x08\x00\x00\x00", 8: "II+\x00\x08\x00\x00\x00\x10\x00\x00\x00\x00\x00\x00\x00"}
+
+// wordFor returns the size of the offsets in a file of pages like this one: 8, as in BigTIFF, if it may pass 4 GiB.
+func wordFor(pages int, page tags) int {
+	const room = 64 // for the signature and padding
+	if float64(pages)*float64(page[tagStripCounts][0]+int64(len(page.encode(4, 0, 0))+room)) > math.MaxUint32 {
+		return 8
+	}
+	return 4
+}
+
+// NewVolumeWriter writes the directories of all pages, and returns the writer of their samples.
+// Those follow uncompressed and without a gap, as ImageJ expects of a stack.
+func NewVolumeWriter(file io.WriterAt, h volume.Header) (volume.Writer, error) {
+	if h.Palette != nil && h.Kind != picture.Uint8 {
+		w, err := NewVolumeWriter(file, h.Like(h.Piece(volume.Point{}).Expanded()))
+		return volume.WriterFunc(func(box volume.Box, piece *picture.Picture) error { return w.Write(box, piece.Expanded()) }), err
+	}
+	later := describe(h)
+	calibrate(later, h)
+	page := maps.Clone(later)
+	for _, b := range []byte(description(h)) {
+		page[tagDescription] = append(page[tagDescription], int64(b))
+	}
+	word := wordFor(h.Size.Z, page)
+	// A directory's length does not depend on the offsets in it.
+	at, laterLength := int64(len(signatures[word])), len(later.encode(word, 0, 0))
+	const alignment = 16
+	start := (at + int64(len(page.encode(word, 0, 0))+(h.Size.Z-1)*laterLength) + alignment - 1) / alignment * alignment
+	w := bufio.NewWriter(io.NewOffsetWriter(file, 0)) // Flush returns its first error
+	_, _ = w.WriteString(signatures[word])
+	for z := range h.Size.Z {
+		page[tagStripOffsets][0] = start + int64(z)*page[tagStripCounts][0]
+		end := at + int64(len(page.encode(word, 0, 0)))
+		_, _ = w.Write(page.encode(word, at, end*int64(min(h.Size.Z-1-z, 1))))
+		at, page = end, later
+	}
+	_, _ = w.Write(make([]byte, start-at))
+	return flat.NewWriter(file, start, h), w.Flush()
+}
+
+// A Writer writes pages of any sizes one after another, uncompressed and without seeking.
 // If pages of the first one's size would pass 4 GiB, it writes BigTIFF.
 type Writer struct {
 	w     io.Writer
@@ -29,24 +77,21 @@ func (w *Writer) Write(p *picture.Picture) error {
 		p = p.Expanded()
 	}
 	var head []byte
-	data := p.Samples.Bytes()
+	page, data := describe(volume.Header{Size: volume.Point{X: p.Width, Y: p.Height, Z: 1}}.Like(p)), p.Samples.Bytes()
 	if w.word == 0 {
-		const directory = 4096 // more than one takes
-		if w.word, head = 4, []byte("II*\x00\x08\x00\x00\x00"); int64(w.pages)*int64(len(data)+directory) > math.MaxUint32 {
-			w.word, head = 8, []byte("II+\x00\x08\x00\x00\x00\x10\x00\x00\x00\x00\x00\x00\x00")
-		}
+		w.word = wordFor(w.pages, page)
+		head = []byte(signatures[w.word])
 		w.at = int64(len(head))
 	}
 	w.pages--
-	tags, padding := describe(p), make([]byte, len(data)%2)
-	// The directory's length does not depend on the offsets in it.
-	start := w.at + int64(len(w.directory(tags, 0)))
+	padding := make([]byte, len(data)%2)
+	start := w.at + int64(len(page.encode(w.word, 0, 0)))
 	end := start + int64(len(data)+len(padding))
 	if w.word == 4 && end > math.MaxUint32 {
 		return decode.Unsupported(name, "pages of growing size that add up to more than 4 GiB")
 	}
-	tags[tagStripOffsets][0] = start
-	head, w.at = append(head, w.directory(tags, end*int64(min(w.pages, 1)))...), end
+	page[tagStripOffsets][0] = start
+	head, w.at = append(head, page.encode(w.word, w.at, end*int64(min(w.pages, 1)))...), end
 	for _, part := range [][]byte{head, data, padding} {
 		if _, err := w.w.Write(part); err != nil {
 			return err
@@ -55,63 +100,71 @@ func (w *Writer) Write(p *picture.Picture) error {
 	return nil
 }
 
-func describe(p *picture.Picture) map[uint16][]int64 {
-	kind := p.Samples.Kind()
-	each := func(v int64) []int64 { return slices.Repeat([]int64{v}, p.Channels) }
-	tags := map[uint16][]int64{
-		tagWidth: {int64(p.Width)}, tagHeight: {int64(p.Height)}, tagSamples: {int64(p.Channels)},
-		tagBits: each(int64(8 * kind.Size())), tagSampleFormat: each(map[byte]int64{'u': unsigned, 'i': signed, 'f': floating}[kind[0]]),
+// describe returns the tags of a page that is one strip, whose offset is still to be set.
+func describe(h volume.Header) tags {
+	each := func(v int64) []int64 { return slices.Repeat([]int64{v}, h.Channels) }
+	page := tags{
+		tagWidth: {int64(h.Size.X)}, tagHeight: {int64(h.Size.Y)}, tagSamples: {int64(h.Channels)},
+		tagBits: each(int64(8 * h.Kind.Size())), tagSampleFormat: each(map[byte]int64{'u': unsigned, 'i': signed, 'f': floating}[h.Kind[0]]),
 		tagCompression: {uncompressed}, tagPhotometric: {blackIsZero}, tagPlanar: {1},
-		tagStripOffsets: {0}, tagRowsPerStrip: {int64(p.Height)}, tagStripCounts: {int64(len(p.Samples.Bytes()))},
+		tagStripOffsets: {0}, tagRowsPerStrip: {int64(h.Size.Y)}, tagStripCounts: {int64(h.Size.X * h.Size.Y * h.VoxelBytes())},
 	}
-	extra := p.Channels - 1
-	if p.Colors() == 3 {
-		tags[tagPhotometric][0], extra = rgb, p.Channels-3
+	extra := h.Channels - 1
+	if h.Piece(volume.Point{}).Colors() == 3 {
+		page[tagPhotometric][0], extra = rgb, h.Channels-3
 	}
 	if extra > 0 {
-		if tags[tagExtraSamples] = make([]int64, extra); p.Alpha {
-			tags[tagExtraSamples][extra-1] = straightAlpha
+		if page[tagExtraSamples] = make([]int64, extra); h.Alpha {
+			page[tagExtraSamples][extra-1] = straightAlpha
 		}
 	}
-	if p.Palette != nil {
+	if h.Palette != nil {
 		colors := make([]int64, 3*256)
-		for i, c := range p.Palette[:min(len(p.Palette), 256)] {
+		for i, c := range h.Palette[:min(len(h.Palette), 256)] {
 			colors[i], colors[256+i], colors[512+i] = 257*int64(c.R), 257*int64(c.G), 257*int64(c.B)
 		}
-		tags[tagPhotometric][0], tags[tagColorMap] = paletted, colors
+		page[tagPhotometric][0], page[tagColorMap] = paletted, colors
 	}
-	return tags
+	return page
 }
 
-// directory encodes the tags for the place w.at, followed by the values that do not fit in them.
-func (w *Writer) directory(tags map[uint16][]int64, next int64) []byte {
+// encode returns the directory for a place in the file, followed by the values that do not fit in it.
+func (t tags) encode(word int, at, next int64) []byte {
 	put := func(out []byte, v int64, size int) []byte {
 		return binary.LittleEndian.AppendUint64(out, uint64(v))[:len(out)+size]
 	}
 	countSize, offsetType := 2, uint16(typeLong)
-	if w.word == 8 {
+	if word == 8 {
 		countSize, offsetType = 8, typeLong8
 	}
-	out, overflow := put(nil, int64(len(tags)), countSize), []byte{}
-	end := w.at + int64(countSize+len(tags)*(4+2*w.word)+w.word)
-	for _, tag := range slices.Sorted(maps.Keys(tags)) {
+	out, overflow := put(nil, int64(len(t)), countSize), []byte{}
+	end := at + int64(countSize+len(t)*(4+2*word)+word)
+	for _, tag := range slices.Sorted(maps.Keys(t)) {
 		valueType := uint16(typeShort)
 		switch tag {
 		case tagWidth, tagHeight, tagRowsPerStrip:
 			valueType = typeLong
 		case tagStripOffsets, tagStripCounts:
 			valueType = offsetType
+		case tagXResolution, tagYResolution:
+			valueType = typeRational
+		case tagDescription:
+			valueType = typeText
 		}
 		var values []byte
-		for _, v := range tags[tag] {
-			values = put(values, v, integerSize[valueType])
+		for _, v := range t[tag] {
+			values = put(values, v, valueSize[valueType])
 		}
-		out = put(put(put(out, int64(tag), 2), int64(valueType), 2), int64(len(tags[tag])), w.word)
-		if len(values) <= w.word {
-			out = append(append(out, values...), make([]byte, w.word-len(values))...)
+		if valueType == typeText {
+			values = append(values, 0)
+		}
+		out = put(put(put(out, int64(tag), 2), int64(valueType), 2), int64(len(values)/valueSize[valueType]), word)
+		if len(values) <= word {
+			out = append(append(out, values...), make([]byte, word-len(values))...)
 		} else {
-			out, overflow = put(out, end+int64(len(overflow)), w.word), append(overflow, values...)
+			out = put(out, end+int64(len(overflow)), word)
+			overflow = append(append(overflow, values...), make([]byte, len(values)%2)...)
 		}
 	}
-	return append(put(out, next, w.word), overflow...)
+	return append(put(out, next, word), overflow...)
 }

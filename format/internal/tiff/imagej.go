@@ -1,0 +1,68 @@
+package tiff
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/labelimg/labelimg/volume"
+)
+
+// imageJ is a description as ImageJ writes it: lines of key=value, in ASCII with Java's escapes.
+type imageJ string
+
+func (text imageJ) valid() bool { return strings.HasPrefix(string(text), "ImageJ=") }
+
+func (text imageJ) value(key string) string {
+	_, rest, _ := strings.Cut(string(text), "\n"+key+"=")
+	line, _, _ := strings.Cut(rest, "\n")
+	line = strings.TrimSpace(line)
+	if unescaped, err := strconv.Unquote(`"` + line + `"`); err == nil {
+		return unescaped
+	}
+	return line
+}
+
+// count returns a length, which is 1 unless ImageJ says otherwise.
+func (text imageJ) count(key string) int {
+	if n, err := strconv.Atoi(text.value(key)); err == nil && n > 1 && text.valid() {
+		return n
+	}
+	return 1
+}
+
+func (s *statement) readImageJ(text imageJ) {
+	s.names, s.lengths = "TZC", []int{text.count("frames"), text.count("slices"), text.count("channels")}
+	if s.unit = cmp.Or(text.value("unit"), s.unit); strings.HasPrefix(s.unit, "pixel") {
+		s.unit = ""
+	}
+	depth, _ := strconv.ParseFloat(text.value("spacing"), 64) // nonsense counts as unknown
+	if text.value("spacing") == "" && text.value("unit") != "" && s.unit != "" && text.count("slices") > 1 {
+		depth = 1 // which ImageJ leaves out
+	}
+	s.spacing.Y = s.inUnit(s.spacing.Y, cmp.Or(text.value("yunit"), s.unit))
+	s.spacing.Z = s.inUnit(depth, cmp.Or(text.value("zunit"), s.unit))
+}
+
+func describeForImageJ(h volume.Header, lengths map[byte]int) string {
+	text := fmt.Sprintf("ImageJ=1.11a\nimages=%d\n", h.Size.Z)
+	for i, key := range []string{"channels", "slices", "frames"} {
+		if n := lengths["CZT"[i]]; n > 1 {
+			text += fmt.Sprintf("%s=%d\n", key, n)
+		}
+	}
+	if len(h.Axes) > 1 {
+		text += "hyperstack=true\n"
+	}
+	if lengths['C'] > 1 {
+		text += "mode=grayscale\n"
+	}
+	if h.Unit != "" {
+		text += "unit=" + strings.Trim(strconv.QuoteToASCII(h.Unit), `"`) + "\n"
+	}
+	if h.Spacing.Z > 0 || (h.Unit != "" && lengths['Z'] > 1) { // 0 is unknown to ImageJ too
+		text += "spacing=" + strconv.FormatFloat(h.Spacing.Z, 'g', -1, 64) + "\n"
+	}
+	return text
+}

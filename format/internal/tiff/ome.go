@@ -1,0 +1,79 @@
+package tiff
+
+import (
+	"cmp"
+	"encoding/xml"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// omeUnit is the unit where OME-XML names none.
+const omeUnit = "µm"
+
+// readOME reads the first Pixels element. What follows it can be megabytes long.
+func (s *statement) readOME(text string, samples int) {
+	pixels := map[string]string{}
+	for decoder := xml.NewDecoder(strings.NewReader(text)); len(pixels) == 0; {
+		token, err := decoder.Token()
+		if err != nil {
+			return
+		}
+		if element, ok := token.(xml.StartElement); ok && element.Name.Local == "Pixels" {
+			for _, attribute := range element.Attr {
+				pixels[attribute.Name.Local] = attribute.Value
+			}
+		}
+	}
+	for _, name := range slices.Backward([]byte(strings.TrimPrefix(pixels["DimensionOrder"], "XY"))) {
+		length, _ := strconv.Atoi(pixels["Size"+string(name)]) // 0 will not match the pages
+		if name == 'C' && length%samples == 0 {                // the colours of a page count as channels
+			length /= samples
+		}
+		s.names, s.lengths = s.names+string(name), append(s.lengths, length)
+	}
+	unit := func(axis string) string { return cmp.Or(pixels["PhysicalSize"+axis+"Unit"], omeUnit) }
+	stated := statement{unit: unit("X")}
+	size := func(axis string) float64 {
+		distance, _ := strconv.ParseFloat(pixels["PhysicalSize"+axis], 64) // nonsense counts as unknown
+		return stated.inUnit(distance, unit(axis))
+	}
+	if pixels["PhysicalSizeX"] == "" {
+		stated.unit = unit("Z")
+	}
+	if spacing := (volume.Spacing{X: size("X"), Y: size("Y"), Z: size("Z")}); spacing != (volume.Spacing{}) {
+		s.spacing, s.unit = spacing, strings.TrimPrefix(stated.unit, "pixel")
+	}
+}
+
+func describeForOME(h volume.Header, names string, lengths map[byte]int) string {
+	order := "XY"
+	for _, name := range slices.Backward([]byte("TZC" + names)) {
+		if !strings.Contains(order, string(name)) {
+			order += string(name)
+		}
+	}
+	kind := map[picture.Kind]string{picture.Float32: "float", picture.Float64: "double"}[h.Kind]
+	kind = cmp.Or(kind, fmt.Sprint(map[byte]string{'u': "uint", 'i': "int"}[h.Kind[0]], 8*h.Kind.Size()))
+	// OME has a fixed list of symbols, and the description must be ASCII.
+	unit := cmp.Or(map[float64]string{0: "pixel", 1e-6: "&#181;m", 1e-10: "&#197;", 0.0254: "in"}[metres[h.Unit]], h.Unit)
+	var text strings.Builder
+	text.WriteString(`<?xml version="1.0" encoding="UTF-8"?><OME xmlns="http://www.openmicroscopy.org/Schemas/OME/2016-06"><Image ID="Image:0">`)
+	fmt.Fprintf(&text, `<Pixels ID="Pixels:0" DimensionOrder="%s" Type="%s" Interleaved="true" SizeX="%d" SizeY="%d" SizeZ="%d" SizeC="%d" SizeT="%d"`,
+		order, kind, h.Size.X, h.Size.Y, lengths['Z'], lengths['C']*h.Channels, lengths['T'])
+	for i, size := range []float64{h.Spacing.X, h.Spacing.Y, h.Spacing.Z} {
+		if size > 0 {
+			fmt.Fprintf(&text, ` PhysicalSize%c="%g" PhysicalSize%[1]cUnit="%[3]s"`, "XYZ"[i], size, unit)
+		}
+	}
+	text.WriteString(">")
+	for c := range lengths['C'] {
+		fmt.Fprintf(&text, `<Channel ID="Channel:0:%d" SamplesPerPixel="%d"/>`, c, h.Channels)
+	}
+	fmt.Fprintf(&text, `<TiffData IFD="0" PlaneCount="%d"/></Pixels></Image></OME>`, h.Size.Z)
+	return text.String()
+}

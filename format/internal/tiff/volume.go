@@ -1,0 +1,108 @@
+package tiff
+
+import (
+	"fmt"
+	"image"
+	"slices"
+	"strings"
+
+	"github.com/labelimg/labelimg/format/internal/decode"
+	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// Volume returns the pages as a volume that is read box by box. It looks at every
+// directory, so that an odd page or a cut-off file shows now and not hours later.
+// Axes, if not empty, renames the axes that the file states.
+func (f *File) Volume(axes string) (*volume.Volume, error) {
+	const perPage = 400 // bytes for a header and a reader
+	if err := memory.Check(fmt.Sprintf("listing %d pages", f.Pages()), float64(perPage*f.Pages()), f.maxMemory); err != nil {
+		return nil, err
+	}
+	pages, held, scratch := make([]*volume.Volume, f.Pages()), perPage*f.Pages(), 0.0
+	var said statement
+	for i := range pages {
+		l, err := f.layout(i)
+		if err == nil {
+			pages[i], err = l.volume(i)
+		}
+		switch {
+		case err != nil && len(pages) > 1:
+			return nil, fmt.Errorf("page %d: %w", i, err)
+		case err != nil:
+			return nil, err
+		case i == 0:
+			said = l.statement(len(pages))
+		case slices.Equal(pages[i].Palette, pages[i-1].Palette):
+			pages[i].Palette = pages[i-1].Palette
+		default:
+			held += 4 * cap(pages[i].Palette)
+		}
+		scratch = max(scratch, l.scratch())
+	}
+	v, err := volume.Join(pages...)
+	if err != nil {
+		return nil, err
+	}
+	if float64(v.Size.X)*float64(v.Size.Y)*float64(v.Size.Z*v.VoxelBytes()) > 1<<62 {
+		return nil, decode.Malformed(name, "no file holds %v voxels", v.Size)
+	}
+	v.Spacing, v.Unit, v.Memory = said.spacing, said.unit, int64(held)+int64(min(scratch, 1<<62))
+	v.Axes, err = said.axes(axes, v.Size.Z)
+	return v, err
+}
+
+// volume returns one page. Its reader finds the layout anew, since those of all pages would be large.
+func (l *layout) volume(page int) (*volume.Volume, error) {
+	across, down := l.blocks()
+	for block := range across * down * l.planes {
+		if _, err := l.stored(block); err != nil && !l.absent(block) {
+			return nil, err
+		}
+	}
+	like, err := l.interpret(picture.New(0, 0, l.samples, l.kind))
+	if err != nil {
+		return nil, err
+	}
+	f, size := l.File, l.uprightSize()
+	read := func(box volume.Box) (*picture.Picture, error) {
+		var p *picture.Picture
+		l, err := f.layout(page)
+		if err == nil {
+			p, err = l.read(image.Rect(box.Min.X, box.Min.Y, box.Max.X, box.Max.Y))
+		}
+		if err != nil && f.Pages() > 1 {
+			err = fmt.Errorf("page %d: %w", page, err)
+		}
+		return p, err
+	}
+	return &volume.Volume{Header: volume.Header{Size: volume.Point{X: size.X, Y: size.Y, Z: 1}}.Like(like), Reader: volume.ReaderFunc(read)}, nil
+}
+
+// axes returns the axes of the pages, under the names that a caller gave, if any.
+func (s statement) axes(given string, pages int) ([]volume.Axis, error) {
+	if given == "" {
+		if _, err := decode.SplitAxes(s.names + "YX"); err != nil {
+			return nil, nil //nolint:nilerr // axes that we have no names for count as depth
+		}
+		return decode.PageAxes(s.names, s.lengths...), nil
+	}
+	names, err := decode.SplitAxes(given)
+	long := slices.DeleteFunc(slices.Clone(s.lengths), func(n int) bool { return n == 1 })
+	switch {
+	case err != nil:
+		return nil, err
+	case !strings.HasPrefix(given, names+"YX"):
+		return nil, fmt.Errorf("%w %q: in a TIFF the axes of the pages come first, and then YX", decode.ErrAxes, given)
+	case len(names) == 1 || pages == 1 && names == "":
+		return decode.PageAxes(names, pages), nil
+	case len(names) == len(s.lengths) && names != "":
+		return decode.PageAxes(names, s.lengths...), nil
+	case len(names) == len(long) && names != "":
+		return decode.PageAxes(names, long...), nil
+	case len(long) < 2:
+		long = []int{pages}
+	}
+	return nil, fmt.Errorf("%w %q: the file's pages have the shape %v", decode.ErrAxes, given, long)
+}
