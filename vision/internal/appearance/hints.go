@@ -164,7 +164,7 @@ func (l *learner) fitBox(ctx context.Context) error {
 	trial.Weight, trial.Spacing = l.Weight/d.shortest(), d.spacing
 	d.contrast().weigh(trial, d.features)
 	pilot := l.options.Pilot(1e-3, 1)
-	pilot.MaxMemory = max(memory.Limit(pilot.MaxMemory)-int64(l.working()), 1)
+	pilot.MaxMemory = memory.Without(pilot.MaxMemory, l.working())
 
 	labels := make(mrf.Labeling, d.pixels()) // at first, all of the box is the object
 	for round := 0; ; round++ {

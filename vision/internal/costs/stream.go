@@ -33,7 +33,7 @@ func Stream(ctx context.Context, planes []potts.Source, settings solve.Settings,
 		return solve.Stream(ctx, planes[0], settings, take)
 	}
 	started := time.Now()
-	settings.MaxMemory = max((memory.Limit(settings.MaxMemory)-int64(planes[0].Held))/int64(len(planes)), 1)
+	settings.MaxMemory = memory.Share(memory.Without(settings.MaxMemory, planes[0].Held), len(planes))
 	results, errs := make([]solve.Result, len(planes)), make([]error, len(planes))
 	turns := make([]func() (volume.Box, mrf.Labeling, bool), len(planes))
 	for i, source := range planes {
