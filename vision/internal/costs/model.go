@@ -70,8 +70,8 @@ func (m Model) Step() float64 {
 	return (last - first) / float64(len(m.Levels)-1)
 }
 
-// Axes returns the weights of a volume's edges along x, y and z, added up: 3 for equal spacing.
-func Axes(spacing volume.Spacing) float64 {
+// Coupling returns the weight of a voxel's six edges over that of a pixel's four: 1.5 for equal spacing.
+func Coupling(spacing volume.Spacing) float64 {
 	g := potts.Grid{Weight: 1, Neighbors: 6, Spacing: spacing}
-	return g.BaseWeight(potts.Right) + g.BaseWeight(potts.Down) + g.BaseWeight(potts.Behind)
+	return (g.BaseWeight(potts.Right) + g.BaseWeight(potts.Down) + g.BaseWeight(potts.Behind)) / 2
 }

@@ -50,7 +50,9 @@ func (f *fit) refine() error {
 		if err != nil {
 			return err
 		}
-		f.measure()
+		if f.measure(); f.model.Neighbors == 6 {
+			f.model.Weight = new(f.weight())
+		}
 	}
 	const excess = 1.12 // of what the levels leave over what even patches show
 	if f.open && f.Noise == costs.Gaussian && !f.Clipped() && len(f.Patches) > 100 && f.model.Sigma > excess*f.Sigma {
@@ -60,10 +62,11 @@ func (f *fit) refine() error {
 }
 
 // weight returns the penalty's weight. With costs that are log-likelihoods, one
-// value serves all noise levels: a straight boundary costs about 2 per pixel.
+// value serves pictures at all noise levels: a straight boundary costs about 2 per pixel.
 func (f *fit) weight() float64 {
 	weight := 1.6
-	if f.Noise == costs.Impulse && f.Sigma < (f.High-f.Low)/50 {
+	switch {
+	case f.Noise == costs.Impulse && f.Sigma < (f.High-f.Low)/50:
 		// An impulse is no evidence for any level, so all other pixels can be
 		// believed. Unless it looks like a level: then it must be outvoted.
 		weight = 0.6
@@ -72,11 +75,28 @@ func (f *fit) weight() float64 {
 				weight = 2 * float64(len(level))
 			}
 		}
+	case f.model.Neighbors == 6:
+		// A body has more boundary for its size than its cuts have, so a weight that
+		// suits clear levels erases it where they are faint. Fitted on synthetic grains.
+		weight = min(max(0.45*(1+closest(f.model.Levels)/f.model.Sigma), 0.9), 2.1)
 	}
-	if f.model.Neighbors == 8 {
-		weight /= 2
+	switch f.model.Neighbors {
+	case 6:
+		return numbers.Significant(weight/costs.Coupling(f.model.Spacing), 2)
+	case 8:
+		return weight / 2
 	}
 	return weight
+}
+
+// closest returns the least distance between two levels.
+func closest(levels []colors.Color) float64 {
+	least := math.Inf(1)
+	for k, level := range levels {
+		_, distance := colors.Nearest(levels[:k], level)
+		least = min(least, distance)
+	}
+	return math.Sqrt(least)
 }
 
 // A tally sums the values of one channel that one label explains.

@@ -81,7 +81,7 @@ func (s survey) orderedWeight(ctx context.Context, model costs.Model) (float64, 
 	}
 	switch model.Neighbors {
 	case 6:
-		unit /= costs.Axes(model.Spacing) / 2
+		unit /= costs.Coupling(model.Spacing)
 	case 8:
 		unit /= 1 + math.Sqrt2
 	}
