@@ -7,6 +7,7 @@ import (
 
 	"github.com/labelimg/labelimg/format/pictures"
 	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/volume"
 )
 
 // fuzz checks that whatever is accepted is a whole picture that can be shown.
@@ -21,11 +22,18 @@ func fuzz(f *testing.F, seeds ...[]byte) {
 				t.Errorf("%d samples for %v with %d channels", p.Samples.Len(), p.Bounds(), p.Channels)
 			}
 		}
+		if v, err := volumeIn(file, ""); err == nil {
+			box := volume.Box{Min: v.Size.Sub(volume.Point{X: 2, Y: 2, Z: 2}), Max: v.Size}.Intersect(v.Bounds())
+			if piece, err := v.Read(box); err == nil && (v.Check(box, piece) != nil || len(v.Series()) == 0) {
+				t.Errorf("%+v: a piece of %v", v.Header, piece.Bounds())
+			}
+		}
 	})
 }
 
 func FuzzTIFF(f *testing.F) {
 	seeds := [][]byte{encode(pictures.TIFF, random(3, 2, 4, picture.Float32), picture.FromLabels([]int32{0, 1}, 2, 1))}
+	seeds = append(seeds, blocked(4, 3, true, true, 6), described("ImageJ=1\nslices=6\nchannels=2\nunit=nm\n"), described(`{"shape":[3,4,2,2]}`))
 	for _, name := range slices.Sorted(maps.Keys(tiffCases)) {
 		seeds = append(seeds, tiffCases[name].file())
 	}

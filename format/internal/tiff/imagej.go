@@ -5,12 +5,16 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/labelimg/labelimg/volume"
 )
 
 // imageJ is a description as ImageJ writes it: lines of key=value, in ASCII with Java's escapes.
 type imageJ string
+
+// imitation is the version that programs other than ImageJ give, after tifffile's example.
+const imitation = "ImageJ=1.11a\n"
 
 func (text imageJ) valid() bool { return strings.HasPrefix(string(text), "ImageJ=") }
 
@@ -38,15 +42,16 @@ func (s *statement) readImageJ(text imageJ) {
 		s.unit = ""
 	}
 	depth, _ := strconv.ParseFloat(text.value("spacing"), 64) // nonsense counts as unknown
-	if text.value("spacing") == "" && text.value("unit") != "" && s.unit != "" && text.count("slices") > 1 {
-		depth = 1 // which ImageJ leaves out
+	calibrated := text.value("unit") != "" && s.unit != "" && text.count("slices") > 1
+	if calibrated && text.value("spacing") == "" && !strings.HasPrefix(string(text), imitation) {
+		depth = 1 // ImageJ itself leaves out a spacing of 1, and others one that they do not know
 	}
 	s.spacing.Y = s.inUnit(s.spacing.Y, cmp.Or(text.value("yunit"), s.unit))
 	s.spacing.Z = s.inUnit(depth, cmp.Or(text.value("zunit"), s.unit))
 }
 
 func describeForImageJ(h volume.Header, lengths map[byte]int) string {
-	text := fmt.Sprintf("ImageJ=1.11a\nimages=%d\n", h.Size.Z)
+	text := imitation + fmt.Sprintf("images=%d\n", h.Size.Z)
 	for i, key := range []string{"channels", "slices", "frames"} {
 		if n := lengths["CZT"[i]]; n > 1 {
 			text += fmt.Sprintf("%s=%d\n", key, n)
@@ -59,10 +64,22 @@ func describeForImageJ(h volume.Header, lengths map[byte]int) string {
 		text += "mode=grayscale\n"
 	}
 	if h.Unit != "" {
-		text += "unit=" + strings.Trim(strconv.QuoteToASCII(h.Unit), `"`) + "\n"
+		text += "unit=" + escaped(h.Unit) + "\n"
 	}
-	if h.Spacing.Z > 0 || (h.Unit != "" && lengths['Z'] > 1) { // 0 is unknown to ImageJ too
+	if h.Spacing.Z > 0 {
 		text += "spacing=" + strconv.FormatFloat(h.Spacing.Z, 'g', -1, 64) + "\n"
 	}
 	return text
+}
+
+func escaped(text string) string {
+	var out strings.Builder
+	for _, r := range text {
+		if r < ' ' || r > '~' || r == '\\' || r == '"' {
+			fmt.Fprintf(&out, `\u%04X`, min(r, unicode.ReplacementChar))
+		} else {
+			out.WriteRune(r)
+		}
+	}
+	return out.String()
 }

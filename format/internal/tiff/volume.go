@@ -61,7 +61,7 @@ func (l *layout) volume(page int) (*volume.Volume, error) {
 			return nil, err
 		}
 	}
-	like, err := l.interpret(picture.New(0, 0, l.samples, l.kind))
+	like, err := l.interpret(picture.New(1, 1, l.samples, l.kind))
 	if err != nil {
 		return nil, err
 	}
