@@ -13,7 +13,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/volume"
 )
@@ -192,49 +191,6 @@ func (g *Grid) leaves(y int, d Direction) bool {
 	step := g.Step(d)
 	return y >= 0 && y+step.Z*g.Height < g.Rows() && y%g.Height+step.Y < g.Height
 }
-
-// rowsPerPiece cuts sums over the grid into pieces of about equal work.
-func (g *Grid) rowsPerPiece() int { return 1 + 1<<15/g.Width }
-
-// DataCost returns the data costs of a labeling.
-func (g *Grid) DataCost(labels mrf.Labeling) float64 {
-	return parallel.Sum(g.Threads, g.Rows(), g.rowsPerPiece(), func(_, from, to int) float64 {
-		return g.Data.Sum(from*g.Width, labels[from*g.Width:to*g.Width])
-	})
-}
-
-// EdgeCost returns the weighted penalties of a labeling.
-func (g *Grid) EdgeCost(labels mrf.Labeling) float64 {
-	penalty := make([]float64, g.Labels)
-	for difference := range penalty {
-		penalty[difference] = g.Penalty.Cost(difference)
-	}
-	return parallel.Sum(g.Threads, g.Rows(), g.rowsPerPiece(), func(_, from, to int) (sum float64) {
-		for d := range g.Directions() {
-			dx, dy := g.Offset(d)
-			cost := 0.0
-			for y := from; y < to; y++ {
-				if !g.leaves(y, d) {
-					continue
-				}
-				first, end := y*g.Width+max(0, -dx), (y+1)*g.Width-max(0, dx)
-				neighbours := labels[first+dy*g.Width+dx:]
-				for i, a := range labels[first:end] {
-					if b := neighbours[i]; a != b && g.EdgeWeights == nil {
-						cost += penalty[max(a-b, b-a)]
-					} else if a != b {
-						cost += float64(penalty[max(a-b, b-a)] * g.EdgeWeights[d][first+i])
-					}
-				}
-			}
-			sum += float64(g.BaseWeight(d) * cost)
-		}
-		return sum
-	})
-}
-
-// Energy returns the cost of a labeling.
-func (g *Grid) Energy(labels mrf.Labeling) float64 { return g.DataCost(labels) + g.EdgeCost(labels) }
 
 // Integral reports whether all costs are known to be integers. Data can say so
 // of its own costs with a method Integral() bool.

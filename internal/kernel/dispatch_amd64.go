@@ -16,8 +16,9 @@ func available() []set {
 	}
 	narrow := set{
 		name:          "avx2",
-		sweep:         sweeper(forwardAVX2, backwardAVX2),
-		decode:        decoder(decodeAVX2),
+		forward:       tileKernel(forwardAVX2).forward,
+		backward:      tileKernel(backwardAVX2).backward,
+		decode:        tileKernel(decodeAVX2).decode,
 		quantize:      quantizeAVX2,
 		addSquares:    addSquaresAVX2,
 		pottsChain:    pottsChainAVX2,
@@ -34,48 +35,50 @@ func available() []set {
 	}
 	wide := narrow
 	wide.name = "avx512"
-	wide.sweep, wide.decode = sweeper(forwardAVX512, backwardAVX512), decoder(decodeAVX512)
+	wide.forward, wide.backward = tileKernel(forwardAVX512).forward, tileKernel(backwardAVX512).backward
+	wide.decode = tileKernel(decodeAVX512).decode
 	wide.quantize, wide.addSquares = quantizeAVX512, addSquaresAVX512
 	wide.flow, wide.addDifference, wide.descend = flowAVX512, addDifferenceAVX512, descendAVX512
 	return []set{wide, narrow, plain}
 }
 
-// A tileKernel holds one body for each variant. See Tile for the arguments.
-type tileKernel func(records, chosen, weights, scratch *int16, labels, reach, variant int)
+// A tileKernel holds one body for each variant. See Tile for the arguments. Page is
+// the records of the page that it sends to, and chosenBefore is ChosenBefore.
+type tileKernel func(records, page, chosen, chosenBefore, trail, weights, scratch *int16, labels, reach, momentum, variant int)
 
 // call checks the lengths that the assembly relies on, then runs it.
-func (k tileKernel) call(t *Tile) {
+func (k tileKernel) call(t *Tile, to layout.Side, momentum int16) {
 	const steps = layout.Steps + 2*layout.Margin
-	_ = t.Records[steps*t.Labels*layout.Record(t.Axes)-1]
-	_ = t.Chosen[steps*layout.ChosenStride-1]
+	page, before := t.Records, t.Chosen
+	if t.Axes == 3 {
+		page, before = t.Pages[to], t.ChosenBefore
+	}
+	first, end := t.record(0, 0), t.record(layout.Steps+layout.Margin, 0)
+	_, _ = t.Records[end-1], page[end-1]
+	_, _ = t.Chosen[steps*layout.ChosenStride-1], before[steps*layout.ChosenStride-1]
+	_ = t.Trail[layout.Steps*t.Labels*layout.Trail(t.Axes)-1]
 	_ = t.Weights[layout.Steps*layout.Weights(t.Axes, t.Shape)-1]
 	_ = t.Scratch[layout.ScratchSize(t.Axes, t.Labels)-1]
-	k(&t.Records[t.record(0, 0)], &t.chosen(0, 0)[0], &t.Weights[0], &t.Scratch[0], t.Labels, t.Reach, layout.Variant(t.Axes, t.Shape))
+	k(&t.Records[first], &page[first], &chosenAt(t.Chosen, 0, 0)[0], &chosenAt(before, 0, 0)[0], &t.Trail[0], &t.Weights[0], &t.Scratch[0],
+		t.Labels, t.Reach, int(momentum), layout.Variant(t.Axes, t.Shape))
 }
 
-func sweeper(forward, backward tileKernel) func(*Tile, bool) {
-	return func(t *Tile, back bool) {
-		if back {
-			backward.call(t)
-		} else {
-			forward.call(t)
-		}
-	}
-}
+func (k tileKernel) forward(t *Tile) { k.call(t, layout.Later, 0) }
 
-// decoder adds up the three vectors of 32-bit sums that the assembly leaves in
+func (k tileKernel) backward(t *Tile, momentum int16) { k.call(t, layout.Earlier, momentum) }
+
+// decode adds up the three vectors of 32-bit sums that the assembly leaves in
 // the scratch space, after the records of the labels and the sentinel.
-func decoder(decode tileKernel) func(*Tile) Sums {
-	return func(t *Tile) Sums {
-		decode.call(t)
-		total := func(which int) (sum int64) {
-			halves := t.scratch(t.Labels+1, which)
-			for i := 0; i < len(halves); i += 2 {
-				sum += int64(halves[i+1])<<16 | int64(uint16(halves[i]))
-			}
-			return sum
+func (k tileKernel) decode(t *Tile) Sums {
+	k.call(t, layout.Later, 0)
+	total := func(which int) (sum int64) {
+		halves := t.scratch(t.Labels+1, which)
+		for i := 0; i < len(halves); i += 2 {
+			sum += int64(halves[i+1])<<16 | int64(uint16(halves[i]))
 		}
-		const bias = layout.Bias * tilePixels
-		return Sums{Cost: total(0) - bias, Dual: total(1) - bias, Gap: total(2) - total(1)}
+		return sum
 	}
+	const bias = layout.Bias * tilePixels
+	dual := total(1)
+	return Sums{Cost: total(0) - bias, Dual: dual - bias, Gap: total(2) - dual}
 }

@@ -10,7 +10,8 @@ package kernel
 // A set is one implementation of every kernel.
 type set struct {
 	name                string
-	sweep               func(t *Tile, backward bool)
+	forward             func(t *Tile)
+	backward            func(t *Tile, momentum int16)
 	decode              func(t *Tile) Sums
 	quantize            func(records []int16, stride int, costs, least []float64, scale float64)
 	pottsChain          func(costs, weights []float64, labels int)
@@ -24,7 +25,8 @@ type set struct {
 
 var plain = set{
 	name:          "plain",
-	sweep:         sweepPlain,
+	forward:       forwardPlain,
+	backward:      backwardPlain,
 	decode:        decodePlain,
 	quantize:      quantizePlain,
 	pottsChain:    pottsChainPlain,

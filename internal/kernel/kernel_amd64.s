@@ -4,1420 +4,2172 @@
 
 #include "textflag.h"
 
-// func forwardAVX2(records *int16, chosen *int16, weights *int16, scratch *int16, labels int, reach int, variant int)
+// func forwardAVX2(records *int16, page *int16, chosen *int16, chosenBefore *int16, trail *int16, weights *int16, scratch *int16, labels int, reach int, momentum int, variant int)
 // Requires: AVX, AVX2
-TEXT ·forwardAVX2(SB), NOSPLIT, $0-56
-	MOVQ   variant+48(FP), AX
+TEXT ·forwardAVX2(SB), NOSPLIT, $0-88
+	MOVQ   variant+80(FP), AX
 	CMPQ   AX, $+0
 	JNE    variant1
 	MOVQ   records+0(FP), CX
-	MOVQ   weights+16(FP), DX
-	MOVQ   scratch+24(FP), BX
-	MOVQ   labels+32(FP), SI
-	IMUL3Q $+352, SI, AX
-	MOVQ   $+16, DI
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+352, AX, AX
+	MOVQ   $+16, SI
 
 loop2:
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X0
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X0
 	VPBROADCASTW X0, Y0
 	VMOVDQU      Y0, Y1
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	MOVQ         SI, R10
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         labels+56(FP), R9
 
 loop3:
-	VMOVDQU      (R8), Y2
-	VPADDW       128(R8), Y2, Y2
-	VPADDW       288(R8), Y2, Y2
-	VPADDW       64(R8), Y2, Y2
-	VPADDW       192(R8), Y2, Y2
-	VMOVDQU      Y2, 128(R9)
+	VMOVDQU      (DI), Y2
+	VPADDW       128(DI), Y2, Y2
+	VPADDW       288(DI), Y2, Y2
+	VPADDW       192(DI), Y2, Y2
+	VPADDW       64(DI), Y2, Y2
+	VMOVDQU      Y2, 128(R8)
 	VPMINSW      Y2, Y0, Y0
-	VMOVDQU      32(R8), Y2
-	VPADDW       160(R8), Y2, Y2
-	VPADDW       320(R8), Y2, Y2
-	VPADDW       96(R8), Y2, Y2
-	VPADDW       224(R8), Y2, Y2
-	VMOVDQU      Y2, 160(R9)
+	VMOVDQU      32(DI), Y2
+	VPADDW       160(DI), Y2, Y2
+	VPADDW       320(DI), Y2, Y2
+	VPADDW       224(DI), Y2, Y2
+	VPADDW       96(DI), Y2, Y2
+	VMOVDQU      Y2, 160(R8)
 	VPMINSW      Y2, Y1, Y1
-	ADDQ         $+352, R8
-	ADDQ         $+192, R9
-	DECQ         R10
+	ADDQ         $+352, DI
+	ADDQ         $+192, R8
+	DECQ         R9
 	JNZ          loop3
-	MOVQ         $+1, R8
-	VMOVQ        R8, X2
+	MOVQ         $+1, DI
+	VMOVQ        DI, X2
 	VPBROADCASTW X2, Y2
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X3
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X3
 	VPBROADCASTW X3, Y3
 	VMOVDQU      Y3, Y4
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X5
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X5
 	VPBROADCASTW X5, Y5
 	VMOVDQU      Y5, Y6
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	MOVQ         SI, R10
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         labels+56(FP), R9
 
 loop4:
-	VMOVDQU  128(R9), Y7
+	VMOVDQU  128(R8), Y7
 	VPSUBW   Y0, Y7, Y7
 	VPSUBUSW Y2, Y7, Y7
 	VPSRLW   $0x01, Y7, Y8
-	VPSUBW   128(R8), Y8, Y8
-	VMOVDQU  Y8, (R9)
+	VPSUBW   128(DI), Y8, Y8
+	VMOVDQU  Y8, (R8)
 	VPMINSW  Y8, Y3, Y3
 	VPADDW   Y2, Y7, Y7
 	VPSRLW   $0x01, Y7, Y7
-	VPSUBW   288(R8), Y7, Y7
-	VMOVDQU  Y7, 64(R9)
+	VPSUBW   288(DI), Y7, Y7
+	VMOVDQU  Y7, 64(R8)
 	VPMINSW  Y7, Y5, Y5
-	VMOVDQU  160(R9), Y7
+	VMOVDQU  160(R8), Y7
 	VPSUBW   Y1, Y7, Y7
 	VPSUBUSW Y2, Y7, Y7
 	VPSRLW   $0x01, Y7, Y8
-	VPSUBW   160(R8), Y8, Y8
-	VMOVDQU  Y8, 32(R9)
+	VPSUBW   160(DI), Y8, Y8
+	VMOVDQU  Y8, 32(R8)
 	VPMINSW  Y8, Y4, Y4
 	VPADDW   Y2, Y7, Y7
 	VPSRLW   $0x01, Y7, Y7
-	VPSUBW   320(R8), Y7, Y7
-	VMOVDQU  Y7, 96(R9)
+	VPSUBW   320(DI), Y7, Y7
+	VMOVDQU  Y7, 96(R8)
 	VPMINSW  Y7, Y6, Y6
-	ADDQ     $+352, R8
-	ADDQ     $+192, R9
-	DECQ     R10
+	ADDQ     $+352, DI
+	ADDQ     $+192, R8
+	DECQ     R9
 	JNZ      loop4
-	MOVQ     CX, R8
-	MOVQ     BX, R9
-	MOVQ     AX, R10
-	MOVQ     SI, R11
+	MOVQ     CX, DI
+	MOVQ     BX, R8
+	MOVQ     AX, R9
+	MOVQ     labels+56(FP), R10
 
 loop5:
-	VMOVDQU (R9), Y0
+	VMOVDQU (R8), Y0
 	VPSUBW  Y3, Y0, Y0
 	VPMINSW 64(DX), Y0, Y0
-	VMOVDQU Y0, 64(R8)(R10*1)
-	VMOVDQU 32(R9), Y0
+	VMOVDQU Y0, 64(DI)(R9*1)
+	VMOVDQU 32(R8), Y0
 	VPSUBW  Y4, Y0, Y0
 	VPMINSW 96(DX), Y0, Y0
-	VMOVDQU Y0, 96(R8)(R10*1)
-	VMOVDQU 64(R9), Y0
+	VMOVDQU Y0, 96(DI)(R9*1)
+	VMOVDQU 64(R8), Y0
 	VPSUBW  Y5, Y0, Y0
 	VPMINSW 192(DX), Y0, Y0
-	VMOVDQU Y0, 194(R8)(R10*1)
-	VMOVDQU 96(R9), Y0
+	VMOVDQU Y0, 194(DI)(R9*1)
+	VMOVDQU 96(R8), Y0
 	VPSUBW  Y6, Y0, Y0
 	VPMINSW 224(DX), Y0, Y0
-	VMOVDQU Y0, 226(R8)(R10*1)
-	ADDQ    $+352, R8
-	ADDQ    $+192, R9
-	DECQ    R11
+	VMOVDQU Y0, 226(DI)(R9*1)
+	ADDQ    $+352, DI
+	ADDQ    $+192, R8
+	DECQ    R10
 	JNZ     loop5
 	ADDQ    AX, CX
 	ADDQ    $+256, DX
-	DECQ    DI
+	DECQ    SI
 	JNZ     loop2
 	VZEROUPPER
 	RET
 
 variant1:
-	MOVQ   variant+48(FP), AX
+	MOVQ   variant+80(FP), AX
 	CMPQ   AX, $+1
 	JNE    variant6
 	MOVQ   records+0(FP), CX
-	MOVQ   weights+16(FP), DX
-	MOVQ   scratch+24(FP), BX
-	MOVQ   labels+32(FP), SI
-	IMUL3Q $+672, SI, AX
-	MOVQ   $+16, DI
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+480, AX, AX
+	MOVQ   $+16, SI
 
 loop7:
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X0
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X0
 	VPBROADCASTW X0, Y0
 	VMOVDQU      Y0, Y1
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	MOVQ         R10, R11
-	ADDQ         R10, R11
-	ADDQ         R10, R11
-	MOVQ         SI, R10
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         page+8(FP), R9
+	MOVQ         records+0(FP), R10
+	SUBQ         R10, R9
+	MOVQ         labels+56(FP), R9
 
 loop8:
-	VMOVDQU      (R8), Y2
-	VPADDW       128(R8), Y2, Y2
-	VPADDW       288(R8), Y2, Y2
-	VPADDW       448(R8), Y2, Y2
-	VPADDW       608(R8), Y2, Y2
-	VPADDW       64(R8), Y2, Y2
-	VPADDW       192(R8), Y2, Y2
-	VPADDW       352(R8), Y2, Y2
-	VPADDW       512(R8), Y2, Y2
-	VMOVDQU      Y2, 256(R9)
+	VMOVDQU      (DI), Y2
+	VPADDW       128(DI), Y2, Y2
+	VPADDW       288(DI), Y2, Y2
+	VPADDW       416(DI), Y2, Y2
+	VPADDW       352(DI), Y2, Y2
+	VPADDW       192(DI), Y2, Y2
+	VPADDW       64(DI), Y2, Y2
+	VMOVDQU      Y2, 192(R8)
 	VPMINSW      Y2, Y0, Y0
-	VMOVDQU      32(R8), Y2
-	VPADDW       160(R8), Y2, Y2
-	VPADDW       320(R8), Y2, Y2
-	VPADDW       480(R8), Y2, Y2
-	VPADDW       640(R8), Y2, Y2
-	VPADDW       96(R8), Y2, Y2
-	VPADDW       224(R8), Y2, Y2
-	VPADDW       384(R8), Y2, Y2
-	VPADDW       544(R8), Y2, Y2
-	VMOVDQU      Y2, 288(R9)
+	VMOVDQU      32(DI), Y2
+	VPADDW       160(DI), Y2, Y2
+	VPADDW       320(DI), Y2, Y2
+	VPADDW       448(DI), Y2, Y2
+	VPADDW       384(DI), Y2, Y2
+	VPADDW       224(DI), Y2, Y2
+	VPADDW       96(DI), Y2, Y2
+	VMOVDQU      Y2, 224(R8)
 	VPMINSW      Y2, Y1, Y1
-	ADDQ         $+672, R8
-	ADDQ         $+320, R9
-	DECQ         R10
+	ADDQ         $+480, DI
+	ADDQ         $+256, R8
+	DECQ         R9
 	JNZ          loop8
-	MOVQ         $+1, R8
-	VMOVQ        R8, X2
+	MOVQ         $+21846, DI
+	VMOVQ        DI, X2
 	VPBROADCASTW X2, Y2
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X3
+	MOVQ         $+1, DI
+	VMOVQ        DI, X3
 	VPBROADCASTW X3, Y3
-	VMOVDQU      Y3, Y4
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X5
-	VPBROADCASTW X5, Y5
-	VMOVDQU      Y5, Y6
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X7
-	VPBROADCASTW X7, Y7
-	VMOVDQU      Y7, Y8
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X9
-	VPBROADCASTW X9, Y9
-	VMOVDQU      Y9, Y10
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	MOVQ         R10, R11
-	ADDQ         R10, R11
-	ADDQ         R10, R11
-	MOVQ         SI, R10
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, Y5
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X6
+	VPBROADCASTW X6, Y6
+	VMOVDQU      Y6, Y7
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X8
+	VPBROADCASTW X8, Y8
+	VMOVDQU      Y8, Y9
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         page+8(FP), R9
+	MOVQ         records+0(FP), R10
+	SUBQ         R10, R9
+	MOVQ         labels+56(FP), R9
 
 loop9:
-	VMOVDQU  256(R9), Y11
-	VPSUBW   Y0, Y11, Y11
-	VPSUBUSW Y2, Y11, Y11
-	VPSRLW   $0x02, Y11, Y12
-	VPSUBW   128(R8), Y12, Y12
-	VMOVDQU  Y12, (R9)
-	VPMINSW  Y12, Y3, Y3
-	VPADDW   Y2, Y11, Y11
-	VPSRLW   $0x02, Y11, Y12
-	VPSUBW   288(R8), Y12, Y12
-	VMOVDQU  Y12, 64(R9)
-	VPMINSW  Y12, Y5, Y5
-	VPADDW   Y2, Y11, Y11
-	VPSRLW   $0x02, Y11, Y12
-	VPSUBW   448(R8), Y12, Y12
-	VMOVDQU  Y12, 128(R9)
-	VPMINSW  Y12, Y7, Y7
-	VPADDW   Y2, Y11, Y11
-	VPSRLW   $0x02, Y11, Y11
-	VPSUBW   608(R8), Y11, Y11
-	VMOVDQU  Y11, 192(R9)
-	VPMINSW  Y11, Y9, Y9
-	VMOVDQU  288(R9), Y11
-	VPSUBW   Y1, Y11, Y11
-	VPSUBUSW Y2, Y11, Y11
-	VPSRLW   $0x02, Y11, Y12
-	VPSUBW   160(R8), Y12, Y12
-	VMOVDQU  Y12, 32(R9)
-	VPMINSW  Y12, Y4, Y4
-	VPADDW   Y2, Y11, Y11
-	VPSRLW   $0x02, Y11, Y12
-	VPSUBW   320(R8), Y12, Y12
-	VMOVDQU  Y12, 96(R9)
-	VPMINSW  Y12, Y6, Y6
-	VPADDW   Y2, Y11, Y11
-	VPSRLW   $0x02, Y11, Y12
-	VPSUBW   480(R8), Y12, Y12
-	VMOVDQU  Y12, 160(R9)
-	VPMINSW  Y12, Y8, Y8
-	VPADDW   Y2, Y11, Y11
-	VPSRLW   $0x02, Y11, Y11
-	VPSUBW   640(R8), Y11, Y11
-	VMOVDQU  Y11, 224(R9)
-	VPMINSW  Y11, Y10, Y10
-	ADDQ     $+672, R8
-	ADDQ     $+320, R9
-	DECQ     R10
+	VMOVDQU  192(R8), Y10
+	VPSUBW   Y0, Y10, Y10
+	VPSUBUSW Y3, Y10, Y10
+	VPMULHUW Y2, Y10, Y11
+	VPSUBW   128(DI), Y11, Y11
+	VMOVDQU  Y11, (R8)
+	VPMINSW  Y11, Y4, Y4
+	VPADDW   Y3, Y10, Y10
+	VPMULHUW Y2, Y10, Y11
+	VPSUBW   288(DI), Y11, Y11
+	VMOVDQU  Y11, 64(R8)
+	VPMINSW  Y11, Y6, Y6
+	VPADDW   Y3, Y10, Y10
+	VPMULHUW Y2, Y10, Y10
+	VPSUBW   416(DI), Y10, Y10
+	VMOVDQU  Y10, 128(R8)
+	VPMINSW  Y10, Y8, Y8
+	VMOVDQU  224(R8), Y10
+	VPSUBW   Y1, Y10, Y10
+	VPSUBUSW Y3, Y10, Y10
+	VPMULHUW Y2, Y10, Y11
+	VPSUBW   160(DI), Y11, Y11
+	VMOVDQU  Y11, 32(R8)
+	VPMINSW  Y11, Y5, Y5
+	VPADDW   Y3, Y10, Y10
+	VPMULHUW Y2, Y10, Y11
+	VPSUBW   320(DI), Y11, Y11
+	VMOVDQU  Y11, 96(R8)
+	VPMINSW  Y11, Y7, Y7
+	VPADDW   Y3, Y10, Y10
+	VPMULHUW Y2, Y10, Y10
+	VPSUBW   448(DI), Y10, Y10
+	VMOVDQU  Y10, 160(R8)
+	VPMINSW  Y10, Y9, Y9
+	ADDQ     $+480, DI
+	ADDQ     $+256, R8
+	DECQ     R9
 	JNZ      loop9
-	MOVQ     CX, R8
-	MOVQ     BX, R9
-	MOVQ     AX, R10
-	MOVQ     R10, R11
-	ADDQ     R10, R11
-	MOVQ     R11, R12
-	ADDQ     R10, R12
-	MOVQ     SI, R13
+	MOVQ     CX, DI
+	MOVQ     BX, R8
+	MOVQ     AX, R9
+	MOVQ     page+8(FP), R10
+	MOVQ     records+0(FP), R11
+	SUBQ     R11, R10
+	MOVQ     labels+56(FP), R11
 
 loop10:
-	VMOVDQU (R9), Y0
-	VPSUBW  Y3, Y0, Y0
-	VPMINSW 64(DX), Y0, Y0
-	VMOVDQU Y0, 64(R8)(R10*1)
-	VMOVDQU 32(R9), Y0
+	VMOVDQU (R8), Y0
 	VPSUBW  Y4, Y0, Y0
-	VPMINSW 96(DX), Y0, Y0
-	VMOVDQU Y0, 96(R8)(R10*1)
-	VMOVDQU 64(R9), Y0
+	VPMINSW 64(DX), Y0, Y0
+	VMOVDQU Y0, 64(DI)(R9*1)
+	VMOVDQU 32(R8), Y0
 	VPSUBW  Y5, Y0, Y0
-	VPMINSW 192(DX), Y0, Y0
-	VMOVDQU Y0, 194(R8)(R10*1)
-	VMOVDQU 96(R9), Y0
+	VPMINSW 96(DX), Y0, Y0
+	VMOVDQU Y0, 96(DI)(R9*1)
+	VMOVDQU 64(R8), Y0
 	VPSUBW  Y6, Y0, Y0
-	VPMINSW 224(DX), Y0, Y0
-	VMOVDQU Y0, 226(R8)(R10*1)
-	VMOVDQU 128(R9), Y0
+	VPMINSW 192(DX), Y0, Y0
+	VMOVDQU Y0, 194(DI)(R9*1)
+	VMOVDQU 96(R8), Y0
 	VPSUBW  Y7, Y0, Y0
-	VPMINSW 320(DX), Y0, Y0
-	VMOVDQU Y0, 354(R8)(R11*1)
-	VMOVDQU 160(R9), Y0
+	VPMINSW 224(DX), Y0, Y0
+	VMOVDQU Y0, 226(DI)(R9*1)
+	VMOVDQU 128(R8), Y0
 	VPSUBW  Y8, Y0, Y0
-	VPMINSW 352(DX), Y0, Y0
-	VMOVDQU Y0, 386(R8)(R11*1)
-	VMOVDQU 192(R9), Y0
+	VPMINSW 320(DX), Y0, Y0
+	VMOVDQU Y0, 352(DI)(R10*1)
+	VMOVDQU 160(R8), Y0
 	VPSUBW  Y9, Y0, Y0
-	VPMINSW 448(DX), Y0, Y0
-	VMOVDQU Y0, 514(R8)(R12*1)
-	VMOVDQU 224(R9), Y0
-	VPSUBW  Y10, Y0, Y0
-	VPMINSW 480(DX), Y0, Y0
-	VMOVDQU Y0, 546(R8)(R12*1)
-	ADDQ    $+672, R8
-	ADDQ    $+320, R9
-	DECQ    R13
+	VPMINSW 352(DX), Y0, Y0
+	VMOVDQU Y0, 384(DI)(R10*1)
+	ADDQ    $+480, DI
+	ADDQ    $+256, R8
+	DECQ    R11
 	JNZ     loop10
 	ADDQ    AX, CX
-	ADDQ    $+512, DX
-	DECQ    DI
+	ADDQ    $+384, DX
+	DECQ    SI
 	JNZ     loop7
 	VZEROUPPER
 	RET
 
 variant6:
-	MOVQ   variant+48(FP), AX
+	MOVQ   variant+80(FP), AX
 	CMPQ   AX, $+2
 	JNE    variant11
 	MOVQ   records+0(FP), CX
-	MOVQ   weights+16(FP), DX
-	MOVQ   scratch+24(FP), BX
-	MOVQ   labels+32(FP), SI
-	IMUL3Q $+352, SI, AX
-	MOVQ   $+16, DI
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+672, AX, AX
+	MOVQ   $+16, SI
 
 loop12:
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X0
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X0
 	VPBROADCASTW X0, Y0
 	VMOVDQU      Y0, Y1
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	MOVQ         SI, R10
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         R9, R10
+	ADDQ         R9, R10
+	ADDQ         R9, R10
+	MOVQ         labels+56(FP), R9
 
 loop13:
-	VMOVDQU      (R8), Y2
-	VPADDW       128(R8), Y2, Y2
-	VPADDW       288(R8), Y2, Y2
-	VPADDW       64(R8), Y2, Y2
-	VPADDW       192(R8), Y2, Y2
-	VMOVDQU      Y2, 128(R9)
+	VMOVDQU      (DI), Y2
+	VPADDW       128(DI), Y2, Y2
+	VPADDW       288(DI), Y2, Y2
+	VPADDW       448(DI), Y2, Y2
+	VPADDW       608(DI), Y2, Y2
+	VPADDW       512(DI), Y2, Y2
+	VPADDW       352(DI), Y2, Y2
+	VPADDW       192(DI), Y2, Y2
+	VPADDW       64(DI), Y2, Y2
+	VMOVDQU      Y2, 256(R8)
 	VPMINSW      Y2, Y0, Y0
-	VMOVDQU      32(R8), Y2
-	VPADDW       160(R8), Y2, Y2
-	VPADDW       320(R8), Y2, Y2
-	VPADDW       96(R8), Y2, Y2
-	VPADDW       224(R8), Y2, Y2
-	VMOVDQU      Y2, 160(R9)
+	VMOVDQU      32(DI), Y2
+	VPADDW       160(DI), Y2, Y2
+	VPADDW       320(DI), Y2, Y2
+	VPADDW       480(DI), Y2, Y2
+	VPADDW       640(DI), Y2, Y2
+	VPADDW       544(DI), Y2, Y2
+	VPADDW       384(DI), Y2, Y2
+	VPADDW       224(DI), Y2, Y2
+	VPADDW       96(DI), Y2, Y2
+	VMOVDQU      Y2, 288(R8)
 	VPMINSW      Y2, Y1, Y1
-	ADDQ         $+352, R8
-	ADDQ         $+192, R9
-	DECQ         R10
+	ADDQ         $+672, DI
+	ADDQ         $+320, R8
+	DECQ         R9
 	JNZ          loop13
-	MOVQ         $+1, R8
-	VMOVQ        R8, X2
+	MOVQ         $+1, DI
+	VMOVQ        DI, X2
 	VPBROADCASTW X2, Y2
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X3
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X3
 	VPBROADCASTW X3, Y3
 	VMOVDQU      Y3, Y4
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X5
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X5
 	VPBROADCASTW X5, Y5
 	VMOVDQU      Y5, Y6
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	MOVQ         SI, R10
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X7
+	VPBROADCASTW X7, Y7
+	VMOVDQU      Y7, Y8
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X9
+	VPBROADCASTW X9, Y9
+	VMOVDQU      Y9, Y10
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         R9, R10
+	ADDQ         R9, R10
+	ADDQ         R9, R10
+	MOVQ         labels+56(FP), R9
 
 loop14:
-	VMOVDQU      128(R9), Y7
-	VPSUBW       Y0, Y7, Y7
-	VPSUBUSW     Y2, Y7, Y7
-	VPSRLW       $0x01, Y7, Y8
-	VPSUBW       128(R8), Y8, Y8
-	VMOVDQU      Y8, (R9)
-	VPMINSW      Y8, Y3, Y3
-	VPADDW       Y2, Y7, Y7
-	VPSRLW       $0x01, Y7, Y7
-	VPSUBW       288(R8), Y7, Y7
-	VMOVDQU      Y7, 64(R9)
-	VPMINSW      Y7, Y5, Y5
-	VMOVDQU      160(R9), Y7
-	VPSUBW       Y1, Y7, Y7
-	VPSUBUSW     Y2, Y7, Y7
-	VPSRLW       $0x01, Y7, Y8
-	VPSUBW       160(R8), Y8, Y8
-	VMOVDQU      Y8, 32(R9)
-	VPMINSW      Y8, Y4, Y4
-	VPADDW       Y2, Y7, Y7
-	VPSRLW       $0x01, Y7, Y7
-	VPSUBW       320(R8), Y7, Y7
-	VMOVDQU      Y7, 96(R9)
-	VPMINSW      Y7, Y6, Y6
-	ADDQ         $+352, R8
-	ADDQ         $+192, R9
-	DECQ         R10
-	JNZ          loop14
-	MOVQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
-	MOVQ         SI, R9
+	VMOVDQU  256(R8), Y11
+	VPSUBW   Y0, Y11, Y11
+	VPSUBUSW Y2, Y11, Y11
+	VPSRLW   $0x02, Y11, Y12
+	VPSUBW   128(DI), Y12, Y12
+	VMOVDQU  Y12, (R8)
+	VPMINSW  Y12, Y3, Y3
+	VPADDW   Y2, Y11, Y11
+	VPSRLW   $0x02, Y11, Y12
+	VPSUBW   288(DI), Y12, Y12
+	VMOVDQU  Y12, 64(R8)
+	VPMINSW  Y12, Y5, Y5
+	VPADDW   Y2, Y11, Y11
+	VPSRLW   $0x02, Y11, Y12
+	VPSUBW   448(DI), Y12, Y12
+	VMOVDQU  Y12, 128(R8)
+	VPMINSW  Y12, Y7, Y7
+	VPADDW   Y2, Y11, Y11
+	VPSRLW   $0x02, Y11, Y11
+	VPSUBW   608(DI), Y11, Y11
+	VMOVDQU  Y11, 192(R8)
+	VPMINSW  Y11, Y9, Y9
+	VMOVDQU  288(R8), Y11
+	VPSUBW   Y1, Y11, Y11
+	VPSUBUSW Y2, Y11, Y11
+	VPSRLW   $0x02, Y11, Y12
+	VPSUBW   160(DI), Y12, Y12
+	VMOVDQU  Y12, 32(R8)
+	VPMINSW  Y12, Y4, Y4
+	VPADDW   Y2, Y11, Y11
+	VPSRLW   $0x02, Y11, Y12
+	VPSUBW   320(DI), Y12, Y12
+	VMOVDQU  Y12, 96(R8)
+	VPMINSW  Y12, Y6, Y6
+	VPADDW   Y2, Y11, Y11
+	VPSRLW   $0x02, Y11, Y12
+	VPSUBW   480(DI), Y12, Y12
+	VMOVDQU  Y12, 160(R8)
+	VPMINSW  Y12, Y8, Y8
+	VPADDW   Y2, Y11, Y11
+	VPSRLW   $0x02, Y11, Y11
+	VPSUBW   640(DI), Y11, Y11
+	VMOVDQU  Y11, 224(R8)
+	VPMINSW  Y11, Y10, Y10
+	ADDQ     $+672, DI
+	ADDQ     $+320, R8
+	DECQ     R9
+	JNZ      loop14
+	MOVQ     CX, DI
+	MOVQ     BX, R8
+	MOVQ     AX, R9
+	MOVQ     R9, R10
+	ADDQ     R9, R10
+	MOVQ     R10, R11
+	ADDQ     R9, R11
+	MOVQ     labels+56(FP), R12
 
 loop15:
-	VPADDSW      320(DX), Y0, Y0
-	VPMINSW      (R8), Y0, Y0
-	VMOVDQU      Y0, (R8)
-	VPADDSW      352(DX), Y1, Y1
-	VPMINSW      32(R8), Y1, Y1
-	VMOVDQU      Y1, 32(R8)
-	ADDQ         $+192, R8
-	DECQ         R9
-	JNZ          loop15
-	SUBQ         $+192, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
-	MOVQ         SI, R9
-
-loop16:
-	VPADDSW      320(DX), Y0, Y0
-	VPMINSW      (R8), Y0, Y0
-	VMOVDQU      Y0, (R8)
-	VPADDSW      352(DX), Y1, Y1
-	VPMINSW      32(R8), Y1, Y1
-	VMOVDQU      Y1, 32(R8)
-	ADDQ         $-192, R8
-	DECQ         R9
-	JNZ          loop16
-	MOVQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
-	MOVQ         SI, R9
-
-loop17:
-	VPADDSW      448(DX), Y0, Y0
-	VPMINSW      64(R8), Y0, Y0
-	VMOVDQU      Y0, 64(R8)
-	VPADDSW      480(DX), Y1, Y1
-	VPMINSW      96(R8), Y1, Y1
-	VMOVDQU      Y1, 96(R8)
-	ADDQ         $+192, R8
-	DECQ         R9
-	JNZ          loop17
-	SUBQ         $+192, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
-	MOVQ         SI, R9
-
-loop18:
-	VPADDSW 448(DX), Y0, Y0
-	VPMINSW 64(R8), Y0, Y0
-	VMOVDQU Y0, 64(R8)
-	VPADDSW 480(DX), Y1, Y1
-	VPMINSW 96(R8), Y1, Y1
-	VMOVDQU Y1, 96(R8)
-	ADDQ    $-192, R8
-	DECQ    R9
-	JNZ     loop18
-	MOVQ    CX, R8
-	MOVQ    BX, R9
-	MOVQ    AX, R10
-	MOVQ    SI, R11
-
-loop19:
-	VMOVDQU (R9), Y0
+	VMOVDQU (R8), Y0
 	VPSUBW  Y3, Y0, Y0
 	VPMINSW 64(DX), Y0, Y0
-	VMOVDQU Y0, 64(R8)(R10*1)
-	VMOVDQU 32(R9), Y0
+	VMOVDQU Y0, 64(DI)(R9*1)
+	VMOVDQU 32(R8), Y0
 	VPSUBW  Y4, Y0, Y0
 	VPMINSW 96(DX), Y0, Y0
-	VMOVDQU Y0, 96(R8)(R10*1)
-	VMOVDQU 64(R9), Y0
+	VMOVDQU Y0, 96(DI)(R9*1)
+	VMOVDQU 64(R8), Y0
 	VPSUBW  Y5, Y0, Y0
 	VPMINSW 192(DX), Y0, Y0
-	VMOVDQU Y0, 194(R8)(R10*1)
-	VMOVDQU 96(R9), Y0
+	VMOVDQU Y0, 194(DI)(R9*1)
+	VMOVDQU 96(R8), Y0
 	VPSUBW  Y6, Y0, Y0
 	VPMINSW 224(DX), Y0, Y0
-	VMOVDQU Y0, 226(R8)(R10*1)
-	ADDQ    $+352, R8
-	ADDQ    $+192, R9
-	DECQ    R11
-	JNZ     loop19
+	VMOVDQU Y0, 226(DI)(R9*1)
+	VMOVDQU 128(R8), Y0
+	VPSUBW  Y7, Y0, Y0
+	VPMINSW 320(DX), Y0, Y0
+	VMOVDQU Y0, 354(DI)(R10*1)
+	VMOVDQU 160(R8), Y0
+	VPSUBW  Y8, Y0, Y0
+	VPMINSW 352(DX), Y0, Y0
+	VMOVDQU Y0, 386(DI)(R10*1)
+	VMOVDQU 192(R8), Y0
+	VPSUBW  Y9, Y0, Y0
+	VPMINSW 448(DX), Y0, Y0
+	VMOVDQU Y0, 514(DI)(R11*1)
+	VMOVDQU 224(R8), Y0
+	VPSUBW  Y10, Y0, Y0
+	VPMINSW 480(DX), Y0, Y0
+	VMOVDQU Y0, 546(DI)(R11*1)
+	ADDQ    $+672, DI
+	ADDQ    $+320, R8
+	DECQ    R12
+	JNZ     loop15
 	ADDQ    AX, CX
 	ADDQ    $+512, DX
-	DECQ    DI
+	DECQ    SI
 	JNZ     loop12
 	VZEROUPPER
 	RET
 
 variant11:
-	MOVQ   variant+48(FP), AX
+	MOVQ   variant+80(FP), AX
 	CMPQ   AX, $+3
-	JNE    variant20
+	JNE    variant16
 	MOVQ   records+0(FP), CX
-	MOVQ   weights+16(FP), DX
-	MOVQ   scratch+24(FP), BX
-	MOVQ   labels+32(FP), SI
-	IMUL3Q $+672, SI, AX
-	MOVQ   $+16, DI
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+352, AX, AX
+	MOVQ   $+16, SI
 
-loop21:
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X0
+loop17:
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X0
 	VPBROADCASTW X0, Y0
 	VMOVDQU      Y0, Y1
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	MOVQ         R10, R11
-	ADDQ         R10, R11
-	ADDQ         R10, R11
-	MOVQ         SI, R10
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         labels+56(FP), R9
 
-loop22:
-	VMOVDQU      (R8), Y2
-	VPADDW       128(R8), Y2, Y2
-	VPADDW       288(R8), Y2, Y2
-	VPADDW       448(R8), Y2, Y2
-	VPADDW       608(R8), Y2, Y2
-	VPADDW       64(R8), Y2, Y2
-	VPADDW       192(R8), Y2, Y2
-	VPADDW       352(R8), Y2, Y2
-	VPADDW       512(R8), Y2, Y2
-	VMOVDQU      Y2, 256(R9)
+loop18:
+	VMOVDQU      (DI), Y2
+	VPADDW       128(DI), Y2, Y2
+	VPADDW       288(DI), Y2, Y2
+	VPADDW       192(DI), Y2, Y2
+	VPADDW       64(DI), Y2, Y2
+	VMOVDQU      Y2, 128(R8)
 	VPMINSW      Y2, Y0, Y0
-	VMOVDQU      32(R8), Y2
-	VPADDW       160(R8), Y2, Y2
-	VPADDW       320(R8), Y2, Y2
-	VPADDW       480(R8), Y2, Y2
-	VPADDW       640(R8), Y2, Y2
-	VPADDW       96(R8), Y2, Y2
-	VPADDW       224(R8), Y2, Y2
-	VPADDW       384(R8), Y2, Y2
-	VPADDW       544(R8), Y2, Y2
-	VMOVDQU      Y2, 288(R9)
+	VMOVDQU      32(DI), Y2
+	VPADDW       160(DI), Y2, Y2
+	VPADDW       320(DI), Y2, Y2
+	VPADDW       224(DI), Y2, Y2
+	VPADDW       96(DI), Y2, Y2
+	VMOVDQU      Y2, 160(R8)
 	VPMINSW      Y2, Y1, Y1
-	ADDQ         $+672, R8
-	ADDQ         $+320, R9
-	DECQ         R10
-	JNZ          loop22
-	MOVQ         $+1, R8
-	VMOVQ        R8, X2
+	ADDQ         $+352, DI
+	ADDQ         $+192, R8
+	DECQ         R9
+	JNZ          loop18
+	MOVQ         $+1, DI
+	VMOVQ        DI, X2
 	VPBROADCASTW X2, Y2
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X3
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X3
 	VPBROADCASTW X3, Y3
 	VMOVDQU      Y3, Y4
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X5
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X5
 	VPBROADCASTW X5, Y5
 	VMOVDQU      Y5, Y6
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X7
-	VPBROADCASTW X7, Y7
-	VMOVDQU      Y7, Y8
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X9
-	VPBROADCASTW X9, Y9
-	VMOVDQU      Y9, Y10
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	MOVQ         R10, R11
-	ADDQ         R10, R11
-	ADDQ         R10, R11
-	MOVQ         SI, R10
-
-loop23:
-	VMOVDQU      256(R9), Y11
-	VPSUBW       Y0, Y11, Y11
-	VPSUBUSW     Y2, Y11, Y11
-	VPSRLW       $0x02, Y11, Y12
-	VPSUBW       128(R8), Y12, Y12
-	VMOVDQU      Y12, (R9)
-	VPMINSW      Y12, Y3, Y3
-	VPADDW       Y2, Y11, Y11
-	VPSRLW       $0x02, Y11, Y12
-	VPSUBW       288(R8), Y12, Y12
-	VMOVDQU      Y12, 64(R9)
-	VPMINSW      Y12, Y5, Y5
-	VPADDW       Y2, Y11, Y11
-	VPSRLW       $0x02, Y11, Y12
-	VPSUBW       448(R8), Y12, Y12
-	VMOVDQU      Y12, 128(R9)
-	VPMINSW      Y12, Y7, Y7
-	VPADDW       Y2, Y11, Y11
-	VPSRLW       $0x02, Y11, Y11
-	VPSUBW       608(R8), Y11, Y11
-	VMOVDQU      Y11, 192(R9)
-	VPMINSW      Y11, Y9, Y9
-	VMOVDQU      288(R9), Y11
-	VPSUBW       Y1, Y11, Y11
-	VPSUBUSW     Y2, Y11, Y11
-	VPSRLW       $0x02, Y11, Y12
-	VPSUBW       160(R8), Y12, Y12
-	VMOVDQU      Y12, 32(R9)
-	VPMINSW      Y12, Y4, Y4
-	VPADDW       Y2, Y11, Y11
-	VPSRLW       $0x02, Y11, Y12
-	VPSUBW       320(R8), Y12, Y12
-	VMOVDQU      Y12, 96(R9)
-	VPMINSW      Y12, Y6, Y6
-	VPADDW       Y2, Y11, Y11
-	VPSRLW       $0x02, Y11, Y12
-	VPSUBW       480(R8), Y12, Y12
-	VMOVDQU      Y12, 160(R9)
-	VPMINSW      Y12, Y8, Y8
-	VPADDW       Y2, Y11, Y11
-	VPSRLW       $0x02, Y11, Y11
-	VPSUBW       640(R8), Y11, Y11
-	VMOVDQU      Y11, 224(R9)
-	VPMINSW      Y11, Y10, Y10
-	ADDQ         $+672, R8
-	ADDQ         $+320, R9
-	DECQ         R10
-	JNZ          loop23
+	MOVQ         CX, DI
 	MOVQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
-	MOVQ         SI, R9
+	MOVQ         AX, R9
+	MOVQ         labels+56(FP), R9
 
-loop24:
-	VPADDSW      576(DX), Y0, Y0
-	VPMINSW      (R8), Y0, Y0
-	VMOVDQU      Y0, (R8)
-	VPADDSW      608(DX), Y1, Y1
-	VPMINSW      32(R8), Y1, Y1
-	VMOVDQU      Y1, 32(R8)
-	ADDQ         $+320, R8
-	DECQ         R9
-	JNZ          loop24
-	SUBQ         $+320, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
-	MOVQ         SI, R9
-
-loop25:
-	VPADDSW      576(DX), Y0, Y0
-	VPMINSW      (R8), Y0, Y0
-	VMOVDQU      Y0, (R8)
-	VPADDSW      608(DX), Y1, Y1
-	VPMINSW      32(R8), Y1, Y1
-	VMOVDQU      Y1, 32(R8)
-	ADDQ         $-320, R8
-	DECQ         R9
-	JNZ          loop25
-	MOVQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
-	MOVQ         SI, R9
-
-loop26:
-	VPADDSW      704(DX), Y0, Y0
-	VPMINSW      64(R8), Y0, Y0
-	VMOVDQU      Y0, 64(R8)
-	VPADDSW      736(DX), Y1, Y1
-	VPMINSW      96(R8), Y1, Y1
-	VMOVDQU      Y1, 96(R8)
-	ADDQ         $+320, R8
-	DECQ         R9
-	JNZ          loop26
-	SUBQ         $+320, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
-	MOVQ         SI, R9
-
-loop27:
-	VPADDSW      704(DX), Y0, Y0
-	VPMINSW      64(R8), Y0, Y0
-	VMOVDQU      Y0, 64(R8)
-	VPADDSW      736(DX), Y1, Y1
-	VPMINSW      96(R8), Y1, Y1
-	VMOVDQU      Y1, 96(R8)
-	ADDQ         $-320, R8
-	DECQ         R9
-	JNZ          loop27
-	MOVQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
-	MOVQ         SI, R9
-
-loop28:
-	VPADDSW      832(DX), Y0, Y0
-	VPMINSW      128(R8), Y0, Y0
-	VMOVDQU      Y0, 128(R8)
-	VPADDSW      864(DX), Y1, Y1
-	VPMINSW      160(R8), Y1, Y1
-	VMOVDQU      Y1, 160(R8)
-	ADDQ         $+320, R8
-	DECQ         R9
-	JNZ          loop28
-	SUBQ         $+320, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
-	MOVQ         SI, R9
-
-loop29:
-	VPADDSW      832(DX), Y0, Y0
-	VPMINSW      128(R8), Y0, Y0
-	VMOVDQU      Y0, 128(R8)
-	VPADDSW      864(DX), Y1, Y1
-	VPMINSW      160(R8), Y1, Y1
-	VMOVDQU      Y1, 160(R8)
-	ADDQ         $-320, R8
-	DECQ         R9
-	JNZ          loop29
-	MOVQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
-	MOVQ         SI, R9
-
-loop30:
-	VPADDSW      960(DX), Y0, Y0
-	VPMINSW      192(R8), Y0, Y0
-	VMOVDQU      Y0, 192(R8)
-	VPADDSW      992(DX), Y1, Y1
-	VPMINSW      224(R8), Y1, Y1
-	VMOVDQU      Y1, 224(R8)
-	ADDQ         $+320, R8
-	DECQ         R9
-	JNZ          loop30
-	SUBQ         $+320, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
-	MOVQ         SI, R9
-
-loop31:
-	VPADDSW 960(DX), Y0, Y0
-	VPMINSW 192(R8), Y0, Y0
-	VMOVDQU Y0, 192(R8)
-	VPADDSW 992(DX), Y1, Y1
-	VPMINSW 224(R8), Y1, Y1
-	VMOVDQU Y1, 224(R8)
-	ADDQ    $-320, R8
-	DECQ    R9
-	JNZ     loop31
-	MOVQ    CX, R8
-	MOVQ    BX, R9
-	MOVQ    AX, R10
-	MOVQ    R10, R11
-	ADDQ    R10, R11
-	MOVQ    R11, R12
-	ADDQ    R10, R12
-	MOVQ    SI, R13
-
-loop32:
-	VMOVDQU (R9), Y0
-	VPSUBW  Y3, Y0, Y0
-	VPMINSW 64(DX), Y0, Y0
-	VMOVDQU Y0, 64(R8)(R10*1)
-	VMOVDQU 32(R9), Y0
-	VPSUBW  Y4, Y0, Y0
-	VPMINSW 96(DX), Y0, Y0
-	VMOVDQU Y0, 96(R8)(R10*1)
-	VMOVDQU 64(R9), Y0
-	VPSUBW  Y5, Y0, Y0
-	VPMINSW 192(DX), Y0, Y0
-	VMOVDQU Y0, 194(R8)(R10*1)
-	VMOVDQU 96(R9), Y0
-	VPSUBW  Y6, Y0, Y0
-	VPMINSW 224(DX), Y0, Y0
-	VMOVDQU Y0, 226(R8)(R10*1)
-	VMOVDQU 128(R9), Y0
-	VPSUBW  Y7, Y0, Y0
-	VPMINSW 320(DX), Y0, Y0
-	VMOVDQU Y0, 354(R8)(R11*1)
-	VMOVDQU 160(R9), Y0
-	VPSUBW  Y8, Y0, Y0
-	VPMINSW 352(DX), Y0, Y0
-	VMOVDQU Y0, 386(R8)(R11*1)
-	VMOVDQU 192(R9), Y0
-	VPSUBW  Y9, Y0, Y0
-	VPMINSW 448(DX), Y0, Y0
-	VMOVDQU Y0, 514(R8)(R12*1)
-	VMOVDQU 224(R9), Y0
-	VPSUBW  Y10, Y0, Y0
-	VPMINSW 480(DX), Y0, Y0
-	VMOVDQU Y0, 546(R8)(R12*1)
-	ADDQ    $+672, R8
-	ADDQ    $+320, R9
-	DECQ    R13
-	JNZ     loop32
-	ADDQ    AX, CX
-	ADDQ    $+1024, DX
-	DECQ    DI
-	JNZ     loop21
-	VZEROUPPER
-	RET
-
-variant20:
-	MOVQ   variant+48(FP), AX
-	CMPQ   AX, $+4
-	JNE    variant33
-	MOVQ   records+0(FP), CX
-	MOVQ   weights+16(FP), DX
-	MOVQ   scratch+24(FP), BX
-	MOVQ   labels+32(FP), SI
-	IMUL3Q $+352, SI, AX
-	MOVQ   $+16, DI
-
-loop34:
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X0
-	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	MOVQ         SI, R10
-
-loop35:
-	VMOVDQU      (R8), Y2
-	VPADDW       128(R8), Y2, Y2
-	VPADDW       288(R8), Y2, Y2
-	VPADDW       64(R8), Y2, Y2
-	VPADDW       192(R8), Y2, Y2
-	VMOVDQU      Y2, 128(R9)
-	VPMINSW      Y2, Y0, Y0
-	VMOVDQU      32(R8), Y2
-	VPADDW       160(R8), Y2, Y2
-	VPADDW       320(R8), Y2, Y2
-	VPADDW       96(R8), Y2, Y2
-	VPADDW       224(R8), Y2, Y2
-	VMOVDQU      Y2, 160(R9)
-	VPMINSW      Y2, Y1, Y1
-	ADDQ         $+352, R8
-	ADDQ         $+192, R9
-	DECQ         R10
-	JNZ          loop35
-	MOVQ         $+1, R8
-	VMOVQ        R8, X2
-	VPBROADCASTW X2, Y2
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X3
-	VPBROADCASTW X3, Y3
-	VMOVDQU      Y3, Y4
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X5
-	VPBROADCASTW X5, Y5
-	VMOVDQU      Y5, Y6
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	MOVQ         SI, R10
-
-loop36:
-	VMOVDQU      128(R9), Y7
+loop19:
+	VMOVDQU      128(R8), Y7
 	VPSUBW       Y0, Y7, Y7
 	VPSUBUSW     Y2, Y7, Y7
 	VPSRLW       $0x01, Y7, Y8
-	VPSUBW       128(R8), Y8, Y8
-	VMOVDQU      Y8, (R9)
+	VPSUBW       128(DI), Y8, Y8
+	VMOVDQU      Y8, (R8)
 	VPMINSW      Y8, Y3, Y3
 	VPADDW       Y2, Y7, Y7
 	VPSRLW       $0x01, Y7, Y7
-	VPSUBW       288(R8), Y7, Y7
-	VMOVDQU      Y7, 64(R9)
+	VPSUBW       288(DI), Y7, Y7
+	VMOVDQU      Y7, 64(R8)
 	VPMINSW      Y7, Y5, Y5
-	VMOVDQU      160(R9), Y7
+	VMOVDQU      160(R8), Y7
 	VPSUBW       Y1, Y7, Y7
 	VPSUBUSW     Y2, Y7, Y7
 	VPSRLW       $0x01, Y7, Y8
-	VPSUBW       160(R8), Y8, Y8
-	VMOVDQU      Y8, 32(R9)
+	VPSUBW       160(DI), Y8, Y8
+	VMOVDQU      Y8, 32(R8)
 	VPMINSW      Y8, Y4, Y4
 	VPADDW       Y2, Y7, Y7
 	VPSRLW       $0x01, Y7, Y7
-	VPSUBW       320(R8), Y7, Y7
-	VMOVDQU      Y7, 96(R9)
+	VPSUBW       320(DI), Y7, Y7
+	VMOVDQU      Y7, 96(R8)
 	VPMINSW      Y7, Y6, Y6
-	ADDQ         $+352, R8
-	ADDQ         $+192, R9
-	DECQ         R10
-	JNZ          loop36
-	IMUL3Q       $+192, SI, R8
-	ADDQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, (R8)
-	VMOVDQU      320(DX), Y0
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X1
-	VPBROADCASTW X1, Y1
-	VMOVDQU      Y1, 32(R8)
-	VMOVDQU      352(DX), Y1
-	MOVQ         reach+40(FP), R8
-	DECQ         R8
-
-loop37:
-	MOVQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X2
-	VPBROADCASTW X2, Y2
-	VMOVDQU      Y2, Y7
-	MOVQ         SI, R10
-
-loop38:
-	VPMINSW      192(R9), Y2, Y8
-	VPADDSW      Y0, Y8, Y8
-	VMOVDQU      (R9), Y2
-	VPMINSW      Y2, Y8, Y8
-	VMOVDQU      Y8, (R9)
-	VPMINSW      224(R9), Y7, Y8
-	VPADDSW      Y1, Y8, Y8
-	VMOVDQU      32(R9), Y7
-	VPMINSW      Y7, Y8, Y8
-	VMOVDQU      Y8, 32(R9)
-	ADDQ         $+192, R9
-	DECQ         R10
-	JNZ          loop38
-	VPADDSW      320(DX), Y0, Y0
-	VPADDSW      320(DX), Y0, Y0
-	VPADDSW      352(DX), Y1, Y1
-	VPADDSW      352(DX), Y1, Y1
-	DECQ         R8
-	JNZ          loop37
-	IMUL3Q       $+192, SI, R8
-	ADDQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, 64(R8)
-	VMOVDQU      448(DX), Y0
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X1
-	VPBROADCASTW X1, Y1
-	VMOVDQU      Y1, 96(R8)
-	VMOVDQU      480(DX), Y1
-	MOVQ         reach+40(FP), R8
-	DECQ         R8
-
-loop39:
-	MOVQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X2
-	VPBROADCASTW X2, Y2
-	VMOVDQU      Y2, Y7
-	MOVQ         SI, R10
-
-loop40:
-	VPMINSW 256(R9), Y2, Y8
-	VPADDSW Y0, Y8, Y8
-	VMOVDQU 64(R9), Y2
-	VPMINSW Y2, Y8, Y8
-	VMOVDQU Y8, 64(R9)
-	VPMINSW 288(R9), Y7, Y8
-	VPADDSW Y1, Y8, Y8
-	VMOVDQU 96(R9), Y7
-	VPMINSW Y7, Y8, Y8
-	VMOVDQU Y8, 96(R9)
-	ADDQ    $+192, R9
-	DECQ    R10
-	JNZ     loop40
-	VPADDSW 448(DX), Y0, Y0
-	VPADDSW 448(DX), Y0, Y0
-	VPADDSW 480(DX), Y1, Y1
-	VPADDSW 480(DX), Y1, Y1
-	DECQ    R8
-	JNZ     loop39
-	MOVQ    CX, R8
-	MOVQ    BX, R9
-	MOVQ    AX, R10
-	MOVQ    SI, R11
-
-loop41:
-	VMOVDQU (R9), Y0
-	VPSUBW  Y3, Y0, Y0
-	VPMINSW 64(DX), Y0, Y0
-	VMOVDQU Y0, 64(R8)(R10*1)
-	VMOVDQU 32(R9), Y0
-	VPSUBW  Y4, Y0, Y0
-	VPMINSW 96(DX), Y0, Y0
-	VMOVDQU Y0, 96(R8)(R10*1)
-	VMOVDQU 64(R9), Y0
-	VPSUBW  Y5, Y0, Y0
-	VPMINSW 192(DX), Y0, Y0
-	VMOVDQU Y0, 194(R8)(R10*1)
-	VMOVDQU 96(R9), Y0
-	VPSUBW  Y6, Y0, Y0
-	VPMINSW 224(DX), Y0, Y0
-	VMOVDQU Y0, 226(R8)(R10*1)
-	ADDQ    $+352, R8
-	ADDQ    $+192, R9
-	DECQ    R11
-	JNZ     loop41
-	ADDQ    AX, CX
-	ADDQ    $+512, DX
-	DECQ    DI
-	JNZ     loop34
-	VZEROUPPER
-	RET
-
-variant33:
-	MOVQ   variant+48(FP), AX
-	CMPQ   AX, $+5
-	JNE    variant42
-	MOVQ   records+0(FP), CX
-	MOVQ   weights+16(FP), DX
-	MOVQ   scratch+24(FP), BX
-	MOVQ   labels+32(FP), SI
-	IMUL3Q $+672, SI, AX
-	MOVQ   $+16, DI
-
-loop43:
+	ADDQ         $+352, DI
+	ADDQ         $+192, R8
+	DECQ         R9
+	JNZ          loop19
+	MOVQ         BX, DI
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X0
 	VPBROADCASTW X0, Y0
 	VMOVDQU      Y0, Y1
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	MOVQ         R10, R11
-	ADDQ         R10, R11
-	ADDQ         R10, R11
-	MOVQ         SI, R10
+	MOVQ         labels+56(FP), R8
 
-loop44:
-	VMOVDQU      (R8), Y2
-	VPADDW       128(R8), Y2, Y2
-	VPADDW       288(R8), Y2, Y2
-	VPADDW       448(R8), Y2, Y2
-	VPADDW       608(R8), Y2, Y2
-	VPADDW       64(R8), Y2, Y2
-	VPADDW       192(R8), Y2, Y2
-	VPADDW       352(R8), Y2, Y2
-	VPADDW       512(R8), Y2, Y2
-	VMOVDQU      Y2, 256(R9)
-	VPMINSW      Y2, Y0, Y0
-	VMOVDQU      32(R8), Y2
-	VPADDW       160(R8), Y2, Y2
-	VPADDW       320(R8), Y2, Y2
-	VPADDW       480(R8), Y2, Y2
-	VPADDW       640(R8), Y2, Y2
-	VPADDW       96(R8), Y2, Y2
-	VPADDW       224(R8), Y2, Y2
-	VPADDW       384(R8), Y2, Y2
-	VPADDW       544(R8), Y2, Y2
-	VMOVDQU      Y2, 288(R9)
-	VPMINSW      Y2, Y1, Y1
-	ADDQ         $+672, R8
-	ADDQ         $+320, R9
-	DECQ         R10
-	JNZ          loop44
-	MOVQ         $+1, R8
-	VMOVQ        R8, X2
-	VPBROADCASTW X2, Y2
+loop20:
+	VPADDSW      320(DX), Y0, Y0
+	VPMINSW      (DI), Y0, Y0
+	VMOVDQU      Y0, (DI)
+	VPADDSW      352(DX), Y1, Y1
+	VPMINSW      32(DI), Y1, Y1
+	VMOVDQU      Y1, 32(DI)
+	ADDQ         $+192, DI
+	DECQ         R8
+	JNZ          loop20
+	SUBQ         $+192, DI
 	MOVQ         $+32767, R8
-	VMOVQ        R8, X3
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, Y1
+	MOVQ         labels+56(FP), R8
+
+loop21:
+	VPADDSW      320(DX), Y0, Y0
+	VPMINSW      (DI), Y0, Y0
+	VMOVDQU      Y0, (DI)
+	VPADDSW      352(DX), Y1, Y1
+	VPMINSW      32(DI), Y1, Y1
+	VMOVDQU      Y1, 32(DI)
+	ADDQ         $-192, DI
+	DECQ         R8
+	JNZ          loop21
+	MOVQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, Y1
+	MOVQ         labels+56(FP), R8
+
+loop22:
+	VPADDSW      448(DX), Y0, Y0
+	VPMINSW      64(DI), Y0, Y0
+	VMOVDQU      Y0, 64(DI)
+	VPADDSW      480(DX), Y1, Y1
+	VPMINSW      96(DI), Y1, Y1
+	VMOVDQU      Y1, 96(DI)
+	ADDQ         $+192, DI
+	DECQ         R8
+	JNZ          loop22
+	SUBQ         $+192, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, Y1
+	MOVQ         labels+56(FP), R8
+
+loop23:
+	VPADDSW 448(DX), Y0, Y0
+	VPMINSW 64(DI), Y0, Y0
+	VMOVDQU Y0, 64(DI)
+	VPADDSW 480(DX), Y1, Y1
+	VPMINSW 96(DI), Y1, Y1
+	VMOVDQU Y1, 96(DI)
+	ADDQ    $-192, DI
+	DECQ    R8
+	JNZ     loop23
+	MOVQ    CX, DI
+	MOVQ    BX, R8
+	MOVQ    AX, R9
+	MOVQ    labels+56(FP), R10
+
+loop24:
+	VMOVDQU (R8), Y0
+	VPSUBW  Y3, Y0, Y0
+	VPMINSW 64(DX), Y0, Y0
+	VMOVDQU Y0, 64(DI)(R9*1)
+	VMOVDQU 32(R8), Y0
+	VPSUBW  Y4, Y0, Y0
+	VPMINSW 96(DX), Y0, Y0
+	VMOVDQU Y0, 96(DI)(R9*1)
+	VMOVDQU 64(R8), Y0
+	VPSUBW  Y5, Y0, Y0
+	VPMINSW 192(DX), Y0, Y0
+	VMOVDQU Y0, 194(DI)(R9*1)
+	VMOVDQU 96(R8), Y0
+	VPSUBW  Y6, Y0, Y0
+	VPMINSW 224(DX), Y0, Y0
+	VMOVDQU Y0, 226(DI)(R9*1)
+	ADDQ    $+352, DI
+	ADDQ    $+192, R8
+	DECQ    R10
+	JNZ     loop24
+	ADDQ    AX, CX
+	ADDQ    $+512, DX
+	DECQ    SI
+	JNZ     loop17
+	VZEROUPPER
+	RET
+
+variant16:
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+4
+	JNE    variant25
+	MOVQ   records+0(FP), CX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+480, AX, AX
+	MOVQ   $+16, SI
+
+loop26:
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, Y1
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         page+8(FP), R9
+	MOVQ         records+0(FP), R10
+	SUBQ         R10, R9
+	MOVQ         labels+56(FP), R9
+
+loop27:
+	VMOVDQU      (DI), Y2
+	VPADDW       128(DI), Y2, Y2
+	VPADDW       288(DI), Y2, Y2
+	VPADDW       416(DI), Y2, Y2
+	VPADDW       352(DI), Y2, Y2
+	VPADDW       192(DI), Y2, Y2
+	VPADDW       64(DI), Y2, Y2
+	VMOVDQU      Y2, 192(R8)
+	VPMINSW      Y2, Y0, Y0
+	VMOVDQU      32(DI), Y2
+	VPADDW       160(DI), Y2, Y2
+	VPADDW       320(DI), Y2, Y2
+	VPADDW       448(DI), Y2, Y2
+	VPADDW       384(DI), Y2, Y2
+	VPADDW       224(DI), Y2, Y2
+	VPADDW       96(DI), Y2, Y2
+	VMOVDQU      Y2, 224(R8)
+	VPMINSW      Y2, Y1, Y1
+	ADDQ         $+480, DI
+	ADDQ         $+256, R8
+	DECQ         R9
+	JNZ          loop27
+	MOVQ         $+21846, DI
+	VMOVQ        DI, X2
+	VPBROADCASTW X2, Y2
+	MOVQ         $+1, DI
+	VMOVQ        DI, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, Y5
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X6
+	VPBROADCASTW X6, Y6
+	VMOVDQU      Y6, Y7
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X8
+	VPBROADCASTW X8, Y8
+	VMOVDQU      Y8, Y9
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         page+8(FP), R9
+	MOVQ         records+0(FP), R10
+	SUBQ         R10, R9
+	MOVQ         labels+56(FP), R9
+
+loop28:
+	VMOVDQU      192(R8), Y10
+	VPSUBW       Y0, Y10, Y10
+	VPSUBUSW     Y3, Y10, Y10
+	VPMULHUW     Y2, Y10, Y11
+	VPSUBW       128(DI), Y11, Y11
+	VMOVDQU      Y11, (R8)
+	VPMINSW      Y11, Y4, Y4
+	VPADDW       Y3, Y10, Y10
+	VPMULHUW     Y2, Y10, Y11
+	VPSUBW       288(DI), Y11, Y11
+	VMOVDQU      Y11, 64(R8)
+	VPMINSW      Y11, Y6, Y6
+	VPADDW       Y3, Y10, Y10
+	VPMULHUW     Y2, Y10, Y10
+	VPSUBW       416(DI), Y10, Y10
+	VMOVDQU      Y10, 128(R8)
+	VPMINSW      Y10, Y8, Y8
+	VMOVDQU      224(R8), Y10
+	VPSUBW       Y1, Y10, Y10
+	VPSUBUSW     Y3, Y10, Y10
+	VPMULHUW     Y2, Y10, Y11
+	VPSUBW       160(DI), Y11, Y11
+	VMOVDQU      Y11, 32(R8)
+	VPMINSW      Y11, Y5, Y5
+	VPADDW       Y3, Y10, Y10
+	VPMULHUW     Y2, Y10, Y11
+	VPSUBW       320(DI), Y11, Y11
+	VMOVDQU      Y11, 96(R8)
+	VPMINSW      Y11, Y7, Y7
+	VPADDW       Y3, Y10, Y10
+	VPMULHUW     Y2, Y10, Y10
+	VPSUBW       448(DI), Y10, Y10
+	VMOVDQU      Y10, 160(R8)
+	VPMINSW      Y10, Y9, Y9
+	ADDQ         $+480, DI
+	ADDQ         $+256, R8
+	DECQ         R9
+	JNZ          loop28
+	MOVQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, Y1
+	MOVQ         labels+56(FP), R8
+
+loop29:
+	VPADDSW      448(DX), Y0, Y0
+	VPMINSW      (DI), Y0, Y0
+	VMOVDQU      Y0, (DI)
+	VPADDSW      480(DX), Y1, Y1
+	VPMINSW      32(DI), Y1, Y1
+	VMOVDQU      Y1, 32(DI)
+	ADDQ         $+256, DI
+	DECQ         R8
+	JNZ          loop29
+	SUBQ         $+256, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, Y1
+	MOVQ         labels+56(FP), R8
+
+loop30:
+	VPADDSW      448(DX), Y0, Y0
+	VPMINSW      (DI), Y0, Y0
+	VMOVDQU      Y0, (DI)
+	VPADDSW      480(DX), Y1, Y1
+	VPMINSW      32(DI), Y1, Y1
+	VMOVDQU      Y1, 32(DI)
+	ADDQ         $-256, DI
+	DECQ         R8
+	JNZ          loop30
+	MOVQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, Y1
+	MOVQ         labels+56(FP), R8
+
+loop31:
+	VPADDSW      576(DX), Y0, Y0
+	VPMINSW      64(DI), Y0, Y0
+	VMOVDQU      Y0, 64(DI)
+	VPADDSW      608(DX), Y1, Y1
+	VPMINSW      96(DI), Y1, Y1
+	VMOVDQU      Y1, 96(DI)
+	ADDQ         $+256, DI
+	DECQ         R8
+	JNZ          loop31
+	SUBQ         $+256, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, Y1
+	MOVQ         labels+56(FP), R8
+
+loop32:
+	VPADDSW      576(DX), Y0, Y0
+	VPMINSW      64(DI), Y0, Y0
+	VMOVDQU      Y0, 64(DI)
+	VPADDSW      608(DX), Y1, Y1
+	VPMINSW      96(DI), Y1, Y1
+	VMOVDQU      Y1, 96(DI)
+	ADDQ         $-256, DI
+	DECQ         R8
+	JNZ          loop32
+	MOVQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, Y1
+	MOVQ         labels+56(FP), R8
+
+loop33:
+	VPADDSW      704(DX), Y0, Y0
+	VPMINSW      128(DI), Y0, Y0
+	VMOVDQU      Y0, 128(DI)
+	VPADDSW      736(DX), Y1, Y1
+	VPMINSW      160(DI), Y1, Y1
+	VMOVDQU      Y1, 160(DI)
+	ADDQ         $+256, DI
+	DECQ         R8
+	JNZ          loop33
+	SUBQ         $+256, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, Y1
+	MOVQ         labels+56(FP), R8
+
+loop34:
+	VPADDSW 704(DX), Y0, Y0
+	VPMINSW 128(DI), Y0, Y0
+	VMOVDQU Y0, 128(DI)
+	VPADDSW 736(DX), Y1, Y1
+	VPMINSW 160(DI), Y1, Y1
+	VMOVDQU Y1, 160(DI)
+	ADDQ    $-256, DI
+	DECQ    R8
+	JNZ     loop34
+	MOVQ    CX, DI
+	MOVQ    BX, R8
+	MOVQ    AX, R9
+	MOVQ    page+8(FP), R10
+	MOVQ    records+0(FP), R11
+	SUBQ    R11, R10
+	MOVQ    labels+56(FP), R11
+
+loop35:
+	VMOVDQU (R8), Y0
+	VPSUBW  Y4, Y0, Y0
+	VPMINSW 64(DX), Y0, Y0
+	VMOVDQU Y0, 64(DI)(R9*1)
+	VMOVDQU 32(R8), Y0
+	VPSUBW  Y5, Y0, Y0
+	VPMINSW 96(DX), Y0, Y0
+	VMOVDQU Y0, 96(DI)(R9*1)
+	VMOVDQU 64(R8), Y0
+	VPSUBW  Y6, Y0, Y0
+	VPMINSW 192(DX), Y0, Y0
+	VMOVDQU Y0, 194(DI)(R9*1)
+	VMOVDQU 96(R8), Y0
+	VPSUBW  Y7, Y0, Y0
+	VPMINSW 224(DX), Y0, Y0
+	VMOVDQU Y0, 226(DI)(R9*1)
+	VMOVDQU 128(R8), Y0
+	VPSUBW  Y8, Y0, Y0
+	VPMINSW 320(DX), Y0, Y0
+	VMOVDQU Y0, 352(DI)(R10*1)
+	VMOVDQU 160(R8), Y0
+	VPSUBW  Y9, Y0, Y0
+	VPMINSW 352(DX), Y0, Y0
+	VMOVDQU Y0, 384(DI)(R10*1)
+	ADDQ    $+480, DI
+	ADDQ    $+256, R8
+	DECQ    R11
+	JNZ     loop35
+	ADDQ    AX, CX
+	ADDQ    $+768, DX
+	DECQ    SI
+	JNZ     loop26
+	VZEROUPPER
+	RET
+
+variant25:
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+5
+	JNE    variant36
+	MOVQ   records+0(FP), CX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+672, AX, AX
+	MOVQ   $+16, SI
+
+loop37:
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, Y1
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         R9, R10
+	ADDQ         R9, R10
+	ADDQ         R9, R10
+	MOVQ         labels+56(FP), R9
+
+loop38:
+	VMOVDQU      (DI), Y2
+	VPADDW       128(DI), Y2, Y2
+	VPADDW       288(DI), Y2, Y2
+	VPADDW       448(DI), Y2, Y2
+	VPADDW       608(DI), Y2, Y2
+	VPADDW       512(DI), Y2, Y2
+	VPADDW       352(DI), Y2, Y2
+	VPADDW       192(DI), Y2, Y2
+	VPADDW       64(DI), Y2, Y2
+	VMOVDQU      Y2, 256(R8)
+	VPMINSW      Y2, Y0, Y0
+	VMOVDQU      32(DI), Y2
+	VPADDW       160(DI), Y2, Y2
+	VPADDW       320(DI), Y2, Y2
+	VPADDW       480(DI), Y2, Y2
+	VPADDW       640(DI), Y2, Y2
+	VPADDW       544(DI), Y2, Y2
+	VPADDW       384(DI), Y2, Y2
+	VPADDW       224(DI), Y2, Y2
+	VPADDW       96(DI), Y2, Y2
+	VMOVDQU      Y2, 288(R8)
+	VPMINSW      Y2, Y1, Y1
+	ADDQ         $+672, DI
+	ADDQ         $+320, R8
+	DECQ         R9
+	JNZ          loop38
+	MOVQ         $+1, DI
+	VMOVQ        DI, X2
+	VPBROADCASTW X2, Y2
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X3
 	VPBROADCASTW X3, Y3
 	VMOVDQU      Y3, Y4
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X5
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X5
 	VPBROADCASTW X5, Y5
 	VMOVDQU      Y5, Y6
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X7
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X7
 	VPBROADCASTW X7, Y7
 	VMOVDQU      Y7, Y8
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X9
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X9
 	VPBROADCASTW X9, Y9
 	VMOVDQU      Y9, Y10
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	MOVQ         R10, R11
-	ADDQ         R10, R11
-	ADDQ         R10, R11
-	MOVQ         SI, R10
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         R9, R10
+	ADDQ         R9, R10
+	ADDQ         R9, R10
+	MOVQ         labels+56(FP), R9
 
-loop45:
-	VMOVDQU      256(R9), Y11
+loop39:
+	VMOVDQU      256(R8), Y11
 	VPSUBW       Y0, Y11, Y11
 	VPSUBUSW     Y2, Y11, Y11
 	VPSRLW       $0x02, Y11, Y12
-	VPSUBW       128(R8), Y12, Y12
-	VMOVDQU      Y12, (R9)
+	VPSUBW       128(DI), Y12, Y12
+	VMOVDQU      Y12, (R8)
 	VPMINSW      Y12, Y3, Y3
 	VPADDW       Y2, Y11, Y11
 	VPSRLW       $0x02, Y11, Y12
-	VPSUBW       288(R8), Y12, Y12
-	VMOVDQU      Y12, 64(R9)
+	VPSUBW       288(DI), Y12, Y12
+	VMOVDQU      Y12, 64(R8)
 	VPMINSW      Y12, Y5, Y5
 	VPADDW       Y2, Y11, Y11
 	VPSRLW       $0x02, Y11, Y12
-	VPSUBW       448(R8), Y12, Y12
-	VMOVDQU      Y12, 128(R9)
+	VPSUBW       448(DI), Y12, Y12
+	VMOVDQU      Y12, 128(R8)
 	VPMINSW      Y12, Y7, Y7
 	VPADDW       Y2, Y11, Y11
 	VPSRLW       $0x02, Y11, Y11
-	VPSUBW       608(R8), Y11, Y11
-	VMOVDQU      Y11, 192(R9)
+	VPSUBW       608(DI), Y11, Y11
+	VMOVDQU      Y11, 192(R8)
 	VPMINSW      Y11, Y9, Y9
-	VMOVDQU      288(R9), Y11
+	VMOVDQU      288(R8), Y11
 	VPSUBW       Y1, Y11, Y11
 	VPSUBUSW     Y2, Y11, Y11
 	VPSRLW       $0x02, Y11, Y12
-	VPSUBW       160(R8), Y12, Y12
-	VMOVDQU      Y12, 32(R9)
+	VPSUBW       160(DI), Y12, Y12
+	VMOVDQU      Y12, 32(R8)
 	VPMINSW      Y12, Y4, Y4
 	VPADDW       Y2, Y11, Y11
 	VPSRLW       $0x02, Y11, Y12
-	VPSUBW       320(R8), Y12, Y12
-	VMOVDQU      Y12, 96(R9)
+	VPSUBW       320(DI), Y12, Y12
+	VMOVDQU      Y12, 96(R8)
 	VPMINSW      Y12, Y6, Y6
 	VPADDW       Y2, Y11, Y11
 	VPSRLW       $0x02, Y11, Y12
-	VPSUBW       480(R8), Y12, Y12
-	VMOVDQU      Y12, 160(R9)
+	VPSUBW       480(DI), Y12, Y12
+	VMOVDQU      Y12, 160(R8)
 	VPMINSW      Y12, Y8, Y8
 	VPADDW       Y2, Y11, Y11
 	VPSRLW       $0x02, Y11, Y11
-	VPSUBW       640(R8), Y11, Y11
-	VMOVDQU      Y11, 224(R9)
+	VPSUBW       640(DI), Y11, Y11
+	VMOVDQU      Y11, 224(R8)
 	VPMINSW      Y11, Y10, Y10
-	ADDQ         $+672, R8
-	ADDQ         $+320, R9
-	DECQ         R10
-	JNZ          loop45
-	IMUL3Q       $+320, SI, R8
-	ADDQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, (R8)
-	VMOVDQU      576(DX), Y0
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X1
-	VPBROADCASTW X1, Y1
-	VMOVDQU      Y1, 32(R8)
-	VMOVDQU      608(DX), Y1
-	MOVQ         reach+40(FP), R8
-	DECQ         R8
-
-loop46:
-	MOVQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X2
-	VPBROADCASTW X2, Y2
-	VMOVDQU      Y2, Y11
-	MOVQ         SI, R10
-
-loop47:
-	VPMINSW      320(R9), Y2, Y12
-	VPADDSW      Y0, Y12, Y12
-	VMOVDQU      (R9), Y2
-	VPMINSW      Y2, Y12, Y12
-	VMOVDQU      Y12, (R9)
-	VPMINSW      352(R9), Y11, Y12
-	VPADDSW      Y1, Y12, Y12
-	VMOVDQU      32(R9), Y11
-	VPMINSW      Y11, Y12, Y12
-	VMOVDQU      Y12, 32(R9)
-	ADDQ         $+320, R9
-	DECQ         R10
-	JNZ          loop47
-	VPADDSW      576(DX), Y0, Y0
-	VPADDSW      576(DX), Y0, Y0
-	VPADDSW      608(DX), Y1, Y1
-	VPADDSW      608(DX), Y1, Y1
-	DECQ         R8
-	JNZ          loop46
-	IMUL3Q       $+320, SI, R8
-	ADDQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, 64(R8)
-	VMOVDQU      704(DX), Y0
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X1
-	VPBROADCASTW X1, Y1
-	VMOVDQU      Y1, 96(R8)
-	VMOVDQU      736(DX), Y1
-	MOVQ         reach+40(FP), R8
-	DECQ         R8
-
-loop48:
-	MOVQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X2
-	VPBROADCASTW X2, Y2
-	VMOVDQU      Y2, Y11
-	MOVQ         SI, R10
-
-loop49:
-	VPMINSW      384(R9), Y2, Y12
-	VPADDSW      Y0, Y12, Y12
-	VMOVDQU      64(R9), Y2
-	VPMINSW      Y2, Y12, Y12
-	VMOVDQU      Y12, 64(R9)
-	VPMINSW      416(R9), Y11, Y12
-	VPADDSW      Y1, Y12, Y12
-	VMOVDQU      96(R9), Y11
-	VPMINSW      Y11, Y12, Y12
-	VMOVDQU      Y12, 96(R9)
-	ADDQ         $+320, R9
-	DECQ         R10
-	JNZ          loop49
-	VPADDSW      704(DX), Y0, Y0
-	VPADDSW      704(DX), Y0, Y0
-	VPADDSW      736(DX), Y1, Y1
-	VPADDSW      736(DX), Y1, Y1
-	DECQ         R8
-	JNZ          loop48
-	IMUL3Q       $+320, SI, R8
-	ADDQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, 128(R8)
-	VMOVDQU      832(DX), Y0
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X1
-	VPBROADCASTW X1, Y1
-	VMOVDQU      Y1, 160(R8)
-	VMOVDQU      864(DX), Y1
-	MOVQ         reach+40(FP), R8
-	DECQ         R8
-
-loop50:
-	MOVQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X2
-	VPBROADCASTW X2, Y2
-	VMOVDQU      Y2, Y11
-	MOVQ         SI, R10
-
-loop51:
-	VPMINSW      448(R9), Y2, Y12
-	VPADDSW      Y0, Y12, Y12
-	VMOVDQU      128(R9), Y2
-	VPMINSW      Y2, Y12, Y12
-	VMOVDQU      Y12, 128(R9)
-	VPMINSW      480(R9), Y11, Y12
-	VPADDSW      Y1, Y12, Y12
-	VMOVDQU      160(R9), Y11
-	VPMINSW      Y11, Y12, Y12
-	VMOVDQU      Y12, 160(R9)
-	ADDQ         $+320, R9
-	DECQ         R10
-	JNZ          loop51
-	VPADDSW      832(DX), Y0, Y0
-	VPADDSW      832(DX), Y0, Y0
-	VPADDSW      864(DX), Y1, Y1
-	VPADDSW      864(DX), Y1, Y1
-	DECQ         R8
-	JNZ          loop50
-	IMUL3Q       $+320, SI, R8
-	ADDQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, 192(R8)
-	VMOVDQU      960(DX), Y0
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X1
-	VPBROADCASTW X1, Y1
-	VMOVDQU      Y1, 224(R8)
-	VMOVDQU      992(DX), Y1
-	MOVQ         reach+40(FP), R8
-	DECQ         R8
-
-loop52:
-	MOVQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X2
-	VPBROADCASTW X2, Y2
-	VMOVDQU      Y2, Y11
-	MOVQ         SI, R10
-
-loop53:
-	VPMINSW 512(R9), Y2, Y12
-	VPADDSW Y0, Y12, Y12
-	VMOVDQU 192(R9), Y2
-	VPMINSW Y2, Y12, Y12
-	VMOVDQU Y12, 192(R9)
-	VPMINSW 544(R9), Y11, Y12
-	VPADDSW Y1, Y12, Y12
-	VMOVDQU 224(R9), Y11
-	VPMINSW Y11, Y12, Y12
-	VMOVDQU Y12, 224(R9)
-	ADDQ    $+320, R9
-	DECQ    R10
-	JNZ     loop53
-	VPADDSW 960(DX), Y0, Y0
-	VPADDSW 960(DX), Y0, Y0
-	VPADDSW 992(DX), Y1, Y1
-	VPADDSW 992(DX), Y1, Y1
-	DECQ    R8
-	JNZ     loop52
-	MOVQ    CX, R8
-	MOVQ    BX, R9
-	MOVQ    AX, R10
-	MOVQ    R10, R11
-	ADDQ    R10, R11
-	MOVQ    R11, R12
-	ADDQ    R10, R12
-	MOVQ    SI, R13
-
-loop54:
-	VMOVDQU (R9), Y0
-	VPSUBW  Y3, Y0, Y0
-	VPMINSW 64(DX), Y0, Y0
-	VMOVDQU Y0, 64(R8)(R10*1)
-	VMOVDQU 32(R9), Y0
-	VPSUBW  Y4, Y0, Y0
-	VPMINSW 96(DX), Y0, Y0
-	VMOVDQU Y0, 96(R8)(R10*1)
-	VMOVDQU 64(R9), Y0
-	VPSUBW  Y5, Y0, Y0
-	VPMINSW 192(DX), Y0, Y0
-	VMOVDQU Y0, 194(R8)(R10*1)
-	VMOVDQU 96(R9), Y0
-	VPSUBW  Y6, Y0, Y0
-	VPMINSW 224(DX), Y0, Y0
-	VMOVDQU Y0, 226(R8)(R10*1)
-	VMOVDQU 128(R9), Y0
-	VPSUBW  Y7, Y0, Y0
-	VPMINSW 320(DX), Y0, Y0
-	VMOVDQU Y0, 354(R8)(R11*1)
-	VMOVDQU 160(R9), Y0
-	VPSUBW  Y8, Y0, Y0
-	VPMINSW 352(DX), Y0, Y0
-	VMOVDQU Y0, 386(R8)(R11*1)
-	VMOVDQU 192(R9), Y0
-	VPSUBW  Y9, Y0, Y0
-	VPMINSW 448(DX), Y0, Y0
-	VMOVDQU Y0, 514(R8)(R12*1)
-	VMOVDQU 224(R9), Y0
-	VPSUBW  Y10, Y0, Y0
-	VPMINSW 480(DX), Y0, Y0
-	VMOVDQU Y0, 546(R8)(R12*1)
-	ADDQ    $+672, R8
-	ADDQ    $+320, R9
-	DECQ    R13
-	JNZ     loop54
-	ADDQ    AX, CX
-	ADDQ    $+1024, DX
-	DECQ    DI
-	JNZ     loop43
-	VZEROUPPER
-	RET
-
-variant42:
-	RET
-
-// func backwardAVX2(records *int16, chosen *int16, weights *int16, scratch *int16, labels int, reach int, variant int)
-// Requires: AVX, AVX2
-TEXT ·backwardAVX2(SB), NOSPLIT, $0-56
-	MOVQ   variant+48(FP), AX
-	CMPQ   AX, $+0
-	JNE    variant55
-	MOVQ   records+0(FP), CX
-	MOVQ   weights+16(FP), DX
-	MOVQ   scratch+24(FP), BX
-	MOVQ   labels+32(FP), SI
-	IMUL3Q $+352, SI, AX
-	IMUL3Q $+15, AX, DI
-	ADDQ   DI, CX
-	ADDQ   $+3840, DX
-	MOVQ   $+16, DI
-
-loop56:
+	ADDQ         $+672, DI
+	ADDQ         $+320, R8
+	DECQ         R9
+	JNZ          loop39
+	MOVQ         BX, DI
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X0
 	VPBROADCASTW X0, Y0
 	VMOVDQU      Y0, Y1
+	MOVQ         labels+56(FP), R8
+
+loop40:
+	VPADDSW      576(DX), Y0, Y0
+	VPMINSW      (DI), Y0, Y0
+	VMOVDQU      Y0, (DI)
+	VPADDSW      608(DX), Y1, Y1
+	VPMINSW      32(DI), Y1, Y1
+	VMOVDQU      Y1, 32(DI)
+	ADDQ         $+320, DI
+	DECQ         R8
+	JNZ          loop40
+	SUBQ         $+320, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, Y1
+	MOVQ         labels+56(FP), R8
+
+loop41:
+	VPADDSW      576(DX), Y0, Y0
+	VPMINSW      (DI), Y0, Y0
+	VMOVDQU      Y0, (DI)
+	VPADDSW      608(DX), Y1, Y1
+	VPMINSW      32(DI), Y1, Y1
+	VMOVDQU      Y1, 32(DI)
+	ADDQ         $-320, DI
+	DECQ         R8
+	JNZ          loop41
+	MOVQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, Y1
+	MOVQ         labels+56(FP), R8
+
+loop42:
+	VPADDSW      704(DX), Y0, Y0
+	VPMINSW      64(DI), Y0, Y0
+	VMOVDQU      Y0, 64(DI)
+	VPADDSW      736(DX), Y1, Y1
+	VPMINSW      96(DI), Y1, Y1
+	VMOVDQU      Y1, 96(DI)
+	ADDQ         $+320, DI
+	DECQ         R8
+	JNZ          loop42
+	SUBQ         $+320, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, Y1
+	MOVQ         labels+56(FP), R8
+
+loop43:
+	VPADDSW      704(DX), Y0, Y0
+	VPMINSW      64(DI), Y0, Y0
+	VMOVDQU      Y0, 64(DI)
+	VPADDSW      736(DX), Y1, Y1
+	VPMINSW      96(DI), Y1, Y1
+	VMOVDQU      Y1, 96(DI)
+	ADDQ         $-320, DI
+	DECQ         R8
+	JNZ          loop43
+	MOVQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, Y1
+	MOVQ         labels+56(FP), R8
+
+loop44:
+	VPADDSW      832(DX), Y0, Y0
+	VPMINSW      128(DI), Y0, Y0
+	VMOVDQU      Y0, 128(DI)
+	VPADDSW      864(DX), Y1, Y1
+	VPMINSW      160(DI), Y1, Y1
+	VMOVDQU      Y1, 160(DI)
+	ADDQ         $+320, DI
+	DECQ         R8
+	JNZ          loop44
+	SUBQ         $+320, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, Y1
+	MOVQ         labels+56(FP), R8
+
+loop45:
+	VPADDSW      832(DX), Y0, Y0
+	VPMINSW      128(DI), Y0, Y0
+	VMOVDQU      Y0, 128(DI)
+	VPADDSW      864(DX), Y1, Y1
+	VPMINSW      160(DI), Y1, Y1
+	VMOVDQU      Y1, 160(DI)
+	ADDQ         $-320, DI
+	DECQ         R8
+	JNZ          loop45
+	MOVQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, Y1
+	MOVQ         labels+56(FP), R8
+
+loop46:
+	VPADDSW      960(DX), Y0, Y0
+	VPMINSW      192(DI), Y0, Y0
+	VMOVDQU      Y0, 192(DI)
+	VPADDSW      992(DX), Y1, Y1
+	VPMINSW      224(DI), Y1, Y1
+	VMOVDQU      Y1, 224(DI)
+	ADDQ         $+320, DI
+	DECQ         R8
+	JNZ          loop46
+	SUBQ         $+320, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, Y1
+	MOVQ         labels+56(FP), R8
+
+loop47:
+	VPADDSW 960(DX), Y0, Y0
+	VPMINSW 192(DI), Y0, Y0
+	VMOVDQU Y0, 192(DI)
+	VPADDSW 992(DX), Y1, Y1
+	VPMINSW 224(DI), Y1, Y1
+	VMOVDQU Y1, 224(DI)
+	ADDQ    $-320, DI
+	DECQ    R8
+	JNZ     loop47
+	MOVQ    CX, DI
+	MOVQ    BX, R8
+	MOVQ    AX, R9
+	MOVQ    R9, R10
+	ADDQ    R9, R10
+	MOVQ    R10, R11
+	ADDQ    R9, R11
+	MOVQ    labels+56(FP), R12
+
+loop48:
+	VMOVDQU (R8), Y0
+	VPSUBW  Y3, Y0, Y0
+	VPMINSW 64(DX), Y0, Y0
+	VMOVDQU Y0, 64(DI)(R9*1)
+	VMOVDQU 32(R8), Y0
+	VPSUBW  Y4, Y0, Y0
+	VPMINSW 96(DX), Y0, Y0
+	VMOVDQU Y0, 96(DI)(R9*1)
+	VMOVDQU 64(R8), Y0
+	VPSUBW  Y5, Y0, Y0
+	VPMINSW 192(DX), Y0, Y0
+	VMOVDQU Y0, 194(DI)(R9*1)
+	VMOVDQU 96(R8), Y0
+	VPSUBW  Y6, Y0, Y0
+	VPMINSW 224(DX), Y0, Y0
+	VMOVDQU Y0, 226(DI)(R9*1)
+	VMOVDQU 128(R8), Y0
+	VPSUBW  Y7, Y0, Y0
+	VPMINSW 320(DX), Y0, Y0
+	VMOVDQU Y0, 354(DI)(R10*1)
+	VMOVDQU 160(R8), Y0
+	VPSUBW  Y8, Y0, Y0
+	VPMINSW 352(DX), Y0, Y0
+	VMOVDQU Y0, 386(DI)(R10*1)
+	VMOVDQU 192(R8), Y0
+	VPSUBW  Y9, Y0, Y0
+	VPMINSW 448(DX), Y0, Y0
+	VMOVDQU Y0, 514(DI)(R11*1)
+	VMOVDQU 224(R8), Y0
+	VPSUBW  Y10, Y0, Y0
+	VPMINSW 480(DX), Y0, Y0
+	VMOVDQU Y0, 546(DI)(R11*1)
+	ADDQ    $+672, DI
+	ADDQ    $+320, R8
+	DECQ    R12
+	JNZ     loop48
+	ADDQ    AX, CX
+	ADDQ    $+1024, DX
+	DECQ    SI
+	JNZ     loop37
+	VZEROUPPER
+	RET
+
+variant36:
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+6
+	JNE    variant49
+	MOVQ   records+0(FP), CX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+352, AX, AX
+	MOVQ   $+16, SI
+
+loop50:
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, Y1
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         labels+56(FP), R9
+
+loop51:
+	VMOVDQU      (DI), Y2
+	VPADDW       128(DI), Y2, Y2
+	VPADDW       288(DI), Y2, Y2
+	VPADDW       192(DI), Y2, Y2
+	VPADDW       64(DI), Y2, Y2
+	VMOVDQU      Y2, 128(R8)
+	VPMINSW      Y2, Y0, Y0
+	VMOVDQU      32(DI), Y2
+	VPADDW       160(DI), Y2, Y2
+	VPADDW       320(DI), Y2, Y2
+	VPADDW       224(DI), Y2, Y2
+	VPADDW       96(DI), Y2, Y2
+	VMOVDQU      Y2, 160(R8)
+	VPMINSW      Y2, Y1, Y1
+	ADDQ         $+352, DI
+	ADDQ         $+192, R8
+	DECQ         R9
+	JNZ          loop51
+	MOVQ         $+1, DI
+	VMOVQ        DI, X2
+	VPBROADCASTW X2, Y2
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X3
+	VPBROADCASTW X3, Y3
+	VMOVDQU      Y3, Y4
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X5
+	VPBROADCASTW X5, Y5
+	VMOVDQU      Y5, Y6
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         labels+56(FP), R9
+
+loop52:
+	VMOVDQU      128(R8), Y7
+	VPSUBW       Y0, Y7, Y7
+	VPSUBUSW     Y2, Y7, Y7
+	VPSRLW       $0x01, Y7, Y8
+	VPSUBW       128(DI), Y8, Y8
+	VMOVDQU      Y8, (R8)
+	VPMINSW      Y8, Y3, Y3
+	VPADDW       Y2, Y7, Y7
+	VPSRLW       $0x01, Y7, Y7
+	VPSUBW       288(DI), Y7, Y7
+	VMOVDQU      Y7, 64(R8)
+	VPMINSW      Y7, Y5, Y5
+	VMOVDQU      160(R8), Y7
+	VPSUBW       Y1, Y7, Y7
+	VPSUBUSW     Y2, Y7, Y7
+	VPSRLW       $0x01, Y7, Y8
+	VPSUBW       160(DI), Y8, Y8
+	VMOVDQU      Y8, 32(R8)
+	VPMINSW      Y8, Y4, Y4
+	VPADDW       Y2, Y7, Y7
+	VPSRLW       $0x01, Y7, Y7
+	VPSUBW       320(DI), Y7, Y7
+	VMOVDQU      Y7, 96(R8)
+	VPMINSW      Y7, Y6, Y6
+	ADDQ         $+352, DI
+	ADDQ         $+192, R8
+	DECQ         R9
+	JNZ          loop52
+	MOVQ         labels+56(FP), DI
+	IMUL3Q       $+192, DI, DI
+	ADDQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, (DI)
+	VMOVDQU      320(DX), Y0
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	VMOVDQU      Y1, 32(DI)
+	VMOVDQU      352(DX), Y1
+	MOVQ         reach+64(FP), DI
+	DECQ         DI
+
+loop53:
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, Y7
+	MOVQ         labels+56(FP), R9
+
+loop54:
+	VPMINSW      192(R8), Y2, Y8
+	VPADDSW      Y0, Y8, Y8
+	VMOVDQU      (R8), Y2
+	VPMINSW      Y2, Y8, Y8
+	VMOVDQU      Y8, (R8)
+	VPMINSW      224(R8), Y7, Y8
+	VPADDSW      Y1, Y8, Y8
+	VMOVDQU      32(R8), Y7
+	VPMINSW      Y7, Y8, Y8
+	VMOVDQU      Y8, 32(R8)
+	ADDQ         $+192, R8
+	DECQ         R9
+	JNZ          loop54
+	VPADDSW      320(DX), Y0, Y0
+	VPADDSW      320(DX), Y0, Y0
+	VPADDSW      352(DX), Y1, Y1
+	VPADDSW      352(DX), Y1, Y1
+	DECQ         DI
+	JNZ          loop53
+	MOVQ         labels+56(FP), DI
+	IMUL3Q       $+192, DI, DI
+	ADDQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, 64(DI)
+	VMOVDQU      448(DX), Y0
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	VMOVDQU      Y1, 96(DI)
+	VMOVDQU      480(DX), Y1
+	MOVQ         reach+64(FP), DI
+	DECQ         DI
+
+loop55:
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, Y7
+	MOVQ         labels+56(FP), R9
+
+loop56:
+	VPMINSW 256(R8), Y2, Y8
+	VPADDSW Y0, Y8, Y8
+	VMOVDQU 64(R8), Y2
+	VPMINSW Y2, Y8, Y8
+	VMOVDQU Y8, 64(R8)
+	VPMINSW 288(R8), Y7, Y8
+	VPADDSW Y1, Y8, Y8
+	VMOVDQU 96(R8), Y7
+	VPMINSW Y7, Y8, Y8
+	VMOVDQU Y8, 96(R8)
+	ADDQ    $+192, R8
+	DECQ    R9
+	JNZ     loop56
+	VPADDSW 448(DX), Y0, Y0
+	VPADDSW 448(DX), Y0, Y0
+	VPADDSW 480(DX), Y1, Y1
+	VPADDSW 480(DX), Y1, Y1
+	DECQ    DI
+	JNZ     loop55
+	MOVQ    CX, DI
+	MOVQ    BX, R8
+	MOVQ    AX, R9
+	MOVQ    labels+56(FP), R10
+
+loop57:
+	VMOVDQU (R8), Y0
+	VPSUBW  Y3, Y0, Y0
+	VPMINSW 64(DX), Y0, Y0
+	VMOVDQU Y0, 64(DI)(R9*1)
+	VMOVDQU 32(R8), Y0
+	VPSUBW  Y4, Y0, Y0
+	VPMINSW 96(DX), Y0, Y0
+	VMOVDQU Y0, 96(DI)(R9*1)
+	VMOVDQU 64(R8), Y0
+	VPSUBW  Y5, Y0, Y0
+	VPMINSW 192(DX), Y0, Y0
+	VMOVDQU Y0, 194(DI)(R9*1)
+	VMOVDQU 96(R8), Y0
+	VPSUBW  Y6, Y0, Y0
+	VPMINSW 224(DX), Y0, Y0
+	VMOVDQU Y0, 226(DI)(R9*1)
+	ADDQ    $+352, DI
+	ADDQ    $+192, R8
+	DECQ    R10
+	JNZ     loop57
+	ADDQ    AX, CX
+	ADDQ    $+512, DX
+	DECQ    SI
+	JNZ     loop50
+	VZEROUPPER
+	RET
+
+variant49:
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+7
+	JNE    variant58
+	MOVQ   records+0(FP), CX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+480, AX, AX
+	MOVQ   $+16, SI
+
+loop59:
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, Y1
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         page+8(FP), R9
+	MOVQ         records+0(FP), R10
+	SUBQ         R10, R9
+	MOVQ         labels+56(FP), R9
+
+loop60:
+	VMOVDQU      (DI), Y2
+	VPADDW       128(DI), Y2, Y2
+	VPADDW       288(DI), Y2, Y2
+	VPADDW       416(DI), Y2, Y2
+	VPADDW       352(DI), Y2, Y2
+	VPADDW       192(DI), Y2, Y2
+	VPADDW       64(DI), Y2, Y2
+	VMOVDQU      Y2, 192(R8)
+	VPMINSW      Y2, Y0, Y0
+	VMOVDQU      32(DI), Y2
+	VPADDW       160(DI), Y2, Y2
+	VPADDW       320(DI), Y2, Y2
+	VPADDW       448(DI), Y2, Y2
+	VPADDW       384(DI), Y2, Y2
+	VPADDW       224(DI), Y2, Y2
+	VPADDW       96(DI), Y2, Y2
+	VMOVDQU      Y2, 224(R8)
+	VPMINSW      Y2, Y1, Y1
+	ADDQ         $+480, DI
+	ADDQ         $+256, R8
+	DECQ         R9
+	JNZ          loop60
+	MOVQ         $+21846, DI
+	VMOVQ        DI, X2
+	VPBROADCASTW X2, Y2
+	MOVQ         $+1, DI
+	VMOVQ        DI, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, Y5
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X6
+	VPBROADCASTW X6, Y6
+	VMOVDQU      Y6, Y7
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X8
+	VPBROADCASTW X8, Y8
+	VMOVDQU      Y8, Y9
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         page+8(FP), R9
+	MOVQ         records+0(FP), R10
+	SUBQ         R10, R9
+	MOVQ         labels+56(FP), R9
+
+loop61:
+	VMOVDQU      192(R8), Y10
+	VPSUBW       Y0, Y10, Y10
+	VPSUBUSW     Y3, Y10, Y10
+	VPMULHUW     Y2, Y10, Y11
+	VPSUBW       128(DI), Y11, Y11
+	VMOVDQU      Y11, (R8)
+	VPMINSW      Y11, Y4, Y4
+	VPADDW       Y3, Y10, Y10
+	VPMULHUW     Y2, Y10, Y11
+	VPSUBW       288(DI), Y11, Y11
+	VMOVDQU      Y11, 64(R8)
+	VPMINSW      Y11, Y6, Y6
+	VPADDW       Y3, Y10, Y10
+	VPMULHUW     Y2, Y10, Y10
+	VPSUBW       416(DI), Y10, Y10
+	VMOVDQU      Y10, 128(R8)
+	VPMINSW      Y10, Y8, Y8
+	VMOVDQU      224(R8), Y10
+	VPSUBW       Y1, Y10, Y10
+	VPSUBUSW     Y3, Y10, Y10
+	VPMULHUW     Y2, Y10, Y11
+	VPSUBW       160(DI), Y11, Y11
+	VMOVDQU      Y11, 32(R8)
+	VPMINSW      Y11, Y5, Y5
+	VPADDW       Y3, Y10, Y10
+	VPMULHUW     Y2, Y10, Y11
+	VPSUBW       320(DI), Y11, Y11
+	VMOVDQU      Y11, 96(R8)
+	VPMINSW      Y11, Y7, Y7
+	VPADDW       Y3, Y10, Y10
+	VPMULHUW     Y2, Y10, Y10
+	VPSUBW       448(DI), Y10, Y10
+	VMOVDQU      Y10, 160(R8)
+	VPMINSW      Y10, Y9, Y9
+	ADDQ         $+480, DI
+	ADDQ         $+256, R8
+	DECQ         R9
+	JNZ          loop61
+	MOVQ         labels+56(FP), DI
+	IMUL3Q       $+256, DI, DI
+	ADDQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, (DI)
+	VMOVDQU      448(DX), Y0
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	VMOVDQU      Y1, 32(DI)
+	VMOVDQU      480(DX), Y1
+	MOVQ         reach+64(FP), DI
+	DECQ         DI
+
+loop62:
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, Y3
+	MOVQ         labels+56(FP), R9
+
+loop63:
+	VPMINSW      256(R8), Y2, Y10
+	VPADDSW      Y0, Y10, Y10
+	VMOVDQU      (R8), Y2
+	VPMINSW      Y2, Y10, Y10
+	VMOVDQU      Y10, (R8)
+	VPMINSW      288(R8), Y3, Y10
+	VPADDSW      Y1, Y10, Y10
+	VMOVDQU      32(R8), Y3
+	VPMINSW      Y3, Y10, Y10
+	VMOVDQU      Y10, 32(R8)
+	ADDQ         $+256, R8
+	DECQ         R9
+	JNZ          loop63
+	VPADDSW      448(DX), Y0, Y0
+	VPADDSW      448(DX), Y0, Y0
+	VPADDSW      480(DX), Y1, Y1
+	VPADDSW      480(DX), Y1, Y1
+	DECQ         DI
+	JNZ          loop62
+	MOVQ         labels+56(FP), DI
+	IMUL3Q       $+256, DI, DI
+	ADDQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, 64(DI)
+	VMOVDQU      576(DX), Y0
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	VMOVDQU      Y1, 96(DI)
+	VMOVDQU      608(DX), Y1
+	MOVQ         reach+64(FP), DI
+	DECQ         DI
+
+loop64:
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, Y3
+	MOVQ         labels+56(FP), R9
+
+loop65:
+	VPMINSW      320(R8), Y2, Y10
+	VPADDSW      Y0, Y10, Y10
+	VMOVDQU      64(R8), Y2
+	VPMINSW      Y2, Y10, Y10
+	VMOVDQU      Y10, 64(R8)
+	VPMINSW      352(R8), Y3, Y10
+	VPADDSW      Y1, Y10, Y10
+	VMOVDQU      96(R8), Y3
+	VPMINSW      Y3, Y10, Y10
+	VMOVDQU      Y10, 96(R8)
+	ADDQ         $+256, R8
+	DECQ         R9
+	JNZ          loop65
+	VPADDSW      576(DX), Y0, Y0
+	VPADDSW      576(DX), Y0, Y0
+	VPADDSW      608(DX), Y1, Y1
+	VPADDSW      608(DX), Y1, Y1
+	DECQ         DI
+	JNZ          loop64
+	MOVQ         labels+56(FP), DI
+	IMUL3Q       $+256, DI, DI
+	ADDQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, 128(DI)
+	VMOVDQU      704(DX), Y0
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	VMOVDQU      Y1, 160(DI)
+	VMOVDQU      736(DX), Y1
+	MOVQ         reach+64(FP), DI
+	DECQ         DI
+
+loop66:
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, Y3
+	MOVQ         labels+56(FP), R9
+
+loop67:
+	VPMINSW 384(R8), Y2, Y10
+	VPADDSW Y0, Y10, Y10
+	VMOVDQU 128(R8), Y2
+	VPMINSW Y2, Y10, Y10
+	VMOVDQU Y10, 128(R8)
+	VPMINSW 416(R8), Y3, Y10
+	VPADDSW Y1, Y10, Y10
+	VMOVDQU 160(R8), Y3
+	VPMINSW Y3, Y10, Y10
+	VMOVDQU Y10, 160(R8)
+	ADDQ    $+256, R8
+	DECQ    R9
+	JNZ     loop67
+	VPADDSW 704(DX), Y0, Y0
+	VPADDSW 704(DX), Y0, Y0
+	VPADDSW 736(DX), Y1, Y1
+	VPADDSW 736(DX), Y1, Y1
+	DECQ    DI
+	JNZ     loop66
+	MOVQ    CX, DI
+	MOVQ    BX, R8
+	MOVQ    AX, R9
+	MOVQ    page+8(FP), R10
+	MOVQ    records+0(FP), R11
+	SUBQ    R11, R10
+	MOVQ    labels+56(FP), R11
+
+loop68:
+	VMOVDQU (R8), Y0
+	VPSUBW  Y4, Y0, Y0
+	VPMINSW 64(DX), Y0, Y0
+	VMOVDQU Y0, 64(DI)(R9*1)
+	VMOVDQU 32(R8), Y0
+	VPSUBW  Y5, Y0, Y0
+	VPMINSW 96(DX), Y0, Y0
+	VMOVDQU Y0, 96(DI)(R9*1)
+	VMOVDQU 64(R8), Y0
+	VPSUBW  Y6, Y0, Y0
+	VPMINSW 192(DX), Y0, Y0
+	VMOVDQU Y0, 194(DI)(R9*1)
+	VMOVDQU 96(R8), Y0
+	VPSUBW  Y7, Y0, Y0
+	VPMINSW 224(DX), Y0, Y0
+	VMOVDQU Y0, 226(DI)(R9*1)
+	VMOVDQU 128(R8), Y0
+	VPSUBW  Y8, Y0, Y0
+	VPMINSW 320(DX), Y0, Y0
+	VMOVDQU Y0, 352(DI)(R10*1)
+	VMOVDQU 160(R8), Y0
+	VPSUBW  Y9, Y0, Y0
+	VPMINSW 352(DX), Y0, Y0
+	VMOVDQU Y0, 384(DI)(R10*1)
+	ADDQ    $+480, DI
+	ADDQ    $+256, R8
+	DECQ    R11
+	JNZ     loop68
+	ADDQ    AX, CX
+	ADDQ    $+768, DX
+	DECQ    SI
+	JNZ     loop59
+	VZEROUPPER
+	RET
+
+variant58:
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+8
+	JNE    variant69
+	MOVQ   records+0(FP), CX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+672, AX, AX
+	MOVQ   $+16, SI
+
+loop70:
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, Y1
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         R9, R10
+	ADDQ         R9, R10
+	ADDQ         R9, R10
+	MOVQ         labels+56(FP), R9
+
+loop71:
+	VMOVDQU      (DI), Y2
+	VPADDW       128(DI), Y2, Y2
+	VPADDW       288(DI), Y2, Y2
+	VPADDW       448(DI), Y2, Y2
+	VPADDW       608(DI), Y2, Y2
+	VPADDW       512(DI), Y2, Y2
+	VPADDW       352(DI), Y2, Y2
+	VPADDW       192(DI), Y2, Y2
+	VPADDW       64(DI), Y2, Y2
+	VMOVDQU      Y2, 256(R8)
+	VPMINSW      Y2, Y0, Y0
+	VMOVDQU      32(DI), Y2
+	VPADDW       160(DI), Y2, Y2
+	VPADDW       320(DI), Y2, Y2
+	VPADDW       480(DI), Y2, Y2
+	VPADDW       640(DI), Y2, Y2
+	VPADDW       544(DI), Y2, Y2
+	VPADDW       384(DI), Y2, Y2
+	VPADDW       224(DI), Y2, Y2
+	VPADDW       96(DI), Y2, Y2
+	VMOVDQU      Y2, 288(R8)
+	VPMINSW      Y2, Y1, Y1
+	ADDQ         $+672, DI
+	ADDQ         $+320, R8
+	DECQ         R9
+	JNZ          loop71
+	MOVQ         $+1, DI
+	VMOVQ        DI, X2
+	VPBROADCASTW X2, Y2
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X3
+	VPBROADCASTW X3, Y3
+	VMOVDQU      Y3, Y4
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X5
+	VPBROADCASTW X5, Y5
+	VMOVDQU      Y5, Y6
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X7
+	VPBROADCASTW X7, Y7
+	VMOVDQU      Y7, Y8
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X9
+	VPBROADCASTW X9, Y9
+	VMOVDQU      Y9, Y10
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         R9, R10
+	ADDQ         R9, R10
+	ADDQ         R9, R10
+	MOVQ         labels+56(FP), R9
+
+loop72:
+	VMOVDQU      256(R8), Y11
+	VPSUBW       Y0, Y11, Y11
+	VPSUBUSW     Y2, Y11, Y11
+	VPSRLW       $0x02, Y11, Y12
+	VPSUBW       128(DI), Y12, Y12
+	VMOVDQU      Y12, (R8)
+	VPMINSW      Y12, Y3, Y3
+	VPADDW       Y2, Y11, Y11
+	VPSRLW       $0x02, Y11, Y12
+	VPSUBW       288(DI), Y12, Y12
+	VMOVDQU      Y12, 64(R8)
+	VPMINSW      Y12, Y5, Y5
+	VPADDW       Y2, Y11, Y11
+	VPSRLW       $0x02, Y11, Y12
+	VPSUBW       448(DI), Y12, Y12
+	VMOVDQU      Y12, 128(R8)
+	VPMINSW      Y12, Y7, Y7
+	VPADDW       Y2, Y11, Y11
+	VPSRLW       $0x02, Y11, Y11
+	VPSUBW       608(DI), Y11, Y11
+	VMOVDQU      Y11, 192(R8)
+	VPMINSW      Y11, Y9, Y9
+	VMOVDQU      288(R8), Y11
+	VPSUBW       Y1, Y11, Y11
+	VPSUBUSW     Y2, Y11, Y11
+	VPSRLW       $0x02, Y11, Y12
+	VPSUBW       160(DI), Y12, Y12
+	VMOVDQU      Y12, 32(R8)
+	VPMINSW      Y12, Y4, Y4
+	VPADDW       Y2, Y11, Y11
+	VPSRLW       $0x02, Y11, Y12
+	VPSUBW       320(DI), Y12, Y12
+	VMOVDQU      Y12, 96(R8)
+	VPMINSW      Y12, Y6, Y6
+	VPADDW       Y2, Y11, Y11
+	VPSRLW       $0x02, Y11, Y12
+	VPSUBW       480(DI), Y12, Y12
+	VMOVDQU      Y12, 160(R8)
+	VPMINSW      Y12, Y8, Y8
+	VPADDW       Y2, Y11, Y11
+	VPSRLW       $0x02, Y11, Y11
+	VPSUBW       640(DI), Y11, Y11
+	VMOVDQU      Y11, 224(R8)
+	VPMINSW      Y11, Y10, Y10
+	ADDQ         $+672, DI
+	ADDQ         $+320, R8
+	DECQ         R9
+	JNZ          loop72
+	MOVQ         labels+56(FP), DI
+	IMUL3Q       $+320, DI, DI
+	ADDQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, (DI)
+	VMOVDQU      576(DX), Y0
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	VMOVDQU      Y1, 32(DI)
+	VMOVDQU      608(DX), Y1
+	MOVQ         reach+64(FP), DI
+	DECQ         DI
+
+loop73:
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, Y11
+	MOVQ         labels+56(FP), R9
+
+loop74:
+	VPMINSW      320(R8), Y2, Y12
+	VPADDSW      Y0, Y12, Y12
+	VMOVDQU      (R8), Y2
+	VPMINSW      Y2, Y12, Y12
+	VMOVDQU      Y12, (R8)
+	VPMINSW      352(R8), Y11, Y12
+	VPADDSW      Y1, Y12, Y12
+	VMOVDQU      32(R8), Y11
+	VPMINSW      Y11, Y12, Y12
+	VMOVDQU      Y12, 32(R8)
+	ADDQ         $+320, R8
+	DECQ         R9
+	JNZ          loop74
+	VPADDSW      576(DX), Y0, Y0
+	VPADDSW      576(DX), Y0, Y0
+	VPADDSW      608(DX), Y1, Y1
+	VPADDSW      608(DX), Y1, Y1
+	DECQ         DI
+	JNZ          loop73
+	MOVQ         labels+56(FP), DI
+	IMUL3Q       $+320, DI, DI
+	ADDQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, 64(DI)
+	VMOVDQU      704(DX), Y0
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	VMOVDQU      Y1, 96(DI)
+	VMOVDQU      736(DX), Y1
+	MOVQ         reach+64(FP), DI
+	DECQ         DI
+
+loop75:
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, Y11
+	MOVQ         labels+56(FP), R9
+
+loop76:
+	VPMINSW      384(R8), Y2, Y12
+	VPADDSW      Y0, Y12, Y12
+	VMOVDQU      64(R8), Y2
+	VPMINSW      Y2, Y12, Y12
+	VMOVDQU      Y12, 64(R8)
+	VPMINSW      416(R8), Y11, Y12
+	VPADDSW      Y1, Y12, Y12
+	VMOVDQU      96(R8), Y11
+	VPMINSW      Y11, Y12, Y12
+	VMOVDQU      Y12, 96(R8)
+	ADDQ         $+320, R8
+	DECQ         R9
+	JNZ          loop76
+	VPADDSW      704(DX), Y0, Y0
+	VPADDSW      704(DX), Y0, Y0
+	VPADDSW      736(DX), Y1, Y1
+	VPADDSW      736(DX), Y1, Y1
+	DECQ         DI
+	JNZ          loop75
+	MOVQ         labels+56(FP), DI
+	IMUL3Q       $+320, DI, DI
+	ADDQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, 128(DI)
+	VMOVDQU      832(DX), Y0
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	VMOVDQU      Y1, 160(DI)
+	VMOVDQU      864(DX), Y1
+	MOVQ         reach+64(FP), DI
+	DECQ         DI
+
+loop77:
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, Y11
+	MOVQ         labels+56(FP), R9
+
+loop78:
+	VPMINSW      448(R8), Y2, Y12
+	VPADDSW      Y0, Y12, Y12
+	VMOVDQU      128(R8), Y2
+	VPMINSW      Y2, Y12, Y12
+	VMOVDQU      Y12, 128(R8)
+	VPMINSW      480(R8), Y11, Y12
+	VPADDSW      Y1, Y12, Y12
+	VMOVDQU      160(R8), Y11
+	VPMINSW      Y11, Y12, Y12
+	VMOVDQU      Y12, 160(R8)
+	ADDQ         $+320, R8
+	DECQ         R9
+	JNZ          loop78
+	VPADDSW      832(DX), Y0, Y0
+	VPADDSW      832(DX), Y0, Y0
+	VPADDSW      864(DX), Y1, Y1
+	VPADDSW      864(DX), Y1, Y1
+	DECQ         DI
+	JNZ          loop77
+	MOVQ         labels+56(FP), DI
+	IMUL3Q       $+320, DI, DI
+	ADDQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, 192(DI)
+	VMOVDQU      960(DX), Y0
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	VMOVDQU      Y1, 224(DI)
+	VMOVDQU      992(DX), Y1
+	MOVQ         reach+64(FP), DI
+	DECQ         DI
+
+loop79:
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, Y11
+	MOVQ         labels+56(FP), R9
+
+loop80:
+	VPMINSW 512(R8), Y2, Y12
+	VPADDSW Y0, Y12, Y12
+	VMOVDQU 192(R8), Y2
+	VPMINSW Y2, Y12, Y12
+	VMOVDQU Y12, 192(R8)
+	VPMINSW 544(R8), Y11, Y12
+	VPADDSW Y1, Y12, Y12
+	VMOVDQU 224(R8), Y11
+	VPMINSW Y11, Y12, Y12
+	VMOVDQU Y12, 224(R8)
+	ADDQ    $+320, R8
+	DECQ    R9
+	JNZ     loop80
+	VPADDSW 960(DX), Y0, Y0
+	VPADDSW 960(DX), Y0, Y0
+	VPADDSW 992(DX), Y1, Y1
+	VPADDSW 992(DX), Y1, Y1
+	DECQ    DI
+	JNZ     loop79
+	MOVQ    CX, DI
+	MOVQ    BX, R8
+	MOVQ    AX, R9
+	MOVQ    R9, R10
+	ADDQ    R9, R10
+	MOVQ    R10, R11
+	ADDQ    R9, R11
+	MOVQ    labels+56(FP), R12
+
+loop81:
+	VMOVDQU (R8), Y0
+	VPSUBW  Y3, Y0, Y0
+	VPMINSW 64(DX), Y0, Y0
+	VMOVDQU Y0, 64(DI)(R9*1)
+	VMOVDQU 32(R8), Y0
+	VPSUBW  Y4, Y0, Y0
+	VPMINSW 96(DX), Y0, Y0
+	VMOVDQU Y0, 96(DI)(R9*1)
+	VMOVDQU 64(R8), Y0
+	VPSUBW  Y5, Y0, Y0
+	VPMINSW 192(DX), Y0, Y0
+	VMOVDQU Y0, 194(DI)(R9*1)
+	VMOVDQU 96(R8), Y0
+	VPSUBW  Y6, Y0, Y0
+	VPMINSW 224(DX), Y0, Y0
+	VMOVDQU Y0, 226(DI)(R9*1)
+	VMOVDQU 128(R8), Y0
+	VPSUBW  Y7, Y0, Y0
+	VPMINSW 320(DX), Y0, Y0
+	VMOVDQU Y0, 354(DI)(R10*1)
+	VMOVDQU 160(R8), Y0
+	VPSUBW  Y8, Y0, Y0
+	VPMINSW 352(DX), Y0, Y0
+	VMOVDQU Y0, 386(DI)(R10*1)
+	VMOVDQU 192(R8), Y0
+	VPSUBW  Y9, Y0, Y0
+	VPMINSW 448(DX), Y0, Y0
+	VMOVDQU Y0, 514(DI)(R11*1)
+	VMOVDQU 224(R8), Y0
+	VPSUBW  Y10, Y0, Y0
+	VPMINSW 480(DX), Y0, Y0
+	VMOVDQU Y0, 546(DI)(R11*1)
+	ADDQ    $+672, DI
+	ADDQ    $+320, R8
+	DECQ    R12
+	JNZ     loop81
+	ADDQ    AX, CX
+	ADDQ    $+1024, DX
+	DECQ    SI
+	JNZ     loop70
+	VZEROUPPER
+	RET
+
+variant69:
+	RET
+
+// func backwardAVX2(records *int16, page *int16, chosen *int16, chosenBefore *int16, trail *int16, weights *int16, scratch *int16, labels int, reach int, momentum int, variant int)
+// Requires: AVX, AVX2
+TEXT ·backwardAVX2(SB), NOSPLIT, $0-88
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+0
+	JNE    variant82
+	MOVQ   records+0(FP), CX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+352, AX, AX
+	MOVQ   trail+32(FP), SI
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-5280, DI, DI
+	SUBQ   DI, CX
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-1920, DI, DI
+	SUBQ   DI, SI
+	SUBQ   $-3840, DX
+	MOVQ   $+16, DI
+
+loop83:
+	MOVQ         momentum+72(FP), R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	MOVQ         $+0, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, Y3
 	MOVQ         CX, R8
 	MOVQ         BX, R9
 	MOVQ         AX, R10
 	NEGQ         R10
-	MOVQ         SI, R10
+	MOVQ         labels+56(FP), R10
 
-loop57:
-	VMOVDQU      (R8), Y2
-	VPADDW       64(R8), Y2, Y2
-	VPADDW       192(R8), Y2, Y2
-	VPADDW       128(R8), Y2, Y2
-	VPADDW       288(R8), Y2, Y2
-	VMOVDQU      Y2, 128(R9)
-	VPMINSW      Y2, Y0, Y0
-	VMOVDQU      32(R8), Y2
-	VPADDW       96(R8), Y2, Y2
-	VPADDW       224(R8), Y2, Y2
-	VPADDW       160(R8), Y2, Y2
-	VPADDW       320(R8), Y2, Y2
-	VMOVDQU      Y2, 160(R9)
-	VPMINSW      Y2, Y1, Y1
+loop84:
+	VMOVDQU      (R8), Y4
+	VMOVDQU      64(R8), Y5
+	VPSUBW       (SI), Y5, Y6
+	VMOVDQU      Y5, (SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      (DX), Y6, Y6
+	VMOVDQU      Y6, (R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      192(R8), Y5
+	VPSUBW       64(SI), Y5, Y6
+	VMOVDQU      Y5, 64(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      128(DX), Y6, Y6
+	VMOVDQU      Y6, 64(R9)
+	VPADDW       Y6, Y4, Y4
+	VPADDW       288(R8), Y4, Y4
+	VPADDW       128(R8), Y4, Y4
+	VMOVDQU      Y4, 128(R9)
+	VPMINSW      Y4, Y2, Y2
+	VMOVDQU      32(R8), Y4
+	VMOVDQU      96(R8), Y5
+	VPSUBW       32(SI), Y5, Y6
+	VMOVDQU      Y5, 32(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      32(DX), Y6, Y6
+	VMOVDQU      Y6, 32(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      224(R8), Y5
+	VPSUBW       96(SI), Y5, Y6
+	VMOVDQU      Y5, 96(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      160(DX), Y6, Y6
+	VMOVDQU      Y6, 96(R9)
+	VPADDW       Y6, Y4, Y4
+	VPADDW       320(R8), Y4, Y4
+	VPADDW       160(R8), Y4, Y4
+	VMOVDQU      Y4, 160(R9)
+	VPMINSW      Y4, Y3, Y3
+	ADDQ         $+128, SI
 	ADDQ         $+352, R8
 	ADDQ         $+192, R9
 	DECQ         R10
-	JNZ          loop57
+	JNZ          loop84
 	MOVQ         $+1, R8
-	VMOVQ        R8, X2
-	VPBROADCASTW X2, Y2
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
 	MOVQ         $+32767, R8
-	VMOVQ        R8, X3
-	VPBROADCASTW X3, Y3
-	VMOVDQU      Y3, Y4
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	VMOVDQU      Y1, Y4
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X5
 	VPBROADCASTW X5, Y5
@@ -1426,46 +2178,46 @@ loop57:
 	MOVQ         BX, R9
 	MOVQ         AX, R10
 	NEGQ         R10
-	MOVQ         SI, R10
+	MOVQ         labels+56(FP), R10
 
-loop58:
+loop85:
 	VMOVDQU  128(R9), Y7
-	VPSUBW   Y0, Y7, Y7
-	VPSUBUSW Y2, Y7, Y7
+	VPSUBW   Y2, Y7, Y7
+	VPSUBUSW Y0, Y7, Y7
 	VPSRLW   $0x01, Y7, Y8
-	VPSUBW   64(R8), Y8, Y8
+	VPSUBW   (R9), Y8, Y8
 	VMOVDQU  Y8, (R9)
-	VPMINSW  Y8, Y3, Y3
-	VPADDW   Y2, Y7, Y7
+	VPMINSW  Y8, Y1, Y1
+	VPADDW   Y0, Y7, Y7
 	VPSRLW   $0x01, Y7, Y7
-	VPSUBW   192(R8), Y7, Y7
+	VPSUBW   64(R9), Y7, Y7
 	VMOVDQU  Y7, 64(R9)
 	VPMINSW  Y7, Y5, Y5
 	VMOVDQU  160(R9), Y7
-	VPSUBW   Y1, Y7, Y7
-	VPSUBUSW Y2, Y7, Y7
+	VPSUBW   Y3, Y7, Y7
+	VPSUBUSW Y0, Y7, Y7
 	VPSRLW   $0x01, Y7, Y8
-	VPSUBW   96(R8), Y8, Y8
+	VPSUBW   32(R9), Y8, Y8
 	VMOVDQU  Y8, 32(R9)
 	VPMINSW  Y8, Y4, Y4
-	VPADDW   Y2, Y7, Y7
+	VPADDW   Y0, Y7, Y7
 	VPSRLW   $0x01, Y7, Y7
-	VPSUBW   224(R8), Y7, Y7
+	VPSUBW   96(R9), Y7, Y7
 	VMOVDQU  Y7, 96(R9)
 	VPMINSW  Y7, Y6, Y6
 	ADDQ     $+352, R8
 	ADDQ     $+192, R9
 	DECQ     R10
-	JNZ      loop58
+	JNZ      loop85
 	MOVQ     CX, R8
 	MOVQ     BX, R9
 	MOVQ     AX, R10
 	NEGQ     R10
-	MOVQ     SI, R11
+	MOVQ     labels+56(FP), R11
 
-loop59:
+loop86:
 	VMOVDQU (R9), Y0
-	VPSUBW  Y3, Y0, Y0
+	VPSUBW  Y1, Y0, Y0
 	VPMINSW (DX), Y0, Y0
 	VMOVDQU Y0, 128(R8)(R10*1)
 	VMOVDQU 32(R9), Y0
@@ -1483,33 +2235,272 @@ loop59:
 	ADDQ    $+352, R8
 	ADDQ    $+192, R9
 	DECQ    R11
-	JNZ     loop59
+	JNZ     loop86
 	SUBQ    AX, CX
+	MOVQ    labels+56(FP), R8
+	IMUL3Q  $+256, R8, R8
+	SUBQ    R8, SI
 	SUBQ    $+256, DX
 	DECQ    DI
-	JNZ     loop56
+	JNZ     loop83
 	VZEROUPPER
 	RET
 
-variant55:
-	MOVQ   variant+48(FP), AX
+variant82:
+	MOVQ   variant+80(FP), AX
 	CMPQ   AX, $+1
-	JNE    variant60
+	JNE    variant87
 	MOVQ   records+0(FP), CX
-	MOVQ   weights+16(FP), DX
-	MOVQ   scratch+24(FP), BX
-	MOVQ   labels+32(FP), SI
-	IMUL3Q $+672, SI, AX
-	IMUL3Q $+15, AX, DI
-	ADDQ   DI, CX
-	ADDQ   $+7680, DX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+480, AX, AX
+	MOVQ   trail+32(FP), SI
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-7200, DI, DI
+	SUBQ   DI, CX
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-2880, DI, DI
+	SUBQ   DI, SI
+	SUBQ   $-5760, DX
 	MOVQ   $+16, DI
 
-loop61:
-	MOVQ         $+32767, R8
+loop88:
+	MOVQ         momentum+72(FP), R8
 	VMOVQ        R8, X0
 	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
+	MOVQ         $+0, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, Y3
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop89:
+	VMOVDQU      (R8), Y4
+	VMOVDQU      64(R8), Y5
+	VPSUBW       (SI), Y5, Y6
+	VMOVDQU      Y5, (SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      (DX), Y6, Y6
+	VMOVDQU      Y6, (R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      192(R8), Y5
+	VPSUBW       64(SI), Y5, Y6
+	VMOVDQU      Y5, 64(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      128(DX), Y6, Y6
+	VMOVDQU      Y6, 64(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      352(R8), Y5
+	VPSUBW       128(SI), Y5, Y6
+	VMOVDQU      Y5, 128(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      256(DX), Y6, Y6
+	VMOVDQU      Y6, 128(R9)
+	VPADDW       Y6, Y4, Y4
+	VPADDW       416(R8), Y4, Y4
+	VPADDW       288(R8), Y4, Y4
+	VPADDW       128(R8), Y4, Y4
+	VMOVDQU      Y4, 192(R9)
+	VPMINSW      Y4, Y2, Y2
+	VMOVDQU      32(R8), Y4
+	VMOVDQU      96(R8), Y5
+	VPSUBW       32(SI), Y5, Y6
+	VMOVDQU      Y5, 32(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      32(DX), Y6, Y6
+	VMOVDQU      Y6, 32(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      224(R8), Y5
+	VPSUBW       96(SI), Y5, Y6
+	VMOVDQU      Y5, 96(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      160(DX), Y6, Y6
+	VMOVDQU      Y6, 96(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      384(R8), Y5
+	VPSUBW       160(SI), Y5, Y6
+	VMOVDQU      Y5, 160(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      288(DX), Y6, Y6
+	VMOVDQU      Y6, 160(R9)
+	VPADDW       Y6, Y4, Y4
+	VPADDW       448(R8), Y4, Y4
+	VPADDW       320(R8), Y4, Y4
+	VPADDW       160(R8), Y4, Y4
+	VMOVDQU      Y4, 224(R9)
+	VPMINSW      Y4, Y3, Y3
+	ADDQ         $+192, SI
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop89
+	MOVQ         $+21846, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, Y5
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X6
+	VPBROADCASTW X6, Y6
+	VMOVDQU      Y6, Y7
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X8
+	VPBROADCASTW X8, Y8
+	VMOVDQU      Y8, Y9
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop90:
+	VMOVDQU  192(R9), Y10
+	VPSUBW   Y2, Y10, Y10
+	VPSUBUSW Y1, Y10, Y10
+	VPMULHUW Y0, Y10, Y11
+	VPSUBW   (R9), Y11, Y11
+	VMOVDQU  Y11, (R9)
+	VPMINSW  Y11, Y4, Y4
+	VPADDW   Y1, Y10, Y10
+	VPMULHUW Y0, Y10, Y11
+	VPSUBW   64(R9), Y11, Y11
+	VMOVDQU  Y11, 64(R9)
+	VPMINSW  Y11, Y6, Y6
+	VPADDW   Y1, Y10, Y10
+	VPMULHUW Y0, Y10, Y10
+	VPSUBW   128(R9), Y10, Y10
+	VMOVDQU  Y10, 128(R9)
+	VPMINSW  Y10, Y8, Y8
+	VMOVDQU  224(R9), Y10
+	VPSUBW   Y3, Y10, Y10
+	VPSUBUSW Y1, Y10, Y10
+	VPMULHUW Y0, Y10, Y11
+	VPSUBW   32(R9), Y11, Y11
+	VMOVDQU  Y11, 32(R9)
+	VPMINSW  Y11, Y5, Y5
+	VPADDW   Y1, Y10, Y10
+	VPMULHUW Y0, Y10, Y11
+	VPSUBW   96(R9), Y11, Y11
+	VMOVDQU  Y11, 96(R9)
+	VPMINSW  Y11, Y7, Y7
+	VPADDW   Y1, Y10, Y10
+	VPMULHUW Y0, Y10, Y10
+	VPSUBW   160(R9), Y10, Y10
+	VMOVDQU  Y10, 160(R9)
+	VPMINSW  Y10, Y9, Y9
+	ADDQ     $+480, R8
+	ADDQ     $+256, R9
+	DECQ     R10
+	JNZ      loop90
+	MOVQ     CX, R8
+	MOVQ     BX, R9
+	MOVQ     AX, R10
+	NEGQ     R10
+	MOVQ     page+8(FP), R11
+	MOVQ     records+0(FP), R12
+	SUBQ     R12, R11
+	MOVQ     labels+56(FP), R12
+
+loop91:
+	VMOVDQU (R9), Y0
+	VPSUBW  Y4, Y0, Y0
+	VPMINSW (DX), Y0, Y0
+	VMOVDQU Y0, 128(R8)(R10*1)
+	VMOVDQU 32(R9), Y0
+	VPSUBW  Y5, Y0, Y0
+	VPMINSW 32(DX), Y0, Y0
+	VMOVDQU Y0, 160(R8)(R10*1)
+	VMOVDQU 64(R9), Y0
+	VPSUBW  Y6, Y0, Y0
+	VPMINSW 128(DX), Y0, Y0
+	VMOVDQU Y0, 286(R8)(R10*1)
+	VMOVDQU 96(R9), Y0
+	VPSUBW  Y7, Y0, Y0
+	VPMINSW 160(DX), Y0, Y0
+	VMOVDQU Y0, 318(R8)(R10*1)
+	VMOVDQU 128(R9), Y0
+	VPSUBW  Y8, Y0, Y0
+	VPMINSW 256(DX), Y0, Y0
+	VMOVDQU Y0, 416(R8)(R11*1)
+	VMOVDQU 160(R9), Y0
+	VPSUBW  Y9, Y0, Y0
+	VPMINSW 288(DX), Y0, Y0
+	VMOVDQU Y0, 448(R8)(R11*1)
+	ADDQ    $+480, R8
+	ADDQ    $+256, R9
+	DECQ    R12
+	JNZ     loop91
+	SUBQ    AX, CX
+	MOVQ    labels+56(FP), R8
+	IMUL3Q  $+384, R8, R8
+	SUBQ    R8, SI
+	SUBQ    $+384, DX
+	DECQ    DI
+	JNZ     loop88
+	VZEROUPPER
+	RET
+
+variant87:
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+2
+	JNE    variant92
+	MOVQ   records+0(FP), CX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+672, AX, AX
+	MOVQ   trail+32(FP), SI
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-10080, DI, DI
+	SUBQ   DI, CX
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-3840, DI, DI
+	SUBQ   DI, SI
+	SUBQ   $-7680, DX
+	MOVQ   $+16, DI
+
+loop93:
+	MOVQ         momentum+72(FP), R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	MOVQ         $+0, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, Y3
 	MOVQ         CX, R8
 	MOVQ         BX, R9
 	MOVQ         AX, R10
@@ -1517,42 +2508,107 @@ loop61:
 	MOVQ         R10, R11
 	ADDQ         R10, R11
 	ADDQ         R10, R11
-	MOVQ         SI, R10
+	MOVQ         labels+56(FP), R10
 
-loop62:
-	VMOVDQU      (R8), Y2
-	VPADDW       64(R8), Y2, Y2
-	VPADDW       192(R8), Y2, Y2
-	VPADDW       352(R8), Y2, Y2
-	VPADDW       512(R8), Y2, Y2
-	VPADDW       128(R8), Y2, Y2
-	VPADDW       288(R8), Y2, Y2
-	VPADDW       448(R8), Y2, Y2
-	VPADDW       608(R8), Y2, Y2
-	VMOVDQU      Y2, 256(R9)
-	VPMINSW      Y2, Y0, Y0
-	VMOVDQU      32(R8), Y2
-	VPADDW       96(R8), Y2, Y2
-	VPADDW       224(R8), Y2, Y2
-	VPADDW       384(R8), Y2, Y2
-	VPADDW       544(R8), Y2, Y2
-	VPADDW       160(R8), Y2, Y2
-	VPADDW       320(R8), Y2, Y2
-	VPADDW       480(R8), Y2, Y2
-	VPADDW       640(R8), Y2, Y2
-	VMOVDQU      Y2, 288(R9)
-	VPMINSW      Y2, Y1, Y1
+loop94:
+	VMOVDQU      (R8), Y4
+	VMOVDQU      64(R8), Y5
+	VPSUBW       (SI), Y5, Y6
+	VMOVDQU      Y5, (SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      (DX), Y6, Y6
+	VMOVDQU      Y6, (R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      192(R8), Y5
+	VPSUBW       64(SI), Y5, Y6
+	VMOVDQU      Y5, 64(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      128(DX), Y6, Y6
+	VMOVDQU      Y6, 64(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      352(R8), Y5
+	VPSUBW       128(SI), Y5, Y6
+	VMOVDQU      Y5, 128(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      256(DX), Y6, Y6
+	VMOVDQU      Y6, 128(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      512(R8), Y5
+	VPSUBW       192(SI), Y5, Y6
+	VMOVDQU      Y5, 192(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      384(DX), Y6, Y6
+	VMOVDQU      Y6, 192(R9)
+	VPADDW       Y6, Y4, Y4
+	VPADDW       608(R8), Y4, Y4
+	VPADDW       448(R8), Y4, Y4
+	VPADDW       288(R8), Y4, Y4
+	VPADDW       128(R8), Y4, Y4
+	VMOVDQU      Y4, 256(R9)
+	VPMINSW      Y4, Y2, Y2
+	VMOVDQU      32(R8), Y4
+	VMOVDQU      96(R8), Y5
+	VPSUBW       32(SI), Y5, Y6
+	VMOVDQU      Y5, 32(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      32(DX), Y6, Y6
+	VMOVDQU      Y6, 32(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      224(R8), Y5
+	VPSUBW       96(SI), Y5, Y6
+	VMOVDQU      Y5, 96(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      160(DX), Y6, Y6
+	VMOVDQU      Y6, 96(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      384(R8), Y5
+	VPSUBW       160(SI), Y5, Y6
+	VMOVDQU      Y5, 160(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      288(DX), Y6, Y6
+	VMOVDQU      Y6, 160(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      544(R8), Y5
+	VPSUBW       224(SI), Y5, Y6
+	VMOVDQU      Y5, 224(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      416(DX), Y6, Y6
+	VMOVDQU      Y6, 224(R9)
+	VPADDW       Y6, Y4, Y4
+	VPADDW       640(R8), Y4, Y4
+	VPADDW       480(R8), Y4, Y4
+	VPADDW       320(R8), Y4, Y4
+	VPADDW       160(R8), Y4, Y4
+	VMOVDQU      Y4, 288(R9)
+	VPMINSW      Y4, Y3, Y3
+	ADDQ         $+256, SI
 	ADDQ         $+672, R8
 	ADDQ         $+320, R9
 	DECQ         R10
-	JNZ          loop62
+	JNZ          loop94
 	MOVQ         $+1, R8
-	VMOVQ        R8, X2
-	VPBROADCASTW X2, Y2
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
 	MOVQ         $+32767, R8
-	VMOVQ        R8, X3
-	VPBROADCASTW X3, Y3
-	VMOVDQU      Y3, Y4
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	VMOVDQU      Y1, Y4
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X5
 	VPBROADCASTW X5, Y5
@@ -1572,57 +2628,57 @@ loop62:
 	MOVQ         R10, R11
 	ADDQ         R10, R11
 	ADDQ         R10, R11
-	MOVQ         SI, R10
+	MOVQ         labels+56(FP), R10
 
-loop63:
+loop95:
 	VMOVDQU  256(R9), Y11
-	VPSUBW   Y0, Y11, Y11
-	VPSUBUSW Y2, Y11, Y11
+	VPSUBW   Y2, Y11, Y11
+	VPSUBUSW Y0, Y11, Y11
 	VPSRLW   $0x02, Y11, Y12
-	VPSUBW   64(R8), Y12, Y12
+	VPSUBW   (R9), Y12, Y12
 	VMOVDQU  Y12, (R9)
-	VPMINSW  Y12, Y3, Y3
-	VPADDW   Y2, Y11, Y11
+	VPMINSW  Y12, Y1, Y1
+	VPADDW   Y0, Y11, Y11
 	VPSRLW   $0x02, Y11, Y12
-	VPSUBW   192(R8), Y12, Y12
+	VPSUBW   64(R9), Y12, Y12
 	VMOVDQU  Y12, 64(R9)
 	VPMINSW  Y12, Y5, Y5
-	VPADDW   Y2, Y11, Y11
+	VPADDW   Y0, Y11, Y11
 	VPSRLW   $0x02, Y11, Y12
-	VPSUBW   352(R8), Y12, Y12
+	VPSUBW   128(R9), Y12, Y12
 	VMOVDQU  Y12, 128(R9)
 	VPMINSW  Y12, Y7, Y7
-	VPADDW   Y2, Y11, Y11
+	VPADDW   Y0, Y11, Y11
 	VPSRLW   $0x02, Y11, Y11
-	VPSUBW   512(R8), Y11, Y11
+	VPSUBW   192(R9), Y11, Y11
 	VMOVDQU  Y11, 192(R9)
 	VPMINSW  Y11, Y9, Y9
 	VMOVDQU  288(R9), Y11
-	VPSUBW   Y1, Y11, Y11
-	VPSUBUSW Y2, Y11, Y11
+	VPSUBW   Y3, Y11, Y11
+	VPSUBUSW Y0, Y11, Y11
 	VPSRLW   $0x02, Y11, Y12
-	VPSUBW   96(R8), Y12, Y12
+	VPSUBW   32(R9), Y12, Y12
 	VMOVDQU  Y12, 32(R9)
 	VPMINSW  Y12, Y4, Y4
-	VPADDW   Y2, Y11, Y11
+	VPADDW   Y0, Y11, Y11
 	VPSRLW   $0x02, Y11, Y12
-	VPSUBW   224(R8), Y12, Y12
+	VPSUBW   96(R9), Y12, Y12
 	VMOVDQU  Y12, 96(R9)
 	VPMINSW  Y12, Y6, Y6
-	VPADDW   Y2, Y11, Y11
+	VPADDW   Y0, Y11, Y11
 	VPSRLW   $0x02, Y11, Y12
-	VPSUBW   384(R8), Y12, Y12
+	VPSUBW   160(R9), Y12, Y12
 	VMOVDQU  Y12, 160(R9)
 	VPMINSW  Y12, Y8, Y8
-	VPADDW   Y2, Y11, Y11
+	VPADDW   Y0, Y11, Y11
 	VPSRLW   $0x02, Y11, Y11
-	VPSUBW   544(R8), Y11, Y11
+	VPSUBW   224(R9), Y11, Y11
 	VMOVDQU  Y11, 224(R9)
 	VPMINSW  Y11, Y10, Y10
 	ADDQ     $+672, R8
 	ADDQ     $+320, R9
 	DECQ     R10
-	JNZ      loop63
+	JNZ      loop95
 	MOVQ     CX, R8
 	MOVQ     BX, R9
 	MOVQ     AX, R10
@@ -1631,11 +2687,11 @@ loop63:
 	ADDQ     R10, R11
 	MOVQ     R11, R12
 	ADDQ     R10, R12
-	MOVQ     SI, R13
+	MOVQ     labels+56(FP), R13
 
-loop64:
+loop96:
 	VMOVDQU (R9), Y0
-	VPSUBW  Y3, Y0, Y0
+	VPSUBW  Y1, Y0, Y0
 	VPMINSW (DX), Y0, Y0
 	VMOVDQU Y0, 128(R8)(R10*1)
 	VMOVDQU 32(R9), Y0
@@ -1669,65 +2725,112 @@ loop64:
 	ADDQ    $+672, R8
 	ADDQ    $+320, R9
 	DECQ    R13
-	JNZ     loop64
+	JNZ     loop96
 	SUBQ    AX, CX
+	MOVQ    labels+56(FP), R8
+	IMUL3Q  $+512, R8, R8
+	SUBQ    R8, SI
 	SUBQ    $+512, DX
 	DECQ    DI
-	JNZ     loop61
+	JNZ     loop93
 	VZEROUPPER
 	RET
 
-variant60:
-	MOVQ   variant+48(FP), AX
-	CMPQ   AX, $+2
-	JNE    variant65
+variant92:
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+3
+	JNE    variant97
 	MOVQ   records+0(FP), CX
-	MOVQ   weights+16(FP), DX
-	MOVQ   scratch+24(FP), BX
-	MOVQ   labels+32(FP), SI
-	IMUL3Q $+352, SI, AX
-	IMUL3Q $+15, AX, DI
-	ADDQ   DI, CX
-	ADDQ   $+7680, DX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+352, AX, AX
+	MOVQ   trail+32(FP), SI
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-5280, DI, DI
+	SUBQ   DI, CX
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-1920, DI, DI
+	SUBQ   DI, SI
+	SUBQ   $-7680, DX
 	MOVQ   $+16, DI
 
-loop66:
-	MOVQ         $+32767, R8
+loop98:
+	MOVQ         momentum+72(FP), R8
 	VMOVQ        R8, X0
 	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
+	MOVQ         $+0, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, Y3
 	MOVQ         CX, R8
 	MOVQ         BX, R9
 	MOVQ         AX, R10
 	NEGQ         R10
-	MOVQ         SI, R10
+	MOVQ         labels+56(FP), R10
 
-loop67:
-	VMOVDQU      (R8), Y2
-	VPADDW       64(R8), Y2, Y2
-	VPADDW       192(R8), Y2, Y2
-	VPADDW       128(R8), Y2, Y2
-	VPADDW       288(R8), Y2, Y2
-	VMOVDQU      Y2, 128(R9)
-	VPMINSW      Y2, Y0, Y0
-	VMOVDQU      32(R8), Y2
-	VPADDW       96(R8), Y2, Y2
-	VPADDW       224(R8), Y2, Y2
-	VPADDW       160(R8), Y2, Y2
-	VPADDW       320(R8), Y2, Y2
-	VMOVDQU      Y2, 160(R9)
-	VPMINSW      Y2, Y1, Y1
+loop99:
+	VMOVDQU      (R8), Y4
+	VMOVDQU      64(R8), Y5
+	VPSUBW       (SI), Y5, Y6
+	VMOVDQU      Y5, (SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      (DX), Y6, Y6
+	VMOVDQU      Y6, (R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      192(R8), Y5
+	VPSUBW       64(SI), Y5, Y6
+	VMOVDQU      Y5, 64(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      128(DX), Y6, Y6
+	VMOVDQU      Y6, 64(R9)
+	VPADDW       Y6, Y4, Y4
+	VPADDW       288(R8), Y4, Y4
+	VPADDW       128(R8), Y4, Y4
+	VMOVDQU      Y4, 128(R9)
+	VPMINSW      Y4, Y2, Y2
+	VMOVDQU      32(R8), Y4
+	VMOVDQU      96(R8), Y5
+	VPSUBW       32(SI), Y5, Y6
+	VMOVDQU      Y5, 32(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      32(DX), Y6, Y6
+	VMOVDQU      Y6, 32(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      224(R8), Y5
+	VPSUBW       96(SI), Y5, Y6
+	VMOVDQU      Y5, 96(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      160(DX), Y6, Y6
+	VMOVDQU      Y6, 96(R9)
+	VPADDW       Y6, Y4, Y4
+	VPADDW       320(R8), Y4, Y4
+	VPADDW       160(R8), Y4, Y4
+	VMOVDQU      Y4, 160(R9)
+	VPMINSW      Y4, Y3, Y3
+	ADDQ         $+128, SI
 	ADDQ         $+352, R8
 	ADDQ         $+192, R9
 	DECQ         R10
-	JNZ          loop67
+	JNZ          loop99
 	MOVQ         $+1, R8
-	VMOVQ        R8, X2
-	VPBROADCASTW X2, Y2
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
 	MOVQ         $+32767, R8
-	VMOVQ        R8, X3
-	VPBROADCASTW X3, Y3
-	VMOVDQU      Y3, Y4
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	VMOVDQU      Y1, Y4
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X5
 	VPBROADCASTW X5, Y5
@@ -1736,114 +2839,114 @@ loop67:
 	MOVQ         BX, R9
 	MOVQ         AX, R10
 	NEGQ         R10
-	MOVQ         SI, R10
+	MOVQ         labels+56(FP), R10
 
-loop68:
+loop100:
 	VMOVDQU      128(R9), Y7
-	VPSUBW       Y0, Y7, Y7
-	VPSUBUSW     Y2, Y7, Y7
+	VPSUBW       Y2, Y7, Y7
+	VPSUBUSW     Y0, Y7, Y7
 	VPSRLW       $0x01, Y7, Y8
-	VPSUBW       64(R8), Y8, Y8
+	VPSUBW       (R9), Y8, Y8
 	VMOVDQU      Y8, (R9)
-	VPMINSW      Y8, Y3, Y3
-	VPADDW       Y2, Y7, Y7
+	VPMINSW      Y8, Y1, Y1
+	VPADDW       Y0, Y7, Y7
 	VPSRLW       $0x01, Y7, Y7
-	VPSUBW       192(R8), Y7, Y7
+	VPSUBW       64(R9), Y7, Y7
 	VMOVDQU      Y7, 64(R9)
 	VPMINSW      Y7, Y5, Y5
 	VMOVDQU      160(R9), Y7
-	VPSUBW       Y1, Y7, Y7
-	VPSUBUSW     Y2, Y7, Y7
+	VPSUBW       Y3, Y7, Y7
+	VPSUBUSW     Y0, Y7, Y7
 	VPSRLW       $0x01, Y7, Y8
-	VPSUBW       96(R8), Y8, Y8
+	VPSUBW       32(R9), Y8, Y8
 	VMOVDQU      Y8, 32(R9)
 	VPMINSW      Y8, Y4, Y4
-	VPADDW       Y2, Y7, Y7
+	VPADDW       Y0, Y7, Y7
 	VPSRLW       $0x01, Y7, Y7
-	VPSUBW       224(R8), Y7, Y7
+	VPSUBW       96(R9), Y7, Y7
 	VMOVDQU      Y7, 96(R9)
 	VPMINSW      Y7, Y6, Y6
 	ADDQ         $+352, R8
 	ADDQ         $+192, R9
 	DECQ         R10
-	JNZ          loop68
+	JNZ          loop100
 	MOVQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
-	MOVQ         SI, R9
+	VMOVDQU      Y0, Y2
+	MOVQ         labels+56(FP), R9
 
-loop69:
+loop101:
 	VPADDSW      256(DX), Y0, Y0
 	VPMINSW      (R8), Y0, Y0
 	VMOVDQU      Y0, (R8)
-	VPADDSW      288(DX), Y1, Y1
-	VPMINSW      32(R8), Y1, Y1
-	VMOVDQU      Y1, 32(R8)
+	VPADDSW      288(DX), Y2, Y2
+	VPMINSW      32(R8), Y2, Y2
+	VMOVDQU      Y2, 32(R8)
 	ADDQ         $+192, R8
 	DECQ         R9
-	JNZ          loop69
+	JNZ          loop101
 	SUBQ         $+192, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
-	MOVQ         SI, R9
+	VMOVDQU      Y0, Y2
+	MOVQ         labels+56(FP), R9
 
-loop70:
+loop102:
 	VPADDSW      256(DX), Y0, Y0
 	VPMINSW      (R8), Y0, Y0
 	VMOVDQU      Y0, (R8)
-	VPADDSW      288(DX), Y1, Y1
-	VPMINSW      32(R8), Y1, Y1
-	VMOVDQU      Y1, 32(R8)
+	VPADDSW      288(DX), Y2, Y2
+	VPMINSW      32(R8), Y2, Y2
+	VMOVDQU      Y2, 32(R8)
 	ADDQ         $-192, R8
 	DECQ         R9
-	JNZ          loop70
+	JNZ          loop102
 	MOVQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
-	MOVQ         SI, R9
+	VMOVDQU      Y0, Y2
+	MOVQ         labels+56(FP), R9
 
-loop71:
+loop103:
 	VPADDSW      384(DX), Y0, Y0
 	VPMINSW      64(R8), Y0, Y0
 	VMOVDQU      Y0, 64(R8)
-	VPADDSW      416(DX), Y1, Y1
-	VPMINSW      96(R8), Y1, Y1
-	VMOVDQU      Y1, 96(R8)
+	VPADDSW      416(DX), Y2, Y2
+	VPMINSW      96(R8), Y2, Y2
+	VMOVDQU      Y2, 96(R8)
 	ADDQ         $+192, R8
 	DECQ         R9
-	JNZ          loop71
+	JNZ          loop103
 	SUBQ         $+192, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
-	MOVQ         SI, R9
+	VMOVDQU      Y0, Y2
+	MOVQ         labels+56(FP), R9
 
-loop72:
+loop104:
 	VPADDSW 384(DX), Y0, Y0
 	VPMINSW 64(R8), Y0, Y0
 	VMOVDQU Y0, 64(R8)
-	VPADDSW 416(DX), Y1, Y1
-	VPMINSW 96(R8), Y1, Y1
-	VMOVDQU Y1, 96(R8)
+	VPADDSW 416(DX), Y2, Y2
+	VPMINSW 96(R8), Y2, Y2
+	VMOVDQU Y2, 96(R8)
 	ADDQ    $-192, R8
 	DECQ    R9
-	JNZ     loop72
+	JNZ     loop104
 	MOVQ    CX, R8
 	MOVQ    BX, R9
 	MOVQ    AX, R10
 	NEGQ    R10
-	MOVQ    SI, R11
+	MOVQ    labels+56(FP), R11
 
-loop73:
+loop105:
 	VMOVDQU (R9), Y0
-	VPSUBW  Y3, Y0, Y0
+	VPSUBW  Y1, Y0, Y0
 	VPMINSW (DX), Y0, Y0
 	VMOVDQU Y0, 128(R8)(R10*1)
 	VMOVDQU 32(R9), Y0
@@ -1861,33 +2964,374 @@ loop73:
 	ADDQ    $+352, R8
 	ADDQ    $+192, R9
 	DECQ    R11
-	JNZ     loop73
+	JNZ     loop105
 	SUBQ    AX, CX
+	MOVQ    labels+56(FP), R8
+	IMUL3Q  $+256, R8, R8
+	SUBQ    R8, SI
 	SUBQ    $+512, DX
 	DECQ    DI
-	JNZ     loop66
+	JNZ     loop98
 	VZEROUPPER
 	RET
 
-variant65:
-	MOVQ   variant+48(FP), AX
-	CMPQ   AX, $+3
-	JNE    variant74
+variant97:
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+4
+	JNE    variant106
 	MOVQ   records+0(FP), CX
-	MOVQ   weights+16(FP), DX
-	MOVQ   scratch+24(FP), BX
-	MOVQ   labels+32(FP), SI
-	IMUL3Q $+672, SI, AX
-	IMUL3Q $+15, AX, DI
-	ADDQ   DI, CX
-	ADDQ   $+15360, DX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+480, AX, AX
+	MOVQ   trail+32(FP), SI
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-7200, DI, DI
+	SUBQ   DI, CX
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-2880, DI, DI
+	SUBQ   DI, SI
+	SUBQ   $-11520, DX
 	MOVQ   $+16, DI
 
-loop75:
-	MOVQ         $+32767, R8
+loop107:
+	MOVQ         momentum+72(FP), R8
 	VMOVQ        R8, X0
 	VPBROADCASTW X0, Y0
+	MOVQ         $+0, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, Y3
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop108:
+	VMOVDQU      (R8), Y4
+	VMOVDQU      64(R8), Y5
+	VPSUBW       (SI), Y5, Y6
+	VMOVDQU      Y5, (SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      (DX), Y6, Y6
+	VMOVDQU      Y6, (R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      192(R8), Y5
+	VPSUBW       64(SI), Y5, Y6
+	VMOVDQU      Y5, 64(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      128(DX), Y6, Y6
+	VMOVDQU      Y6, 64(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      352(R8), Y5
+	VPSUBW       128(SI), Y5, Y6
+	VMOVDQU      Y5, 128(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      256(DX), Y6, Y6
+	VMOVDQU      Y6, 128(R9)
+	VPADDW       Y6, Y4, Y4
+	VPADDW       416(R8), Y4, Y4
+	VPADDW       288(R8), Y4, Y4
+	VPADDW       128(R8), Y4, Y4
+	VMOVDQU      Y4, 192(R9)
+	VPMINSW      Y4, Y2, Y2
+	VMOVDQU      32(R8), Y4
+	VMOVDQU      96(R8), Y5
+	VPSUBW       32(SI), Y5, Y6
+	VMOVDQU      Y5, 32(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      32(DX), Y6, Y6
+	VMOVDQU      Y6, 32(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      224(R8), Y5
+	VPSUBW       96(SI), Y5, Y6
+	VMOVDQU      Y5, 96(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      160(DX), Y6, Y6
+	VMOVDQU      Y6, 96(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      384(R8), Y5
+	VPSUBW       160(SI), Y5, Y6
+	VMOVDQU      Y5, 160(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      288(DX), Y6, Y6
+	VMOVDQU      Y6, 160(R9)
+	VPADDW       Y6, Y4, Y4
+	VPADDW       448(R8), Y4, Y4
+	VPADDW       320(R8), Y4, Y4
+	VPADDW       160(R8), Y4, Y4
+	VMOVDQU      Y4, 224(R9)
+	VPMINSW      Y4, Y3, Y3
+	ADDQ         $+192, SI
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop108
+	MOVQ         $+21846, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, Y5
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X6
+	VPBROADCASTW X6, Y6
+	VMOVDQU      Y6, Y7
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X8
+	VPBROADCASTW X8, Y8
+	VMOVDQU      Y8, Y9
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop109:
+	VMOVDQU      192(R9), Y10
+	VPSUBW       Y2, Y10, Y10
+	VPSUBUSW     Y1, Y10, Y10
+	VPMULHUW     Y0, Y10, Y11
+	VPSUBW       (R9), Y11, Y11
+	VMOVDQU      Y11, (R9)
+	VPMINSW      Y11, Y4, Y4
+	VPADDW       Y1, Y10, Y10
+	VPMULHUW     Y0, Y10, Y11
+	VPSUBW       64(R9), Y11, Y11
+	VMOVDQU      Y11, 64(R9)
+	VPMINSW      Y11, Y6, Y6
+	VPADDW       Y1, Y10, Y10
+	VPMULHUW     Y0, Y10, Y10
+	VPSUBW       128(R9), Y10, Y10
+	VMOVDQU      Y10, 128(R9)
+	VPMINSW      Y10, Y8, Y8
+	VMOVDQU      224(R9), Y10
+	VPSUBW       Y3, Y10, Y10
+	VPSUBUSW     Y1, Y10, Y10
+	VPMULHUW     Y0, Y10, Y11
+	VPSUBW       32(R9), Y11, Y11
+	VMOVDQU      Y11, 32(R9)
+	VPMINSW      Y11, Y5, Y5
+	VPADDW       Y1, Y10, Y10
+	VPMULHUW     Y0, Y10, Y11
+	VPSUBW       96(R9), Y11, Y11
+	VMOVDQU      Y11, 96(R9)
+	VPMINSW      Y11, Y7, Y7
+	VPADDW       Y1, Y10, Y10
+	VPMULHUW     Y0, Y10, Y10
+	VPSUBW       160(R9), Y10, Y10
+	VMOVDQU      Y10, 160(R9)
+	VPMINSW      Y10, Y9, Y9
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop109
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Y0
 	VMOVDQU      Y0, Y1
+	MOVQ         labels+56(FP), R9
+
+loop110:
+	VPADDSW      384(DX), Y0, Y0
+	VPMINSW      (R8), Y0, Y0
+	VMOVDQU      Y0, (R8)
+	VPADDSW      416(DX), Y1, Y1
+	VPMINSW      32(R8), Y1, Y1
+	VMOVDQU      Y1, 32(R8)
+	ADDQ         $+256, R8
+	DECQ         R9
+	JNZ          loop110
+	SUBQ         $+256, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, Y1
+	MOVQ         labels+56(FP), R9
+
+loop111:
+	VPADDSW      384(DX), Y0, Y0
+	VPMINSW      (R8), Y0, Y0
+	VMOVDQU      Y0, (R8)
+	VPADDSW      416(DX), Y1, Y1
+	VPMINSW      32(R8), Y1, Y1
+	VMOVDQU      Y1, 32(R8)
+	ADDQ         $-256, R8
+	DECQ         R9
+	JNZ          loop111
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, Y1
+	MOVQ         labels+56(FP), R9
+
+loop112:
+	VPADDSW      512(DX), Y0, Y0
+	VPMINSW      64(R8), Y0, Y0
+	VMOVDQU      Y0, 64(R8)
+	VPADDSW      544(DX), Y1, Y1
+	VPMINSW      96(R8), Y1, Y1
+	VMOVDQU      Y1, 96(R8)
+	ADDQ         $+256, R8
+	DECQ         R9
+	JNZ          loop112
+	SUBQ         $+256, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, Y1
+	MOVQ         labels+56(FP), R9
+
+loop113:
+	VPADDSW      512(DX), Y0, Y0
+	VPMINSW      64(R8), Y0, Y0
+	VMOVDQU      Y0, 64(R8)
+	VPADDSW      544(DX), Y1, Y1
+	VPMINSW      96(R8), Y1, Y1
+	VMOVDQU      Y1, 96(R8)
+	ADDQ         $-256, R8
+	DECQ         R9
+	JNZ          loop113
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, Y1
+	MOVQ         labels+56(FP), R9
+
+loop114:
+	VPADDSW      640(DX), Y0, Y0
+	VPMINSW      128(R8), Y0, Y0
+	VMOVDQU      Y0, 128(R8)
+	VPADDSW      672(DX), Y1, Y1
+	VPMINSW      160(R8), Y1, Y1
+	VMOVDQU      Y1, 160(R8)
+	ADDQ         $+256, R8
+	DECQ         R9
+	JNZ          loop114
+	SUBQ         $+256, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, Y1
+	MOVQ         labels+56(FP), R9
+
+loop115:
+	VPADDSW 640(DX), Y0, Y0
+	VPMINSW 128(R8), Y0, Y0
+	VMOVDQU Y0, 128(R8)
+	VPADDSW 672(DX), Y1, Y1
+	VPMINSW 160(R8), Y1, Y1
+	VMOVDQU Y1, 160(R8)
+	ADDQ    $-256, R8
+	DECQ    R9
+	JNZ     loop115
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	NEGQ    R10
+	MOVQ    page+8(FP), R11
+	MOVQ    records+0(FP), R12
+	SUBQ    R12, R11
+	MOVQ    labels+56(FP), R12
+
+loop116:
+	VMOVDQU (R9), Y0
+	VPSUBW  Y4, Y0, Y0
+	VPMINSW (DX), Y0, Y0
+	VMOVDQU Y0, 128(R8)(R10*1)
+	VMOVDQU 32(R9), Y0
+	VPSUBW  Y5, Y0, Y0
+	VPMINSW 32(DX), Y0, Y0
+	VMOVDQU Y0, 160(R8)(R10*1)
+	VMOVDQU 64(R9), Y0
+	VPSUBW  Y6, Y0, Y0
+	VPMINSW 128(DX), Y0, Y0
+	VMOVDQU Y0, 286(R8)(R10*1)
+	VMOVDQU 96(R9), Y0
+	VPSUBW  Y7, Y0, Y0
+	VPMINSW 160(DX), Y0, Y0
+	VMOVDQU Y0, 318(R8)(R10*1)
+	VMOVDQU 128(R9), Y0
+	VPSUBW  Y8, Y0, Y0
+	VPMINSW 256(DX), Y0, Y0
+	VMOVDQU Y0, 416(R8)(R11*1)
+	VMOVDQU 160(R9), Y0
+	VPSUBW  Y9, Y0, Y0
+	VPMINSW 288(DX), Y0, Y0
+	VMOVDQU Y0, 448(R8)(R11*1)
+	ADDQ    $+480, R8
+	ADDQ    $+256, R9
+	DECQ    R12
+	JNZ     loop116
+	SUBQ    AX, CX
+	MOVQ    labels+56(FP), R8
+	IMUL3Q  $+384, R8, R8
+	SUBQ    R8, SI
+	SUBQ    $+768, DX
+	DECQ    DI
+	JNZ     loop107
+	VZEROUPPER
+	RET
+
+variant106:
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+5
+	JNE    variant117
+	MOVQ   records+0(FP), CX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+672, AX, AX
+	MOVQ   trail+32(FP), SI
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-10080, DI, DI
+	SUBQ   DI, CX
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-3840, DI, DI
+	SUBQ   DI, SI
+	SUBQ   $-15360, DX
+	MOVQ   $+16, DI
+
+loop118:
+	MOVQ         momentum+72(FP), R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	MOVQ         $+0, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, Y3
 	MOVQ         CX, R8
 	MOVQ         BX, R9
 	MOVQ         AX, R10
@@ -1895,42 +3339,107 @@ loop75:
 	MOVQ         R10, R11
 	ADDQ         R10, R11
 	ADDQ         R10, R11
-	MOVQ         SI, R10
+	MOVQ         labels+56(FP), R10
 
-loop76:
-	VMOVDQU      (R8), Y2
-	VPADDW       64(R8), Y2, Y2
-	VPADDW       192(R8), Y2, Y2
-	VPADDW       352(R8), Y2, Y2
-	VPADDW       512(R8), Y2, Y2
-	VPADDW       128(R8), Y2, Y2
-	VPADDW       288(R8), Y2, Y2
-	VPADDW       448(R8), Y2, Y2
-	VPADDW       608(R8), Y2, Y2
-	VMOVDQU      Y2, 256(R9)
-	VPMINSW      Y2, Y0, Y0
-	VMOVDQU      32(R8), Y2
-	VPADDW       96(R8), Y2, Y2
-	VPADDW       224(R8), Y2, Y2
-	VPADDW       384(R8), Y2, Y2
-	VPADDW       544(R8), Y2, Y2
-	VPADDW       160(R8), Y2, Y2
-	VPADDW       320(R8), Y2, Y2
-	VPADDW       480(R8), Y2, Y2
-	VPADDW       640(R8), Y2, Y2
-	VMOVDQU      Y2, 288(R9)
-	VPMINSW      Y2, Y1, Y1
+loop119:
+	VMOVDQU      (R8), Y4
+	VMOVDQU      64(R8), Y5
+	VPSUBW       (SI), Y5, Y6
+	VMOVDQU      Y5, (SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      (DX), Y6, Y6
+	VMOVDQU      Y6, (R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      192(R8), Y5
+	VPSUBW       64(SI), Y5, Y6
+	VMOVDQU      Y5, 64(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      128(DX), Y6, Y6
+	VMOVDQU      Y6, 64(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      352(R8), Y5
+	VPSUBW       128(SI), Y5, Y6
+	VMOVDQU      Y5, 128(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      256(DX), Y6, Y6
+	VMOVDQU      Y6, 128(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      512(R8), Y5
+	VPSUBW       192(SI), Y5, Y6
+	VMOVDQU      Y5, 192(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      384(DX), Y6, Y6
+	VMOVDQU      Y6, 192(R9)
+	VPADDW       Y6, Y4, Y4
+	VPADDW       608(R8), Y4, Y4
+	VPADDW       448(R8), Y4, Y4
+	VPADDW       288(R8), Y4, Y4
+	VPADDW       128(R8), Y4, Y4
+	VMOVDQU      Y4, 256(R9)
+	VPMINSW      Y4, Y2, Y2
+	VMOVDQU      32(R8), Y4
+	VMOVDQU      96(R8), Y5
+	VPSUBW       32(SI), Y5, Y6
+	VMOVDQU      Y5, 32(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      32(DX), Y6, Y6
+	VMOVDQU      Y6, 32(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      224(R8), Y5
+	VPSUBW       96(SI), Y5, Y6
+	VMOVDQU      Y5, 96(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      160(DX), Y6, Y6
+	VMOVDQU      Y6, 96(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      384(R8), Y5
+	VPSUBW       160(SI), Y5, Y6
+	VMOVDQU      Y5, 160(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      288(DX), Y6, Y6
+	VMOVDQU      Y6, 160(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      544(R8), Y5
+	VPSUBW       224(SI), Y5, Y6
+	VMOVDQU      Y5, 224(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      416(DX), Y6, Y6
+	VMOVDQU      Y6, 224(R9)
+	VPADDW       Y6, Y4, Y4
+	VPADDW       640(R8), Y4, Y4
+	VPADDW       480(R8), Y4, Y4
+	VPADDW       320(R8), Y4, Y4
+	VPADDW       160(R8), Y4, Y4
+	VMOVDQU      Y4, 288(R9)
+	VPMINSW      Y4, Y3, Y3
+	ADDQ         $+256, SI
 	ADDQ         $+672, R8
 	ADDQ         $+320, R9
 	DECQ         R10
-	JNZ          loop76
+	JNZ          loop119
 	MOVQ         $+1, R8
-	VMOVQ        R8, X2
-	VPBROADCASTW X2, Y2
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
 	MOVQ         $+32767, R8
-	VMOVQ        R8, X3
-	VPBROADCASTW X3, Y3
-	VMOVDQU      Y3, Y4
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	VMOVDQU      Y1, Y4
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X5
 	VPBROADCASTW X5, Y5
@@ -1950,193 +3459,193 @@ loop76:
 	MOVQ         R10, R11
 	ADDQ         R10, R11
 	ADDQ         R10, R11
-	MOVQ         SI, R10
+	MOVQ         labels+56(FP), R10
 
-loop77:
+loop120:
 	VMOVDQU      256(R9), Y11
-	VPSUBW       Y0, Y11, Y11
-	VPSUBUSW     Y2, Y11, Y11
+	VPSUBW       Y2, Y11, Y11
+	VPSUBUSW     Y0, Y11, Y11
 	VPSRLW       $0x02, Y11, Y12
-	VPSUBW       64(R8), Y12, Y12
+	VPSUBW       (R9), Y12, Y12
 	VMOVDQU      Y12, (R9)
-	VPMINSW      Y12, Y3, Y3
-	VPADDW       Y2, Y11, Y11
+	VPMINSW      Y12, Y1, Y1
+	VPADDW       Y0, Y11, Y11
 	VPSRLW       $0x02, Y11, Y12
-	VPSUBW       192(R8), Y12, Y12
+	VPSUBW       64(R9), Y12, Y12
 	VMOVDQU      Y12, 64(R9)
 	VPMINSW      Y12, Y5, Y5
-	VPADDW       Y2, Y11, Y11
+	VPADDW       Y0, Y11, Y11
 	VPSRLW       $0x02, Y11, Y12
-	VPSUBW       352(R8), Y12, Y12
+	VPSUBW       128(R9), Y12, Y12
 	VMOVDQU      Y12, 128(R9)
 	VPMINSW      Y12, Y7, Y7
-	VPADDW       Y2, Y11, Y11
+	VPADDW       Y0, Y11, Y11
 	VPSRLW       $0x02, Y11, Y11
-	VPSUBW       512(R8), Y11, Y11
+	VPSUBW       192(R9), Y11, Y11
 	VMOVDQU      Y11, 192(R9)
 	VPMINSW      Y11, Y9, Y9
 	VMOVDQU      288(R9), Y11
-	VPSUBW       Y1, Y11, Y11
-	VPSUBUSW     Y2, Y11, Y11
+	VPSUBW       Y3, Y11, Y11
+	VPSUBUSW     Y0, Y11, Y11
 	VPSRLW       $0x02, Y11, Y12
-	VPSUBW       96(R8), Y12, Y12
+	VPSUBW       32(R9), Y12, Y12
 	VMOVDQU      Y12, 32(R9)
 	VPMINSW      Y12, Y4, Y4
-	VPADDW       Y2, Y11, Y11
+	VPADDW       Y0, Y11, Y11
 	VPSRLW       $0x02, Y11, Y12
-	VPSUBW       224(R8), Y12, Y12
+	VPSUBW       96(R9), Y12, Y12
 	VMOVDQU      Y12, 96(R9)
 	VPMINSW      Y12, Y6, Y6
-	VPADDW       Y2, Y11, Y11
+	VPADDW       Y0, Y11, Y11
 	VPSRLW       $0x02, Y11, Y12
-	VPSUBW       384(R8), Y12, Y12
+	VPSUBW       160(R9), Y12, Y12
 	VMOVDQU      Y12, 160(R9)
 	VPMINSW      Y12, Y8, Y8
-	VPADDW       Y2, Y11, Y11
+	VPADDW       Y0, Y11, Y11
 	VPSRLW       $0x02, Y11, Y11
-	VPSUBW       544(R8), Y11, Y11
+	VPSUBW       224(R9), Y11, Y11
 	VMOVDQU      Y11, 224(R9)
 	VPMINSW      Y11, Y10, Y10
 	ADDQ         $+672, R8
 	ADDQ         $+320, R9
 	DECQ         R10
-	JNZ          loop77
+	JNZ          loop120
 	MOVQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
-	MOVQ         SI, R9
+	VMOVDQU      Y0, Y2
+	MOVQ         labels+56(FP), R9
 
-loop78:
+loop121:
 	VPADDSW      512(DX), Y0, Y0
 	VPMINSW      (R8), Y0, Y0
 	VMOVDQU      Y0, (R8)
-	VPADDSW      544(DX), Y1, Y1
-	VPMINSW      32(R8), Y1, Y1
-	VMOVDQU      Y1, 32(R8)
+	VPADDSW      544(DX), Y2, Y2
+	VPMINSW      32(R8), Y2, Y2
+	VMOVDQU      Y2, 32(R8)
 	ADDQ         $+320, R8
 	DECQ         R9
-	JNZ          loop78
+	JNZ          loop121
 	SUBQ         $+320, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
-	MOVQ         SI, R9
+	VMOVDQU      Y0, Y2
+	MOVQ         labels+56(FP), R9
 
-loop79:
+loop122:
 	VPADDSW      512(DX), Y0, Y0
 	VPMINSW      (R8), Y0, Y0
 	VMOVDQU      Y0, (R8)
-	VPADDSW      544(DX), Y1, Y1
-	VPMINSW      32(R8), Y1, Y1
-	VMOVDQU      Y1, 32(R8)
+	VPADDSW      544(DX), Y2, Y2
+	VPMINSW      32(R8), Y2, Y2
+	VMOVDQU      Y2, 32(R8)
 	ADDQ         $-320, R8
 	DECQ         R9
-	JNZ          loop79
+	JNZ          loop122
 	MOVQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
-	MOVQ         SI, R9
+	VMOVDQU      Y0, Y2
+	MOVQ         labels+56(FP), R9
 
-loop80:
+loop123:
 	VPADDSW      640(DX), Y0, Y0
 	VPMINSW      64(R8), Y0, Y0
 	VMOVDQU      Y0, 64(R8)
-	VPADDSW      672(DX), Y1, Y1
-	VPMINSW      96(R8), Y1, Y1
-	VMOVDQU      Y1, 96(R8)
+	VPADDSW      672(DX), Y2, Y2
+	VPMINSW      96(R8), Y2, Y2
+	VMOVDQU      Y2, 96(R8)
 	ADDQ         $+320, R8
 	DECQ         R9
-	JNZ          loop80
+	JNZ          loop123
 	SUBQ         $+320, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
-	MOVQ         SI, R9
+	VMOVDQU      Y0, Y2
+	MOVQ         labels+56(FP), R9
 
-loop81:
+loop124:
 	VPADDSW      640(DX), Y0, Y0
 	VPMINSW      64(R8), Y0, Y0
 	VMOVDQU      Y0, 64(R8)
-	VPADDSW      672(DX), Y1, Y1
-	VPMINSW      96(R8), Y1, Y1
-	VMOVDQU      Y1, 96(R8)
+	VPADDSW      672(DX), Y2, Y2
+	VPMINSW      96(R8), Y2, Y2
+	VMOVDQU      Y2, 96(R8)
 	ADDQ         $-320, R8
 	DECQ         R9
-	JNZ          loop81
+	JNZ          loop124
 	MOVQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
-	MOVQ         SI, R9
+	VMOVDQU      Y0, Y2
+	MOVQ         labels+56(FP), R9
 
-loop82:
+loop125:
 	VPADDSW      768(DX), Y0, Y0
 	VPMINSW      128(R8), Y0, Y0
 	VMOVDQU      Y0, 128(R8)
-	VPADDSW      800(DX), Y1, Y1
-	VPMINSW      160(R8), Y1, Y1
-	VMOVDQU      Y1, 160(R8)
+	VPADDSW      800(DX), Y2, Y2
+	VPMINSW      160(R8), Y2, Y2
+	VMOVDQU      Y2, 160(R8)
 	ADDQ         $+320, R8
 	DECQ         R9
-	JNZ          loop82
+	JNZ          loop125
 	SUBQ         $+320, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
-	MOVQ         SI, R9
+	VMOVDQU      Y0, Y2
+	MOVQ         labels+56(FP), R9
 
-loop83:
+loop126:
 	VPADDSW      768(DX), Y0, Y0
 	VPMINSW      128(R8), Y0, Y0
 	VMOVDQU      Y0, 128(R8)
-	VPADDSW      800(DX), Y1, Y1
-	VPMINSW      160(R8), Y1, Y1
-	VMOVDQU      Y1, 160(R8)
+	VPADDSW      800(DX), Y2, Y2
+	VPMINSW      160(R8), Y2, Y2
+	VMOVDQU      Y2, 160(R8)
 	ADDQ         $-320, R8
 	DECQ         R9
-	JNZ          loop83
+	JNZ          loop126
 	MOVQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
-	MOVQ         SI, R9
+	VMOVDQU      Y0, Y2
+	MOVQ         labels+56(FP), R9
 
-loop84:
+loop127:
 	VPADDSW      896(DX), Y0, Y0
 	VPMINSW      192(R8), Y0, Y0
 	VMOVDQU      Y0, 192(R8)
-	VPADDSW      928(DX), Y1, Y1
-	VPMINSW      224(R8), Y1, Y1
-	VMOVDQU      Y1, 224(R8)
+	VPADDSW      928(DX), Y2, Y2
+	VPMINSW      224(R8), Y2, Y2
+	VMOVDQU      Y2, 224(R8)
 	ADDQ         $+320, R8
 	DECQ         R9
-	JNZ          loop84
+	JNZ          loop127
 	SUBQ         $+320, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
-	MOVQ         SI, R9
+	VMOVDQU      Y0, Y2
+	MOVQ         labels+56(FP), R9
 
-loop85:
+loop128:
 	VPADDSW 896(DX), Y0, Y0
 	VPMINSW 192(R8), Y0, Y0
 	VMOVDQU Y0, 192(R8)
-	VPADDSW 928(DX), Y1, Y1
-	VPMINSW 224(R8), Y1, Y1
-	VMOVDQU Y1, 224(R8)
+	VPADDSW 928(DX), Y2, Y2
+	VPMINSW 224(R8), Y2, Y2
+	VMOVDQU Y2, 224(R8)
 	ADDQ    $-320, R8
 	DECQ    R9
-	JNZ     loop85
+	JNZ     loop128
 	MOVQ    CX, R8
 	MOVQ    BX, R9
 	MOVQ    AX, R10
@@ -2145,11 +3654,11 @@ loop85:
 	ADDQ    R10, R11
 	MOVQ    R11, R12
 	ADDQ    R10, R12
-	MOVQ    SI, R13
+	MOVQ    labels+56(FP), R13
 
-loop86:
+loop129:
 	VMOVDQU (R9), Y0
-	VPSUBW  Y3, Y0, Y0
+	VPSUBW  Y1, Y0, Y0
 	VPMINSW (DX), Y0, Y0
 	VMOVDQU Y0, 128(R8)(R10*1)
 	VMOVDQU 32(R9), Y0
@@ -2183,65 +3692,112 @@ loop86:
 	ADDQ    $+672, R8
 	ADDQ    $+320, R9
 	DECQ    R13
-	JNZ     loop86
+	JNZ     loop129
 	SUBQ    AX, CX
+	MOVQ    labels+56(FP), R8
+	IMUL3Q  $+512, R8, R8
+	SUBQ    R8, SI
 	SUBQ    $+1024, DX
 	DECQ    DI
-	JNZ     loop75
+	JNZ     loop118
 	VZEROUPPER
 	RET
 
-variant74:
-	MOVQ   variant+48(FP), AX
-	CMPQ   AX, $+4
-	JNE    variant87
+variant117:
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+6
+	JNE    variant130
 	MOVQ   records+0(FP), CX
-	MOVQ   weights+16(FP), DX
-	MOVQ   scratch+24(FP), BX
-	MOVQ   labels+32(FP), SI
-	IMUL3Q $+352, SI, AX
-	IMUL3Q $+15, AX, DI
-	ADDQ   DI, CX
-	ADDQ   $+7680, DX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+352, AX, AX
+	MOVQ   trail+32(FP), SI
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-5280, DI, DI
+	SUBQ   DI, CX
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-1920, DI, DI
+	SUBQ   DI, SI
+	SUBQ   $-7680, DX
 	MOVQ   $+16, DI
 
-loop88:
-	MOVQ         $+32767, R8
+loop131:
+	MOVQ         momentum+72(FP), R8
 	VMOVQ        R8, X0
 	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
+	MOVQ         $+0, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, Y3
 	MOVQ         CX, R8
 	MOVQ         BX, R9
 	MOVQ         AX, R10
 	NEGQ         R10
-	MOVQ         SI, R10
+	MOVQ         labels+56(FP), R10
 
-loop89:
-	VMOVDQU      (R8), Y2
-	VPADDW       64(R8), Y2, Y2
-	VPADDW       192(R8), Y2, Y2
-	VPADDW       128(R8), Y2, Y2
-	VPADDW       288(R8), Y2, Y2
-	VMOVDQU      Y2, 128(R9)
-	VPMINSW      Y2, Y0, Y0
-	VMOVDQU      32(R8), Y2
-	VPADDW       96(R8), Y2, Y2
-	VPADDW       224(R8), Y2, Y2
-	VPADDW       160(R8), Y2, Y2
-	VPADDW       320(R8), Y2, Y2
-	VMOVDQU      Y2, 160(R9)
-	VPMINSW      Y2, Y1, Y1
+loop132:
+	VMOVDQU      (R8), Y4
+	VMOVDQU      64(R8), Y5
+	VPSUBW       (SI), Y5, Y6
+	VMOVDQU      Y5, (SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      (DX), Y6, Y6
+	VMOVDQU      Y6, (R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      192(R8), Y5
+	VPSUBW       64(SI), Y5, Y6
+	VMOVDQU      Y5, 64(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      128(DX), Y6, Y6
+	VMOVDQU      Y6, 64(R9)
+	VPADDW       Y6, Y4, Y4
+	VPADDW       288(R8), Y4, Y4
+	VPADDW       128(R8), Y4, Y4
+	VMOVDQU      Y4, 128(R9)
+	VPMINSW      Y4, Y2, Y2
+	VMOVDQU      32(R8), Y4
+	VMOVDQU      96(R8), Y5
+	VPSUBW       32(SI), Y5, Y6
+	VMOVDQU      Y5, 32(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      32(DX), Y6, Y6
+	VMOVDQU      Y6, 32(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      224(R8), Y5
+	VPSUBW       96(SI), Y5, Y6
+	VMOVDQU      Y5, 96(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      160(DX), Y6, Y6
+	VMOVDQU      Y6, 96(R9)
+	VPADDW       Y6, Y4, Y4
+	VPADDW       320(R8), Y4, Y4
+	VPADDW       160(R8), Y4, Y4
+	VMOVDQU      Y4, 160(R9)
+	VPMINSW      Y4, Y3, Y3
+	ADDQ         $+128, SI
 	ADDQ         $+352, R8
 	ADDQ         $+192, R9
 	DECQ         R10
-	JNZ          loop89
+	JNZ          loop132
 	MOVQ         $+1, R8
-	VMOVQ        R8, X2
-	VPBROADCASTW X2, Y2
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
 	MOVQ         $+32767, R8
-	VMOVQ        R8, X3
-	VPBROADCASTW X3, Y3
-	VMOVDQU      Y3, Y4
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	VMOVDQU      Y1, Y4
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X5
 	VPBROADCASTW X5, Y5
@@ -2250,38 +3806,39 @@ loop89:
 	MOVQ         BX, R9
 	MOVQ         AX, R10
 	NEGQ         R10
-	MOVQ         SI, R10
+	MOVQ         labels+56(FP), R10
 
-loop90:
+loop133:
 	VMOVDQU      128(R9), Y7
-	VPSUBW       Y0, Y7, Y7
-	VPSUBUSW     Y2, Y7, Y7
+	VPSUBW       Y2, Y7, Y7
+	VPSUBUSW     Y0, Y7, Y7
 	VPSRLW       $0x01, Y7, Y8
-	VPSUBW       64(R8), Y8, Y8
+	VPSUBW       (R9), Y8, Y8
 	VMOVDQU      Y8, (R9)
-	VPMINSW      Y8, Y3, Y3
-	VPADDW       Y2, Y7, Y7
+	VPMINSW      Y8, Y1, Y1
+	VPADDW       Y0, Y7, Y7
 	VPSRLW       $0x01, Y7, Y7
-	VPSUBW       192(R8), Y7, Y7
+	VPSUBW       64(R9), Y7, Y7
 	VMOVDQU      Y7, 64(R9)
 	VPMINSW      Y7, Y5, Y5
 	VMOVDQU      160(R9), Y7
-	VPSUBW       Y1, Y7, Y7
-	VPSUBUSW     Y2, Y7, Y7
+	VPSUBW       Y3, Y7, Y7
+	VPSUBUSW     Y0, Y7, Y7
 	VPSRLW       $0x01, Y7, Y8
-	VPSUBW       96(R8), Y8, Y8
+	VPSUBW       32(R9), Y8, Y8
 	VMOVDQU      Y8, 32(R9)
 	VPMINSW      Y8, Y4, Y4
-	VPADDW       Y2, Y7, Y7
+	VPADDW       Y0, Y7, Y7
 	VPSRLW       $0x01, Y7, Y7
-	VPSUBW       224(R8), Y7, Y7
+	VPSUBW       96(R9), Y7, Y7
 	VMOVDQU      Y7, 96(R9)
 	VPMINSW      Y7, Y6, Y6
 	ADDQ         $+352, R8
 	ADDQ         $+192, R9
 	DECQ         R10
-	JNZ          loop90
-	IMUL3Q       $+192, SI, R8
+	JNZ          loop133
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+192, R8, R8
 	ADDQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
@@ -2289,42 +3846,43 @@ loop90:
 	VMOVDQU      Y0, (R8)
 	VMOVDQU      256(DX), Y0
 	MOVQ         $+32767, R9
-	VMOVQ        R9, X1
-	VPBROADCASTW X1, Y1
-	VMOVDQU      Y1, 32(R8)
-	VMOVDQU      288(DX), Y1
-	MOVQ         reach+40(FP), R8
+	VMOVQ        R9, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, 32(R8)
+	VMOVDQU      288(DX), Y2
+	MOVQ         reach+64(FP), R8
 	DECQ         R8
 
-loop91:
+loop134:
 	MOVQ         BX, R9
 	MOVQ         $+32767, R10
-	VMOVQ        R10, X2
-	VPBROADCASTW X2, Y2
-	VMOVDQU      Y2, Y7
-	MOVQ         SI, R10
+	VMOVQ        R10, X3
+	VPBROADCASTW X3, Y3
+	VMOVDQU      Y3, Y7
+	MOVQ         labels+56(FP), R10
 
-loop92:
-	VPMINSW      192(R9), Y2, Y8
+loop135:
+	VPMINSW      192(R9), Y3, Y8
 	VPADDSW      Y0, Y8, Y8
-	VMOVDQU      (R9), Y2
-	VPMINSW      Y2, Y8, Y8
+	VMOVDQU      (R9), Y3
+	VPMINSW      Y3, Y8, Y8
 	VMOVDQU      Y8, (R9)
 	VPMINSW      224(R9), Y7, Y8
-	VPADDSW      Y1, Y8, Y8
+	VPADDSW      Y2, Y8, Y8
 	VMOVDQU      32(R9), Y7
 	VPMINSW      Y7, Y8, Y8
 	VMOVDQU      Y8, 32(R9)
 	ADDQ         $+192, R9
 	DECQ         R10
-	JNZ          loop92
+	JNZ          loop135
 	VPADDSW      256(DX), Y0, Y0
 	VPADDSW      256(DX), Y0, Y0
-	VPADDSW      288(DX), Y1, Y1
-	VPADDSW      288(DX), Y1, Y1
+	VPADDSW      288(DX), Y2, Y2
+	VPADDSW      288(DX), Y2, Y2
 	DECQ         R8
-	JNZ          loop91
-	IMUL3Q       $+192, SI, R8
+	JNZ          loop134
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+192, R8, R8
 	ADDQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
@@ -2332,50 +3890,50 @@ loop92:
 	VMOVDQU      Y0, 64(R8)
 	VMOVDQU      384(DX), Y0
 	MOVQ         $+32767, R9
-	VMOVQ        R9, X1
-	VPBROADCASTW X1, Y1
-	VMOVDQU      Y1, 96(R8)
-	VMOVDQU      416(DX), Y1
-	MOVQ         reach+40(FP), R8
+	VMOVQ        R9, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, 96(R8)
+	VMOVDQU      416(DX), Y2
+	MOVQ         reach+64(FP), R8
 	DECQ         R8
 
-loop93:
+loop136:
 	MOVQ         BX, R9
 	MOVQ         $+32767, R10
-	VMOVQ        R10, X2
-	VPBROADCASTW X2, Y2
-	VMOVDQU      Y2, Y7
-	MOVQ         SI, R10
+	VMOVQ        R10, X3
+	VPBROADCASTW X3, Y3
+	VMOVDQU      Y3, Y7
+	MOVQ         labels+56(FP), R10
 
-loop94:
-	VPMINSW 256(R9), Y2, Y8
+loop137:
+	VPMINSW 256(R9), Y3, Y8
 	VPADDSW Y0, Y8, Y8
-	VMOVDQU 64(R9), Y2
-	VPMINSW Y2, Y8, Y8
+	VMOVDQU 64(R9), Y3
+	VPMINSW Y3, Y8, Y8
 	VMOVDQU Y8, 64(R9)
 	VPMINSW 288(R9), Y7, Y8
-	VPADDSW Y1, Y8, Y8
+	VPADDSW Y2, Y8, Y8
 	VMOVDQU 96(R9), Y7
 	VPMINSW Y7, Y8, Y8
 	VMOVDQU Y8, 96(R9)
 	ADDQ    $+192, R9
 	DECQ    R10
-	JNZ     loop94
+	JNZ     loop137
 	VPADDSW 384(DX), Y0, Y0
 	VPADDSW 384(DX), Y0, Y0
-	VPADDSW 416(DX), Y1, Y1
-	VPADDSW 416(DX), Y1, Y1
+	VPADDSW 416(DX), Y2, Y2
+	VPADDSW 416(DX), Y2, Y2
 	DECQ    R8
-	JNZ     loop93
+	JNZ     loop136
 	MOVQ    CX, R8
 	MOVQ    BX, R9
 	MOVQ    AX, R10
 	NEGQ    R10
-	MOVQ    SI, R11
+	MOVQ    labels+56(FP), R11
 
-loop95:
+loop138:
 	VMOVDQU (R9), Y0
-	VPSUBW  Y3, Y0, Y0
+	VPSUBW  Y1, Y0, Y0
 	VPMINSW (DX), Y0, Y0
 	VMOVDQU Y0, 128(R8)(R10*1)
 	VMOVDQU 32(R9), Y0
@@ -2393,33 +3951,404 @@ loop95:
 	ADDQ    $+352, R8
 	ADDQ    $+192, R9
 	DECQ    R11
-	JNZ     loop95
+	JNZ     loop138
 	SUBQ    AX, CX
+	MOVQ    labels+56(FP), R8
+	IMUL3Q  $+256, R8, R8
+	SUBQ    R8, SI
 	SUBQ    $+512, DX
 	DECQ    DI
-	JNZ     loop88
+	JNZ     loop131
 	VZEROUPPER
 	RET
 
-variant87:
-	MOVQ   variant+48(FP), AX
-	CMPQ   AX, $+5
-	JNE    variant96
+variant130:
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+7
+	JNE    variant139
 	MOVQ   records+0(FP), CX
-	MOVQ   weights+16(FP), DX
-	MOVQ   scratch+24(FP), BX
-	MOVQ   labels+32(FP), SI
-	IMUL3Q $+672, SI, AX
-	IMUL3Q $+15, AX, DI
-	ADDQ   DI, CX
-	ADDQ   $+15360, DX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+480, AX, AX
+	MOVQ   trail+32(FP), SI
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-7200, DI, DI
+	SUBQ   DI, CX
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-2880, DI, DI
+	SUBQ   DI, SI
+	SUBQ   $-11520, DX
 	MOVQ   $+16, DI
 
-loop97:
-	MOVQ         $+32767, R8
+loop140:
+	MOVQ         momentum+72(FP), R8
 	VMOVQ        R8, X0
 	VPBROADCASTW X0, Y0
-	VMOVDQU      Y0, Y1
+	MOVQ         $+0, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, Y3
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop141:
+	VMOVDQU      (R8), Y4
+	VMOVDQU      64(R8), Y5
+	VPSUBW       (SI), Y5, Y6
+	VMOVDQU      Y5, (SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      (DX), Y6, Y6
+	VMOVDQU      Y6, (R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      192(R8), Y5
+	VPSUBW       64(SI), Y5, Y6
+	VMOVDQU      Y5, 64(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      128(DX), Y6, Y6
+	VMOVDQU      Y6, 64(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      352(R8), Y5
+	VPSUBW       128(SI), Y5, Y6
+	VMOVDQU      Y5, 128(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      256(DX), Y6, Y6
+	VMOVDQU      Y6, 128(R9)
+	VPADDW       Y6, Y4, Y4
+	VPADDW       416(R8), Y4, Y4
+	VPADDW       288(R8), Y4, Y4
+	VPADDW       128(R8), Y4, Y4
+	VMOVDQU      Y4, 192(R9)
+	VPMINSW      Y4, Y2, Y2
+	VMOVDQU      32(R8), Y4
+	VMOVDQU      96(R8), Y5
+	VPSUBW       32(SI), Y5, Y6
+	VMOVDQU      Y5, 32(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      32(DX), Y6, Y6
+	VMOVDQU      Y6, 32(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      224(R8), Y5
+	VPSUBW       96(SI), Y5, Y6
+	VMOVDQU      Y5, 96(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      160(DX), Y6, Y6
+	VMOVDQU      Y6, 96(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      384(R8), Y5
+	VPSUBW       160(SI), Y5, Y6
+	VMOVDQU      Y5, 160(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      288(DX), Y6, Y6
+	VMOVDQU      Y6, 160(R9)
+	VPADDW       Y6, Y4, Y4
+	VPADDW       448(R8), Y4, Y4
+	VPADDW       320(R8), Y4, Y4
+	VPADDW       160(R8), Y4, Y4
+	VMOVDQU      Y4, 224(R9)
+	VPMINSW      Y4, Y3, Y3
+	ADDQ         $+192, SI
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop141
+	MOVQ         $+21846, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, Y5
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X6
+	VPBROADCASTW X6, Y6
+	VMOVDQU      Y6, Y7
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X8
+	VPBROADCASTW X8, Y8
+	VMOVDQU      Y8, Y9
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop142:
+	VMOVDQU      192(R9), Y10
+	VPSUBW       Y2, Y10, Y10
+	VPSUBUSW     Y1, Y10, Y10
+	VPMULHUW     Y0, Y10, Y11
+	VPSUBW       (R9), Y11, Y11
+	VMOVDQU      Y11, (R9)
+	VPMINSW      Y11, Y4, Y4
+	VPADDW       Y1, Y10, Y10
+	VPMULHUW     Y0, Y10, Y11
+	VPSUBW       64(R9), Y11, Y11
+	VMOVDQU      Y11, 64(R9)
+	VPMINSW      Y11, Y6, Y6
+	VPADDW       Y1, Y10, Y10
+	VPMULHUW     Y0, Y10, Y10
+	VPSUBW       128(R9), Y10, Y10
+	VMOVDQU      Y10, 128(R9)
+	VPMINSW      Y10, Y8, Y8
+	VMOVDQU      224(R9), Y10
+	VPSUBW       Y3, Y10, Y10
+	VPSUBUSW     Y1, Y10, Y10
+	VPMULHUW     Y0, Y10, Y11
+	VPSUBW       32(R9), Y11, Y11
+	VMOVDQU      Y11, 32(R9)
+	VPMINSW      Y11, Y5, Y5
+	VPADDW       Y1, Y10, Y10
+	VPMULHUW     Y0, Y10, Y11
+	VPSUBW       96(R9), Y11, Y11
+	VMOVDQU      Y11, 96(R9)
+	VPMINSW      Y11, Y7, Y7
+	VPADDW       Y1, Y10, Y10
+	VPMULHUW     Y0, Y10, Y10
+	VPSUBW       160(R9), Y10, Y10
+	VMOVDQU      Y10, 160(R9)
+	VPMINSW      Y10, Y9, Y9
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop142
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, (R8)
+	VMOVDQU      384(DX), Y0
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X1
+	VPBROADCASTW X1, Y1
+	VMOVDQU      Y1, 32(R8)
+	VMOVDQU      416(DX), Y1
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop143:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, Y3
+	MOVQ         labels+56(FP), R10
+
+loop144:
+	VPMINSW      256(R9), Y2, Y10
+	VPADDSW      Y0, Y10, Y10
+	VMOVDQU      (R9), Y2
+	VPMINSW      Y2, Y10, Y10
+	VMOVDQU      Y10, (R9)
+	VPMINSW      288(R9), Y3, Y10
+	VPADDSW      Y1, Y10, Y10
+	VMOVDQU      32(R9), Y3
+	VPMINSW      Y3, Y10, Y10
+	VMOVDQU      Y10, 32(R9)
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop144
+	VPADDSW      384(DX), Y0, Y0
+	VPADDSW      384(DX), Y0, Y0
+	VPADDSW      416(DX), Y1, Y1
+	VPADDSW      416(DX), Y1, Y1
+	DECQ         R8
+	JNZ          loop143
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, 64(R8)
+	VMOVDQU      512(DX), Y0
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X1
+	VPBROADCASTW X1, Y1
+	VMOVDQU      Y1, 96(R8)
+	VMOVDQU      544(DX), Y1
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop145:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, Y3
+	MOVQ         labels+56(FP), R10
+
+loop146:
+	VPMINSW      320(R9), Y2, Y10
+	VPADDSW      Y0, Y10, Y10
+	VMOVDQU      64(R9), Y2
+	VPMINSW      Y2, Y10, Y10
+	VMOVDQU      Y10, 64(R9)
+	VPMINSW      352(R9), Y3, Y10
+	VPADDSW      Y1, Y10, Y10
+	VMOVDQU      96(R9), Y3
+	VPMINSW      Y3, Y10, Y10
+	VMOVDQU      Y10, 96(R9)
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop146
+	VPADDSW      512(DX), Y0, Y0
+	VPADDSW      512(DX), Y0, Y0
+	VPADDSW      544(DX), Y1, Y1
+	VPADDSW      544(DX), Y1, Y1
+	DECQ         R8
+	JNZ          loop145
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Y0
+	VMOVDQU      Y0, 128(R8)
+	VMOVDQU      640(DX), Y0
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X1
+	VPBROADCASTW X1, Y1
+	VMOVDQU      Y1, 160(R8)
+	VMOVDQU      672(DX), Y1
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop147:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, Y3
+	MOVQ         labels+56(FP), R10
+
+loop148:
+	VPMINSW 384(R9), Y2, Y10
+	VPADDSW Y0, Y10, Y10
+	VMOVDQU 128(R9), Y2
+	VPMINSW Y2, Y10, Y10
+	VMOVDQU Y10, 128(R9)
+	VPMINSW 416(R9), Y3, Y10
+	VPADDSW Y1, Y10, Y10
+	VMOVDQU 160(R9), Y3
+	VPMINSW Y3, Y10, Y10
+	VMOVDQU Y10, 160(R9)
+	ADDQ    $+256, R9
+	DECQ    R10
+	JNZ     loop148
+	VPADDSW 640(DX), Y0, Y0
+	VPADDSW 640(DX), Y0, Y0
+	VPADDSW 672(DX), Y1, Y1
+	VPADDSW 672(DX), Y1, Y1
+	DECQ    R8
+	JNZ     loop147
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	NEGQ    R10
+	MOVQ    page+8(FP), R11
+	MOVQ    records+0(FP), R12
+	SUBQ    R12, R11
+	MOVQ    labels+56(FP), R12
+
+loop149:
+	VMOVDQU (R9), Y0
+	VPSUBW  Y4, Y0, Y0
+	VPMINSW (DX), Y0, Y0
+	VMOVDQU Y0, 128(R8)(R10*1)
+	VMOVDQU 32(R9), Y0
+	VPSUBW  Y5, Y0, Y0
+	VPMINSW 32(DX), Y0, Y0
+	VMOVDQU Y0, 160(R8)(R10*1)
+	VMOVDQU 64(R9), Y0
+	VPSUBW  Y6, Y0, Y0
+	VPMINSW 128(DX), Y0, Y0
+	VMOVDQU Y0, 286(R8)(R10*1)
+	VMOVDQU 96(R9), Y0
+	VPSUBW  Y7, Y0, Y0
+	VPMINSW 160(DX), Y0, Y0
+	VMOVDQU Y0, 318(R8)(R10*1)
+	VMOVDQU 128(R9), Y0
+	VPSUBW  Y8, Y0, Y0
+	VPMINSW 256(DX), Y0, Y0
+	VMOVDQU Y0, 416(R8)(R11*1)
+	VMOVDQU 160(R9), Y0
+	VPSUBW  Y9, Y0, Y0
+	VPMINSW 288(DX), Y0, Y0
+	VMOVDQU Y0, 448(R8)(R11*1)
+	ADDQ    $+480, R8
+	ADDQ    $+256, R9
+	DECQ    R12
+	JNZ     loop149
+	SUBQ    AX, CX
+	MOVQ    labels+56(FP), R8
+	IMUL3Q  $+384, R8, R8
+	SUBQ    R8, SI
+	SUBQ    $+768, DX
+	DECQ    DI
+	JNZ     loop140
+	VZEROUPPER
+	RET
+
+variant139:
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+8
+	JNE    variant150
+	MOVQ   records+0(FP), CX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+672, AX, AX
+	MOVQ   trail+32(FP), SI
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-10080, DI, DI
+	SUBQ   DI, CX
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-3840, DI, DI
+	SUBQ   DI, SI
+	SUBQ   $-15360, DX
+	MOVQ   $+16, DI
+
+loop151:
+	MOVQ         momentum+72(FP), R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
+	MOVQ         $+0, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, Y3
 	MOVQ         CX, R8
 	MOVQ         BX, R9
 	MOVQ         AX, R10
@@ -2427,42 +4356,107 @@ loop97:
 	MOVQ         R10, R11
 	ADDQ         R10, R11
 	ADDQ         R10, R11
-	MOVQ         SI, R10
+	MOVQ         labels+56(FP), R10
 
-loop98:
-	VMOVDQU      (R8), Y2
-	VPADDW       64(R8), Y2, Y2
-	VPADDW       192(R8), Y2, Y2
-	VPADDW       352(R8), Y2, Y2
-	VPADDW       512(R8), Y2, Y2
-	VPADDW       128(R8), Y2, Y2
-	VPADDW       288(R8), Y2, Y2
-	VPADDW       448(R8), Y2, Y2
-	VPADDW       608(R8), Y2, Y2
-	VMOVDQU      Y2, 256(R9)
-	VPMINSW      Y2, Y0, Y0
-	VMOVDQU      32(R8), Y2
-	VPADDW       96(R8), Y2, Y2
-	VPADDW       224(R8), Y2, Y2
-	VPADDW       384(R8), Y2, Y2
-	VPADDW       544(R8), Y2, Y2
-	VPADDW       160(R8), Y2, Y2
-	VPADDW       320(R8), Y2, Y2
-	VPADDW       480(R8), Y2, Y2
-	VPADDW       640(R8), Y2, Y2
-	VMOVDQU      Y2, 288(R9)
-	VPMINSW      Y2, Y1, Y1
+loop152:
+	VMOVDQU      (R8), Y4
+	VMOVDQU      64(R8), Y5
+	VPSUBW       (SI), Y5, Y6
+	VMOVDQU      Y5, (SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      (DX), Y6, Y6
+	VMOVDQU      Y6, (R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      192(R8), Y5
+	VPSUBW       64(SI), Y5, Y6
+	VMOVDQU      Y5, 64(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      128(DX), Y6, Y6
+	VMOVDQU      Y6, 64(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      352(R8), Y5
+	VPSUBW       128(SI), Y5, Y6
+	VMOVDQU      Y5, 128(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      256(DX), Y6, Y6
+	VMOVDQU      Y6, 128(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      512(R8), Y5
+	VPSUBW       192(SI), Y5, Y6
+	VMOVDQU      Y5, 192(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      384(DX), Y6, Y6
+	VMOVDQU      Y6, 192(R9)
+	VPADDW       Y6, Y4, Y4
+	VPADDW       608(R8), Y4, Y4
+	VPADDW       448(R8), Y4, Y4
+	VPADDW       288(R8), Y4, Y4
+	VPADDW       128(R8), Y4, Y4
+	VMOVDQU      Y4, 256(R9)
+	VPMINSW      Y4, Y2, Y2
+	VMOVDQU      32(R8), Y4
+	VMOVDQU      96(R8), Y5
+	VPSUBW       32(SI), Y5, Y6
+	VMOVDQU      Y5, 32(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      32(DX), Y6, Y6
+	VMOVDQU      Y6, 32(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      224(R8), Y5
+	VPSUBW       96(SI), Y5, Y6
+	VMOVDQU      Y5, 96(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      160(DX), Y6, Y6
+	VMOVDQU      Y6, 96(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      384(R8), Y5
+	VPSUBW       160(SI), Y5, Y6
+	VMOVDQU      Y5, 160(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      288(DX), Y6, Y6
+	VMOVDQU      Y6, 160(R9)
+	VPADDW       Y6, Y4, Y4
+	VMOVDQU      544(R8), Y5
+	VPSUBW       224(SI), Y5, Y6
+	VMOVDQU      Y5, 224(SI)
+	VPMULHRSW    Y0, Y6, Y6
+	VPADDW       Y5, Y6, Y6
+	VPMAXSW      Y1, Y6, Y6
+	VPMINSW      416(DX), Y6, Y6
+	VMOVDQU      Y6, 224(R9)
+	VPADDW       Y6, Y4, Y4
+	VPADDW       640(R8), Y4, Y4
+	VPADDW       480(R8), Y4, Y4
+	VPADDW       320(R8), Y4, Y4
+	VPADDW       160(R8), Y4, Y4
+	VMOVDQU      Y4, 288(R9)
+	VPMINSW      Y4, Y3, Y3
+	ADDQ         $+256, SI
 	ADDQ         $+672, R8
 	ADDQ         $+320, R9
 	DECQ         R10
-	JNZ          loop98
+	JNZ          loop152
 	MOVQ         $+1, R8
-	VMOVQ        R8, X2
-	VPBROADCASTW X2, Y2
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Y0
 	MOVQ         $+32767, R8
-	VMOVQ        R8, X3
-	VPBROADCASTW X3, Y3
-	VMOVDQU      Y3, Y4
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	VMOVDQU      Y1, Y4
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X5
 	VPBROADCASTW X5, Y5
@@ -2482,58 +4476,59 @@ loop98:
 	MOVQ         R10, R11
 	ADDQ         R10, R11
 	ADDQ         R10, R11
-	MOVQ         SI, R10
+	MOVQ         labels+56(FP), R10
 
-loop99:
+loop153:
 	VMOVDQU      256(R9), Y11
-	VPSUBW       Y0, Y11, Y11
-	VPSUBUSW     Y2, Y11, Y11
+	VPSUBW       Y2, Y11, Y11
+	VPSUBUSW     Y0, Y11, Y11
 	VPSRLW       $0x02, Y11, Y12
-	VPSUBW       64(R8), Y12, Y12
+	VPSUBW       (R9), Y12, Y12
 	VMOVDQU      Y12, (R9)
-	VPMINSW      Y12, Y3, Y3
-	VPADDW       Y2, Y11, Y11
+	VPMINSW      Y12, Y1, Y1
+	VPADDW       Y0, Y11, Y11
 	VPSRLW       $0x02, Y11, Y12
-	VPSUBW       192(R8), Y12, Y12
+	VPSUBW       64(R9), Y12, Y12
 	VMOVDQU      Y12, 64(R9)
 	VPMINSW      Y12, Y5, Y5
-	VPADDW       Y2, Y11, Y11
+	VPADDW       Y0, Y11, Y11
 	VPSRLW       $0x02, Y11, Y12
-	VPSUBW       352(R8), Y12, Y12
+	VPSUBW       128(R9), Y12, Y12
 	VMOVDQU      Y12, 128(R9)
 	VPMINSW      Y12, Y7, Y7
-	VPADDW       Y2, Y11, Y11
+	VPADDW       Y0, Y11, Y11
 	VPSRLW       $0x02, Y11, Y11
-	VPSUBW       512(R8), Y11, Y11
+	VPSUBW       192(R9), Y11, Y11
 	VMOVDQU      Y11, 192(R9)
 	VPMINSW      Y11, Y9, Y9
 	VMOVDQU      288(R9), Y11
-	VPSUBW       Y1, Y11, Y11
-	VPSUBUSW     Y2, Y11, Y11
+	VPSUBW       Y3, Y11, Y11
+	VPSUBUSW     Y0, Y11, Y11
 	VPSRLW       $0x02, Y11, Y12
-	VPSUBW       96(R8), Y12, Y12
+	VPSUBW       32(R9), Y12, Y12
 	VMOVDQU      Y12, 32(R9)
 	VPMINSW      Y12, Y4, Y4
-	VPADDW       Y2, Y11, Y11
+	VPADDW       Y0, Y11, Y11
 	VPSRLW       $0x02, Y11, Y12
-	VPSUBW       224(R8), Y12, Y12
+	VPSUBW       96(R9), Y12, Y12
 	VMOVDQU      Y12, 96(R9)
 	VPMINSW      Y12, Y6, Y6
-	VPADDW       Y2, Y11, Y11
+	VPADDW       Y0, Y11, Y11
 	VPSRLW       $0x02, Y11, Y12
-	VPSUBW       384(R8), Y12, Y12
+	VPSUBW       160(R9), Y12, Y12
 	VMOVDQU      Y12, 160(R9)
 	VPMINSW      Y12, Y8, Y8
-	VPADDW       Y2, Y11, Y11
+	VPADDW       Y0, Y11, Y11
 	VPSRLW       $0x02, Y11, Y11
-	VPSUBW       544(R8), Y11, Y11
+	VPSUBW       224(R9), Y11, Y11
 	VMOVDQU      Y11, 224(R9)
 	VPMINSW      Y11, Y10, Y10
 	ADDQ         $+672, R8
 	ADDQ         $+320, R9
 	DECQ         R10
-	JNZ          loop99
-	IMUL3Q       $+320, SI, R8
+	JNZ          loop153
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
 	ADDQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
@@ -2541,42 +4536,43 @@ loop99:
 	VMOVDQU      Y0, (R8)
 	VMOVDQU      512(DX), Y0
 	MOVQ         $+32767, R9
-	VMOVQ        R9, X1
-	VPBROADCASTW X1, Y1
-	VMOVDQU      Y1, 32(R8)
-	VMOVDQU      544(DX), Y1
-	MOVQ         reach+40(FP), R8
+	VMOVQ        R9, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, 32(R8)
+	VMOVDQU      544(DX), Y2
+	MOVQ         reach+64(FP), R8
 	DECQ         R8
 
-loop100:
+loop154:
 	MOVQ         BX, R9
 	MOVQ         $+32767, R10
-	VMOVQ        R10, X2
-	VPBROADCASTW X2, Y2
-	VMOVDQU      Y2, Y11
-	MOVQ         SI, R10
+	VMOVQ        R10, X3
+	VPBROADCASTW X3, Y3
+	VMOVDQU      Y3, Y11
+	MOVQ         labels+56(FP), R10
 
-loop101:
-	VPMINSW      320(R9), Y2, Y12
+loop155:
+	VPMINSW      320(R9), Y3, Y12
 	VPADDSW      Y0, Y12, Y12
-	VMOVDQU      (R9), Y2
-	VPMINSW      Y2, Y12, Y12
+	VMOVDQU      (R9), Y3
+	VPMINSW      Y3, Y12, Y12
 	VMOVDQU      Y12, (R9)
 	VPMINSW      352(R9), Y11, Y12
-	VPADDSW      Y1, Y12, Y12
+	VPADDSW      Y2, Y12, Y12
 	VMOVDQU      32(R9), Y11
 	VPMINSW      Y11, Y12, Y12
 	VMOVDQU      Y12, 32(R9)
 	ADDQ         $+320, R9
 	DECQ         R10
-	JNZ          loop101
+	JNZ          loop155
 	VPADDSW      512(DX), Y0, Y0
 	VPADDSW      512(DX), Y0, Y0
-	VPADDSW      544(DX), Y1, Y1
-	VPADDSW      544(DX), Y1, Y1
+	VPADDSW      544(DX), Y2, Y2
+	VPADDSW      544(DX), Y2, Y2
 	DECQ         R8
-	JNZ          loop100
-	IMUL3Q       $+320, SI, R8
+	JNZ          loop154
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
 	ADDQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
@@ -2584,42 +4580,43 @@ loop101:
 	VMOVDQU      Y0, 64(R8)
 	VMOVDQU      640(DX), Y0
 	MOVQ         $+32767, R9
-	VMOVQ        R9, X1
-	VPBROADCASTW X1, Y1
-	VMOVDQU      Y1, 96(R8)
-	VMOVDQU      672(DX), Y1
-	MOVQ         reach+40(FP), R8
+	VMOVQ        R9, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, 96(R8)
+	VMOVDQU      672(DX), Y2
+	MOVQ         reach+64(FP), R8
 	DECQ         R8
 
-loop102:
+loop156:
 	MOVQ         BX, R9
 	MOVQ         $+32767, R10
-	VMOVQ        R10, X2
-	VPBROADCASTW X2, Y2
-	VMOVDQU      Y2, Y11
-	MOVQ         SI, R10
+	VMOVQ        R10, X3
+	VPBROADCASTW X3, Y3
+	VMOVDQU      Y3, Y11
+	MOVQ         labels+56(FP), R10
 
-loop103:
-	VPMINSW      384(R9), Y2, Y12
+loop157:
+	VPMINSW      384(R9), Y3, Y12
 	VPADDSW      Y0, Y12, Y12
-	VMOVDQU      64(R9), Y2
-	VPMINSW      Y2, Y12, Y12
+	VMOVDQU      64(R9), Y3
+	VPMINSW      Y3, Y12, Y12
 	VMOVDQU      Y12, 64(R9)
 	VPMINSW      416(R9), Y11, Y12
-	VPADDSW      Y1, Y12, Y12
+	VPADDSW      Y2, Y12, Y12
 	VMOVDQU      96(R9), Y11
 	VPMINSW      Y11, Y12, Y12
 	VMOVDQU      Y12, 96(R9)
 	ADDQ         $+320, R9
 	DECQ         R10
-	JNZ          loop103
+	JNZ          loop157
 	VPADDSW      640(DX), Y0, Y0
 	VPADDSW      640(DX), Y0, Y0
-	VPADDSW      672(DX), Y1, Y1
-	VPADDSW      672(DX), Y1, Y1
+	VPADDSW      672(DX), Y2, Y2
+	VPADDSW      672(DX), Y2, Y2
 	DECQ         R8
-	JNZ          loop102
-	IMUL3Q       $+320, SI, R8
+	JNZ          loop156
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
 	ADDQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
@@ -2627,42 +4624,43 @@ loop103:
 	VMOVDQU      Y0, 128(R8)
 	VMOVDQU      768(DX), Y0
 	MOVQ         $+32767, R9
-	VMOVQ        R9, X1
-	VPBROADCASTW X1, Y1
-	VMOVDQU      Y1, 160(R8)
-	VMOVDQU      800(DX), Y1
-	MOVQ         reach+40(FP), R8
+	VMOVQ        R9, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, 160(R8)
+	VMOVDQU      800(DX), Y2
+	MOVQ         reach+64(FP), R8
 	DECQ         R8
 
-loop104:
+loop158:
 	MOVQ         BX, R9
 	MOVQ         $+32767, R10
-	VMOVQ        R10, X2
-	VPBROADCASTW X2, Y2
-	VMOVDQU      Y2, Y11
-	MOVQ         SI, R10
+	VMOVQ        R10, X3
+	VPBROADCASTW X3, Y3
+	VMOVDQU      Y3, Y11
+	MOVQ         labels+56(FP), R10
 
-loop105:
-	VPMINSW      448(R9), Y2, Y12
+loop159:
+	VPMINSW      448(R9), Y3, Y12
 	VPADDSW      Y0, Y12, Y12
-	VMOVDQU      128(R9), Y2
-	VPMINSW      Y2, Y12, Y12
+	VMOVDQU      128(R9), Y3
+	VPMINSW      Y3, Y12, Y12
 	VMOVDQU      Y12, 128(R9)
 	VPMINSW      480(R9), Y11, Y12
-	VPADDSW      Y1, Y12, Y12
+	VPADDSW      Y2, Y12, Y12
 	VMOVDQU      160(R9), Y11
 	VPMINSW      Y11, Y12, Y12
 	VMOVDQU      Y12, 160(R9)
 	ADDQ         $+320, R9
 	DECQ         R10
-	JNZ          loop105
+	JNZ          loop159
 	VPADDSW      768(DX), Y0, Y0
 	VPADDSW      768(DX), Y0, Y0
-	VPADDSW      800(DX), Y1, Y1
-	VPADDSW      800(DX), Y1, Y1
+	VPADDSW      800(DX), Y2, Y2
+	VPADDSW      800(DX), Y2, Y2
 	DECQ         R8
-	JNZ          loop104
-	IMUL3Q       $+320, SI, R8
+	JNZ          loop158
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
 	ADDQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
@@ -2670,41 +4668,41 @@ loop105:
 	VMOVDQU      Y0, 192(R8)
 	VMOVDQU      896(DX), Y0
 	MOVQ         $+32767, R9
-	VMOVQ        R9, X1
-	VPBROADCASTW X1, Y1
-	VMOVDQU      Y1, 224(R8)
-	VMOVDQU      928(DX), Y1
-	MOVQ         reach+40(FP), R8
+	VMOVQ        R9, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      Y2, 224(R8)
+	VMOVDQU      928(DX), Y2
+	MOVQ         reach+64(FP), R8
 	DECQ         R8
 
-loop106:
+loop160:
 	MOVQ         BX, R9
 	MOVQ         $+32767, R10
-	VMOVQ        R10, X2
-	VPBROADCASTW X2, Y2
-	VMOVDQU      Y2, Y11
-	MOVQ         SI, R10
+	VMOVQ        R10, X3
+	VPBROADCASTW X3, Y3
+	VMOVDQU      Y3, Y11
+	MOVQ         labels+56(FP), R10
 
-loop107:
-	VPMINSW 512(R9), Y2, Y12
+loop161:
+	VPMINSW 512(R9), Y3, Y12
 	VPADDSW Y0, Y12, Y12
-	VMOVDQU 192(R9), Y2
-	VPMINSW Y2, Y12, Y12
+	VMOVDQU 192(R9), Y3
+	VPMINSW Y3, Y12, Y12
 	VMOVDQU Y12, 192(R9)
 	VPMINSW 544(R9), Y11, Y12
-	VPADDSW Y1, Y12, Y12
+	VPADDSW Y2, Y12, Y12
 	VMOVDQU 224(R9), Y11
 	VPMINSW Y11, Y12, Y12
 	VMOVDQU Y12, 224(R9)
 	ADDQ    $+320, R9
 	DECQ    R10
-	JNZ     loop107
+	JNZ     loop161
 	VPADDSW 896(DX), Y0, Y0
 	VPADDSW 896(DX), Y0, Y0
-	VPADDSW 928(DX), Y1, Y1
-	VPADDSW 928(DX), Y1, Y1
+	VPADDSW 928(DX), Y2, Y2
+	VPADDSW 928(DX), Y2, Y2
 	DECQ    R8
-	JNZ     loop106
+	JNZ     loop160
 	MOVQ    CX, R8
 	MOVQ    BX, R9
 	MOVQ    AX, R10
@@ -2713,11 +4711,11 @@ loop107:
 	ADDQ    R10, R11
 	MOVQ    R11, R12
 	ADDQ    R10, R12
-	MOVQ    SI, R13
+	MOVQ    labels+56(FP), R13
 
-loop108:
+loop162:
 	VMOVDQU (R9), Y0
-	VPSUBW  Y3, Y0, Y0
+	VPSUBW  Y1, Y0, Y0
 	VPMINSW (DX), Y0, Y0
 	VMOVDQU Y0, 128(R8)(R10*1)
 	VMOVDQU 32(R9), Y0
@@ -2751,91 +4749,100 @@ loop108:
 	ADDQ    $+672, R8
 	ADDQ    $+320, R9
 	DECQ    R13
-	JNZ     loop108
+	JNZ     loop162
 	SUBQ    AX, CX
+	MOVQ    labels+56(FP), R8
+	IMUL3Q  $+512, R8, R8
+	SUBQ    R8, SI
 	SUBQ    $+1024, DX
 	DECQ    DI
-	JNZ     loop97
+	JNZ     loop151
 	VZEROUPPER
 	RET
 
-variant96:
+variant150:
 	RET
 
-// func decodeAVX2(records *int16, chosen *int16, weights *int16, scratch *int16, labels int, reach int, variant int)
+// func decodeAVX2(records *int16, page *int16, chosen *int16, chosenBefore *int16, trail *int16, weights *int16, scratch *int16, labels int, reach int, momentum int, variant int)
 // Requires: AVX, AVX2
-TEXT ·decodeAVX2(SB), NOSPLIT, $0-56
-	MOVQ         variant+48(FP), AX
+TEXT ·decodeAVX2(SB), NOSPLIT, $0-88
+	MOVQ         variant+80(FP), AX
 	CMPQ         AX, $+0
-	JNE          variant109
+	JNE          variant163
 	MOVQ         records+0(FP), CX
-	MOVQ         weights+16(FP), DX
-	MOVQ         scratch+24(FP), BX
-	MOVQ         labels+32(FP), SI
-	IMUL3Q       $+352, SI, AX
-	MOVQ         $+0, DI
-	VMOVQ        DI, X0
+	MOVQ         weights+40(FP), DX
+	MOVQ         scratch+48(FP), BX
+	MOVQ         labels+56(FP), AX
+	IMUL3Q       $+352, AX, AX
+	MOVQ         $+0, SI
+	VMOVQ        SI, X0
 	VPBROADCASTW X0, Y0
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 192(DI)
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 224(DI)
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 256(DI)
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 288(DI)
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 320(DI)
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 352(DI)
-	MOVQ         chosen+8(FP), DI
-	MOVQ         $+16, R8
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 192(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 224(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 256(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 288(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 320(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 352(SI)
+	MOVQ         chosen+16(FP), SI
+	MOVQ         $+16, DI
 
-loop110:
-	MOVQ         $+1, R9
-	VMOVQ        R9, X1
+loop164:
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
 	VPBROADCASTW X1, Y1
-	VMOVDQU      -68(DI), Y2
-	VMOVDQU      -70(DI), Y3
-	MOVQ         reach+40(FP), R9
-	VMOVQ        R9, X4
+	VMOVDQU      -68(SI), Y2
+	VMOVDQU      -70(SI), Y3
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X4
 	VPBROADCASTW X4, Y4
-	MOVQ         $+0, R9
-	VMOVQ        R9, X4
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
 	VPBROADCASTW X4, Y4
-	MOVQ         $+0, R9
-	VMOVQ        R9, X5
+	MOVQ         $+0, R8
+	VMOVQ        R8, X5
 	VPBROADCASTW X5, Y5
-	MOVQ         $+0, R9
-	VMOVQ        R9, X6
+	MOVQ         $+0, R8
+	VMOVQ        R8, X6
 	VPBROADCASTW X6, Y6
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X7
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X7
 	VPBROADCASTW X7, Y7
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         SI, R11
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         labels+56(FP), R10
 
-loop111:
-	VMOVDQU      (R9), Y8
+loop165:
+	VMOVDQU      (R8), Y8
 	VPCMPEQW     Y2, Y4, Y9
-	VPADDW       128(R9), Y8, Y8
-	VPSUBW       64(R9), Y0, Y10
+	VPADDW       128(R8), Y8, Y8
+	VPSUBW       64(R8), Y0, Y10
 	VPAND        Y10, Y9, Y10
 	VPADDW       Y10, Y6, Y6
 	VPANDN       (DX), Y9, Y9
 	VPADDW       Y9, Y8, Y8
 	VPCMPEQW     Y3, Y4, Y9
-	VPADDW       288(R9), Y8, Y8
-	VPSUBW       192(R9), Y0, Y10
+	VPADDW       288(R8), Y8, Y8
+	VPSUBW       192(R8), Y0, Y10
 	VPAND        Y10, Y9, Y10
 	VPADDW       Y10, Y6, Y6
 	VPANDN       128(DX), Y9, Y9
@@ -2845,102 +4852,105 @@ loop111:
 	VPMAXSW      Y9, Y5, Y5
 	VPMINSW      Y8, Y7, Y7
 	VPADDW       Y1, Y4, Y4
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop111
-	VMOVDQU      Y5, (DI)
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop165
+	VMOVDQU      Y5, (SI)
 	VPSUBW       Y6, Y7, Y2
-	MOVQ         $+0, R9
-	VMOVQ        R9, X3
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
 	VPBROADCASTW X3, Y3
-	MOVQ         $+0, R9
-	VMOVQ        R9, X4
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
 	VPBROADCASTW X4, Y4
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X6
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X6
 	VPBROADCASTW X6, Y6
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         SI, R12
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         labels+56(FP), R11
 
-loop112:
-	VPSUBW       64(R9)(R11*1), Y0, Y7
-	VPSUBW       194(R9)(R11*1), Y0, Y8
+loop166:
+	VPSUBW       64(R8)(R10*1), Y0, Y7
+	VPSUBW       194(R8)(R10*1), Y0, Y8
 	VPADDW       Y8, Y7, Y7
 	VPCMPEQW     Y5, Y3, Y8
-	VMOVDQU      (R9), Y9
+	VMOVDQU      (R8), Y9
 	VPADDW       Y7, Y9, Y10
 	VPSUBW       Y8, Y10, Y10
-	VPADDW       64(R9), Y10, Y10
-	VPSUBW       128(R9), Y7, Y7
-	VPADDW       192(R9), Y10, Y10
-	VPSUBW       288(R9), Y7, Y7
+	VPADDW       64(R8), Y10, Y10
+	VPSUBW       128(R8), Y7, Y7
+	VPADDW       192(R8), Y10, Y10
+	VPSUBW       288(R8), Y7, Y7
 	VPMINSW      Y10, Y6, Y6
 	VPAND        Y9, Y8, Y9
 	VPADDW       Y9, Y4, Y4
 	VPAND        Y7, Y8, Y7
 	VPADDW       Y7, Y2, Y2
 	VPADDW       Y1, Y3, Y3
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R12
-	JNZ          loop112
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R11
+	JNZ          loop166
 	VPSUBW       Y1, Y6, Y6
-	IMUL3Q       $+192, SI, R9
-	ADDQ         BX, R9
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+192, R8, R8
+	ADDQ         BX, R8
 	VPMADDWD     Y1, Y4, Y3
-	VPADDD       192(R9), Y3, Y3
-	VMOVDQU      Y3, 192(R9)
-	IMUL3Q       $+192, SI, R9
-	ADDQ         BX, R9
+	VPADDD       192(R8), Y3, Y3
+	VMOVDQU      Y3, 192(R8)
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+192, R8, R8
+	ADDQ         BX, R8
 	VPMADDWD     Y1, Y6, Y3
-	VPADDD       256(R9), Y3, Y3
-	VMOVDQU      Y3, 256(R9)
-	IMUL3Q       $+192, SI, R9
-	ADDQ         BX, R9
+	VPADDD       256(R8), Y3, Y3
+	VMOVDQU      Y3, 256(R8)
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+192, R8, R8
+	ADDQ         BX, R8
 	VPMADDWD     Y1, Y2, Y1
-	VPADDD       320(R9), Y1, Y1
-	VMOVDQU      Y1, 320(R9)
-	MOVQ         $+1, R9
-	VMOVQ        R9, X1
+	VPADDD       320(R8), Y1, Y1
+	VMOVDQU      Y1, 320(R8)
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
 	VPBROADCASTW X1, Y1
-	VMOVDQU      -36(DI), Y2
-	VMOVDQU      -38(DI), Y3
-	MOVQ         reach+40(FP), R9
-	VMOVQ        R9, X4
+	VMOVDQU      -36(SI), Y2
+	VMOVDQU      -38(SI), Y3
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X4
 	VPBROADCASTW X4, Y4
-	MOVQ         $+0, R9
-	VMOVQ        R9, X4
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
 	VPBROADCASTW X4, Y4
-	MOVQ         $+0, R9
-	VMOVQ        R9, X5
+	MOVQ         $+0, R8
+	VMOVQ        R8, X5
 	VPBROADCASTW X5, Y5
-	MOVQ         $+0, R9
-	VMOVQ        R9, X6
+	MOVQ         $+0, R8
+	VMOVQ        R8, X6
 	VPBROADCASTW X6, Y6
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X7
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X7
 	VPBROADCASTW X7, Y7
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         SI, R11
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         labels+56(FP), R10
 
-loop113:
-	VMOVDQU      32(R9), Y8
+loop167:
+	VMOVDQU      32(R8), Y8
 	VPCMPEQW     Y2, Y4, Y9
-	VPADDW       160(R9), Y8, Y8
-	VPSUBW       96(R9), Y0, Y10
+	VPADDW       160(R8), Y8, Y8
+	VPSUBW       96(R8), Y0, Y10
 	VPAND        Y10, Y9, Y10
 	VPADDW       Y10, Y6, Y6
 	VPANDN       32(DX), Y9, Y9
 	VPADDW       Y9, Y8, Y8
 	VPCMPEQW     Y3, Y4, Y9
-	VPADDW       320(R9), Y8, Y8
-	VPSUBW       224(R9), Y0, Y10
+	VPADDW       320(R8), Y8, Y8
+	VPSUBW       224(R8), Y0, Y10
 	VPAND        Y10, Y9, Y10
 	VPADDW       Y10, Y6, Y6
 	VPANDN       160(DX), Y9, Y9
@@ -2950,163 +4960,478 @@ loop113:
 	VPMAXSW      Y9, Y5, Y5
 	VPMINSW      Y8, Y7, Y7
 	VPADDW       Y1, Y4, Y4
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop113
-	VMOVDQU      Y5, 32(DI)
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop167
+	VMOVDQU      Y5, 32(SI)
 	VPSUBW       Y6, Y7, Y2
-	MOVQ         $+0, R9
-	VMOVQ        R9, X3
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
 	VPBROADCASTW X3, Y3
-	MOVQ         $+0, R9
-	VMOVQ        R9, X4
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
 	VPBROADCASTW X4, Y4
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X6
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X6
 	VPBROADCASTW X6, Y6
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         SI, R12
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         labels+56(FP), R11
 
-loop114:
-	VPSUBW   96(R9)(R11*1), Y0, Y7
-	VPSUBW   226(R9)(R11*1), Y0, Y8
+loop168:
+	VPSUBW   96(R8)(R10*1), Y0, Y7
+	VPSUBW   226(R8)(R10*1), Y0, Y8
 	VPADDW   Y8, Y7, Y7
 	VPCMPEQW Y5, Y3, Y8
-	VMOVDQU  32(R9), Y9
+	VMOVDQU  32(R8), Y9
 	VPADDW   Y7, Y9, Y10
 	VPSUBW   Y8, Y10, Y10
-	VPADDW   96(R9), Y10, Y10
-	VPSUBW   160(R9), Y7, Y7
-	VPADDW   224(R9), Y10, Y10
-	VPSUBW   320(R9), Y7, Y7
+	VPADDW   96(R8), Y10, Y10
+	VPSUBW   160(R8), Y7, Y7
+	VPADDW   224(R8), Y10, Y10
+	VPSUBW   320(R8), Y7, Y7
 	VPMINSW  Y10, Y6, Y6
 	VPAND    Y9, Y8, Y9
 	VPADDW   Y9, Y4, Y4
 	VPAND    Y7, Y8, Y7
 	VPADDW   Y7, Y2, Y2
 	VPADDW   Y1, Y3, Y3
-	ADDQ     $+352, R9
-	ADDQ     $+192, R10
-	DECQ     R12
-	JNZ      loop114
+	ADDQ     $+352, R8
+	ADDQ     $+192, R9
+	DECQ     R11
+	JNZ      loop168
 	VPSUBW   Y1, Y6, Y6
-	IMUL3Q   $+192, SI, R9
-	ADDQ     BX, R9
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+192, R8, R8
+	ADDQ     BX, R8
 	VPMADDWD Y1, Y4, Y3
-	VPADDD   224(R9), Y3, Y3
-	VMOVDQU  Y3, 224(R9)
-	IMUL3Q   $+192, SI, R9
-	ADDQ     BX, R9
+	VPADDD   224(R8), Y3, Y3
+	VMOVDQU  Y3, 224(R8)
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+192, R8, R8
+	ADDQ     BX, R8
 	VPMADDWD Y1, Y6, Y3
-	VPADDD   288(R9), Y3, Y3
-	VMOVDQU  Y3, 288(R9)
-	IMUL3Q   $+192, SI, R9
-	ADDQ     BX, R9
+	VPADDD   288(R8), Y3, Y3
+	VMOVDQU  Y3, 288(R8)
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+192, R8, R8
+	ADDQ     BX, R8
 	VPMADDWD Y1, Y2, Y1
-	VPADDD   352(R9), Y1, Y1
-	VMOVDQU  Y1, 352(R9)
+	VPADDD   352(R8), Y1, Y1
+	VMOVDQU  Y1, 352(R8)
 	ADDQ     AX, CX
 	ADDQ     $+256, DX
-	ADDQ     $+68, DI
-	DECQ     R8
-	JNZ      loop110
+	ADDQ     $+68, SI
+	DECQ     DI
+	JNZ      loop164
 	VZEROUPPER
 	RET
 
-variant109:
-	MOVQ         variant+48(FP), AX
+variant163:
+	MOVQ         variant+80(FP), AX
 	CMPQ         AX, $+1
-	JNE          variant115
+	JNE          variant169
 	MOVQ         records+0(FP), CX
-	MOVQ         weights+16(FP), DX
-	MOVQ         scratch+24(FP), BX
-	MOVQ         labels+32(FP), SI
-	IMUL3Q       $+672, SI, AX
-	MOVQ         $+0, DI
-	VMOVQ        DI, X0
+	MOVQ         weights+40(FP), DX
+	MOVQ         scratch+48(FP), BX
+	MOVQ         labels+56(FP), AX
+	IMUL3Q       $+480, AX, AX
+	MOVQ         $+0, SI
+	VMOVQ        SI, X0
 	VPBROADCASTW X0, Y0
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 320(DI)
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 352(DI)
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 384(DI)
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 416(DI)
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 448(DI)
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 480(DI)
-	MOVQ         chosen+8(FP), DI
-	MOVQ         $+16, R8
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 256(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 288(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 320(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 352(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 384(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 416(SI)
+	MOVQ         chosen+16(FP), SI
+	MOVQ         $+16, DI
 
-loop116:
-	MOVQ         $+1, R9
-	VMOVQ        R9, X1
+loop170:
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
 	VPBROADCASTW X1, Y1
-	VMOVDQU      -68(DI), Y2
-	VMOVDQU      -70(DI), Y3
-	VMOVDQU      -138(DI), Y4
-	VMOVDQU      -206(DI), Y5
-	MOVQ         reach+40(FP), R9
-	VMOVQ        R9, X6
+	VMOVDQU      -68(SI), Y2
+	VMOVDQU      -70(SI), Y3
+	MOVQ         chosenBefore+24(FP), R8
+	MOVQ         chosen+16(FP), R9
+	SUBQ         R9, R8
+	VMOVDQU      (SI)(R8*1), Y4
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Y5
+	MOVQ         $+0, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Y5
+	MOVQ         $+0, R8
+	VMOVQ        R8, X6
 	VPBROADCASTW X6, Y6
-	MOVQ         $+0, R9
-	VMOVQ        R9, X6
-	VPBROADCASTW X6, Y6
-	MOVQ         $+0, R9
-	VMOVQ        R9, X7
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
 	VPBROADCASTW X7, Y7
-	MOVQ         $+0, R9
-	VMOVQ        R9, X8
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X8
 	VPBROADCASTW X8, Y8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X9
-	VPBROADCASTW X9, Y9
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
 
-loop117:
-	VMOVDQU      (R9), Y10
+loop171:
+	VMOVDQU      (R8), Y9
+	VPCMPEQW     Y2, Y5, Y10
+	VPADDW       128(R8), Y9, Y9
+	VPSUBW       64(R8), Y0, Y11
+	VPAND        Y11, Y10, Y11
+	VPADDW       Y11, Y7, Y7
+	VPANDN       (DX), Y10, Y10
+	VPADDW       Y10, Y9, Y9
+	VPCMPEQW     Y3, Y5, Y10
+	VPADDW       288(R8), Y9, Y9
+	VPSUBW       192(R8), Y0, Y11
+	VPAND        Y11, Y10, Y11
+	VPADDW       Y11, Y7, Y7
+	VPANDN       128(DX), Y10, Y10
+	VPADDW       Y10, Y9, Y9
+	VPCMPEQW     Y4, Y5, Y10
+	VPADDW       416(R8), Y9, Y9
+	VPSUBW       352(R8), Y0, Y11
+	VPAND        Y11, Y10, Y11
+	VPADDW       Y11, Y7, Y7
+	VPANDN       256(DX), Y10, Y10
+	VPADDW       Y10, Y9, Y9
+	VPCMPGTW     Y9, Y8, Y10
+	VPAND        Y5, Y10, Y10
+	VPMAXSW      Y10, Y6, Y6
+	VPMINSW      Y9, Y8, Y8
+	VPADDW       Y1, Y5, Y5
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop171
+	VMOVDQU      Y6, (SI)
+	VPSUBW       Y7, Y8, Y2
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Y4
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Y5
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         page+8(FP), R11
+	MOVQ         records+0(FP), R12
+	SUBQ         R12, R11
+	MOVQ         labels+56(FP), R12
+
+loop172:
+	VPSUBW       64(R8)(R10*1), Y0, Y7
+	VPSUBW       194(R8)(R10*1), Y0, Y8
+	VPADDW       Y8, Y7, Y7
+	VPSUBW       352(R8)(R11*1), Y0, Y8
+	VPADDW       Y8, Y7, Y7
+	VPCMPEQW     Y6, Y3, Y8
+	VMOVDQU      (R8), Y9
+	VPADDW       Y7, Y9, Y10
+	VPSUBW       Y8, Y10, Y10
+	VPADDW       64(R8), Y10, Y10
+	VPSUBW       128(R8), Y7, Y7
+	VPADDW       192(R8), Y10, Y10
+	VPSUBW       288(R8), Y7, Y7
+	VPADDW       352(R8), Y10, Y10
+	VPSUBW       416(R8), Y7, Y7
+	VPMINSW      Y10, Y5, Y5
+	VPAND        Y9, Y8, Y9
+	VPADDW       Y9, Y4, Y4
+	VPAND        Y7, Y8, Y7
+	VPADDW       Y7, Y2, Y2
+	VPADDW       Y1, Y3, Y3
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R12
+	JNZ          loop172
+	VPSUBW       Y1, Y5, Y5
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	VPMADDWD     Y1, Y4, Y3
+	VPADDD       256(R8), Y3, Y3
+	VMOVDQU      Y3, 256(R8)
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	VPMADDWD     Y1, Y5, Y3
+	VPADDD       320(R8), Y3, Y3
+	VMOVDQU      Y3, 320(R8)
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	VPMADDWD     Y1, Y2, Y1
+	VPADDD       384(R8), Y1, Y1
+	VMOVDQU      Y1, 384(R8)
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	VMOVDQU      -36(SI), Y2
+	VMOVDQU      -38(SI), Y3
+	MOVQ         chosenBefore+24(FP), R8
+	MOVQ         chosen+16(FP), R9
+	SUBQ         R9, R8
+	VMOVDQU      32(SI)(R8*1), Y4
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Y5
+	MOVQ         $+0, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Y5
+	MOVQ         $+0, R8
+	VMOVQ        R8, X6
+	VPBROADCASTW X6, Y6
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
+	VPBROADCASTW X7, Y7
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X8
+	VPBROADCASTW X8, Y8
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop173:
+	VMOVDQU      32(R8), Y9
+	VPCMPEQW     Y2, Y5, Y10
+	VPADDW       160(R8), Y9, Y9
+	VPSUBW       96(R8), Y0, Y11
+	VPAND        Y11, Y10, Y11
+	VPADDW       Y11, Y7, Y7
+	VPANDN       32(DX), Y10, Y10
+	VPADDW       Y10, Y9, Y9
+	VPCMPEQW     Y3, Y5, Y10
+	VPADDW       320(R8), Y9, Y9
+	VPSUBW       224(R8), Y0, Y11
+	VPAND        Y11, Y10, Y11
+	VPADDW       Y11, Y7, Y7
+	VPANDN       160(DX), Y10, Y10
+	VPADDW       Y10, Y9, Y9
+	VPCMPEQW     Y4, Y5, Y10
+	VPADDW       448(R8), Y9, Y9
+	VPSUBW       384(R8), Y0, Y11
+	VPAND        Y11, Y10, Y11
+	VPADDW       Y11, Y7, Y7
+	VPANDN       288(DX), Y10, Y10
+	VPADDW       Y10, Y9, Y9
+	VPCMPGTW     Y9, Y8, Y10
+	VPAND        Y5, Y10, Y10
+	VPMAXSW      Y10, Y6, Y6
+	VPMINSW      Y9, Y8, Y8
+	VPADDW       Y1, Y5, Y5
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop173
+	VMOVDQU      Y6, 32(SI)
+	VPSUBW       Y7, Y8, Y2
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Y4
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Y5
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         page+8(FP), R11
+	MOVQ         records+0(FP), R12
+	SUBQ         R12, R11
+	MOVQ         labels+56(FP), R12
+
+loop174:
+	VPSUBW   96(R8)(R10*1), Y0, Y7
+	VPSUBW   226(R8)(R10*1), Y0, Y8
+	VPADDW   Y8, Y7, Y7
+	VPSUBW   384(R8)(R11*1), Y0, Y8
+	VPADDW   Y8, Y7, Y7
+	VPCMPEQW Y6, Y3, Y8
+	VMOVDQU  32(R8), Y9
+	VPADDW   Y7, Y9, Y10
+	VPSUBW   Y8, Y10, Y10
+	VPADDW   96(R8), Y10, Y10
+	VPSUBW   160(R8), Y7, Y7
+	VPADDW   224(R8), Y10, Y10
+	VPSUBW   320(R8), Y7, Y7
+	VPADDW   384(R8), Y10, Y10
+	VPSUBW   448(R8), Y7, Y7
+	VPMINSW  Y10, Y5, Y5
+	VPAND    Y9, Y8, Y9
+	VPADDW   Y9, Y4, Y4
+	VPAND    Y7, Y8, Y7
+	VPADDW   Y7, Y2, Y2
+	VPADDW   Y1, Y3, Y3
+	ADDQ     $+480, R8
+	ADDQ     $+256, R9
+	DECQ     R12
+	JNZ      loop174
+	VPSUBW   Y1, Y5, Y5
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+256, R8, R8
+	ADDQ     BX, R8
+	VPMADDWD Y1, Y4, Y3
+	VPADDD   288(R8), Y3, Y3
+	VMOVDQU  Y3, 288(R8)
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+256, R8, R8
+	ADDQ     BX, R8
+	VPMADDWD Y1, Y5, Y3
+	VPADDD   352(R8), Y3, Y3
+	VMOVDQU  Y3, 352(R8)
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+256, R8, R8
+	ADDQ     BX, R8
+	VPMADDWD Y1, Y2, Y1
+	VPADDD   416(R8), Y1, Y1
+	VMOVDQU  Y1, 416(R8)
+	ADDQ     AX, CX
+	ADDQ     $+384, DX
+	ADDQ     $+68, SI
+	DECQ     DI
+	JNZ      loop170
+	VZEROUPPER
+	RET
+
+variant169:
+	MOVQ         variant+80(FP), AX
+	CMPQ         AX, $+2
+	JNE          variant175
+	MOVQ         records+0(FP), CX
+	MOVQ         weights+40(FP), DX
+	MOVQ         scratch+48(FP), BX
+	MOVQ         labels+56(FP), AX
+	IMUL3Q       $+672, AX, AX
+	MOVQ         $+0, SI
+	VMOVQ        SI, X0
+	VPBROADCASTW X0, Y0
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 320(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 352(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 384(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 416(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 448(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 480(SI)
+	MOVQ         chosen+16(FP), SI
+	MOVQ         $+16, DI
+
+loop176:
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	VMOVDQU      -68(SI), Y2
+	VMOVDQU      -70(SI), Y3
+	VMOVDQU      -138(SI), Y4
+	VMOVDQU      -206(SI), Y5
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X6
+	VPBROADCASTW X6, Y6
+	MOVQ         $+0, R8
+	VMOVQ        R8, X6
+	VPBROADCASTW X6, Y6
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
+	VPBROADCASTW X7, Y7
+	MOVQ         $+0, R8
+	VMOVQ        R8, X8
+	VPBROADCASTW X8, Y8
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X9
+	VPBROADCASTW X9, Y9
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
+
+loop177:
+	VMOVDQU      (R8), Y10
 	VPCMPEQW     Y2, Y6, Y11
-	VPADDW       128(R9), Y10, Y10
-	VPSUBW       64(R9), Y0, Y12
+	VPADDW       128(R8), Y10, Y10
+	VPSUBW       64(R8), Y0, Y12
 	VPAND        Y12, Y11, Y12
 	VPADDW       Y12, Y8, Y8
 	VPANDN       (DX), Y11, Y11
 	VPADDW       Y11, Y10, Y10
 	VPCMPEQW     Y3, Y6, Y11
-	VPADDW       288(R9), Y10, Y10
-	VPSUBW       192(R9), Y0, Y12
+	VPADDW       288(R8), Y10, Y10
+	VPSUBW       192(R8), Y0, Y12
 	VPAND        Y12, Y11, Y12
 	VPADDW       Y12, Y8, Y8
 	VPANDN       128(DX), Y11, Y11
 	VPADDW       Y11, Y10, Y10
 	VPCMPEQW     Y4, Y6, Y11
-	VPADDW       448(R9), Y10, Y10
-	VPSUBW       352(R9), Y0, Y12
+	VPADDW       448(R8), Y10, Y10
+	VPSUBW       352(R8), Y0, Y12
 	VPAND        Y12, Y11, Y12
 	VPADDW       Y12, Y8, Y8
 	VPANDN       256(DX), Y11, Y11
 	VPADDW       Y11, Y10, Y10
 	VPCMPEQW     Y5, Y6, Y11
-	VPADDW       608(R9), Y10, Y10
-	VPSUBW       512(R9), Y0, Y12
+	VPADDW       608(R8), Y10, Y10
+	VPSUBW       512(R8), Y0, Y12
 	VPAND        Y12, Y11, Y12
 	VPADDW       Y12, Y8, Y8
 	VPANDN       384(DX), Y11, Y11
@@ -3116,133 +5441,136 @@ loop117:
 	VPMAXSW      Y11, Y7, Y7
 	VPMINSW      Y10, Y9, Y9
 	VPADDW       Y1, Y6, Y6
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop117
-	VMOVDQU      Y7, (DI)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop177
+	VMOVDQU      Y7, (SI)
 	VPSUBW       Y8, Y9, Y2
-	MOVQ         $+0, R9
-	VMOVQ        R9, X3
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
 	VPBROADCASTW X3, Y3
-	MOVQ         $+0, R9
-	VMOVQ        R9, X4
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
 	VPBROADCASTW X4, Y4
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X5
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
 	VPBROADCASTW X5, Y5
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
 	MOVQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         R12, R13
-	ADDQ         R11, R13
-	MOVQ         SI, R14
+	ADDQ         R10, R12
+	MOVQ         labels+56(FP), R13
 
-loop118:
-	VPSUBW       64(R9)(R11*1), Y0, Y6
-	VPSUBW       194(R9)(R11*1), Y0, Y8
+loop178:
+	VPSUBW       64(R8)(R10*1), Y0, Y6
+	VPSUBW       194(R8)(R10*1), Y0, Y8
 	VPADDW       Y8, Y6, Y6
-	VPSUBW       354(R9)(R12*1), Y0, Y8
+	VPSUBW       354(R8)(R11*1), Y0, Y8
 	VPADDW       Y8, Y6, Y6
-	VPSUBW       514(R9)(R13*1), Y0, Y8
+	VPSUBW       514(R8)(R12*1), Y0, Y8
 	VPADDW       Y8, Y6, Y6
 	VPCMPEQW     Y7, Y3, Y8
-	VMOVDQU      (R9), Y9
+	VMOVDQU      (R8), Y9
 	VPADDW       Y6, Y9, Y10
 	VPSUBW       Y8, Y10, Y10
-	VPADDW       64(R9), Y10, Y10
-	VPSUBW       128(R9), Y6, Y6
-	VPADDW       192(R9), Y10, Y10
-	VPSUBW       288(R9), Y6, Y6
-	VPADDW       352(R9), Y10, Y10
-	VPSUBW       448(R9), Y6, Y6
-	VPADDW       512(R9), Y10, Y10
-	VPSUBW       608(R9), Y6, Y6
+	VPADDW       64(R8), Y10, Y10
+	VPSUBW       128(R8), Y6, Y6
+	VPADDW       192(R8), Y10, Y10
+	VPSUBW       288(R8), Y6, Y6
+	VPADDW       352(R8), Y10, Y10
+	VPSUBW       448(R8), Y6, Y6
+	VPADDW       512(R8), Y10, Y10
+	VPSUBW       608(R8), Y6, Y6
 	VPMINSW      Y10, Y5, Y5
 	VPAND        Y9, Y8, Y9
 	VPADDW       Y9, Y4, Y4
 	VPAND        Y6, Y8, Y6
 	VPADDW       Y6, Y2, Y2
 	VPADDW       Y1, Y3, Y3
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R14
-	JNZ          loop118
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R13
+	JNZ          loop178
 	VPSUBW       Y1, Y5, Y5
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
 	VPMADDWD     Y1, Y4, Y3
-	VPADDD       320(R9), Y3, Y3
-	VMOVDQU      Y3, 320(R9)
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
+	VPADDD       320(R8), Y3, Y3
+	VMOVDQU      Y3, 320(R8)
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
 	VPMADDWD     Y1, Y5, Y3
-	VPADDD       384(R9), Y3, Y3
-	VMOVDQU      Y3, 384(R9)
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
+	VPADDD       384(R8), Y3, Y3
+	VMOVDQU      Y3, 384(R8)
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
 	VPMADDWD     Y1, Y2, Y1
-	VPADDD       448(R9), Y1, Y1
-	VMOVDQU      Y1, 448(R9)
-	MOVQ         $+1, R9
-	VMOVQ        R9, X1
+	VPADDD       448(R8), Y1, Y1
+	VMOVDQU      Y1, 448(R8)
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
 	VPBROADCASTW X1, Y1
-	VMOVDQU      -36(DI), Y2
-	VMOVDQU      -38(DI), Y3
-	VMOVDQU      -106(DI), Y4
-	VMOVDQU      -174(DI), Y5
-	MOVQ         reach+40(FP), R9
-	VMOVQ        R9, X6
+	VMOVDQU      -36(SI), Y2
+	VMOVDQU      -38(SI), Y3
+	VMOVDQU      -106(SI), Y4
+	VMOVDQU      -174(SI), Y5
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X6
 	VPBROADCASTW X6, Y6
-	MOVQ         $+0, R9
-	VMOVQ        R9, X6
+	MOVQ         $+0, R8
+	VMOVQ        R8, X6
 	VPBROADCASTW X6, Y6
-	MOVQ         $+0, R9
-	VMOVQ        R9, X7
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
 	VPBROADCASTW X7, Y7
-	MOVQ         $+0, R9
-	VMOVQ        R9, X8
+	MOVQ         $+0, R8
+	VMOVQ        R8, X8
 	VPBROADCASTW X8, Y8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X9
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X9
 	VPBROADCASTW X9, Y9
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
 
-loop119:
-	VMOVDQU      32(R9), Y10
+loop179:
+	VMOVDQU      32(R8), Y10
 	VPCMPEQW     Y2, Y6, Y11
-	VPADDW       160(R9), Y10, Y10
-	VPSUBW       96(R9), Y0, Y12
+	VPADDW       160(R8), Y10, Y10
+	VPSUBW       96(R8), Y0, Y12
 	VPAND        Y12, Y11, Y12
 	VPADDW       Y12, Y8, Y8
 	VPANDN       32(DX), Y11, Y11
 	VPADDW       Y11, Y10, Y10
 	VPCMPEQW     Y3, Y6, Y11
-	VPADDW       320(R9), Y10, Y10
-	VPSUBW       224(R9), Y0, Y12
+	VPADDW       320(R8), Y10, Y10
+	VPSUBW       224(R8), Y0, Y12
 	VPAND        Y12, Y11, Y12
 	VPADDW       Y12, Y8, Y8
 	VPANDN       160(DX), Y11, Y11
 	VPADDW       Y11, Y10, Y10
 	VPCMPEQW     Y4, Y6, Y11
-	VPADDW       480(R9), Y10, Y10
-	VPSUBW       384(R9), Y0, Y12
+	VPADDW       480(R8), Y10, Y10
+	VPSUBW       384(R8), Y0, Y12
 	VPAND        Y12, Y11, Y12
 	VPADDW       Y12, Y8, Y8
 	VPANDN       288(DX), Y11, Y11
 	VPADDW       Y11, Y10, Y10
 	VPCMPEQW     Y5, Y6, Y11
-	VPADDW       640(R9), Y10, Y10
-	VPSUBW       544(R9), Y0, Y12
+	VPADDW       640(R8), Y10, Y10
+	VPSUBW       544(R8), Y0, Y12
 	VPAND        Y12, Y11, Y12
 	VPADDW       Y12, Y8, Y8
 	VPANDN       416(DX), Y11, Y11
@@ -3252,1800 +5580,3339 @@ loop119:
 	VPMAXSW      Y11, Y7, Y7
 	VPMINSW      Y10, Y9, Y9
 	VPADDW       Y1, Y6, Y6
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop119
-	VMOVDQU      Y7, 32(DI)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop179
+	VMOVDQU      Y7, 32(SI)
 	VPSUBW       Y8, Y9, Y2
-	MOVQ         $+0, R9
-	VMOVQ        R9, X3
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
 	VPBROADCASTW X3, Y3
-	MOVQ         $+0, R9
-	VMOVQ        R9, X4
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
 	VPBROADCASTW X4, Y4
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X5
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
 	VPBROADCASTW X5, Y5
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
 	MOVQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         R12, R13
-	ADDQ         R11, R13
-	MOVQ         SI, R14
+	ADDQ         R10, R12
+	MOVQ         labels+56(FP), R13
 
-loop120:
-	VPSUBW   96(R9)(R11*1), Y0, Y6
-	VPSUBW   226(R9)(R11*1), Y0, Y8
+loop180:
+	VPSUBW   96(R8)(R10*1), Y0, Y6
+	VPSUBW   226(R8)(R10*1), Y0, Y8
 	VPADDW   Y8, Y6, Y6
-	VPSUBW   386(R9)(R12*1), Y0, Y8
+	VPSUBW   386(R8)(R11*1), Y0, Y8
 	VPADDW   Y8, Y6, Y6
-	VPSUBW   546(R9)(R13*1), Y0, Y8
+	VPSUBW   546(R8)(R12*1), Y0, Y8
 	VPADDW   Y8, Y6, Y6
 	VPCMPEQW Y7, Y3, Y8
-	VMOVDQU  32(R9), Y9
+	VMOVDQU  32(R8), Y9
 	VPADDW   Y6, Y9, Y10
 	VPSUBW   Y8, Y10, Y10
-	VPADDW   96(R9), Y10, Y10
-	VPSUBW   160(R9), Y6, Y6
-	VPADDW   224(R9), Y10, Y10
-	VPSUBW   320(R9), Y6, Y6
-	VPADDW   384(R9), Y10, Y10
-	VPSUBW   480(R9), Y6, Y6
-	VPADDW   544(R9), Y10, Y10
-	VPSUBW   640(R9), Y6, Y6
+	VPADDW   96(R8), Y10, Y10
+	VPSUBW   160(R8), Y6, Y6
+	VPADDW   224(R8), Y10, Y10
+	VPSUBW   320(R8), Y6, Y6
+	VPADDW   384(R8), Y10, Y10
+	VPSUBW   480(R8), Y6, Y6
+	VPADDW   544(R8), Y10, Y10
+	VPSUBW   640(R8), Y6, Y6
 	VPMINSW  Y10, Y5, Y5
 	VPAND    Y9, Y8, Y9
 	VPADDW   Y9, Y4, Y4
 	VPAND    Y6, Y8, Y6
 	VPADDW   Y6, Y2, Y2
 	VPADDW   Y1, Y3, Y3
-	ADDQ     $+672, R9
-	ADDQ     $+320, R10
-	DECQ     R14
-	JNZ      loop120
+	ADDQ     $+672, R8
+	ADDQ     $+320, R9
+	DECQ     R13
+	JNZ      loop180
 	VPSUBW   Y1, Y5, Y5
-	IMUL3Q   $+320, SI, R9
-	ADDQ     BX, R9
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+320, R8, R8
+	ADDQ     BX, R8
 	VPMADDWD Y1, Y4, Y3
-	VPADDD   352(R9), Y3, Y3
-	VMOVDQU  Y3, 352(R9)
-	IMUL3Q   $+320, SI, R9
-	ADDQ     BX, R9
+	VPADDD   352(R8), Y3, Y3
+	VMOVDQU  Y3, 352(R8)
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+320, R8, R8
+	ADDQ     BX, R8
 	VPMADDWD Y1, Y5, Y3
-	VPADDD   416(R9), Y3, Y3
-	VMOVDQU  Y3, 416(R9)
-	IMUL3Q   $+320, SI, R9
-	ADDQ     BX, R9
+	VPADDD   416(R8), Y3, Y3
+	VMOVDQU  Y3, 416(R8)
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+320, R8, R8
+	ADDQ     BX, R8
 	VPMADDWD Y1, Y2, Y1
-	VPADDD   480(R9), Y1, Y1
-	VMOVDQU  Y1, 480(R9)
+	VPADDD   480(R8), Y1, Y1
+	VMOVDQU  Y1, 480(R8)
 	ADDQ     AX, CX
 	ADDQ     $+512, DX
-	ADDQ     $+68, DI
-	DECQ     R8
-	JNZ      loop116
+	ADDQ     $+68, SI
+	DECQ     DI
+	JNZ      loop176
 	VZEROUPPER
 	RET
 
-variant115:
-	MOVQ         variant+48(FP), AX
-	CMPQ         AX, $+2
-	JNE          variant121
-	MOVQ         records+0(FP), CX
-	MOVQ         weights+16(FP), DX
-	MOVQ         scratch+24(FP), BX
-	MOVQ         labels+32(FP), SI
-	IMUL3Q       $+352, SI, AX
-	MOVQ         $+0, DI
-	VMOVQ        DI, X0
-	VPBROADCASTW X0, Y0
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 192(DI)
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 224(DI)
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 256(DI)
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 288(DI)
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 320(DI)
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 352(DI)
-	MOVQ         chosen+8(FP), DI
-	MOVQ         $+16, R8
-
-loop122:
-	MOVQ         $+1, R9
-	VMOVQ        R9, X1
-	VPBROADCASTW X1, Y1
-	VMOVDQU      -68(DI), Y2
-	VMOVDQU      -70(DI), Y3
-	MOVQ         reach+40(FP), R9
-	VMOVQ        R9, X4
-	VPBROADCASTW X4, Y4
-	MOVQ         $+0, R9
-	VMOVQ        R9, X5
-	VPBROADCASTW X5, Y5
-	MOVQ         $+0, R9
-	VMOVQ        R9, X6
-	VPBROADCASTW X6, Y6
-	MOVQ         $+0, R9
-	VMOVQ        R9, X7
-	VPBROADCASTW X7, Y7
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X8
-	VPBROADCASTW X8, Y8
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         SI, R11
-
-loop123:
-	VMOVDQU      (R9), Y9
-	VPCMPEQW     Y2, Y5, Y10
-	VPADDW       128(R9), Y9, Y9
-	VPSUBW       64(R9), Y0, Y11
-	VPAND        Y11, Y10, Y10
-	VPADDW       Y10, Y7, Y7
-	VPSUBW       Y2, Y5, Y10
-	VPABSW       Y10, Y10
-	VPMINSW      Y4, Y10, Y10
-	VPMULLW      256(DX), Y10, Y10
-	VPMINSW      (DX), Y10, Y10
-	VPADDW       Y10, Y9, Y9
-	VPCMPEQW     Y3, Y5, Y10
-	VPADDW       288(R9), Y9, Y9
-	VPSUBW       192(R9), Y0, Y11
-	VPAND        Y11, Y10, Y10
-	VPADDW       Y10, Y7, Y7
-	VPSUBW       Y3, Y5, Y10
-	VPABSW       Y10, Y10
-	VPMINSW      Y4, Y10, Y10
-	VPMULLW      384(DX), Y10, Y10
-	VPMINSW      128(DX), Y10, Y10
-	VPADDW       Y10, Y9, Y9
-	VPCMPGTW     Y9, Y8, Y10
-	VPAND        Y5, Y10, Y10
-	VPMAXSW      Y10, Y6, Y6
-	VPMINSW      Y9, Y8, Y8
-	VPADDW       Y1, Y5, Y5
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop123
-	VMOVDQU      Y6, (DI)
-	VPSUBW       Y7, Y8, Y2
-	MOVQ         $+0, R9
-	VMOVQ        R9, X3
-	VPBROADCASTW X3, Y3
-	MOVQ         $+0, R9
-	VMOVQ        R9, X4
-	VPBROADCASTW X4, Y4
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X5
-	VPBROADCASTW X5, Y5
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         SI, R12
-
-loop124:
-	VPSUBW       64(R9)(R11*1), Y0, Y7
-	VPSUBW       194(R9)(R11*1), Y0, Y8
-	VPADDW       Y8, Y7, Y7
-	VPCMPEQW     Y6, Y3, Y8
-	VMOVDQU      (R9), Y9
-	VPADDW       Y7, Y9, Y10
-	VPSUBW       Y8, Y10, Y10
-	VPADDW       64(R9), Y10, Y10
-	VPSUBW       128(R9), Y7, Y7
-	VPADDW       192(R9), Y10, Y10
-	VPSUBW       288(R9), Y7, Y7
-	VPMINSW      Y10, Y5, Y5
-	VPAND        Y9, Y8, Y9
-	VPADDW       Y9, Y4, Y4
-	VPAND        Y7, Y8, Y7
-	VPADDW       Y7, Y2, Y2
-	VPADDW       Y1, Y3, Y3
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R12
-	JNZ          loop124
-	VPSUBW       Y1, Y5, Y5
-	IMUL3Q       $+192, SI, R9
-	ADDQ         BX, R9
-	VPMADDWD     Y1, Y4, Y3
-	VPADDD       192(R9), Y3, Y3
-	VMOVDQU      Y3, 192(R9)
-	IMUL3Q       $+192, SI, R9
-	ADDQ         BX, R9
-	VPMADDWD     Y1, Y5, Y3
-	VPADDD       256(R9), Y3, Y3
-	VMOVDQU      Y3, 256(R9)
-	IMUL3Q       $+192, SI, R9
-	ADDQ         BX, R9
-	VPMADDWD     Y1, Y2, Y1
-	VPADDD       320(R9), Y1, Y1
-	VMOVDQU      Y1, 320(R9)
-	MOVQ         $+1, R9
-	VMOVQ        R9, X1
-	VPBROADCASTW X1, Y1
-	VMOVDQU      -36(DI), Y2
-	VMOVDQU      -38(DI), Y3
-	MOVQ         reach+40(FP), R9
-	VMOVQ        R9, X4
-	VPBROADCASTW X4, Y4
-	MOVQ         $+0, R9
-	VMOVQ        R9, X5
-	VPBROADCASTW X5, Y5
-	MOVQ         $+0, R9
-	VMOVQ        R9, X6
-	VPBROADCASTW X6, Y6
-	MOVQ         $+0, R9
-	VMOVQ        R9, X7
-	VPBROADCASTW X7, Y7
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X8
-	VPBROADCASTW X8, Y8
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         SI, R11
-
-loop125:
-	VMOVDQU      32(R9), Y9
-	VPCMPEQW     Y2, Y5, Y10
-	VPADDW       160(R9), Y9, Y9
-	VPSUBW       96(R9), Y0, Y11
-	VPAND        Y11, Y10, Y10
-	VPADDW       Y10, Y7, Y7
-	VPSUBW       Y2, Y5, Y10
-	VPABSW       Y10, Y10
-	VPMINSW      Y4, Y10, Y10
-	VPMULLW      288(DX), Y10, Y10
-	VPMINSW      32(DX), Y10, Y10
-	VPADDW       Y10, Y9, Y9
-	VPCMPEQW     Y3, Y5, Y10
-	VPADDW       320(R9), Y9, Y9
-	VPSUBW       224(R9), Y0, Y11
-	VPAND        Y11, Y10, Y10
-	VPADDW       Y10, Y7, Y7
-	VPSUBW       Y3, Y5, Y10
-	VPABSW       Y10, Y10
-	VPMINSW      Y4, Y10, Y10
-	VPMULLW      416(DX), Y10, Y10
-	VPMINSW      160(DX), Y10, Y10
-	VPADDW       Y10, Y9, Y9
-	VPCMPGTW     Y9, Y8, Y10
-	VPAND        Y5, Y10, Y10
-	VPMAXSW      Y10, Y6, Y6
-	VPMINSW      Y9, Y8, Y8
-	VPADDW       Y1, Y5, Y5
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop125
-	VMOVDQU      Y6, 32(DI)
-	VPSUBW       Y7, Y8, Y2
-	MOVQ         $+0, R9
-	VMOVQ        R9, X3
-	VPBROADCASTW X3, Y3
-	MOVQ         $+0, R9
-	VMOVQ        R9, X4
-	VPBROADCASTW X4, Y4
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X5
-	VPBROADCASTW X5, Y5
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         SI, R12
-
-loop126:
-	VPSUBW   96(R9)(R11*1), Y0, Y7
-	VPSUBW   226(R9)(R11*1), Y0, Y8
-	VPADDW   Y8, Y7, Y7
-	VPCMPEQW Y6, Y3, Y8
-	VMOVDQU  32(R9), Y9
-	VPADDW   Y7, Y9, Y10
-	VPSUBW   Y8, Y10, Y10
-	VPADDW   96(R9), Y10, Y10
-	VPSUBW   160(R9), Y7, Y7
-	VPADDW   224(R9), Y10, Y10
-	VPSUBW   320(R9), Y7, Y7
-	VPMINSW  Y10, Y5, Y5
-	VPAND    Y9, Y8, Y9
-	VPADDW   Y9, Y4, Y4
-	VPAND    Y7, Y8, Y7
-	VPADDW   Y7, Y2, Y2
-	VPADDW   Y1, Y3, Y3
-	ADDQ     $+352, R9
-	ADDQ     $+192, R10
-	DECQ     R12
-	JNZ      loop126
-	VPSUBW   Y1, Y5, Y5
-	IMUL3Q   $+192, SI, R9
-	ADDQ     BX, R9
-	VPMADDWD Y1, Y4, Y3
-	VPADDD   224(R9), Y3, Y3
-	VMOVDQU  Y3, 224(R9)
-	IMUL3Q   $+192, SI, R9
-	ADDQ     BX, R9
-	VPMADDWD Y1, Y5, Y3
-	VPADDD   288(R9), Y3, Y3
-	VMOVDQU  Y3, 288(R9)
-	IMUL3Q   $+192, SI, R9
-	ADDQ     BX, R9
-	VPMADDWD Y1, Y2, Y1
-	VPADDD   352(R9), Y1, Y1
-	VMOVDQU  Y1, 352(R9)
-	ADDQ     AX, CX
-	ADDQ     $+512, DX
-	ADDQ     $+68, DI
-	DECQ     R8
-	JNZ      loop122
-	VZEROUPPER
-	RET
-
-variant121:
-	MOVQ         variant+48(FP), AX
+variant175:
+	MOVQ         variant+80(FP), AX
 	CMPQ         AX, $+3
-	JNE          variant127
+	JNE          variant181
 	MOVQ         records+0(FP), CX
-	MOVQ         weights+16(FP), DX
-	MOVQ         scratch+24(FP), BX
-	MOVQ         labels+32(FP), SI
-	IMUL3Q       $+672, SI, AX
-	MOVQ         $+0, DI
-	VMOVQ        DI, X0
+	MOVQ         weights+40(FP), DX
+	MOVQ         scratch+48(FP), BX
+	MOVQ         labels+56(FP), AX
+	IMUL3Q       $+352, AX, AX
+	MOVQ         $+0, SI
+	VMOVQ        SI, X0
 	VPBROADCASTW X0, Y0
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 320(DI)
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 352(DI)
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 384(DI)
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 416(DI)
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 448(DI)
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 480(DI)
-	MOVQ         chosen+8(FP), DI
-	MOVQ         $+16, R8
-
-loop128:
-	MOVQ         $+1, R9
-	VMOVQ        R9, X1
-	VPBROADCASTW X1, Y1
-	VMOVDQU      -68(DI), Y2
-	VMOVDQU      -70(DI), Y3
-	VMOVDQU      -138(DI), Y4
-	VMOVDQU      -206(DI), Y5
-	MOVQ         reach+40(FP), R9
-	VMOVQ        R9, X6
-	VPBROADCASTW X6, Y6
-	MOVQ         $+0, R9
-	VMOVQ        R9, X7
-	VPBROADCASTW X7, Y7
-	MOVQ         $+0, R9
-	VMOVQ        R9, X8
-	VPBROADCASTW X8, Y8
-	MOVQ         $+0, R9
-	VMOVQ        R9, X9
-	VPBROADCASTW X9, Y9
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X10
-	VPBROADCASTW X10, Y10
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
-
-loop129:
-	VMOVDQU      (R9), Y11
-	VPCMPEQW     Y2, Y7, Y12
-	VPADDW       128(R9), Y11, Y11
-	VPSUBW       64(R9), Y0, Y13
-	VPAND        Y13, Y12, Y12
-	VPADDW       Y12, Y9, Y9
-	VPSUBW       Y2, Y7, Y12
-	VPABSW       Y12, Y12
-	VPMINSW      Y6, Y12, Y12
-	VPMULLW      512(DX), Y12, Y12
-	VPMINSW      (DX), Y12, Y12
-	VPADDW       Y12, Y11, Y11
-	VPCMPEQW     Y3, Y7, Y12
-	VPADDW       288(R9), Y11, Y11
-	VPSUBW       192(R9), Y0, Y13
-	VPAND        Y13, Y12, Y12
-	VPADDW       Y12, Y9, Y9
-	VPSUBW       Y3, Y7, Y12
-	VPABSW       Y12, Y12
-	VPMINSW      Y6, Y12, Y12
-	VPMULLW      640(DX), Y12, Y12
-	VPMINSW      128(DX), Y12, Y12
-	VPADDW       Y12, Y11, Y11
-	VPCMPEQW     Y4, Y7, Y12
-	VPADDW       448(R9), Y11, Y11
-	VPSUBW       352(R9), Y0, Y13
-	VPAND        Y13, Y12, Y12
-	VPADDW       Y12, Y9, Y9
-	VPSUBW       Y4, Y7, Y12
-	VPABSW       Y12, Y12
-	VPMINSW      Y6, Y12, Y12
-	VPMULLW      768(DX), Y12, Y12
-	VPMINSW      256(DX), Y12, Y12
-	VPADDW       Y12, Y11, Y11
-	VPCMPEQW     Y5, Y7, Y12
-	VPADDW       608(R9), Y11, Y11
-	VPSUBW       512(R9), Y0, Y13
-	VPAND        Y13, Y12, Y12
-	VPADDW       Y12, Y9, Y9
-	VPSUBW       Y5, Y7, Y12
-	VPABSW       Y12, Y12
-	VPMINSW      Y6, Y12, Y12
-	VPMULLW      896(DX), Y12, Y12
-	VPMINSW      384(DX), Y12, Y12
-	VPADDW       Y12, Y11, Y11
-	VPCMPGTW     Y11, Y10, Y12
-	VPAND        Y7, Y12, Y12
-	VPMAXSW      Y12, Y8, Y8
-	VPMINSW      Y11, Y10, Y10
-	VPADDW       Y1, Y7, Y7
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop129
-	VMOVDQU      Y8, (DI)
-	VPSUBW       Y9, Y10, Y2
-	MOVQ         $+0, R9
-	VMOVQ        R9, X3
-	VPBROADCASTW X3, Y3
-	MOVQ         $+0, R9
-	VMOVQ        R9, X4
-	VPBROADCASTW X4, Y4
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X5
-	VPBROADCASTW X5, Y5
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         R12, R13
-	ADDQ         R11, R13
-	MOVQ         SI, R14
-
-loop130:
-	VPSUBW       64(R9)(R11*1), Y0, Y6
-	VPSUBW       194(R9)(R11*1), Y0, Y7
-	VPADDW       Y7, Y6, Y6
-	VPSUBW       354(R9)(R12*1), Y0, Y7
-	VPADDW       Y7, Y6, Y6
-	VPSUBW       514(R9)(R13*1), Y0, Y7
-	VPADDW       Y7, Y6, Y6
-	VPCMPEQW     Y8, Y3, Y7
-	VMOVDQU      (R9), Y9
-	VPADDW       Y6, Y9, Y10
-	VPSUBW       Y7, Y10, Y10
-	VPADDW       64(R9), Y10, Y10
-	VPSUBW       128(R9), Y6, Y6
-	VPADDW       192(R9), Y10, Y10
-	VPSUBW       288(R9), Y6, Y6
-	VPADDW       352(R9), Y10, Y10
-	VPSUBW       448(R9), Y6, Y6
-	VPADDW       512(R9), Y10, Y10
-	VPSUBW       608(R9), Y6, Y6
-	VPMINSW      Y10, Y5, Y5
-	VPAND        Y9, Y7, Y9
-	VPADDW       Y9, Y4, Y4
-	VPAND        Y6, Y7, Y6
-	VPADDW       Y6, Y2, Y2
-	VPADDW       Y1, Y3, Y3
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R14
-	JNZ          loop130
-	VPSUBW       Y1, Y5, Y5
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	VPMADDWD     Y1, Y4, Y3
-	VPADDD       320(R9), Y3, Y3
-	VMOVDQU      Y3, 320(R9)
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	VPMADDWD     Y1, Y5, Y3
-	VPADDD       384(R9), Y3, Y3
-	VMOVDQU      Y3, 384(R9)
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	VPMADDWD     Y1, Y2, Y1
-	VPADDD       448(R9), Y1, Y1
-	VMOVDQU      Y1, 448(R9)
-	MOVQ         $+1, R9
-	VMOVQ        R9, X1
-	VPBROADCASTW X1, Y1
-	VMOVDQU      -36(DI), Y2
-	VMOVDQU      -38(DI), Y3
-	VMOVDQU      -106(DI), Y4
-	VMOVDQU      -174(DI), Y5
-	MOVQ         reach+40(FP), R9
-	VMOVQ        R9, X6
-	VPBROADCASTW X6, Y6
-	MOVQ         $+0, R9
-	VMOVQ        R9, X7
-	VPBROADCASTW X7, Y7
-	MOVQ         $+0, R9
-	VMOVQ        R9, X8
-	VPBROADCASTW X8, Y8
-	MOVQ         $+0, R9
-	VMOVQ        R9, X9
-	VPBROADCASTW X9, Y9
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X10
-	VPBROADCASTW X10, Y10
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
-
-loop131:
-	VMOVDQU      32(R9), Y11
-	VPCMPEQW     Y2, Y7, Y12
-	VPADDW       160(R9), Y11, Y11
-	VPSUBW       96(R9), Y0, Y13
-	VPAND        Y13, Y12, Y12
-	VPADDW       Y12, Y9, Y9
-	VPSUBW       Y2, Y7, Y12
-	VPABSW       Y12, Y12
-	VPMINSW      Y6, Y12, Y12
-	VPMULLW      544(DX), Y12, Y12
-	VPMINSW      32(DX), Y12, Y12
-	VPADDW       Y12, Y11, Y11
-	VPCMPEQW     Y3, Y7, Y12
-	VPADDW       320(R9), Y11, Y11
-	VPSUBW       224(R9), Y0, Y13
-	VPAND        Y13, Y12, Y12
-	VPADDW       Y12, Y9, Y9
-	VPSUBW       Y3, Y7, Y12
-	VPABSW       Y12, Y12
-	VPMINSW      Y6, Y12, Y12
-	VPMULLW      672(DX), Y12, Y12
-	VPMINSW      160(DX), Y12, Y12
-	VPADDW       Y12, Y11, Y11
-	VPCMPEQW     Y4, Y7, Y12
-	VPADDW       480(R9), Y11, Y11
-	VPSUBW       384(R9), Y0, Y13
-	VPAND        Y13, Y12, Y12
-	VPADDW       Y12, Y9, Y9
-	VPSUBW       Y4, Y7, Y12
-	VPABSW       Y12, Y12
-	VPMINSW      Y6, Y12, Y12
-	VPMULLW      800(DX), Y12, Y12
-	VPMINSW      288(DX), Y12, Y12
-	VPADDW       Y12, Y11, Y11
-	VPCMPEQW     Y5, Y7, Y12
-	VPADDW       640(R9), Y11, Y11
-	VPSUBW       544(R9), Y0, Y13
-	VPAND        Y13, Y12, Y12
-	VPADDW       Y12, Y9, Y9
-	VPSUBW       Y5, Y7, Y12
-	VPABSW       Y12, Y12
-	VPMINSW      Y6, Y12, Y12
-	VPMULLW      928(DX), Y12, Y12
-	VPMINSW      416(DX), Y12, Y12
-	VPADDW       Y12, Y11, Y11
-	VPCMPGTW     Y11, Y10, Y12
-	VPAND        Y7, Y12, Y12
-	VPMAXSW      Y12, Y8, Y8
-	VPMINSW      Y11, Y10, Y10
-	VPADDW       Y1, Y7, Y7
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop131
-	VMOVDQU      Y8, 32(DI)
-	VPSUBW       Y9, Y10, Y2
-	MOVQ         $+0, R9
-	VMOVQ        R9, X3
-	VPBROADCASTW X3, Y3
-	MOVQ         $+0, R9
-	VMOVQ        R9, X4
-	VPBROADCASTW X4, Y4
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X5
-	VPBROADCASTW X5, Y5
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         R12, R13
-	ADDQ         R11, R13
-	MOVQ         SI, R14
-
-loop132:
-	VPSUBW   96(R9)(R11*1), Y0, Y6
-	VPSUBW   226(R9)(R11*1), Y0, Y7
-	VPADDW   Y7, Y6, Y6
-	VPSUBW   386(R9)(R12*1), Y0, Y7
-	VPADDW   Y7, Y6, Y6
-	VPSUBW   546(R9)(R13*1), Y0, Y7
-	VPADDW   Y7, Y6, Y6
-	VPCMPEQW Y8, Y3, Y7
-	VMOVDQU  32(R9), Y9
-	VPADDW   Y6, Y9, Y10
-	VPSUBW   Y7, Y10, Y10
-	VPADDW   96(R9), Y10, Y10
-	VPSUBW   160(R9), Y6, Y6
-	VPADDW   224(R9), Y10, Y10
-	VPSUBW   320(R9), Y6, Y6
-	VPADDW   384(R9), Y10, Y10
-	VPSUBW   480(R9), Y6, Y6
-	VPADDW   544(R9), Y10, Y10
-	VPSUBW   640(R9), Y6, Y6
-	VPMINSW  Y10, Y5, Y5
-	VPAND    Y9, Y7, Y9
-	VPADDW   Y9, Y4, Y4
-	VPAND    Y6, Y7, Y6
-	VPADDW   Y6, Y2, Y2
-	VPADDW   Y1, Y3, Y3
-	ADDQ     $+672, R9
-	ADDQ     $+320, R10
-	DECQ     R14
-	JNZ      loop132
-	VPSUBW   Y1, Y5, Y5
-	IMUL3Q   $+320, SI, R9
-	ADDQ     BX, R9
-	VPMADDWD Y1, Y4, Y3
-	VPADDD   352(R9), Y3, Y3
-	VMOVDQU  Y3, 352(R9)
-	IMUL3Q   $+320, SI, R9
-	ADDQ     BX, R9
-	VPMADDWD Y1, Y5, Y3
-	VPADDD   416(R9), Y3, Y3
-	VMOVDQU  Y3, 416(R9)
-	IMUL3Q   $+320, SI, R9
-	ADDQ     BX, R9
-	VPMADDWD Y1, Y2, Y1
-	VPADDD   480(R9), Y1, Y1
-	VMOVDQU  Y1, 480(R9)
-	ADDQ     AX, CX
-	ADDQ     $+1024, DX
-	ADDQ     $+68, DI
-	DECQ     R8
-	JNZ      loop128
-	VZEROUPPER
-	RET
-
-variant127:
-	MOVQ         variant+48(FP), AX
-	CMPQ         AX, $+4
-	JNE          variant133
-	MOVQ         records+0(FP), CX
-	MOVQ         weights+16(FP), DX
-	MOVQ         scratch+24(FP), BX
-	MOVQ         labels+32(FP), SI
-	IMUL3Q       $+352, SI, AX
-	MOVQ         $+0, DI
-	VMOVQ        DI, X0
-	VPBROADCASTW X0, Y0
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 192(DI)
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 224(DI)
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 256(DI)
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 288(DI)
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 320(DI)
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 352(DI)
-	MOVQ         chosen+8(FP), DI
-	MOVQ         $+16, R8
-
-loop134:
-	MOVQ         $+1, R9
-	VMOVQ        R9, X1
-	VPBROADCASTW X1, Y1
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X2
-	VPBROADCASTW X2, Y2
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         SI, R11
-
-loop135:
-	VPSUBW       64(R9), Y0, Y3
-	VMOVDQU      Y3, (R10)
-	VPMINSW      Y3, Y2, Y2
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop135
-	IMUL3Q       $+192, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X3
-	VPBROADCASTW X3, Y3
-	VMOVDQU      Y3, (R9)
-	VMOVDQU      256(DX), Y3
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop136:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X4
-	VPBROADCASTW X4, Y4
-	VMOVDQU      Y4, Y5
-	MOVQ         SI, R11
-
-loop137:
-	VPMINSW 192(R10), Y4, Y5
-	VPADDSW Y3, Y5, Y5
-	VMOVDQU (R10), Y4
-	VPMINSW Y4, Y5, Y5
-	VMOVDQU Y5, (R10)
-	ADDQ    $+192, R10
-	DECQ    R11
-	JNZ     loop137
-	VPADDSW 256(DX), Y3, Y3
-	VPADDSW 256(DX), Y3, Y3
-	DECQ    R9
-	JNZ     loop136
-	VPADDW  (DX), Y2, Y2
-	MOVQ    CX, R9
-	MOVQ    BX, R10
-	MOVQ    AX, R11
-	NEGQ    R11
-	MOVQ    SI, R11
-
-loop138:
-	VPMINSW      (R10), Y2, Y3
-	VMOVDQU      Y3, (R10)
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop138
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X2
-	VPBROADCASTW X2, Y2
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         SI, R11
-
-loop139:
-	VPSUBW       192(R9), Y0, Y3
-	VMOVDQU      Y3, 64(R10)
-	VPMINSW      Y3, Y2, Y2
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop139
-	IMUL3Q       $+192, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X3
-	VPBROADCASTW X3, Y3
-	VMOVDQU      Y3, 64(R9)
-	VMOVDQU      384(DX), Y3
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop140:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X4
-	VPBROADCASTW X4, Y4
-	VMOVDQU      Y4, Y5
-	MOVQ         SI, R11
-
-loop141:
-	VPMINSW 256(R10), Y4, Y5
-	VPADDSW Y3, Y5, Y5
-	VMOVDQU 64(R10), Y4
-	VPMINSW Y4, Y5, Y5
-	VMOVDQU Y5, 64(R10)
-	ADDQ    $+192, R10
-	DECQ    R11
-	JNZ     loop141
-	VPADDSW 384(DX), Y3, Y3
-	VPADDSW 384(DX), Y3, Y3
-	DECQ    R9
-	JNZ     loop140
-	VPADDW  128(DX), Y2, Y2
-	MOVQ    CX, R9
-	MOVQ    BX, R10
-	MOVQ    AX, R11
-	NEGQ    R11
-	MOVQ    SI, R11
-
-loop142:
-	VPMINSW      64(R10), Y2, Y3
-	VMOVDQU      Y3, 64(R10)
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop142
-	VMOVDQU      -68(DI), Y2
-	VMOVDQU      -70(DI), Y3
-	MOVQ         reach+40(FP), R9
-	VMOVQ        R9, X4
-	VPBROADCASTW X4, Y4
-	MOVQ         $+0, R9
-	VMOVQ        R9, X5
-	VPBROADCASTW X5, Y5
-	MOVQ         $+0, R9
-	VMOVQ        R9, X6
-	VPBROADCASTW X6, Y6
-	MOVQ         $+0, R9
-	VMOVQ        R9, X7
-	VPBROADCASTW X7, Y7
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X8
-	VPBROADCASTW X8, Y8
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         SI, R11
-
-loop143:
-	VMOVDQU      (R9), Y9
-	VPCMPEQW     Y2, Y5, Y10
-	VPADDW       128(R9), Y9, Y9
-	VMOVDQU      (R10), Y11
-	VPAND        Y11, Y10, Y10
-	VPADDW       Y10, Y7, Y7
-	VPSUBW       Y2, Y5, Y10
-	VPABSW       Y10, Y10
-	VPMINSW      Y4, Y10, Y10
-	VPMULLW      Y10, Y10, Y10
-	VPMULLW      256(DX), Y10, Y10
-	VPMINSW      (DX), Y10, Y10
-	VPADDW       Y10, Y9, Y9
-	VPCMPEQW     Y3, Y5, Y10
-	VPADDW       288(R9), Y9, Y9
-	VMOVDQU      64(R10), Y11
-	VPAND        Y11, Y10, Y10
-	VPADDW       Y10, Y7, Y7
-	VPSUBW       Y3, Y5, Y10
-	VPABSW       Y10, Y10
-	VPMINSW      Y4, Y10, Y10
-	VPMULLW      Y10, Y10, Y10
-	VPMULLW      384(DX), Y10, Y10
-	VPMINSW      128(DX), Y10, Y10
-	VPADDW       Y10, Y9, Y9
-	VPCMPGTW     Y9, Y8, Y10
-	VPAND        Y5, Y10, Y10
-	VPMAXSW      Y10, Y6, Y6
-	VPMINSW      Y9, Y8, Y8
-	VPADDW       Y1, Y5, Y5
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop143
-	VMOVDQU      Y6, (DI)
-	VPSUBW       Y7, Y8, Y2
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X3
-	VPBROADCASTW X3, Y3
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         SI, R12
-
-loop144:
-	VPSUBW       64(R9)(R11*1), Y0, Y4
-	VMOVDQU      Y4, (R10)
-	VPMINSW      Y4, Y3, Y3
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R12
-	JNZ          loop144
-	IMUL3Q       $+192, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X4
-	VPBROADCASTW X4, Y4
-	VMOVDQU      Y4, (R9)
-	VMOVDQU      320(DX), Y4
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop145:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X5
-	VPBROADCASTW X5, Y5
-	VMOVDQU      Y5, Y7
-	MOVQ         SI, R11
-
-loop146:
-	VPMINSW 192(R10), Y5, Y7
-	VPADDSW Y4, Y7, Y7
-	VMOVDQU (R10), Y5
-	VPMINSW Y5, Y7, Y7
-	VMOVDQU Y7, (R10)
-	ADDQ    $+192, R10
-	DECQ    R11
-	JNZ     loop146
-	VPADDSW 320(DX), Y4, Y4
-	VPADDSW 320(DX), Y4, Y4
-	DECQ    R9
-	JNZ     loop145
-	VPADDW  64(DX), Y3, Y3
-	MOVQ    CX, R9
-	MOVQ    BX, R10
-	MOVQ    AX, R11
-	MOVQ    SI, R11
-
-loop147:
-	VPMINSW      (R10), Y3, Y4
-	VMOVDQU      Y4, (R10)
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop147
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X3
-	VPBROADCASTW X3, Y3
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         SI, R12
-
-loop148:
-	VPSUBW       194(R9)(R11*1), Y0, Y4
-	VMOVDQU      Y4, 64(R10)
-	VPMINSW      Y4, Y3, Y3
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R12
-	JNZ          loop148
-	IMUL3Q       $+192, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X4
-	VPBROADCASTW X4, Y4
-	VMOVDQU      Y4, 64(R9)
-	VMOVDQU      448(DX), Y4
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop149:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X5
-	VPBROADCASTW X5, Y5
-	VMOVDQU      Y5, Y7
-	MOVQ         SI, R11
-
-loop150:
-	VPMINSW 256(R10), Y5, Y7
-	VPADDSW Y4, Y7, Y7
-	VMOVDQU 64(R10), Y5
-	VPMINSW Y5, Y7, Y7
-	VMOVDQU Y7, 64(R10)
-	ADDQ    $+192, R10
-	DECQ    R11
-	JNZ     loop150
-	VPADDSW 448(DX), Y4, Y4
-	VPADDSW 448(DX), Y4, Y4
-	DECQ    R9
-	JNZ     loop149
-	VPADDW  192(DX), Y3, Y3
-	MOVQ    CX, R9
-	MOVQ    BX, R10
-	MOVQ    AX, R11
-	MOVQ    SI, R11
-
-loop151:
-	VPMINSW      64(R10), Y3, Y4
-	VMOVDQU      Y4, 64(R10)
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop151
-	MOVQ         $+0, R9
-	VMOVQ        R9, X3
-	VPBROADCASTW X3, Y3
-	MOVQ         $+0, R9
-	VMOVQ        R9, X4
-	VPBROADCASTW X4, Y4
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X5
-	VPBROADCASTW X5, Y5
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         SI, R11
-
-loop152:
-	VMOVDQU      (R10), Y7
-	VMOVDQU      64(R10), Y8
-	VPADDW       Y8, Y7, Y7
-	VPCMPEQW     Y6, Y3, Y8
-	VMOVDQU      (R9), Y9
-	VPADDW       Y7, Y9, Y10
-	VPSUBW       Y8, Y10, Y10
-	VPADDW       64(R9), Y10, Y10
-	VPSUBW       128(R9), Y7, Y7
-	VPADDW       192(R9), Y10, Y10
-	VPSUBW       288(R9), Y7, Y7
-	VPMINSW      Y10, Y5, Y5
-	VPAND        Y9, Y8, Y9
-	VPADDW       Y9, Y4, Y4
-	VPAND        Y7, Y8, Y7
-	VPADDW       Y7, Y2, Y2
-	VPADDW       Y1, Y3, Y3
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop152
-	VPSUBW       Y1, Y5, Y5
-	IMUL3Q       $+192, SI, R9
-	ADDQ         BX, R9
-	VPMADDWD     Y1, Y4, Y3
-	VPADDD       192(R9), Y3, Y3
-	VMOVDQU      Y3, 192(R9)
-	IMUL3Q       $+192, SI, R9
-	ADDQ         BX, R9
-	VPMADDWD     Y1, Y5, Y3
-	VPADDD       256(R9), Y3, Y3
-	VMOVDQU      Y3, 256(R9)
-	IMUL3Q       $+192, SI, R9
-	ADDQ         BX, R9
-	VPMADDWD     Y1, Y2, Y1
-	VPADDD       320(R9), Y1, Y1
-	VMOVDQU      Y1, 320(R9)
-	MOVQ         $+1, R9
-	VMOVQ        R9, X1
-	VPBROADCASTW X1, Y1
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X2
-	VPBROADCASTW X2, Y2
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         SI, R11
-
-loop153:
-	VPSUBW       96(R9), Y0, Y3
-	VMOVDQU      Y3, 32(R10)
-	VPMINSW      Y3, Y2, Y2
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop153
-	IMUL3Q       $+192, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X3
-	VPBROADCASTW X3, Y3
-	VMOVDQU      Y3, 32(R9)
-	VMOVDQU      288(DX), Y3
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop154:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X4
-	VPBROADCASTW X4, Y4
-	VMOVDQU      Y4, Y5
-	MOVQ         SI, R11
-
-loop155:
-	VPMINSW 224(R10), Y4, Y5
-	VPADDSW Y3, Y5, Y5
-	VMOVDQU 32(R10), Y4
-	VPMINSW Y4, Y5, Y5
-	VMOVDQU Y5, 32(R10)
-	ADDQ    $+192, R10
-	DECQ    R11
-	JNZ     loop155
-	VPADDSW 288(DX), Y3, Y3
-	VPADDSW 288(DX), Y3, Y3
-	DECQ    R9
-	JNZ     loop154
-	VPADDW  32(DX), Y2, Y2
-	MOVQ    CX, R9
-	MOVQ    BX, R10
-	MOVQ    AX, R11
-	NEGQ    R11
-	MOVQ    SI, R11
-
-loop156:
-	VPMINSW      32(R10), Y2, Y3
-	VMOVDQU      Y3, 32(R10)
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop156
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X2
-	VPBROADCASTW X2, Y2
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         SI, R11
-
-loop157:
-	VPSUBW       224(R9), Y0, Y3
-	VMOVDQU      Y3, 96(R10)
-	VPMINSW      Y3, Y2, Y2
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop157
-	IMUL3Q       $+192, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X3
-	VPBROADCASTW X3, Y3
-	VMOVDQU      Y3, 96(R9)
-	VMOVDQU      416(DX), Y3
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop158:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X4
-	VPBROADCASTW X4, Y4
-	VMOVDQU      Y4, Y5
-	MOVQ         SI, R11
-
-loop159:
-	VPMINSW 288(R10), Y4, Y5
-	VPADDSW Y3, Y5, Y5
-	VMOVDQU 96(R10), Y4
-	VPMINSW Y4, Y5, Y5
-	VMOVDQU Y5, 96(R10)
-	ADDQ    $+192, R10
-	DECQ    R11
-	JNZ     loop159
-	VPADDSW 416(DX), Y3, Y3
-	VPADDSW 416(DX), Y3, Y3
-	DECQ    R9
-	JNZ     loop158
-	VPADDW  160(DX), Y2, Y2
-	MOVQ    CX, R9
-	MOVQ    BX, R10
-	MOVQ    AX, R11
-	NEGQ    R11
-	MOVQ    SI, R11
-
-loop160:
-	VPMINSW      96(R10), Y2, Y3
-	VMOVDQU      Y3, 96(R10)
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop160
-	VMOVDQU      -36(DI), Y2
-	VMOVDQU      -38(DI), Y3
-	MOVQ         reach+40(FP), R9
-	VMOVQ        R9, X4
-	VPBROADCASTW X4, Y4
-	MOVQ         $+0, R9
-	VMOVQ        R9, X5
-	VPBROADCASTW X5, Y5
-	MOVQ         $+0, R9
-	VMOVQ        R9, X6
-	VPBROADCASTW X6, Y6
-	MOVQ         $+0, R9
-	VMOVQ        R9, X7
-	VPBROADCASTW X7, Y7
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X8
-	VPBROADCASTW X8, Y8
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         SI, R11
-
-loop161:
-	VMOVDQU      32(R9), Y9
-	VPCMPEQW     Y2, Y5, Y10
-	VPADDW       160(R9), Y9, Y9
-	VMOVDQU      32(R10), Y11
-	VPAND        Y11, Y10, Y10
-	VPADDW       Y10, Y7, Y7
-	VPSUBW       Y2, Y5, Y10
-	VPABSW       Y10, Y10
-	VPMINSW      Y4, Y10, Y10
-	VPMULLW      Y10, Y10, Y10
-	VPMULLW      288(DX), Y10, Y10
-	VPMINSW      32(DX), Y10, Y10
-	VPADDW       Y10, Y9, Y9
-	VPCMPEQW     Y3, Y5, Y10
-	VPADDW       320(R9), Y9, Y9
-	VMOVDQU      96(R10), Y11
-	VPAND        Y11, Y10, Y10
-	VPADDW       Y10, Y7, Y7
-	VPSUBW       Y3, Y5, Y10
-	VPABSW       Y10, Y10
-	VPMINSW      Y4, Y10, Y10
-	VPMULLW      Y10, Y10, Y10
-	VPMULLW      416(DX), Y10, Y10
-	VPMINSW      160(DX), Y10, Y10
-	VPADDW       Y10, Y9, Y9
-	VPCMPGTW     Y9, Y8, Y10
-	VPAND        Y5, Y10, Y10
-	VPMAXSW      Y10, Y6, Y6
-	VPMINSW      Y9, Y8, Y8
-	VPADDW       Y1, Y5, Y5
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop161
-	VMOVDQU      Y6, 32(DI)
-	VPSUBW       Y7, Y8, Y2
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X3
-	VPBROADCASTW X3, Y3
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         SI, R12
-
-loop162:
-	VPSUBW       96(R9)(R11*1), Y0, Y4
-	VMOVDQU      Y4, 32(R10)
-	VPMINSW      Y4, Y3, Y3
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R12
-	JNZ          loop162
-	IMUL3Q       $+192, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X4
-	VPBROADCASTW X4, Y4
-	VMOVDQU      Y4, 32(R9)
-	VMOVDQU      352(DX), Y4
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop163:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X5
-	VPBROADCASTW X5, Y5
-	VMOVDQU      Y5, Y7
-	MOVQ         SI, R11
-
-loop164:
-	VPMINSW 224(R10), Y5, Y7
-	VPADDSW Y4, Y7, Y7
-	VMOVDQU 32(R10), Y5
-	VPMINSW Y5, Y7, Y7
-	VMOVDQU Y7, 32(R10)
-	ADDQ    $+192, R10
-	DECQ    R11
-	JNZ     loop164
-	VPADDSW 352(DX), Y4, Y4
-	VPADDSW 352(DX), Y4, Y4
-	DECQ    R9
-	JNZ     loop163
-	VPADDW  96(DX), Y3, Y3
-	MOVQ    CX, R9
-	MOVQ    BX, R10
-	MOVQ    AX, R11
-	MOVQ    SI, R11
-
-loop165:
-	VPMINSW      32(R10), Y3, Y4
-	VMOVDQU      Y4, 32(R10)
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop165
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X3
-	VPBROADCASTW X3, Y3
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         SI, R12
-
-loop166:
-	VPSUBW       226(R9)(R11*1), Y0, Y4
-	VMOVDQU      Y4, 96(R10)
-	VPMINSW      Y4, Y3, Y3
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R12
-	JNZ          loop166
-	IMUL3Q       $+192, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X4
-	VPBROADCASTW X4, Y4
-	VMOVDQU      Y4, 96(R9)
-	VMOVDQU      480(DX), Y4
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop167:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X5
-	VPBROADCASTW X5, Y5
-	VMOVDQU      Y5, Y7
-	MOVQ         SI, R11
-
-loop168:
-	VPMINSW 288(R10), Y5, Y7
-	VPADDSW Y4, Y7, Y7
-	VMOVDQU 96(R10), Y5
-	VPMINSW Y5, Y7, Y7
-	VMOVDQU Y7, 96(R10)
-	ADDQ    $+192, R10
-	DECQ    R11
-	JNZ     loop168
-	VPADDSW 480(DX), Y4, Y4
-	VPADDSW 480(DX), Y4, Y4
-	DECQ    R9
-	JNZ     loop167
-	VPADDW  224(DX), Y3, Y3
-	MOVQ    CX, R9
-	MOVQ    BX, R10
-	MOVQ    AX, R11
-	MOVQ    SI, R11
-
-loop169:
-	VPMINSW      96(R10), Y3, Y4
-	VMOVDQU      Y4, 96(R10)
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop169
-	MOVQ         $+0, R9
-	VMOVQ        R9, X3
-	VPBROADCASTW X3, Y3
-	MOVQ         $+0, R9
-	VMOVQ        R9, X4
-	VPBROADCASTW X4, Y4
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X5
-	VPBROADCASTW X5, Y5
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         SI, R11
-
-loop170:
-	VMOVDQU  32(R10), Y7
-	VMOVDQU  96(R10), Y8
-	VPADDW   Y8, Y7, Y7
-	VPCMPEQW Y6, Y3, Y8
-	VMOVDQU  32(R9), Y9
-	VPADDW   Y7, Y9, Y10
-	VPSUBW   Y8, Y10, Y10
-	VPADDW   96(R9), Y10, Y10
-	VPSUBW   160(R9), Y7, Y7
-	VPADDW   224(R9), Y10, Y10
-	VPSUBW   320(R9), Y7, Y7
-	VPMINSW  Y10, Y5, Y5
-	VPAND    Y9, Y8, Y9
-	VPADDW   Y9, Y4, Y4
-	VPAND    Y7, Y8, Y7
-	VPADDW   Y7, Y2, Y2
-	VPADDW   Y1, Y3, Y3
-	ADDQ     $+352, R9
-	ADDQ     $+192, R10
-	DECQ     R11
-	JNZ      loop170
-	VPSUBW   Y1, Y5, Y5
-	IMUL3Q   $+192, SI, R9
-	ADDQ     BX, R9
-	VPMADDWD Y1, Y4, Y3
-	VPADDD   224(R9), Y3, Y3
-	VMOVDQU  Y3, 224(R9)
-	IMUL3Q   $+192, SI, R9
-	ADDQ     BX, R9
-	VPMADDWD Y1, Y5, Y3
-	VPADDD   288(R9), Y3, Y3
-	VMOVDQU  Y3, 288(R9)
-	IMUL3Q   $+192, SI, R9
-	ADDQ     BX, R9
-	VPMADDWD Y1, Y2, Y1
-	VPADDD   352(R9), Y1, Y1
-	VMOVDQU  Y1, 352(R9)
-	ADDQ     AX, CX
-	ADDQ     $+512, DX
-	ADDQ     $+68, DI
-	DECQ     R8
-	JNZ      loop134
-	VZEROUPPER
-	RET
-
-variant133:
-	MOVQ         variant+48(FP), AX
-	CMPQ         AX, $+5
-	JNE          variant171
-	MOVQ         records+0(FP), CX
-	MOVQ         weights+16(FP), DX
-	MOVQ         scratch+24(FP), BX
-	MOVQ         labels+32(FP), SI
-	IMUL3Q       $+672, SI, AX
-	MOVQ         $+0, DI
-	VMOVQ        DI, X0
-	VPBROADCASTW X0, Y0
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 320(DI)
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 352(DI)
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 384(DI)
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 416(DI)
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 448(DI)
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU      Y0, 480(DI)
-	MOVQ         chosen+8(FP), DI
-	MOVQ         $+16, R8
-
-loop172:
-	MOVQ         $+1, R9
-	VMOVQ        R9, X1
-	VPBROADCASTW X1, Y1
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X2
-	VPBROADCASTW X2, Y2
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
-
-loop173:
-	VPSUBW       64(R9), Y0, Y3
-	VMOVDQU      Y3, (R10)
-	VPMINSW      Y3, Y2, Y2
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop173
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X3
-	VPBROADCASTW X3, Y3
-	VMOVDQU      Y3, (R9)
-	VMOVDQU      512(DX), Y3
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop174:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X4
-	VPBROADCASTW X4, Y4
-	VMOVDQU      Y4, Y5
-	MOVQ         SI, R11
-
-loop175:
-	VPMINSW 320(R10), Y4, Y5
-	VPADDSW Y3, Y5, Y5
-	VMOVDQU (R10), Y4
-	VPMINSW Y4, Y5, Y5
-	VMOVDQU Y5, (R10)
-	ADDQ    $+320, R10
-	DECQ    R11
-	JNZ     loop175
-	VPADDSW 512(DX), Y3, Y3
-	VPADDSW 512(DX), Y3, Y3
-	DECQ    R9
-	JNZ     loop174
-	VPADDW  (DX), Y2, Y2
-	MOVQ    CX, R9
-	MOVQ    BX, R10
-	MOVQ    AX, R11
-	NEGQ    R11
-	MOVQ    R11, R12
-	ADDQ    R11, R12
-	ADDQ    R11, R12
-	MOVQ    SI, R11
-
-loop176:
-	VPMINSW      (R10), Y2, Y3
-	VMOVDQU      Y3, (R10)
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop176
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X2
-	VPBROADCASTW X2, Y2
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
-
-loop177:
-	VPSUBW       192(R9), Y0, Y3
-	VMOVDQU      Y3, 64(R10)
-	VPMINSW      Y3, Y2, Y2
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop177
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X3
-	VPBROADCASTW X3, Y3
-	VMOVDQU      Y3, 64(R9)
-	VMOVDQU      640(DX), Y3
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop178:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X4
-	VPBROADCASTW X4, Y4
-	VMOVDQU      Y4, Y5
-	MOVQ         SI, R11
-
-loop179:
-	VPMINSW 384(R10), Y4, Y5
-	VPADDSW Y3, Y5, Y5
-	VMOVDQU 64(R10), Y4
-	VPMINSW Y4, Y5, Y5
-	VMOVDQU Y5, 64(R10)
-	ADDQ    $+320, R10
-	DECQ    R11
-	JNZ     loop179
-	VPADDSW 640(DX), Y3, Y3
-	VPADDSW 640(DX), Y3, Y3
-	DECQ    R9
-	JNZ     loop178
-	VPADDW  128(DX), Y2, Y2
-	MOVQ    CX, R9
-	MOVQ    BX, R10
-	MOVQ    AX, R11
-	NEGQ    R11
-	MOVQ    R11, R12
-	ADDQ    R11, R12
-	ADDQ    R11, R12
-	MOVQ    SI, R11
-
-loop180:
-	VPMINSW      64(R10), Y2, Y3
-	VMOVDQU      Y3, 64(R10)
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop180
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X2
-	VPBROADCASTW X2, Y2
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
-
-loop181:
-	VPSUBW       352(R9), Y0, Y3
-	VMOVDQU      Y3, 128(R10)
-	VPMINSW      Y3, Y2, Y2
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop181
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X3
-	VPBROADCASTW X3, Y3
-	VMOVDQU      Y3, 128(R9)
-	VMOVDQU      768(DX), Y3
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 192(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 224(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 256(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 288(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 320(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 352(SI)
+	MOVQ         chosen+16(FP), SI
+	MOVQ         $+16, DI
 
 loop182:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X4
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	VMOVDQU      -68(SI), Y2
+	VMOVDQU      -70(SI), Y3
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X4
 	VPBROADCASTW X4, Y4
-	VMOVDQU      Y4, Y5
-	MOVQ         SI, R11
+	MOVQ         $+0, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Y5
+	MOVQ         $+0, R8
+	VMOVQ        R8, X6
+	VPBROADCASTW X6, Y6
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
+	VPBROADCASTW X7, Y7
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X8
+	VPBROADCASTW X8, Y8
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         labels+56(FP), R10
 
 loop183:
-	VPMINSW 448(R10), Y4, Y5
-	VPADDSW Y3, Y5, Y5
-	VMOVDQU 128(R10), Y4
-	VPMINSW Y4, Y5, Y5
-	VMOVDQU Y5, 128(R10)
-	ADDQ    $+320, R10
-	DECQ    R11
-	JNZ     loop183
-	VPADDSW 768(DX), Y3, Y3
-	VPADDSW 768(DX), Y3, Y3
-	DECQ    R9
-	JNZ     loop182
-	VPADDW  256(DX), Y2, Y2
-	MOVQ    CX, R9
-	MOVQ    BX, R10
-	MOVQ    AX, R11
-	NEGQ    R11
-	MOVQ    R11, R12
-	ADDQ    R11, R12
-	ADDQ    R11, R12
-	MOVQ    SI, R11
+	VMOVDQU      (R8), Y9
+	VPCMPEQW     Y2, Y5, Y10
+	VPADDW       128(R8), Y9, Y9
+	VPSUBW       64(R8), Y0, Y11
+	VPAND        Y11, Y10, Y10
+	VPADDW       Y10, Y7, Y7
+	VPSUBW       Y2, Y5, Y10
+	VPABSW       Y10, Y10
+	VPMINSW      Y4, Y10, Y10
+	VPMULLW      256(DX), Y10, Y10
+	VPMINSW      (DX), Y10, Y10
+	VPADDW       Y10, Y9, Y9
+	VPCMPEQW     Y3, Y5, Y10
+	VPADDW       288(R8), Y9, Y9
+	VPSUBW       192(R8), Y0, Y11
+	VPAND        Y11, Y10, Y10
+	VPADDW       Y10, Y7, Y7
+	VPSUBW       Y3, Y5, Y10
+	VPABSW       Y10, Y10
+	VPMINSW      Y4, Y10, Y10
+	VPMULLW      384(DX), Y10, Y10
+	VPMINSW      128(DX), Y10, Y10
+	VPADDW       Y10, Y9, Y9
+	VPCMPGTW     Y9, Y8, Y10
+	VPAND        Y5, Y10, Y10
+	VPMAXSW      Y10, Y6, Y6
+	VPMINSW      Y9, Y8, Y8
+	VPADDW       Y1, Y5, Y5
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop183
+	VMOVDQU      Y6, (SI)
+	VPSUBW       Y7, Y8, Y2
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Y4
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Y5
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         labels+56(FP), R11
 
 loop184:
-	VPMINSW      128(R10), Y2, Y3
-	VMOVDQU      Y3, 128(R10)
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
+	VPSUBW       64(R8)(R10*1), Y0, Y7
+	VPSUBW       194(R8)(R10*1), Y0, Y8
+	VPADDW       Y8, Y7, Y7
+	VPCMPEQW     Y6, Y3, Y8
+	VMOVDQU      (R8), Y9
+	VPADDW       Y7, Y9, Y10
+	VPSUBW       Y8, Y10, Y10
+	VPADDW       64(R8), Y10, Y10
+	VPSUBW       128(R8), Y7, Y7
+	VPADDW       192(R8), Y10, Y10
+	VPSUBW       288(R8), Y7, Y7
+	VPMINSW      Y10, Y5, Y5
+	VPAND        Y9, Y8, Y9
+	VPADDW       Y9, Y4, Y4
+	VPAND        Y7, Y8, Y7
+	VPADDW       Y7, Y2, Y2
+	VPADDW       Y1, Y3, Y3
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
 	DECQ         R11
 	JNZ          loop184
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X2
-	VPBROADCASTW X2, Y2
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
+	VPSUBW       Y1, Y5, Y5
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+192, R8, R8
+	ADDQ         BX, R8
+	VPMADDWD     Y1, Y4, Y3
+	VPADDD       192(R8), Y3, Y3
+	VMOVDQU      Y3, 192(R8)
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+192, R8, R8
+	ADDQ         BX, R8
+	VPMADDWD     Y1, Y5, Y3
+	VPADDD       256(R8), Y3, Y3
+	VMOVDQU      Y3, 256(R8)
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+192, R8, R8
+	ADDQ         BX, R8
+	VPMADDWD     Y1, Y2, Y1
+	VPADDD       320(R8), Y1, Y1
+	VMOVDQU      Y1, 320(R8)
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	VMOVDQU      -36(SI), Y2
+	VMOVDQU      -38(SI), Y3
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Y4
+	MOVQ         $+0, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Y5
+	MOVQ         $+0, R8
+	VMOVQ        R8, X6
+	VPBROADCASTW X6, Y6
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
+	VPBROADCASTW X7, Y7
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X8
+	VPBROADCASTW X8, Y8
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         labels+56(FP), R10
 
 loop185:
-	VPSUBW       512(R9), Y0, Y3
-	VMOVDQU      Y3, 192(R10)
-	VPMINSW      Y3, Y2, Y2
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
+	VMOVDQU      32(R8), Y9
+	VPCMPEQW     Y2, Y5, Y10
+	VPADDW       160(R8), Y9, Y9
+	VPSUBW       96(R8), Y0, Y11
+	VPAND        Y11, Y10, Y10
+	VPADDW       Y10, Y7, Y7
+	VPSUBW       Y2, Y5, Y10
+	VPABSW       Y10, Y10
+	VPMINSW      Y4, Y10, Y10
+	VPMULLW      288(DX), Y10, Y10
+	VPMINSW      32(DX), Y10, Y10
+	VPADDW       Y10, Y9, Y9
+	VPCMPEQW     Y3, Y5, Y10
+	VPADDW       320(R8), Y9, Y9
+	VPSUBW       224(R8), Y0, Y11
+	VPAND        Y11, Y10, Y10
+	VPADDW       Y10, Y7, Y7
+	VPSUBW       Y3, Y5, Y10
+	VPABSW       Y10, Y10
+	VPMINSW      Y4, Y10, Y10
+	VPMULLW      416(DX), Y10, Y10
+	VPMINSW      160(DX), Y10, Y10
+	VPADDW       Y10, Y9, Y9
+	VPCMPGTW     Y9, Y8, Y10
+	VPAND        Y5, Y10, Y10
+	VPMAXSW      Y10, Y6, Y6
+	VPMINSW      Y9, Y8, Y8
+	VPADDW       Y1, Y5, Y5
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
 	JNZ          loop185
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X3
+	VMOVDQU      Y6, 32(SI)
+	VPSUBW       Y7, Y8, Y2
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
 	VPBROADCASTW X3, Y3
-	VMOVDQU      Y3, 192(R9)
-	VMOVDQU      896(DX), Y3
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Y4
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Y5
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         labels+56(FP), R11
 
 loop186:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X4
-	VPBROADCASTW X4, Y4
-	VMOVDQU      Y4, Y5
-	MOVQ         SI, R11
+	VPSUBW   96(R8)(R10*1), Y0, Y7
+	VPSUBW   226(R8)(R10*1), Y0, Y8
+	VPADDW   Y8, Y7, Y7
+	VPCMPEQW Y6, Y3, Y8
+	VMOVDQU  32(R8), Y9
+	VPADDW   Y7, Y9, Y10
+	VPSUBW   Y8, Y10, Y10
+	VPADDW   96(R8), Y10, Y10
+	VPSUBW   160(R8), Y7, Y7
+	VPADDW   224(R8), Y10, Y10
+	VPSUBW   320(R8), Y7, Y7
+	VPMINSW  Y10, Y5, Y5
+	VPAND    Y9, Y8, Y9
+	VPADDW   Y9, Y4, Y4
+	VPAND    Y7, Y8, Y7
+	VPADDW   Y7, Y2, Y2
+	VPADDW   Y1, Y3, Y3
+	ADDQ     $+352, R8
+	ADDQ     $+192, R9
+	DECQ     R11
+	JNZ      loop186
+	VPSUBW   Y1, Y5, Y5
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+192, R8, R8
+	ADDQ     BX, R8
+	VPMADDWD Y1, Y4, Y3
+	VPADDD   224(R8), Y3, Y3
+	VMOVDQU  Y3, 224(R8)
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+192, R8, R8
+	ADDQ     BX, R8
+	VPMADDWD Y1, Y5, Y3
+	VPADDD   288(R8), Y3, Y3
+	VMOVDQU  Y3, 288(R8)
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+192, R8, R8
+	ADDQ     BX, R8
+	VPMADDWD Y1, Y2, Y1
+	VPADDD   352(R8), Y1, Y1
+	VMOVDQU  Y1, 352(R8)
+	ADDQ     AX, CX
+	ADDQ     $+512, DX
+	ADDQ     $+68, SI
+	DECQ     DI
+	JNZ      loop182
+	VZEROUPPER
+	RET
 
-loop187:
-	VPMINSW 512(R10), Y4, Y5
-	VPADDSW Y3, Y5, Y5
-	VMOVDQU 192(R10), Y4
-	VPMINSW Y4, Y5, Y5
-	VMOVDQU Y5, 192(R10)
-	ADDQ    $+320, R10
-	DECQ    R11
-	JNZ     loop187
-	VPADDSW 896(DX), Y3, Y3
-	VPADDSW 896(DX), Y3, Y3
-	DECQ    R9
-	JNZ     loop186
-	VPADDW  384(DX), Y2, Y2
-	MOVQ    CX, R9
-	MOVQ    BX, R10
-	MOVQ    AX, R11
-	NEGQ    R11
-	MOVQ    R11, R12
-	ADDQ    R11, R12
-	ADDQ    R11, R12
-	MOVQ    SI, R11
+variant181:
+	MOVQ         variant+80(FP), AX
+	CMPQ         AX, $+4
+	JNE          variant187
+	MOVQ         records+0(FP), CX
+	MOVQ         weights+40(FP), DX
+	MOVQ         scratch+48(FP), BX
+	MOVQ         labels+56(FP), AX
+	IMUL3Q       $+480, AX, AX
+	MOVQ         $+0, SI
+	VMOVQ        SI, X0
+	VPBROADCASTW X0, Y0
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 256(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 288(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 320(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 352(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 384(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 416(SI)
+	MOVQ         chosen+16(FP), SI
+	MOVQ         $+16, DI
 
 loop188:
-	VPMINSW      192(R10), Y2, Y3
-	VMOVDQU      Y3, 192(R10)
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop188
-	VMOVDQU      -68(DI), Y2
-	VMOVDQU      -70(DI), Y3
-	VMOVDQU      -138(DI), Y4
-	VMOVDQU      -206(DI), Y5
-	MOVQ         reach+40(FP), R9
-	VMOVQ        R9, X6
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	VMOVDQU      -68(SI), Y2
+	VMOVDQU      -70(SI), Y3
+	MOVQ         chosenBefore+24(FP), R8
+	MOVQ         chosen+16(FP), R9
+	SUBQ         R9, R8
+	VMOVDQU      (SI)(R8*1), Y4
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Y5
+	MOVQ         $+0, R8
+	VMOVQ        R8, X6
 	VPBROADCASTW X6, Y6
-	MOVQ         $+0, R9
-	VMOVQ        R9, X7
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
 	VPBROADCASTW X7, Y7
-	MOVQ         $+0, R9
-	VMOVQ        R9, X8
+	MOVQ         $+0, R8
+	VMOVQ        R8, X8
 	VPBROADCASTW X8, Y8
-	MOVQ         $+0, R9
-	VMOVQ        R9, X9
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X9
 	VPBROADCASTW X9, Y9
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X10
-	VPBROADCASTW X10, Y10
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
 
 loop189:
-	VMOVDQU      (R9), Y11
+	VMOVDQU      (R8), Y10
+	VPCMPEQW     Y2, Y6, Y11
+	VPADDW       128(R8), Y10, Y10
+	VPSUBW       64(R8), Y0, Y12
+	VPAND        Y12, Y11, Y11
+	VPADDW       Y11, Y8, Y8
+	VPSUBW       Y2, Y6, Y11
+	VPABSW       Y11, Y11
+	VPMINSW      Y5, Y11, Y11
+	VPMULLW      384(DX), Y11, Y11
+	VPMINSW      (DX), Y11, Y11
+	VPADDW       Y11, Y10, Y10
+	VPCMPEQW     Y3, Y6, Y11
+	VPADDW       288(R8), Y10, Y10
+	VPSUBW       192(R8), Y0, Y12
+	VPAND        Y12, Y11, Y11
+	VPADDW       Y11, Y8, Y8
+	VPSUBW       Y3, Y6, Y11
+	VPABSW       Y11, Y11
+	VPMINSW      Y5, Y11, Y11
+	VPMULLW      512(DX), Y11, Y11
+	VPMINSW      128(DX), Y11, Y11
+	VPADDW       Y11, Y10, Y10
+	VPCMPEQW     Y4, Y6, Y11
+	VPADDW       416(R8), Y10, Y10
+	VPSUBW       352(R8), Y0, Y12
+	VPAND        Y12, Y11, Y11
+	VPADDW       Y11, Y8, Y8
+	VPSUBW       Y4, Y6, Y11
+	VPABSW       Y11, Y11
+	VPMINSW      Y5, Y11, Y11
+	VPMULLW      640(DX), Y11, Y11
+	VPMINSW      256(DX), Y11, Y11
+	VPADDW       Y11, Y10, Y10
+	VPCMPGTW     Y10, Y9, Y11
+	VPAND        Y6, Y11, Y11
+	VPMAXSW      Y11, Y7, Y7
+	VPMINSW      Y10, Y9, Y9
+	VPADDW       Y1, Y6, Y6
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop189
+	VMOVDQU      Y7, (SI)
+	VPSUBW       Y8, Y9, Y2
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Y4
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Y5
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         page+8(FP), R11
+	MOVQ         records+0(FP), R12
+	SUBQ         R12, R11
+	MOVQ         labels+56(FP), R12
+
+loop190:
+	VPSUBW       64(R8)(R10*1), Y0, Y6
+	VPSUBW       194(R8)(R10*1), Y0, Y8
+	VPADDW       Y8, Y6, Y6
+	VPSUBW       352(R8)(R11*1), Y0, Y8
+	VPADDW       Y8, Y6, Y6
+	VPCMPEQW     Y7, Y3, Y8
+	VMOVDQU      (R8), Y9
+	VPADDW       Y6, Y9, Y10
+	VPSUBW       Y8, Y10, Y10
+	VPADDW       64(R8), Y10, Y10
+	VPSUBW       128(R8), Y6, Y6
+	VPADDW       192(R8), Y10, Y10
+	VPSUBW       288(R8), Y6, Y6
+	VPADDW       352(R8), Y10, Y10
+	VPSUBW       416(R8), Y6, Y6
+	VPMINSW      Y10, Y5, Y5
+	VPAND        Y9, Y8, Y9
+	VPADDW       Y9, Y4, Y4
+	VPAND        Y6, Y8, Y6
+	VPADDW       Y6, Y2, Y2
+	VPADDW       Y1, Y3, Y3
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R12
+	JNZ          loop190
+	VPSUBW       Y1, Y5, Y5
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	VPMADDWD     Y1, Y4, Y3
+	VPADDD       256(R8), Y3, Y3
+	VMOVDQU      Y3, 256(R8)
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	VPMADDWD     Y1, Y5, Y3
+	VPADDD       320(R8), Y3, Y3
+	VMOVDQU      Y3, 320(R8)
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	VPMADDWD     Y1, Y2, Y1
+	VPADDD       384(R8), Y1, Y1
+	VMOVDQU      Y1, 384(R8)
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	VMOVDQU      -36(SI), Y2
+	VMOVDQU      -38(SI), Y3
+	MOVQ         chosenBefore+24(FP), R8
+	MOVQ         chosen+16(FP), R9
+	SUBQ         R9, R8
+	VMOVDQU      32(SI)(R8*1), Y4
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Y5
+	MOVQ         $+0, R8
+	VMOVQ        R8, X6
+	VPBROADCASTW X6, Y6
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
+	VPBROADCASTW X7, Y7
+	MOVQ         $+0, R8
+	VMOVQ        R8, X8
+	VPBROADCASTW X8, Y8
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X9
+	VPBROADCASTW X9, Y9
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop191:
+	VMOVDQU      32(R8), Y10
+	VPCMPEQW     Y2, Y6, Y11
+	VPADDW       160(R8), Y10, Y10
+	VPSUBW       96(R8), Y0, Y12
+	VPAND        Y12, Y11, Y11
+	VPADDW       Y11, Y8, Y8
+	VPSUBW       Y2, Y6, Y11
+	VPABSW       Y11, Y11
+	VPMINSW      Y5, Y11, Y11
+	VPMULLW      416(DX), Y11, Y11
+	VPMINSW      32(DX), Y11, Y11
+	VPADDW       Y11, Y10, Y10
+	VPCMPEQW     Y3, Y6, Y11
+	VPADDW       320(R8), Y10, Y10
+	VPSUBW       224(R8), Y0, Y12
+	VPAND        Y12, Y11, Y11
+	VPADDW       Y11, Y8, Y8
+	VPSUBW       Y3, Y6, Y11
+	VPABSW       Y11, Y11
+	VPMINSW      Y5, Y11, Y11
+	VPMULLW      544(DX), Y11, Y11
+	VPMINSW      160(DX), Y11, Y11
+	VPADDW       Y11, Y10, Y10
+	VPCMPEQW     Y4, Y6, Y11
+	VPADDW       448(R8), Y10, Y10
+	VPSUBW       384(R8), Y0, Y12
+	VPAND        Y12, Y11, Y11
+	VPADDW       Y11, Y8, Y8
+	VPSUBW       Y4, Y6, Y11
+	VPABSW       Y11, Y11
+	VPMINSW      Y5, Y11, Y11
+	VPMULLW      672(DX), Y11, Y11
+	VPMINSW      288(DX), Y11, Y11
+	VPADDW       Y11, Y10, Y10
+	VPCMPGTW     Y10, Y9, Y11
+	VPAND        Y6, Y11, Y11
+	VPMAXSW      Y11, Y7, Y7
+	VPMINSW      Y10, Y9, Y9
+	VPADDW       Y1, Y6, Y6
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop191
+	VMOVDQU      Y7, 32(SI)
+	VPSUBW       Y8, Y9, Y2
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Y4
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Y5
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         page+8(FP), R11
+	MOVQ         records+0(FP), R12
+	SUBQ         R12, R11
+	MOVQ         labels+56(FP), R12
+
+loop192:
+	VPSUBW   96(R8)(R10*1), Y0, Y6
+	VPSUBW   226(R8)(R10*1), Y0, Y8
+	VPADDW   Y8, Y6, Y6
+	VPSUBW   384(R8)(R11*1), Y0, Y8
+	VPADDW   Y8, Y6, Y6
+	VPCMPEQW Y7, Y3, Y8
+	VMOVDQU  32(R8), Y9
+	VPADDW   Y6, Y9, Y10
+	VPSUBW   Y8, Y10, Y10
+	VPADDW   96(R8), Y10, Y10
+	VPSUBW   160(R8), Y6, Y6
+	VPADDW   224(R8), Y10, Y10
+	VPSUBW   320(R8), Y6, Y6
+	VPADDW   384(R8), Y10, Y10
+	VPSUBW   448(R8), Y6, Y6
+	VPMINSW  Y10, Y5, Y5
+	VPAND    Y9, Y8, Y9
+	VPADDW   Y9, Y4, Y4
+	VPAND    Y6, Y8, Y6
+	VPADDW   Y6, Y2, Y2
+	VPADDW   Y1, Y3, Y3
+	ADDQ     $+480, R8
+	ADDQ     $+256, R9
+	DECQ     R12
+	JNZ      loop192
+	VPSUBW   Y1, Y5, Y5
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+256, R8, R8
+	ADDQ     BX, R8
+	VPMADDWD Y1, Y4, Y3
+	VPADDD   288(R8), Y3, Y3
+	VMOVDQU  Y3, 288(R8)
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+256, R8, R8
+	ADDQ     BX, R8
+	VPMADDWD Y1, Y5, Y3
+	VPADDD   352(R8), Y3, Y3
+	VMOVDQU  Y3, 352(R8)
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+256, R8, R8
+	ADDQ     BX, R8
+	VPMADDWD Y1, Y2, Y1
+	VPADDD   416(R8), Y1, Y1
+	VMOVDQU  Y1, 416(R8)
+	ADDQ     AX, CX
+	ADDQ     $+768, DX
+	ADDQ     $+68, SI
+	DECQ     DI
+	JNZ      loop188
+	VZEROUPPER
+	RET
+
+variant187:
+	MOVQ         variant+80(FP), AX
+	CMPQ         AX, $+5
+	JNE          variant193
+	MOVQ         records+0(FP), CX
+	MOVQ         weights+40(FP), DX
+	MOVQ         scratch+48(FP), BX
+	MOVQ         labels+56(FP), AX
+	IMUL3Q       $+672, AX, AX
+	MOVQ         $+0, SI
+	VMOVQ        SI, X0
+	VPBROADCASTW X0, Y0
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 320(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 352(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 384(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 416(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 448(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 480(SI)
+	MOVQ         chosen+16(FP), SI
+	MOVQ         $+16, DI
+
+loop194:
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	VMOVDQU      -68(SI), Y2
+	VMOVDQU      -70(SI), Y3
+	VMOVDQU      -138(SI), Y4
+	VMOVDQU      -206(SI), Y5
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X6
+	VPBROADCASTW X6, Y6
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
+	VPBROADCASTW X7, Y7
+	MOVQ         $+0, R8
+	VMOVQ        R8, X8
+	VPBROADCASTW X8, Y8
+	MOVQ         $+0, R8
+	VMOVQ        R8, X9
+	VPBROADCASTW X9, Y9
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X10
+	VPBROADCASTW X10, Y10
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
+
+loop195:
+	VMOVDQU      (R8), Y11
 	VPCMPEQW     Y2, Y7, Y12
-	VPADDW       128(R9), Y11, Y11
-	VMOVDQU      (R10), Y13
+	VPADDW       128(R8), Y11, Y11
+	VPSUBW       64(R8), Y0, Y13
+	VPAND        Y13, Y12, Y12
+	VPADDW       Y12, Y9, Y9
+	VPSUBW       Y2, Y7, Y12
+	VPABSW       Y12, Y12
+	VPMINSW      Y6, Y12, Y12
+	VPMULLW      512(DX), Y12, Y12
+	VPMINSW      (DX), Y12, Y12
+	VPADDW       Y12, Y11, Y11
+	VPCMPEQW     Y3, Y7, Y12
+	VPADDW       288(R8), Y11, Y11
+	VPSUBW       192(R8), Y0, Y13
+	VPAND        Y13, Y12, Y12
+	VPADDW       Y12, Y9, Y9
+	VPSUBW       Y3, Y7, Y12
+	VPABSW       Y12, Y12
+	VPMINSW      Y6, Y12, Y12
+	VPMULLW      640(DX), Y12, Y12
+	VPMINSW      128(DX), Y12, Y12
+	VPADDW       Y12, Y11, Y11
+	VPCMPEQW     Y4, Y7, Y12
+	VPADDW       448(R8), Y11, Y11
+	VPSUBW       352(R8), Y0, Y13
+	VPAND        Y13, Y12, Y12
+	VPADDW       Y12, Y9, Y9
+	VPSUBW       Y4, Y7, Y12
+	VPABSW       Y12, Y12
+	VPMINSW      Y6, Y12, Y12
+	VPMULLW      768(DX), Y12, Y12
+	VPMINSW      256(DX), Y12, Y12
+	VPADDW       Y12, Y11, Y11
+	VPCMPEQW     Y5, Y7, Y12
+	VPADDW       608(R8), Y11, Y11
+	VPSUBW       512(R8), Y0, Y13
+	VPAND        Y13, Y12, Y12
+	VPADDW       Y12, Y9, Y9
+	VPSUBW       Y5, Y7, Y12
+	VPABSW       Y12, Y12
+	VPMINSW      Y6, Y12, Y12
+	VPMULLW      896(DX), Y12, Y12
+	VPMINSW      384(DX), Y12, Y12
+	VPADDW       Y12, Y11, Y11
+	VPCMPGTW     Y11, Y10, Y12
+	VPAND        Y7, Y12, Y12
+	VPMAXSW      Y12, Y8, Y8
+	VPMINSW      Y11, Y10, Y10
+	VPADDW       Y1, Y7, Y7
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop195
+	VMOVDQU      Y8, (SI)
+	VPSUBW       Y9, Y10, Y2
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Y4
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Y5
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         R11, R12
+	ADDQ         R10, R12
+	MOVQ         labels+56(FP), R13
+
+loop196:
+	VPSUBW       64(R8)(R10*1), Y0, Y6
+	VPSUBW       194(R8)(R10*1), Y0, Y7
+	VPADDW       Y7, Y6, Y6
+	VPSUBW       354(R8)(R11*1), Y0, Y7
+	VPADDW       Y7, Y6, Y6
+	VPSUBW       514(R8)(R12*1), Y0, Y7
+	VPADDW       Y7, Y6, Y6
+	VPCMPEQW     Y8, Y3, Y7
+	VMOVDQU      (R8), Y9
+	VPADDW       Y6, Y9, Y10
+	VPSUBW       Y7, Y10, Y10
+	VPADDW       64(R8), Y10, Y10
+	VPSUBW       128(R8), Y6, Y6
+	VPADDW       192(R8), Y10, Y10
+	VPSUBW       288(R8), Y6, Y6
+	VPADDW       352(R8), Y10, Y10
+	VPSUBW       448(R8), Y6, Y6
+	VPADDW       512(R8), Y10, Y10
+	VPSUBW       608(R8), Y6, Y6
+	VPMINSW      Y10, Y5, Y5
+	VPAND        Y9, Y7, Y9
+	VPADDW       Y9, Y4, Y4
+	VPAND        Y6, Y7, Y6
+	VPADDW       Y6, Y2, Y2
+	VPADDW       Y1, Y3, Y3
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R13
+	JNZ          loop196
+	VPSUBW       Y1, Y5, Y5
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
+	VPMADDWD     Y1, Y4, Y3
+	VPADDD       320(R8), Y3, Y3
+	VMOVDQU      Y3, 320(R8)
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
+	VPMADDWD     Y1, Y5, Y3
+	VPADDD       384(R8), Y3, Y3
+	VMOVDQU      Y3, 384(R8)
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
+	VPMADDWD     Y1, Y2, Y1
+	VPADDD       448(R8), Y1, Y1
+	VMOVDQU      Y1, 448(R8)
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	VMOVDQU      -36(SI), Y2
+	VMOVDQU      -38(SI), Y3
+	VMOVDQU      -106(SI), Y4
+	VMOVDQU      -174(SI), Y5
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X6
+	VPBROADCASTW X6, Y6
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
+	VPBROADCASTW X7, Y7
+	MOVQ         $+0, R8
+	VMOVQ        R8, X8
+	VPBROADCASTW X8, Y8
+	MOVQ         $+0, R8
+	VMOVQ        R8, X9
+	VPBROADCASTW X9, Y9
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X10
+	VPBROADCASTW X10, Y10
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
+
+loop197:
+	VMOVDQU      32(R8), Y11
+	VPCMPEQW     Y2, Y7, Y12
+	VPADDW       160(R8), Y11, Y11
+	VPSUBW       96(R8), Y0, Y13
+	VPAND        Y13, Y12, Y12
+	VPADDW       Y12, Y9, Y9
+	VPSUBW       Y2, Y7, Y12
+	VPABSW       Y12, Y12
+	VPMINSW      Y6, Y12, Y12
+	VPMULLW      544(DX), Y12, Y12
+	VPMINSW      32(DX), Y12, Y12
+	VPADDW       Y12, Y11, Y11
+	VPCMPEQW     Y3, Y7, Y12
+	VPADDW       320(R8), Y11, Y11
+	VPSUBW       224(R8), Y0, Y13
+	VPAND        Y13, Y12, Y12
+	VPADDW       Y12, Y9, Y9
+	VPSUBW       Y3, Y7, Y12
+	VPABSW       Y12, Y12
+	VPMINSW      Y6, Y12, Y12
+	VPMULLW      672(DX), Y12, Y12
+	VPMINSW      160(DX), Y12, Y12
+	VPADDW       Y12, Y11, Y11
+	VPCMPEQW     Y4, Y7, Y12
+	VPADDW       480(R8), Y11, Y11
+	VPSUBW       384(R8), Y0, Y13
+	VPAND        Y13, Y12, Y12
+	VPADDW       Y12, Y9, Y9
+	VPSUBW       Y4, Y7, Y12
+	VPABSW       Y12, Y12
+	VPMINSW      Y6, Y12, Y12
+	VPMULLW      800(DX), Y12, Y12
+	VPMINSW      288(DX), Y12, Y12
+	VPADDW       Y12, Y11, Y11
+	VPCMPEQW     Y5, Y7, Y12
+	VPADDW       640(R8), Y11, Y11
+	VPSUBW       544(R8), Y0, Y13
+	VPAND        Y13, Y12, Y12
+	VPADDW       Y12, Y9, Y9
+	VPSUBW       Y5, Y7, Y12
+	VPABSW       Y12, Y12
+	VPMINSW      Y6, Y12, Y12
+	VPMULLW      928(DX), Y12, Y12
+	VPMINSW      416(DX), Y12, Y12
+	VPADDW       Y12, Y11, Y11
+	VPCMPGTW     Y11, Y10, Y12
+	VPAND        Y7, Y12, Y12
+	VPMAXSW      Y12, Y8, Y8
+	VPMINSW      Y11, Y10, Y10
+	VPADDW       Y1, Y7, Y7
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop197
+	VMOVDQU      Y8, 32(SI)
+	VPSUBW       Y9, Y10, Y2
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Y4
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Y5
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         R11, R12
+	ADDQ         R10, R12
+	MOVQ         labels+56(FP), R13
+
+loop198:
+	VPSUBW   96(R8)(R10*1), Y0, Y6
+	VPSUBW   226(R8)(R10*1), Y0, Y7
+	VPADDW   Y7, Y6, Y6
+	VPSUBW   386(R8)(R11*1), Y0, Y7
+	VPADDW   Y7, Y6, Y6
+	VPSUBW   546(R8)(R12*1), Y0, Y7
+	VPADDW   Y7, Y6, Y6
+	VPCMPEQW Y8, Y3, Y7
+	VMOVDQU  32(R8), Y9
+	VPADDW   Y6, Y9, Y10
+	VPSUBW   Y7, Y10, Y10
+	VPADDW   96(R8), Y10, Y10
+	VPSUBW   160(R8), Y6, Y6
+	VPADDW   224(R8), Y10, Y10
+	VPSUBW   320(R8), Y6, Y6
+	VPADDW   384(R8), Y10, Y10
+	VPSUBW   480(R8), Y6, Y6
+	VPADDW   544(R8), Y10, Y10
+	VPSUBW   640(R8), Y6, Y6
+	VPMINSW  Y10, Y5, Y5
+	VPAND    Y9, Y7, Y9
+	VPADDW   Y9, Y4, Y4
+	VPAND    Y6, Y7, Y6
+	VPADDW   Y6, Y2, Y2
+	VPADDW   Y1, Y3, Y3
+	ADDQ     $+672, R8
+	ADDQ     $+320, R9
+	DECQ     R13
+	JNZ      loop198
+	VPSUBW   Y1, Y5, Y5
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+320, R8, R8
+	ADDQ     BX, R8
+	VPMADDWD Y1, Y4, Y3
+	VPADDD   352(R8), Y3, Y3
+	VMOVDQU  Y3, 352(R8)
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+320, R8, R8
+	ADDQ     BX, R8
+	VPMADDWD Y1, Y5, Y3
+	VPADDD   416(R8), Y3, Y3
+	VMOVDQU  Y3, 416(R8)
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+320, R8, R8
+	ADDQ     BX, R8
+	VPMADDWD Y1, Y2, Y1
+	VPADDD   480(R8), Y1, Y1
+	VMOVDQU  Y1, 480(R8)
+	ADDQ     AX, CX
+	ADDQ     $+1024, DX
+	ADDQ     $+68, SI
+	DECQ     DI
+	JNZ      loop194
+	VZEROUPPER
+	RET
+
+variant193:
+	MOVQ         variant+80(FP), AX
+	CMPQ         AX, $+6
+	JNE          variant199
+	MOVQ         records+0(FP), CX
+	MOVQ         weights+40(FP), DX
+	MOVQ         scratch+48(FP), BX
+	MOVQ         labels+56(FP), AX
+	IMUL3Q       $+352, AX, AX
+	MOVQ         $+0, SI
+	VMOVQ        SI, X0
+	VPBROADCASTW X0, Y0
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 192(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 224(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 256(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 288(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 320(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 352(SI)
+	MOVQ         chosen+16(FP), SI
+	MOVQ         $+16, DI
+
+loop200:
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Y2
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         labels+56(FP), R10
+
+loop201:
+	VPSUBW       64(R8), Y0, Y3
+	VMOVDQU      Y3, (R9)
+	VPMINSW      Y3, Y2, Y2
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop201
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+192, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X3
+	VPBROADCASTW X3, Y3
+	VMOVDQU      Y3, (R8)
+	VMOVDQU      256(DX), Y3
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop202:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, Y5
+	MOVQ         labels+56(FP), R10
+
+loop203:
+	VPMINSW 192(R9), Y4, Y5
+	VPADDSW Y3, Y5, Y5
+	VMOVDQU (R9), Y4
+	VPMINSW Y4, Y5, Y5
+	VMOVDQU Y5, (R9)
+	ADDQ    $+192, R9
+	DECQ    R10
+	JNZ     loop203
+	VPADDSW 256(DX), Y3, Y3
+	VPADDSW 256(DX), Y3, Y3
+	DECQ    R8
+	JNZ     loop202
+	VPADDW  (DX), Y2, Y2
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	NEGQ    R10
+	MOVQ    labels+56(FP), R10
+
+loop204:
+	VPMINSW      (R9), Y2, Y3
+	VMOVDQU      Y3, (R9)
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop204
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Y2
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         labels+56(FP), R10
+
+loop205:
+	VPSUBW       192(R8), Y0, Y3
+	VMOVDQU      Y3, 64(R9)
+	VPMINSW      Y3, Y2, Y2
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop205
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+192, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X3
+	VPBROADCASTW X3, Y3
+	VMOVDQU      Y3, 64(R8)
+	VMOVDQU      384(DX), Y3
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop206:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, Y5
+	MOVQ         labels+56(FP), R10
+
+loop207:
+	VPMINSW 256(R9), Y4, Y5
+	VPADDSW Y3, Y5, Y5
+	VMOVDQU 64(R9), Y4
+	VPMINSW Y4, Y5, Y5
+	VMOVDQU Y5, 64(R9)
+	ADDQ    $+192, R9
+	DECQ    R10
+	JNZ     loop207
+	VPADDSW 384(DX), Y3, Y3
+	VPADDSW 384(DX), Y3, Y3
+	DECQ    R8
+	JNZ     loop206
+	VPADDW  128(DX), Y2, Y2
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	NEGQ    R10
+	MOVQ    labels+56(FP), R10
+
+loop208:
+	VPMINSW      64(R9), Y2, Y3
+	VMOVDQU      Y3, 64(R9)
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop208
+	VMOVDQU      -68(SI), Y2
+	VMOVDQU      -70(SI), Y3
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Y4
+	MOVQ         $+0, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Y5
+	MOVQ         $+0, R8
+	VMOVQ        R8, X6
+	VPBROADCASTW X6, Y6
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
+	VPBROADCASTW X7, Y7
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X8
+	VPBROADCASTW X8, Y8
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         labels+56(FP), R10
+
+loop209:
+	VMOVDQU      (R8), Y9
+	VPCMPEQW     Y2, Y5, Y10
+	VPADDW       128(R8), Y9, Y9
+	VMOVDQU      (R9), Y11
+	VPAND        Y11, Y10, Y10
+	VPADDW       Y10, Y7, Y7
+	VPSUBW       Y2, Y5, Y10
+	VPABSW       Y10, Y10
+	VPMINSW      Y4, Y10, Y10
+	VPMULLW      Y10, Y10, Y10
+	VPMULLW      256(DX), Y10, Y10
+	VPMINSW      (DX), Y10, Y10
+	VPADDW       Y10, Y9, Y9
+	VPCMPEQW     Y3, Y5, Y10
+	VPADDW       288(R8), Y9, Y9
+	VMOVDQU      64(R9), Y11
+	VPAND        Y11, Y10, Y10
+	VPADDW       Y10, Y7, Y7
+	VPSUBW       Y3, Y5, Y10
+	VPABSW       Y10, Y10
+	VPMINSW      Y4, Y10, Y10
+	VPMULLW      Y10, Y10, Y10
+	VPMULLW      384(DX), Y10, Y10
+	VPMINSW      128(DX), Y10, Y10
+	VPADDW       Y10, Y9, Y9
+	VPCMPGTW     Y9, Y8, Y10
+	VPAND        Y5, Y10, Y10
+	VPMAXSW      Y10, Y6, Y6
+	VPMINSW      Y9, Y8, Y8
+	VPADDW       Y1, Y5, Y5
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop209
+	VMOVDQU      Y6, (SI)
+	VPSUBW       Y7, Y8, Y2
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         labels+56(FP), R11
+
+loop210:
+	VPSUBW       64(R8)(R10*1), Y0, Y4
+	VMOVDQU      Y4, (R9)
+	VPMINSW      Y4, Y3, Y3
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R11
+	JNZ          loop210
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+192, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, (R8)
+	VMOVDQU      320(DX), Y4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop211:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Y5
+	VMOVDQU      Y5, Y7
+	MOVQ         labels+56(FP), R10
+
+loop212:
+	VPMINSW 192(R9), Y5, Y7
+	VPADDSW Y4, Y7, Y7
+	VMOVDQU (R9), Y5
+	VPMINSW Y5, Y7, Y7
+	VMOVDQU Y7, (R9)
+	ADDQ    $+192, R9
+	DECQ    R10
+	JNZ     loop212
+	VPADDSW 320(DX), Y4, Y4
+	VPADDSW 320(DX), Y4, Y4
+	DECQ    R8
+	JNZ     loop211
+	VPADDW  64(DX), Y3, Y3
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	MOVQ    labels+56(FP), R10
+
+loop213:
+	VPMINSW      (R9), Y3, Y4
+	VMOVDQU      Y4, (R9)
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop213
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         labels+56(FP), R11
+
+loop214:
+	VPSUBW       194(R8)(R10*1), Y0, Y4
+	VMOVDQU      Y4, 64(R9)
+	VPMINSW      Y4, Y3, Y3
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R11
+	JNZ          loop214
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+192, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, 64(R8)
+	VMOVDQU      448(DX), Y4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop215:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Y5
+	VMOVDQU      Y5, Y7
+	MOVQ         labels+56(FP), R10
+
+loop216:
+	VPMINSW 256(R9), Y5, Y7
+	VPADDSW Y4, Y7, Y7
+	VMOVDQU 64(R9), Y5
+	VPMINSW Y5, Y7, Y7
+	VMOVDQU Y7, 64(R9)
+	ADDQ    $+192, R9
+	DECQ    R10
+	JNZ     loop216
+	VPADDSW 448(DX), Y4, Y4
+	VPADDSW 448(DX), Y4, Y4
+	DECQ    R8
+	JNZ     loop215
+	VPADDW  192(DX), Y3, Y3
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	MOVQ    labels+56(FP), R10
+
+loop217:
+	VPMINSW      64(R9), Y3, Y4
+	VMOVDQU      Y4, 64(R9)
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop217
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Y4
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Y5
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         labels+56(FP), R10
+
+loop218:
+	VMOVDQU      (R9), Y7
+	VMOVDQU      64(R9), Y8
+	VPADDW       Y8, Y7, Y7
+	VPCMPEQW     Y6, Y3, Y8
+	VMOVDQU      (R8), Y9
+	VPADDW       Y7, Y9, Y10
+	VPSUBW       Y8, Y10, Y10
+	VPADDW       64(R8), Y10, Y10
+	VPSUBW       128(R8), Y7, Y7
+	VPADDW       192(R8), Y10, Y10
+	VPSUBW       288(R8), Y7, Y7
+	VPMINSW      Y10, Y5, Y5
+	VPAND        Y9, Y8, Y9
+	VPADDW       Y9, Y4, Y4
+	VPAND        Y7, Y8, Y7
+	VPADDW       Y7, Y2, Y2
+	VPADDW       Y1, Y3, Y3
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop218
+	VPSUBW       Y1, Y5, Y5
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+192, R8, R8
+	ADDQ         BX, R8
+	VPMADDWD     Y1, Y4, Y3
+	VPADDD       192(R8), Y3, Y3
+	VMOVDQU      Y3, 192(R8)
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+192, R8, R8
+	ADDQ         BX, R8
+	VPMADDWD     Y1, Y5, Y3
+	VPADDD       256(R8), Y3, Y3
+	VMOVDQU      Y3, 256(R8)
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+192, R8, R8
+	ADDQ         BX, R8
+	VPMADDWD     Y1, Y2, Y1
+	VPADDD       320(R8), Y1, Y1
+	VMOVDQU      Y1, 320(R8)
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Y2
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         labels+56(FP), R10
+
+loop219:
+	VPSUBW       96(R8), Y0, Y3
+	VMOVDQU      Y3, 32(R9)
+	VPMINSW      Y3, Y2, Y2
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop219
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+192, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X3
+	VPBROADCASTW X3, Y3
+	VMOVDQU      Y3, 32(R8)
+	VMOVDQU      288(DX), Y3
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop220:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, Y5
+	MOVQ         labels+56(FP), R10
+
+loop221:
+	VPMINSW 224(R9), Y4, Y5
+	VPADDSW Y3, Y5, Y5
+	VMOVDQU 32(R9), Y4
+	VPMINSW Y4, Y5, Y5
+	VMOVDQU Y5, 32(R9)
+	ADDQ    $+192, R9
+	DECQ    R10
+	JNZ     loop221
+	VPADDSW 288(DX), Y3, Y3
+	VPADDSW 288(DX), Y3, Y3
+	DECQ    R8
+	JNZ     loop220
+	VPADDW  32(DX), Y2, Y2
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	NEGQ    R10
+	MOVQ    labels+56(FP), R10
+
+loop222:
+	VPMINSW      32(R9), Y2, Y3
+	VMOVDQU      Y3, 32(R9)
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop222
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Y2
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         labels+56(FP), R10
+
+loop223:
+	VPSUBW       224(R8), Y0, Y3
+	VMOVDQU      Y3, 96(R9)
+	VPMINSW      Y3, Y2, Y2
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop223
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+192, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X3
+	VPBROADCASTW X3, Y3
+	VMOVDQU      Y3, 96(R8)
+	VMOVDQU      416(DX), Y3
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop224:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, Y5
+	MOVQ         labels+56(FP), R10
+
+loop225:
+	VPMINSW 288(R9), Y4, Y5
+	VPADDSW Y3, Y5, Y5
+	VMOVDQU 96(R9), Y4
+	VPMINSW Y4, Y5, Y5
+	VMOVDQU Y5, 96(R9)
+	ADDQ    $+192, R9
+	DECQ    R10
+	JNZ     loop225
+	VPADDSW 416(DX), Y3, Y3
+	VPADDSW 416(DX), Y3, Y3
+	DECQ    R8
+	JNZ     loop224
+	VPADDW  160(DX), Y2, Y2
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	NEGQ    R10
+	MOVQ    labels+56(FP), R10
+
+loop226:
+	VPMINSW      96(R9), Y2, Y3
+	VMOVDQU      Y3, 96(R9)
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop226
+	VMOVDQU      -36(SI), Y2
+	VMOVDQU      -38(SI), Y3
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Y4
+	MOVQ         $+0, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Y5
+	MOVQ         $+0, R8
+	VMOVQ        R8, X6
+	VPBROADCASTW X6, Y6
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
+	VPBROADCASTW X7, Y7
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X8
+	VPBROADCASTW X8, Y8
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         labels+56(FP), R10
+
+loop227:
+	VMOVDQU      32(R8), Y9
+	VPCMPEQW     Y2, Y5, Y10
+	VPADDW       160(R8), Y9, Y9
+	VMOVDQU      32(R9), Y11
+	VPAND        Y11, Y10, Y10
+	VPADDW       Y10, Y7, Y7
+	VPSUBW       Y2, Y5, Y10
+	VPABSW       Y10, Y10
+	VPMINSW      Y4, Y10, Y10
+	VPMULLW      Y10, Y10, Y10
+	VPMULLW      288(DX), Y10, Y10
+	VPMINSW      32(DX), Y10, Y10
+	VPADDW       Y10, Y9, Y9
+	VPCMPEQW     Y3, Y5, Y10
+	VPADDW       320(R8), Y9, Y9
+	VMOVDQU      96(R9), Y11
+	VPAND        Y11, Y10, Y10
+	VPADDW       Y10, Y7, Y7
+	VPSUBW       Y3, Y5, Y10
+	VPABSW       Y10, Y10
+	VPMINSW      Y4, Y10, Y10
+	VPMULLW      Y10, Y10, Y10
+	VPMULLW      416(DX), Y10, Y10
+	VPMINSW      160(DX), Y10, Y10
+	VPADDW       Y10, Y9, Y9
+	VPCMPGTW     Y9, Y8, Y10
+	VPAND        Y5, Y10, Y10
+	VPMAXSW      Y10, Y6, Y6
+	VPMINSW      Y9, Y8, Y8
+	VPADDW       Y1, Y5, Y5
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop227
+	VMOVDQU      Y6, 32(SI)
+	VPSUBW       Y7, Y8, Y2
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         labels+56(FP), R11
+
+loop228:
+	VPSUBW       96(R8)(R10*1), Y0, Y4
+	VMOVDQU      Y4, 32(R9)
+	VPMINSW      Y4, Y3, Y3
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R11
+	JNZ          loop228
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+192, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, 32(R8)
+	VMOVDQU      352(DX), Y4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop229:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Y5
+	VMOVDQU      Y5, Y7
+	MOVQ         labels+56(FP), R10
+
+loop230:
+	VPMINSW 224(R9), Y5, Y7
+	VPADDSW Y4, Y7, Y7
+	VMOVDQU 32(R9), Y5
+	VPMINSW Y5, Y7, Y7
+	VMOVDQU Y7, 32(R9)
+	ADDQ    $+192, R9
+	DECQ    R10
+	JNZ     loop230
+	VPADDSW 352(DX), Y4, Y4
+	VPADDSW 352(DX), Y4, Y4
+	DECQ    R8
+	JNZ     loop229
+	VPADDW  96(DX), Y3, Y3
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	MOVQ    labels+56(FP), R10
+
+loop231:
+	VPMINSW      32(R9), Y3, Y4
+	VMOVDQU      Y4, 32(R9)
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop231
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         labels+56(FP), R11
+
+loop232:
+	VPSUBW       226(R8)(R10*1), Y0, Y4
+	VMOVDQU      Y4, 96(R9)
+	VPMINSW      Y4, Y3, Y3
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R11
+	JNZ          loop232
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+192, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, 96(R8)
+	VMOVDQU      480(DX), Y4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop233:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Y5
+	VMOVDQU      Y5, Y7
+	MOVQ         labels+56(FP), R10
+
+loop234:
+	VPMINSW 288(R9), Y5, Y7
+	VPADDSW Y4, Y7, Y7
+	VMOVDQU 96(R9), Y5
+	VPMINSW Y5, Y7, Y7
+	VMOVDQU Y7, 96(R9)
+	ADDQ    $+192, R9
+	DECQ    R10
+	JNZ     loop234
+	VPADDSW 480(DX), Y4, Y4
+	VPADDSW 480(DX), Y4, Y4
+	DECQ    R8
+	JNZ     loop233
+	VPADDW  224(DX), Y3, Y3
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	MOVQ    labels+56(FP), R10
+
+loop235:
+	VPMINSW      96(R9), Y3, Y4
+	VMOVDQU      Y4, 96(R9)
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop235
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Y4
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Y5
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         labels+56(FP), R10
+
+loop236:
+	VMOVDQU  32(R9), Y7
+	VMOVDQU  96(R9), Y8
+	VPADDW   Y8, Y7, Y7
+	VPCMPEQW Y6, Y3, Y8
+	VMOVDQU  32(R8), Y9
+	VPADDW   Y7, Y9, Y10
+	VPSUBW   Y8, Y10, Y10
+	VPADDW   96(R8), Y10, Y10
+	VPSUBW   160(R8), Y7, Y7
+	VPADDW   224(R8), Y10, Y10
+	VPSUBW   320(R8), Y7, Y7
+	VPMINSW  Y10, Y5, Y5
+	VPAND    Y9, Y8, Y9
+	VPADDW   Y9, Y4, Y4
+	VPAND    Y7, Y8, Y7
+	VPADDW   Y7, Y2, Y2
+	VPADDW   Y1, Y3, Y3
+	ADDQ     $+352, R8
+	ADDQ     $+192, R9
+	DECQ     R10
+	JNZ      loop236
+	VPSUBW   Y1, Y5, Y5
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+192, R8, R8
+	ADDQ     BX, R8
+	VPMADDWD Y1, Y4, Y3
+	VPADDD   224(R8), Y3, Y3
+	VMOVDQU  Y3, 224(R8)
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+192, R8, R8
+	ADDQ     BX, R8
+	VPMADDWD Y1, Y5, Y3
+	VPADDD   288(R8), Y3, Y3
+	VMOVDQU  Y3, 288(R8)
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+192, R8, R8
+	ADDQ     BX, R8
+	VPMADDWD Y1, Y2, Y1
+	VPADDD   352(R8), Y1, Y1
+	VMOVDQU  Y1, 352(R8)
+	ADDQ     AX, CX
+	ADDQ     $+512, DX
+	ADDQ     $+68, SI
+	DECQ     DI
+	JNZ      loop200
+	VZEROUPPER
+	RET
+
+variant199:
+	MOVQ         variant+80(FP), AX
+	CMPQ         AX, $+7
+	JNE          variant237
+	MOVQ         records+0(FP), CX
+	MOVQ         weights+40(FP), DX
+	MOVQ         scratch+48(FP), BX
+	MOVQ         labels+56(FP), AX
+	IMUL3Q       $+480, AX, AX
+	MOVQ         $+0, SI
+	VMOVQ        SI, X0
+	VPBROADCASTW X0, Y0
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 256(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 288(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 320(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 352(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 384(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 416(SI)
+	MOVQ         chosen+16(FP), SI
+	MOVQ         $+16, DI
+
+loop238:
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Y2
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop239:
+	VPSUBW       64(R8), Y0, Y3
+	VMOVDQU      Y3, (R9)
+	VPMINSW      Y3, Y2, Y2
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop239
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X3
+	VPBROADCASTW X3, Y3
+	VMOVDQU      Y3, (R8)
+	VMOVDQU      384(DX), Y3
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop240:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, Y5
+	MOVQ         labels+56(FP), R10
+
+loop241:
+	VPMINSW 256(R9), Y4, Y5
+	VPADDSW Y3, Y5, Y5
+	VMOVDQU (R9), Y4
+	VPMINSW Y4, Y5, Y5
+	VMOVDQU Y5, (R9)
+	ADDQ    $+256, R9
+	DECQ    R10
+	JNZ     loop241
+	VPADDSW 384(DX), Y3, Y3
+	VPADDSW 384(DX), Y3, Y3
+	DECQ    R8
+	JNZ     loop240
+	VPADDW  (DX), Y2, Y2
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	NEGQ    R10
+	MOVQ    page+8(FP), R10
+	MOVQ    records+0(FP), R11
+	SUBQ    R11, R10
+	MOVQ    labels+56(FP), R10
+
+loop242:
+	VPMINSW      (R9), Y2, Y3
+	VMOVDQU      Y3, (R9)
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop242
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Y2
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop243:
+	VPSUBW       192(R8), Y0, Y3
+	VMOVDQU      Y3, 64(R9)
+	VPMINSW      Y3, Y2, Y2
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop243
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X3
+	VPBROADCASTW X3, Y3
+	VMOVDQU      Y3, 64(R8)
+	VMOVDQU      512(DX), Y3
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop244:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, Y5
+	MOVQ         labels+56(FP), R10
+
+loop245:
+	VPMINSW 320(R9), Y4, Y5
+	VPADDSW Y3, Y5, Y5
+	VMOVDQU 64(R9), Y4
+	VPMINSW Y4, Y5, Y5
+	VMOVDQU Y5, 64(R9)
+	ADDQ    $+256, R9
+	DECQ    R10
+	JNZ     loop245
+	VPADDSW 512(DX), Y3, Y3
+	VPADDSW 512(DX), Y3, Y3
+	DECQ    R8
+	JNZ     loop244
+	VPADDW  128(DX), Y2, Y2
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	NEGQ    R10
+	MOVQ    page+8(FP), R10
+	MOVQ    records+0(FP), R11
+	SUBQ    R11, R10
+	MOVQ    labels+56(FP), R10
+
+loop246:
+	VPMINSW      64(R9), Y2, Y3
+	VMOVDQU      Y3, 64(R9)
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop246
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Y2
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop247:
+	VPSUBW       352(R8), Y0, Y3
+	VMOVDQU      Y3, 128(R9)
+	VPMINSW      Y3, Y2, Y2
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop247
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X3
+	VPBROADCASTW X3, Y3
+	VMOVDQU      Y3, 128(R8)
+	VMOVDQU      640(DX), Y3
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop248:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, Y5
+	MOVQ         labels+56(FP), R10
+
+loop249:
+	VPMINSW 384(R9), Y4, Y5
+	VPADDSW Y3, Y5, Y5
+	VMOVDQU 128(R9), Y4
+	VPMINSW Y4, Y5, Y5
+	VMOVDQU Y5, 128(R9)
+	ADDQ    $+256, R9
+	DECQ    R10
+	JNZ     loop249
+	VPADDSW 640(DX), Y3, Y3
+	VPADDSW 640(DX), Y3, Y3
+	DECQ    R8
+	JNZ     loop248
+	VPADDW  256(DX), Y2, Y2
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	NEGQ    R10
+	MOVQ    page+8(FP), R10
+	MOVQ    records+0(FP), R11
+	SUBQ    R11, R10
+	MOVQ    labels+56(FP), R10
+
+loop250:
+	VPMINSW      128(R9), Y2, Y3
+	VMOVDQU      Y3, 128(R9)
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop250
+	VMOVDQU      -68(SI), Y2
+	VMOVDQU      -70(SI), Y3
+	MOVQ         chosenBefore+24(FP), R8
+	MOVQ         chosen+16(FP), R9
+	SUBQ         R9, R8
+	VMOVDQU      (SI)(R8*1), Y4
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Y5
+	MOVQ         $+0, R8
+	VMOVQ        R8, X6
+	VPBROADCASTW X6, Y6
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
+	VPBROADCASTW X7, Y7
+	MOVQ         $+0, R8
+	VMOVQ        R8, X8
+	VPBROADCASTW X8, Y8
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X9
+	VPBROADCASTW X9, Y9
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop251:
+	VMOVDQU      (R8), Y10
+	VPCMPEQW     Y2, Y6, Y11
+	VPADDW       128(R8), Y10, Y10
+	VMOVDQU      (R9), Y12
+	VPAND        Y12, Y11, Y11
+	VPADDW       Y11, Y8, Y8
+	VPSUBW       Y2, Y6, Y11
+	VPABSW       Y11, Y11
+	VPMINSW      Y5, Y11, Y11
+	VPMULLW      Y11, Y11, Y11
+	VPMULLW      384(DX), Y11, Y11
+	VPMINSW      (DX), Y11, Y11
+	VPADDW       Y11, Y10, Y10
+	VPCMPEQW     Y3, Y6, Y11
+	VPADDW       288(R8), Y10, Y10
+	VMOVDQU      64(R9), Y12
+	VPAND        Y12, Y11, Y11
+	VPADDW       Y11, Y8, Y8
+	VPSUBW       Y3, Y6, Y11
+	VPABSW       Y11, Y11
+	VPMINSW      Y5, Y11, Y11
+	VPMULLW      Y11, Y11, Y11
+	VPMULLW      512(DX), Y11, Y11
+	VPMINSW      128(DX), Y11, Y11
+	VPADDW       Y11, Y10, Y10
+	VPCMPEQW     Y4, Y6, Y11
+	VPADDW       416(R8), Y10, Y10
+	VMOVDQU      128(R9), Y12
+	VPAND        Y12, Y11, Y11
+	VPADDW       Y11, Y8, Y8
+	VPSUBW       Y4, Y6, Y11
+	VPABSW       Y11, Y11
+	VPMINSW      Y5, Y11, Y11
+	VPMULLW      Y11, Y11, Y11
+	VPMULLW      640(DX), Y11, Y11
+	VPMINSW      256(DX), Y11, Y11
+	VPADDW       Y11, Y10, Y10
+	VPCMPGTW     Y10, Y9, Y11
+	VPAND        Y6, Y11, Y11
+	VPMAXSW      Y11, Y7, Y7
+	VPMINSW      Y10, Y9, Y9
+	VPADDW       Y1, Y6, Y6
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop251
+	VMOVDQU      Y7, (SI)
+	VPSUBW       Y8, Y9, Y2
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         page+8(FP), R11
+	MOVQ         records+0(FP), R12
+	SUBQ         R12, R11
+	MOVQ         labels+56(FP), R11
+
+loop252:
+	VPSUBW       64(R8)(R10*1), Y0, Y4
+	VMOVDQU      Y4, (R9)
+	VPMINSW      Y4, Y3, Y3
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R11
+	JNZ          loop252
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, (R8)
+	VMOVDQU      448(DX), Y4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop253:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Y5
+	VMOVDQU      Y5, Y6
+	MOVQ         labels+56(FP), R10
+
+loop254:
+	VPMINSW 256(R9), Y5, Y6
+	VPADDSW Y4, Y6, Y6
+	VMOVDQU (R9), Y5
+	VPMINSW Y5, Y6, Y6
+	VMOVDQU Y6, (R9)
+	ADDQ    $+256, R9
+	DECQ    R10
+	JNZ     loop254
+	VPADDSW 448(DX), Y4, Y4
+	VPADDSW 448(DX), Y4, Y4
+	DECQ    R8
+	JNZ     loop253
+	VPADDW  64(DX), Y3, Y3
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	MOVQ    page+8(FP), R10
+	MOVQ    records+0(FP), R11
+	SUBQ    R11, R10
+	MOVQ    labels+56(FP), R10
+
+loop255:
+	VPMINSW      (R9), Y3, Y4
+	VMOVDQU      Y4, (R9)
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop255
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         page+8(FP), R11
+	MOVQ         records+0(FP), R12
+	SUBQ         R12, R11
+	MOVQ         labels+56(FP), R11
+
+loop256:
+	VPSUBW       194(R8)(R10*1), Y0, Y4
+	VMOVDQU      Y4, 64(R9)
+	VPMINSW      Y4, Y3, Y3
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R11
+	JNZ          loop256
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, 64(R8)
+	VMOVDQU      576(DX), Y4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop257:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Y5
+	VMOVDQU      Y5, Y6
+	MOVQ         labels+56(FP), R10
+
+loop258:
+	VPMINSW 320(R9), Y5, Y6
+	VPADDSW Y4, Y6, Y6
+	VMOVDQU 64(R9), Y5
+	VPMINSW Y5, Y6, Y6
+	VMOVDQU Y6, 64(R9)
+	ADDQ    $+256, R9
+	DECQ    R10
+	JNZ     loop258
+	VPADDSW 576(DX), Y4, Y4
+	VPADDSW 576(DX), Y4, Y4
+	DECQ    R8
+	JNZ     loop257
+	VPADDW  192(DX), Y3, Y3
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	MOVQ    page+8(FP), R10
+	MOVQ    records+0(FP), R11
+	SUBQ    R11, R10
+	MOVQ    labels+56(FP), R10
+
+loop259:
+	VPMINSW      64(R9), Y3, Y4
+	VMOVDQU      Y4, 64(R9)
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop259
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R11
+
+loop260:
+	VPSUBW       352(R8)(R10*1), Y0, Y4
+	VMOVDQU      Y4, 128(R9)
+	VPMINSW      Y4, Y3, Y3
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R11
+	JNZ          loop260
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, 128(R8)
+	VMOVDQU      704(DX), Y4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop261:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Y5
+	VMOVDQU      Y5, Y6
+	MOVQ         labels+56(FP), R10
+
+loop262:
+	VPMINSW 384(R9), Y5, Y6
+	VPADDSW Y4, Y6, Y6
+	VMOVDQU 128(R9), Y5
+	VPMINSW Y5, Y6, Y6
+	VMOVDQU Y6, 128(R9)
+	ADDQ    $+256, R9
+	DECQ    R10
+	JNZ     loop262
+	VPADDSW 704(DX), Y4, Y4
+	VPADDSW 704(DX), Y4, Y4
+	DECQ    R8
+	JNZ     loop261
+	VPADDW  320(DX), Y3, Y3
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	MOVQ    page+8(FP), R10
+	MOVQ    records+0(FP), R11
+	SUBQ    R11, R10
+	MOVQ    labels+56(FP), R10
+
+loop263:
+	VPMINSW      128(R9), Y3, Y4
+	VMOVDQU      Y4, 128(R9)
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop263
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Y4
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Y5
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop264:
+	VMOVDQU      (R9), Y6
+	VMOVDQU      64(R9), Y8
+	VPADDW       Y8, Y6, Y6
+	VMOVDQU      128(R9), Y8
+	VPADDW       Y8, Y6, Y6
+	VPCMPEQW     Y7, Y3, Y8
+	VMOVDQU      (R8), Y9
+	VPADDW       Y6, Y9, Y10
+	VPSUBW       Y8, Y10, Y10
+	VPADDW       64(R8), Y10, Y10
+	VPSUBW       128(R8), Y6, Y6
+	VPADDW       192(R8), Y10, Y10
+	VPSUBW       288(R8), Y6, Y6
+	VPADDW       352(R8), Y10, Y10
+	VPSUBW       416(R8), Y6, Y6
+	VPMINSW      Y10, Y5, Y5
+	VPAND        Y9, Y8, Y9
+	VPADDW       Y9, Y4, Y4
+	VPAND        Y6, Y8, Y6
+	VPADDW       Y6, Y2, Y2
+	VPADDW       Y1, Y3, Y3
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop264
+	VPSUBW       Y1, Y5, Y5
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	VPMADDWD     Y1, Y4, Y3
+	VPADDD       256(R8), Y3, Y3
+	VMOVDQU      Y3, 256(R8)
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	VPMADDWD     Y1, Y5, Y3
+	VPADDD       320(R8), Y3, Y3
+	VMOVDQU      Y3, 320(R8)
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	VPMADDWD     Y1, Y2, Y1
+	VPADDD       384(R8), Y1, Y1
+	VMOVDQU      Y1, 384(R8)
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Y2
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop265:
+	VPSUBW       96(R8), Y0, Y3
+	VMOVDQU      Y3, 32(R9)
+	VPMINSW      Y3, Y2, Y2
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop265
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X3
+	VPBROADCASTW X3, Y3
+	VMOVDQU      Y3, 32(R8)
+	VMOVDQU      416(DX), Y3
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop266:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, Y5
+	MOVQ         labels+56(FP), R10
+
+loop267:
+	VPMINSW 288(R9), Y4, Y5
+	VPADDSW Y3, Y5, Y5
+	VMOVDQU 32(R9), Y4
+	VPMINSW Y4, Y5, Y5
+	VMOVDQU Y5, 32(R9)
+	ADDQ    $+256, R9
+	DECQ    R10
+	JNZ     loop267
+	VPADDSW 416(DX), Y3, Y3
+	VPADDSW 416(DX), Y3, Y3
+	DECQ    R8
+	JNZ     loop266
+	VPADDW  32(DX), Y2, Y2
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	NEGQ    R10
+	MOVQ    page+8(FP), R10
+	MOVQ    records+0(FP), R11
+	SUBQ    R11, R10
+	MOVQ    labels+56(FP), R10
+
+loop268:
+	VPMINSW      32(R9), Y2, Y3
+	VMOVDQU      Y3, 32(R9)
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop268
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Y2
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop269:
+	VPSUBW       224(R8), Y0, Y3
+	VMOVDQU      Y3, 96(R9)
+	VPMINSW      Y3, Y2, Y2
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop269
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X3
+	VPBROADCASTW X3, Y3
+	VMOVDQU      Y3, 96(R8)
+	VMOVDQU      544(DX), Y3
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop270:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, Y5
+	MOVQ         labels+56(FP), R10
+
+loop271:
+	VPMINSW 352(R9), Y4, Y5
+	VPADDSW Y3, Y5, Y5
+	VMOVDQU 96(R9), Y4
+	VPMINSW Y4, Y5, Y5
+	VMOVDQU Y5, 96(R9)
+	ADDQ    $+256, R9
+	DECQ    R10
+	JNZ     loop271
+	VPADDSW 544(DX), Y3, Y3
+	VPADDSW 544(DX), Y3, Y3
+	DECQ    R8
+	JNZ     loop270
+	VPADDW  160(DX), Y2, Y2
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	NEGQ    R10
+	MOVQ    page+8(FP), R10
+	MOVQ    records+0(FP), R11
+	SUBQ    R11, R10
+	MOVQ    labels+56(FP), R10
+
+loop272:
+	VPMINSW      96(R9), Y2, Y3
+	VMOVDQU      Y3, 96(R9)
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop272
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Y2
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop273:
+	VPSUBW       384(R8), Y0, Y3
+	VMOVDQU      Y3, 160(R9)
+	VPMINSW      Y3, Y2, Y2
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop273
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X3
+	VPBROADCASTW X3, Y3
+	VMOVDQU      Y3, 160(R8)
+	VMOVDQU      672(DX), Y3
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop274:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, Y5
+	MOVQ         labels+56(FP), R10
+
+loop275:
+	VPMINSW 416(R9), Y4, Y5
+	VPADDSW Y3, Y5, Y5
+	VMOVDQU 160(R9), Y4
+	VPMINSW Y4, Y5, Y5
+	VMOVDQU Y5, 160(R9)
+	ADDQ    $+256, R9
+	DECQ    R10
+	JNZ     loop275
+	VPADDSW 672(DX), Y3, Y3
+	VPADDSW 672(DX), Y3, Y3
+	DECQ    R8
+	JNZ     loop274
+	VPADDW  288(DX), Y2, Y2
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	NEGQ    R10
+	MOVQ    page+8(FP), R10
+	MOVQ    records+0(FP), R11
+	SUBQ    R11, R10
+	MOVQ    labels+56(FP), R10
+
+loop276:
+	VPMINSW      160(R9), Y2, Y3
+	VMOVDQU      Y3, 160(R9)
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop276
+	VMOVDQU      -36(SI), Y2
+	VMOVDQU      -38(SI), Y3
+	MOVQ         chosenBefore+24(FP), R8
+	MOVQ         chosen+16(FP), R9
+	SUBQ         R9, R8
+	VMOVDQU      32(SI)(R8*1), Y4
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Y5
+	MOVQ         $+0, R8
+	VMOVQ        R8, X6
+	VPBROADCASTW X6, Y6
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
+	VPBROADCASTW X7, Y7
+	MOVQ         $+0, R8
+	VMOVQ        R8, X8
+	VPBROADCASTW X8, Y8
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X9
+	VPBROADCASTW X9, Y9
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop277:
+	VMOVDQU      32(R8), Y10
+	VPCMPEQW     Y2, Y6, Y11
+	VPADDW       160(R8), Y10, Y10
+	VMOVDQU      32(R9), Y12
+	VPAND        Y12, Y11, Y11
+	VPADDW       Y11, Y8, Y8
+	VPSUBW       Y2, Y6, Y11
+	VPABSW       Y11, Y11
+	VPMINSW      Y5, Y11, Y11
+	VPMULLW      Y11, Y11, Y11
+	VPMULLW      416(DX), Y11, Y11
+	VPMINSW      32(DX), Y11, Y11
+	VPADDW       Y11, Y10, Y10
+	VPCMPEQW     Y3, Y6, Y11
+	VPADDW       320(R8), Y10, Y10
+	VMOVDQU      96(R9), Y12
+	VPAND        Y12, Y11, Y11
+	VPADDW       Y11, Y8, Y8
+	VPSUBW       Y3, Y6, Y11
+	VPABSW       Y11, Y11
+	VPMINSW      Y5, Y11, Y11
+	VPMULLW      Y11, Y11, Y11
+	VPMULLW      544(DX), Y11, Y11
+	VPMINSW      160(DX), Y11, Y11
+	VPADDW       Y11, Y10, Y10
+	VPCMPEQW     Y4, Y6, Y11
+	VPADDW       448(R8), Y10, Y10
+	VMOVDQU      160(R9), Y12
+	VPAND        Y12, Y11, Y11
+	VPADDW       Y11, Y8, Y8
+	VPSUBW       Y4, Y6, Y11
+	VPABSW       Y11, Y11
+	VPMINSW      Y5, Y11, Y11
+	VPMULLW      Y11, Y11, Y11
+	VPMULLW      672(DX), Y11, Y11
+	VPMINSW      288(DX), Y11, Y11
+	VPADDW       Y11, Y10, Y10
+	VPCMPGTW     Y10, Y9, Y11
+	VPAND        Y6, Y11, Y11
+	VPMAXSW      Y11, Y7, Y7
+	VPMINSW      Y10, Y9, Y9
+	VPADDW       Y1, Y6, Y6
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop277
+	VMOVDQU      Y7, 32(SI)
+	VPSUBW       Y8, Y9, Y2
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         page+8(FP), R11
+	MOVQ         records+0(FP), R12
+	SUBQ         R12, R11
+	MOVQ         labels+56(FP), R11
+
+loop278:
+	VPSUBW       96(R8)(R10*1), Y0, Y4
+	VMOVDQU      Y4, 32(R9)
+	VPMINSW      Y4, Y3, Y3
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R11
+	JNZ          loop278
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, 32(R8)
+	VMOVDQU      480(DX), Y4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop279:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Y5
+	VMOVDQU      Y5, Y6
+	MOVQ         labels+56(FP), R10
+
+loop280:
+	VPMINSW 288(R9), Y5, Y6
+	VPADDSW Y4, Y6, Y6
+	VMOVDQU 32(R9), Y5
+	VPMINSW Y5, Y6, Y6
+	VMOVDQU Y6, 32(R9)
+	ADDQ    $+256, R9
+	DECQ    R10
+	JNZ     loop280
+	VPADDSW 480(DX), Y4, Y4
+	VPADDSW 480(DX), Y4, Y4
+	DECQ    R8
+	JNZ     loop279
+	VPADDW  96(DX), Y3, Y3
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	MOVQ    page+8(FP), R10
+	MOVQ    records+0(FP), R11
+	SUBQ    R11, R10
+	MOVQ    labels+56(FP), R10
+
+loop281:
+	VPMINSW      32(R9), Y3, Y4
+	VMOVDQU      Y4, 32(R9)
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop281
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         page+8(FP), R11
+	MOVQ         records+0(FP), R12
+	SUBQ         R12, R11
+	MOVQ         labels+56(FP), R11
+
+loop282:
+	VPSUBW       226(R8)(R10*1), Y0, Y4
+	VMOVDQU      Y4, 96(R9)
+	VPMINSW      Y4, Y3, Y3
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R11
+	JNZ          loop282
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, 96(R8)
+	VMOVDQU      608(DX), Y4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop283:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Y5
+	VMOVDQU      Y5, Y6
+	MOVQ         labels+56(FP), R10
+
+loop284:
+	VPMINSW 352(R9), Y5, Y6
+	VPADDSW Y4, Y6, Y6
+	VMOVDQU 96(R9), Y5
+	VPMINSW Y5, Y6, Y6
+	VMOVDQU Y6, 96(R9)
+	ADDQ    $+256, R9
+	DECQ    R10
+	JNZ     loop284
+	VPADDSW 608(DX), Y4, Y4
+	VPADDSW 608(DX), Y4, Y4
+	DECQ    R8
+	JNZ     loop283
+	VPADDW  224(DX), Y3, Y3
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	MOVQ    page+8(FP), R10
+	MOVQ    records+0(FP), R11
+	SUBQ    R11, R10
+	MOVQ    labels+56(FP), R10
+
+loop285:
+	VPMINSW      96(R9), Y3, Y4
+	VMOVDQU      Y4, 96(R9)
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop285
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R11
+
+loop286:
+	VPSUBW       384(R8)(R10*1), Y0, Y4
+	VMOVDQU      Y4, 160(R9)
+	VPMINSW      Y4, Y3, Y3
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R11
+	JNZ          loop286
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, 160(R8)
+	VMOVDQU      736(DX), Y4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop287:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Y5
+	VMOVDQU      Y5, Y6
+	MOVQ         labels+56(FP), R10
+
+loop288:
+	VPMINSW 416(R9), Y5, Y6
+	VPADDSW Y4, Y6, Y6
+	VMOVDQU 160(R9), Y5
+	VPMINSW Y5, Y6, Y6
+	VMOVDQU Y6, 160(R9)
+	ADDQ    $+256, R9
+	DECQ    R10
+	JNZ     loop288
+	VPADDSW 736(DX), Y4, Y4
+	VPADDSW 736(DX), Y4, Y4
+	DECQ    R8
+	JNZ     loop287
+	VPADDW  352(DX), Y3, Y3
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	MOVQ    page+8(FP), R10
+	MOVQ    records+0(FP), R11
+	SUBQ    R11, R10
+	MOVQ    labels+56(FP), R10
+
+loop289:
+	VPMINSW      160(R9), Y3, Y4
+	VMOVDQU      Y4, 160(R9)
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop289
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Y4
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Y5
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop290:
+	VMOVDQU  32(R9), Y6
+	VMOVDQU  96(R9), Y8
+	VPADDW   Y8, Y6, Y6
+	VMOVDQU  160(R9), Y8
+	VPADDW   Y8, Y6, Y6
+	VPCMPEQW Y7, Y3, Y8
+	VMOVDQU  32(R8), Y9
+	VPADDW   Y6, Y9, Y10
+	VPSUBW   Y8, Y10, Y10
+	VPADDW   96(R8), Y10, Y10
+	VPSUBW   160(R8), Y6, Y6
+	VPADDW   224(R8), Y10, Y10
+	VPSUBW   320(R8), Y6, Y6
+	VPADDW   384(R8), Y10, Y10
+	VPSUBW   448(R8), Y6, Y6
+	VPMINSW  Y10, Y5, Y5
+	VPAND    Y9, Y8, Y9
+	VPADDW   Y9, Y4, Y4
+	VPAND    Y6, Y8, Y6
+	VPADDW   Y6, Y2, Y2
+	VPADDW   Y1, Y3, Y3
+	ADDQ     $+480, R8
+	ADDQ     $+256, R9
+	DECQ     R10
+	JNZ      loop290
+	VPSUBW   Y1, Y5, Y5
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+256, R8, R8
+	ADDQ     BX, R8
+	VPMADDWD Y1, Y4, Y3
+	VPADDD   288(R8), Y3, Y3
+	VMOVDQU  Y3, 288(R8)
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+256, R8, R8
+	ADDQ     BX, R8
+	VPMADDWD Y1, Y5, Y3
+	VPADDD   352(R8), Y3, Y3
+	VMOVDQU  Y3, 352(R8)
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+256, R8, R8
+	ADDQ     BX, R8
+	VPMADDWD Y1, Y2, Y1
+	VPADDD   416(R8), Y1, Y1
+	VMOVDQU  Y1, 416(R8)
+	ADDQ     AX, CX
+	ADDQ     $+768, DX
+	ADDQ     $+68, SI
+	DECQ     DI
+	JNZ      loop238
+	VZEROUPPER
+	RET
+
+variant237:
+	MOVQ         variant+80(FP), AX
+	CMPQ         AX, $+8
+	JNE          variant291
+	MOVQ         records+0(FP), CX
+	MOVQ         weights+40(FP), DX
+	MOVQ         scratch+48(FP), BX
+	MOVQ         labels+56(FP), AX
+	IMUL3Q       $+672, AX, AX
+	MOVQ         $+0, SI
+	VMOVQ        SI, X0
+	VPBROADCASTW X0, Y0
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 320(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 352(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 384(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 416(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 448(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU      Y0, 480(SI)
+	MOVQ         chosen+16(FP), SI
+	MOVQ         $+16, DI
+
+loop292:
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Y1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Y2
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
+
+loop293:
+	VPSUBW       64(R8), Y0, Y3
+	VMOVDQU      Y3, (R9)
+	VPMINSW      Y3, Y2, Y2
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop293
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X3
+	VPBROADCASTW X3, Y3
+	VMOVDQU      Y3, (R8)
+	VMOVDQU      512(DX), Y3
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop294:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, Y5
+	MOVQ         labels+56(FP), R10
+
+loop295:
+	VPMINSW 320(R9), Y4, Y5
+	VPADDSW Y3, Y5, Y5
+	VMOVDQU (R9), Y4
+	VPMINSW Y4, Y5, Y5
+	VMOVDQU Y5, (R9)
+	ADDQ    $+320, R9
+	DECQ    R10
+	JNZ     loop295
+	VPADDSW 512(DX), Y3, Y3
+	VPADDSW 512(DX), Y3, Y3
+	DECQ    R8
+	JNZ     loop294
+	VPADDW  (DX), Y2, Y2
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	NEGQ    R10
+	MOVQ    R10, R11
+	ADDQ    R10, R11
+	ADDQ    R10, R11
+	MOVQ    labels+56(FP), R10
+
+loop296:
+	VPMINSW      (R9), Y2, Y3
+	VMOVDQU      Y3, (R9)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop296
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Y2
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
+
+loop297:
+	VPSUBW       192(R8), Y0, Y3
+	VMOVDQU      Y3, 64(R9)
+	VPMINSW      Y3, Y2, Y2
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop297
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X3
+	VPBROADCASTW X3, Y3
+	VMOVDQU      Y3, 64(R8)
+	VMOVDQU      640(DX), Y3
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop298:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, Y5
+	MOVQ         labels+56(FP), R10
+
+loop299:
+	VPMINSW 384(R9), Y4, Y5
+	VPADDSW Y3, Y5, Y5
+	VMOVDQU 64(R9), Y4
+	VPMINSW Y4, Y5, Y5
+	VMOVDQU Y5, 64(R9)
+	ADDQ    $+320, R9
+	DECQ    R10
+	JNZ     loop299
+	VPADDSW 640(DX), Y3, Y3
+	VPADDSW 640(DX), Y3, Y3
+	DECQ    R8
+	JNZ     loop298
+	VPADDW  128(DX), Y2, Y2
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	NEGQ    R10
+	MOVQ    R10, R11
+	ADDQ    R10, R11
+	ADDQ    R10, R11
+	MOVQ    labels+56(FP), R10
+
+loop300:
+	VPMINSW      64(R9), Y2, Y3
+	VMOVDQU      Y3, 64(R9)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop300
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Y2
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
+
+loop301:
+	VPSUBW       352(R8), Y0, Y3
+	VMOVDQU      Y3, 128(R9)
+	VPMINSW      Y3, Y2, Y2
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop301
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X3
+	VPBROADCASTW X3, Y3
+	VMOVDQU      Y3, 128(R8)
+	VMOVDQU      768(DX), Y3
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop302:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, Y5
+	MOVQ         labels+56(FP), R10
+
+loop303:
+	VPMINSW 448(R9), Y4, Y5
+	VPADDSW Y3, Y5, Y5
+	VMOVDQU 128(R9), Y4
+	VPMINSW Y4, Y5, Y5
+	VMOVDQU Y5, 128(R9)
+	ADDQ    $+320, R9
+	DECQ    R10
+	JNZ     loop303
+	VPADDSW 768(DX), Y3, Y3
+	VPADDSW 768(DX), Y3, Y3
+	DECQ    R8
+	JNZ     loop302
+	VPADDW  256(DX), Y2, Y2
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	NEGQ    R10
+	MOVQ    R10, R11
+	ADDQ    R10, R11
+	ADDQ    R10, R11
+	MOVQ    labels+56(FP), R10
+
+loop304:
+	VPMINSW      128(R9), Y2, Y3
+	VMOVDQU      Y3, 128(R9)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop304
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Y2
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
+
+loop305:
+	VPSUBW       512(R8), Y0, Y3
+	VMOVDQU      Y3, 192(R9)
+	VPMINSW      Y3, Y2, Y2
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop305
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X3
+	VPBROADCASTW X3, Y3
+	VMOVDQU      Y3, 192(R8)
+	VMOVDQU      896(DX), Y3
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop306:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, Y5
+	MOVQ         labels+56(FP), R10
+
+loop307:
+	VPMINSW 512(R9), Y4, Y5
+	VPADDSW Y3, Y5, Y5
+	VMOVDQU 192(R9), Y4
+	VPMINSW Y4, Y5, Y5
+	VMOVDQU Y5, 192(R9)
+	ADDQ    $+320, R9
+	DECQ    R10
+	JNZ     loop307
+	VPADDSW 896(DX), Y3, Y3
+	VPADDSW 896(DX), Y3, Y3
+	DECQ    R8
+	JNZ     loop306
+	VPADDW  384(DX), Y2, Y2
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	NEGQ    R10
+	MOVQ    R10, R11
+	ADDQ    R10, R11
+	ADDQ    R10, R11
+	MOVQ    labels+56(FP), R10
+
+loop308:
+	VPMINSW      192(R9), Y2, Y3
+	VMOVDQU      Y3, 192(R9)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop308
+	VMOVDQU      -68(SI), Y2
+	VMOVDQU      -70(SI), Y3
+	VMOVDQU      -138(SI), Y4
+	VMOVDQU      -206(SI), Y5
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X6
+	VPBROADCASTW X6, Y6
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
+	VPBROADCASTW X7, Y7
+	MOVQ         $+0, R8
+	VMOVQ        R8, X8
+	VPBROADCASTW X8, Y8
+	MOVQ         $+0, R8
+	VMOVQ        R8, X9
+	VPBROADCASTW X9, Y9
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X10
+	VPBROADCASTW X10, Y10
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
+
+loop309:
+	VMOVDQU      (R8), Y11
+	VPCMPEQW     Y2, Y7, Y12
+	VPADDW       128(R8), Y11, Y11
+	VMOVDQU      (R9), Y13
 	VPAND        Y13, Y12, Y12
 	VPADDW       Y12, Y9, Y9
 	VPSUBW       Y2, Y7, Y12
@@ -5056,8 +8923,8 @@ loop189:
 	VPMINSW      (DX), Y12, Y12
 	VPADDW       Y12, Y11, Y11
 	VPCMPEQW     Y3, Y7, Y12
-	VPADDW       288(R9), Y11, Y11
-	VMOVDQU      64(R10), Y13
+	VPADDW       288(R8), Y11, Y11
+	VMOVDQU      64(R9), Y13
 	VPAND        Y13, Y12, Y12
 	VPADDW       Y12, Y9, Y9
 	VPSUBW       Y3, Y7, Y12
@@ -5068,8 +8935,8 @@ loop189:
 	VPMINSW      128(DX), Y12, Y12
 	VPADDW       Y12, Y11, Y11
 	VPCMPEQW     Y4, Y7, Y12
-	VPADDW       448(R9), Y11, Y11
-	VMOVDQU      128(R10), Y13
+	VPADDW       448(R8), Y11, Y11
+	VMOVDQU      128(R9), Y13
 	VPAND        Y13, Y12, Y12
 	VPADDW       Y12, Y9, Y9
 	VPSUBW       Y4, Y7, Y12
@@ -5080,8 +8947,8 @@ loop189:
 	VPMINSW      256(DX), Y12, Y12
 	VPADDW       Y12, Y11, Y11
 	VPCMPEQW     Y5, Y7, Y12
-	VPADDW       608(R9), Y11, Y11
-	VMOVDQU      192(R10), Y13
+	VPADDW       608(R8), Y11, Y11
+	VMOVDQU      192(R9), Y13
 	VPAND        Y13, Y12, Y12
 	VPADDW       Y12, Y9, Y9
 	VPSUBW       Y5, Y7, Y12
@@ -5096,648 +8963,659 @@ loop189:
 	VPMAXSW      Y12, Y8, Y8
 	VPMINSW      Y11, Y10, Y10
 	VPADDW       Y1, Y7, Y7
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop189
-	VMOVDQU      Y8, (DI)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop309
+	VMOVDQU      Y8, (SI)
 	VPSUBW       Y9, Y10, Y2
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X3
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
 	VPBROADCASTW X3, Y3
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R12
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R11
 
-loop190:
-	VPSUBW       64(R9)(R11*1), Y0, Y4
-	VMOVDQU      Y4, (R10)
-	VPMINSW      Y4, Y3, Y3
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R12
-	JNZ          loop190
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X4
-	VPBROADCASTW X4, Y4
+loop310:
+	VPSUBW       64(R8)(R10*1), Y0, Y4
 	VMOVDQU      Y4, (R9)
-	VMOVDQU      576(DX), Y4
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop191:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X5
-	VPBROADCASTW X5, Y5
-	VMOVDQU      Y5, Y6
-	MOVQ         SI, R11
-
-loop192:
-	VPMINSW 320(R10), Y5, Y6
-	VPADDSW Y4, Y6, Y6
-	VMOVDQU (R10), Y5
-	VPMINSW Y5, Y6, Y6
-	VMOVDQU Y6, (R10)
-	ADDQ    $+320, R10
-	DECQ    R11
-	JNZ     loop192
-	VPADDSW 576(DX), Y4, Y4
-	VPADDSW 576(DX), Y4, Y4
-	DECQ    R9
-	JNZ     loop191
-	VPADDW  64(DX), Y3, Y3
-	MOVQ    CX, R9
-	MOVQ    BX, R10
-	MOVQ    AX, R11
-	MOVQ    R11, R12
-	ADDQ    R11, R12
-	ADDQ    R11, R12
-	MOVQ    SI, R11
-
-loop193:
-	VPMINSW      (R10), Y3, Y4
-	VMOVDQU      Y4, (R10)
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop193
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X3
-	VPBROADCASTW X3, Y3
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R12
-
-loop194:
-	VPSUBW       194(R9)(R11*1), Y0, Y4
-	VMOVDQU      Y4, 64(R10)
 	VPMINSW      Y4, Y3, Y3
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R12
-	JNZ          loop194
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X4
-	VPBROADCASTW X4, Y4
-	VMOVDQU      Y4, 64(R9)
-	VMOVDQU      704(DX), Y4
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop195:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X5
-	VPBROADCASTW X5, Y5
-	VMOVDQU      Y5, Y6
-	MOVQ         SI, R11
-
-loop196:
-	VPMINSW 384(R10), Y5, Y6
-	VPADDSW Y4, Y6, Y6
-	VMOVDQU 64(R10), Y5
-	VPMINSW Y5, Y6, Y6
-	VMOVDQU Y6, 64(R10)
-	ADDQ    $+320, R10
-	DECQ    R11
-	JNZ     loop196
-	VPADDSW 704(DX), Y4, Y4
-	VPADDSW 704(DX), Y4, Y4
-	DECQ    R9
-	JNZ     loop195
-	VPADDW  192(DX), Y3, Y3
-	MOVQ    CX, R9
-	MOVQ    BX, R10
-	MOVQ    AX, R11
-	MOVQ    R11, R12
-	ADDQ    R11, R12
-	ADDQ    R11, R12
-	MOVQ    SI, R11
-
-loop197:
-	VPMINSW      64(R10), Y3, Y4
-	VMOVDQU      Y4, 64(R10)
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
 	DECQ         R11
-	JNZ          loop197
+	JNZ          loop310
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
 	MOVQ         $+32767, R9
-	VMOVQ        R9, X3
-	VPBROADCASTW X3, Y3
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         R12, R13
-	ADDQ         R11, R13
-	MOVQ         SI, R11
-
-loop198:
-	VPSUBW       354(R9)(R12*1), Y0, Y4
-	VMOVDQU      Y4, 128(R10)
-	VPMINSW      Y4, Y3, Y3
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop198
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X4
-	VPBROADCASTW X4, Y4
-	VMOVDQU      Y4, 128(R9)
-	VMOVDQU      832(DX), Y4
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop199:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X5
-	VPBROADCASTW X5, Y5
-	VMOVDQU      Y5, Y6
-	MOVQ         SI, R11
-
-loop200:
-	VPMINSW 448(R10), Y5, Y6
-	VPADDSW Y4, Y6, Y6
-	VMOVDQU 128(R10), Y5
-	VPMINSW Y5, Y6, Y6
-	VMOVDQU Y6, 128(R10)
-	ADDQ    $+320, R10
-	DECQ    R11
-	JNZ     loop200
-	VPADDSW 832(DX), Y4, Y4
-	VPADDSW 832(DX), Y4, Y4
-	DECQ    R9
-	JNZ     loop199
-	VPADDW  320(DX), Y3, Y3
-	MOVQ    CX, R9
-	MOVQ    BX, R10
-	MOVQ    AX, R11
-	MOVQ    R11, R12
-	ADDQ    R11, R12
-	ADDQ    R11, R12
-	MOVQ    SI, R11
-
-loop201:
-	VPMINSW      128(R10), Y3, Y4
-	VMOVDQU      Y4, 128(R10)
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop201
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X3
-	VPBROADCASTW X3, Y3
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
-
-loop202:
-	VPSUBW       514(R9)(R12*1), Y0, Y4
-	VMOVDQU      Y4, 192(R10)
-	VPMINSW      Y4, Y3, Y3
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop202
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X4
-	VPBROADCASTW X4, Y4
-	VMOVDQU      Y4, 192(R9)
-	VMOVDQU      960(DX), Y4
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop203:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X5
-	VPBROADCASTW X5, Y5
-	VMOVDQU      Y5, Y6
-	MOVQ         SI, R11
-
-loop204:
-	VPMINSW 512(R10), Y5, Y6
-	VPADDSW Y4, Y6, Y6
-	VMOVDQU 192(R10), Y5
-	VPMINSW Y5, Y6, Y6
-	VMOVDQU Y6, 192(R10)
-	ADDQ    $+320, R10
-	DECQ    R11
-	JNZ     loop204
-	VPADDSW 960(DX), Y4, Y4
-	VPADDSW 960(DX), Y4, Y4
-	DECQ    R9
-	JNZ     loop203
-	VPADDW  448(DX), Y3, Y3
-	MOVQ    CX, R9
-	MOVQ    BX, R10
-	MOVQ    AX, R11
-	MOVQ    R11, R12
-	ADDQ    R11, R12
-	ADDQ    R11, R12
-	MOVQ    SI, R11
-
-loop205:
-	VPMINSW      192(R10), Y3, Y4
-	VMOVDQU      Y4, 192(R10)
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop205
-	MOVQ         $+0, R9
-	VMOVQ        R9, X3
-	VPBROADCASTW X3, Y3
-	MOVQ         $+0, R9
 	VMOVQ        R9, X4
 	VPBROADCASTW X4, Y4
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X5
-	VPBROADCASTW X5, Y5
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
+	VMOVDQU      Y4, (R8)
+	VMOVDQU      576(DX), Y4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
 
-loop206:
-	VMOVDQU      (R10), Y6
-	VMOVDQU      64(R10), Y7
+loop311:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Y5
+	VMOVDQU      Y5, Y6
+	MOVQ         labels+56(FP), R10
+
+loop312:
+	VPMINSW 320(R9), Y5, Y6
+	VPADDSW Y4, Y6, Y6
+	VMOVDQU (R9), Y5
+	VPMINSW Y5, Y6, Y6
+	VMOVDQU Y6, (R9)
+	ADDQ    $+320, R9
+	DECQ    R10
+	JNZ     loop312
+	VPADDSW 576(DX), Y4, Y4
+	VPADDSW 576(DX), Y4, Y4
+	DECQ    R8
+	JNZ     loop311
+	VPADDW  64(DX), Y3, Y3
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	MOVQ    R10, R11
+	ADDQ    R10, R11
+	ADDQ    R10, R11
+	MOVQ    labels+56(FP), R10
+
+loop313:
+	VPMINSW      (R9), Y3, Y4
+	VMOVDQU      Y4, (R9)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop313
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R11
+
+loop314:
+	VPSUBW       194(R8)(R10*1), Y0, Y4
+	VMOVDQU      Y4, 64(R9)
+	VPMINSW      Y4, Y3, Y3
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R11
+	JNZ          loop314
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, 64(R8)
+	VMOVDQU      704(DX), Y4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop315:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Y5
+	VMOVDQU      Y5, Y6
+	MOVQ         labels+56(FP), R10
+
+loop316:
+	VPMINSW 384(R9), Y5, Y6
+	VPADDSW Y4, Y6, Y6
+	VMOVDQU 64(R9), Y5
+	VPMINSW Y5, Y6, Y6
+	VMOVDQU Y6, 64(R9)
+	ADDQ    $+320, R9
+	DECQ    R10
+	JNZ     loop316
+	VPADDSW 704(DX), Y4, Y4
+	VPADDSW 704(DX), Y4, Y4
+	DECQ    R8
+	JNZ     loop315
+	VPADDW  192(DX), Y3, Y3
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	MOVQ    R10, R11
+	ADDQ    R10, R11
+	ADDQ    R10, R11
+	MOVQ    labels+56(FP), R10
+
+loop317:
+	VPMINSW      64(R9), Y3, Y4
+	VMOVDQU      Y4, 64(R9)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop317
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         R11, R12
+	ADDQ         R10, R12
+	MOVQ         labels+56(FP), R10
+
+loop318:
+	VPSUBW       354(R8)(R11*1), Y0, Y4
+	VMOVDQU      Y4, 128(R9)
+	VPMINSW      Y4, Y3, Y3
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop318
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, 128(R8)
+	VMOVDQU      832(DX), Y4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop319:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Y5
+	VMOVDQU      Y5, Y6
+	MOVQ         labels+56(FP), R10
+
+loop320:
+	VPMINSW 448(R9), Y5, Y6
+	VPADDSW Y4, Y6, Y6
+	VMOVDQU 128(R9), Y5
+	VPMINSW Y5, Y6, Y6
+	VMOVDQU Y6, 128(R9)
+	ADDQ    $+320, R9
+	DECQ    R10
+	JNZ     loop320
+	VPADDSW 832(DX), Y4, Y4
+	VPADDSW 832(DX), Y4, Y4
+	DECQ    R8
+	JNZ     loop319
+	VPADDW  320(DX), Y3, Y3
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	MOVQ    R10, R11
+	ADDQ    R10, R11
+	ADDQ    R10, R11
+	MOVQ    labels+56(FP), R10
+
+loop321:
+	VPMINSW      128(R9), Y3, Y4
+	VMOVDQU      Y4, 128(R9)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop321
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
+
+loop322:
+	VPSUBW       514(R8)(R11*1), Y0, Y4
+	VMOVDQU      Y4, 192(R9)
+	VPMINSW      Y4, Y3, Y3
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop322
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, 192(R8)
+	VMOVDQU      960(DX), Y4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop323:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Y5
+	VMOVDQU      Y5, Y6
+	MOVQ         labels+56(FP), R10
+
+loop324:
+	VPMINSW 512(R9), Y5, Y6
+	VPADDSW Y4, Y6, Y6
+	VMOVDQU 192(R9), Y5
+	VPMINSW Y5, Y6, Y6
+	VMOVDQU Y6, 192(R9)
+	ADDQ    $+320, R9
+	DECQ    R10
+	JNZ     loop324
+	VPADDSW 960(DX), Y4, Y4
+	VPADDSW 960(DX), Y4, Y4
+	DECQ    R8
+	JNZ     loop323
+	VPADDW  448(DX), Y3, Y3
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	MOVQ    R10, R11
+	ADDQ    R10, R11
+	ADDQ    R10, R11
+	MOVQ    labels+56(FP), R10
+
+loop325:
+	VPMINSW      192(R9), Y3, Y4
+	VMOVDQU      Y4, 192(R9)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop325
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Y4
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Y5
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
+
+loop326:
+	VMOVDQU      (R9), Y6
+	VMOVDQU      64(R9), Y7
 	VPADDW       Y7, Y6, Y6
-	VMOVDQU      128(R10), Y7
+	VMOVDQU      128(R9), Y7
 	VPADDW       Y7, Y6, Y6
-	VMOVDQU      192(R10), Y7
+	VMOVDQU      192(R9), Y7
 	VPADDW       Y7, Y6, Y6
 	VPCMPEQW     Y8, Y3, Y7
-	VMOVDQU      (R9), Y9
+	VMOVDQU      (R8), Y9
 	VPADDW       Y6, Y9, Y10
 	VPSUBW       Y7, Y10, Y10
-	VPADDW       64(R9), Y10, Y10
-	VPSUBW       128(R9), Y6, Y6
-	VPADDW       192(R9), Y10, Y10
-	VPSUBW       288(R9), Y6, Y6
-	VPADDW       352(R9), Y10, Y10
-	VPSUBW       448(R9), Y6, Y6
-	VPADDW       512(R9), Y10, Y10
-	VPSUBW       608(R9), Y6, Y6
+	VPADDW       64(R8), Y10, Y10
+	VPSUBW       128(R8), Y6, Y6
+	VPADDW       192(R8), Y10, Y10
+	VPSUBW       288(R8), Y6, Y6
+	VPADDW       352(R8), Y10, Y10
+	VPSUBW       448(R8), Y6, Y6
+	VPADDW       512(R8), Y10, Y10
+	VPSUBW       608(R8), Y6, Y6
 	VPMINSW      Y10, Y5, Y5
 	VPAND        Y9, Y7, Y9
 	VPADDW       Y9, Y4, Y4
 	VPAND        Y6, Y7, Y6
 	VPADDW       Y6, Y2, Y2
 	VPADDW       Y1, Y3, Y3
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop206
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop326
 	VPSUBW       Y1, Y5, Y5
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
 	VPMADDWD     Y1, Y4, Y3
-	VPADDD       320(R9), Y3, Y3
-	VMOVDQU      Y3, 320(R9)
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
+	VPADDD       320(R8), Y3, Y3
+	VMOVDQU      Y3, 320(R8)
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
 	VPMADDWD     Y1, Y5, Y3
-	VPADDD       384(R9), Y3, Y3
-	VMOVDQU      Y3, 384(R9)
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
+	VPADDD       384(R8), Y3, Y3
+	VMOVDQU      Y3, 384(R8)
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
 	VPMADDWD     Y1, Y2, Y1
-	VPADDD       448(R9), Y1, Y1
-	VMOVDQU      Y1, 448(R9)
-	MOVQ         $+1, R9
-	VMOVQ        R9, X1
+	VPADDD       448(R8), Y1, Y1
+	VMOVDQU      Y1, 448(R8)
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
 	VPBROADCASTW X1, Y1
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X2
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
 	VPBROADCASTW X2, Y2
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
 
-loop207:
-	VPSUBW       96(R9), Y0, Y3
-	VMOVDQU      Y3, 32(R10)
-	VPMINSW      Y3, Y2, Y2
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop207
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X3
-	VPBROADCASTW X3, Y3
+loop327:
+	VPSUBW       96(R8), Y0, Y3
 	VMOVDQU      Y3, 32(R9)
+	VPMINSW      Y3, Y2, Y2
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop327
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X3
+	VPBROADCASTW X3, Y3
+	VMOVDQU      Y3, 32(R8)
 	VMOVDQU      544(DX), Y3
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
 
-loop208:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X4
+loop328:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
 	VPBROADCASTW X4, Y4
 	VMOVDQU      Y4, Y5
-	MOVQ         SI, R11
+	MOVQ         labels+56(FP), R10
 
-loop209:
-	VPMINSW 352(R10), Y4, Y5
+loop329:
+	VPMINSW 352(R9), Y4, Y5
 	VPADDSW Y3, Y5, Y5
-	VMOVDQU 32(R10), Y4
+	VMOVDQU 32(R9), Y4
 	VPMINSW Y4, Y5, Y5
-	VMOVDQU Y5, 32(R10)
-	ADDQ    $+320, R10
-	DECQ    R11
-	JNZ     loop209
+	VMOVDQU Y5, 32(R9)
+	ADDQ    $+320, R9
+	DECQ    R10
+	JNZ     loop329
 	VPADDSW 544(DX), Y3, Y3
 	VPADDSW 544(DX), Y3, Y3
-	DECQ    R9
-	JNZ     loop208
+	DECQ    R8
+	JNZ     loop328
 	VPADDW  32(DX), Y2, Y2
-	MOVQ    CX, R9
-	MOVQ    BX, R10
-	MOVQ    AX, R11
-	NEGQ    R11
-	MOVQ    R11, R12
-	ADDQ    R11, R12
-	ADDQ    R11, R12
-	MOVQ    SI, R11
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	NEGQ    R10
+	MOVQ    R10, R11
+	ADDQ    R10, R11
+	ADDQ    R10, R11
+	MOVQ    labels+56(FP), R10
 
-loop210:
-	VPMINSW      32(R10), Y2, Y3
-	VMOVDQU      Y3, 32(R10)
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop210
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X2
+loop330:
+	VPMINSW      32(R9), Y2, Y3
+	VMOVDQU      Y3, 32(R9)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop330
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
 	VPBROADCASTW X2, Y2
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
 
-loop211:
-	VPSUBW       224(R9), Y0, Y3
-	VMOVDQU      Y3, 96(R10)
-	VPMINSW      Y3, Y2, Y2
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop211
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X3
-	VPBROADCASTW X3, Y3
+loop331:
+	VPSUBW       224(R8), Y0, Y3
 	VMOVDQU      Y3, 96(R9)
+	VPMINSW      Y3, Y2, Y2
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop331
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X3
+	VPBROADCASTW X3, Y3
+	VMOVDQU      Y3, 96(R8)
 	VMOVDQU      672(DX), Y3
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
 
-loop212:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X4
+loop332:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
 	VPBROADCASTW X4, Y4
 	VMOVDQU      Y4, Y5
-	MOVQ         SI, R11
+	MOVQ         labels+56(FP), R10
 
-loop213:
-	VPMINSW 416(R10), Y4, Y5
+loop333:
+	VPMINSW 416(R9), Y4, Y5
 	VPADDSW Y3, Y5, Y5
-	VMOVDQU 96(R10), Y4
+	VMOVDQU 96(R9), Y4
 	VPMINSW Y4, Y5, Y5
-	VMOVDQU Y5, 96(R10)
-	ADDQ    $+320, R10
-	DECQ    R11
-	JNZ     loop213
+	VMOVDQU Y5, 96(R9)
+	ADDQ    $+320, R9
+	DECQ    R10
+	JNZ     loop333
 	VPADDSW 672(DX), Y3, Y3
 	VPADDSW 672(DX), Y3, Y3
-	DECQ    R9
-	JNZ     loop212
+	DECQ    R8
+	JNZ     loop332
 	VPADDW  160(DX), Y2, Y2
-	MOVQ    CX, R9
-	MOVQ    BX, R10
-	MOVQ    AX, R11
-	NEGQ    R11
-	MOVQ    R11, R12
-	ADDQ    R11, R12
-	ADDQ    R11, R12
-	MOVQ    SI, R11
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	NEGQ    R10
+	MOVQ    R10, R11
+	ADDQ    R10, R11
+	ADDQ    R10, R11
+	MOVQ    labels+56(FP), R10
 
-loop214:
-	VPMINSW      96(R10), Y2, Y3
-	VMOVDQU      Y3, 96(R10)
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop214
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X2
+loop334:
+	VPMINSW      96(R9), Y2, Y3
+	VMOVDQU      Y3, 96(R9)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop334
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
 	VPBROADCASTW X2, Y2
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
 
-loop215:
-	VPSUBW       384(R9), Y0, Y3
-	VMOVDQU      Y3, 160(R10)
-	VPMINSW      Y3, Y2, Y2
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop215
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X3
-	VPBROADCASTW X3, Y3
+loop335:
+	VPSUBW       384(R8), Y0, Y3
 	VMOVDQU      Y3, 160(R9)
-	VMOVDQU      800(DX), Y3
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop216:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X4
-	VPBROADCASTW X4, Y4
-	VMOVDQU      Y4, Y5
-	MOVQ         SI, R11
-
-loop217:
-	VPMINSW 480(R10), Y4, Y5
-	VPADDSW Y3, Y5, Y5
-	VMOVDQU 160(R10), Y4
-	VPMINSW Y4, Y5, Y5
-	VMOVDQU Y5, 160(R10)
-	ADDQ    $+320, R10
-	DECQ    R11
-	JNZ     loop217
-	VPADDSW 800(DX), Y3, Y3
-	VPADDSW 800(DX), Y3, Y3
-	DECQ    R9
-	JNZ     loop216
-	VPADDW  288(DX), Y2, Y2
-	MOVQ    CX, R9
-	MOVQ    BX, R10
-	MOVQ    AX, R11
-	NEGQ    R11
-	MOVQ    R11, R12
-	ADDQ    R11, R12
-	ADDQ    R11, R12
-	MOVQ    SI, R11
-
-loop218:
-	VPMINSW      160(R10), Y2, Y3
-	VMOVDQU      Y3, 160(R10)
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop218
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X2
-	VPBROADCASTW X2, Y2
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
-
-loop219:
-	VPSUBW       544(R9), Y0, Y3
-	VMOVDQU      Y3, 224(R10)
 	VPMINSW      Y3, Y2, Y2
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop219
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X3
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop335
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X3
 	VPBROADCASTW X3, Y3
-	VMOVDQU      Y3, 224(R9)
-	VMOVDQU      928(DX), Y3
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
+	VMOVDQU      Y3, 160(R8)
+	VMOVDQU      800(DX), Y3
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
 
-loop220:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X4
+loop336:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
 	VPBROADCASTW X4, Y4
 	VMOVDQU      Y4, Y5
-	MOVQ         SI, R11
+	MOVQ         labels+56(FP), R10
 
-loop221:
-	VPMINSW 544(R10), Y4, Y5
+loop337:
+	VPMINSW 480(R9), Y4, Y5
 	VPADDSW Y3, Y5, Y5
-	VMOVDQU 224(R10), Y4
+	VMOVDQU 160(R9), Y4
 	VPMINSW Y4, Y5, Y5
-	VMOVDQU Y5, 224(R10)
-	ADDQ    $+320, R10
-	DECQ    R11
-	JNZ     loop221
-	VPADDSW 928(DX), Y3, Y3
-	VPADDSW 928(DX), Y3, Y3
-	DECQ    R9
-	JNZ     loop220
-	VPADDW  416(DX), Y2, Y2
-	MOVQ    CX, R9
-	MOVQ    BX, R10
-	MOVQ    AX, R11
-	NEGQ    R11
-	MOVQ    R11, R12
-	ADDQ    R11, R12
-	ADDQ    R11, R12
-	MOVQ    SI, R11
+	VMOVDQU Y5, 160(R9)
+	ADDQ    $+320, R9
+	DECQ    R10
+	JNZ     loop337
+	VPADDSW 800(DX), Y3, Y3
+	VPADDSW 800(DX), Y3, Y3
+	DECQ    R8
+	JNZ     loop336
+	VPADDW  288(DX), Y2, Y2
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	NEGQ    R10
+	MOVQ    R10, R11
+	ADDQ    R10, R11
+	ADDQ    R10, R11
+	MOVQ    labels+56(FP), R10
 
-loop222:
-	VPMINSW      224(R10), Y2, Y3
-	VMOVDQU      Y3, 224(R10)
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop222
-	VMOVDQU      -36(DI), Y2
-	VMOVDQU      -38(DI), Y3
-	VMOVDQU      -106(DI), Y4
-	VMOVDQU      -174(DI), Y5
-	MOVQ         reach+40(FP), R9
-	VMOVQ        R9, X6
-	VPBROADCASTW X6, Y6
-	MOVQ         $+0, R9
-	VMOVQ        R9, X7
-	VPBROADCASTW X7, Y7
-	MOVQ         $+0, R9
-	VMOVQ        R9, X8
-	VPBROADCASTW X8, Y8
-	MOVQ         $+0, R9
-	VMOVQ        R9, X9
-	VPBROADCASTW X9, Y9
+loop338:
+	VPMINSW      160(R9), Y2, Y3
+	VMOVDQU      Y3, 160(R9)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop338
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Y2
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
+
+loop339:
+	VPSUBW       544(R8), Y0, Y3
+	VMOVDQU      Y3, 224(R9)
+	VPMINSW      Y3, Y2, Y2
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop339
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
 	MOVQ         $+32767, R9
-	VMOVQ        R9, X10
-	VPBROADCASTW X10, Y10
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
+	VMOVQ        R9, X3
+	VPBROADCASTW X3, Y3
+	VMOVDQU      Y3, 224(R8)
+	VMOVDQU      928(DX), Y3
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
 
-loop223:
-	VMOVDQU      32(R9), Y11
+loop340:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, Y5
+	MOVQ         labels+56(FP), R10
+
+loop341:
+	VPMINSW 544(R9), Y4, Y5
+	VPADDSW Y3, Y5, Y5
+	VMOVDQU 224(R9), Y4
+	VPMINSW Y4, Y5, Y5
+	VMOVDQU Y5, 224(R9)
+	ADDQ    $+320, R9
+	DECQ    R10
+	JNZ     loop341
+	VPADDSW 928(DX), Y3, Y3
+	VPADDSW 928(DX), Y3, Y3
+	DECQ    R8
+	JNZ     loop340
+	VPADDW  416(DX), Y2, Y2
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	NEGQ    R10
+	MOVQ    R10, R11
+	ADDQ    R10, R11
+	ADDQ    R10, R11
+	MOVQ    labels+56(FP), R10
+
+loop342:
+	VPMINSW      224(R9), Y2, Y3
+	VMOVDQU      Y3, 224(R9)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop342
+	VMOVDQU      -36(SI), Y2
+	VMOVDQU      -38(SI), Y3
+	VMOVDQU      -106(SI), Y4
+	VMOVDQU      -174(SI), Y5
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X6
+	VPBROADCASTW X6, Y6
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
+	VPBROADCASTW X7, Y7
+	MOVQ         $+0, R8
+	VMOVQ        R8, X8
+	VPBROADCASTW X8, Y8
+	MOVQ         $+0, R8
+	VMOVQ        R8, X9
+	VPBROADCASTW X9, Y9
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X10
+	VPBROADCASTW X10, Y10
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
+
+loop343:
+	VMOVDQU      32(R8), Y11
 	VPCMPEQW     Y2, Y7, Y12
-	VPADDW       160(R9), Y11, Y11
-	VMOVDQU      32(R10), Y13
+	VPADDW       160(R8), Y11, Y11
+	VMOVDQU      32(R9), Y13
 	VPAND        Y13, Y12, Y12
 	VPADDW       Y12, Y9, Y9
 	VPSUBW       Y2, Y7, Y12
@@ -5748,8 +9626,8 @@ loop223:
 	VPMINSW      32(DX), Y12, Y12
 	VPADDW       Y12, Y11, Y11
 	VPCMPEQW     Y3, Y7, Y12
-	VPADDW       320(R9), Y11, Y11
-	VMOVDQU      96(R10), Y13
+	VPADDW       320(R8), Y11, Y11
+	VMOVDQU      96(R9), Y13
 	VPAND        Y13, Y12, Y12
 	VPADDW       Y12, Y9, Y9
 	VPSUBW       Y3, Y7, Y12
@@ -5760,8 +9638,8 @@ loop223:
 	VPMINSW      160(DX), Y12, Y12
 	VPADDW       Y12, Y11, Y11
 	VPCMPEQW     Y4, Y7, Y12
-	VPADDW       480(R9), Y11, Y11
-	VMOVDQU      160(R10), Y13
+	VPADDW       480(R8), Y11, Y11
+	VMOVDQU      160(R9), Y13
 	VPAND        Y13, Y12, Y12
 	VPADDW       Y12, Y9, Y9
 	VPSUBW       Y4, Y7, Y12
@@ -5772,8 +9650,8 @@ loop223:
 	VPMINSW      288(DX), Y12, Y12
 	VPADDW       Y12, Y11, Y11
 	VPCMPEQW     Y5, Y7, Y12
-	VPADDW       640(R9), Y11, Y11
-	VMOVDQU      224(R10), Y13
+	VPADDW       640(R8), Y11, Y11
+	VMOVDQU      224(R9), Y13
 	VPAND        Y13, Y12, Y12
 	VPADDW       Y12, Y9, Y9
 	VPSUBW       Y5, Y7, Y12
@@ -5788,349 +9666,356 @@ loop223:
 	VPMAXSW      Y12, Y8, Y8
 	VPMINSW      Y11, Y10, Y10
 	VPADDW       Y1, Y7, Y7
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop223
-	VMOVDQU      Y8, 32(DI)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop343
+	VMOVDQU      Y8, 32(SI)
 	VPSUBW       Y9, Y10, Y2
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X3
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
 	VPBROADCASTW X3, Y3
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R12
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R11
 
-loop224:
-	VPSUBW       96(R9)(R11*1), Y0, Y4
-	VMOVDQU      Y4, 32(R10)
-	VPMINSW      Y4, Y3, Y3
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R12
-	JNZ          loop224
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X4
-	VPBROADCASTW X4, Y4
+loop344:
+	VPSUBW       96(R8)(R10*1), Y0, Y4
 	VMOVDQU      Y4, 32(R9)
-	VMOVDQU      608(DX), Y4
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop225:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X5
-	VPBROADCASTW X5, Y5
-	VMOVDQU      Y5, Y6
-	MOVQ         SI, R11
-
-loop226:
-	VPMINSW 352(R10), Y5, Y6
-	VPADDSW Y4, Y6, Y6
-	VMOVDQU 32(R10), Y5
-	VPMINSW Y5, Y6, Y6
-	VMOVDQU Y6, 32(R10)
-	ADDQ    $+320, R10
-	DECQ    R11
-	JNZ     loop226
-	VPADDSW 608(DX), Y4, Y4
-	VPADDSW 608(DX), Y4, Y4
-	DECQ    R9
-	JNZ     loop225
-	VPADDW  96(DX), Y3, Y3
-	MOVQ    CX, R9
-	MOVQ    BX, R10
-	MOVQ    AX, R11
-	MOVQ    R11, R12
-	ADDQ    R11, R12
-	ADDQ    R11, R12
-	MOVQ    SI, R11
-
-loop227:
-	VPMINSW      32(R10), Y3, Y4
-	VMOVDQU      Y4, 32(R10)
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop227
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X3
-	VPBROADCASTW X3, Y3
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R12
-
-loop228:
-	VPSUBW       226(R9)(R11*1), Y0, Y4
-	VMOVDQU      Y4, 96(R10)
 	VPMINSW      Y4, Y3, Y3
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R12
-	JNZ          loop228
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X4
-	VPBROADCASTW X4, Y4
-	VMOVDQU      Y4, 96(R9)
-	VMOVDQU      736(DX), Y4
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop229:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X5
-	VPBROADCASTW X5, Y5
-	VMOVDQU      Y5, Y6
-	MOVQ         SI, R11
-
-loop230:
-	VPMINSW 416(R10), Y5, Y6
-	VPADDSW Y4, Y6, Y6
-	VMOVDQU 96(R10), Y5
-	VPMINSW Y5, Y6, Y6
-	VMOVDQU Y6, 96(R10)
-	ADDQ    $+320, R10
-	DECQ    R11
-	JNZ     loop230
-	VPADDSW 736(DX), Y4, Y4
-	VPADDSW 736(DX), Y4, Y4
-	DECQ    R9
-	JNZ     loop229
-	VPADDW  224(DX), Y3, Y3
-	MOVQ    CX, R9
-	MOVQ    BX, R10
-	MOVQ    AX, R11
-	MOVQ    R11, R12
-	ADDQ    R11, R12
-	ADDQ    R11, R12
-	MOVQ    SI, R11
-
-loop231:
-	VPMINSW      96(R10), Y3, Y4
-	VMOVDQU      Y4, 96(R10)
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
 	DECQ         R11
-	JNZ          loop231
+	JNZ          loop344
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
 	MOVQ         $+32767, R9
-	VMOVQ        R9, X3
-	VPBROADCASTW X3, Y3
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         R12, R13
-	ADDQ         R11, R13
-	MOVQ         SI, R11
-
-loop232:
-	VPSUBW       386(R9)(R12*1), Y0, Y4
-	VMOVDQU      Y4, 160(R10)
-	VPMINSW      Y4, Y3, Y3
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop232
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X4
-	VPBROADCASTW X4, Y4
-	VMOVDQU      Y4, 160(R9)
-	VMOVDQU      864(DX), Y4
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop233:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X5
-	VPBROADCASTW X5, Y5
-	VMOVDQU      Y5, Y6
-	MOVQ         SI, R11
-
-loop234:
-	VPMINSW 480(R10), Y5, Y6
-	VPADDSW Y4, Y6, Y6
-	VMOVDQU 160(R10), Y5
-	VPMINSW Y5, Y6, Y6
-	VMOVDQU Y6, 160(R10)
-	ADDQ    $+320, R10
-	DECQ    R11
-	JNZ     loop234
-	VPADDSW 864(DX), Y4, Y4
-	VPADDSW 864(DX), Y4, Y4
-	DECQ    R9
-	JNZ     loop233
-	VPADDW  352(DX), Y3, Y3
-	MOVQ    CX, R9
-	MOVQ    BX, R10
-	MOVQ    AX, R11
-	MOVQ    R11, R12
-	ADDQ    R11, R12
-	ADDQ    R11, R12
-	MOVQ    SI, R11
-
-loop235:
-	VPMINSW      160(R10), Y3, Y4
-	VMOVDQU      Y4, 160(R10)
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop235
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X3
-	VPBROADCASTW X3, Y3
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
-
-loop236:
-	VPSUBW       546(R9)(R12*1), Y0, Y4
-	VMOVDQU      Y4, 224(R10)
-	VPMINSW      Y4, Y3, Y3
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop236
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X4
-	VPBROADCASTW X4, Y4
-	VMOVDQU      Y4, 224(R9)
-	VMOVDQU      992(DX), Y4
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop237:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X5
-	VPBROADCASTW X5, Y5
-	VMOVDQU      Y5, Y6
-	MOVQ         SI, R11
-
-loop238:
-	VPMINSW 544(R10), Y5, Y6
-	VPADDSW Y4, Y6, Y6
-	VMOVDQU 224(R10), Y5
-	VPMINSW Y5, Y6, Y6
-	VMOVDQU Y6, 224(R10)
-	ADDQ    $+320, R10
-	DECQ    R11
-	JNZ     loop238
-	VPADDSW 992(DX), Y4, Y4
-	VPADDSW 992(DX), Y4, Y4
-	DECQ    R9
-	JNZ     loop237
-	VPADDW  480(DX), Y3, Y3
-	MOVQ    CX, R9
-	MOVQ    BX, R10
-	MOVQ    AX, R11
-	MOVQ    R11, R12
-	ADDQ    R11, R12
-	ADDQ    R11, R12
-	MOVQ    SI, R11
-
-loop239:
-	VPMINSW      224(R10), Y3, Y4
-	VMOVDQU      Y4, 224(R10)
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop239
-	MOVQ         $+0, R9
-	VMOVQ        R9, X3
-	VPBROADCASTW X3, Y3
-	MOVQ         $+0, R9
 	VMOVQ        R9, X4
 	VPBROADCASTW X4, Y4
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X5
-	VPBROADCASTW X5, Y5
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
+	VMOVDQU      Y4, 32(R8)
+	VMOVDQU      608(DX), Y4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
 
-loop240:
-	VMOVDQU  32(R10), Y6
-	VMOVDQU  96(R10), Y7
+loop345:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Y5
+	VMOVDQU      Y5, Y6
+	MOVQ         labels+56(FP), R10
+
+loop346:
+	VPMINSW 352(R9), Y5, Y6
+	VPADDSW Y4, Y6, Y6
+	VMOVDQU 32(R9), Y5
+	VPMINSW Y5, Y6, Y6
+	VMOVDQU Y6, 32(R9)
+	ADDQ    $+320, R9
+	DECQ    R10
+	JNZ     loop346
+	VPADDSW 608(DX), Y4, Y4
+	VPADDSW 608(DX), Y4, Y4
+	DECQ    R8
+	JNZ     loop345
+	VPADDW  96(DX), Y3, Y3
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	MOVQ    R10, R11
+	ADDQ    R10, R11
+	ADDQ    R10, R11
+	MOVQ    labels+56(FP), R10
+
+loop347:
+	VPMINSW      32(R9), Y3, Y4
+	VMOVDQU      Y4, 32(R9)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop347
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R11
+
+loop348:
+	VPSUBW       226(R8)(R10*1), Y0, Y4
+	VMOVDQU      Y4, 96(R9)
+	VPMINSW      Y4, Y3, Y3
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R11
+	JNZ          loop348
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, 96(R8)
+	VMOVDQU      736(DX), Y4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop349:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Y5
+	VMOVDQU      Y5, Y6
+	MOVQ         labels+56(FP), R10
+
+loop350:
+	VPMINSW 416(R9), Y5, Y6
+	VPADDSW Y4, Y6, Y6
+	VMOVDQU 96(R9), Y5
+	VPMINSW Y5, Y6, Y6
+	VMOVDQU Y6, 96(R9)
+	ADDQ    $+320, R9
+	DECQ    R10
+	JNZ     loop350
+	VPADDSW 736(DX), Y4, Y4
+	VPADDSW 736(DX), Y4, Y4
+	DECQ    R8
+	JNZ     loop349
+	VPADDW  224(DX), Y3, Y3
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	MOVQ    R10, R11
+	ADDQ    R10, R11
+	ADDQ    R10, R11
+	MOVQ    labels+56(FP), R10
+
+loop351:
+	VPMINSW      96(R9), Y3, Y4
+	VMOVDQU      Y4, 96(R9)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop351
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         R11, R12
+	ADDQ         R10, R12
+	MOVQ         labels+56(FP), R10
+
+loop352:
+	VPSUBW       386(R8)(R11*1), Y0, Y4
+	VMOVDQU      Y4, 160(R9)
+	VPMINSW      Y4, Y3, Y3
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop352
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, 160(R8)
+	VMOVDQU      864(DX), Y4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop353:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Y5
+	VMOVDQU      Y5, Y6
+	MOVQ         labels+56(FP), R10
+
+loop354:
+	VPMINSW 480(R9), Y5, Y6
+	VPADDSW Y4, Y6, Y6
+	VMOVDQU 160(R9), Y5
+	VPMINSW Y5, Y6, Y6
+	VMOVDQU Y6, 160(R9)
+	ADDQ    $+320, R9
+	DECQ    R10
+	JNZ     loop354
+	VPADDSW 864(DX), Y4, Y4
+	VPADDSW 864(DX), Y4, Y4
+	DECQ    R8
+	JNZ     loop353
+	VPADDW  352(DX), Y3, Y3
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	MOVQ    R10, R11
+	ADDQ    R10, R11
+	ADDQ    R10, R11
+	MOVQ    labels+56(FP), R10
+
+loop355:
+	VPMINSW      160(R9), Y3, Y4
+	VMOVDQU      Y4, 160(R9)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop355
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
+
+loop356:
+	VPSUBW       546(R8)(R11*1), Y0, Y4
+	VMOVDQU      Y4, 224(R9)
+	VPMINSW      Y4, Y3, Y3
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop356
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      Y4, 224(R8)
+	VMOVDQU      992(DX), Y4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop357:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Y5
+	VMOVDQU      Y5, Y6
+	MOVQ         labels+56(FP), R10
+
+loop358:
+	VPMINSW 544(R9), Y5, Y6
+	VPADDSW Y4, Y6, Y6
+	VMOVDQU 224(R9), Y5
+	VPMINSW Y5, Y6, Y6
+	VMOVDQU Y6, 224(R9)
+	ADDQ    $+320, R9
+	DECQ    R10
+	JNZ     loop358
+	VPADDSW 992(DX), Y4, Y4
+	VPADDSW 992(DX), Y4, Y4
+	DECQ    R8
+	JNZ     loop357
+	VPADDW  480(DX), Y3, Y3
+	MOVQ    CX, R8
+	MOVQ    BX, R9
+	MOVQ    AX, R10
+	MOVQ    R10, R11
+	ADDQ    R10, R11
+	ADDQ    R10, R11
+	MOVQ    labels+56(FP), R10
+
+loop359:
+	VPMINSW      224(R9), Y3, Y4
+	VMOVDQU      Y4, 224(R9)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop359
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Y4
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Y5
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
+
+loop360:
+	VMOVDQU  32(R9), Y6
+	VMOVDQU  96(R9), Y7
 	VPADDW   Y7, Y6, Y6
-	VMOVDQU  160(R10), Y7
+	VMOVDQU  160(R9), Y7
 	VPADDW   Y7, Y6, Y6
-	VMOVDQU  224(R10), Y7
+	VMOVDQU  224(R9), Y7
 	VPADDW   Y7, Y6, Y6
 	VPCMPEQW Y8, Y3, Y7
-	VMOVDQU  32(R9), Y9
+	VMOVDQU  32(R8), Y9
 	VPADDW   Y6, Y9, Y10
 	VPSUBW   Y7, Y10, Y10
-	VPADDW   96(R9), Y10, Y10
-	VPSUBW   160(R9), Y6, Y6
-	VPADDW   224(R9), Y10, Y10
-	VPSUBW   320(R9), Y6, Y6
-	VPADDW   384(R9), Y10, Y10
-	VPSUBW   480(R9), Y6, Y6
-	VPADDW   544(R9), Y10, Y10
-	VPSUBW   640(R9), Y6, Y6
+	VPADDW   96(R8), Y10, Y10
+	VPSUBW   160(R8), Y6, Y6
+	VPADDW   224(R8), Y10, Y10
+	VPSUBW   320(R8), Y6, Y6
+	VPADDW   384(R8), Y10, Y10
+	VPSUBW   480(R8), Y6, Y6
+	VPADDW   544(R8), Y10, Y10
+	VPSUBW   640(R8), Y6, Y6
 	VPMINSW  Y10, Y5, Y5
 	VPAND    Y9, Y7, Y9
 	VPADDW   Y9, Y4, Y4
 	VPAND    Y6, Y7, Y6
 	VPADDW   Y6, Y2, Y2
 	VPADDW   Y1, Y3, Y3
-	ADDQ     $+672, R9
-	ADDQ     $+320, R10
-	DECQ     R11
-	JNZ      loop240
+	ADDQ     $+672, R8
+	ADDQ     $+320, R9
+	DECQ     R10
+	JNZ      loop360
 	VPSUBW   Y1, Y5, Y5
-	IMUL3Q   $+320, SI, R9
-	ADDQ     BX, R9
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+320, R8, R8
+	ADDQ     BX, R8
 	VPMADDWD Y1, Y4, Y3
-	VPADDD   352(R9), Y3, Y3
-	VMOVDQU  Y3, 352(R9)
-	IMUL3Q   $+320, SI, R9
-	ADDQ     BX, R9
+	VPADDD   352(R8), Y3, Y3
+	VMOVDQU  Y3, 352(R8)
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+320, R8, R8
+	ADDQ     BX, R8
 	VPMADDWD Y1, Y5, Y3
-	VPADDD   416(R9), Y3, Y3
-	VMOVDQU  Y3, 416(R9)
-	IMUL3Q   $+320, SI, R9
-	ADDQ     BX, R9
+	VPADDD   416(R8), Y3, Y3
+	VMOVDQU  Y3, 416(R8)
+	MOVQ     labels+56(FP), R8
+	IMUL3Q   $+320, R8, R8
+	ADDQ     BX, R8
 	VPMADDWD Y1, Y2, Y1
-	VPADDD   480(R9), Y1, Y1
-	VMOVDQU  Y1, 480(R9)
+	VPADDD   480(R8), Y1, Y1
+	VMOVDQU  Y1, 480(R8)
 	ADDQ     AX, CX
 	ADDQ     $+1024, DX
-	ADDQ     $+68, DI
-	DECQ     R8
-	JNZ      loop172
+	ADDQ     $+68, SI
+	DECQ     DI
+	JNZ      loop292
 	VZEROUPPER
 	RET
 
-variant171:
+variant291:
 	RET
 
 // func quantizeAVX2(records []int16, stride int, costs []float64, least []float64, scale float64)
@@ -6166,7 +10051,7 @@ TEXT ·quantizeAVX2(SB), NOSPLIT, $0-88
 	MOVQ         costs_base+32(FP), CX
 	MOVQ         AX, DX
 
-loop241:
+loop361:
 	VMINPD       (CX), Y0, Y0
 	VMINPD       32(CX), Y1, Y1
 	VMINPD       64(CX), Y2, Y2
@@ -6177,7 +10062,7 @@ loop241:
 	VMINPD       224(CX), Y7, Y7
 	ADDQ         $+4096, CX
 	DECQ         DX
-	JNZ          loop241
+	JNZ          loop361
 	MOVQ         least_base+56(FP), CX
 	VMOVDQU      Y0, (CX)
 	VMOVDQU      Y1, 32(CX)
@@ -6199,7 +10084,7 @@ loop241:
 	VPBROADCASTW X10, Y10
 	MOVQ         costs_base+32(FP), BX
 
-loop242:
+loop362:
 	VMOVDQU     (BX), Y11
 	VSUBPD      Y0, Y11, Y11
 	VMULPD      Y8, Y11, Y11
@@ -6255,7 +10140,7 @@ loop242:
 	LEAQ        (CX)(DX*2), CX
 	ADDQ        $+4096, BX
 	DECQ        AX
-	JNZ         loop242
+	JNZ         loop362
 	VZEROUPPER
 	RET
 
@@ -6272,18 +10157,18 @@ TEXT ·addSquaresAVX2(SB), NOSPLIT, $0-64
 	IMUL3Q       $+8, DX, DX
 	XORQ         BX, BX
 
-block243:
+block363:
 	CMPQ    BX, DX
-	JGE     done244
+	JGE     done364
 	VSUBPD  (CX)(BX*1), Y0, Y2
 	VMULPD  Y2, Y2, Y2
 	VMULPD  Y1, Y2, Y2
 	VADDPD  (AX)(BX*1), Y2, Y2
 	VMOVDQU Y2, (AX)(BX*1)
 	ADDQ    $+32, BX
-	JMP     block243
+	JMP     block363
 
-done244:
+done364:
 	VZEROUPPER
 	RET
 
@@ -6303,9 +10188,9 @@ TEXT ·flowAVX2(SB), NOSPLIT, $0-100
 	IMUL3Q       $+4, SI, SI
 	XORQ         DI, DI
 
-block245:
+block365:
 	CMPQ    DI, SI
-	JGE     done246
+	JGE     done366
 	VMOVDQU (DX)(DI*1), Y2
 	VSUBPS  (CX)(DI*1), Y2, Y2
 	VMULPS  Y0, Y2, Y2
@@ -6315,9 +10200,9 @@ block245:
 	VMAXPS  Y3, Y2, Y2
 	VMOVDQU Y2, (AX)(DI*1)
 	ADDQ    $+32, DI
-	JMP     block245
+	JMP     block365
 
-done246:
+done366:
 	VZEROUPPER
 	RET
 
@@ -6333,18 +10218,18 @@ TEXT ·addDifferenceAVX2(SB), NOSPLIT, $0-76
 	IMUL3Q       $+4, BX, BX
 	XORQ         SI, SI
 
-block247:
+block367:
 	CMPQ    SI, BX
-	JGE     done248
+	JGE     done368
 	VMOVDQU (CX)(SI*1), Y1
 	VSUBPS  (DX)(SI*1), Y1, Y1
 	VMULPS  Y0, Y1, Y1
 	VADDPS  (AX)(SI*1), Y1, Y1
 	VMOVDQU Y1, (AX)(SI*1)
 	ADDQ    $+32, SI
-	JMP     block247
+	JMP     block367
 
-done248:
+done368:
 	VZEROUPPER
 	RET
 
@@ -6361,9 +10246,9 @@ TEXT ·descendAVX2(SB), NOSPLIT, $0-144
 	IMUL3Q $+4, R8, R8
 	XORQ   R9, R9
 
-block249:
+block369:
 	CMPQ    R9, R8
-	JGE     done250
+	JGE     done370
 	VMOVDQU (AX)(R9*1), Y0
 	VMOVDQU (DX)(R9*1), Y1
 	VMULPS  (BX)(R9*1), Y1, Y1
@@ -6375,1039 +10260,1586 @@ block249:
 	VADDPS  Y1, Y0, Y0
 	VMOVDQU Y0, (CX)(R9*1)
 	ADDQ    $+32, R9
-	JMP     block249
+	JMP     block369
 
-done250:
+done370:
 	VZEROUPPER
 	RET
 
-// func forwardAVX512(records *int16, chosen *int16, weights *int16, scratch *int16, labels int, reach int, variant int)
+// func forwardAVX512(records *int16, page *int16, chosen *int16, chosenBefore *int16, trail *int16, weights *int16, scratch *int16, labels int, reach int, momentum int, variant int)
 // Requires: AVX, AVX512BW, AVX512F
-TEXT ·forwardAVX512(SB), NOSPLIT, $0-56
-	MOVQ   variant+48(FP), AX
+TEXT ·forwardAVX512(SB), NOSPLIT, $0-88
+	MOVQ   variant+80(FP), AX
 	CMPQ   AX, $+0
-	JNE    variant251
+	JNE    variant371
 	MOVQ   records+0(FP), CX
-	MOVQ   weights+16(FP), DX
-	MOVQ   scratch+24(FP), BX
-	MOVQ   labels+32(FP), SI
-	IMUL3Q $+352, SI, AX
-	MOVQ   $+16, DI
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+352, AX, AX
+	MOVQ   $+16, SI
 
-loop252:
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X0
+loop372:
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X0
 	VPBROADCASTW X0, Z0
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	MOVQ         SI, R10
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         labels+56(FP), R9
 
-loop253:
-	VMOVDQU64    (R8), Z1
-	VPADDW       128(R8), Z1, Z1
-	VPADDW       288(R8), Z1, Z1
-	VPADDW       64(R8), Z1, Z1
-	VPADDW       192(R8), Z1, Z1
-	VMOVDQU64    Z1, 128(R9)
+loop373:
+	VMOVDQU64    (DI), Z1
+	VPADDW       128(DI), Z1, Z1
+	VPADDW       288(DI), Z1, Z1
+	VPADDW       192(DI), Z1, Z1
+	VPADDW       64(DI), Z1, Z1
+	VMOVDQU64    Z1, 128(R8)
 	VPMINSW      Z1, Z0, Z0
-	ADDQ         $+352, R8
-	ADDQ         $+192, R9
-	DECQ         R10
-	JNZ          loop253
-	MOVQ         $+1, R8
-	VMOVQ        R8, X1
+	ADDQ         $+352, DI
+	ADDQ         $+192, R8
+	DECQ         R9
+	JNZ          loop373
+	MOVQ         $+1, DI
+	VMOVQ        DI, X1
 	VPBROADCASTW X1, Z1
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X2
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X2
 	VPBROADCASTW X2, Z2
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X3
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X3
 	VPBROADCASTW X3, Z3
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	MOVQ         SI, R10
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         labels+56(FP), R9
 
-loop254:
-	VMOVDQU64 128(R9), Z4
+loop374:
+	VMOVDQU64 128(R8), Z4
 	VPSUBW    Z0, Z4, Z4
 	VPSUBUSW  Z1, Z4, Z4
 	VPSRLW    $0x01, Z4, Z5
-	VPSUBW    128(R8), Z5, Z5
-	VMOVDQU64 Z5, (R9)
+	VPSUBW    128(DI), Z5, Z5
+	VMOVDQU64 Z5, (R8)
 	VPMINSW   Z5, Z2, Z2
 	VPADDW    Z1, Z4, Z4
 	VPSRLW    $0x01, Z4, Z4
-	VPSUBW    288(R8), Z4, Z4
-	VMOVDQU64 Z4, 64(R9)
+	VPSUBW    288(DI), Z4, Z4
+	VMOVDQU64 Z4, 64(R8)
 	VPMINSW   Z4, Z3, Z3
-	ADDQ      $+352, R8
-	ADDQ      $+192, R9
-	DECQ      R10
-	JNZ       loop254
-	MOVQ      CX, R8
-	MOVQ      BX, R9
-	MOVQ      AX, R10
-	MOVQ      SI, R11
+	ADDQ      $+352, DI
+	ADDQ      $+192, R8
+	DECQ      R9
+	JNZ       loop374
+	MOVQ      CX, DI
+	MOVQ      BX, R8
+	MOVQ      AX, R9
+	MOVQ      labels+56(FP), R10
 
-loop255:
-	VMOVDQU64 (R9), Z0
+loop375:
+	VMOVDQU64 (R8), Z0
 	VPSUBW    Z2, Z0, Z0
 	VPMINSW   64(DX), Z0, Z0
-	VMOVDQU64 Z0, 64(R8)(R10*1)
-	VMOVDQU64 64(R9), Z0
+	VMOVDQU64 Z0, 64(DI)(R9*1)
+	VMOVDQU64 64(R8), Z0
 	VPSUBW    Z3, Z0, Z0
 	VPMINSW   192(DX), Z0, Z0
-	VMOVDQU64 Z0, 194(R8)(R10*1)
-	ADDQ      $+352, R8
-	ADDQ      $+192, R9
-	DECQ      R11
-	JNZ       loop255
+	VMOVDQU64 Z0, 194(DI)(R9*1)
+	ADDQ      $+352, DI
+	ADDQ      $+192, R8
+	DECQ      R10
+	JNZ       loop375
 	ADDQ      AX, CX
 	ADDQ      $+256, DX
-	DECQ      DI
-	JNZ       loop252
+	DECQ      SI
+	JNZ       loop372
 	VZEROUPPER
 	RET
 
-variant251:
-	MOVQ   variant+48(FP), AX
+variant371:
+	MOVQ   variant+80(FP), AX
 	CMPQ   AX, $+1
-	JNE    variant256
+	JNE    variant376
 	MOVQ   records+0(FP), CX
-	MOVQ   weights+16(FP), DX
-	MOVQ   scratch+24(FP), BX
-	MOVQ   labels+32(FP), SI
-	IMUL3Q $+672, SI, AX
-	MOVQ   $+16, DI
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+480, AX, AX
+	MOVQ   $+16, SI
 
-loop257:
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X0
+loop377:
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X0
 	VPBROADCASTW X0, Z0
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	MOVQ         R10, R11
-	ADDQ         R10, R11
-	ADDQ         R10, R11
-	MOVQ         SI, R10
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         page+8(FP), R9
+	MOVQ         records+0(FP), R10
+	SUBQ         R10, R9
+	MOVQ         labels+56(FP), R9
 
-loop258:
-	VMOVDQU64    (R8), Z1
-	VPADDW       128(R8), Z1, Z1
-	VPADDW       288(R8), Z1, Z1
-	VPADDW       448(R8), Z1, Z1
-	VPADDW       608(R8), Z1, Z1
-	VPADDW       64(R8), Z1, Z1
-	VPADDW       192(R8), Z1, Z1
-	VPADDW       352(R8), Z1, Z1
-	VPADDW       512(R8), Z1, Z1
-	VMOVDQU64    Z1, 256(R9)
+loop378:
+	VMOVDQU64    (DI), Z1
+	VPADDW       128(DI), Z1, Z1
+	VPADDW       288(DI), Z1, Z1
+	VPADDW       416(DI), Z1, Z1
+	VPADDW       352(DI), Z1, Z1
+	VPADDW       192(DI), Z1, Z1
+	VPADDW       64(DI), Z1, Z1
+	VMOVDQU64    Z1, 192(R8)
 	VPMINSW      Z1, Z0, Z0
-	ADDQ         $+672, R8
-	ADDQ         $+320, R9
-	DECQ         R10
-	JNZ          loop258
-	MOVQ         $+1, R8
-	VMOVQ        R8, X1
+	ADDQ         $+480, DI
+	ADDQ         $+256, R8
+	DECQ         R9
+	JNZ          loop378
+	MOVQ         $+21846, DI
+	VMOVQ        DI, X1
 	VPBROADCASTW X1, Z1
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X2
+	MOVQ         $+1, DI
+	VMOVQ        DI, X2
 	VPBROADCASTW X2, Z2
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X3
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X3
 	VPBROADCASTW X3, Z3
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X4
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X4
 	VPBROADCASTW X4, Z4
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X5
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X5
 	VPBROADCASTW X5, Z5
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	MOVQ         R10, R11
-	ADDQ         R10, R11
-	ADDQ         R10, R11
-	MOVQ         SI, R10
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         page+8(FP), R9
+	MOVQ         records+0(FP), R10
+	SUBQ         R10, R9
+	MOVQ         labels+56(FP), R9
 
-loop259:
-	VMOVDQU64 256(R9), Z6
+loop379:
+	VMOVDQU64 192(R8), Z6
+	VPSUBW    Z0, Z6, Z6
+	VPSUBUSW  Z2, Z6, Z6
+	VPMULHUW  Z1, Z6, Z7
+	VPSUBW    128(DI), Z7, Z7
+	VMOVDQU64 Z7, (R8)
+	VPMINSW   Z7, Z3, Z3
+	VPADDW    Z2, Z6, Z6
+	VPMULHUW  Z1, Z6, Z7
+	VPSUBW    288(DI), Z7, Z7
+	VMOVDQU64 Z7, 64(R8)
+	VPMINSW   Z7, Z4, Z4
+	VPADDW    Z2, Z6, Z6
+	VPMULHUW  Z1, Z6, Z6
+	VPSUBW    416(DI), Z6, Z6
+	VMOVDQU64 Z6, 128(R8)
+	VPMINSW   Z6, Z5, Z5
+	ADDQ      $+480, DI
+	ADDQ      $+256, R8
+	DECQ      R9
+	JNZ       loop379
+	MOVQ      CX, DI
+	MOVQ      BX, R8
+	MOVQ      AX, R9
+	MOVQ      page+8(FP), R10
+	MOVQ      records+0(FP), R11
+	SUBQ      R11, R10
+	MOVQ      labels+56(FP), R11
+
+loop380:
+	VMOVDQU64 (R8), Z0
+	VPSUBW    Z3, Z0, Z0
+	VPMINSW   64(DX), Z0, Z0
+	VMOVDQU64 Z0, 64(DI)(R9*1)
+	VMOVDQU64 64(R8), Z0
+	VPSUBW    Z4, Z0, Z0
+	VPMINSW   192(DX), Z0, Z0
+	VMOVDQU64 Z0, 194(DI)(R9*1)
+	VMOVDQU64 128(R8), Z0
+	VPSUBW    Z5, Z0, Z0
+	VPMINSW   320(DX), Z0, Z0
+	VMOVDQU64 Z0, 352(DI)(R10*1)
+	ADDQ      $+480, DI
+	ADDQ      $+256, R8
+	DECQ      R11
+	JNZ       loop380
+	ADDQ      AX, CX
+	ADDQ      $+384, DX
+	DECQ      SI
+	JNZ       loop377
+	VZEROUPPER
+	RET
+
+variant376:
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+2
+	JNE    variant381
+	MOVQ   records+0(FP), CX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+672, AX, AX
+	MOVQ   $+16, SI
+
+loop382:
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         R9, R10
+	ADDQ         R9, R10
+	ADDQ         R9, R10
+	MOVQ         labels+56(FP), R9
+
+loop383:
+	VMOVDQU64    (DI), Z1
+	VPADDW       128(DI), Z1, Z1
+	VPADDW       288(DI), Z1, Z1
+	VPADDW       448(DI), Z1, Z1
+	VPADDW       608(DI), Z1, Z1
+	VPADDW       512(DI), Z1, Z1
+	VPADDW       352(DI), Z1, Z1
+	VPADDW       192(DI), Z1, Z1
+	VPADDW       64(DI), Z1, Z1
+	VMOVDQU64    Z1, 256(R8)
+	VPMINSW      Z1, Z0, Z0
+	ADDQ         $+672, DI
+	ADDQ         $+320, R8
+	DECQ         R9
+	JNZ          loop383
+	MOVQ         $+1, DI
+	VMOVQ        DI, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X2
+	VPBROADCASTW X2, Z2
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X3
+	VPBROADCASTW X3, Z3
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X4
+	VPBROADCASTW X4, Z4
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         R9, R10
+	ADDQ         R9, R10
+	ADDQ         R9, R10
+	MOVQ         labels+56(FP), R9
+
+loop384:
+	VMOVDQU64 256(R8), Z6
 	VPSUBW    Z0, Z6, Z6
 	VPSUBUSW  Z1, Z6, Z6
 	VPSRLW    $0x02, Z6, Z7
-	VPSUBW    128(R8), Z7, Z7
-	VMOVDQU64 Z7, (R9)
+	VPSUBW    128(DI), Z7, Z7
+	VMOVDQU64 Z7, (R8)
 	VPMINSW   Z7, Z2, Z2
 	VPADDW    Z1, Z6, Z6
 	VPSRLW    $0x02, Z6, Z7
-	VPSUBW    288(R8), Z7, Z7
-	VMOVDQU64 Z7, 64(R9)
+	VPSUBW    288(DI), Z7, Z7
+	VMOVDQU64 Z7, 64(R8)
 	VPMINSW   Z7, Z3, Z3
 	VPADDW    Z1, Z6, Z6
 	VPSRLW    $0x02, Z6, Z7
-	VPSUBW    448(R8), Z7, Z7
-	VMOVDQU64 Z7, 128(R9)
+	VPSUBW    448(DI), Z7, Z7
+	VMOVDQU64 Z7, 128(R8)
 	VPMINSW   Z7, Z4, Z4
 	VPADDW    Z1, Z6, Z6
 	VPSRLW    $0x02, Z6, Z6
-	VPSUBW    608(R8), Z6, Z6
-	VMOVDQU64 Z6, 192(R9)
+	VPSUBW    608(DI), Z6, Z6
+	VMOVDQU64 Z6, 192(R8)
 	VPMINSW   Z6, Z5, Z5
-	ADDQ      $+672, R8
-	ADDQ      $+320, R9
-	DECQ      R10
-	JNZ       loop259
-	MOVQ      CX, R8
-	MOVQ      BX, R9
-	MOVQ      AX, R10
+	ADDQ      $+672, DI
+	ADDQ      $+320, R8
+	DECQ      R9
+	JNZ       loop384
+	MOVQ      CX, DI
+	MOVQ      BX, R8
+	MOVQ      AX, R9
+	MOVQ      R9, R10
+	ADDQ      R9, R10
 	MOVQ      R10, R11
-	ADDQ      R10, R11
-	MOVQ      R11, R12
-	ADDQ      R10, R12
-	MOVQ      SI, R13
+	ADDQ      R9, R11
+	MOVQ      labels+56(FP), R12
 
-loop260:
-	VMOVDQU64 (R9), Z0
+loop385:
+	VMOVDQU64 (R8), Z0
 	VPSUBW    Z2, Z0, Z0
 	VPMINSW   64(DX), Z0, Z0
-	VMOVDQU64 Z0, 64(R8)(R10*1)
-	VMOVDQU64 64(R9), Z0
+	VMOVDQU64 Z0, 64(DI)(R9*1)
+	VMOVDQU64 64(R8), Z0
 	VPSUBW    Z3, Z0, Z0
 	VPMINSW   192(DX), Z0, Z0
-	VMOVDQU64 Z0, 194(R8)(R10*1)
-	VMOVDQU64 128(R9), Z0
+	VMOVDQU64 Z0, 194(DI)(R9*1)
+	VMOVDQU64 128(R8), Z0
 	VPSUBW    Z4, Z0, Z0
 	VPMINSW   320(DX), Z0, Z0
-	VMOVDQU64 Z0, 354(R8)(R11*1)
-	VMOVDQU64 192(R9), Z0
+	VMOVDQU64 Z0, 354(DI)(R10*1)
+	VMOVDQU64 192(R8), Z0
 	VPSUBW    Z5, Z0, Z0
 	VPMINSW   448(DX), Z0, Z0
-	VMOVDQU64 Z0, 514(R8)(R12*1)
-	ADDQ      $+672, R8
-	ADDQ      $+320, R9
-	DECQ      R13
-	JNZ       loop260
+	VMOVDQU64 Z0, 514(DI)(R11*1)
+	ADDQ      $+672, DI
+	ADDQ      $+320, R8
+	DECQ      R12
+	JNZ       loop385
 	ADDQ      AX, CX
 	ADDQ      $+512, DX
-	DECQ      DI
-	JNZ       loop257
+	DECQ      SI
+	JNZ       loop382
 	VZEROUPPER
 	RET
 
-variant256:
-	MOVQ   variant+48(FP), AX
-	CMPQ   AX, $+2
-	JNE    variant261
-	MOVQ   records+0(FP), CX
-	MOVQ   weights+16(FP), DX
-	MOVQ   scratch+24(FP), BX
-	MOVQ   labels+32(FP), SI
-	IMUL3Q $+352, SI, AX
-	MOVQ   $+16, DI
-
-loop262:
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X0
-	VPBROADCASTW X0, Z0
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	MOVQ         SI, R10
-
-loop263:
-	VMOVDQU64    (R8), Z1
-	VPADDW       128(R8), Z1, Z1
-	VPADDW       288(R8), Z1, Z1
-	VPADDW       64(R8), Z1, Z1
-	VPADDW       192(R8), Z1, Z1
-	VMOVDQU64    Z1, 128(R9)
-	VPMINSW      Z1, Z0, Z0
-	ADDQ         $+352, R8
-	ADDQ         $+192, R9
-	DECQ         R10
-	JNZ          loop263
-	MOVQ         $+1, R8
-	VMOVQ        R8, X1
-	VPBROADCASTW X1, Z1
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X2
-	VPBROADCASTW X2, Z2
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X3
-	VPBROADCASTW X3, Z3
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	MOVQ         SI, R10
-
-loop264:
-	VMOVDQU64    128(R9), Z4
-	VPSUBW       Z0, Z4, Z4
-	VPSUBUSW     Z1, Z4, Z4
-	VPSRLW       $0x01, Z4, Z5
-	VPSUBW       128(R8), Z5, Z5
-	VMOVDQU64    Z5, (R9)
-	VPMINSW      Z5, Z2, Z2
-	VPADDW       Z1, Z4, Z4
-	VPSRLW       $0x01, Z4, Z4
-	VPSUBW       288(R8), Z4, Z4
-	VMOVDQU64    Z4, 64(R9)
-	VPMINSW      Z4, Z3, Z3
-	ADDQ         $+352, R8
-	ADDQ         $+192, R9
-	DECQ         R10
-	JNZ          loop264
-	MOVQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
-
-loop265:
-	VPADDSW      320(DX), Z0, Z0
-	VPMINSW      (R8), Z0, Z0
-	VMOVDQU64    Z0, (R8)
-	ADDQ         $+192, R8
-	DECQ         R9
-	JNZ          loop265
-	SUBQ         $+192, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
-
-loop266:
-	VPADDSW      320(DX), Z0, Z0
-	VPMINSW      (R8), Z0, Z0
-	VMOVDQU64    Z0, (R8)
-	ADDQ         $-192, R8
-	DECQ         R9
-	JNZ          loop266
-	MOVQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
-
-loop267:
-	VPADDSW      448(DX), Z0, Z0
-	VPMINSW      64(R8), Z0, Z0
-	VMOVDQU64    Z0, 64(R8)
-	ADDQ         $+192, R8
-	DECQ         R9
-	JNZ          loop267
-	SUBQ         $+192, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
-
-loop268:
-	VPADDSW   448(DX), Z0, Z0
-	VPMINSW   64(R8), Z0, Z0
-	VMOVDQU64 Z0, 64(R8)
-	ADDQ      $-192, R8
-	DECQ      R9
-	JNZ       loop268
-	MOVQ      CX, R8
-	MOVQ      BX, R9
-	MOVQ      AX, R10
-	MOVQ      SI, R11
-
-loop269:
-	VMOVDQU64 (R9), Z0
-	VPSUBW    Z2, Z0, Z0
-	VPMINSW   64(DX), Z0, Z0
-	VMOVDQU64 Z0, 64(R8)(R10*1)
-	VMOVDQU64 64(R9), Z0
-	VPSUBW    Z3, Z0, Z0
-	VPMINSW   192(DX), Z0, Z0
-	VMOVDQU64 Z0, 194(R8)(R10*1)
-	ADDQ      $+352, R8
-	ADDQ      $+192, R9
-	DECQ      R11
-	JNZ       loop269
-	ADDQ      AX, CX
-	ADDQ      $+512, DX
-	DECQ      DI
-	JNZ       loop262
-	VZEROUPPER
-	RET
-
-variant261:
-	MOVQ   variant+48(FP), AX
+variant381:
+	MOVQ   variant+80(FP), AX
 	CMPQ   AX, $+3
-	JNE    variant270
+	JNE    variant386
 	MOVQ   records+0(FP), CX
-	MOVQ   weights+16(FP), DX
-	MOVQ   scratch+24(FP), BX
-	MOVQ   labels+32(FP), SI
-	IMUL3Q $+672, SI, AX
-	MOVQ   $+16, DI
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+352, AX, AX
+	MOVQ   $+16, SI
 
-loop271:
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X0
+loop387:
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X0
 	VPBROADCASTW X0, Z0
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	MOVQ         R10, R11
-	ADDQ         R10, R11
-	ADDQ         R10, R11
-	MOVQ         SI, R10
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         labels+56(FP), R9
 
-loop272:
-	VMOVDQU64    (R8), Z1
-	VPADDW       128(R8), Z1, Z1
-	VPADDW       288(R8), Z1, Z1
-	VPADDW       448(R8), Z1, Z1
-	VPADDW       608(R8), Z1, Z1
-	VPADDW       64(R8), Z1, Z1
-	VPADDW       192(R8), Z1, Z1
-	VPADDW       352(R8), Z1, Z1
-	VPADDW       512(R8), Z1, Z1
-	VMOVDQU64    Z1, 256(R9)
+loop388:
+	VMOVDQU64    (DI), Z1
+	VPADDW       128(DI), Z1, Z1
+	VPADDW       288(DI), Z1, Z1
+	VPADDW       192(DI), Z1, Z1
+	VPADDW       64(DI), Z1, Z1
+	VMOVDQU64    Z1, 128(R8)
 	VPMINSW      Z1, Z0, Z0
-	ADDQ         $+672, R8
-	ADDQ         $+320, R9
-	DECQ         R10
-	JNZ          loop272
-	MOVQ         $+1, R8
-	VMOVQ        R8, X1
+	ADDQ         $+352, DI
+	ADDQ         $+192, R8
+	DECQ         R9
+	JNZ          loop388
+	MOVQ         $+1, DI
+	VMOVQ        DI, X1
 	VPBROADCASTW X1, Z1
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X2
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X2
 	VPBROADCASTW X2, Z2
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X3
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X3
 	VPBROADCASTW X3, Z3
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X4
-	VPBROADCASTW X4, Z4
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X5
-	VPBROADCASTW X5, Z5
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	MOVQ         R10, R11
-	ADDQ         R10, R11
-	ADDQ         R10, R11
-	MOVQ         SI, R10
-
-loop273:
-	VMOVDQU64    256(R9), Z6
-	VPSUBW       Z0, Z6, Z6
-	VPSUBUSW     Z1, Z6, Z6
-	VPSRLW       $0x02, Z6, Z7
-	VPSUBW       128(R8), Z7, Z7
-	VMOVDQU64    Z7, (R9)
-	VPMINSW      Z7, Z2, Z2
-	VPADDW       Z1, Z6, Z6
-	VPSRLW       $0x02, Z6, Z7
-	VPSUBW       288(R8), Z7, Z7
-	VMOVDQU64    Z7, 64(R9)
-	VPMINSW      Z7, Z3, Z3
-	VPADDW       Z1, Z6, Z6
-	VPSRLW       $0x02, Z6, Z7
-	VPSUBW       448(R8), Z7, Z7
-	VMOVDQU64    Z7, 128(R9)
-	VPMINSW      Z7, Z4, Z4
-	VPADDW       Z1, Z6, Z6
-	VPSRLW       $0x02, Z6, Z6
-	VPSUBW       608(R8), Z6, Z6
-	VMOVDQU64    Z6, 192(R9)
-	VPMINSW      Z6, Z5, Z5
-	ADDQ         $+672, R8
-	ADDQ         $+320, R9
-	DECQ         R10
-	JNZ          loop273
+	MOVQ         CX, DI
 	MOVQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
+	MOVQ         AX, R9
+	MOVQ         labels+56(FP), R9
 
-loop274:
-	VPADDSW      576(DX), Z0, Z0
-	VPMINSW      (R8), Z0, Z0
-	VMOVDQU64    Z0, (R8)
-	ADDQ         $+320, R8
-	DECQ         R9
-	JNZ          loop274
-	SUBQ         $+320, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
-
-loop275:
-	VPADDSW      576(DX), Z0, Z0
-	VPMINSW      (R8), Z0, Z0
-	VMOVDQU64    Z0, (R8)
-	ADDQ         $-320, R8
-	DECQ         R9
-	JNZ          loop275
-	MOVQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
-
-loop276:
-	VPADDSW      704(DX), Z0, Z0
-	VPMINSW      64(R8), Z0, Z0
-	VMOVDQU64    Z0, 64(R8)
-	ADDQ         $+320, R8
-	DECQ         R9
-	JNZ          loop276
-	SUBQ         $+320, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
-
-loop277:
-	VPADDSW      704(DX), Z0, Z0
-	VPMINSW      64(R8), Z0, Z0
-	VMOVDQU64    Z0, 64(R8)
-	ADDQ         $-320, R8
-	DECQ         R9
-	JNZ          loop277
-	MOVQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
-
-loop278:
-	VPADDSW      832(DX), Z0, Z0
-	VPMINSW      128(R8), Z0, Z0
-	VMOVDQU64    Z0, 128(R8)
-	ADDQ         $+320, R8
-	DECQ         R9
-	JNZ          loop278
-	SUBQ         $+320, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
-
-loop279:
-	VPADDSW      832(DX), Z0, Z0
-	VPMINSW      128(R8), Z0, Z0
-	VMOVDQU64    Z0, 128(R8)
-	ADDQ         $-320, R8
-	DECQ         R9
-	JNZ          loop279
-	MOVQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
-
-loop280:
-	VPADDSW      960(DX), Z0, Z0
-	VPMINSW      192(R8), Z0, Z0
-	VMOVDQU64    Z0, 192(R8)
-	ADDQ         $+320, R8
-	DECQ         R9
-	JNZ          loop280
-	SUBQ         $+320, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
-
-loop281:
-	VPADDSW   960(DX), Z0, Z0
-	VPMINSW   192(R8), Z0, Z0
-	VMOVDQU64 Z0, 192(R8)
-	ADDQ      $-320, R8
-	DECQ      R9
-	JNZ       loop281
-	MOVQ      CX, R8
-	MOVQ      BX, R9
-	MOVQ      AX, R10
-	MOVQ      R10, R11
-	ADDQ      R10, R11
-	MOVQ      R11, R12
-	ADDQ      R10, R12
-	MOVQ      SI, R13
-
-loop282:
-	VMOVDQU64 (R9), Z0
-	VPSUBW    Z2, Z0, Z0
-	VPMINSW   64(DX), Z0, Z0
-	VMOVDQU64 Z0, 64(R8)(R10*1)
-	VMOVDQU64 64(R9), Z0
-	VPSUBW    Z3, Z0, Z0
-	VPMINSW   192(DX), Z0, Z0
-	VMOVDQU64 Z0, 194(R8)(R10*1)
-	VMOVDQU64 128(R9), Z0
-	VPSUBW    Z4, Z0, Z0
-	VPMINSW   320(DX), Z0, Z0
-	VMOVDQU64 Z0, 354(R8)(R11*1)
-	VMOVDQU64 192(R9), Z0
-	VPSUBW    Z5, Z0, Z0
-	VPMINSW   448(DX), Z0, Z0
-	VMOVDQU64 Z0, 514(R8)(R12*1)
-	ADDQ      $+672, R8
-	ADDQ      $+320, R9
-	DECQ      R13
-	JNZ       loop282
-	ADDQ      AX, CX
-	ADDQ      $+1024, DX
-	DECQ      DI
-	JNZ       loop271
-	VZEROUPPER
-	RET
-
-variant270:
-	MOVQ   variant+48(FP), AX
-	CMPQ   AX, $+4
-	JNE    variant283
-	MOVQ   records+0(FP), CX
-	MOVQ   weights+16(FP), DX
-	MOVQ   scratch+24(FP), BX
-	MOVQ   labels+32(FP), SI
-	IMUL3Q $+352, SI, AX
-	MOVQ   $+16, DI
-
-loop284:
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X0
-	VPBROADCASTW X0, Z0
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	MOVQ         SI, R10
-
-loop285:
-	VMOVDQU64    (R8), Z1
-	VPADDW       128(R8), Z1, Z1
-	VPADDW       288(R8), Z1, Z1
-	VPADDW       64(R8), Z1, Z1
-	VPADDW       192(R8), Z1, Z1
-	VMOVDQU64    Z1, 128(R9)
-	VPMINSW      Z1, Z0, Z0
-	ADDQ         $+352, R8
-	ADDQ         $+192, R9
-	DECQ         R10
-	JNZ          loop285
-	MOVQ         $+1, R8
-	VMOVQ        R8, X1
-	VPBROADCASTW X1, Z1
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X2
-	VPBROADCASTW X2, Z2
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X3
-	VPBROADCASTW X3, Z3
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	MOVQ         SI, R10
-
-loop286:
-	VMOVDQU64    128(R9), Z4
+loop389:
+	VMOVDQU64    128(R8), Z4
 	VPSUBW       Z0, Z4, Z4
 	VPSUBUSW     Z1, Z4, Z4
 	VPSRLW       $0x01, Z4, Z5
-	VPSUBW       128(R8), Z5, Z5
-	VMOVDQU64    Z5, (R9)
+	VPSUBW       128(DI), Z5, Z5
+	VMOVDQU64    Z5, (R8)
 	VPMINSW      Z5, Z2, Z2
 	VPADDW       Z1, Z4, Z4
 	VPSRLW       $0x01, Z4, Z4
-	VPSUBW       288(R8), Z4, Z4
-	VMOVDQU64    Z4, 64(R9)
+	VPSUBW       288(DI), Z4, Z4
+	VMOVDQU64    Z4, 64(R8)
 	VPMINSW      Z4, Z3, Z3
-	ADDQ         $+352, R8
-	ADDQ         $+192, R9
-	DECQ         R10
-	JNZ          loop286
-	IMUL3Q       $+192, SI, R8
-	ADDQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	VMOVDQU64    Z0, (R8)
-	VMOVDQU64    320(DX), Z0
-	MOVQ         reach+40(FP), R8
-	DECQ         R8
-
-loop287:
-	MOVQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X1
-	VPBROADCASTW X1, Z1
-	MOVQ         SI, R10
-
-loop288:
-	VPMINSW      192(R9), Z1, Z4
-	VPADDSW      Z0, Z4, Z4
-	VMOVDQU64    (R9), Z1
-	VPMINSW      Z1, Z4, Z4
-	VMOVDQU64    Z4, (R9)
-	ADDQ         $+192, R9
-	DECQ         R10
-	JNZ          loop288
-	VPADDSW      320(DX), Z0, Z0
-	VPADDSW      320(DX), Z0, Z0
-	DECQ         R8
-	JNZ          loop287
-	IMUL3Q       $+192, SI, R8
-	ADDQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	VMOVDQU64    Z0, 64(R8)
-	VMOVDQU64    448(DX), Z0
-	MOVQ         reach+40(FP), R8
-	DECQ         R8
-
-loop289:
-	MOVQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X1
-	VPBROADCASTW X1, Z1
-	MOVQ         SI, R10
-
-loop290:
-	VPMINSW   256(R9), Z1, Z4
-	VPADDSW   Z0, Z4, Z4
-	VMOVDQU64 64(R9), Z1
-	VPMINSW   Z1, Z4, Z4
-	VMOVDQU64 Z4, 64(R9)
-	ADDQ      $+192, R9
-	DECQ      R10
-	JNZ       loop290
-	VPADDSW   448(DX), Z0, Z0
-	VPADDSW   448(DX), Z0, Z0
-	DECQ      R8
-	JNZ       loop289
-	MOVQ      CX, R8
-	MOVQ      BX, R9
-	MOVQ      AX, R10
-	MOVQ      SI, R11
-
-loop291:
-	VMOVDQU64 (R9), Z0
-	VPSUBW    Z2, Z0, Z0
-	VPMINSW   64(DX), Z0, Z0
-	VMOVDQU64 Z0, 64(R8)(R10*1)
-	VMOVDQU64 64(R9), Z0
-	VPSUBW    Z3, Z0, Z0
-	VPMINSW   192(DX), Z0, Z0
-	VMOVDQU64 Z0, 194(R8)(R10*1)
-	ADDQ      $+352, R8
-	ADDQ      $+192, R9
-	DECQ      R11
-	JNZ       loop291
-	ADDQ      AX, CX
-	ADDQ      $+512, DX
-	DECQ      DI
-	JNZ       loop284
-	VZEROUPPER
-	RET
-
-variant283:
-	MOVQ   variant+48(FP), AX
-	CMPQ   AX, $+5
-	JNE    variant292
-	MOVQ   records+0(FP), CX
-	MOVQ   weights+16(FP), DX
-	MOVQ   scratch+24(FP), BX
-	MOVQ   labels+32(FP), SI
-	IMUL3Q $+672, SI, AX
-	MOVQ   $+16, DI
-
-loop293:
+	ADDQ         $+352, DI
+	ADDQ         $+192, R8
+	DECQ         R9
+	JNZ          loop389
+	MOVQ         BX, DI
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X0
 	VPBROADCASTW X0, Z0
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	MOVQ         R10, R11
-	ADDQ         R10, R11
-	ADDQ         R10, R11
-	MOVQ         SI, R10
+	MOVQ         labels+56(FP), R8
 
-loop294:
-	VMOVDQU64    (R8), Z1
-	VPADDW       128(R8), Z1, Z1
-	VPADDW       288(R8), Z1, Z1
-	VPADDW       448(R8), Z1, Z1
-	VPADDW       608(R8), Z1, Z1
-	VPADDW       64(R8), Z1, Z1
-	VPADDW       192(R8), Z1, Z1
-	VPADDW       352(R8), Z1, Z1
-	VPADDW       512(R8), Z1, Z1
-	VMOVDQU64    Z1, 256(R9)
+loop390:
+	VPADDSW      320(DX), Z0, Z0
+	VPMINSW      (DI), Z0, Z0
+	VMOVDQU64    Z0, (DI)
+	ADDQ         $+192, DI
+	DECQ         R8
+	JNZ          loop390
+	SUBQ         $+192, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         labels+56(FP), R8
+
+loop391:
+	VPADDSW      320(DX), Z0, Z0
+	VPMINSW      (DI), Z0, Z0
+	VMOVDQU64    Z0, (DI)
+	ADDQ         $-192, DI
+	DECQ         R8
+	JNZ          loop391
+	MOVQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         labels+56(FP), R8
+
+loop392:
+	VPADDSW      448(DX), Z0, Z0
+	VPMINSW      64(DI), Z0, Z0
+	VMOVDQU64    Z0, 64(DI)
+	ADDQ         $+192, DI
+	DECQ         R8
+	JNZ          loop392
+	SUBQ         $+192, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         labels+56(FP), R8
+
+loop393:
+	VPADDSW   448(DX), Z0, Z0
+	VPMINSW   64(DI), Z0, Z0
+	VMOVDQU64 Z0, 64(DI)
+	ADDQ      $-192, DI
+	DECQ      R8
+	JNZ       loop393
+	MOVQ      CX, DI
+	MOVQ      BX, R8
+	MOVQ      AX, R9
+	MOVQ      labels+56(FP), R10
+
+loop394:
+	VMOVDQU64 (R8), Z0
+	VPSUBW    Z2, Z0, Z0
+	VPMINSW   64(DX), Z0, Z0
+	VMOVDQU64 Z0, 64(DI)(R9*1)
+	VMOVDQU64 64(R8), Z0
+	VPSUBW    Z3, Z0, Z0
+	VPMINSW   192(DX), Z0, Z0
+	VMOVDQU64 Z0, 194(DI)(R9*1)
+	ADDQ      $+352, DI
+	ADDQ      $+192, R8
+	DECQ      R10
+	JNZ       loop394
+	ADDQ      AX, CX
+	ADDQ      $+512, DX
+	DECQ      SI
+	JNZ       loop387
+	VZEROUPPER
+	RET
+
+variant386:
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+4
+	JNE    variant395
+	MOVQ   records+0(FP), CX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+480, AX, AX
+	MOVQ   $+16, SI
+
+loop396:
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         page+8(FP), R9
+	MOVQ         records+0(FP), R10
+	SUBQ         R10, R9
+	MOVQ         labels+56(FP), R9
+
+loop397:
+	VMOVDQU64    (DI), Z1
+	VPADDW       128(DI), Z1, Z1
+	VPADDW       288(DI), Z1, Z1
+	VPADDW       416(DI), Z1, Z1
+	VPADDW       352(DI), Z1, Z1
+	VPADDW       192(DI), Z1, Z1
+	VPADDW       64(DI), Z1, Z1
+	VMOVDQU64    Z1, 192(R8)
 	VPMINSW      Z1, Z0, Z0
-	ADDQ         $+672, R8
-	ADDQ         $+320, R9
-	DECQ         R10
-	JNZ          loop294
-	MOVQ         $+1, R8
-	VMOVQ        R8, X1
+	ADDQ         $+480, DI
+	ADDQ         $+256, R8
+	DECQ         R9
+	JNZ          loop397
+	MOVQ         $+21846, DI
+	VMOVQ        DI, X1
 	VPBROADCASTW X1, Z1
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X2
+	MOVQ         $+1, DI
+	VMOVQ        DI, X2
 	VPBROADCASTW X2, Z2
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X3
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X3
 	VPBROADCASTW X3, Z3
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X4
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X4
 	VPBROADCASTW X4, Z4
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X5
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X5
 	VPBROADCASTW X5, Z5
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	MOVQ         R10, R11
-	ADDQ         R10, R11
-	ADDQ         R10, R11
-	MOVQ         SI, R10
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         page+8(FP), R9
+	MOVQ         records+0(FP), R10
+	SUBQ         R10, R9
+	MOVQ         labels+56(FP), R9
 
-loop295:
-	VMOVDQU64    256(R9), Z6
+loop398:
+	VMOVDQU64    192(R8), Z6
+	VPSUBW       Z0, Z6, Z6
+	VPSUBUSW     Z2, Z6, Z6
+	VPMULHUW     Z1, Z6, Z7
+	VPSUBW       128(DI), Z7, Z7
+	VMOVDQU64    Z7, (R8)
+	VPMINSW      Z7, Z3, Z3
+	VPADDW       Z2, Z6, Z6
+	VPMULHUW     Z1, Z6, Z7
+	VPSUBW       288(DI), Z7, Z7
+	VMOVDQU64    Z7, 64(R8)
+	VPMINSW      Z7, Z4, Z4
+	VPADDW       Z2, Z6, Z6
+	VPMULHUW     Z1, Z6, Z6
+	VPSUBW       416(DI), Z6, Z6
+	VMOVDQU64    Z6, 128(R8)
+	VPMINSW      Z6, Z5, Z5
+	ADDQ         $+480, DI
+	ADDQ         $+256, R8
+	DECQ         R9
+	JNZ          loop398
+	MOVQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         labels+56(FP), R8
+
+loop399:
+	VPADDSW      448(DX), Z0, Z0
+	VPMINSW      (DI), Z0, Z0
+	VMOVDQU64    Z0, (DI)
+	ADDQ         $+256, DI
+	DECQ         R8
+	JNZ          loop399
+	SUBQ         $+256, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         labels+56(FP), R8
+
+loop400:
+	VPADDSW      448(DX), Z0, Z0
+	VPMINSW      (DI), Z0, Z0
+	VMOVDQU64    Z0, (DI)
+	ADDQ         $-256, DI
+	DECQ         R8
+	JNZ          loop400
+	MOVQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         labels+56(FP), R8
+
+loop401:
+	VPADDSW      576(DX), Z0, Z0
+	VPMINSW      64(DI), Z0, Z0
+	VMOVDQU64    Z0, 64(DI)
+	ADDQ         $+256, DI
+	DECQ         R8
+	JNZ          loop401
+	SUBQ         $+256, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         labels+56(FP), R8
+
+loop402:
+	VPADDSW      576(DX), Z0, Z0
+	VPMINSW      64(DI), Z0, Z0
+	VMOVDQU64    Z0, 64(DI)
+	ADDQ         $-256, DI
+	DECQ         R8
+	JNZ          loop402
+	MOVQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         labels+56(FP), R8
+
+loop403:
+	VPADDSW      704(DX), Z0, Z0
+	VPMINSW      128(DI), Z0, Z0
+	VMOVDQU64    Z0, 128(DI)
+	ADDQ         $+256, DI
+	DECQ         R8
+	JNZ          loop403
+	SUBQ         $+256, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         labels+56(FP), R8
+
+loop404:
+	VPADDSW   704(DX), Z0, Z0
+	VPMINSW   128(DI), Z0, Z0
+	VMOVDQU64 Z0, 128(DI)
+	ADDQ      $-256, DI
+	DECQ      R8
+	JNZ       loop404
+	MOVQ      CX, DI
+	MOVQ      BX, R8
+	MOVQ      AX, R9
+	MOVQ      page+8(FP), R10
+	MOVQ      records+0(FP), R11
+	SUBQ      R11, R10
+	MOVQ      labels+56(FP), R11
+
+loop405:
+	VMOVDQU64 (R8), Z0
+	VPSUBW    Z3, Z0, Z0
+	VPMINSW   64(DX), Z0, Z0
+	VMOVDQU64 Z0, 64(DI)(R9*1)
+	VMOVDQU64 64(R8), Z0
+	VPSUBW    Z4, Z0, Z0
+	VPMINSW   192(DX), Z0, Z0
+	VMOVDQU64 Z0, 194(DI)(R9*1)
+	VMOVDQU64 128(R8), Z0
+	VPSUBW    Z5, Z0, Z0
+	VPMINSW   320(DX), Z0, Z0
+	VMOVDQU64 Z0, 352(DI)(R10*1)
+	ADDQ      $+480, DI
+	ADDQ      $+256, R8
+	DECQ      R11
+	JNZ       loop405
+	ADDQ      AX, CX
+	ADDQ      $+768, DX
+	DECQ      SI
+	JNZ       loop396
+	VZEROUPPER
+	RET
+
+variant395:
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+5
+	JNE    variant406
+	MOVQ   records+0(FP), CX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+672, AX, AX
+	MOVQ   $+16, SI
+
+loop407:
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         R9, R10
+	ADDQ         R9, R10
+	ADDQ         R9, R10
+	MOVQ         labels+56(FP), R9
+
+loop408:
+	VMOVDQU64    (DI), Z1
+	VPADDW       128(DI), Z1, Z1
+	VPADDW       288(DI), Z1, Z1
+	VPADDW       448(DI), Z1, Z1
+	VPADDW       608(DI), Z1, Z1
+	VPADDW       512(DI), Z1, Z1
+	VPADDW       352(DI), Z1, Z1
+	VPADDW       192(DI), Z1, Z1
+	VPADDW       64(DI), Z1, Z1
+	VMOVDQU64    Z1, 256(R8)
+	VPMINSW      Z1, Z0, Z0
+	ADDQ         $+672, DI
+	ADDQ         $+320, R8
+	DECQ         R9
+	JNZ          loop408
+	MOVQ         $+1, DI
+	VMOVQ        DI, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X2
+	VPBROADCASTW X2, Z2
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X3
+	VPBROADCASTW X3, Z3
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X4
+	VPBROADCASTW X4, Z4
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         R9, R10
+	ADDQ         R9, R10
+	ADDQ         R9, R10
+	MOVQ         labels+56(FP), R9
+
+loop409:
+	VMOVDQU64    256(R8), Z6
 	VPSUBW       Z0, Z6, Z6
 	VPSUBUSW     Z1, Z6, Z6
 	VPSRLW       $0x02, Z6, Z7
-	VPSUBW       128(R8), Z7, Z7
-	VMOVDQU64    Z7, (R9)
+	VPSUBW       128(DI), Z7, Z7
+	VMOVDQU64    Z7, (R8)
 	VPMINSW      Z7, Z2, Z2
 	VPADDW       Z1, Z6, Z6
 	VPSRLW       $0x02, Z6, Z7
-	VPSUBW       288(R8), Z7, Z7
-	VMOVDQU64    Z7, 64(R9)
+	VPSUBW       288(DI), Z7, Z7
+	VMOVDQU64    Z7, 64(R8)
 	VPMINSW      Z7, Z3, Z3
 	VPADDW       Z1, Z6, Z6
 	VPSRLW       $0x02, Z6, Z7
-	VPSUBW       448(R8), Z7, Z7
-	VMOVDQU64    Z7, 128(R9)
+	VPSUBW       448(DI), Z7, Z7
+	VMOVDQU64    Z7, 128(R8)
 	VPMINSW      Z7, Z4, Z4
 	VPADDW       Z1, Z6, Z6
 	VPSRLW       $0x02, Z6, Z6
-	VPSUBW       608(R8), Z6, Z6
-	VMOVDQU64    Z6, 192(R9)
+	VPSUBW       608(DI), Z6, Z6
+	VMOVDQU64    Z6, 192(R8)
 	VPMINSW      Z6, Z5, Z5
-	ADDQ         $+672, R8
-	ADDQ         $+320, R9
-	DECQ         R10
-	JNZ          loop295
-	IMUL3Q       $+320, SI, R8
-	ADDQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	VMOVDQU64    Z0, (R8)
-	VMOVDQU64    576(DX), Z0
-	MOVQ         reach+40(FP), R8
-	DECQ         R8
-
-loop296:
-	MOVQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X1
-	VPBROADCASTW X1, Z1
-	MOVQ         SI, R10
-
-loop297:
-	VPMINSW      320(R9), Z1, Z6
-	VPADDSW      Z0, Z6, Z6
-	VMOVDQU64    (R9), Z1
-	VPMINSW      Z1, Z6, Z6
-	VMOVDQU64    Z6, (R9)
-	ADDQ         $+320, R9
-	DECQ         R10
-	JNZ          loop297
-	VPADDSW      576(DX), Z0, Z0
-	VPADDSW      576(DX), Z0, Z0
-	DECQ         R8
-	JNZ          loop296
-	IMUL3Q       $+320, SI, R8
-	ADDQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	VMOVDQU64    Z0, 64(R8)
-	VMOVDQU64    704(DX), Z0
-	MOVQ         reach+40(FP), R8
-	DECQ         R8
-
-loop298:
-	MOVQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X1
-	VPBROADCASTW X1, Z1
-	MOVQ         SI, R10
-
-loop299:
-	VPMINSW      384(R9), Z1, Z6
-	VPADDSW      Z0, Z6, Z6
-	VMOVDQU64    64(R9), Z1
-	VPMINSW      Z1, Z6, Z6
-	VMOVDQU64    Z6, 64(R9)
-	ADDQ         $+320, R9
-	DECQ         R10
-	JNZ          loop299
-	VPADDSW      704(DX), Z0, Z0
-	VPADDSW      704(DX), Z0, Z0
-	DECQ         R8
-	JNZ          loop298
-	IMUL3Q       $+320, SI, R8
-	ADDQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	VMOVDQU64    Z0, 128(R8)
-	VMOVDQU64    832(DX), Z0
-	MOVQ         reach+40(FP), R8
-	DECQ         R8
-
-loop300:
-	MOVQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X1
-	VPBROADCASTW X1, Z1
-	MOVQ         SI, R10
-
-loop301:
-	VPMINSW      448(R9), Z1, Z6
-	VPADDSW      Z0, Z6, Z6
-	VMOVDQU64    128(R9), Z1
-	VPMINSW      Z1, Z6, Z6
-	VMOVDQU64    Z6, 128(R9)
-	ADDQ         $+320, R9
-	DECQ         R10
-	JNZ          loop301
-	VPADDSW      832(DX), Z0, Z0
-	VPADDSW      832(DX), Z0, Z0
-	DECQ         R8
-	JNZ          loop300
-	IMUL3Q       $+320, SI, R8
-	ADDQ         BX, R8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X0
-	VPBROADCASTW X0, Z0
-	VMOVDQU64    Z0, 192(R8)
-	VMOVDQU64    960(DX), Z0
-	MOVQ         reach+40(FP), R8
-	DECQ         R8
-
-loop302:
-	MOVQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X1
-	VPBROADCASTW X1, Z1
-	MOVQ         SI, R10
-
-loop303:
-	VPMINSW   512(R9), Z1, Z6
-	VPADDSW   Z0, Z6, Z6
-	VMOVDQU64 192(R9), Z1
-	VPMINSW   Z1, Z6, Z6
-	VMOVDQU64 Z6, 192(R9)
-	ADDQ      $+320, R9
-	DECQ      R10
-	JNZ       loop303
-	VPADDSW   960(DX), Z0, Z0
-	VPADDSW   960(DX), Z0, Z0
-	DECQ      R8
-	JNZ       loop302
-	MOVQ      CX, R8
-	MOVQ      BX, R9
-	MOVQ      AX, R10
-	MOVQ      R10, R11
-	ADDQ      R10, R11
-	MOVQ      R11, R12
-	ADDQ      R10, R12
-	MOVQ      SI, R13
-
-loop304:
-	VMOVDQU64 (R9), Z0
-	VPSUBW    Z2, Z0, Z0
-	VPMINSW   64(DX), Z0, Z0
-	VMOVDQU64 Z0, 64(R8)(R10*1)
-	VMOVDQU64 64(R9), Z0
-	VPSUBW    Z3, Z0, Z0
-	VPMINSW   192(DX), Z0, Z0
-	VMOVDQU64 Z0, 194(R8)(R10*1)
-	VMOVDQU64 128(R9), Z0
-	VPSUBW    Z4, Z0, Z0
-	VPMINSW   320(DX), Z0, Z0
-	VMOVDQU64 Z0, 354(R8)(R11*1)
-	VMOVDQU64 192(R9), Z0
-	VPSUBW    Z5, Z0, Z0
-	VPMINSW   448(DX), Z0, Z0
-	VMOVDQU64 Z0, 514(R8)(R12*1)
-	ADDQ      $+672, R8
-	ADDQ      $+320, R9
-	DECQ      R13
-	JNZ       loop304
-	ADDQ      AX, CX
-	ADDQ      $+1024, DX
-	DECQ      DI
-	JNZ       loop293
-	VZEROUPPER
-	RET
-
-variant292:
-	RET
-
-// func backwardAVX512(records *int16, chosen *int16, weights *int16, scratch *int16, labels int, reach int, variant int)
-// Requires: AVX, AVX512BW, AVX512F
-TEXT ·backwardAVX512(SB), NOSPLIT, $0-56
-	MOVQ   variant+48(FP), AX
-	CMPQ   AX, $+0
-	JNE    variant305
-	MOVQ   records+0(FP), CX
-	MOVQ   weights+16(FP), DX
-	MOVQ   scratch+24(FP), BX
-	MOVQ   labels+32(FP), SI
-	IMUL3Q $+352, SI, AX
-	IMUL3Q $+15, AX, DI
-	ADDQ   DI, CX
-	ADDQ   $+3840, DX
-	MOVQ   $+16, DI
-
-loop306:
+	ADDQ         $+672, DI
+	ADDQ         $+320, R8
+	DECQ         R9
+	JNZ          loop409
+	MOVQ         BX, DI
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X0
 	VPBROADCASTW X0, Z0
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	NEGQ         R10
-	MOVQ         SI, R10
+	MOVQ         labels+56(FP), R8
 
-loop307:
-	VMOVDQU64    (R8), Z1
-	VPADDW       64(R8), Z1, Z1
-	VPADDW       192(R8), Z1, Z1
-	VPADDW       128(R8), Z1, Z1
-	VPADDW       288(R8), Z1, Z1
-	VMOVDQU64    Z1, 128(R9)
+loop410:
+	VPADDSW      576(DX), Z0, Z0
+	VPMINSW      (DI), Z0, Z0
+	VMOVDQU64    Z0, (DI)
+	ADDQ         $+320, DI
+	DECQ         R8
+	JNZ          loop410
+	SUBQ         $+320, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         labels+56(FP), R8
+
+loop411:
+	VPADDSW      576(DX), Z0, Z0
+	VPMINSW      (DI), Z0, Z0
+	VMOVDQU64    Z0, (DI)
+	ADDQ         $-320, DI
+	DECQ         R8
+	JNZ          loop411
+	MOVQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         labels+56(FP), R8
+
+loop412:
+	VPADDSW      704(DX), Z0, Z0
+	VPMINSW      64(DI), Z0, Z0
+	VMOVDQU64    Z0, 64(DI)
+	ADDQ         $+320, DI
+	DECQ         R8
+	JNZ          loop412
+	SUBQ         $+320, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         labels+56(FP), R8
+
+loop413:
+	VPADDSW      704(DX), Z0, Z0
+	VPMINSW      64(DI), Z0, Z0
+	VMOVDQU64    Z0, 64(DI)
+	ADDQ         $-320, DI
+	DECQ         R8
+	JNZ          loop413
+	MOVQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         labels+56(FP), R8
+
+loop414:
+	VPADDSW      832(DX), Z0, Z0
+	VPMINSW      128(DI), Z0, Z0
+	VMOVDQU64    Z0, 128(DI)
+	ADDQ         $+320, DI
+	DECQ         R8
+	JNZ          loop414
+	SUBQ         $+320, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         labels+56(FP), R8
+
+loop415:
+	VPADDSW      832(DX), Z0, Z0
+	VPMINSW      128(DI), Z0, Z0
+	VMOVDQU64    Z0, 128(DI)
+	ADDQ         $-320, DI
+	DECQ         R8
+	JNZ          loop415
+	MOVQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         labels+56(FP), R8
+
+loop416:
+	VPADDSW      960(DX), Z0, Z0
+	VPMINSW      192(DI), Z0, Z0
+	VMOVDQU64    Z0, 192(DI)
+	ADDQ         $+320, DI
+	DECQ         R8
+	JNZ          loop416
+	SUBQ         $+320, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         labels+56(FP), R8
+
+loop417:
+	VPADDSW   960(DX), Z0, Z0
+	VPMINSW   192(DI), Z0, Z0
+	VMOVDQU64 Z0, 192(DI)
+	ADDQ      $-320, DI
+	DECQ      R8
+	JNZ       loop417
+	MOVQ      CX, DI
+	MOVQ      BX, R8
+	MOVQ      AX, R9
+	MOVQ      R9, R10
+	ADDQ      R9, R10
+	MOVQ      R10, R11
+	ADDQ      R9, R11
+	MOVQ      labels+56(FP), R12
+
+loop418:
+	VMOVDQU64 (R8), Z0
+	VPSUBW    Z2, Z0, Z0
+	VPMINSW   64(DX), Z0, Z0
+	VMOVDQU64 Z0, 64(DI)(R9*1)
+	VMOVDQU64 64(R8), Z0
+	VPSUBW    Z3, Z0, Z0
+	VPMINSW   192(DX), Z0, Z0
+	VMOVDQU64 Z0, 194(DI)(R9*1)
+	VMOVDQU64 128(R8), Z0
+	VPSUBW    Z4, Z0, Z0
+	VPMINSW   320(DX), Z0, Z0
+	VMOVDQU64 Z0, 354(DI)(R10*1)
+	VMOVDQU64 192(R8), Z0
+	VPSUBW    Z5, Z0, Z0
+	VPMINSW   448(DX), Z0, Z0
+	VMOVDQU64 Z0, 514(DI)(R11*1)
+	ADDQ      $+672, DI
+	ADDQ      $+320, R8
+	DECQ      R12
+	JNZ       loop418
+	ADDQ      AX, CX
+	ADDQ      $+1024, DX
+	DECQ      SI
+	JNZ       loop407
+	VZEROUPPER
+	RET
+
+variant406:
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+6
+	JNE    variant419
+	MOVQ   records+0(FP), CX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+352, AX, AX
+	MOVQ   $+16, SI
+
+loop420:
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         labels+56(FP), R9
+
+loop421:
+	VMOVDQU64    (DI), Z1
+	VPADDW       128(DI), Z1, Z1
+	VPADDW       288(DI), Z1, Z1
+	VPADDW       192(DI), Z1, Z1
+	VPADDW       64(DI), Z1, Z1
+	VMOVDQU64    Z1, 128(R8)
 	VPMINSW      Z1, Z0, Z0
-	ADDQ         $+352, R8
-	ADDQ         $+192, R9
-	DECQ         R10
-	JNZ          loop307
-	MOVQ         $+1, R8
+	ADDQ         $+352, DI
+	ADDQ         $+192, R8
+	DECQ         R9
+	JNZ          loop421
+	MOVQ         $+1, DI
+	VMOVQ        DI, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X2
+	VPBROADCASTW X2, Z2
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X3
+	VPBROADCASTW X3, Z3
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         labels+56(FP), R9
+
+loop422:
+	VMOVDQU64    128(R8), Z4
+	VPSUBW       Z0, Z4, Z4
+	VPSUBUSW     Z1, Z4, Z4
+	VPSRLW       $0x01, Z4, Z5
+	VPSUBW       128(DI), Z5, Z5
+	VMOVDQU64    Z5, (R8)
+	VPMINSW      Z5, Z2, Z2
+	VPADDW       Z1, Z4, Z4
+	VPSRLW       $0x01, Z4, Z4
+	VPSUBW       288(DI), Z4, Z4
+	VMOVDQU64    Z4, 64(R8)
+	VPMINSW      Z4, Z3, Z3
+	ADDQ         $+352, DI
+	ADDQ         $+192, R8
+	DECQ         R9
+	JNZ          loop422
+	MOVQ         labels+56(FP), DI
+	IMUL3Q       $+192, DI, DI
+	ADDQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	VMOVDQU64    Z0, (DI)
+	VMOVDQU64    320(DX), Z0
+	MOVQ         reach+64(FP), DI
+	DECQ         DI
+
+loop423:
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         labels+56(FP), R9
+
+loop424:
+	VPMINSW      192(R8), Z1, Z4
+	VPADDSW      Z0, Z4, Z4
+	VMOVDQU64    (R8), Z1
+	VPMINSW      Z1, Z4, Z4
+	VMOVDQU64    Z4, (R8)
+	ADDQ         $+192, R8
+	DECQ         R9
+	JNZ          loop424
+	VPADDSW      320(DX), Z0, Z0
+	VPADDSW      320(DX), Z0, Z0
+	DECQ         DI
+	JNZ          loop423
+	MOVQ         labels+56(FP), DI
+	IMUL3Q       $+192, DI, DI
+	ADDQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	VMOVDQU64    Z0, 64(DI)
+	VMOVDQU64    448(DX), Z0
+	MOVQ         reach+64(FP), DI
+	DECQ         DI
+
+loop425:
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         labels+56(FP), R9
+
+loop426:
+	VPMINSW   256(R8), Z1, Z4
+	VPADDSW   Z0, Z4, Z4
+	VMOVDQU64 64(R8), Z1
+	VPMINSW   Z1, Z4, Z4
+	VMOVDQU64 Z4, 64(R8)
+	ADDQ      $+192, R8
+	DECQ      R9
+	JNZ       loop426
+	VPADDSW   448(DX), Z0, Z0
+	VPADDSW   448(DX), Z0, Z0
+	DECQ      DI
+	JNZ       loop425
+	MOVQ      CX, DI
+	MOVQ      BX, R8
+	MOVQ      AX, R9
+	MOVQ      labels+56(FP), R10
+
+loop427:
+	VMOVDQU64 (R8), Z0
+	VPSUBW    Z2, Z0, Z0
+	VPMINSW   64(DX), Z0, Z0
+	VMOVDQU64 Z0, 64(DI)(R9*1)
+	VMOVDQU64 64(R8), Z0
+	VPSUBW    Z3, Z0, Z0
+	VPMINSW   192(DX), Z0, Z0
+	VMOVDQU64 Z0, 194(DI)(R9*1)
+	ADDQ      $+352, DI
+	ADDQ      $+192, R8
+	DECQ      R10
+	JNZ       loop427
+	ADDQ      AX, CX
+	ADDQ      $+512, DX
+	DECQ      SI
+	JNZ       loop420
+	VZEROUPPER
+	RET
+
+variant419:
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+7
+	JNE    variant428
+	MOVQ   records+0(FP), CX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+480, AX, AX
+	MOVQ   $+16, SI
+
+loop429:
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         page+8(FP), R9
+	MOVQ         records+0(FP), R10
+	SUBQ         R10, R9
+	MOVQ         labels+56(FP), R9
+
+loop430:
+	VMOVDQU64    (DI), Z1
+	VPADDW       128(DI), Z1, Z1
+	VPADDW       288(DI), Z1, Z1
+	VPADDW       416(DI), Z1, Z1
+	VPADDW       352(DI), Z1, Z1
+	VPADDW       192(DI), Z1, Z1
+	VPADDW       64(DI), Z1, Z1
+	VMOVDQU64    Z1, 192(R8)
+	VPMINSW      Z1, Z0, Z0
+	ADDQ         $+480, DI
+	ADDQ         $+256, R8
+	DECQ         R9
+	JNZ          loop430
+	MOVQ         $+21846, DI
+	VMOVQ        DI, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         $+1, DI
+	VMOVQ        DI, X2
+	VPBROADCASTW X2, Z2
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X3
+	VPBROADCASTW X3, Z3
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X4
+	VPBROADCASTW X4, Z4
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         page+8(FP), R9
+	MOVQ         records+0(FP), R10
+	SUBQ         R10, R9
+	MOVQ         labels+56(FP), R9
+
+loop431:
+	VMOVDQU64    192(R8), Z6
+	VPSUBW       Z0, Z6, Z6
+	VPSUBUSW     Z2, Z6, Z6
+	VPMULHUW     Z1, Z6, Z7
+	VPSUBW       128(DI), Z7, Z7
+	VMOVDQU64    Z7, (R8)
+	VPMINSW      Z7, Z3, Z3
+	VPADDW       Z2, Z6, Z6
+	VPMULHUW     Z1, Z6, Z7
+	VPSUBW       288(DI), Z7, Z7
+	VMOVDQU64    Z7, 64(R8)
+	VPMINSW      Z7, Z4, Z4
+	VPADDW       Z2, Z6, Z6
+	VPMULHUW     Z1, Z6, Z6
+	VPSUBW       416(DI), Z6, Z6
+	VMOVDQU64    Z6, 128(R8)
+	VPMINSW      Z6, Z5, Z5
+	ADDQ         $+480, DI
+	ADDQ         $+256, R8
+	DECQ         R9
+	JNZ          loop431
+	MOVQ         labels+56(FP), DI
+	IMUL3Q       $+256, DI, DI
+	ADDQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	VMOVDQU64    Z0, (DI)
+	VMOVDQU64    448(DX), Z0
+	MOVQ         reach+64(FP), DI
+	DECQ         DI
+
+loop432:
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         labels+56(FP), R9
+
+loop433:
+	VPMINSW      256(R8), Z1, Z2
+	VPADDSW      Z0, Z2, Z2
+	VMOVDQU64    (R8), Z1
+	VPMINSW      Z1, Z2, Z2
+	VMOVDQU64    Z2, (R8)
+	ADDQ         $+256, R8
+	DECQ         R9
+	JNZ          loop433
+	VPADDSW      448(DX), Z0, Z0
+	VPADDSW      448(DX), Z0, Z0
+	DECQ         DI
+	JNZ          loop432
+	MOVQ         labels+56(FP), DI
+	IMUL3Q       $+256, DI, DI
+	ADDQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	VMOVDQU64    Z0, 64(DI)
+	VMOVDQU64    576(DX), Z0
+	MOVQ         reach+64(FP), DI
+	DECQ         DI
+
+loop434:
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         labels+56(FP), R9
+
+loop435:
+	VPMINSW      320(R8), Z1, Z2
+	VPADDSW      Z0, Z2, Z2
+	VMOVDQU64    64(R8), Z1
+	VPMINSW      Z1, Z2, Z2
+	VMOVDQU64    Z2, 64(R8)
+	ADDQ         $+256, R8
+	DECQ         R9
+	JNZ          loop435
+	VPADDSW      576(DX), Z0, Z0
+	VPADDSW      576(DX), Z0, Z0
+	DECQ         DI
+	JNZ          loop434
+	MOVQ         labels+56(FP), DI
+	IMUL3Q       $+256, DI, DI
+	ADDQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	VMOVDQU64    Z0, 128(DI)
+	VMOVDQU64    704(DX), Z0
+	MOVQ         reach+64(FP), DI
+	DECQ         DI
+
+loop436:
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         labels+56(FP), R9
+
+loop437:
+	VPMINSW   384(R8), Z1, Z2
+	VPADDSW   Z0, Z2, Z2
+	VMOVDQU64 128(R8), Z1
+	VPMINSW   Z1, Z2, Z2
+	VMOVDQU64 Z2, 128(R8)
+	ADDQ      $+256, R8
+	DECQ      R9
+	JNZ       loop437
+	VPADDSW   704(DX), Z0, Z0
+	VPADDSW   704(DX), Z0, Z0
+	DECQ      DI
+	JNZ       loop436
+	MOVQ      CX, DI
+	MOVQ      BX, R8
+	MOVQ      AX, R9
+	MOVQ      page+8(FP), R10
+	MOVQ      records+0(FP), R11
+	SUBQ      R11, R10
+	MOVQ      labels+56(FP), R11
+
+loop438:
+	VMOVDQU64 (R8), Z0
+	VPSUBW    Z3, Z0, Z0
+	VPMINSW   64(DX), Z0, Z0
+	VMOVDQU64 Z0, 64(DI)(R9*1)
+	VMOVDQU64 64(R8), Z0
+	VPSUBW    Z4, Z0, Z0
+	VPMINSW   192(DX), Z0, Z0
+	VMOVDQU64 Z0, 194(DI)(R9*1)
+	VMOVDQU64 128(R8), Z0
+	VPSUBW    Z5, Z0, Z0
+	VPMINSW   320(DX), Z0, Z0
+	VMOVDQU64 Z0, 352(DI)(R10*1)
+	ADDQ      $+480, DI
+	ADDQ      $+256, R8
+	DECQ      R11
+	JNZ       loop438
+	ADDQ      AX, CX
+	ADDQ      $+768, DX
+	DECQ      SI
+	JNZ       loop429
+	VZEROUPPER
+	RET
+
+variant428:
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+8
+	JNE    variant439
+	MOVQ   records+0(FP), CX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+672, AX, AX
+	MOVQ   $+16, SI
+
+loop440:
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         R9, R10
+	ADDQ         R9, R10
+	ADDQ         R9, R10
+	MOVQ         labels+56(FP), R9
+
+loop441:
+	VMOVDQU64    (DI), Z1
+	VPADDW       128(DI), Z1, Z1
+	VPADDW       288(DI), Z1, Z1
+	VPADDW       448(DI), Z1, Z1
+	VPADDW       608(DI), Z1, Z1
+	VPADDW       512(DI), Z1, Z1
+	VPADDW       352(DI), Z1, Z1
+	VPADDW       192(DI), Z1, Z1
+	VPADDW       64(DI), Z1, Z1
+	VMOVDQU64    Z1, 256(R8)
+	VPMINSW      Z1, Z0, Z0
+	ADDQ         $+672, DI
+	ADDQ         $+320, R8
+	DECQ         R9
+	JNZ          loop441
+	MOVQ         $+1, DI
+	VMOVQ        DI, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X2
+	VPBROADCASTW X2, Z2
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X3
+	VPBROADCASTW X3, Z3
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X4
+	VPBROADCASTW X4, Z4
+	MOVQ         $+32767, DI
+	VMOVQ        DI, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         CX, DI
+	MOVQ         BX, R8
+	MOVQ         AX, R9
+	MOVQ         R9, R10
+	ADDQ         R9, R10
+	ADDQ         R9, R10
+	MOVQ         labels+56(FP), R9
+
+loop442:
+	VMOVDQU64    256(R8), Z6
+	VPSUBW       Z0, Z6, Z6
+	VPSUBUSW     Z1, Z6, Z6
+	VPSRLW       $0x02, Z6, Z7
+	VPSUBW       128(DI), Z7, Z7
+	VMOVDQU64    Z7, (R8)
+	VPMINSW      Z7, Z2, Z2
+	VPADDW       Z1, Z6, Z6
+	VPSRLW       $0x02, Z6, Z7
+	VPSUBW       288(DI), Z7, Z7
+	VMOVDQU64    Z7, 64(R8)
+	VPMINSW      Z7, Z3, Z3
+	VPADDW       Z1, Z6, Z6
+	VPSRLW       $0x02, Z6, Z7
+	VPSUBW       448(DI), Z7, Z7
+	VMOVDQU64    Z7, 128(R8)
+	VPMINSW      Z7, Z4, Z4
+	VPADDW       Z1, Z6, Z6
+	VPSRLW       $0x02, Z6, Z6
+	VPSUBW       608(DI), Z6, Z6
+	VMOVDQU64    Z6, 192(R8)
+	VPMINSW      Z6, Z5, Z5
+	ADDQ         $+672, DI
+	ADDQ         $+320, R8
+	DECQ         R9
+	JNZ          loop442
+	MOVQ         labels+56(FP), DI
+	IMUL3Q       $+320, DI, DI
+	ADDQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	VMOVDQU64    Z0, (DI)
+	VMOVDQU64    576(DX), Z0
+	MOVQ         reach+64(FP), DI
+	DECQ         DI
+
+loop443:
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         labels+56(FP), R9
+
+loop444:
+	VPMINSW      320(R8), Z1, Z6
+	VPADDSW      Z0, Z6, Z6
+	VMOVDQU64    (R8), Z1
+	VPMINSW      Z1, Z6, Z6
+	VMOVDQU64    Z6, (R8)
+	ADDQ         $+320, R8
+	DECQ         R9
+	JNZ          loop444
+	VPADDSW      576(DX), Z0, Z0
+	VPADDSW      576(DX), Z0, Z0
+	DECQ         DI
+	JNZ          loop443
+	MOVQ         labels+56(FP), DI
+	IMUL3Q       $+320, DI, DI
+	ADDQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	VMOVDQU64    Z0, 64(DI)
+	VMOVDQU64    704(DX), Z0
+	MOVQ         reach+64(FP), DI
+	DECQ         DI
+
+loop445:
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         labels+56(FP), R9
+
+loop446:
+	VPMINSW      384(R8), Z1, Z6
+	VPADDSW      Z0, Z6, Z6
+	VMOVDQU64    64(R8), Z1
+	VPMINSW      Z1, Z6, Z6
+	VMOVDQU64    Z6, 64(R8)
+	ADDQ         $+320, R8
+	DECQ         R9
+	JNZ          loop446
+	VPADDSW      704(DX), Z0, Z0
+	VPADDSW      704(DX), Z0, Z0
+	DECQ         DI
+	JNZ          loop445
+	MOVQ         labels+56(FP), DI
+	IMUL3Q       $+320, DI, DI
+	ADDQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	VMOVDQU64    Z0, 128(DI)
+	VMOVDQU64    832(DX), Z0
+	MOVQ         reach+64(FP), DI
+	DECQ         DI
+
+loop447:
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         labels+56(FP), R9
+
+loop448:
+	VPMINSW      448(R8), Z1, Z6
+	VPADDSW      Z0, Z6, Z6
+	VMOVDQU64    128(R8), Z1
+	VPMINSW      Z1, Z6, Z6
+	VMOVDQU64    Z6, 128(R8)
+	ADDQ         $+320, R8
+	DECQ         R9
+	JNZ          loop448
+	VPADDSW      832(DX), Z0, Z0
+	VPADDSW      832(DX), Z0, Z0
+	DECQ         DI
+	JNZ          loop447
+	MOVQ         labels+56(FP), DI
+	IMUL3Q       $+320, DI, DI
+	ADDQ         BX, DI
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	VMOVDQU64    Z0, 192(DI)
+	VMOVDQU64    960(DX), Z0
+	MOVQ         reach+64(FP), DI
+	DECQ         DI
+
+loop449:
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         labels+56(FP), R9
+
+loop450:
+	VPMINSW   512(R8), Z1, Z6
+	VPADDSW   Z0, Z6, Z6
+	VMOVDQU64 192(R8), Z1
+	VPMINSW   Z1, Z6, Z6
+	VMOVDQU64 Z6, 192(R8)
+	ADDQ      $+320, R8
+	DECQ      R9
+	JNZ       loop450
+	VPADDSW   960(DX), Z0, Z0
+	VPADDSW   960(DX), Z0, Z0
+	DECQ      DI
+	JNZ       loop449
+	MOVQ      CX, DI
+	MOVQ      BX, R8
+	MOVQ      AX, R9
+	MOVQ      R9, R10
+	ADDQ      R9, R10
+	MOVQ      R10, R11
+	ADDQ      R9, R11
+	MOVQ      labels+56(FP), R12
+
+loop451:
+	VMOVDQU64 (R8), Z0
+	VPSUBW    Z2, Z0, Z0
+	VPMINSW   64(DX), Z0, Z0
+	VMOVDQU64 Z0, 64(DI)(R9*1)
+	VMOVDQU64 64(R8), Z0
+	VPSUBW    Z3, Z0, Z0
+	VPMINSW   192(DX), Z0, Z0
+	VMOVDQU64 Z0, 194(DI)(R9*1)
+	VMOVDQU64 128(R8), Z0
+	VPSUBW    Z4, Z0, Z0
+	VPMINSW   320(DX), Z0, Z0
+	VMOVDQU64 Z0, 354(DI)(R10*1)
+	VMOVDQU64 192(R8), Z0
+	VPSUBW    Z5, Z0, Z0
+	VPMINSW   448(DX), Z0, Z0
+	VMOVDQU64 Z0, 514(DI)(R11*1)
+	ADDQ      $+672, DI
+	ADDQ      $+320, R8
+	DECQ      R12
+	JNZ       loop451
+	ADDQ      AX, CX
+	ADDQ      $+1024, DX
+	DECQ      SI
+	JNZ       loop440
+	VZEROUPPER
+	RET
+
+variant439:
+	RET
+
+// func backwardAVX512(records *int16, page *int16, chosen *int16, chosenBefore *int16, trail *int16, weights *int16, scratch *int16, labels int, reach int, momentum int, variant int)
+// Requires: AVX, AVX512BW, AVX512F
+TEXT ·backwardAVX512(SB), NOSPLIT, $0-88
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+0
+	JNE    variant452
+	MOVQ   records+0(FP), CX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+352, AX, AX
+	MOVQ   trail+32(FP), SI
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-5280, DI, DI
+	SUBQ   DI, CX
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-1920, DI, DI
+	SUBQ   DI, SI
+	SUBQ   $-3840, DX
+	MOVQ   $+16, DI
+
+loop453:
+	MOVQ         momentum+72(FP), R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         $+0, R8
 	VMOVQ        R8, X1
 	VPBROADCASTW X1, Z1
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X2
 	VPBROADCASTW X2, Z2
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         labels+56(FP), R10
+
+loop454:
+	VMOVDQU64    (R8), Z3
+	VMOVDQU64    64(R8), Z4
+	VPSUBW       (SI), Z4, Z5
+	VMOVDQU64    Z4, (SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      (DX), Z5, Z5
+	VMOVDQU64    Z5, (R9)
+	VPADDW       Z5, Z3, Z3
+	VMOVDQU64    192(R8), Z4
+	VPSUBW       64(SI), Z4, Z5
+	VMOVDQU64    Z4, 64(SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      128(DX), Z5, Z5
+	VMOVDQU64    Z5, 64(R9)
+	VPADDW       Z5, Z3, Z3
+	VPADDW       288(R8), Z3, Z3
+	VPADDW       128(R8), Z3, Z3
+	VMOVDQU64    Z3, 128(R9)
+	VPMINSW      Z3, Z2, Z2
+	ADDQ         $+128, SI
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop454
+	MOVQ         $+1, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Z1
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X3
 	VPBROADCASTW X3, Z3
@@ -7415,34 +11847,34 @@ loop307:
 	MOVQ         BX, R9
 	MOVQ         AX, R10
 	NEGQ         R10
-	MOVQ         SI, R10
+	MOVQ         labels+56(FP), R10
 
-loop308:
+loop455:
 	VMOVDQU64 128(R9), Z4
-	VPSUBW    Z0, Z4, Z4
-	VPSUBUSW  Z1, Z4, Z4
+	VPSUBW    Z2, Z4, Z4
+	VPSUBUSW  Z0, Z4, Z4
 	VPSRLW    $0x01, Z4, Z5
-	VPSUBW    64(R8), Z5, Z5
+	VPSUBW    (R9), Z5, Z5
 	VMOVDQU64 Z5, (R9)
-	VPMINSW   Z5, Z2, Z2
-	VPADDW    Z1, Z4, Z4
+	VPMINSW   Z5, Z1, Z1
+	VPADDW    Z0, Z4, Z4
 	VPSRLW    $0x01, Z4, Z4
-	VPSUBW    192(R8), Z4, Z4
+	VPSUBW    64(R9), Z4, Z4
 	VMOVDQU64 Z4, 64(R9)
 	VPMINSW   Z4, Z3, Z3
 	ADDQ      $+352, R8
 	ADDQ      $+192, R9
 	DECQ      R10
-	JNZ       loop308
+	JNZ       loop455
 	MOVQ      CX, R8
 	MOVQ      BX, R9
 	MOVQ      AX, R10
 	NEGQ      R10
-	MOVQ      SI, R11
+	MOVQ      labels+56(FP), R11
 
-loop309:
+loop456:
 	VMOVDQU64 (R9), Z0
-	VPSUBW    Z2, Z0, Z0
+	VPSUBW    Z1, Z0, Z0
 	VPMINSW   (DX), Z0, Z0
 	VMOVDQU64 Z0, 128(R8)(R10*1)
 	VMOVDQU64 64(R9), Z0
@@ -7452,32 +11884,205 @@ loop309:
 	ADDQ      $+352, R8
 	ADDQ      $+192, R9
 	DECQ      R11
-	JNZ       loop309
+	JNZ       loop456
 	SUBQ      AX, CX
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+256, R8, R8
+	SUBQ      R8, SI
 	SUBQ      $+256, DX
 	DECQ      DI
-	JNZ       loop306
+	JNZ       loop453
 	VZEROUPPER
 	RET
 
-variant305:
-	MOVQ   variant+48(FP), AX
+variant452:
+	MOVQ   variant+80(FP), AX
 	CMPQ   AX, $+1
-	JNE    variant310
+	JNE    variant457
 	MOVQ   records+0(FP), CX
-	MOVQ   weights+16(FP), DX
-	MOVQ   scratch+24(FP), BX
-	MOVQ   labels+32(FP), SI
-	IMUL3Q $+672, SI, AX
-	IMUL3Q $+15, AX, DI
-	ADDQ   DI, CX
-	ADDQ   $+7680, DX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+480, AX, AX
+	MOVQ   trail+32(FP), SI
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-7200, DI, DI
+	SUBQ   DI, CX
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-2880, DI, DI
+	SUBQ   DI, SI
+	SUBQ   $-5760, DX
 	MOVQ   $+16, DI
 
-loop311:
-	MOVQ         $+32767, R8
+loop458:
+	MOVQ         momentum+72(FP), R8
 	VMOVQ        R8, X0
 	VPBROADCASTW X0, Z0
+	MOVQ         $+0, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Z2
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop459:
+	VMOVDQU64    (R8), Z3
+	VMOVDQU64    64(R8), Z4
+	VPSUBW       (SI), Z4, Z5
+	VMOVDQU64    Z4, (SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      (DX), Z5, Z5
+	VMOVDQU64    Z5, (R9)
+	VPADDW       Z5, Z3, Z3
+	VMOVDQU64    192(R8), Z4
+	VPSUBW       64(SI), Z4, Z5
+	VMOVDQU64    Z4, 64(SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      128(DX), Z5, Z5
+	VMOVDQU64    Z5, 64(R9)
+	VPADDW       Z5, Z3, Z3
+	VMOVDQU64    352(R8), Z4
+	VPSUBW       128(SI), Z4, Z5
+	VMOVDQU64    Z4, 128(SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      256(DX), Z5, Z5
+	VMOVDQU64    Z5, 128(R9)
+	VPADDW       Z5, Z3, Z3
+	VPADDW       416(R8), Z3, Z3
+	VPADDW       288(R8), Z3, Z3
+	VPADDW       128(R8), Z3, Z3
+	VMOVDQU64    Z3, 192(R9)
+	VPMINSW      Z3, Z2, Z2
+	ADDQ         $+192, SI
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop459
+	MOVQ         $+21846, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Z3
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Z4
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop460:
+	VMOVDQU64 192(R9), Z6
+	VPSUBW    Z2, Z6, Z6
+	VPSUBUSW  Z1, Z6, Z6
+	VPMULHUW  Z0, Z6, Z7
+	VPSUBW    (R9), Z7, Z7
+	VMOVDQU64 Z7, (R9)
+	VPMINSW   Z7, Z3, Z3
+	VPADDW    Z1, Z6, Z6
+	VPMULHUW  Z0, Z6, Z7
+	VPSUBW    64(R9), Z7, Z7
+	VMOVDQU64 Z7, 64(R9)
+	VPMINSW   Z7, Z4, Z4
+	VPADDW    Z1, Z6, Z6
+	VPMULHUW  Z0, Z6, Z6
+	VPSUBW    128(R9), Z6, Z6
+	VMOVDQU64 Z6, 128(R9)
+	VPMINSW   Z6, Z5, Z5
+	ADDQ      $+480, R8
+	ADDQ      $+256, R9
+	DECQ      R10
+	JNZ       loop460
+	MOVQ      CX, R8
+	MOVQ      BX, R9
+	MOVQ      AX, R10
+	NEGQ      R10
+	MOVQ      page+8(FP), R11
+	MOVQ      records+0(FP), R12
+	SUBQ      R12, R11
+	MOVQ      labels+56(FP), R12
+
+loop461:
+	VMOVDQU64 (R9), Z0
+	VPSUBW    Z3, Z0, Z0
+	VPMINSW   (DX), Z0, Z0
+	VMOVDQU64 Z0, 128(R8)(R10*1)
+	VMOVDQU64 64(R9), Z0
+	VPSUBW    Z4, Z0, Z0
+	VPMINSW   128(DX), Z0, Z0
+	VMOVDQU64 Z0, 286(R8)(R10*1)
+	VMOVDQU64 128(R9), Z0
+	VPSUBW    Z5, Z0, Z0
+	VPMINSW   256(DX), Z0, Z0
+	VMOVDQU64 Z0, 416(R8)(R11*1)
+	ADDQ      $+480, R8
+	ADDQ      $+256, R9
+	DECQ      R12
+	JNZ       loop461
+	SUBQ      AX, CX
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+384, R8, R8
+	SUBQ      R8, SI
+	SUBQ      $+384, DX
+	DECQ      DI
+	JNZ       loop458
+	VZEROUPPER
+	RET
+
+variant457:
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+2
+	JNE    variant462
+	MOVQ   records+0(FP), CX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+672, AX, AX
+	MOVQ   trail+32(FP), SI
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-10080, DI, DI
+	SUBQ   DI, CX
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-3840, DI, DI
+	SUBQ   DI, SI
+	SUBQ   $-7680, DX
+	MOVQ   $+16, DI
+
+loop463:
+	MOVQ         momentum+72(FP), R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         $+0, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Z2
 	MOVQ         CX, R8
 	MOVQ         BX, R9
 	MOVQ         AX, R10
@@ -7485,30 +12090,63 @@ loop311:
 	MOVQ         R10, R11
 	ADDQ         R10, R11
 	ADDQ         R10, R11
-	MOVQ         SI, R10
+	MOVQ         labels+56(FP), R10
 
-loop312:
-	VMOVDQU64    (R8), Z1
-	VPADDW       64(R8), Z1, Z1
-	VPADDW       192(R8), Z1, Z1
-	VPADDW       352(R8), Z1, Z1
-	VPADDW       512(R8), Z1, Z1
-	VPADDW       128(R8), Z1, Z1
-	VPADDW       288(R8), Z1, Z1
-	VPADDW       448(R8), Z1, Z1
-	VPADDW       608(R8), Z1, Z1
-	VMOVDQU64    Z1, 256(R9)
-	VPMINSW      Z1, Z0, Z0
+loop464:
+	VMOVDQU64    (R8), Z3
+	VMOVDQU64    64(R8), Z4
+	VPSUBW       (SI), Z4, Z5
+	VMOVDQU64    Z4, (SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      (DX), Z5, Z5
+	VMOVDQU64    Z5, (R9)
+	VPADDW       Z5, Z3, Z3
+	VMOVDQU64    192(R8), Z4
+	VPSUBW       64(SI), Z4, Z5
+	VMOVDQU64    Z4, 64(SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      128(DX), Z5, Z5
+	VMOVDQU64    Z5, 64(R9)
+	VPADDW       Z5, Z3, Z3
+	VMOVDQU64    352(R8), Z4
+	VPSUBW       128(SI), Z4, Z5
+	VMOVDQU64    Z4, 128(SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      256(DX), Z5, Z5
+	VMOVDQU64    Z5, 128(R9)
+	VPADDW       Z5, Z3, Z3
+	VMOVDQU64    512(R8), Z4
+	VPSUBW       192(SI), Z4, Z5
+	VMOVDQU64    Z4, 192(SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      384(DX), Z5, Z5
+	VMOVDQU64    Z5, 192(R9)
+	VPADDW       Z5, Z3, Z3
+	VPADDW       608(R8), Z3, Z3
+	VPADDW       448(R8), Z3, Z3
+	VPADDW       288(R8), Z3, Z3
+	VPADDW       128(R8), Z3, Z3
+	VMOVDQU64    Z3, 256(R9)
+	VPMINSW      Z3, Z2, Z2
+	ADDQ         $+256, SI
 	ADDQ         $+672, R8
 	ADDQ         $+320, R9
 	DECQ         R10
-	JNZ          loop312
+	JNZ          loop464
 	MOVQ         $+1, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         $+32767, R8
 	VMOVQ        R8, X1
 	VPBROADCASTW X1, Z1
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X2
-	VPBROADCASTW X2, Z2
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X3
 	VPBROADCASTW X3, Z3
@@ -7525,35 +12163,35 @@ loop312:
 	MOVQ         R10, R11
 	ADDQ         R10, R11
 	ADDQ         R10, R11
-	MOVQ         SI, R10
+	MOVQ         labels+56(FP), R10
 
-loop313:
+loop465:
 	VMOVDQU64 256(R9), Z6
-	VPSUBW    Z0, Z6, Z6
-	VPSUBUSW  Z1, Z6, Z6
+	VPSUBW    Z2, Z6, Z6
+	VPSUBUSW  Z0, Z6, Z6
 	VPSRLW    $0x02, Z6, Z7
-	VPSUBW    64(R8), Z7, Z7
+	VPSUBW    (R9), Z7, Z7
 	VMOVDQU64 Z7, (R9)
-	VPMINSW   Z7, Z2, Z2
-	VPADDW    Z1, Z6, Z6
+	VPMINSW   Z7, Z1, Z1
+	VPADDW    Z0, Z6, Z6
 	VPSRLW    $0x02, Z6, Z7
-	VPSUBW    192(R8), Z7, Z7
+	VPSUBW    64(R9), Z7, Z7
 	VMOVDQU64 Z7, 64(R9)
 	VPMINSW   Z7, Z3, Z3
-	VPADDW    Z1, Z6, Z6
+	VPADDW    Z0, Z6, Z6
 	VPSRLW    $0x02, Z6, Z7
-	VPSUBW    352(R8), Z7, Z7
+	VPSUBW    128(R9), Z7, Z7
 	VMOVDQU64 Z7, 128(R9)
 	VPMINSW   Z7, Z4, Z4
-	VPADDW    Z1, Z6, Z6
+	VPADDW    Z0, Z6, Z6
 	VPSRLW    $0x02, Z6, Z6
-	VPSUBW    512(R8), Z6, Z6
+	VPSUBW    192(R9), Z6, Z6
 	VMOVDQU64 Z6, 192(R9)
 	VPMINSW   Z6, Z5, Z5
 	ADDQ      $+672, R8
 	ADDQ      $+320, R9
 	DECQ      R10
-	JNZ       loop313
+	JNZ       loop465
 	MOVQ      CX, R8
 	MOVQ      BX, R9
 	MOVQ      AX, R10
@@ -7562,11 +12200,11 @@ loop313:
 	ADDQ      R10, R11
 	MOVQ      R11, R12
 	ADDQ      R10, R12
-	MOVQ      SI, R13
+	MOVQ      labels+56(FP), R13
 
-loop314:
+loop466:
 	VMOVDQU64 (R9), Z0
-	VPSUBW    Z2, Z0, Z0
+	VPSUBW    Z1, Z0, Z0
 	VPMINSW   (DX), Z0, Z0
 	VMOVDQU64 Z0, 128(R8)(R10*1)
 	VMOVDQU64 64(R9), Z0
@@ -7584,56 +12222,87 @@ loop314:
 	ADDQ      $+672, R8
 	ADDQ      $+320, R9
 	DECQ      R13
-	JNZ       loop314
+	JNZ       loop466
 	SUBQ      AX, CX
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+512, R8, R8
+	SUBQ      R8, SI
 	SUBQ      $+512, DX
 	DECQ      DI
-	JNZ       loop311
+	JNZ       loop463
 	VZEROUPPER
 	RET
 
-variant310:
-	MOVQ   variant+48(FP), AX
-	CMPQ   AX, $+2
-	JNE    variant315
+variant462:
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+3
+	JNE    variant467
 	MOVQ   records+0(FP), CX
-	MOVQ   weights+16(FP), DX
-	MOVQ   scratch+24(FP), BX
-	MOVQ   labels+32(FP), SI
-	IMUL3Q $+352, SI, AX
-	IMUL3Q $+15, AX, DI
-	ADDQ   DI, CX
-	ADDQ   $+7680, DX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+352, AX, AX
+	MOVQ   trail+32(FP), SI
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-5280, DI, DI
+	SUBQ   DI, CX
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-1920, DI, DI
+	SUBQ   DI, SI
+	SUBQ   $-7680, DX
 	MOVQ   $+16, DI
 
-loop316:
-	MOVQ         $+32767, R8
+loop468:
+	MOVQ         momentum+72(FP), R8
 	VMOVQ        R8, X0
 	VPBROADCASTW X0, Z0
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	NEGQ         R10
-	MOVQ         SI, R10
-
-loop317:
-	VMOVDQU64    (R8), Z1
-	VPADDW       64(R8), Z1, Z1
-	VPADDW       192(R8), Z1, Z1
-	VPADDW       128(R8), Z1, Z1
-	VPADDW       288(R8), Z1, Z1
-	VMOVDQU64    Z1, 128(R9)
-	VPMINSW      Z1, Z0, Z0
-	ADDQ         $+352, R8
-	ADDQ         $+192, R9
-	DECQ         R10
-	JNZ          loop317
-	MOVQ         $+1, R8
+	MOVQ         $+0, R8
 	VMOVQ        R8, X1
 	VPBROADCASTW X1, Z1
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X2
 	VPBROADCASTW X2, Z2
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         labels+56(FP), R10
+
+loop469:
+	VMOVDQU64    (R8), Z3
+	VMOVDQU64    64(R8), Z4
+	VPSUBW       (SI), Z4, Z5
+	VMOVDQU64    Z4, (SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      (DX), Z5, Z5
+	VMOVDQU64    Z5, (R9)
+	VPADDW       Z5, Z3, Z3
+	VMOVDQU64    192(R8), Z4
+	VPSUBW       64(SI), Z4, Z5
+	VMOVDQU64    Z4, 64(SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      128(DX), Z5, Z5
+	VMOVDQU64    Z5, 64(R9)
+	VPADDW       Z5, Z3, Z3
+	VPADDW       288(R8), Z3, Z3
+	VPADDW       128(R8), Z3, Z3
+	VMOVDQU64    Z3, 128(R9)
+	VPMINSW      Z3, Z2, Z2
+	ADDQ         $+128, SI
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop469
+	MOVQ         $+1, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Z1
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X3
 	VPBROADCASTW X3, Z3
@@ -7641,86 +12310,86 @@ loop317:
 	MOVQ         BX, R9
 	MOVQ         AX, R10
 	NEGQ         R10
-	MOVQ         SI, R10
+	MOVQ         labels+56(FP), R10
 
-loop318:
+loop470:
 	VMOVDQU64    128(R9), Z4
-	VPSUBW       Z0, Z4, Z4
-	VPSUBUSW     Z1, Z4, Z4
+	VPSUBW       Z2, Z4, Z4
+	VPSUBUSW     Z0, Z4, Z4
 	VPSRLW       $0x01, Z4, Z5
-	VPSUBW       64(R8), Z5, Z5
+	VPSUBW       (R9), Z5, Z5
 	VMOVDQU64    Z5, (R9)
-	VPMINSW      Z5, Z2, Z2
-	VPADDW       Z1, Z4, Z4
+	VPMINSW      Z5, Z1, Z1
+	VPADDW       Z0, Z4, Z4
 	VPSRLW       $0x01, Z4, Z4
-	VPSUBW       192(R8), Z4, Z4
+	VPSUBW       64(R9), Z4, Z4
 	VMOVDQU64    Z4, 64(R9)
 	VPMINSW      Z4, Z3, Z3
 	ADDQ         $+352, R8
 	ADDQ         $+192, R9
 	DECQ         R10
-	JNZ          loop318
+	JNZ          loop470
 	MOVQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
+	MOVQ         labels+56(FP), R9
 
-loop319:
+loop471:
 	VPADDSW      256(DX), Z0, Z0
 	VPMINSW      (R8), Z0, Z0
 	VMOVDQU64    Z0, (R8)
 	ADDQ         $+192, R8
 	DECQ         R9
-	JNZ          loop319
+	JNZ          loop471
 	SUBQ         $+192, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
+	MOVQ         labels+56(FP), R9
 
-loop320:
+loop472:
 	VPADDSW      256(DX), Z0, Z0
 	VPMINSW      (R8), Z0, Z0
 	VMOVDQU64    Z0, (R8)
 	ADDQ         $-192, R8
 	DECQ         R9
-	JNZ          loop320
+	JNZ          loop472
 	MOVQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
+	MOVQ         labels+56(FP), R9
 
-loop321:
+loop473:
 	VPADDSW      384(DX), Z0, Z0
 	VPMINSW      64(R8), Z0, Z0
 	VMOVDQU64    Z0, 64(R8)
 	ADDQ         $+192, R8
 	DECQ         R9
-	JNZ          loop321
+	JNZ          loop473
 	SUBQ         $+192, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
+	MOVQ         labels+56(FP), R9
 
-loop322:
+loop474:
 	VPADDSW   384(DX), Z0, Z0
 	VPMINSW   64(R8), Z0, Z0
 	VMOVDQU64 Z0, 64(R8)
 	ADDQ      $-192, R8
 	DECQ      R9
-	JNZ       loop322
+	JNZ       loop474
 	MOVQ      CX, R8
 	MOVQ      BX, R9
 	MOVQ      AX, R10
 	NEGQ      R10
-	MOVQ      SI, R11
+	MOVQ      labels+56(FP), R11
 
-loop323:
+loop475:
 	VMOVDQU64 (R9), Z0
-	VPSUBW    Z2, Z0, Z0
+	VPSUBW    Z1, Z0, Z0
 	VPMINSW   (DX), Z0, Z0
 	VMOVDQU64 Z0, 128(R8)(R10*1)
 	VMOVDQU64 64(R9), Z0
@@ -7730,32 +12399,283 @@ loop323:
 	ADDQ      $+352, R8
 	ADDQ      $+192, R9
 	DECQ      R11
-	JNZ       loop323
+	JNZ       loop475
 	SUBQ      AX, CX
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+256, R8, R8
+	SUBQ      R8, SI
 	SUBQ      $+512, DX
 	DECQ      DI
-	JNZ       loop316
+	JNZ       loop468
 	VZEROUPPER
 	RET
 
-variant315:
-	MOVQ   variant+48(FP), AX
-	CMPQ   AX, $+3
-	JNE    variant324
+variant467:
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+4
+	JNE    variant476
 	MOVQ   records+0(FP), CX
-	MOVQ   weights+16(FP), DX
-	MOVQ   scratch+24(FP), BX
-	MOVQ   labels+32(FP), SI
-	IMUL3Q $+672, SI, AX
-	IMUL3Q $+15, AX, DI
-	ADDQ   DI, CX
-	ADDQ   $+15360, DX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+480, AX, AX
+	MOVQ   trail+32(FP), SI
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-7200, DI, DI
+	SUBQ   DI, CX
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-2880, DI, DI
+	SUBQ   DI, SI
+	SUBQ   $-11520, DX
 	MOVQ   $+16, DI
 
-loop325:
-	MOVQ         $+32767, R8
+loop477:
+	MOVQ         momentum+72(FP), R8
 	VMOVQ        R8, X0
 	VPBROADCASTW X0, Z0
+	MOVQ         $+0, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Z2
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop478:
+	VMOVDQU64    (R8), Z3
+	VMOVDQU64    64(R8), Z4
+	VPSUBW       (SI), Z4, Z5
+	VMOVDQU64    Z4, (SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      (DX), Z5, Z5
+	VMOVDQU64    Z5, (R9)
+	VPADDW       Z5, Z3, Z3
+	VMOVDQU64    192(R8), Z4
+	VPSUBW       64(SI), Z4, Z5
+	VMOVDQU64    Z4, 64(SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      128(DX), Z5, Z5
+	VMOVDQU64    Z5, 64(R9)
+	VPADDW       Z5, Z3, Z3
+	VMOVDQU64    352(R8), Z4
+	VPSUBW       128(SI), Z4, Z5
+	VMOVDQU64    Z4, 128(SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      256(DX), Z5, Z5
+	VMOVDQU64    Z5, 128(R9)
+	VPADDW       Z5, Z3, Z3
+	VPADDW       416(R8), Z3, Z3
+	VPADDW       288(R8), Z3, Z3
+	VPADDW       128(R8), Z3, Z3
+	VMOVDQU64    Z3, 192(R9)
+	VPMINSW      Z3, Z2, Z2
+	ADDQ         $+192, SI
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop478
+	MOVQ         $+21846, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Z3
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Z4
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop479:
+	VMOVDQU64    192(R9), Z6
+	VPSUBW       Z2, Z6, Z6
+	VPSUBUSW     Z1, Z6, Z6
+	VPMULHUW     Z0, Z6, Z7
+	VPSUBW       (R9), Z7, Z7
+	VMOVDQU64    Z7, (R9)
+	VPMINSW      Z7, Z3, Z3
+	VPADDW       Z1, Z6, Z6
+	VPMULHUW     Z0, Z6, Z7
+	VPSUBW       64(R9), Z7, Z7
+	VMOVDQU64    Z7, 64(R9)
+	VPMINSW      Z7, Z4, Z4
+	VPADDW       Z1, Z6, Z6
+	VPMULHUW     Z0, Z6, Z6
+	VPSUBW       128(R9), Z6, Z6
+	VMOVDQU64    Z6, 128(R9)
+	VPMINSW      Z6, Z5, Z5
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop479
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         labels+56(FP), R9
+
+loop480:
+	VPADDSW      384(DX), Z0, Z0
+	VPMINSW      (R8), Z0, Z0
+	VMOVDQU64    Z0, (R8)
+	ADDQ         $+256, R8
+	DECQ         R9
+	JNZ          loop480
+	SUBQ         $+256, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         labels+56(FP), R9
+
+loop481:
+	VPADDSW      384(DX), Z0, Z0
+	VPMINSW      (R8), Z0, Z0
+	VMOVDQU64    Z0, (R8)
+	ADDQ         $-256, R8
+	DECQ         R9
+	JNZ          loop481
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         labels+56(FP), R9
+
+loop482:
+	VPADDSW      512(DX), Z0, Z0
+	VPMINSW      64(R8), Z0, Z0
+	VMOVDQU64    Z0, 64(R8)
+	ADDQ         $+256, R8
+	DECQ         R9
+	JNZ          loop482
+	SUBQ         $+256, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         labels+56(FP), R9
+
+loop483:
+	VPADDSW      512(DX), Z0, Z0
+	VPMINSW      64(R8), Z0, Z0
+	VMOVDQU64    Z0, 64(R8)
+	ADDQ         $-256, R8
+	DECQ         R9
+	JNZ          loop483
+	MOVQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         labels+56(FP), R9
+
+loop484:
+	VPADDSW      640(DX), Z0, Z0
+	VPMINSW      128(R8), Z0, Z0
+	VMOVDQU64    Z0, 128(R8)
+	ADDQ         $+256, R8
+	DECQ         R9
+	JNZ          loop484
+	SUBQ         $+256, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         labels+56(FP), R9
+
+loop485:
+	VPADDSW   640(DX), Z0, Z0
+	VPMINSW   128(R8), Z0, Z0
+	VMOVDQU64 Z0, 128(R8)
+	ADDQ      $-256, R8
+	DECQ      R9
+	JNZ       loop485
+	MOVQ      CX, R8
+	MOVQ      BX, R9
+	MOVQ      AX, R10
+	NEGQ      R10
+	MOVQ      page+8(FP), R11
+	MOVQ      records+0(FP), R12
+	SUBQ      R12, R11
+	MOVQ      labels+56(FP), R12
+
+loop486:
+	VMOVDQU64 (R9), Z0
+	VPSUBW    Z3, Z0, Z0
+	VPMINSW   (DX), Z0, Z0
+	VMOVDQU64 Z0, 128(R8)(R10*1)
+	VMOVDQU64 64(R9), Z0
+	VPSUBW    Z4, Z0, Z0
+	VPMINSW   128(DX), Z0, Z0
+	VMOVDQU64 Z0, 286(R8)(R10*1)
+	VMOVDQU64 128(R9), Z0
+	VPSUBW    Z5, Z0, Z0
+	VPMINSW   256(DX), Z0, Z0
+	VMOVDQU64 Z0, 416(R8)(R11*1)
+	ADDQ      $+480, R8
+	ADDQ      $+256, R9
+	DECQ      R12
+	JNZ       loop486
+	SUBQ      AX, CX
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+384, R8, R8
+	SUBQ      R8, SI
+	SUBQ      $+768, DX
+	DECQ      DI
+	JNZ       loop477
+	VZEROUPPER
+	RET
+
+variant476:
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+5
+	JNE    variant487
+	MOVQ   records+0(FP), CX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+672, AX, AX
+	MOVQ   trail+32(FP), SI
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-10080, DI, DI
+	SUBQ   DI, CX
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-3840, DI, DI
+	SUBQ   DI, SI
+	SUBQ   $-15360, DX
+	MOVQ   $+16, DI
+
+loop488:
+	MOVQ         momentum+72(FP), R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         $+0, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Z2
 	MOVQ         CX, R8
 	MOVQ         BX, R9
 	MOVQ         AX, R10
@@ -7763,30 +12683,63 @@ loop325:
 	MOVQ         R10, R11
 	ADDQ         R10, R11
 	ADDQ         R10, R11
-	MOVQ         SI, R10
+	MOVQ         labels+56(FP), R10
 
-loop326:
-	VMOVDQU64    (R8), Z1
-	VPADDW       64(R8), Z1, Z1
-	VPADDW       192(R8), Z1, Z1
-	VPADDW       352(R8), Z1, Z1
-	VPADDW       512(R8), Z1, Z1
-	VPADDW       128(R8), Z1, Z1
-	VPADDW       288(R8), Z1, Z1
-	VPADDW       448(R8), Z1, Z1
-	VPADDW       608(R8), Z1, Z1
-	VMOVDQU64    Z1, 256(R9)
-	VPMINSW      Z1, Z0, Z0
+loop489:
+	VMOVDQU64    (R8), Z3
+	VMOVDQU64    64(R8), Z4
+	VPSUBW       (SI), Z4, Z5
+	VMOVDQU64    Z4, (SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      (DX), Z5, Z5
+	VMOVDQU64    Z5, (R9)
+	VPADDW       Z5, Z3, Z3
+	VMOVDQU64    192(R8), Z4
+	VPSUBW       64(SI), Z4, Z5
+	VMOVDQU64    Z4, 64(SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      128(DX), Z5, Z5
+	VMOVDQU64    Z5, 64(R9)
+	VPADDW       Z5, Z3, Z3
+	VMOVDQU64    352(R8), Z4
+	VPSUBW       128(SI), Z4, Z5
+	VMOVDQU64    Z4, 128(SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      256(DX), Z5, Z5
+	VMOVDQU64    Z5, 128(R9)
+	VPADDW       Z5, Z3, Z3
+	VMOVDQU64    512(R8), Z4
+	VPSUBW       192(SI), Z4, Z5
+	VMOVDQU64    Z4, 192(SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      384(DX), Z5, Z5
+	VMOVDQU64    Z5, 192(R9)
+	VPADDW       Z5, Z3, Z3
+	VPADDW       608(R8), Z3, Z3
+	VPADDW       448(R8), Z3, Z3
+	VPADDW       288(R8), Z3, Z3
+	VPADDW       128(R8), Z3, Z3
+	VMOVDQU64    Z3, 256(R9)
+	VPMINSW      Z3, Z2, Z2
+	ADDQ         $+256, SI
 	ADDQ         $+672, R8
 	ADDQ         $+320, R9
 	DECQ         R10
-	JNZ          loop326
+	JNZ          loop489
 	MOVQ         $+1, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         $+32767, R8
 	VMOVQ        R8, X1
 	VPBROADCASTW X1, Z1
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X2
-	VPBROADCASTW X2, Z2
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X3
 	VPBROADCASTW X3, Z3
@@ -7803,139 +12756,139 @@ loop326:
 	MOVQ         R10, R11
 	ADDQ         R10, R11
 	ADDQ         R10, R11
-	MOVQ         SI, R10
+	MOVQ         labels+56(FP), R10
 
-loop327:
+loop490:
 	VMOVDQU64    256(R9), Z6
-	VPSUBW       Z0, Z6, Z6
-	VPSUBUSW     Z1, Z6, Z6
+	VPSUBW       Z2, Z6, Z6
+	VPSUBUSW     Z0, Z6, Z6
 	VPSRLW       $0x02, Z6, Z7
-	VPSUBW       64(R8), Z7, Z7
+	VPSUBW       (R9), Z7, Z7
 	VMOVDQU64    Z7, (R9)
-	VPMINSW      Z7, Z2, Z2
-	VPADDW       Z1, Z6, Z6
+	VPMINSW      Z7, Z1, Z1
+	VPADDW       Z0, Z6, Z6
 	VPSRLW       $0x02, Z6, Z7
-	VPSUBW       192(R8), Z7, Z7
+	VPSUBW       64(R9), Z7, Z7
 	VMOVDQU64    Z7, 64(R9)
 	VPMINSW      Z7, Z3, Z3
-	VPADDW       Z1, Z6, Z6
+	VPADDW       Z0, Z6, Z6
 	VPSRLW       $0x02, Z6, Z7
-	VPSUBW       352(R8), Z7, Z7
+	VPSUBW       128(R9), Z7, Z7
 	VMOVDQU64    Z7, 128(R9)
 	VPMINSW      Z7, Z4, Z4
-	VPADDW       Z1, Z6, Z6
+	VPADDW       Z0, Z6, Z6
 	VPSRLW       $0x02, Z6, Z6
-	VPSUBW       512(R8), Z6, Z6
+	VPSUBW       192(R9), Z6, Z6
 	VMOVDQU64    Z6, 192(R9)
 	VPMINSW      Z6, Z5, Z5
 	ADDQ         $+672, R8
 	ADDQ         $+320, R9
 	DECQ         R10
-	JNZ          loop327
+	JNZ          loop490
 	MOVQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
+	MOVQ         labels+56(FP), R9
 
-loop328:
+loop491:
 	VPADDSW      512(DX), Z0, Z0
 	VPMINSW      (R8), Z0, Z0
 	VMOVDQU64    Z0, (R8)
 	ADDQ         $+320, R8
 	DECQ         R9
-	JNZ          loop328
+	JNZ          loop491
 	SUBQ         $+320, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
+	MOVQ         labels+56(FP), R9
 
-loop329:
+loop492:
 	VPADDSW      512(DX), Z0, Z0
 	VPMINSW      (R8), Z0, Z0
 	VMOVDQU64    Z0, (R8)
 	ADDQ         $-320, R8
 	DECQ         R9
-	JNZ          loop329
+	JNZ          loop492
 	MOVQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
+	MOVQ         labels+56(FP), R9
 
-loop330:
+loop493:
 	VPADDSW      640(DX), Z0, Z0
 	VPMINSW      64(R8), Z0, Z0
 	VMOVDQU64    Z0, 64(R8)
 	ADDQ         $+320, R8
 	DECQ         R9
-	JNZ          loop330
+	JNZ          loop493
 	SUBQ         $+320, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
+	MOVQ         labels+56(FP), R9
 
-loop331:
+loop494:
 	VPADDSW      640(DX), Z0, Z0
 	VPMINSW      64(R8), Z0, Z0
 	VMOVDQU64    Z0, 64(R8)
 	ADDQ         $-320, R8
 	DECQ         R9
-	JNZ          loop331
+	JNZ          loop494
 	MOVQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
+	MOVQ         labels+56(FP), R9
 
-loop332:
+loop495:
 	VPADDSW      768(DX), Z0, Z0
 	VPMINSW      128(R8), Z0, Z0
 	VMOVDQU64    Z0, 128(R8)
 	ADDQ         $+320, R8
 	DECQ         R9
-	JNZ          loop332
+	JNZ          loop495
 	SUBQ         $+320, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
+	MOVQ         labels+56(FP), R9
 
-loop333:
+loop496:
 	VPADDSW      768(DX), Z0, Z0
 	VPMINSW      128(R8), Z0, Z0
 	VMOVDQU64    Z0, 128(R8)
 	ADDQ         $-320, R8
 	DECQ         R9
-	JNZ          loop333
+	JNZ          loop496
 	MOVQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
+	MOVQ         labels+56(FP), R9
 
-loop334:
+loop497:
 	VPADDSW      896(DX), Z0, Z0
 	VPMINSW      192(R8), Z0, Z0
 	VMOVDQU64    Z0, 192(R8)
 	ADDQ         $+320, R8
 	DECQ         R9
-	JNZ          loop334
+	JNZ          loop497
 	SUBQ         $+320, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Z0
-	MOVQ         SI, R9
+	MOVQ         labels+56(FP), R9
 
-loop335:
+loop498:
 	VPADDSW   896(DX), Z0, Z0
 	VPMINSW   192(R8), Z0, Z0
 	VMOVDQU64 Z0, 192(R8)
 	ADDQ      $-320, R8
 	DECQ      R9
-	JNZ       loop335
+	JNZ       loop498
 	MOVQ      CX, R8
 	MOVQ      BX, R9
 	MOVQ      AX, R10
@@ -7944,11 +12897,11 @@ loop335:
 	ADDQ      R10, R11
 	MOVQ      R11, R12
 	ADDQ      R10, R12
-	MOVQ      SI, R13
+	MOVQ      labels+56(FP), R13
 
-loop336:
+loop499:
 	VMOVDQU64 (R9), Z0
-	VPSUBW    Z2, Z0, Z0
+	VPSUBW    Z1, Z0, Z0
 	VPMINSW   (DX), Z0, Z0
 	VMOVDQU64 Z0, 128(R8)(R10*1)
 	VMOVDQU64 64(R9), Z0
@@ -7966,56 +12919,87 @@ loop336:
 	ADDQ      $+672, R8
 	ADDQ      $+320, R9
 	DECQ      R13
-	JNZ       loop336
+	JNZ       loop499
 	SUBQ      AX, CX
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+512, R8, R8
+	SUBQ      R8, SI
 	SUBQ      $+1024, DX
 	DECQ      DI
-	JNZ       loop325
+	JNZ       loop488
 	VZEROUPPER
 	RET
 
-variant324:
-	MOVQ   variant+48(FP), AX
-	CMPQ   AX, $+4
-	JNE    variant337
+variant487:
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+6
+	JNE    variant500
 	MOVQ   records+0(FP), CX
-	MOVQ   weights+16(FP), DX
-	MOVQ   scratch+24(FP), BX
-	MOVQ   labels+32(FP), SI
-	IMUL3Q $+352, SI, AX
-	IMUL3Q $+15, AX, DI
-	ADDQ   DI, CX
-	ADDQ   $+7680, DX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+352, AX, AX
+	MOVQ   trail+32(FP), SI
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-5280, DI, DI
+	SUBQ   DI, CX
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-1920, DI, DI
+	SUBQ   DI, SI
+	SUBQ   $-7680, DX
 	MOVQ   $+16, DI
 
-loop338:
-	MOVQ         $+32767, R8
+loop501:
+	MOVQ         momentum+72(FP), R8
 	VMOVQ        R8, X0
 	VPBROADCASTW X0, Z0
-	MOVQ         CX, R8
-	MOVQ         BX, R9
-	MOVQ         AX, R10
-	NEGQ         R10
-	MOVQ         SI, R10
-
-loop339:
-	VMOVDQU64    (R8), Z1
-	VPADDW       64(R8), Z1, Z1
-	VPADDW       192(R8), Z1, Z1
-	VPADDW       128(R8), Z1, Z1
-	VPADDW       288(R8), Z1, Z1
-	VMOVDQU64    Z1, 128(R9)
-	VPMINSW      Z1, Z0, Z0
-	ADDQ         $+352, R8
-	ADDQ         $+192, R9
-	DECQ         R10
-	JNZ          loop339
-	MOVQ         $+1, R8
+	MOVQ         $+0, R8
 	VMOVQ        R8, X1
 	VPBROADCASTW X1, Z1
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X2
 	VPBROADCASTW X2, Z2
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         labels+56(FP), R10
+
+loop502:
+	VMOVDQU64    (R8), Z3
+	VMOVDQU64    64(R8), Z4
+	VPSUBW       (SI), Z4, Z5
+	VMOVDQU64    Z4, (SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      (DX), Z5, Z5
+	VMOVDQU64    Z5, (R9)
+	VPADDW       Z5, Z3, Z3
+	VMOVDQU64    192(R8), Z4
+	VPSUBW       64(SI), Z4, Z5
+	VMOVDQU64    Z4, 64(SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      128(DX), Z5, Z5
+	VMOVDQU64    Z5, 64(R9)
+	VPADDW       Z5, Z3, Z3
+	VPADDW       288(R8), Z3, Z3
+	VPADDW       128(R8), Z3, Z3
+	VMOVDQU64    Z3, 128(R9)
+	VPMINSW      Z3, Z2, Z2
+	ADDQ         $+128, SI
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop502
+	MOVQ         $+1, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Z1
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X3
 	VPBROADCASTW X3, Z3
@@ -8023,94 +13007,96 @@ loop339:
 	MOVQ         BX, R9
 	MOVQ         AX, R10
 	NEGQ         R10
-	MOVQ         SI, R10
+	MOVQ         labels+56(FP), R10
 
-loop340:
+loop503:
 	VMOVDQU64    128(R9), Z4
-	VPSUBW       Z0, Z4, Z4
-	VPSUBUSW     Z1, Z4, Z4
+	VPSUBW       Z2, Z4, Z4
+	VPSUBUSW     Z0, Z4, Z4
 	VPSRLW       $0x01, Z4, Z5
-	VPSUBW       64(R8), Z5, Z5
+	VPSUBW       (R9), Z5, Z5
 	VMOVDQU64    Z5, (R9)
-	VPMINSW      Z5, Z2, Z2
-	VPADDW       Z1, Z4, Z4
+	VPMINSW      Z5, Z1, Z1
+	VPADDW       Z0, Z4, Z4
 	VPSRLW       $0x01, Z4, Z4
-	VPSUBW       192(R8), Z4, Z4
+	VPSUBW       64(R9), Z4, Z4
 	VMOVDQU64    Z4, 64(R9)
 	VPMINSW      Z4, Z3, Z3
 	ADDQ         $+352, R8
 	ADDQ         $+192, R9
 	DECQ         R10
-	JNZ          loop340
-	IMUL3Q       $+192, SI, R8
+	JNZ          loop503
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+192, R8, R8
 	ADDQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Z0
 	VMOVDQU64    Z0, (R8)
 	VMOVDQU64    256(DX), Z0
-	MOVQ         reach+40(FP), R8
+	MOVQ         reach+64(FP), R8
 	DECQ         R8
 
-loop341:
+loop504:
 	MOVQ         BX, R9
 	MOVQ         $+32767, R10
-	VMOVQ        R10, X1
-	VPBROADCASTW X1, Z1
-	MOVQ         SI, R10
+	VMOVQ        R10, X2
+	VPBROADCASTW X2, Z2
+	MOVQ         labels+56(FP), R10
 
-loop342:
-	VPMINSW      192(R9), Z1, Z4
+loop505:
+	VPMINSW      192(R9), Z2, Z4
 	VPADDSW      Z0, Z4, Z4
-	VMOVDQU64    (R9), Z1
-	VPMINSW      Z1, Z4, Z4
+	VMOVDQU64    (R9), Z2
+	VPMINSW      Z2, Z4, Z4
 	VMOVDQU64    Z4, (R9)
 	ADDQ         $+192, R9
 	DECQ         R10
-	JNZ          loop342
+	JNZ          loop505
 	VPADDSW      256(DX), Z0, Z0
 	VPADDSW      256(DX), Z0, Z0
 	DECQ         R8
-	JNZ          loop341
-	IMUL3Q       $+192, SI, R8
+	JNZ          loop504
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+192, R8, R8
 	ADDQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Z0
 	VMOVDQU64    Z0, 64(R8)
 	VMOVDQU64    384(DX), Z0
-	MOVQ         reach+40(FP), R8
+	MOVQ         reach+64(FP), R8
 	DECQ         R8
 
-loop343:
+loop506:
 	MOVQ         BX, R9
 	MOVQ         $+32767, R10
-	VMOVQ        R10, X1
-	VPBROADCASTW X1, Z1
-	MOVQ         SI, R10
+	VMOVQ        R10, X2
+	VPBROADCASTW X2, Z2
+	MOVQ         labels+56(FP), R10
 
-loop344:
-	VPMINSW   256(R9), Z1, Z4
+loop507:
+	VPMINSW   256(R9), Z2, Z4
 	VPADDSW   Z0, Z4, Z4
-	VMOVDQU64 64(R9), Z1
-	VPMINSW   Z1, Z4, Z4
+	VMOVDQU64 64(R9), Z2
+	VPMINSW   Z2, Z4, Z4
 	VMOVDQU64 Z4, 64(R9)
 	ADDQ      $+192, R9
 	DECQ      R10
-	JNZ       loop344
+	JNZ       loop507
 	VPADDSW   384(DX), Z0, Z0
 	VPADDSW   384(DX), Z0, Z0
 	DECQ      R8
-	JNZ       loop343
+	JNZ       loop506
 	MOVQ      CX, R8
 	MOVQ      BX, R9
 	MOVQ      AX, R10
 	NEGQ      R10
-	MOVQ      SI, R11
+	MOVQ      labels+56(FP), R11
 
-loop345:
+loop508:
 	VMOVDQU64 (R9), Z0
-	VPSUBW    Z2, Z0, Z0
+	VPSUBW    Z1, Z0, Z0
 	VPMINSW   (DX), Z0, Z0
 	VMOVDQU64 Z0, 128(R8)(R10*1)
 	VMOVDQU64 64(R9), Z0
@@ -8120,32 +13106,298 @@ loop345:
 	ADDQ      $+352, R8
 	ADDQ      $+192, R9
 	DECQ      R11
-	JNZ       loop345
+	JNZ       loop508
 	SUBQ      AX, CX
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+256, R8, R8
+	SUBQ      R8, SI
 	SUBQ      $+512, DX
 	DECQ      DI
-	JNZ       loop338
+	JNZ       loop501
 	VZEROUPPER
 	RET
 
-variant337:
-	MOVQ   variant+48(FP), AX
-	CMPQ   AX, $+5
-	JNE    variant346
+variant500:
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+7
+	JNE    variant509
 	MOVQ   records+0(FP), CX
-	MOVQ   weights+16(FP), DX
-	MOVQ   scratch+24(FP), BX
-	MOVQ   labels+32(FP), SI
-	IMUL3Q $+672, SI, AX
-	IMUL3Q $+15, AX, DI
-	ADDQ   DI, CX
-	ADDQ   $+15360, DX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+480, AX, AX
+	MOVQ   trail+32(FP), SI
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-7200, DI, DI
+	SUBQ   DI, CX
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-2880, DI, DI
+	SUBQ   DI, SI
+	SUBQ   $-11520, DX
 	MOVQ   $+16, DI
 
-loop347:
-	MOVQ         $+32767, R8
+loop510:
+	MOVQ         momentum+72(FP), R8
 	VMOVQ        R8, X0
 	VPBROADCASTW X0, Z0
+	MOVQ         $+0, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Z2
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop511:
+	VMOVDQU64    (R8), Z3
+	VMOVDQU64    64(R8), Z4
+	VPSUBW       (SI), Z4, Z5
+	VMOVDQU64    Z4, (SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      (DX), Z5, Z5
+	VMOVDQU64    Z5, (R9)
+	VPADDW       Z5, Z3, Z3
+	VMOVDQU64    192(R8), Z4
+	VPSUBW       64(SI), Z4, Z5
+	VMOVDQU64    Z4, 64(SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      128(DX), Z5, Z5
+	VMOVDQU64    Z5, 64(R9)
+	VPADDW       Z5, Z3, Z3
+	VMOVDQU64    352(R8), Z4
+	VPSUBW       128(SI), Z4, Z5
+	VMOVDQU64    Z4, 128(SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      256(DX), Z5, Z5
+	VMOVDQU64    Z5, 128(R9)
+	VPADDW       Z5, Z3, Z3
+	VPADDW       416(R8), Z3, Z3
+	VPADDW       288(R8), Z3, Z3
+	VPADDW       128(R8), Z3, Z3
+	VMOVDQU64    Z3, 192(R9)
+	VPMINSW      Z3, Z2, Z2
+	ADDQ         $+192, SI
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop511
+	MOVQ         $+21846, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Z3
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Z4
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop512:
+	VMOVDQU64    192(R9), Z6
+	VPSUBW       Z2, Z6, Z6
+	VPSUBUSW     Z1, Z6, Z6
+	VPMULHUW     Z0, Z6, Z7
+	VPSUBW       (R9), Z7, Z7
+	VMOVDQU64    Z7, (R9)
+	VPMINSW      Z7, Z3, Z3
+	VPADDW       Z1, Z6, Z6
+	VPMULHUW     Z0, Z6, Z7
+	VPSUBW       64(R9), Z7, Z7
+	VMOVDQU64    Z7, 64(R9)
+	VPMINSW      Z7, Z4, Z4
+	VPADDW       Z1, Z6, Z6
+	VPMULHUW     Z0, Z6, Z6
+	VPSUBW       128(R9), Z6, Z6
+	VMOVDQU64    Z6, 128(R9)
+	VPMINSW      Z6, Z5, Z5
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop512
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	VMOVDQU64    Z0, (R8)
+	VMOVDQU64    384(DX), Z0
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop513:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         labels+56(FP), R10
+
+loop514:
+	VPMINSW      256(R9), Z1, Z2
+	VPADDSW      Z0, Z2, Z2
+	VMOVDQU64    (R9), Z1
+	VPMINSW      Z1, Z2, Z2
+	VMOVDQU64    Z2, (R9)
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop514
+	VPADDSW      384(DX), Z0, Z0
+	VPADDSW      384(DX), Z0, Z0
+	DECQ         R8
+	JNZ          loop513
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	VMOVDQU64    Z0, 64(R8)
+	VMOVDQU64    512(DX), Z0
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop515:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         labels+56(FP), R10
+
+loop516:
+	VPMINSW      320(R9), Z1, Z2
+	VPADDSW      Z0, Z2, Z2
+	VMOVDQU64    64(R9), Z1
+	VPMINSW      Z1, Z2, Z2
+	VMOVDQU64    Z2, 64(R9)
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop516
+	VPADDSW      512(DX), Z0, Z0
+	VPADDSW      512(DX), Z0, Z0
+	DECQ         R8
+	JNZ          loop515
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X0
+	VPBROADCASTW X0, Z0
+	VMOVDQU64    Z0, 128(R8)
+	VMOVDQU64    640(DX), Z0
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop517:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         labels+56(FP), R10
+
+loop518:
+	VPMINSW   384(R9), Z1, Z2
+	VPADDSW   Z0, Z2, Z2
+	VMOVDQU64 128(R9), Z1
+	VPMINSW   Z1, Z2, Z2
+	VMOVDQU64 Z2, 128(R9)
+	ADDQ      $+256, R9
+	DECQ      R10
+	JNZ       loop518
+	VPADDSW   640(DX), Z0, Z0
+	VPADDSW   640(DX), Z0, Z0
+	DECQ      R8
+	JNZ       loop517
+	MOVQ      CX, R8
+	MOVQ      BX, R9
+	MOVQ      AX, R10
+	NEGQ      R10
+	MOVQ      page+8(FP), R11
+	MOVQ      records+0(FP), R12
+	SUBQ      R12, R11
+	MOVQ      labels+56(FP), R12
+
+loop519:
+	VMOVDQU64 (R9), Z0
+	VPSUBW    Z3, Z0, Z0
+	VPMINSW   (DX), Z0, Z0
+	VMOVDQU64 Z0, 128(R8)(R10*1)
+	VMOVDQU64 64(R9), Z0
+	VPSUBW    Z4, Z0, Z0
+	VPMINSW   128(DX), Z0, Z0
+	VMOVDQU64 Z0, 286(R8)(R10*1)
+	VMOVDQU64 128(R9), Z0
+	VPSUBW    Z5, Z0, Z0
+	VPMINSW   256(DX), Z0, Z0
+	VMOVDQU64 Z0, 416(R8)(R11*1)
+	ADDQ      $+480, R8
+	ADDQ      $+256, R9
+	DECQ      R12
+	JNZ       loop519
+	SUBQ      AX, CX
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+384, R8, R8
+	SUBQ      R8, SI
+	SUBQ      $+768, DX
+	DECQ      DI
+	JNZ       loop510
+	VZEROUPPER
+	RET
+
+variant509:
+	MOVQ   variant+80(FP), AX
+	CMPQ   AX, $+8
+	JNE    variant520
+	MOVQ   records+0(FP), CX
+	MOVQ   weights+40(FP), DX
+	MOVQ   scratch+48(FP), BX
+	MOVQ   labels+56(FP), AX
+	IMUL3Q $+672, AX, AX
+	MOVQ   trail+32(FP), SI
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-10080, DI, DI
+	SUBQ   DI, CX
+	MOVQ   labels+56(FP), DI
+	IMUL3Q $-3840, DI, DI
+	SUBQ   DI, SI
+	SUBQ   $-15360, DX
+	MOVQ   $+16, DI
+
+loop521:
+	MOVQ         momentum+72(FP), R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         $+0, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Z2
 	MOVQ         CX, R8
 	MOVQ         BX, R9
 	MOVQ         AX, R10
@@ -8153,30 +13405,63 @@ loop347:
 	MOVQ         R10, R11
 	ADDQ         R10, R11
 	ADDQ         R10, R11
-	MOVQ         SI, R10
+	MOVQ         labels+56(FP), R10
 
-loop348:
-	VMOVDQU64    (R8), Z1
-	VPADDW       64(R8), Z1, Z1
-	VPADDW       192(R8), Z1, Z1
-	VPADDW       352(R8), Z1, Z1
-	VPADDW       512(R8), Z1, Z1
-	VPADDW       128(R8), Z1, Z1
-	VPADDW       288(R8), Z1, Z1
-	VPADDW       448(R8), Z1, Z1
-	VPADDW       608(R8), Z1, Z1
-	VMOVDQU64    Z1, 256(R9)
-	VPMINSW      Z1, Z0, Z0
+loop522:
+	VMOVDQU64    (R8), Z3
+	VMOVDQU64    64(R8), Z4
+	VPSUBW       (SI), Z4, Z5
+	VMOVDQU64    Z4, (SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      (DX), Z5, Z5
+	VMOVDQU64    Z5, (R9)
+	VPADDW       Z5, Z3, Z3
+	VMOVDQU64    192(R8), Z4
+	VPSUBW       64(SI), Z4, Z5
+	VMOVDQU64    Z4, 64(SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      128(DX), Z5, Z5
+	VMOVDQU64    Z5, 64(R9)
+	VPADDW       Z5, Z3, Z3
+	VMOVDQU64    352(R8), Z4
+	VPSUBW       128(SI), Z4, Z5
+	VMOVDQU64    Z4, 128(SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      256(DX), Z5, Z5
+	VMOVDQU64    Z5, 128(R9)
+	VPADDW       Z5, Z3, Z3
+	VMOVDQU64    512(R8), Z4
+	VPSUBW       192(SI), Z4, Z5
+	VMOVDQU64    Z4, 192(SI)
+	VPMULHRSW    Z0, Z5, Z5
+	VPADDW       Z4, Z5, Z5
+	VPMAXSW      Z1, Z5, Z5
+	VPMINSW      384(DX), Z5, Z5
+	VMOVDQU64    Z5, 192(R9)
+	VPADDW       Z5, Z3, Z3
+	VPADDW       608(R8), Z3, Z3
+	VPADDW       448(R8), Z3, Z3
+	VPADDW       288(R8), Z3, Z3
+	VPADDW       128(R8), Z3, Z3
+	VMOVDQU64    Z3, 256(R9)
+	VPMINSW      Z3, Z2, Z2
+	ADDQ         $+256, SI
 	ADDQ         $+672, R8
 	ADDQ         $+320, R9
 	DECQ         R10
-	JNZ          loop348
+	JNZ          loop522
 	MOVQ         $+1, R8
+	VMOVQ        R8, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         $+32767, R8
 	VMOVQ        R8, X1
 	VPBROADCASTW X1, Z1
-	MOVQ         $+32767, R8
-	VMOVQ        R8, X2
-	VPBROADCASTW X2, Z2
 	MOVQ         $+32767, R8
 	VMOVQ        R8, X3
 	VPBROADCASTW X3, Z3
@@ -8193,155 +13478,159 @@ loop348:
 	MOVQ         R10, R11
 	ADDQ         R10, R11
 	ADDQ         R10, R11
-	MOVQ         SI, R10
+	MOVQ         labels+56(FP), R10
 
-loop349:
+loop523:
 	VMOVDQU64    256(R9), Z6
-	VPSUBW       Z0, Z6, Z6
-	VPSUBUSW     Z1, Z6, Z6
+	VPSUBW       Z2, Z6, Z6
+	VPSUBUSW     Z0, Z6, Z6
 	VPSRLW       $0x02, Z6, Z7
-	VPSUBW       64(R8), Z7, Z7
+	VPSUBW       (R9), Z7, Z7
 	VMOVDQU64    Z7, (R9)
-	VPMINSW      Z7, Z2, Z2
-	VPADDW       Z1, Z6, Z6
+	VPMINSW      Z7, Z1, Z1
+	VPADDW       Z0, Z6, Z6
 	VPSRLW       $0x02, Z6, Z7
-	VPSUBW       192(R8), Z7, Z7
+	VPSUBW       64(R9), Z7, Z7
 	VMOVDQU64    Z7, 64(R9)
 	VPMINSW      Z7, Z3, Z3
-	VPADDW       Z1, Z6, Z6
+	VPADDW       Z0, Z6, Z6
 	VPSRLW       $0x02, Z6, Z7
-	VPSUBW       352(R8), Z7, Z7
+	VPSUBW       128(R9), Z7, Z7
 	VMOVDQU64    Z7, 128(R9)
 	VPMINSW      Z7, Z4, Z4
-	VPADDW       Z1, Z6, Z6
+	VPADDW       Z0, Z6, Z6
 	VPSRLW       $0x02, Z6, Z6
-	VPSUBW       512(R8), Z6, Z6
+	VPSUBW       192(R9), Z6, Z6
 	VMOVDQU64    Z6, 192(R9)
 	VPMINSW      Z6, Z5, Z5
 	ADDQ         $+672, R8
 	ADDQ         $+320, R9
 	DECQ         R10
-	JNZ          loop349
-	IMUL3Q       $+320, SI, R8
+	JNZ          loop523
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
 	ADDQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Z0
 	VMOVDQU64    Z0, (R8)
 	VMOVDQU64    512(DX), Z0
-	MOVQ         reach+40(FP), R8
+	MOVQ         reach+64(FP), R8
 	DECQ         R8
 
-loop350:
+loop524:
 	MOVQ         BX, R9
 	MOVQ         $+32767, R10
-	VMOVQ        R10, X1
-	VPBROADCASTW X1, Z1
-	MOVQ         SI, R10
+	VMOVQ        R10, X2
+	VPBROADCASTW X2, Z2
+	MOVQ         labels+56(FP), R10
 
-loop351:
-	VPMINSW      320(R9), Z1, Z6
+loop525:
+	VPMINSW      320(R9), Z2, Z6
 	VPADDSW      Z0, Z6, Z6
-	VMOVDQU64    (R9), Z1
-	VPMINSW      Z1, Z6, Z6
+	VMOVDQU64    (R9), Z2
+	VPMINSW      Z2, Z6, Z6
 	VMOVDQU64    Z6, (R9)
 	ADDQ         $+320, R9
 	DECQ         R10
-	JNZ          loop351
+	JNZ          loop525
 	VPADDSW      512(DX), Z0, Z0
 	VPADDSW      512(DX), Z0, Z0
 	DECQ         R8
-	JNZ          loop350
-	IMUL3Q       $+320, SI, R8
+	JNZ          loop524
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
 	ADDQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Z0
 	VMOVDQU64    Z0, 64(R8)
 	VMOVDQU64    640(DX), Z0
-	MOVQ         reach+40(FP), R8
+	MOVQ         reach+64(FP), R8
 	DECQ         R8
 
-loop352:
+loop526:
 	MOVQ         BX, R9
 	MOVQ         $+32767, R10
-	VMOVQ        R10, X1
-	VPBROADCASTW X1, Z1
-	MOVQ         SI, R10
+	VMOVQ        R10, X2
+	VPBROADCASTW X2, Z2
+	MOVQ         labels+56(FP), R10
 
-loop353:
-	VPMINSW      384(R9), Z1, Z6
+loop527:
+	VPMINSW      384(R9), Z2, Z6
 	VPADDSW      Z0, Z6, Z6
-	VMOVDQU64    64(R9), Z1
-	VPMINSW      Z1, Z6, Z6
+	VMOVDQU64    64(R9), Z2
+	VPMINSW      Z2, Z6, Z6
 	VMOVDQU64    Z6, 64(R9)
 	ADDQ         $+320, R9
 	DECQ         R10
-	JNZ          loop353
+	JNZ          loop527
 	VPADDSW      640(DX), Z0, Z0
 	VPADDSW      640(DX), Z0, Z0
 	DECQ         R8
-	JNZ          loop352
-	IMUL3Q       $+320, SI, R8
+	JNZ          loop526
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
 	ADDQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Z0
 	VMOVDQU64    Z0, 128(R8)
 	VMOVDQU64    768(DX), Z0
-	MOVQ         reach+40(FP), R8
+	MOVQ         reach+64(FP), R8
 	DECQ         R8
 
-loop354:
+loop528:
 	MOVQ         BX, R9
 	MOVQ         $+32767, R10
-	VMOVQ        R10, X1
-	VPBROADCASTW X1, Z1
-	MOVQ         SI, R10
+	VMOVQ        R10, X2
+	VPBROADCASTW X2, Z2
+	MOVQ         labels+56(FP), R10
 
-loop355:
-	VPMINSW      448(R9), Z1, Z6
+loop529:
+	VPMINSW      448(R9), Z2, Z6
 	VPADDSW      Z0, Z6, Z6
-	VMOVDQU64    128(R9), Z1
-	VPMINSW      Z1, Z6, Z6
+	VMOVDQU64    128(R9), Z2
+	VPMINSW      Z2, Z6, Z6
 	VMOVDQU64    Z6, 128(R9)
 	ADDQ         $+320, R9
 	DECQ         R10
-	JNZ          loop355
+	JNZ          loop529
 	VPADDSW      768(DX), Z0, Z0
 	VPADDSW      768(DX), Z0, Z0
 	DECQ         R8
-	JNZ          loop354
-	IMUL3Q       $+320, SI, R8
+	JNZ          loop528
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
 	ADDQ         BX, R8
 	MOVQ         $+32767, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Z0
 	VMOVDQU64    Z0, 192(R8)
 	VMOVDQU64    896(DX), Z0
-	MOVQ         reach+40(FP), R8
+	MOVQ         reach+64(FP), R8
 	DECQ         R8
 
-loop356:
+loop530:
 	MOVQ         BX, R9
 	MOVQ         $+32767, R10
-	VMOVQ        R10, X1
-	VPBROADCASTW X1, Z1
-	MOVQ         SI, R10
+	VMOVQ        R10, X2
+	VPBROADCASTW X2, Z2
+	MOVQ         labels+56(FP), R10
 
-loop357:
-	VPMINSW   512(R9), Z1, Z6
+loop531:
+	VPMINSW   512(R9), Z2, Z6
 	VPADDSW   Z0, Z6, Z6
-	VMOVDQU64 192(R9), Z1
-	VPMINSW   Z1, Z6, Z6
+	VMOVDQU64 192(R9), Z2
+	VPMINSW   Z2, Z6, Z6
 	VMOVDQU64 Z6, 192(R9)
 	ADDQ      $+320, R9
 	DECQ      R10
-	JNZ       loop357
+	JNZ       loop531
 	VPADDSW   896(DX), Z0, Z0
 	VPADDSW   896(DX), Z0, Z0
 	DECQ      R8
-	JNZ       loop356
+	JNZ       loop530
 	MOVQ      CX, R8
 	MOVQ      BX, R9
 	MOVQ      AX, R10
@@ -8350,11 +13639,11 @@ loop357:
 	ADDQ      R10, R11
 	MOVQ      R11, R12
 	ADDQ      R10, R12
-	MOVQ      SI, R13
+	MOVQ      labels+56(FP), R13
 
-loop358:
+loop532:
 	VMOVDQU64 (R9), Z0
-	VPSUBW    Z2, Z0, Z0
+	VPSUBW    Z1, Z0, Z0
 	VPMINSW   (DX), Z0, Z0
 	VMOVDQU64 Z0, 128(R8)(R10*1)
 	VMOVDQU64 64(R9), Z0
@@ -8372,84 +13661,90 @@ loop358:
 	ADDQ      $+672, R8
 	ADDQ      $+320, R9
 	DECQ      R13
-	JNZ       loop358
+	JNZ       loop532
 	SUBQ      AX, CX
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+512, R8, R8
+	SUBQ      R8, SI
 	SUBQ      $+1024, DX
 	DECQ      DI
-	JNZ       loop347
+	JNZ       loop521
 	VZEROUPPER
 	RET
 
-variant346:
+variant520:
 	RET
 
-// func decodeAVX512(records *int16, chosen *int16, weights *int16, scratch *int16, labels int, reach int, variant int)
+// func decodeAVX512(records *int16, page *int16, chosen *int16, chosenBefore *int16, trail *int16, weights *int16, scratch *int16, labels int, reach int, momentum int, variant int)
 // Requires: AVX, AVX512BW, AVX512F
-TEXT ·decodeAVX512(SB), NOSPLIT, $0-56
-	MOVQ         variant+48(FP), AX
+TEXT ·decodeAVX512(SB), NOSPLIT, $0-88
+	MOVQ         variant+80(FP), AX
 	CMPQ         AX, $+0
-	JNE          variant359
+	JNE          variant533
 	MOVQ         records+0(FP), CX
-	MOVQ         weights+16(FP), DX
-	MOVQ         scratch+24(FP), BX
-	MOVQ         labels+32(FP), SI
-	IMUL3Q       $+352, SI, AX
-	MOVQ         $+0, DI
-	VMOVQ        DI, X0
+	MOVQ         weights+40(FP), DX
+	MOVQ         scratch+48(FP), BX
+	MOVQ         labels+56(FP), AX
+	IMUL3Q       $+352, AX, AX
+	MOVQ         $+0, SI
+	VMOVQ        SI, X0
 	VPBROADCASTW X0, Z0
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU64    Z0, 192(DI)
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU64    Z0, 256(DI)
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU64    Z0, 320(DI)
-	MOVQ         chosen+8(FP), DI
-	MOVQ         $+16, R8
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 192(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 256(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 320(SI)
+	MOVQ         chosen+16(FP), SI
+	MOVQ         $+16, DI
 
-loop360:
-	MOVQ         $+1, R9
-	VMOVQ        R9, X1
+loop534:
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
 	VPBROADCASTW X1, Z1
-	VMOVDQU64    -68(DI), Z2
-	VMOVDQU64    -70(DI), Z3
-	MOVQ         reach+40(FP), R9
-	VMOVQ        R9, X4
+	VMOVDQU64    -68(SI), Z2
+	VMOVDQU64    -70(SI), Z3
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X4
 	VPBROADCASTW X4, Z4
-	MOVQ         $+0, R9
-	VMOVQ        R9, X4
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
 	VPBROADCASTW X4, Z4
-	MOVQ         $+0, R9
-	VMOVQ        R9, X5
+	MOVQ         $+0, R8
+	VMOVQ        R8, X5
 	VPBROADCASTW X5, Z5
-	MOVQ         $+0, R9
-	VMOVQ        R9, X6
+	MOVQ         $+0, R8
+	VMOVQ        R8, X6
 	VPBROADCASTW X6, Z6
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X7
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X7
 	VPBROADCASTW X7, Z7
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         SI, R11
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         labels+56(FP), R10
 
-loop361:
-	VMOVDQU64    (R9), Z8
+loop535:
+	VMOVDQU64    (R8), Z8
 	VPCMPEQW     Z2, Z4, K1
 	VPMOVM2W     K1, Z9
-	VPADDW       128(R9), Z8, Z8
-	VPSUBW       64(R9), Z0, Z10
+	VPADDW       128(R8), Z8, Z8
+	VPSUBW       64(R8), Z0, Z10
 	VPANDQ       Z10, Z9, Z10
 	VPADDW       Z10, Z6, Z6
 	VPANDNQ      (DX), Z9, Z9
 	VPADDW       Z9, Z8, Z8
 	VPCMPEQW     Z3, Z4, K1
 	VPMOVM2W     K1, Z9
-	VPADDW       288(R9), Z8, Z8
-	VPSUBW       192(R9), Z0, Z10
+	VPADDW       288(R8), Z8, Z8
+	VPSUBW       192(R8), Z0, Z10
 	VPANDQ       Z10, Z9, Z10
 	VPADDW       Z10, Z6, Z6
 	VPANDNQ      128(DX), Z9, Z9
@@ -8460,159 +13755,335 @@ loop361:
 	VPMAXSW      Z9, Z5, Z5
 	VPMINSW      Z8, Z7, Z7
 	VPADDW       Z1, Z4, Z4
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop361
-	VMOVDQU64    Z5, (DI)
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop535
+	VMOVDQU64    Z5, (SI)
 	VPSUBW       Z6, Z7, Z2
-	MOVQ         $+0, R9
-	VMOVQ        R9, X3
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
 	VPBROADCASTW X3, Z3
-	MOVQ         $+0, R9
-	VMOVQ        R9, X4
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
 	VPBROADCASTW X4, Z4
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X6
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X6
 	VPBROADCASTW X6, Z6
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         SI, R12
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         labels+56(FP), R11
 
-loop362:
-	VPSUBW    64(R9)(R11*1), Z0, Z7
-	VPSUBW    194(R9)(R11*1), Z0, Z8
+loop536:
+	VPSUBW    64(R8)(R10*1), Z0, Z7
+	VPSUBW    194(R8)(R10*1), Z0, Z8
 	VPADDW    Z8, Z7, Z7
 	VPCMPEQW  Z5, Z3, K1
 	VPMOVM2W  K1, Z8
-	VMOVDQU64 (R9), Z9
+	VMOVDQU64 (R8), Z9
 	VPADDW    Z7, Z9, Z10
 	VPSUBW    Z8, Z10, Z10
-	VPADDW    64(R9), Z10, Z10
-	VPSUBW    128(R9), Z7, Z7
-	VPADDW    192(R9), Z10, Z10
-	VPSUBW    288(R9), Z7, Z7
+	VPADDW    64(R8), Z10, Z10
+	VPSUBW    128(R8), Z7, Z7
+	VPADDW    192(R8), Z10, Z10
+	VPSUBW    288(R8), Z7, Z7
 	VPMINSW   Z10, Z6, Z6
 	VPANDQ    Z9, Z8, Z9
 	VPADDW    Z9, Z4, Z4
 	VPANDQ    Z7, Z8, Z7
 	VPADDW    Z7, Z2, Z2
 	VPADDW    Z1, Z3, Z3
-	ADDQ      $+352, R9
-	ADDQ      $+192, R10
-	DECQ      R12
-	JNZ       loop362
+	ADDQ      $+352, R8
+	ADDQ      $+192, R9
+	DECQ      R11
+	JNZ       loop536
 	VPSUBW    Z1, Z6, Z6
-	IMUL3Q    $+192, SI, R9
-	ADDQ      BX, R9
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+192, R8, R8
+	ADDQ      BX, R8
 	VPMADDWD  Z1, Z4, Z3
-	VPADDD    192(R9), Z3, Z3
-	VMOVDQU64 Z3, 192(R9)
-	IMUL3Q    $+192, SI, R9
-	ADDQ      BX, R9
+	VPADDD    192(R8), Z3, Z3
+	VMOVDQU64 Z3, 192(R8)
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+192, R8, R8
+	ADDQ      BX, R8
 	VPMADDWD  Z1, Z6, Z3
-	VPADDD    256(R9), Z3, Z3
-	VMOVDQU64 Z3, 256(R9)
-	IMUL3Q    $+192, SI, R9
-	ADDQ      BX, R9
+	VPADDD    256(R8), Z3, Z3
+	VMOVDQU64 Z3, 256(R8)
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+192, R8, R8
+	ADDQ      BX, R8
 	VPMADDWD  Z1, Z2, Z1
-	VPADDD    320(R9), Z1, Z1
-	VMOVDQU64 Z1, 320(R9)
+	VPADDD    320(R8), Z1, Z1
+	VMOVDQU64 Z1, 320(R8)
 	ADDQ      AX, CX
 	ADDQ      $+256, DX
-	ADDQ      $+68, DI
-	DECQ      R8
-	JNZ       loop360
+	ADDQ      $+68, SI
+	DECQ      DI
+	JNZ       loop534
 	VZEROUPPER
 	RET
 
-variant359:
-	MOVQ         variant+48(FP), AX
+variant533:
+	MOVQ         variant+80(FP), AX
 	CMPQ         AX, $+1
-	JNE          variant363
+	JNE          variant537
 	MOVQ         records+0(FP), CX
-	MOVQ         weights+16(FP), DX
-	MOVQ         scratch+24(FP), BX
-	MOVQ         labels+32(FP), SI
-	IMUL3Q       $+672, SI, AX
-	MOVQ         $+0, DI
-	VMOVQ        DI, X0
+	MOVQ         weights+40(FP), DX
+	MOVQ         scratch+48(FP), BX
+	MOVQ         labels+56(FP), AX
+	IMUL3Q       $+480, AX, AX
+	MOVQ         $+0, SI
+	VMOVQ        SI, X0
 	VPBROADCASTW X0, Z0
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU64    Z0, 320(DI)
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU64    Z0, 384(DI)
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU64    Z0, 448(DI)
-	MOVQ         chosen+8(FP), DI
-	MOVQ         $+16, R8
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 256(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 320(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 384(SI)
+	MOVQ         chosen+16(FP), SI
+	MOVQ         $+16, DI
 
-loop364:
-	MOVQ         $+1, R9
-	VMOVQ        R9, X1
+loop538:
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
 	VPBROADCASTW X1, Z1
-	VMOVDQU64    -68(DI), Z2
-	VMOVDQU64    -70(DI), Z3
-	VMOVDQU64    -138(DI), Z4
-	VMOVDQU64    -206(DI), Z5
-	MOVQ         reach+40(FP), R9
-	VMOVQ        R9, X6
+	VMOVDQU64    -68(SI), Z2
+	VMOVDQU64    -70(SI), Z3
+	MOVQ         chosenBefore+24(FP), R8
+	MOVQ         chosen+16(FP), R9
+	SUBQ         R9, R8
+	VMOVDQU64    (SI)(R8*1), Z4
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         $+0, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         $+0, R8
+	VMOVQ        R8, X6
 	VPBROADCASTW X6, Z6
-	MOVQ         $+0, R9
-	VMOVQ        R9, X6
-	VPBROADCASTW X6, Z6
-	MOVQ         $+0, R9
-	VMOVQ        R9, X7
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
 	VPBROADCASTW X7, Z7
-	MOVQ         $+0, R9
-	VMOVQ        R9, X8
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X8
 	VPBROADCASTW X8, Z8
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X9
-	VPBROADCASTW X9, Z9
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
 
-loop365:
-	VMOVDQU64    (R9), Z10
+loop539:
+	VMOVDQU64    (R8), Z9
+	VPCMPEQW     Z2, Z5, K1
+	VPMOVM2W     K1, Z10
+	VPADDW       128(R8), Z9, Z9
+	VPSUBW       64(R8), Z0, Z11
+	VPANDQ       Z11, Z10, Z11
+	VPADDW       Z11, Z7, Z7
+	VPANDNQ      (DX), Z10, Z10
+	VPADDW       Z10, Z9, Z9
+	VPCMPEQW     Z3, Z5, K1
+	VPMOVM2W     K1, Z10
+	VPADDW       288(R8), Z9, Z9
+	VPSUBW       192(R8), Z0, Z11
+	VPANDQ       Z11, Z10, Z11
+	VPADDW       Z11, Z7, Z7
+	VPANDNQ      128(DX), Z10, Z10
+	VPADDW       Z10, Z9, Z9
+	VPCMPEQW     Z4, Z5, K1
+	VPMOVM2W     K1, Z10
+	VPADDW       416(R8), Z9, Z9
+	VPSUBW       352(R8), Z0, Z11
+	VPANDQ       Z11, Z10, Z11
+	VPADDW       Z11, Z7, Z7
+	VPANDNQ      256(DX), Z10, Z10
+	VPADDW       Z10, Z9, Z9
+	VPCMPGTW     Z9, Z8, K1
+	VPMOVM2W     K1, Z10
+	VPANDQ       Z5, Z10, Z10
+	VPMAXSW      Z10, Z6, Z6
+	VPMINSW      Z9, Z8, Z8
+	VPADDW       Z1, Z5, Z5
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop539
+	VMOVDQU64    Z6, (SI)
+	VPSUBW       Z7, Z8, Z2
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Z3
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Z4
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         page+8(FP), R11
+	MOVQ         records+0(FP), R12
+	SUBQ         R12, R11
+	MOVQ         labels+56(FP), R12
+
+loop540:
+	VPSUBW    64(R8)(R10*1), Z0, Z7
+	VPSUBW    194(R8)(R10*1), Z0, Z8
+	VPADDW    Z8, Z7, Z7
+	VPSUBW    352(R8)(R11*1), Z0, Z8
+	VPADDW    Z8, Z7, Z7
+	VPCMPEQW  Z6, Z3, K1
+	VPMOVM2W  K1, Z8
+	VMOVDQU64 (R8), Z9
+	VPADDW    Z7, Z9, Z10
+	VPSUBW    Z8, Z10, Z10
+	VPADDW    64(R8), Z10, Z10
+	VPSUBW    128(R8), Z7, Z7
+	VPADDW    192(R8), Z10, Z10
+	VPSUBW    288(R8), Z7, Z7
+	VPADDW    352(R8), Z10, Z10
+	VPSUBW    416(R8), Z7, Z7
+	VPMINSW   Z10, Z5, Z5
+	VPANDQ    Z9, Z8, Z9
+	VPADDW    Z9, Z4, Z4
+	VPANDQ    Z7, Z8, Z7
+	VPADDW    Z7, Z2, Z2
+	VPADDW    Z1, Z3, Z3
+	ADDQ      $+480, R8
+	ADDQ      $+256, R9
+	DECQ      R12
+	JNZ       loop540
+	VPSUBW    Z1, Z5, Z5
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+256, R8, R8
+	ADDQ      BX, R8
+	VPMADDWD  Z1, Z4, Z3
+	VPADDD    256(R8), Z3, Z3
+	VMOVDQU64 Z3, 256(R8)
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+256, R8, R8
+	ADDQ      BX, R8
+	VPMADDWD  Z1, Z5, Z3
+	VPADDD    320(R8), Z3, Z3
+	VMOVDQU64 Z3, 320(R8)
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+256, R8, R8
+	ADDQ      BX, R8
+	VPMADDWD  Z1, Z2, Z1
+	VPADDD    384(R8), Z1, Z1
+	VMOVDQU64 Z1, 384(R8)
+	ADDQ      AX, CX
+	ADDQ      $+384, DX
+	ADDQ      $+68, SI
+	DECQ      DI
+	JNZ       loop538
+	VZEROUPPER
+	RET
+
+variant537:
+	MOVQ         variant+80(FP), AX
+	CMPQ         AX, $+2
+	JNE          variant541
+	MOVQ         records+0(FP), CX
+	MOVQ         weights+40(FP), DX
+	MOVQ         scratch+48(FP), BX
+	MOVQ         labels+56(FP), AX
+	IMUL3Q       $+672, AX, AX
+	MOVQ         $+0, SI
+	VMOVQ        SI, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 320(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 384(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 448(SI)
+	MOVQ         chosen+16(FP), SI
+	MOVQ         $+16, DI
+
+loop542:
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Z1
+	VMOVDQU64    -68(SI), Z2
+	VMOVDQU64    -70(SI), Z3
+	VMOVDQU64    -138(SI), Z4
+	VMOVDQU64    -206(SI), Z5
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X6
+	VPBROADCASTW X6, Z6
+	MOVQ         $+0, R8
+	VMOVQ        R8, X6
+	VPBROADCASTW X6, Z6
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
+	VPBROADCASTW X7, Z7
+	MOVQ         $+0, R8
+	VMOVQ        R8, X8
+	VPBROADCASTW X8, Z8
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X9
+	VPBROADCASTW X9, Z9
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
+
+loop543:
+	VMOVDQU64    (R8), Z10
 	VPCMPEQW     Z2, Z6, K1
 	VPMOVM2W     K1, Z11
-	VPADDW       128(R9), Z10, Z10
-	VPSUBW       64(R9), Z0, Z12
+	VPADDW       128(R8), Z10, Z10
+	VPSUBW       64(R8), Z0, Z12
 	VPANDQ       Z12, Z11, Z12
 	VPADDW       Z12, Z8, Z8
 	VPANDNQ      (DX), Z11, Z11
 	VPADDW       Z11, Z10, Z10
 	VPCMPEQW     Z3, Z6, K1
 	VPMOVM2W     K1, Z11
-	VPADDW       288(R9), Z10, Z10
-	VPSUBW       192(R9), Z0, Z12
+	VPADDW       288(R8), Z10, Z10
+	VPSUBW       192(R8), Z0, Z12
 	VPANDQ       Z12, Z11, Z12
 	VPADDW       Z12, Z8, Z8
 	VPANDNQ      128(DX), Z11, Z11
 	VPADDW       Z11, Z10, Z10
 	VPCMPEQW     Z4, Z6, K1
 	VPMOVM2W     K1, Z11
-	VPADDW       448(R9), Z10, Z10
-	VPSUBW       352(R9), Z0, Z12
+	VPADDW       448(R8), Z10, Z10
+	VPSUBW       352(R8), Z0, Z12
 	VPANDQ       Z12, Z11, Z12
 	VPADDW       Z12, Z8, Z8
 	VPANDNQ      256(DX), Z11, Z11
 	VPADDW       Z11, Z10, Z10
 	VPCMPEQW     Z5, Z6, K1
 	VPMOVM2W     K1, Z11
-	VPADDW       608(R9), Z10, Z10
-	VPSUBW       512(R9), Z0, Z12
+	VPADDW       608(R8), Z10, Z10
+	VPSUBW       512(R8), Z0, Z12
 	VPANDQ       Z12, Z11, Z12
 	VPADDW       Z12, Z8, Z8
 	VPANDNQ      384(DX), Z11, Z11
@@ -8623,297 +14094,491 @@ loop365:
 	VPMAXSW      Z11, Z7, Z7
 	VPMINSW      Z10, Z9, Z9
 	VPADDW       Z1, Z6, Z6
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop365
-	VMOVDQU64    Z7, (DI)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop543
+	VMOVDQU64    Z7, (SI)
 	VPSUBW       Z8, Z9, Z2
-	MOVQ         $+0, R9
-	VMOVQ        R9, X3
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
 	VPBROADCASTW X3, Z3
-	MOVQ         $+0, R9
-	VMOVQ        R9, X4
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
 	VPBROADCASTW X4, Z4
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X5
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
 	VPBROADCASTW X5, Z5
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
 	MOVQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         R12, R13
-	ADDQ         R11, R13
-	MOVQ         SI, R14
+	ADDQ         R10, R12
+	MOVQ         labels+56(FP), R13
 
-loop366:
-	VPSUBW    64(R9)(R11*1), Z0, Z6
-	VPSUBW    194(R9)(R11*1), Z0, Z8
+loop544:
+	VPSUBW    64(R8)(R10*1), Z0, Z6
+	VPSUBW    194(R8)(R10*1), Z0, Z8
 	VPADDW    Z8, Z6, Z6
-	VPSUBW    354(R9)(R12*1), Z0, Z8
+	VPSUBW    354(R8)(R11*1), Z0, Z8
 	VPADDW    Z8, Z6, Z6
-	VPSUBW    514(R9)(R13*1), Z0, Z8
+	VPSUBW    514(R8)(R12*1), Z0, Z8
 	VPADDW    Z8, Z6, Z6
 	VPCMPEQW  Z7, Z3, K1
 	VPMOVM2W  K1, Z8
-	VMOVDQU64 (R9), Z9
+	VMOVDQU64 (R8), Z9
 	VPADDW    Z6, Z9, Z10
 	VPSUBW    Z8, Z10, Z10
-	VPADDW    64(R9), Z10, Z10
-	VPSUBW    128(R9), Z6, Z6
-	VPADDW    192(R9), Z10, Z10
-	VPSUBW    288(R9), Z6, Z6
-	VPADDW    352(R9), Z10, Z10
-	VPSUBW    448(R9), Z6, Z6
-	VPADDW    512(R9), Z10, Z10
-	VPSUBW    608(R9), Z6, Z6
+	VPADDW    64(R8), Z10, Z10
+	VPSUBW    128(R8), Z6, Z6
+	VPADDW    192(R8), Z10, Z10
+	VPSUBW    288(R8), Z6, Z6
+	VPADDW    352(R8), Z10, Z10
+	VPSUBW    448(R8), Z6, Z6
+	VPADDW    512(R8), Z10, Z10
+	VPSUBW    608(R8), Z6, Z6
 	VPMINSW   Z10, Z5, Z5
 	VPANDQ    Z9, Z8, Z9
 	VPADDW    Z9, Z4, Z4
 	VPANDQ    Z6, Z8, Z6
 	VPADDW    Z6, Z2, Z2
 	VPADDW    Z1, Z3, Z3
-	ADDQ      $+672, R9
-	ADDQ      $+320, R10
-	DECQ      R14
-	JNZ       loop366
+	ADDQ      $+672, R8
+	ADDQ      $+320, R9
+	DECQ      R13
+	JNZ       loop544
 	VPSUBW    Z1, Z5, Z5
-	IMUL3Q    $+320, SI, R9
-	ADDQ      BX, R9
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+320, R8, R8
+	ADDQ      BX, R8
 	VPMADDWD  Z1, Z4, Z3
-	VPADDD    320(R9), Z3, Z3
-	VMOVDQU64 Z3, 320(R9)
-	IMUL3Q    $+320, SI, R9
-	ADDQ      BX, R9
+	VPADDD    320(R8), Z3, Z3
+	VMOVDQU64 Z3, 320(R8)
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+320, R8, R8
+	ADDQ      BX, R8
 	VPMADDWD  Z1, Z5, Z3
-	VPADDD    384(R9), Z3, Z3
-	VMOVDQU64 Z3, 384(R9)
-	IMUL3Q    $+320, SI, R9
-	ADDQ      BX, R9
+	VPADDD    384(R8), Z3, Z3
+	VMOVDQU64 Z3, 384(R8)
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+320, R8, R8
+	ADDQ      BX, R8
 	VPMADDWD  Z1, Z2, Z1
-	VPADDD    448(R9), Z1, Z1
-	VMOVDQU64 Z1, 448(R9)
+	VPADDD    448(R8), Z1, Z1
+	VMOVDQU64 Z1, 448(R8)
 	ADDQ      AX, CX
 	ADDQ      $+512, DX
-	ADDQ      $+68, DI
-	DECQ      R8
-	JNZ       loop364
+	ADDQ      $+68, SI
+	DECQ      DI
+	JNZ       loop542
 	VZEROUPPER
 	RET
 
-variant363:
-	MOVQ         variant+48(FP), AX
-	CMPQ         AX, $+2
-	JNE          variant367
-	MOVQ         records+0(FP), CX
-	MOVQ         weights+16(FP), DX
-	MOVQ         scratch+24(FP), BX
-	MOVQ         labels+32(FP), SI
-	IMUL3Q       $+352, SI, AX
-	MOVQ         $+0, DI
-	VMOVQ        DI, X0
-	VPBROADCASTW X0, Z0
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU64    Z0, 192(DI)
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU64    Z0, 256(DI)
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU64    Z0, 320(DI)
-	MOVQ         chosen+8(FP), DI
-	MOVQ         $+16, R8
-
-loop368:
-	MOVQ         $+1, R9
-	VMOVQ        R9, X1
-	VPBROADCASTW X1, Z1
-	VMOVDQU64    -68(DI), Z2
-	VMOVDQU64    -70(DI), Z3
-	MOVQ         reach+40(FP), R9
-	VMOVQ        R9, X4
-	VPBROADCASTW X4, Z4
-	MOVQ         $+0, R9
-	VMOVQ        R9, X5
-	VPBROADCASTW X5, Z5
-	MOVQ         $+0, R9
-	VMOVQ        R9, X6
-	VPBROADCASTW X6, Z6
-	MOVQ         $+0, R9
-	VMOVQ        R9, X7
-	VPBROADCASTW X7, Z7
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X8
-	VPBROADCASTW X8, Z8
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         SI, R11
-
-loop369:
-	VMOVDQU64    (R9), Z9
-	VPCMPEQW     Z2, Z5, K1
-	VPMOVM2W     K1, Z10
-	VPADDW       128(R9), Z9, Z9
-	VPSUBW       64(R9), Z0, Z11
-	VPANDQ       Z11, Z10, Z10
-	VPADDW       Z10, Z7, Z7
-	VPSUBW       Z2, Z5, Z10
-	VPABSW       Z10, Z10
-	VPMINSW      Z4, Z10, Z10
-	VPMULLW      256(DX), Z10, Z10
-	VPMINSW      (DX), Z10, Z10
-	VPADDW       Z10, Z9, Z9
-	VPCMPEQW     Z3, Z5, K1
-	VPMOVM2W     K1, Z10
-	VPADDW       288(R9), Z9, Z9
-	VPSUBW       192(R9), Z0, Z11
-	VPANDQ       Z11, Z10, Z10
-	VPADDW       Z10, Z7, Z7
-	VPSUBW       Z3, Z5, Z10
-	VPABSW       Z10, Z10
-	VPMINSW      Z4, Z10, Z10
-	VPMULLW      384(DX), Z10, Z10
-	VPMINSW      128(DX), Z10, Z10
-	VPADDW       Z10, Z9, Z9
-	VPCMPGTW     Z9, Z8, K1
-	VPMOVM2W     K1, Z10
-	VPANDQ       Z5, Z10, Z10
-	VPMAXSW      Z10, Z6, Z6
-	VPMINSW      Z9, Z8, Z8
-	VPADDW       Z1, Z5, Z5
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop369
-	VMOVDQU64    Z6, (DI)
-	VPSUBW       Z7, Z8, Z2
-	MOVQ         $+0, R9
-	VMOVQ        R9, X3
-	VPBROADCASTW X3, Z3
-	MOVQ         $+0, R9
-	VMOVQ        R9, X4
-	VPBROADCASTW X4, Z4
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X5
-	VPBROADCASTW X5, Z5
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         SI, R12
-
-loop370:
-	VPSUBW    64(R9)(R11*1), Z0, Z7
-	VPSUBW    194(R9)(R11*1), Z0, Z8
-	VPADDW    Z8, Z7, Z7
-	VPCMPEQW  Z6, Z3, K1
-	VPMOVM2W  K1, Z8
-	VMOVDQU64 (R9), Z9
-	VPADDW    Z7, Z9, Z10
-	VPSUBW    Z8, Z10, Z10
-	VPADDW    64(R9), Z10, Z10
-	VPSUBW    128(R9), Z7, Z7
-	VPADDW    192(R9), Z10, Z10
-	VPSUBW    288(R9), Z7, Z7
-	VPMINSW   Z10, Z5, Z5
-	VPANDQ    Z9, Z8, Z9
-	VPADDW    Z9, Z4, Z4
-	VPANDQ    Z7, Z8, Z7
-	VPADDW    Z7, Z2, Z2
-	VPADDW    Z1, Z3, Z3
-	ADDQ      $+352, R9
-	ADDQ      $+192, R10
-	DECQ      R12
-	JNZ       loop370
-	VPSUBW    Z1, Z5, Z5
-	IMUL3Q    $+192, SI, R9
-	ADDQ      BX, R9
-	VPMADDWD  Z1, Z4, Z3
-	VPADDD    192(R9), Z3, Z3
-	VMOVDQU64 Z3, 192(R9)
-	IMUL3Q    $+192, SI, R9
-	ADDQ      BX, R9
-	VPMADDWD  Z1, Z5, Z3
-	VPADDD    256(R9), Z3, Z3
-	VMOVDQU64 Z3, 256(R9)
-	IMUL3Q    $+192, SI, R9
-	ADDQ      BX, R9
-	VPMADDWD  Z1, Z2, Z1
-	VPADDD    320(R9), Z1, Z1
-	VMOVDQU64 Z1, 320(R9)
-	ADDQ      AX, CX
-	ADDQ      $+512, DX
-	ADDQ      $+68, DI
-	DECQ      R8
-	JNZ       loop368
-	VZEROUPPER
-	RET
-
-variant367:
-	MOVQ         variant+48(FP), AX
+variant541:
+	MOVQ         variant+80(FP), AX
 	CMPQ         AX, $+3
-	JNE          variant371
+	JNE          variant545
 	MOVQ         records+0(FP), CX
-	MOVQ         weights+16(FP), DX
-	MOVQ         scratch+24(FP), BX
-	MOVQ         labels+32(FP), SI
-	IMUL3Q       $+672, SI, AX
-	MOVQ         $+0, DI
-	VMOVQ        DI, X0
+	MOVQ         weights+40(FP), DX
+	MOVQ         scratch+48(FP), BX
+	MOVQ         labels+56(FP), AX
+	IMUL3Q       $+352, AX, AX
+	MOVQ         $+0, SI
+	VMOVQ        SI, X0
 	VPBROADCASTW X0, Z0
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU64    Z0, 320(DI)
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU64    Z0, 384(DI)
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU64    Z0, 448(DI)
-	MOVQ         chosen+8(FP), DI
-	MOVQ         $+16, R8
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 192(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 256(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 320(SI)
+	MOVQ         chosen+16(FP), SI
+	MOVQ         $+16, DI
 
-loop372:
-	MOVQ         $+1, R9
-	VMOVQ        R9, X1
+loop546:
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
 	VPBROADCASTW X1, Z1
-	VMOVDQU64    -68(DI), Z2
-	VMOVDQU64    -70(DI), Z3
-	VMOVDQU64    -138(DI), Z4
-	VMOVDQU64    -206(DI), Z5
-	MOVQ         reach+40(FP), R9
-	VMOVQ        R9, X6
+	VMOVDQU64    -68(SI), Z2
+	VMOVDQU64    -70(SI), Z3
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Z4
+	MOVQ         $+0, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         $+0, R8
+	VMOVQ        R8, X6
 	VPBROADCASTW X6, Z6
-	MOVQ         $+0, R9
-	VMOVQ        R9, X7
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
 	VPBROADCASTW X7, Z7
-	MOVQ         $+0, R9
-	VMOVQ        R9, X8
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X8
 	VPBROADCASTW X8, Z8
-	MOVQ         $+0, R9
-	VMOVQ        R9, X9
-	VPBROADCASTW X9, Z9
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X10
-	VPBROADCASTW X10, Z10
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         labels+56(FP), R10
 
-loop373:
-	VMOVDQU64    (R9), Z11
+loop547:
+	VMOVDQU64    (R8), Z9
+	VPCMPEQW     Z2, Z5, K1
+	VPMOVM2W     K1, Z10
+	VPADDW       128(R8), Z9, Z9
+	VPSUBW       64(R8), Z0, Z11
+	VPANDQ       Z11, Z10, Z10
+	VPADDW       Z10, Z7, Z7
+	VPSUBW       Z2, Z5, Z10
+	VPABSW       Z10, Z10
+	VPMINSW      Z4, Z10, Z10
+	VPMULLW      256(DX), Z10, Z10
+	VPMINSW      (DX), Z10, Z10
+	VPADDW       Z10, Z9, Z9
+	VPCMPEQW     Z3, Z5, K1
+	VPMOVM2W     K1, Z10
+	VPADDW       288(R8), Z9, Z9
+	VPSUBW       192(R8), Z0, Z11
+	VPANDQ       Z11, Z10, Z10
+	VPADDW       Z10, Z7, Z7
+	VPSUBW       Z3, Z5, Z10
+	VPABSW       Z10, Z10
+	VPMINSW      Z4, Z10, Z10
+	VPMULLW      384(DX), Z10, Z10
+	VPMINSW      128(DX), Z10, Z10
+	VPADDW       Z10, Z9, Z9
+	VPCMPGTW     Z9, Z8, K1
+	VPMOVM2W     K1, Z10
+	VPANDQ       Z5, Z10, Z10
+	VPMAXSW      Z10, Z6, Z6
+	VPMINSW      Z9, Z8, Z8
+	VPADDW       Z1, Z5, Z5
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop547
+	VMOVDQU64    Z6, (SI)
+	VPSUBW       Z7, Z8, Z2
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Z3
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Z4
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         labels+56(FP), R11
+
+loop548:
+	VPSUBW    64(R8)(R10*1), Z0, Z7
+	VPSUBW    194(R8)(R10*1), Z0, Z8
+	VPADDW    Z8, Z7, Z7
+	VPCMPEQW  Z6, Z3, K1
+	VPMOVM2W  K1, Z8
+	VMOVDQU64 (R8), Z9
+	VPADDW    Z7, Z9, Z10
+	VPSUBW    Z8, Z10, Z10
+	VPADDW    64(R8), Z10, Z10
+	VPSUBW    128(R8), Z7, Z7
+	VPADDW    192(R8), Z10, Z10
+	VPSUBW    288(R8), Z7, Z7
+	VPMINSW   Z10, Z5, Z5
+	VPANDQ    Z9, Z8, Z9
+	VPADDW    Z9, Z4, Z4
+	VPANDQ    Z7, Z8, Z7
+	VPADDW    Z7, Z2, Z2
+	VPADDW    Z1, Z3, Z3
+	ADDQ      $+352, R8
+	ADDQ      $+192, R9
+	DECQ      R11
+	JNZ       loop548
+	VPSUBW    Z1, Z5, Z5
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+192, R8, R8
+	ADDQ      BX, R8
+	VPMADDWD  Z1, Z4, Z3
+	VPADDD    192(R8), Z3, Z3
+	VMOVDQU64 Z3, 192(R8)
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+192, R8, R8
+	ADDQ      BX, R8
+	VPMADDWD  Z1, Z5, Z3
+	VPADDD    256(R8), Z3, Z3
+	VMOVDQU64 Z3, 256(R8)
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+192, R8, R8
+	ADDQ      BX, R8
+	VPMADDWD  Z1, Z2, Z1
+	VPADDD    320(R8), Z1, Z1
+	VMOVDQU64 Z1, 320(R8)
+	ADDQ      AX, CX
+	ADDQ      $+512, DX
+	ADDQ      $+68, SI
+	DECQ      DI
+	JNZ       loop546
+	VZEROUPPER
+	RET
+
+variant545:
+	MOVQ         variant+80(FP), AX
+	CMPQ         AX, $+4
+	JNE          variant549
+	MOVQ         records+0(FP), CX
+	MOVQ         weights+40(FP), DX
+	MOVQ         scratch+48(FP), BX
+	MOVQ         labels+56(FP), AX
+	IMUL3Q       $+480, AX, AX
+	MOVQ         $+0, SI
+	VMOVQ        SI, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 256(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 320(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 384(SI)
+	MOVQ         chosen+16(FP), SI
+	MOVQ         $+16, DI
+
+loop550:
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Z1
+	VMOVDQU64    -68(SI), Z2
+	VMOVDQU64    -70(SI), Z3
+	MOVQ         chosenBefore+24(FP), R8
+	MOVQ         chosen+16(FP), R9
+	SUBQ         R9, R8
+	VMOVDQU64    (SI)(R8*1), Z4
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         $+0, R8
+	VMOVQ        R8, X6
+	VPBROADCASTW X6, Z6
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
+	VPBROADCASTW X7, Z7
+	MOVQ         $+0, R8
+	VMOVQ        R8, X8
+	VPBROADCASTW X8, Z8
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X9
+	VPBROADCASTW X9, Z9
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop551:
+	VMOVDQU64    (R8), Z10
+	VPCMPEQW     Z2, Z6, K1
+	VPMOVM2W     K1, Z11
+	VPADDW       128(R8), Z10, Z10
+	VPSUBW       64(R8), Z0, Z12
+	VPANDQ       Z12, Z11, Z11
+	VPADDW       Z11, Z8, Z8
+	VPSUBW       Z2, Z6, Z11
+	VPABSW       Z11, Z11
+	VPMINSW      Z5, Z11, Z11
+	VPMULLW      384(DX), Z11, Z11
+	VPMINSW      (DX), Z11, Z11
+	VPADDW       Z11, Z10, Z10
+	VPCMPEQW     Z3, Z6, K1
+	VPMOVM2W     K1, Z11
+	VPADDW       288(R8), Z10, Z10
+	VPSUBW       192(R8), Z0, Z12
+	VPANDQ       Z12, Z11, Z11
+	VPADDW       Z11, Z8, Z8
+	VPSUBW       Z3, Z6, Z11
+	VPABSW       Z11, Z11
+	VPMINSW      Z5, Z11, Z11
+	VPMULLW      512(DX), Z11, Z11
+	VPMINSW      128(DX), Z11, Z11
+	VPADDW       Z11, Z10, Z10
+	VPCMPEQW     Z4, Z6, K1
+	VPMOVM2W     K1, Z11
+	VPADDW       416(R8), Z10, Z10
+	VPSUBW       352(R8), Z0, Z12
+	VPANDQ       Z12, Z11, Z11
+	VPADDW       Z11, Z8, Z8
+	VPSUBW       Z4, Z6, Z11
+	VPABSW       Z11, Z11
+	VPMINSW      Z5, Z11, Z11
+	VPMULLW      640(DX), Z11, Z11
+	VPMINSW      256(DX), Z11, Z11
+	VPADDW       Z11, Z10, Z10
+	VPCMPGTW     Z10, Z9, K1
+	VPMOVM2W     K1, Z11
+	VPANDQ       Z6, Z11, Z11
+	VPMAXSW      Z11, Z7, Z7
+	VPMINSW      Z10, Z9, Z9
+	VPADDW       Z1, Z6, Z6
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop551
+	VMOVDQU64    Z7, (SI)
+	VPSUBW       Z8, Z9, Z2
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Z3
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Z4
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         page+8(FP), R11
+	MOVQ         records+0(FP), R12
+	SUBQ         R12, R11
+	MOVQ         labels+56(FP), R12
+
+loop552:
+	VPSUBW    64(R8)(R10*1), Z0, Z6
+	VPSUBW    194(R8)(R10*1), Z0, Z8
+	VPADDW    Z8, Z6, Z6
+	VPSUBW    352(R8)(R11*1), Z0, Z8
+	VPADDW    Z8, Z6, Z6
+	VPCMPEQW  Z7, Z3, K1
+	VPMOVM2W  K1, Z8
+	VMOVDQU64 (R8), Z9
+	VPADDW    Z6, Z9, Z10
+	VPSUBW    Z8, Z10, Z10
+	VPADDW    64(R8), Z10, Z10
+	VPSUBW    128(R8), Z6, Z6
+	VPADDW    192(R8), Z10, Z10
+	VPSUBW    288(R8), Z6, Z6
+	VPADDW    352(R8), Z10, Z10
+	VPSUBW    416(R8), Z6, Z6
+	VPMINSW   Z10, Z5, Z5
+	VPANDQ    Z9, Z8, Z9
+	VPADDW    Z9, Z4, Z4
+	VPANDQ    Z6, Z8, Z6
+	VPADDW    Z6, Z2, Z2
+	VPADDW    Z1, Z3, Z3
+	ADDQ      $+480, R8
+	ADDQ      $+256, R9
+	DECQ      R12
+	JNZ       loop552
+	VPSUBW    Z1, Z5, Z5
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+256, R8, R8
+	ADDQ      BX, R8
+	VPMADDWD  Z1, Z4, Z3
+	VPADDD    256(R8), Z3, Z3
+	VMOVDQU64 Z3, 256(R8)
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+256, R8, R8
+	ADDQ      BX, R8
+	VPMADDWD  Z1, Z5, Z3
+	VPADDD    320(R8), Z3, Z3
+	VMOVDQU64 Z3, 320(R8)
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+256, R8, R8
+	ADDQ      BX, R8
+	VPMADDWD  Z1, Z2, Z1
+	VPADDD    384(R8), Z1, Z1
+	VMOVDQU64 Z1, 384(R8)
+	ADDQ      AX, CX
+	ADDQ      $+768, DX
+	ADDQ      $+68, SI
+	DECQ      DI
+	JNZ       loop550
+	VZEROUPPER
+	RET
+
+variant549:
+	MOVQ         variant+80(FP), AX
+	CMPQ         AX, $+5
+	JNE          variant553
+	MOVQ         records+0(FP), CX
+	MOVQ         weights+40(FP), DX
+	MOVQ         scratch+48(FP), BX
+	MOVQ         labels+56(FP), AX
+	IMUL3Q       $+672, AX, AX
+	MOVQ         $+0, SI
+	VMOVQ        SI, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 320(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 384(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 448(SI)
+	MOVQ         chosen+16(FP), SI
+	MOVQ         $+16, DI
+
+loop554:
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Z1
+	VMOVDQU64    -68(SI), Z2
+	VMOVDQU64    -70(SI), Z3
+	VMOVDQU64    -138(SI), Z4
+	VMOVDQU64    -206(SI), Z5
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X6
+	VPBROADCASTW X6, Z6
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
+	VPBROADCASTW X7, Z7
+	MOVQ         $+0, R8
+	VMOVQ        R8, X8
+	VPBROADCASTW X8, Z8
+	MOVQ         $+0, R8
+	VMOVQ        R8, X9
+	VPBROADCASTW X9, Z9
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X10
+	VPBROADCASTW X10, Z10
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
+
+loop555:
+	VMOVDQU64    (R8), Z11
 	VPCMPEQW     Z2, Z7, K1
 	VPMOVM2W     K1, Z12
-	VPADDW       128(R9), Z11, Z11
-	VPSUBW       64(R9), Z0, Z13
+	VPADDW       128(R8), Z11, Z11
+	VPSUBW       64(R8), Z0, Z13
 	VPANDQ       Z13, Z12, Z12
 	VPADDW       Z12, Z9, Z9
 	VPSUBW       Z2, Z7, Z12
@@ -8924,8 +14589,8 @@ loop373:
 	VPADDW       Z12, Z11, Z11
 	VPCMPEQW     Z3, Z7, K1
 	VPMOVM2W     K1, Z12
-	VPADDW       288(R9), Z11, Z11
-	VPSUBW       192(R9), Z0, Z13
+	VPADDW       288(R8), Z11, Z11
+	VPSUBW       192(R8), Z0, Z13
 	VPANDQ       Z13, Z12, Z12
 	VPADDW       Z12, Z9, Z9
 	VPSUBW       Z3, Z7, Z12
@@ -8936,8 +14601,8 @@ loop373:
 	VPADDW       Z12, Z11, Z11
 	VPCMPEQW     Z4, Z7, K1
 	VPMOVM2W     K1, Z12
-	VPADDW       448(R9), Z11, Z11
-	VPSUBW       352(R9), Z0, Z13
+	VPADDW       448(R8), Z11, Z11
+	VPSUBW       352(R8), Z0, Z13
 	VPANDQ       Z13, Z12, Z12
 	VPADDW       Z12, Z9, Z9
 	VPSUBW       Z4, Z7, Z12
@@ -8948,8 +14613,8 @@ loop373:
 	VPADDW       Z12, Z11, Z11
 	VPCMPEQW     Z5, Z7, K1
 	VPMOVM2W     K1, Z12
-	VPADDW       608(R9), Z11, Z11
-	VPSUBW       512(R9), Z0, Z13
+	VPADDW       608(R8), Z11, Z11
+	VPSUBW       512(R8), Z0, Z13
 	VPANDQ       Z13, Z12, Z12
 	VPADDW       Z12, Z9, Z9
 	VPSUBW       Z5, Z7, Z12
@@ -8964,264 +14629,272 @@ loop373:
 	VPMAXSW      Z12, Z8, Z8
 	VPMINSW      Z11, Z10, Z10
 	VPADDW       Z1, Z7, Z7
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop373
-	VMOVDQU64    Z8, (DI)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop555
+	VMOVDQU64    Z8, (SI)
 	VPSUBW       Z9, Z10, Z2
-	MOVQ         $+0, R9
-	VMOVQ        R9, X3
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
 	VPBROADCASTW X3, Z3
-	MOVQ         $+0, R9
-	VMOVQ        R9, X4
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
 	VPBROADCASTW X4, Z4
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X5
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
 	VPBROADCASTW X5, Z5
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
 	MOVQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         R12, R13
-	ADDQ         R11, R13
-	MOVQ         SI, R14
+	ADDQ         R10, R12
+	MOVQ         labels+56(FP), R13
 
-loop374:
-	VPSUBW    64(R9)(R11*1), Z0, Z6
-	VPSUBW    194(R9)(R11*1), Z0, Z7
+loop556:
+	VPSUBW    64(R8)(R10*1), Z0, Z6
+	VPSUBW    194(R8)(R10*1), Z0, Z7
 	VPADDW    Z7, Z6, Z6
-	VPSUBW    354(R9)(R12*1), Z0, Z7
+	VPSUBW    354(R8)(R11*1), Z0, Z7
 	VPADDW    Z7, Z6, Z6
-	VPSUBW    514(R9)(R13*1), Z0, Z7
+	VPSUBW    514(R8)(R12*1), Z0, Z7
 	VPADDW    Z7, Z6, Z6
 	VPCMPEQW  Z8, Z3, K1
 	VPMOVM2W  K1, Z7
-	VMOVDQU64 (R9), Z9
+	VMOVDQU64 (R8), Z9
 	VPADDW    Z6, Z9, Z10
 	VPSUBW    Z7, Z10, Z10
-	VPADDW    64(R9), Z10, Z10
-	VPSUBW    128(R9), Z6, Z6
-	VPADDW    192(R9), Z10, Z10
-	VPSUBW    288(R9), Z6, Z6
-	VPADDW    352(R9), Z10, Z10
-	VPSUBW    448(R9), Z6, Z6
-	VPADDW    512(R9), Z10, Z10
-	VPSUBW    608(R9), Z6, Z6
+	VPADDW    64(R8), Z10, Z10
+	VPSUBW    128(R8), Z6, Z6
+	VPADDW    192(R8), Z10, Z10
+	VPSUBW    288(R8), Z6, Z6
+	VPADDW    352(R8), Z10, Z10
+	VPSUBW    448(R8), Z6, Z6
+	VPADDW    512(R8), Z10, Z10
+	VPSUBW    608(R8), Z6, Z6
 	VPMINSW   Z10, Z5, Z5
 	VPANDQ    Z9, Z7, Z9
 	VPADDW    Z9, Z4, Z4
 	VPANDQ    Z6, Z7, Z6
 	VPADDW    Z6, Z2, Z2
 	VPADDW    Z1, Z3, Z3
-	ADDQ      $+672, R9
-	ADDQ      $+320, R10
-	DECQ      R14
-	JNZ       loop374
+	ADDQ      $+672, R8
+	ADDQ      $+320, R9
+	DECQ      R13
+	JNZ       loop556
 	VPSUBW    Z1, Z5, Z5
-	IMUL3Q    $+320, SI, R9
-	ADDQ      BX, R9
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+320, R8, R8
+	ADDQ      BX, R8
 	VPMADDWD  Z1, Z4, Z3
-	VPADDD    320(R9), Z3, Z3
-	VMOVDQU64 Z3, 320(R9)
-	IMUL3Q    $+320, SI, R9
-	ADDQ      BX, R9
+	VPADDD    320(R8), Z3, Z3
+	VMOVDQU64 Z3, 320(R8)
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+320, R8, R8
+	ADDQ      BX, R8
 	VPMADDWD  Z1, Z5, Z3
-	VPADDD    384(R9), Z3, Z3
-	VMOVDQU64 Z3, 384(R9)
-	IMUL3Q    $+320, SI, R9
-	ADDQ      BX, R9
+	VPADDD    384(R8), Z3, Z3
+	VMOVDQU64 Z3, 384(R8)
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+320, R8, R8
+	ADDQ      BX, R8
 	VPMADDWD  Z1, Z2, Z1
-	VPADDD    448(R9), Z1, Z1
-	VMOVDQU64 Z1, 448(R9)
+	VPADDD    448(R8), Z1, Z1
+	VMOVDQU64 Z1, 448(R8)
 	ADDQ      AX, CX
 	ADDQ      $+1024, DX
-	ADDQ      $+68, DI
-	DECQ      R8
-	JNZ       loop372
+	ADDQ      $+68, SI
+	DECQ      DI
+	JNZ       loop554
 	VZEROUPPER
 	RET
 
-variant371:
-	MOVQ         variant+48(FP), AX
-	CMPQ         AX, $+4
-	JNE          variant375
+variant553:
+	MOVQ         variant+80(FP), AX
+	CMPQ         AX, $+6
+	JNE          variant557
 	MOVQ         records+0(FP), CX
-	MOVQ         weights+16(FP), DX
-	MOVQ         scratch+24(FP), BX
-	MOVQ         labels+32(FP), SI
-	IMUL3Q       $+352, SI, AX
-	MOVQ         $+0, DI
-	VMOVQ        DI, X0
+	MOVQ         weights+40(FP), DX
+	MOVQ         scratch+48(FP), BX
+	MOVQ         labels+56(FP), AX
+	IMUL3Q       $+352, AX, AX
+	MOVQ         $+0, SI
+	VMOVQ        SI, X0
 	VPBROADCASTW X0, Z0
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU64    Z0, 192(DI)
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU64    Z0, 256(DI)
-	IMUL3Q       $+192, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU64    Z0, 320(DI)
-	MOVQ         chosen+8(FP), DI
-	MOVQ         $+16, R8
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 192(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 256(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+192, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 320(SI)
+	MOVQ         chosen+16(FP), SI
+	MOVQ         $+16, DI
 
-loop376:
-	MOVQ         $+1, R9
-	VMOVQ        R9, X1
+loop558:
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
 	VPBROADCASTW X1, Z1
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X2
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
 	VPBROADCASTW X2, Z2
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         SI, R11
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         labels+56(FP), R10
 
-loop377:
-	VPSUBW       64(R9), Z0, Z3
-	VMOVDQU64    Z3, (R10)
-	VPMINSW      Z3, Z2, Z2
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop377
-	IMUL3Q       $+192, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X3
-	VPBROADCASTW X3, Z3
+loop559:
+	VPSUBW       64(R8), Z0, Z3
 	VMOVDQU64    Z3, (R9)
-	VMOVDQU64    256(DX), Z3
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop378:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X4
-	VPBROADCASTW X4, Z4
-	MOVQ         SI, R11
-
-loop379:
-	VPMINSW   192(R10), Z4, Z5
-	VPADDSW   Z3, Z5, Z5
-	VMOVDQU64 (R10), Z4
-	VPMINSW   Z4, Z5, Z5
-	VMOVDQU64 Z5, (R10)
-	ADDQ      $+192, R10
-	DECQ      R11
-	JNZ       loop379
-	VPADDSW   256(DX), Z3, Z3
-	VPADDSW   256(DX), Z3, Z3
-	DECQ      R9
-	JNZ       loop378
-	VPADDW    (DX), Z2, Z2
-	MOVQ      CX, R9
-	MOVQ      BX, R10
-	MOVQ      AX, R11
-	NEGQ      R11
-	MOVQ      SI, R11
-
-loop380:
-	VPMINSW      (R10), Z2, Z3
-	VMOVDQU64    Z3, (R10)
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop380
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X2
-	VPBROADCASTW X2, Z2
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         SI, R11
-
-loop381:
-	VPSUBW       192(R9), Z0, Z3
-	VMOVDQU64    Z3, 64(R10)
 	VPMINSW      Z3, Z2, Z2
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop381
-	IMUL3Q       $+192, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X3
-	VPBROADCASTW X3, Z3
-	VMOVDQU64    Z3, 64(R9)
-	VMOVDQU64    384(DX), Z3
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop382:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X4
-	VPBROADCASTW X4, Z4
-	MOVQ         SI, R11
-
-loop383:
-	VPMINSW   256(R10), Z4, Z5
-	VPADDSW   Z3, Z5, Z5
-	VMOVDQU64 64(R10), Z4
-	VPMINSW   Z4, Z5, Z5
-	VMOVDQU64 Z5, 64(R10)
-	ADDQ      $+192, R10
-	DECQ      R11
-	JNZ       loop383
-	VPADDSW   384(DX), Z3, Z3
-	VPADDSW   384(DX), Z3, Z3
-	DECQ      R9
-	JNZ       loop382
-	VPADDW    128(DX), Z2, Z2
-	MOVQ      CX, R9
-	MOVQ      BX, R10
-	MOVQ      AX, R11
-	NEGQ      R11
-	MOVQ      SI, R11
-
-loop384:
-	VPMINSW      64(R10), Z2, Z3
-	VMOVDQU64    Z3, 64(R10)
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop384
-	VMOVDQU64    -68(DI), Z2
-	VMOVDQU64    -70(DI), Z3
-	MOVQ         reach+40(FP), R9
-	VMOVQ        R9, X4
-	VPBROADCASTW X4, Z4
-	MOVQ         $+0, R9
-	VMOVQ        R9, X5
-	VPBROADCASTW X5, Z5
-	MOVQ         $+0, R9
-	VMOVQ        R9, X6
-	VPBROADCASTW X6, Z6
-	MOVQ         $+0, R9
-	VMOVQ        R9, X7
-	VPBROADCASTW X7, Z7
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop559
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+192, R8, R8
+	ADDQ         BX, R8
 	MOVQ         $+32767, R9
-	VMOVQ        R9, X8
-	VPBROADCASTW X8, Z8
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         SI, R11
+	VMOVQ        R9, X3
+	VPBROADCASTW X3, Z3
+	VMOVDQU64    Z3, (R8)
+	VMOVDQU64    256(DX), Z3
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
 
-loop385:
-	VMOVDQU64    (R9), Z9
+loop560:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
+	VPBROADCASTW X4, Z4
+	MOVQ         labels+56(FP), R10
+
+loop561:
+	VPMINSW   192(R9), Z4, Z5
+	VPADDSW   Z3, Z5, Z5
+	VMOVDQU64 (R9), Z4
+	VPMINSW   Z4, Z5, Z5
+	VMOVDQU64 Z5, (R9)
+	ADDQ      $+192, R9
+	DECQ      R10
+	JNZ       loop561
+	VPADDSW   256(DX), Z3, Z3
+	VPADDSW   256(DX), Z3, Z3
+	DECQ      R8
+	JNZ       loop560
+	VPADDW    (DX), Z2, Z2
+	MOVQ      CX, R8
+	MOVQ      BX, R9
+	MOVQ      AX, R10
+	NEGQ      R10
+	MOVQ      labels+56(FP), R10
+
+loop562:
+	VPMINSW      (R9), Z2, Z3
+	VMOVDQU64    Z3, (R9)
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop562
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Z2
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         labels+56(FP), R10
+
+loop563:
+	VPSUBW       192(R8), Z0, Z3
+	VMOVDQU64    Z3, 64(R9)
+	VPMINSW      Z3, Z2, Z2
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop563
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+192, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X3
+	VPBROADCASTW X3, Z3
+	VMOVDQU64    Z3, 64(R8)
+	VMOVDQU64    384(DX), Z3
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop564:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
+	VPBROADCASTW X4, Z4
+	MOVQ         labels+56(FP), R10
+
+loop565:
+	VPMINSW   256(R9), Z4, Z5
+	VPADDSW   Z3, Z5, Z5
+	VMOVDQU64 64(R9), Z4
+	VPMINSW   Z4, Z5, Z5
+	VMOVDQU64 Z5, 64(R9)
+	ADDQ      $+192, R9
+	DECQ      R10
+	JNZ       loop565
+	VPADDSW   384(DX), Z3, Z3
+	VPADDSW   384(DX), Z3, Z3
+	DECQ      R8
+	JNZ       loop564
+	VPADDW    128(DX), Z2, Z2
+	MOVQ      CX, R8
+	MOVQ      BX, R9
+	MOVQ      AX, R10
+	NEGQ      R10
+	MOVQ      labels+56(FP), R10
+
+loop566:
+	VPMINSW      64(R9), Z2, Z3
+	VMOVDQU64    Z3, 64(R9)
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop566
+	VMOVDQU64    -68(SI), Z2
+	VMOVDQU64    -70(SI), Z3
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Z4
+	MOVQ         $+0, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         $+0, R8
+	VMOVQ        R8, X6
+	VPBROADCASTW X6, Z6
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
+	VPBROADCASTW X7, Z7
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X8
+	VPBROADCASTW X8, Z8
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         labels+56(FP), R10
+
+loop567:
+	VMOVDQU64    (R8), Z9
 	VPCMPEQW     Z2, Z5, K1
 	VPMOVM2W     K1, Z10
-	VPADDW       128(R9), Z9, Z9
-	VMOVDQU64    (R10), Z11
+	VPADDW       128(R8), Z9, Z9
+	VMOVDQU64    (R9), Z11
 	VPANDQ       Z11, Z10, Z10
 	VPADDW       Z10, Z7, Z7
 	VPSUBW       Z2, Z5, Z10
@@ -9233,8 +14906,8 @@ loop385:
 	VPADDW       Z10, Z9, Z9
 	VPCMPEQW     Z3, Z5, K1
 	VPMOVM2W     K1, Z10
-	VPADDW       288(R9), Z9, Z9
-	VMOVDQU64    64(R10), Z11
+	VPADDW       288(R8), Z9, Z9
+	VMOVDQU64    64(R9), Z11
 	VPANDQ       Z11, Z10, Z10
 	VPADDW       Z10, Z7, Z7
 	VPSUBW       Z3, Z5, Z10
@@ -9250,521 +14923,1120 @@ loop385:
 	VPMAXSW      Z10, Z6, Z6
 	VPMINSW      Z9, Z8, Z8
 	VPADDW       Z1, Z5, Z5
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop385
-	VMOVDQU64    Z6, (DI)
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop567
+	VMOVDQU64    Z6, (SI)
 	VPSUBW       Z7, Z8, Z2
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X3
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
 	VPBROADCASTW X3, Z3
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         SI, R12
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         labels+56(FP), R11
 
-loop386:
-	VPSUBW       64(R9)(R11*1), Z0, Z4
-	VMOVDQU64    Z4, (R10)
-	VPMINSW      Z4, Z3, Z3
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R12
-	JNZ          loop386
-	IMUL3Q       $+192, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X4
-	VPBROADCASTW X4, Z4
+loop568:
+	VPSUBW       64(R8)(R10*1), Z0, Z4
 	VMOVDQU64    Z4, (R9)
-	VMOVDQU64    320(DX), Z4
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop387:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X5
-	VPBROADCASTW X5, Z5
-	MOVQ         SI, R11
-
-loop388:
-	VPMINSW   192(R10), Z5, Z7
-	VPADDSW   Z4, Z7, Z7
-	VMOVDQU64 (R10), Z5
-	VPMINSW   Z5, Z7, Z7
-	VMOVDQU64 Z7, (R10)
-	ADDQ      $+192, R10
-	DECQ      R11
-	JNZ       loop388
-	VPADDSW   320(DX), Z4, Z4
-	VPADDSW   320(DX), Z4, Z4
-	DECQ      R9
-	JNZ       loop387
-	VPADDW    64(DX), Z3, Z3
-	MOVQ      CX, R9
-	MOVQ      BX, R10
-	MOVQ      AX, R11
-	MOVQ      SI, R11
-
-loop389:
-	VPMINSW      (R10), Z3, Z4
-	VMOVDQU64    Z4, (R10)
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R11
-	JNZ          loop389
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X3
-	VPBROADCASTW X3, Z3
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         SI, R12
-
-loop390:
-	VPSUBW       194(R9)(R11*1), Z0, Z4
-	VMOVDQU64    Z4, 64(R10)
 	VPMINSW      Z4, Z3, Z3
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
-	DECQ         R12
-	JNZ          loop390
-	IMUL3Q       $+192, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X4
-	VPBROADCASTW X4, Z4
-	VMOVDQU64    Z4, 64(R9)
-	VMOVDQU64    448(DX), Z4
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop391:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X5
-	VPBROADCASTW X5, Z5
-	MOVQ         SI, R11
-
-loop392:
-	VPMINSW   256(R10), Z5, Z7
-	VPADDSW   Z4, Z7, Z7
-	VMOVDQU64 64(R10), Z5
-	VPMINSW   Z5, Z7, Z7
-	VMOVDQU64 Z7, 64(R10)
-	ADDQ      $+192, R10
-	DECQ      R11
-	JNZ       loop392
-	VPADDSW   448(DX), Z4, Z4
-	VPADDSW   448(DX), Z4, Z4
-	DECQ      R9
-	JNZ       loop391
-	VPADDW    192(DX), Z3, Z3
-	MOVQ      CX, R9
-	MOVQ      BX, R10
-	MOVQ      AX, R11
-	MOVQ      SI, R11
-
-loop393:
-	VPMINSW      64(R10), Z3, Z4
-	VMOVDQU64    Z4, 64(R10)
-	ADDQ         $+352, R9
-	ADDQ         $+192, R10
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
 	DECQ         R11
-	JNZ          loop393
-	MOVQ         $+0, R9
-	VMOVQ        R9, X3
-	VPBROADCASTW X3, Z3
-	MOVQ         $+0, R9
+	JNZ          loop568
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+192, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
 	VMOVQ        R9, X4
 	VPBROADCASTW X4, Z4
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X5
-	VPBROADCASTW X5, Z5
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         SI, R11
+	VMOVDQU64    Z4, (R8)
+	VMOVDQU64    320(DX), Z4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
 
-loop394:
-	VMOVDQU64 (R10), Z7
-	VMOVDQU64 64(R10), Z8
+loop569:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         labels+56(FP), R10
+
+loop570:
+	VPMINSW   192(R9), Z5, Z7
+	VPADDSW   Z4, Z7, Z7
+	VMOVDQU64 (R9), Z5
+	VPMINSW   Z5, Z7, Z7
+	VMOVDQU64 Z7, (R9)
+	ADDQ      $+192, R9
+	DECQ      R10
+	JNZ       loop570
+	VPADDSW   320(DX), Z4, Z4
+	VPADDSW   320(DX), Z4, Z4
+	DECQ      R8
+	JNZ       loop569
+	VPADDW    64(DX), Z3, Z3
+	MOVQ      CX, R8
+	MOVQ      BX, R9
+	MOVQ      AX, R10
+	MOVQ      labels+56(FP), R10
+
+loop571:
+	VPMINSW      (R9), Z3, Z4
+	VMOVDQU64    Z4, (R9)
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop571
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Z3
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         labels+56(FP), R11
+
+loop572:
+	VPSUBW       194(R8)(R10*1), Z0, Z4
+	VMOVDQU64    Z4, 64(R9)
+	VPMINSW      Z4, Z3, Z3
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R11
+	JNZ          loop572
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+192, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X4
+	VPBROADCASTW X4, Z4
+	VMOVDQU64    Z4, 64(R8)
+	VMOVDQU64    448(DX), Z4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop573:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         labels+56(FP), R10
+
+loop574:
+	VPMINSW   256(R9), Z5, Z7
+	VPADDSW   Z4, Z7, Z7
+	VMOVDQU64 64(R9), Z5
+	VPMINSW   Z5, Z7, Z7
+	VMOVDQU64 Z7, 64(R9)
+	ADDQ      $+192, R9
+	DECQ      R10
+	JNZ       loop574
+	VPADDSW   448(DX), Z4, Z4
+	VPADDSW   448(DX), Z4, Z4
+	DECQ      R8
+	JNZ       loop573
+	VPADDW    192(DX), Z3, Z3
+	MOVQ      CX, R8
+	MOVQ      BX, R9
+	MOVQ      AX, R10
+	MOVQ      labels+56(FP), R10
+
+loop575:
+	VPMINSW      64(R9), Z3, Z4
+	VMOVDQU64    Z4, 64(R9)
+	ADDQ         $+352, R8
+	ADDQ         $+192, R9
+	DECQ         R10
+	JNZ          loop575
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Z3
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Z4
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         labels+56(FP), R10
+
+loop576:
+	VMOVDQU64 (R9), Z7
+	VMOVDQU64 64(R9), Z8
 	VPADDW    Z8, Z7, Z7
 	VPCMPEQW  Z6, Z3, K1
 	VPMOVM2W  K1, Z8
-	VMOVDQU64 (R9), Z9
+	VMOVDQU64 (R8), Z9
 	VPADDW    Z7, Z9, Z10
 	VPSUBW    Z8, Z10, Z10
-	VPADDW    64(R9), Z10, Z10
-	VPSUBW    128(R9), Z7, Z7
-	VPADDW    192(R9), Z10, Z10
-	VPSUBW    288(R9), Z7, Z7
+	VPADDW    64(R8), Z10, Z10
+	VPSUBW    128(R8), Z7, Z7
+	VPADDW    192(R8), Z10, Z10
+	VPSUBW    288(R8), Z7, Z7
 	VPMINSW   Z10, Z5, Z5
 	VPANDQ    Z9, Z8, Z9
 	VPADDW    Z9, Z4, Z4
 	VPANDQ    Z7, Z8, Z7
 	VPADDW    Z7, Z2, Z2
 	VPADDW    Z1, Z3, Z3
-	ADDQ      $+352, R9
-	ADDQ      $+192, R10
-	DECQ      R11
-	JNZ       loop394
+	ADDQ      $+352, R8
+	ADDQ      $+192, R9
+	DECQ      R10
+	JNZ       loop576
 	VPSUBW    Z1, Z5, Z5
-	IMUL3Q    $+192, SI, R9
-	ADDQ      BX, R9
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+192, R8, R8
+	ADDQ      BX, R8
 	VPMADDWD  Z1, Z4, Z3
-	VPADDD    192(R9), Z3, Z3
-	VMOVDQU64 Z3, 192(R9)
-	IMUL3Q    $+192, SI, R9
-	ADDQ      BX, R9
+	VPADDD    192(R8), Z3, Z3
+	VMOVDQU64 Z3, 192(R8)
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+192, R8, R8
+	ADDQ      BX, R8
 	VPMADDWD  Z1, Z5, Z3
-	VPADDD    256(R9), Z3, Z3
-	VMOVDQU64 Z3, 256(R9)
-	IMUL3Q    $+192, SI, R9
-	ADDQ      BX, R9
+	VPADDD    256(R8), Z3, Z3
+	VMOVDQU64 Z3, 256(R8)
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+192, R8, R8
+	ADDQ      BX, R8
 	VPMADDWD  Z1, Z2, Z1
-	VPADDD    320(R9), Z1, Z1
-	VMOVDQU64 Z1, 320(R9)
+	VPADDD    320(R8), Z1, Z1
+	VMOVDQU64 Z1, 320(R8)
 	ADDQ      AX, CX
 	ADDQ      $+512, DX
-	ADDQ      $+68, DI
-	DECQ      R8
-	JNZ       loop376
+	ADDQ      $+68, SI
+	DECQ      DI
+	JNZ       loop558
 	VZEROUPPER
 	RET
 
-variant375:
-	MOVQ         variant+48(FP), AX
-	CMPQ         AX, $+5
-	JNE          variant395
+variant557:
+	MOVQ         variant+80(FP), AX
+	CMPQ         AX, $+7
+	JNE          variant577
 	MOVQ         records+0(FP), CX
-	MOVQ         weights+16(FP), DX
-	MOVQ         scratch+24(FP), BX
-	MOVQ         labels+32(FP), SI
-	IMUL3Q       $+672, SI, AX
-	MOVQ         $+0, DI
-	VMOVQ        DI, X0
+	MOVQ         weights+40(FP), DX
+	MOVQ         scratch+48(FP), BX
+	MOVQ         labels+56(FP), AX
+	IMUL3Q       $+480, AX, AX
+	MOVQ         $+0, SI
+	VMOVQ        SI, X0
 	VPBROADCASTW X0, Z0
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU64    Z0, 320(DI)
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU64    Z0, 384(DI)
-	IMUL3Q       $+320, SI, DI
-	ADDQ         BX, DI
-	VMOVDQU64    Z0, 448(DI)
-	MOVQ         chosen+8(FP), DI
-	MOVQ         $+16, R8
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 256(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 320(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+256, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 384(SI)
+	MOVQ         chosen+16(FP), SI
+	MOVQ         $+16, DI
 
-loop396:
-	MOVQ         $+1, R9
-	VMOVQ        R9, X1
+loop578:
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
 	VPBROADCASTW X1, Z1
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X2
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
 	VPBROADCASTW X2, Z2
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
 
-loop397:
-	VPSUBW       64(R9), Z0, Z3
-	VMOVDQU64    Z3, (R10)
-	VPMINSW      Z3, Z2, Z2
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop397
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X3
-	VPBROADCASTW X3, Z3
+loop579:
+	VPSUBW       64(R8), Z0, Z3
 	VMOVDQU64    Z3, (R9)
-	VMOVDQU64    512(DX), Z3
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
+	VPMINSW      Z3, Z2, Z2
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop579
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X3
+	VPBROADCASTW X3, Z3
+	VMOVDQU64    Z3, (R8)
+	VMOVDQU64    384(DX), Z3
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
 
-loop398:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X4
+loop580:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
 	VPBROADCASTW X4, Z4
-	MOVQ         SI, R11
+	MOVQ         labels+56(FP), R10
 
-loop399:
-	VPMINSW   320(R10), Z4, Z5
+loop581:
+	VPMINSW   256(R9), Z4, Z5
 	VPADDSW   Z3, Z5, Z5
-	VMOVDQU64 (R10), Z4
+	VMOVDQU64 (R9), Z4
 	VPMINSW   Z4, Z5, Z5
-	VMOVDQU64 Z5, (R10)
-	ADDQ      $+320, R10
-	DECQ      R11
-	JNZ       loop399
-	VPADDSW   512(DX), Z3, Z3
-	VPADDSW   512(DX), Z3, Z3
-	DECQ      R9
-	JNZ       loop398
+	VMOVDQU64 Z5, (R9)
+	ADDQ      $+256, R9
+	DECQ      R10
+	JNZ       loop581
+	VPADDSW   384(DX), Z3, Z3
+	VPADDSW   384(DX), Z3, Z3
+	DECQ      R8
+	JNZ       loop580
 	VPADDW    (DX), Z2, Z2
-	MOVQ      CX, R9
-	MOVQ      BX, R10
-	MOVQ      AX, R11
-	NEGQ      R11
-	MOVQ      R11, R12
-	ADDQ      R11, R12
-	ADDQ      R11, R12
-	MOVQ      SI, R11
+	MOVQ      CX, R8
+	MOVQ      BX, R9
+	MOVQ      AX, R10
+	NEGQ      R10
+	MOVQ      page+8(FP), R10
+	MOVQ      records+0(FP), R11
+	SUBQ      R11, R10
+	MOVQ      labels+56(FP), R10
 
-loop400:
-	VPMINSW      (R10), Z2, Z3
-	VMOVDQU64    Z3, (R10)
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop400
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X2
+loop582:
+	VPMINSW      (R9), Z2, Z3
+	VMOVDQU64    Z3, (R9)
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop582
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
 	VPBROADCASTW X2, Z2
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
 
-loop401:
-	VPSUBW       192(R9), Z0, Z3
-	VMOVDQU64    Z3, 64(R10)
-	VPMINSW      Z3, Z2, Z2
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop401
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X3
-	VPBROADCASTW X3, Z3
+loop583:
+	VPSUBW       192(R8), Z0, Z3
 	VMOVDQU64    Z3, 64(R9)
-	VMOVDQU64    640(DX), Z3
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
+	VPMINSW      Z3, Z2, Z2
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop583
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X3
+	VPBROADCASTW X3, Z3
+	VMOVDQU64    Z3, 64(R8)
+	VMOVDQU64    512(DX), Z3
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
 
-loop402:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X4
+loop584:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
 	VPBROADCASTW X4, Z4
-	MOVQ         SI, R11
+	MOVQ         labels+56(FP), R10
 
-loop403:
-	VPMINSW   384(R10), Z4, Z5
+loop585:
+	VPMINSW   320(R9), Z4, Z5
 	VPADDSW   Z3, Z5, Z5
-	VMOVDQU64 64(R10), Z4
+	VMOVDQU64 64(R9), Z4
 	VPMINSW   Z4, Z5, Z5
-	VMOVDQU64 Z5, 64(R10)
-	ADDQ      $+320, R10
-	DECQ      R11
-	JNZ       loop403
-	VPADDSW   640(DX), Z3, Z3
-	VPADDSW   640(DX), Z3, Z3
-	DECQ      R9
-	JNZ       loop402
+	VMOVDQU64 Z5, 64(R9)
+	ADDQ      $+256, R9
+	DECQ      R10
+	JNZ       loop585
+	VPADDSW   512(DX), Z3, Z3
+	VPADDSW   512(DX), Z3, Z3
+	DECQ      R8
+	JNZ       loop584
 	VPADDW    128(DX), Z2, Z2
-	MOVQ      CX, R9
-	MOVQ      BX, R10
-	MOVQ      AX, R11
-	NEGQ      R11
-	MOVQ      R11, R12
-	ADDQ      R11, R12
-	ADDQ      R11, R12
-	MOVQ      SI, R11
+	MOVQ      CX, R8
+	MOVQ      BX, R9
+	MOVQ      AX, R10
+	NEGQ      R10
+	MOVQ      page+8(FP), R10
+	MOVQ      records+0(FP), R11
+	SUBQ      R11, R10
+	MOVQ      labels+56(FP), R10
 
-loop404:
-	VPMINSW      64(R10), Z2, Z3
-	VMOVDQU64    Z3, 64(R10)
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop404
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X2
+loop586:
+	VPMINSW      64(R9), Z2, Z3
+	VMOVDQU64    Z3, 64(R9)
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop586
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
 	VPBROADCASTW X2, Z2
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
 
-loop405:
-	VPSUBW       352(R9), Z0, Z3
-	VMOVDQU64    Z3, 128(R10)
-	VPMINSW      Z3, Z2, Z2
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop405
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X3
-	VPBROADCASTW X3, Z3
+loop587:
+	VPSUBW       352(R8), Z0, Z3
 	VMOVDQU64    Z3, 128(R9)
-	VMOVDQU64    768(DX), Z3
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop406:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X4
-	VPBROADCASTW X4, Z4
-	MOVQ         SI, R11
-
-loop407:
-	VPMINSW   448(R10), Z4, Z5
-	VPADDSW   Z3, Z5, Z5
-	VMOVDQU64 128(R10), Z4
-	VPMINSW   Z4, Z5, Z5
-	VMOVDQU64 Z5, 128(R10)
-	ADDQ      $+320, R10
-	DECQ      R11
-	JNZ       loop407
-	VPADDSW   768(DX), Z3, Z3
-	VPADDSW   768(DX), Z3, Z3
-	DECQ      R9
-	JNZ       loop406
-	VPADDW    256(DX), Z2, Z2
-	MOVQ      CX, R9
-	MOVQ      BX, R10
-	MOVQ      AX, R11
-	NEGQ      R11
-	MOVQ      R11, R12
-	ADDQ      R11, R12
-	ADDQ      R11, R12
-	MOVQ      SI, R11
-
-loop408:
-	VPMINSW      128(R10), Z2, Z3
-	VMOVDQU64    Z3, 128(R10)
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop408
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X2
-	VPBROADCASTW X2, Z2
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
-
-loop409:
-	VPSUBW       512(R9), Z0, Z3
-	VMOVDQU64    Z3, 192(R10)
 	VPMINSW      Z3, Z2, Z2
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop409
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X3
-	VPBROADCASTW X3, Z3
-	VMOVDQU64    Z3, 192(R9)
-	VMOVDQU64    896(DX), Z3
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop410:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X4
-	VPBROADCASTW X4, Z4
-	MOVQ         SI, R11
-
-loop411:
-	VPMINSW   512(R10), Z4, Z5
-	VPADDSW   Z3, Z5, Z5
-	VMOVDQU64 192(R10), Z4
-	VPMINSW   Z4, Z5, Z5
-	VMOVDQU64 Z5, 192(R10)
-	ADDQ      $+320, R10
-	DECQ      R11
-	JNZ       loop411
-	VPADDSW   896(DX), Z3, Z3
-	VPADDSW   896(DX), Z3, Z3
-	DECQ      R9
-	JNZ       loop410
-	VPADDW    384(DX), Z2, Z2
-	MOVQ      CX, R9
-	MOVQ      BX, R10
-	MOVQ      AX, R11
-	NEGQ      R11
-	MOVQ      R11, R12
-	ADDQ      R11, R12
-	ADDQ      R11, R12
-	MOVQ      SI, R11
-
-loop412:
-	VPMINSW      192(R10), Z2, Z3
-	VMOVDQU64    Z3, 192(R10)
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop412
-	VMOVDQU64    -68(DI), Z2
-	VMOVDQU64    -70(DI), Z3
-	VMOVDQU64    -138(DI), Z4
-	VMOVDQU64    -206(DI), Z5
-	MOVQ         reach+40(FP), R9
-	VMOVQ        R9, X6
-	VPBROADCASTW X6, Z6
-	MOVQ         $+0, R9
-	VMOVQ        R9, X7
-	VPBROADCASTW X7, Z7
-	MOVQ         $+0, R9
-	VMOVQ        R9, X8
-	VPBROADCASTW X8, Z8
-	MOVQ         $+0, R9
-	VMOVQ        R9, X9
-	VPBROADCASTW X9, Z9
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop587
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
 	MOVQ         $+32767, R9
-	VMOVQ        R9, X10
-	VPBROADCASTW X10, Z10
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	NEGQ         R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
+	VMOVQ        R9, X3
+	VPBROADCASTW X3, Z3
+	VMOVDQU64    Z3, 128(R8)
+	VMOVDQU64    640(DX), Z3
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
 
-loop413:
-	VMOVDQU64    (R9), Z11
+loop588:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
+	VPBROADCASTW X4, Z4
+	MOVQ         labels+56(FP), R10
+
+loop589:
+	VPMINSW   384(R9), Z4, Z5
+	VPADDSW   Z3, Z5, Z5
+	VMOVDQU64 128(R9), Z4
+	VPMINSW   Z4, Z5, Z5
+	VMOVDQU64 Z5, 128(R9)
+	ADDQ      $+256, R9
+	DECQ      R10
+	JNZ       loop589
+	VPADDSW   640(DX), Z3, Z3
+	VPADDSW   640(DX), Z3, Z3
+	DECQ      R8
+	JNZ       loop588
+	VPADDW    256(DX), Z2, Z2
+	MOVQ      CX, R8
+	MOVQ      BX, R9
+	MOVQ      AX, R10
+	NEGQ      R10
+	MOVQ      page+8(FP), R10
+	MOVQ      records+0(FP), R11
+	SUBQ      R11, R10
+	MOVQ      labels+56(FP), R10
+
+loop590:
+	VPMINSW      128(R9), Z2, Z3
+	VMOVDQU64    Z3, 128(R9)
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop590
+	VMOVDQU64    -68(SI), Z2
+	VMOVDQU64    -70(SI), Z3
+	MOVQ         chosenBefore+24(FP), R8
+	MOVQ         chosen+16(FP), R9
+	SUBQ         R9, R8
+	VMOVDQU64    (SI)(R8*1), Z4
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         $+0, R8
+	VMOVQ        R8, X6
+	VPBROADCASTW X6, Z6
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
+	VPBROADCASTW X7, Z7
+	MOVQ         $+0, R8
+	VMOVQ        R8, X8
+	VPBROADCASTW X8, Z8
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X9
+	VPBROADCASTW X9, Z9
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop591:
+	VMOVDQU64    (R8), Z10
+	VPCMPEQW     Z2, Z6, K1
+	VPMOVM2W     K1, Z11
+	VPADDW       128(R8), Z10, Z10
+	VMOVDQU64    (R9), Z12
+	VPANDQ       Z12, Z11, Z11
+	VPADDW       Z11, Z8, Z8
+	VPSUBW       Z2, Z6, Z11
+	VPABSW       Z11, Z11
+	VPMINSW      Z5, Z11, Z11
+	VPMULLW      Z11, Z11, Z11
+	VPMULLW      384(DX), Z11, Z11
+	VPMINSW      (DX), Z11, Z11
+	VPADDW       Z11, Z10, Z10
+	VPCMPEQW     Z3, Z6, K1
+	VPMOVM2W     K1, Z11
+	VPADDW       288(R8), Z10, Z10
+	VMOVDQU64    64(R9), Z12
+	VPANDQ       Z12, Z11, Z11
+	VPADDW       Z11, Z8, Z8
+	VPSUBW       Z3, Z6, Z11
+	VPABSW       Z11, Z11
+	VPMINSW      Z5, Z11, Z11
+	VPMULLW      Z11, Z11, Z11
+	VPMULLW      512(DX), Z11, Z11
+	VPMINSW      128(DX), Z11, Z11
+	VPADDW       Z11, Z10, Z10
+	VPCMPEQW     Z4, Z6, K1
+	VPMOVM2W     K1, Z11
+	VPADDW       416(R8), Z10, Z10
+	VMOVDQU64    128(R9), Z12
+	VPANDQ       Z12, Z11, Z11
+	VPADDW       Z11, Z8, Z8
+	VPSUBW       Z4, Z6, Z11
+	VPABSW       Z11, Z11
+	VPMINSW      Z5, Z11, Z11
+	VPMULLW      Z11, Z11, Z11
+	VPMULLW      640(DX), Z11, Z11
+	VPMINSW      256(DX), Z11, Z11
+	VPADDW       Z11, Z10, Z10
+	VPCMPGTW     Z10, Z9, K1
+	VPMOVM2W     K1, Z11
+	VPANDQ       Z6, Z11, Z11
+	VPMAXSW      Z11, Z7, Z7
+	VPMINSW      Z10, Z9, Z9
+	VPADDW       Z1, Z6, Z6
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop591
+	VMOVDQU64    Z7, (SI)
+	VPSUBW       Z8, Z9, Z2
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Z3
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         page+8(FP), R11
+	MOVQ         records+0(FP), R12
+	SUBQ         R12, R11
+	MOVQ         labels+56(FP), R11
+
+loop592:
+	VPSUBW       64(R8)(R10*1), Z0, Z4
+	VMOVDQU64    Z4, (R9)
+	VPMINSW      Z4, Z3, Z3
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R11
+	JNZ          loop592
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X4
+	VPBROADCASTW X4, Z4
+	VMOVDQU64    Z4, (R8)
+	VMOVDQU64    448(DX), Z4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop593:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         labels+56(FP), R10
+
+loop594:
+	VPMINSW   256(R9), Z5, Z6
+	VPADDSW   Z4, Z6, Z6
+	VMOVDQU64 (R9), Z5
+	VPMINSW   Z5, Z6, Z6
+	VMOVDQU64 Z6, (R9)
+	ADDQ      $+256, R9
+	DECQ      R10
+	JNZ       loop594
+	VPADDSW   448(DX), Z4, Z4
+	VPADDSW   448(DX), Z4, Z4
+	DECQ      R8
+	JNZ       loop593
+	VPADDW    64(DX), Z3, Z3
+	MOVQ      CX, R8
+	MOVQ      BX, R9
+	MOVQ      AX, R10
+	MOVQ      page+8(FP), R10
+	MOVQ      records+0(FP), R11
+	SUBQ      R11, R10
+	MOVQ      labels+56(FP), R10
+
+loop595:
+	VPMINSW      (R9), Z3, Z4
+	VMOVDQU64    Z4, (R9)
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop595
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Z3
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         page+8(FP), R11
+	MOVQ         records+0(FP), R12
+	SUBQ         R12, R11
+	MOVQ         labels+56(FP), R11
+
+loop596:
+	VPSUBW       194(R8)(R10*1), Z0, Z4
+	VMOVDQU64    Z4, 64(R9)
+	VPMINSW      Z4, Z3, Z3
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R11
+	JNZ          loop596
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X4
+	VPBROADCASTW X4, Z4
+	VMOVDQU64    Z4, 64(R8)
+	VMOVDQU64    576(DX), Z4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop597:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         labels+56(FP), R10
+
+loop598:
+	VPMINSW   320(R9), Z5, Z6
+	VPADDSW   Z4, Z6, Z6
+	VMOVDQU64 64(R9), Z5
+	VPMINSW   Z5, Z6, Z6
+	VMOVDQU64 Z6, 64(R9)
+	ADDQ      $+256, R9
+	DECQ      R10
+	JNZ       loop598
+	VPADDSW   576(DX), Z4, Z4
+	VPADDSW   576(DX), Z4, Z4
+	DECQ      R8
+	JNZ       loop597
+	VPADDW    192(DX), Z3, Z3
+	MOVQ      CX, R8
+	MOVQ      BX, R9
+	MOVQ      AX, R10
+	MOVQ      page+8(FP), R10
+	MOVQ      records+0(FP), R11
+	SUBQ      R11, R10
+	MOVQ      labels+56(FP), R10
+
+loop599:
+	VPMINSW      64(R9), Z3, Z4
+	VMOVDQU64    Z4, 64(R9)
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop599
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Z3
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R11
+
+loop600:
+	VPSUBW       352(R8)(R10*1), Z0, Z4
+	VMOVDQU64    Z4, 128(R9)
+	VPMINSW      Z4, Z3, Z3
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R11
+	JNZ          loop600
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+256, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X4
+	VPBROADCASTW X4, Z4
+	VMOVDQU64    Z4, 128(R8)
+	VMOVDQU64    704(DX), Z4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop601:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         labels+56(FP), R10
+
+loop602:
+	VPMINSW   384(R9), Z5, Z6
+	VPADDSW   Z4, Z6, Z6
+	VMOVDQU64 128(R9), Z5
+	VPMINSW   Z5, Z6, Z6
+	VMOVDQU64 Z6, 128(R9)
+	ADDQ      $+256, R9
+	DECQ      R10
+	JNZ       loop602
+	VPADDSW   704(DX), Z4, Z4
+	VPADDSW   704(DX), Z4, Z4
+	DECQ      R8
+	JNZ       loop601
+	VPADDW    320(DX), Z3, Z3
+	MOVQ      CX, R8
+	MOVQ      BX, R9
+	MOVQ      AX, R10
+	MOVQ      page+8(FP), R10
+	MOVQ      records+0(FP), R11
+	SUBQ      R11, R10
+	MOVQ      labels+56(FP), R10
+
+loop603:
+	VPMINSW      128(R9), Z3, Z4
+	VMOVDQU64    Z4, 128(R9)
+	ADDQ         $+480, R8
+	ADDQ         $+256, R9
+	DECQ         R10
+	JNZ          loop603
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Z3
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Z4
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         page+8(FP), R10
+	MOVQ         records+0(FP), R11
+	SUBQ         R11, R10
+	MOVQ         labels+56(FP), R10
+
+loop604:
+	VMOVDQU64 (R9), Z6
+	VMOVDQU64 64(R9), Z8
+	VPADDW    Z8, Z6, Z6
+	VMOVDQU64 128(R9), Z8
+	VPADDW    Z8, Z6, Z6
+	VPCMPEQW  Z7, Z3, K1
+	VPMOVM2W  K1, Z8
+	VMOVDQU64 (R8), Z9
+	VPADDW    Z6, Z9, Z10
+	VPSUBW    Z8, Z10, Z10
+	VPADDW    64(R8), Z10, Z10
+	VPSUBW    128(R8), Z6, Z6
+	VPADDW    192(R8), Z10, Z10
+	VPSUBW    288(R8), Z6, Z6
+	VPADDW    352(R8), Z10, Z10
+	VPSUBW    416(R8), Z6, Z6
+	VPMINSW   Z10, Z5, Z5
+	VPANDQ    Z9, Z8, Z9
+	VPADDW    Z9, Z4, Z4
+	VPANDQ    Z6, Z8, Z6
+	VPADDW    Z6, Z2, Z2
+	VPADDW    Z1, Z3, Z3
+	ADDQ      $+480, R8
+	ADDQ      $+256, R9
+	DECQ      R10
+	JNZ       loop604
+	VPSUBW    Z1, Z5, Z5
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+256, R8, R8
+	ADDQ      BX, R8
+	VPMADDWD  Z1, Z4, Z3
+	VPADDD    256(R8), Z3, Z3
+	VMOVDQU64 Z3, 256(R8)
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+256, R8, R8
+	ADDQ      BX, R8
+	VPMADDWD  Z1, Z5, Z3
+	VPADDD    320(R8), Z3, Z3
+	VMOVDQU64 Z3, 320(R8)
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+256, R8, R8
+	ADDQ      BX, R8
+	VPMADDWD  Z1, Z2, Z1
+	VPADDD    384(R8), Z1, Z1
+	VMOVDQU64 Z1, 384(R8)
+	ADDQ      AX, CX
+	ADDQ      $+768, DX
+	ADDQ      $+68, SI
+	DECQ      DI
+	JNZ       loop578
+	VZEROUPPER
+	RET
+
+variant577:
+	MOVQ         variant+80(FP), AX
+	CMPQ         AX, $+8
+	JNE          variant605
+	MOVQ         records+0(FP), CX
+	MOVQ         weights+40(FP), DX
+	MOVQ         scratch+48(FP), BX
+	MOVQ         labels+56(FP), AX
+	IMUL3Q       $+672, AX, AX
+	MOVQ         $+0, SI
+	VMOVQ        SI, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 320(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 384(SI)
+	MOVQ         labels+56(FP), SI
+	IMUL3Q       $+320, SI, SI
+	ADDQ         BX, SI
+	VMOVDQU64    Z0, 448(SI)
+	MOVQ         chosen+16(FP), SI
+	MOVQ         $+16, DI
+
+loop606:
+	MOVQ         $+1, R8
+	VMOVQ        R8, X1
+	VPBROADCASTW X1, Z1
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Z2
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
+
+loop607:
+	VPSUBW       64(R8), Z0, Z3
+	VMOVDQU64    Z3, (R9)
+	VPMINSW      Z3, Z2, Z2
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop607
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X3
+	VPBROADCASTW X3, Z3
+	VMOVDQU64    Z3, (R8)
+	VMOVDQU64    512(DX), Z3
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop608:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
+	VPBROADCASTW X4, Z4
+	MOVQ         labels+56(FP), R10
+
+loop609:
+	VPMINSW   320(R9), Z4, Z5
+	VPADDSW   Z3, Z5, Z5
+	VMOVDQU64 (R9), Z4
+	VPMINSW   Z4, Z5, Z5
+	VMOVDQU64 Z5, (R9)
+	ADDQ      $+320, R9
+	DECQ      R10
+	JNZ       loop609
+	VPADDSW   512(DX), Z3, Z3
+	VPADDSW   512(DX), Z3, Z3
+	DECQ      R8
+	JNZ       loop608
+	VPADDW    (DX), Z2, Z2
+	MOVQ      CX, R8
+	MOVQ      BX, R9
+	MOVQ      AX, R10
+	NEGQ      R10
+	MOVQ      R10, R11
+	ADDQ      R10, R11
+	ADDQ      R10, R11
+	MOVQ      labels+56(FP), R10
+
+loop610:
+	VPMINSW      (R9), Z2, Z3
+	VMOVDQU64    Z3, (R9)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop610
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Z2
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
+
+loop611:
+	VPSUBW       192(R8), Z0, Z3
+	VMOVDQU64    Z3, 64(R9)
+	VPMINSW      Z3, Z2, Z2
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop611
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X3
+	VPBROADCASTW X3, Z3
+	VMOVDQU64    Z3, 64(R8)
+	VMOVDQU64    640(DX), Z3
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop612:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
+	VPBROADCASTW X4, Z4
+	MOVQ         labels+56(FP), R10
+
+loop613:
+	VPMINSW   384(R9), Z4, Z5
+	VPADDSW   Z3, Z5, Z5
+	VMOVDQU64 64(R9), Z4
+	VPMINSW   Z4, Z5, Z5
+	VMOVDQU64 Z5, 64(R9)
+	ADDQ      $+320, R9
+	DECQ      R10
+	JNZ       loop613
+	VPADDSW   640(DX), Z3, Z3
+	VPADDSW   640(DX), Z3, Z3
+	DECQ      R8
+	JNZ       loop612
+	VPADDW    128(DX), Z2, Z2
+	MOVQ      CX, R8
+	MOVQ      BX, R9
+	MOVQ      AX, R10
+	NEGQ      R10
+	MOVQ      R10, R11
+	ADDQ      R10, R11
+	ADDQ      R10, R11
+	MOVQ      labels+56(FP), R10
+
+loop614:
+	VPMINSW      64(R9), Z2, Z3
+	VMOVDQU64    Z3, 64(R9)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop614
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Z2
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
+
+loop615:
+	VPSUBW       352(R8), Z0, Z3
+	VMOVDQU64    Z3, 128(R9)
+	VPMINSW      Z3, Z2, Z2
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop615
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X3
+	VPBROADCASTW X3, Z3
+	VMOVDQU64    Z3, 128(R8)
+	VMOVDQU64    768(DX), Z3
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop616:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
+	VPBROADCASTW X4, Z4
+	MOVQ         labels+56(FP), R10
+
+loop617:
+	VPMINSW   448(R9), Z4, Z5
+	VPADDSW   Z3, Z5, Z5
+	VMOVDQU64 128(R9), Z4
+	VPMINSW   Z4, Z5, Z5
+	VMOVDQU64 Z5, 128(R9)
+	ADDQ      $+320, R9
+	DECQ      R10
+	JNZ       loop617
+	VPADDSW   768(DX), Z3, Z3
+	VPADDSW   768(DX), Z3, Z3
+	DECQ      R8
+	JNZ       loop616
+	VPADDW    256(DX), Z2, Z2
+	MOVQ      CX, R8
+	MOVQ      BX, R9
+	MOVQ      AX, R10
+	NEGQ      R10
+	MOVQ      R10, R11
+	ADDQ      R10, R11
+	ADDQ      R10, R11
+	MOVQ      labels+56(FP), R10
+
+loop618:
+	VPMINSW      128(R9), Z2, Z3
+	VMOVDQU64    Z3, 128(R9)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop618
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X2
+	VPBROADCASTW X2, Z2
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
+
+loop619:
+	VPSUBW       512(R8), Z0, Z3
+	VMOVDQU64    Z3, 192(R9)
+	VPMINSW      Z3, Z2, Z2
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop619
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X3
+	VPBROADCASTW X3, Z3
+	VMOVDQU64    Z3, 192(R8)
+	VMOVDQU64    896(DX), Z3
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop620:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X4
+	VPBROADCASTW X4, Z4
+	MOVQ         labels+56(FP), R10
+
+loop621:
+	VPMINSW   512(R9), Z4, Z5
+	VPADDSW   Z3, Z5, Z5
+	VMOVDQU64 192(R9), Z4
+	VPMINSW   Z4, Z5, Z5
+	VMOVDQU64 Z5, 192(R9)
+	ADDQ      $+320, R9
+	DECQ      R10
+	JNZ       loop621
+	VPADDSW   896(DX), Z3, Z3
+	VPADDSW   896(DX), Z3, Z3
+	DECQ      R8
+	JNZ       loop620
+	VPADDW    384(DX), Z2, Z2
+	MOVQ      CX, R8
+	MOVQ      BX, R9
+	MOVQ      AX, R10
+	NEGQ      R10
+	MOVQ      R10, R11
+	ADDQ      R10, R11
+	ADDQ      R10, R11
+	MOVQ      labels+56(FP), R10
+
+loop622:
+	VPMINSW      192(R9), Z2, Z3
+	VMOVDQU64    Z3, 192(R9)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop622
+	VMOVDQU64    -68(SI), Z2
+	VMOVDQU64    -70(SI), Z3
+	VMOVDQU64    -138(SI), Z4
+	VMOVDQU64    -206(SI), Z5
+	MOVQ         reach+64(FP), R8
+	VMOVQ        R8, X6
+	VPBROADCASTW X6, Z6
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
+	VPBROADCASTW X7, Z7
+	MOVQ         $+0, R8
+	VMOVQ        R8, X8
+	VPBROADCASTW X8, Z8
+	MOVQ         $+0, R8
+	VMOVQ        R8, X9
+	VPBROADCASTW X9, Z9
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X10
+	VPBROADCASTW X10, Z10
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	NEGQ         R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
+
+loop623:
+	VMOVDQU64    (R8), Z11
 	VPCMPEQW     Z2, Z7, K1
 	VPMOVM2W     K1, Z12
-	VPADDW       128(R9), Z11, Z11
-	VMOVDQU64    (R10), Z13
+	VPADDW       128(R8), Z11, Z11
+	VMOVDQU64    (R9), Z13
 	VPANDQ       Z13, Z12, Z12
 	VPADDW       Z12, Z9, Z9
 	VPSUBW       Z2, Z7, Z12
@@ -9776,8 +16048,8 @@ loop413:
 	VPADDW       Z12, Z11, Z11
 	VPCMPEQW     Z3, Z7, K1
 	VPMOVM2W     K1, Z12
-	VPADDW       288(R9), Z11, Z11
-	VMOVDQU64    64(R10), Z13
+	VPADDW       288(R8), Z11, Z11
+	VMOVDQU64    64(R9), Z13
 	VPANDQ       Z13, Z12, Z12
 	VPADDW       Z12, Z9, Z9
 	VPSUBW       Z3, Z7, Z12
@@ -9789,8 +16061,8 @@ loop413:
 	VPADDW       Z12, Z11, Z11
 	VPCMPEQW     Z4, Z7, K1
 	VPMOVM2W     K1, Z12
-	VPADDW       448(R9), Z11, Z11
-	VMOVDQU64    128(R10), Z13
+	VPADDW       448(R8), Z11, Z11
+	VMOVDQU64    128(R9), Z13
 	VPANDQ       Z13, Z12, Z12
 	VPADDW       Z12, Z9, Z9
 	VPSUBW       Z4, Z7, Z12
@@ -9802,8 +16074,8 @@ loop413:
 	VPADDW       Z12, Z11, Z11
 	VPCMPEQW     Z5, Z7, K1
 	VPMOVM2W     K1, Z12
-	VPADDW       608(R9), Z11, Z11
-	VMOVDQU64    192(R10), Z13
+	VPADDW       608(R8), Z11, Z11
+	VMOVDQU64    192(R9), Z13
 	VPANDQ       Z13, Z12, Z12
 	VPADDW       Z12, Z9, Z9
 	VPSUBW       Z5, Z7, Z12
@@ -9819,346 +16091,353 @@ loop413:
 	VPMAXSW      Z12, Z8, Z8
 	VPMINSW      Z11, Z10, Z10
 	VPADDW       Z1, Z7, Z7
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop413
-	VMOVDQU64    Z8, (DI)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop623
+	VMOVDQU64    Z8, (SI)
 	VPSUBW       Z9, Z10, Z2
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X3
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
 	VPBROADCASTW X3, Z3
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R12
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R11
 
-loop414:
-	VPSUBW       64(R9)(R11*1), Z0, Z4
-	VMOVDQU64    Z4, (R10)
-	VPMINSW      Z4, Z3, Z3
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R12
-	JNZ          loop414
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X4
-	VPBROADCASTW X4, Z4
+loop624:
+	VPSUBW       64(R8)(R10*1), Z0, Z4
 	VMOVDQU64    Z4, (R9)
-	VMOVDQU64    576(DX), Z4
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop415:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X5
-	VPBROADCASTW X5, Z5
-	MOVQ         SI, R11
-
-loop416:
-	VPMINSW   320(R10), Z5, Z6
-	VPADDSW   Z4, Z6, Z6
-	VMOVDQU64 (R10), Z5
-	VPMINSW   Z5, Z6, Z6
-	VMOVDQU64 Z6, (R10)
-	ADDQ      $+320, R10
-	DECQ      R11
-	JNZ       loop416
-	VPADDSW   576(DX), Z4, Z4
-	VPADDSW   576(DX), Z4, Z4
-	DECQ      R9
-	JNZ       loop415
-	VPADDW    64(DX), Z3, Z3
-	MOVQ      CX, R9
-	MOVQ      BX, R10
-	MOVQ      AX, R11
-	MOVQ      R11, R12
-	ADDQ      R11, R12
-	ADDQ      R11, R12
-	MOVQ      SI, R11
-
-loop417:
-	VPMINSW      (R10), Z3, Z4
-	VMOVDQU64    Z4, (R10)
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop417
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X3
-	VPBROADCASTW X3, Z3
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R12
-
-loop418:
-	VPSUBW       194(R9)(R11*1), Z0, Z4
-	VMOVDQU64    Z4, 64(R10)
 	VPMINSW      Z4, Z3, Z3
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R12
-	JNZ          loop418
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X4
-	VPBROADCASTW X4, Z4
-	VMOVDQU64    Z4, 64(R9)
-	VMOVDQU64    704(DX), Z4
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop419:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X5
-	VPBROADCASTW X5, Z5
-	MOVQ         SI, R11
-
-loop420:
-	VPMINSW   384(R10), Z5, Z6
-	VPADDSW   Z4, Z6, Z6
-	VMOVDQU64 64(R10), Z5
-	VPMINSW   Z5, Z6, Z6
-	VMOVDQU64 Z6, 64(R10)
-	ADDQ      $+320, R10
-	DECQ      R11
-	JNZ       loop420
-	VPADDSW   704(DX), Z4, Z4
-	VPADDSW   704(DX), Z4, Z4
-	DECQ      R9
-	JNZ       loop419
-	VPADDW    192(DX), Z3, Z3
-	MOVQ      CX, R9
-	MOVQ      BX, R10
-	MOVQ      AX, R11
-	MOVQ      R11, R12
-	ADDQ      R11, R12
-	ADDQ      R11, R12
-	MOVQ      SI, R11
-
-loop421:
-	VPMINSW      64(R10), Z3, Z4
-	VMOVDQU64    Z4, 64(R10)
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
 	DECQ         R11
-	JNZ          loop421
+	JNZ          loop624
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
 	MOVQ         $+32767, R9
-	VMOVQ        R9, X3
-	VPBROADCASTW X3, Z3
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         R12, R13
-	ADDQ         R11, R13
-	MOVQ         SI, R11
-
-loop422:
-	VPSUBW       354(R9)(R12*1), Z0, Z4
-	VMOVDQU64    Z4, 128(R10)
-	VPMINSW      Z4, Z3, Z3
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop422
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X4
-	VPBROADCASTW X4, Z4
-	VMOVDQU64    Z4, 128(R9)
-	VMOVDQU64    832(DX), Z4
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop423:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X5
-	VPBROADCASTW X5, Z5
-	MOVQ         SI, R11
-
-loop424:
-	VPMINSW   448(R10), Z5, Z6
-	VPADDSW   Z4, Z6, Z6
-	VMOVDQU64 128(R10), Z5
-	VPMINSW   Z5, Z6, Z6
-	VMOVDQU64 Z6, 128(R10)
-	ADDQ      $+320, R10
-	DECQ      R11
-	JNZ       loop424
-	VPADDSW   832(DX), Z4, Z4
-	VPADDSW   832(DX), Z4, Z4
-	DECQ      R9
-	JNZ       loop423
-	VPADDW    320(DX), Z3, Z3
-	MOVQ      CX, R9
-	MOVQ      BX, R10
-	MOVQ      AX, R11
-	MOVQ      R11, R12
-	ADDQ      R11, R12
-	ADDQ      R11, R12
-	MOVQ      SI, R11
-
-loop425:
-	VPMINSW      128(R10), Z3, Z4
-	VMOVDQU64    Z4, 128(R10)
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop425
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X3
-	VPBROADCASTW X3, Z3
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
-
-loop426:
-	VPSUBW       514(R9)(R12*1), Z0, Z4
-	VMOVDQU64    Z4, 192(R10)
-	VPMINSW      Z4, Z3, Z3
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop426
-	IMUL3Q       $+320, SI, R9
-	ADDQ         BX, R9
-	MOVQ         $+32767, R10
-	VMOVQ        R10, X4
-	VPBROADCASTW X4, Z4
-	VMOVDQU64    Z4, 192(R9)
-	VMOVDQU64    960(DX), Z4
-	MOVQ         reach+40(FP), R9
-	DECQ         R9
-
-loop427:
-	MOVQ         BX, R10
-	MOVQ         $+32767, R11
-	VMOVQ        R11, X5
-	VPBROADCASTW X5, Z5
-	MOVQ         SI, R11
-
-loop428:
-	VPMINSW   512(R10), Z5, Z6
-	VPADDSW   Z4, Z6, Z6
-	VMOVDQU64 192(R10), Z5
-	VPMINSW   Z5, Z6, Z6
-	VMOVDQU64 Z6, 192(R10)
-	ADDQ      $+320, R10
-	DECQ      R11
-	JNZ       loop428
-	VPADDSW   960(DX), Z4, Z4
-	VPADDSW   960(DX), Z4, Z4
-	DECQ      R9
-	JNZ       loop427
-	VPADDW    448(DX), Z3, Z3
-	MOVQ      CX, R9
-	MOVQ      BX, R10
-	MOVQ      AX, R11
-	MOVQ      R11, R12
-	ADDQ      R11, R12
-	ADDQ      R11, R12
-	MOVQ      SI, R11
-
-loop429:
-	VPMINSW      192(R10), Z3, Z4
-	VMOVDQU64    Z4, 192(R10)
-	ADDQ         $+672, R9
-	ADDQ         $+320, R10
-	DECQ         R11
-	JNZ          loop429
-	MOVQ         $+0, R9
-	VMOVQ        R9, X3
-	VPBROADCASTW X3, Z3
-	MOVQ         $+0, R9
 	VMOVQ        R9, X4
 	VPBROADCASTW X4, Z4
-	MOVQ         $+32767, R9
-	VMOVQ        R9, X5
-	VPBROADCASTW X5, Z5
-	MOVQ         CX, R9
-	MOVQ         BX, R10
-	MOVQ         AX, R11
-	MOVQ         R11, R12
-	ADDQ         R11, R12
-	ADDQ         R11, R12
-	MOVQ         SI, R11
+	VMOVDQU64    Z4, (R8)
+	VMOVDQU64    576(DX), Z4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
 
-loop430:
-	VMOVDQU64 (R10), Z6
-	VMOVDQU64 64(R10), Z7
+loop625:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         labels+56(FP), R10
+
+loop626:
+	VPMINSW   320(R9), Z5, Z6
+	VPADDSW   Z4, Z6, Z6
+	VMOVDQU64 (R9), Z5
+	VPMINSW   Z5, Z6, Z6
+	VMOVDQU64 Z6, (R9)
+	ADDQ      $+320, R9
+	DECQ      R10
+	JNZ       loop626
+	VPADDSW   576(DX), Z4, Z4
+	VPADDSW   576(DX), Z4, Z4
+	DECQ      R8
+	JNZ       loop625
+	VPADDW    64(DX), Z3, Z3
+	MOVQ      CX, R8
+	MOVQ      BX, R9
+	MOVQ      AX, R10
+	MOVQ      R10, R11
+	ADDQ      R10, R11
+	ADDQ      R10, R11
+	MOVQ      labels+56(FP), R10
+
+loop627:
+	VPMINSW      (R9), Z3, Z4
+	VMOVDQU64    Z4, (R9)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop627
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Z3
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R11
+
+loop628:
+	VPSUBW       194(R8)(R10*1), Z0, Z4
+	VMOVDQU64    Z4, 64(R9)
+	VPMINSW      Z4, Z3, Z3
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R11
+	JNZ          loop628
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X4
+	VPBROADCASTW X4, Z4
+	VMOVDQU64    Z4, 64(R8)
+	VMOVDQU64    704(DX), Z4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop629:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         labels+56(FP), R10
+
+loop630:
+	VPMINSW   384(R9), Z5, Z6
+	VPADDSW   Z4, Z6, Z6
+	VMOVDQU64 64(R9), Z5
+	VPMINSW   Z5, Z6, Z6
+	VMOVDQU64 Z6, 64(R9)
+	ADDQ      $+320, R9
+	DECQ      R10
+	JNZ       loop630
+	VPADDSW   704(DX), Z4, Z4
+	VPADDSW   704(DX), Z4, Z4
+	DECQ      R8
+	JNZ       loop629
+	VPADDW    192(DX), Z3, Z3
+	MOVQ      CX, R8
+	MOVQ      BX, R9
+	MOVQ      AX, R10
+	MOVQ      R10, R11
+	ADDQ      R10, R11
+	ADDQ      R10, R11
+	MOVQ      labels+56(FP), R10
+
+loop631:
+	VPMINSW      64(R9), Z3, Z4
+	VMOVDQU64    Z4, 64(R9)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop631
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Z3
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         R11, R12
+	ADDQ         R10, R12
+	MOVQ         labels+56(FP), R10
+
+loop632:
+	VPSUBW       354(R8)(R11*1), Z0, Z4
+	VMOVDQU64    Z4, 128(R9)
+	VPMINSW      Z4, Z3, Z3
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop632
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X4
+	VPBROADCASTW X4, Z4
+	VMOVDQU64    Z4, 128(R8)
+	VMOVDQU64    832(DX), Z4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop633:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         labels+56(FP), R10
+
+loop634:
+	VPMINSW   448(R9), Z5, Z6
+	VPADDSW   Z4, Z6, Z6
+	VMOVDQU64 128(R9), Z5
+	VPMINSW   Z5, Z6, Z6
+	VMOVDQU64 Z6, 128(R9)
+	ADDQ      $+320, R9
+	DECQ      R10
+	JNZ       loop634
+	VPADDSW   832(DX), Z4, Z4
+	VPADDSW   832(DX), Z4, Z4
+	DECQ      R8
+	JNZ       loop633
+	VPADDW    320(DX), Z3, Z3
+	MOVQ      CX, R8
+	MOVQ      BX, R9
+	MOVQ      AX, R10
+	MOVQ      R10, R11
+	ADDQ      R10, R11
+	ADDQ      R10, R11
+	MOVQ      labels+56(FP), R10
+
+loop635:
+	VPMINSW      128(R9), Z3, Z4
+	VMOVDQU64    Z4, 128(R9)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop635
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Z3
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
+
+loop636:
+	VPSUBW       514(R8)(R11*1), Z0, Z4
+	VMOVDQU64    Z4, 192(R9)
+	VPMINSW      Z4, Z3, Z3
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop636
+	MOVQ         labels+56(FP), R8
+	IMUL3Q       $+320, R8, R8
+	ADDQ         BX, R8
+	MOVQ         $+32767, R9
+	VMOVQ        R9, X4
+	VPBROADCASTW X4, Z4
+	VMOVDQU64    Z4, 192(R8)
+	VMOVDQU64    960(DX), Z4
+	MOVQ         reach+64(FP), R8
+	DECQ         R8
+
+loop637:
+	MOVQ         BX, R9
+	MOVQ         $+32767, R10
+	VMOVQ        R10, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         labels+56(FP), R10
+
+loop638:
+	VPMINSW   512(R9), Z5, Z6
+	VPADDSW   Z4, Z6, Z6
+	VMOVDQU64 192(R9), Z5
+	VPMINSW   Z5, Z6, Z6
+	VMOVDQU64 Z6, 192(R9)
+	ADDQ      $+320, R9
+	DECQ      R10
+	JNZ       loop638
+	VPADDSW   960(DX), Z4, Z4
+	VPADDSW   960(DX), Z4, Z4
+	DECQ      R8
+	JNZ       loop637
+	VPADDW    448(DX), Z3, Z3
+	MOVQ      CX, R8
+	MOVQ      BX, R9
+	MOVQ      AX, R10
+	MOVQ      R10, R11
+	ADDQ      R10, R11
+	ADDQ      R10, R11
+	MOVQ      labels+56(FP), R10
+
+loop639:
+	VPMINSW      192(R9), Z3, Z4
+	VMOVDQU64    Z4, 192(R9)
+	ADDQ         $+672, R8
+	ADDQ         $+320, R9
+	DECQ         R10
+	JNZ          loop639
+	MOVQ         $+0, R8
+	VMOVQ        R8, X3
+	VPBROADCASTW X3, Z3
+	MOVQ         $+0, R8
+	VMOVQ        R8, X4
+	VPBROADCASTW X4, Z4
+	MOVQ         $+32767, R8
+	VMOVQ        R8, X5
+	VPBROADCASTW X5, Z5
+	MOVQ         CX, R8
+	MOVQ         BX, R9
+	MOVQ         AX, R10
+	MOVQ         R10, R11
+	ADDQ         R10, R11
+	ADDQ         R10, R11
+	MOVQ         labels+56(FP), R10
+
+loop640:
+	VMOVDQU64 (R9), Z6
+	VMOVDQU64 64(R9), Z7
 	VPADDW    Z7, Z6, Z6
-	VMOVDQU64 128(R10), Z7
+	VMOVDQU64 128(R9), Z7
 	VPADDW    Z7, Z6, Z6
-	VMOVDQU64 192(R10), Z7
+	VMOVDQU64 192(R9), Z7
 	VPADDW    Z7, Z6, Z6
 	VPCMPEQW  Z8, Z3, K1
 	VPMOVM2W  K1, Z7
-	VMOVDQU64 (R9), Z9
+	VMOVDQU64 (R8), Z9
 	VPADDW    Z6, Z9, Z10
 	VPSUBW    Z7, Z10, Z10
-	VPADDW    64(R9), Z10, Z10
-	VPSUBW    128(R9), Z6, Z6
-	VPADDW    192(R9), Z10, Z10
-	VPSUBW    288(R9), Z6, Z6
-	VPADDW    352(R9), Z10, Z10
-	VPSUBW    448(R9), Z6, Z6
-	VPADDW    512(R9), Z10, Z10
-	VPSUBW    608(R9), Z6, Z6
+	VPADDW    64(R8), Z10, Z10
+	VPSUBW    128(R8), Z6, Z6
+	VPADDW    192(R8), Z10, Z10
+	VPSUBW    288(R8), Z6, Z6
+	VPADDW    352(R8), Z10, Z10
+	VPSUBW    448(R8), Z6, Z6
+	VPADDW    512(R8), Z10, Z10
+	VPSUBW    608(R8), Z6, Z6
 	VPMINSW   Z10, Z5, Z5
 	VPANDQ    Z9, Z7, Z9
 	VPADDW    Z9, Z4, Z4
 	VPANDQ    Z6, Z7, Z6
 	VPADDW    Z6, Z2, Z2
 	VPADDW    Z1, Z3, Z3
-	ADDQ      $+672, R9
-	ADDQ      $+320, R10
-	DECQ      R11
-	JNZ       loop430
+	ADDQ      $+672, R8
+	ADDQ      $+320, R9
+	DECQ      R10
+	JNZ       loop640
 	VPSUBW    Z1, Z5, Z5
-	IMUL3Q    $+320, SI, R9
-	ADDQ      BX, R9
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+320, R8, R8
+	ADDQ      BX, R8
 	VPMADDWD  Z1, Z4, Z3
-	VPADDD    320(R9), Z3, Z3
-	VMOVDQU64 Z3, 320(R9)
-	IMUL3Q    $+320, SI, R9
-	ADDQ      BX, R9
+	VPADDD    320(R8), Z3, Z3
+	VMOVDQU64 Z3, 320(R8)
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+320, R8, R8
+	ADDQ      BX, R8
 	VPMADDWD  Z1, Z5, Z3
-	VPADDD    384(R9), Z3, Z3
-	VMOVDQU64 Z3, 384(R9)
-	IMUL3Q    $+320, SI, R9
-	ADDQ      BX, R9
+	VPADDD    384(R8), Z3, Z3
+	VMOVDQU64 Z3, 384(R8)
+	MOVQ      labels+56(FP), R8
+	IMUL3Q    $+320, R8, R8
+	ADDQ      BX, R8
 	VPMADDWD  Z1, Z2, Z1
-	VPADDD    448(R9), Z1, Z1
-	VMOVDQU64 Z1, 448(R9)
+	VPADDD    448(R8), Z1, Z1
+	VMOVDQU64 Z1, 448(R8)
 	ADDQ      AX, CX
 	ADDQ      $+1024, DX
-	ADDQ      $+68, DI
-	DECQ      R8
-	JNZ       loop396
+	ADDQ      $+68, SI
+	DECQ      DI
+	JNZ       loop606
 	VZEROUPPER
 	RET
 
-variant395:
+variant605:
 	RET
 
 // func quantizeAVX512(records []int16, stride int, costs []float64, least []float64, scale float64)
@@ -10182,14 +16461,14 @@ TEXT ·quantizeAVX512(SB), NOSPLIT, $0-88
 	MOVQ         costs_base+32(FP), CX
 	MOVQ         AX, DX
 
-loop431:
+loop641:
 	VMINPD       (CX), Z0, Z0
 	VMINPD       64(CX), Z1, Z1
 	VMINPD       128(CX), Z2, Z2
 	VMINPD       192(CX), Z3, Z3
 	ADDQ         $+4096, CX
 	DECQ         DX
-	JNZ          loop431
+	JNZ          loop641
 	MOVQ         least_base+56(FP), CX
 	VMOVDQU64    Z0, (CX)
 	VMOVDQU64    Z1, 64(CX)
@@ -10207,7 +16486,7 @@ loop431:
 	VPBROADCASTW X6, Z6
 	MOVQ         costs_base+32(FP), BX
 
-loop432:
+loop642:
 	VMOVDQU64    (BX), Z7
 	VSUBPD       Z0, Z7, Z7
 	VMULPD       Z4, Z7, Z7
@@ -10251,7 +16530,7 @@ loop432:
 	LEAQ         (CX)(DX*2), CX
 	ADDQ         $+4096, BX
 	DECQ         AX
-	JNZ          loop432
+	JNZ          loop642
 	VZEROUPPER
 	RET
 
@@ -10268,18 +16547,18 @@ TEXT ·addSquaresAVX512(SB), NOSPLIT, $0-64
 	IMUL3Q       $+8, DX, DX
 	XORQ         BX, BX
 
-block433:
+block643:
 	CMPQ      BX, DX
-	JGE       done434
+	JGE       done644
 	VSUBPD    (CX)(BX*1), Z0, Z2
 	VMULPD    Z2, Z2, Z2
 	VMULPD    Z1, Z2, Z2
 	VADDPD    (AX)(BX*1), Z2, Z2
 	VMOVDQU64 Z2, (AX)(BX*1)
 	ADDQ      $+64, BX
-	JMP       block433
+	JMP       block643
 
-done434:
+done644:
 	VZEROUPPER
 	RET
 
@@ -10299,9 +16578,9 @@ TEXT ·flowAVX512(SB), NOSPLIT, $0-100
 	IMUL3Q       $+4, SI, SI
 	XORQ         DI, DI
 
-block435:
+block645:
 	CMPQ      DI, SI
-	JGE       done436
+	JGE       done646
 	VMOVDQU64 (DX)(DI*1), Z2
 	VSUBPS    (CX)(DI*1), Z2, Z2
 	VMULPS    Z0, Z2, Z2
@@ -10311,9 +16590,9 @@ block435:
 	VMAXPS    Z3, Z2, Z2
 	VMOVDQU64 Z2, (AX)(DI*1)
 	ADDQ      $+64, DI
-	JMP       block435
+	JMP       block645
 
-done436:
+done646:
 	VZEROUPPER
 	RET
 
@@ -10329,18 +16608,18 @@ TEXT ·addDifferenceAVX512(SB), NOSPLIT, $0-76
 	IMUL3Q       $+4, BX, BX
 	XORQ         SI, SI
 
-block437:
+block647:
 	CMPQ      SI, BX
-	JGE       done438
+	JGE       done648
 	VMOVDQU64 (CX)(SI*1), Z1
 	VSUBPS    (DX)(SI*1), Z1, Z1
 	VMULPS    Z0, Z1, Z1
 	VADDPS    (AX)(SI*1), Z1, Z1
 	VMOVDQU64 Z1, (AX)(SI*1)
 	ADDQ      $+64, SI
-	JMP       block437
+	JMP       block647
 
-done438:
+done648:
 	VZEROUPPER
 	RET
 
@@ -10357,9 +16636,9 @@ TEXT ·descendAVX512(SB), NOSPLIT, $0-144
 	IMUL3Q $+4, R8, R8
 	XORQ   R9, R9
 
-block439:
+block649:
 	CMPQ      R9, R8
-	JGE       done440
+	JGE       done650
 	VMOVDQU64 (AX)(R9*1), Z0
 	VMOVDQU64 (DX)(R9*1), Z1
 	VMULPS    (BX)(R9*1), Z1, Z1
@@ -10371,9 +16650,9 @@ block439:
 	VADDPS    Z1, Z0, Z0
 	VMOVDQU64 Z0, (CX)(R9*1)
 	ADDQ      $+64, R9
-	JMP       block439
+	JMP       block649
 
-done440:
+done650:
 	VZEROUPPER
 	RET
 
@@ -10391,22 +16670,22 @@ TEXT ·pottsChainAVX2(SB), NOSPLIT, $0-56
 	VMOVDQU Y0, Y1
 	XORQ    DI, DI
 
-block441:
+block651:
 	CMPQ   DI, SI
-	JGE    done442
+	JGE    done652
 	VMINPD (AX)(DI*1), Y1, Y1
 	ADDQ   $+32, DI
-	JMP    block441
+	JMP    block651
 
-done442:
-step443:
+done652:
+step653:
 	VPERM2F128   $0x01, Y1, Y1, Y2
 	VMINPD       Y2, Y1, Y1
 	VPERMILPD    $0x05, Y1, Y2
 	VMINPD       Y2, Y1, Y2
 	VSUBPD       Y2, Y0, Y0
 	TESTQ        DX, DX
-	JZ           end444
+	JZ           end654
 	MOVQ         AX, DI
 	ADDQ         BX, DI
 	VBROADCASTSD (CX), Y3
@@ -10415,9 +16694,9 @@ step443:
 	VMOVDQU      Y4, Y1
 	XORQ         R8, R8
 
-block445:
+block655:
 	CMPQ    R8, SI
-	JGE     done446
+	JGE     done656
 	VMOVDQU (AX)(R8*1), Y5
 	VSUBPD  Y2, Y5, Y5
 	VMOVDQU Y5, (AX)(R8*1)
@@ -10426,29 +16705,29 @@ block445:
 	VMOVDQU Y5, (DI)(R8*1)
 	VMINPD  Y5, Y1, Y1
 	ADDQ    $+32, R8
-	JMP     block445
+	JMP     block655
 
-done446:
+done656:
 	VMOVDQU Y0, (AX)(SI*1)
 	VMOVDQU Y4, Y0
 	MOVQ    DI, AX
 	ADDQ    $+8, CX
 	DECQ    DX
-	JMP     step443
+	JMP     step653
 
-end444:
+end654:
 	XORQ CX, CX
 
-block447:
+block657:
 	CMPQ    CX, SI
-	JGE     done448
+	JGE     done658
 	VMOVDQU (AX)(CX*1), Y1
 	VSUBPD  Y2, Y1, Y1
 	VMOVDQU Y1, (AX)(CX*1)
 	ADDQ    $+32, CX
-	JMP     block447
+	JMP     block657
 
-done448:
+done658:
 	VMOVDQU Y0, (AX)(SI*1)
 	VZEROUPPER
 	RET
@@ -10470,20 +16749,20 @@ TEXT ·minRowsAVX2(SB), NOSPLIT, $0-80
 	SUBQ         $+32, SI
 	MOVQ         dst_len+8(FP), DI
 
-loop449:
+loop659:
 	VMOVDQU Y1, Y2
 	XORQ    R8, R8
 
-block450:
+block660:
 	CMPQ   R8, SI
-	JGE    done451
+	JGE    done661
 	VMULPD (DX)(R8*1), Y0, Y3
 	VADDPD (CX)(R8*1), Y3, Y3
 	VMINPD Y3, Y2, Y2
 	ADDQ   $+32, R8
-	JMP    block450
+	JMP    block660
 
-done451:
+done661:
 	VMULPD     (DX)(SI*1), Y0, Y3
 	VADDPD     (CX)(SI*1), Y3, Y3
 	VMINPD     Y3, Y2, Y2
@@ -10495,7 +16774,7 @@ done451:
 	ADDQ       $+8, AX
 	ADDQ       BX, DX
 	DECQ       DI
-	JNZ        loop449
+	JNZ        loop659
 	VZEROUPPER
 	RET
 
@@ -10514,15 +16793,15 @@ TEXT ·minColumnsAVX2(SB), NOSPLIT, $0-80
 	SUBQ         $+32, DX
 	XORQ         BX, BX
 
-block452:
+block662:
 	CMPQ    BX, DX
-	JGE     done453
+	JGE     done663
 	VMOVDQU Y1, Y2
 	MOVQ    src_base+24(FP), SI
 	MOVQ    table_base+48(FP), DI
 	MOVQ    src_len+32(FP), R8
 
-loop454:
+loop664:
 	VBROADCASTSD (SI), Y3
 	VMULPD       (DI)(BX*1), Y0, Y4
 	VADDPD       Y3, Y4, Y3
@@ -10530,18 +16809,18 @@ loop454:
 	ADDQ         $+8, SI
 	ADDQ         CX, DI
 	DECQ         R8
-	JNZ          loop454
+	JNZ          loop664
 	VMOVDQU      Y2, (AX)(BX*1)
 	ADDQ         $+32, BX
-	JMP          block452
+	JMP          block662
 
-done453:
+done663:
 	VMOVDQU Y1, Y1
 	MOVQ    src_base+24(FP), BX
 	MOVQ    table_base+48(FP), SI
 	MOVQ    src_len+32(FP), DI
 
-loop455:
+loop665:
 	VBROADCASTSD (BX), Y2
 	VMULPD       (SI)(DX*1), Y0, Y3
 	VADDPD       Y2, Y3, Y2
@@ -10549,7 +16828,7 @@ loop455:
 	ADDQ         $+8, BX
 	ADDQ         CX, SI
 	DECQ         DI
-	JNZ          loop455
+	JNZ          loop665
 	VMOVDQU      Y1, (AX)(DX*1)
 	VZEROUPPER
 	RET
@@ -10575,9 +16854,9 @@ TEXT ·castAVX2(SB), NOSPLIT, $32-100
 	IMUL3Q       $+4, SI, SI
 	XORQ         DI, DI
 
-block456:
+block666:
 	CMPQ        DI, SI
-	JGE         done457
+	JGE         done667
 	VMULPS      (DX)(DI*1), Y0, Y3
 	VADDPS      (CX)(DI*1), Y3, Y3
 	VMINPS      Y2, Y3, Y3
@@ -10611,9 +16890,9 @@ block456:
 	VADDPS      (AX)(DI*1), Y3, Y3
 	VMOVDQU     Y3, (AX)(DI*1)
 	ADDQ        $+32, DI
-	JMP         block456
+	JMP         block666
 
-done457:
+done667:
 	VZEROUPPER
 	RET
 
@@ -10638,9 +16917,9 @@ TEXT ·smearAVX2(SB), NOSPLIT, $32-100
 	IMUL3Q       $+4, SI, SI
 	XORQ         DI, DI
 
-block458:
+block668:
 	CMPQ         DI, SI
-	JGE          done459
+	JGE          done669
 	VMULPS       (DX)(DI*1), Y0, Y3
 	VADDPS       (CX)(DI*1), Y3, Y3
 	VMINPS       Y2, Y3, Y3
@@ -10694,8 +16973,8 @@ block458:
 	VADDPS       X3, X4, X4
 	VMOVSD       X4, (BX)(R15*8)
 	ADDQ         $+32, DI
-	JMP          block458
+	JMP          block668
 
-done459:
+done669:
 	VZEROUPPER
 	RET

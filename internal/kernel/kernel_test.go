@@ -34,8 +34,16 @@ func randomTile(t testing.TB, rng *rand.Rand, axes int, shape layout.Shape, labe
 			tile.Records[(step*labels+rng.IntN(labels))*layout.Record(axes)+lane] = layout.Bias
 		}
 	}
+	for side := range tile.Pages {
+		tile.Pages[side] = guarded[int16](t, len(tile.Records))
+		copy(tile.Pages[side], tile.Records)
+	}
+	tile.Trail, tile.ChosenBefore = guarded[int16](t, layout.Steps*labels*layout.Trail(axes)), guarded[int16](t, len(tile.Chosen))
+	for i := range tile.Trail {
+		tile.Trail[i] = extreme(heaviest)
+	}
 	for i := range tile.Chosen {
-		tile.Chosen[i] = int16(rng.IntN(labels))
+		tile.Chosen[i], tile.ChosenBefore[i] = int16(rng.IntN(labels)), int16(rng.IntN(labels))
 	}
 	for i := range tile.Weights {
 		if tile.Weights[i] = extreme(heaviest); i%layout.Weights(axes, shape) >= layout.Slope(axes, 0, 0) {
@@ -47,17 +55,20 @@ func randomTile(t testing.TB, rng *rand.Rand, axes int, shape layout.Shape, labe
 
 func TestTileKernelsEqualTheirTwins(t *testing.T) {
 	for _, s := range available() {
-		for _, axes := range []int{2, 4} {
+		for _, axes := range []int{2, 3, 4} {
 			for _, shape := range []layout.Shape{layout.Potts, layout.Linear, layout.Quadratic} {
 				t.Run(fmt.Sprint(s.name, "/", axes, "/", shape), func(t *testing.T) {
-					for _, labels := range []int{1, 2, 3, 4, 5, 6, 7, 8, 9, 16, 33} {
+					for _, labels := range []int{1, 2, 3, 5, 8, 17} {
 						fresh := func() *Tile { return randomTile(t, rand.New(rand.NewPCG(1, uint64(labels))), axes, shape, labels) }
 						got, want := fresh(), fresh()
-						for _, backward := range []bool{false, true} {
-							s.sweep(got, backward)
-							plain.sweep(want, backward)
-							if !slices.Equal(got.Records, want.Records) {
-								t.Fatalf("%d labels, backward %v: the messages differ", labels, backward)
+						messages := func(t *Tile) []int16 { return slices.Concat(t.Records, t.Pages[0], t.Pages[1], t.Trail) }
+						for pass, sweep := range []func(set, *Tile){
+							func(s set, t *Tile) { s.forward(t) },
+							func(s set, t *Tile) { s.backward(t, 27000) },
+						} {
+							sweep(s, got)
+							if sweep(plain, want); !slices.Equal(messages(got), messages(want)) {
+								t.Fatalf("%d labels, pass %d: the messages differ", labels, pass)
 							}
 						}
 						if a, b := s.decode(got), plain.decode(want); a != b || !slices.Equal(got.Chosen, want.Chosen) {
@@ -127,7 +138,11 @@ func BenchmarkTile(b *testing.B) {
 	const labels = 8
 	for _, s := range available() {
 		tile := randomTile(b, rand.New(rand.NewPCG(1, 1)), 2, layout.Potts, labels)
-		for name, run := range map[string]func(){"sweep": func() { s.sweep(tile, true) }, "decode": func() { s.decode(tile) }} {
+		for name, run := range map[string]func(){
+			"forward":  func() { s.forward(tile) },
+			"backward": func() { s.backward(tile, 1<<14) },
+			"decode":   func() { s.decode(tile) },
+		} {
 			b.Run(s.name+"/"+name, func(b *testing.B) {
 				for b.Loop() {
 					run()

@@ -19,12 +19,13 @@ func agree(a, b set) bool {
 		singles []float32
 	}
 	probe := func(s set) (r results) {
-		for variant := range 6 {
-			t := &Tile{Labels: labels, Reach: 2, Axes: 2 + variant%2*2, Shape: layout.Shape(variant / 2)}
+		for variant := range 9 {
+			t := &Tile{Labels: labels, Reach: 2, Axes: 2 + variant%3, Shape: layout.Shape(variant / 3)}
 			t.Records, t.Weights = pattern[int16](steps*labels*layout.Record(t.Axes)), pattern[int16](layout.Steps*layout.Weights(t.Axes, t.Shape))
 			t.Chosen, t.Scratch = make([]int16, steps*layout.ChosenStride), make([]int16, layout.ScratchSize(t.Axes, labels))
-			s.sweep(t, true)
-			s.sweep(t, false)
+			t.Trail, t.Pages, t.ChosenBefore = make([]int16, layout.Steps*labels*layout.Trail(t.Axes)), [2][]int16{slices.Clone(t.Records), slices.Clone(t.Records)}, slices.Clone(t.Chosen)
+			s.backward(t, 1<<14)
+			s.forward(t)
 			r.sums, r.words = append(r.sums, s.decode(t)), append(r.words, t.Chosen...)
 		}
 		r.doubles, r.singles = pattern[float64](2*tilePixels), pattern[float32](8*floatBlock)

@@ -6,7 +6,7 @@ import "testing"
 
 func TestTheProbeTellsRightFromWrong(t *testing.T) {
 	broken := plain
-	broken.sweep = func(t *Tile, _ bool) { sweepPlain(t, false) }
+	broken.forward = func(t *Tile) { backwardPlain(t, 0) }
 	if !agree(available()[0], plain) || agree(broken, plain) {
 		t.Error("the probe rejects a right set or accepts a wrong one")
 	}

@@ -5,13 +5,13 @@
 package kernel
 
 //go:noescape
-func forwardAVX2(records *int16, chosen *int16, weights *int16, scratch *int16, labels int, reach int, variant int)
+func forwardAVX2(records *int16, page *int16, chosen *int16, chosenBefore *int16, trail *int16, weights *int16, scratch *int16, labels int, reach int, momentum int, variant int)
 
 //go:noescape
-func backwardAVX2(records *int16, chosen *int16, weights *int16, scratch *int16, labels int, reach int, variant int)
+func backwardAVX2(records *int16, page *int16, chosen *int16, chosenBefore *int16, trail *int16, weights *int16, scratch *int16, labels int, reach int, momentum int, variant int)
 
 //go:noescape
-func decodeAVX2(records *int16, chosen *int16, weights *int16, scratch *int16, labels int, reach int, variant int)
+func decodeAVX2(records *int16, page *int16, chosen *int16, chosenBefore *int16, trail *int16, weights *int16, scratch *int16, labels int, reach int, momentum int, variant int)
 
 //go:noescape
 func quantizeAVX2(records []int16, stride int, costs []float64, least []float64, scale float64)
@@ -29,13 +29,13 @@ func addDifferenceAVX2(sums []float32, a []float32, b []float32, scale float32)
 func descendAVX2(x []float32, ahead []float32, gradient []float32, step []float32, low []float32, high []float32)
 
 //go:noescape
-func forwardAVX512(records *int16, chosen *int16, weights *int16, scratch *int16, labels int, reach int, variant int)
+func forwardAVX512(records *int16, page *int16, chosen *int16, chosenBefore *int16, trail *int16, weights *int16, scratch *int16, labels int, reach int, momentum int, variant int)
 
 //go:noescape
-func backwardAVX512(records *int16, chosen *int16, weights *int16, scratch *int16, labels int, reach int, variant int)
+func backwardAVX512(records *int16, page *int16, chosen *int16, chosenBefore *int16, trail *int16, weights *int16, scratch *int16, labels int, reach int, momentum int, variant int)
 
 //go:noescape
-func decodeAVX512(records *int16, chosen *int16, weights *int16, scratch *int16, labels int, reach int, variant int)
+func decodeAVX512(records *int16, page *int16, chosen *int16, chosenBefore *int16, trail *int16, weights *int16, scratch *int16, labels int, reach int, momentum int, variant int)
 
 //go:noescape
 func quantizeAVX512(records []int16, stride int, costs []float64, least []float64, scale float64)

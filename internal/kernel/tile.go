@@ -10,10 +10,17 @@ type Tile struct {
 	Chosen  []int16 // per step: the decoded labels, layout.ChosenStride apart
 	Weights []int16 // per step, without margins: see layout.Weight
 	Scratch []int16 // layout.ScratchSize elements
-	Labels  int
-	Reach   int // ordered penalties are at their ceiling from this distance on
-	Axes    int // 2 for four neighbours, 4 for eight
-	Shape   layout.Shape
+	Trail   []int16 // per step and label, without margins: the forward messages that the last backward sweep met
+
+	// With three axes, these are the same tile's Records on the two neighbouring pages,
+	// and its Chosen on the earlier one.
+	Pages        [2][]int16
+	ChosenBefore []int16
+
+	Labels int
+	Reach  int // ordered penalties are at their ceiling from this distance on
+	Axes   int // half the neighbours: 2, 3 or 4
+	Shape  layout.Shape
 }
 
 // Sums are a tile's totals over its pixels, in the units of the records.
@@ -26,9 +33,12 @@ type Sums struct {
 	Gap  int64 // what the chosen labels cost above Dual, edges to earlier pixels included
 }
 
-// Sweep runs TRW-S over a tile: each pixel sends messages to its later
-// neighbours, or, going backward, to its earlier ones.
-func Sweep(t *Tile, backward bool) { active.sweep(t, backward) }
+// Forward runs TRW-S over a tile: each pixel sends messages to its later neighbours.
+func Forward(t *Tile) { active.forward(t) }
+
+// Backward sends messages to the earlier neighbours. It reads each forward message
+// as if that had gone on changing, by momentum / 2^15 of its change since the last call.
+func Backward(t *Tile, momentum int16) { active.backward(t, momentum) }
 
 // Decode chooses each pixel's label given those of its earlier neighbours, and
 // evaluates the dual that the forward messages define.

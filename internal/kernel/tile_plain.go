@@ -24,12 +24,16 @@ func (t *Tile) record(step, label int) int {
 
 // outbox returns the place where a step's messages to one neighbour are kept.
 func (t *Tile) outbox(step, label, axis int, to layout.Side) *vector {
-	steps, lanes := layout.Neighbour(axis, to)
-	return vectorAt(t.Records, t.record(step+steps, label)+layout.Inbox(axis, to.Other())+lanes)
+	records := t.Records
+	if layout.Across(t.Axes, axis) {
+		records = t.Pages[to]
+	}
+	steps, lanes := layout.Neighbour(t.Axes, axis, to)
+	return vectorAt(records, t.record(step+steps, label)+layout.Inbox(t.Axes, axis, to.Other())+lanes)
 }
 
 func (t *Tile) inbox(step, label, axis int, from layout.Side) *vector {
-	return vectorAt(t.Records, t.record(step, label)+layout.Inbox(axis, from))
+	return vectorAt(t.Records, t.record(step, label)+layout.Inbox(t.Axes, axis, from))
 }
 
 // scratch returns a vector for each axis, and one more at axis == t.Axes.
@@ -39,46 +43,67 @@ func (t *Tile) scratch(label, axis int) *vector {
 
 func (t *Tile) weights(step int) []int16 { return t.Weights[step*layout.Weights(t.Axes, t.Shape):] }
 
-func (t *Tile) chosen(step, lanes int) *vector {
-	return vectorAt(t.Chosen, (step+layout.Margin)*layout.ChosenStride+layout.ChosenAt+lanes)
+func chosenAt(chosen []int16, step, lanes int) *vector {
+	return vectorAt(chosen, (step+layout.Margin)*layout.ChosenStride+layout.ChosenAt+lanes)
 }
 
-func sweepPlain(t *Tile, backward bool) {
-	for i := range layout.Steps {
-		if backward {
-			t.send(layout.Steps-1-i, layout.Earlier)
-		} else {
-			t.send(i, layout.Later)
+func forwardPlain(t *Tile) {
+	for step := range layout.Steps {
+		for k := range t.Labels {
+			for axis := range t.Axes {
+				*t.scratch(k, axis) = *t.inbox(step, k, axis, layout.Later)
+			}
 		}
+		t.send(step, layout.Later)
 	}
 }
 
-// send updates the messages from one step to its neighbours on one side.
+func backwardPlain(t *Tile, momentum int16) {
+	for step := layout.Steps - 1; step >= 0; step-- {
+		for k := range t.Labels {
+			for axis := range t.Axes {
+				now, ahead := t.inbox(step, k, axis, layout.Earlier), t.scratch(k, axis)
+				before := vectorAt(t.Trail, (step*t.Labels+k)*layout.Trail(t.Axes)+axis*layout.Lanes)
+				ceiling := vectorAt(t.weights(step), layout.Weight(axis, layout.Earlier))
+				for i, m := range now {
+					lead := int16((int32(m-before[i])*int32(momentum) + 1<<14) >> 15)
+					ahead[i] = min(max(m+lead, 0), ceiling[i])
+				}
+				*before = *now
+			}
+		}
+		t.send(step, layout.Earlier)
+	}
+}
+
+// send updates the messages from one step to its neighbours on one side. The
+// scratch vectors hold those that came from there.
 func (t *Tile) send(step int, to layout.Side) {
 	least := highest
 	for k := range t.Labels {
 		belief := t.scratch(k, t.Axes)
 		*belief = *vectorAt(t.Records, t.record(step, k))
 		for axis := range t.Axes {
-			earlier, later := t.inbox(step, k, axis, layout.Earlier), t.inbox(step, k, axis, layout.Later)
+			fresh, facing := t.inbox(step, k, axis, to.Other()), t.scratch(k, axis)
 			for i := range belief {
-				belief[i] += earlier[i] + later[i]
+				belief[i] += fresh[i] + facing[i]
 			}
 		}
 		for i, b := range belief {
 			least[i] = min(least[i], b)
 		}
 	}
+	part := [...]int{2: 1 << 15, 3: layout.Third, 4: 1 << 14}[t.Axes]
 	for axis := range t.Axes {
 		floor := highest
 		for k := range t.Labels {
-			belief, in, share := t.scratch(k, t.Axes), t.inbox(step, k, axis, to), t.scratch(k, axis)
+			belief, share := t.scratch(k, t.Axes), t.scratch(k, axis)
 			for i := range share {
 				// The pixel keeps one unit of each margin, which pays for the
 				// rounding of its costs when the bound is evaluated. Adding the
 				// axis before dividing shares out all the rest.
 				margin := max(int(belief[i])-int(least[i])-1, 0)
-				share[i] = int16((margin+axis)>>(t.Axes/2)) - in[i]
+				share[i] = int16((margin+axis)*part>>16) - share[i]
 				floor[i] = min(floor[i], share[i])
 			}
 		}
@@ -179,7 +204,7 @@ func decodePlain(t *Tile) (sums Sums) {
 		for axis := range t.Axes {
 			t.reflect(step, axis, layout.Later)
 		}
-		chosen, dual := t.chosen(step, 0), highest
+		chosen, dual := chosenAt(t.Chosen, step, 0), highest
 		for k := range t.Labels {
 			costs := vectorAt(t.Records, t.record(step, k))
 			var given, reduced vector
@@ -214,7 +239,7 @@ func (t *Tile) choose(step int) vector {
 	for axis := range t.Axes {
 		t.reflect(step, axis, layout.Earlier)
 	}
-	weights, chosen, best := t.weights(step), t.chosen(step, 0), highest
+	weights, chosen, best := t.weights(step), chosenAt(t.Chosen, step, 0), highest
 	var given vector
 	for k := range t.Labels {
 		score := *vectorAt(t.Records, t.record(step, k))
@@ -240,6 +265,9 @@ func (t *Tile) choose(step int) vector {
 }
 
 func (t *Tile) chosenBefore(step, axis int) *vector {
-	steps, lanes := layout.Neighbour(axis, layout.Earlier)
-	return t.chosen(step+steps, lanes)
+	if layout.Across(t.Axes, axis) {
+		return chosenAt(t.ChosenBefore, step, 0)
+	}
+	steps, lanes := layout.Neighbour(t.Axes, axis, layout.Earlier)
+	return chosenAt(t.Chosen, step+steps, lanes)
 }

@@ -63,13 +63,13 @@ func slowDual(s *Solver) (dual float64) {
 	}
 	message := make([]float64, g.Labels)
 	for v := range beliefs {
-		for axis := range s.axes {
-			x, y, d := v%g.Width, v/g.Width, s.direction(axis)
-			dx, dy := d.Offset()
+		for d := range g.Directions() {
+			x, y := v%g.Width, v/g.Width
+			dx, dy := g.Offset(d)
 			if g.EdgeWeight(x, y, d) == 0 {
 				continue
 			}
-			s.message(message, x+dx, y+dy, axis)
+			s.message(message, x, y, d)
 			for a := range message {
 				least := math.Inf(1)
 				for b, m := range message {

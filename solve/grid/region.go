@@ -28,7 +28,7 @@ type Region struct {
 func (s *Solver) Region(labels mrf.Labeling, radius int, allowed float64) *Region {
 	g := s.grid
 	r := &Region{solver: s, labels: labels, inside: make([]bool, g.Pixels()), least: make([]float64, g.Pixels()), table: g.Penalty.Table(g.Labels)}
-	parallel.Ranges(s.threads, g.Height, 8, func(_, from, to int) {
+	parallel.Ranges(s.threads, g.Rows(), 8, func(_, from, to int) {
 		pixels, costs, room := make([]int32, g.Width), make([]float64, g.Width*g.Labels), make([]float64, 3*g.Labels)
 		for y := from; y < to; y++ {
 			for x := range pixels {
@@ -49,8 +49,11 @@ func (s *Solver) Region(labels mrf.Labeling, radius int, allowed float64) *Regio
 	if !slices.Contains(r.inside, true) { // only rounding errors are left, and the messages cause them
 		r.inside[0] = true
 	}
-	dilate(r.inside, g.Width, g.Height, 1, g.Width, radius)
-	dilate(r.inside, g.Height, g.Width, g.Width, 1, radius)
+	dilate(r.inside, g.Width, 1, radius)
+	dilate(r.inside, g.Height, g.Width, radius)
+	if g.Depth > 1 {
+		dilate(r.inside, g.Depth, g.Width*g.Height, radius)
+	}
 	for pixel, inside := range r.inside {
 		if inside {
 			r.Pixels = append(r.Pixels, int32(pixel))
@@ -60,10 +63,10 @@ func (s *Solver) Region(labels mrf.Labeling, radius int, allowed float64) *Regio
 }
 
 // dilate widens a set along lines of the given length and stride.
-func dilate(set []bool, length, lines, stride, lineStride, radius int) {
-	for line := range lines {
+func dilate(set []bool, length, stride, radius int) {
+	for line := range len(set) / length {
 		for _, sweep := range [][2]int{{0, stride}, {(length - 1) * stride, -stride}} {
-			at, left := line*lineStride+sweep[0], 0
+			at, left := line/stride*stride*length+line%stride+sweep[0], 0
 			for range length {
 				if set[at] {
 					left = radius + 1
@@ -74,15 +77,14 @@ func dilate(set []bool, length, lines, stride, lineStride, radius int) {
 	}
 }
 
-// edge returns what the edge from (x, y) along an axis gives to its later end, which
+// edge returns what the edge from (x, y) gives to its later end, which
 // is its forward message, and what it then can give to its earlier end.
-func (r *Region) edge(earlier, later []float64, x, y, axis int) (weight float64) {
-	g, d := r.solver.grid, r.solver.direction(axis)
-	dx, dy := d.Offset()
+func (r *Region) edge(earlier, later []float64, x, y int, d potts.Direction) (weight float64) {
+	g := r.solver.grid
 	if weight = g.EdgeWeight(x, y, d); weight == 0 {
 		return 0
 	}
-	r.solver.message(later, x+dx, y+dy, axis)
+	r.solver.message(later, x, y, d)
 	negate(later)
 	f := mrf.Factor{Table: r.table, Weight: weight, Penalty: &g.Penalty}
 	f.Send(earlier, later, 0)
@@ -108,14 +110,14 @@ func (r *Region) addMessages(costs, room []float64, pixel int, skip []bool) (gap
 			costs[k] += m - float64(rounding*math.Abs(m))
 		}
 	}
-	for axis := range r.solver.axes {
-		dx, dy := r.solver.direction(axis).Offset()
+	for d := range g.Directions() {
+		dx, dy := g.Offset(d)
 		step := dy*g.Width + dx
-		if g.EdgeWeight(x-dx, y-dy, r.solver.direction(axis)) != 0 && (skip == nil || !skip[pixel-step]) {
-			r.solver.message(later, x, y, axis)
+		if g.EdgeWeight(x-dx, y-dy, d) != 0 && (skip == nil || !skip[pixel-step]) {
+			r.solver.message(later, x-dx, y-dy, d)
 			add(later)
 		}
-		if weight := r.edge(earlier, later, x, y, axis); weight != 0 && (skip == nil || !skip[pixel+step]) {
+		if weight := r.edge(earlier, later, x, y, d); weight != 0 && (skip == nil || !skip[pixel+step]) {
 			add(earlier)
 			a, b := r.labels[pixel], r.labels[pixel+step]
 			gap += float64(weight*g.Penalty.Cost(int(a-b))) - earlier[a] - later[b]
@@ -141,9 +143,9 @@ func (r *Region) Dual(model *mrf.Model) *mrf.Dual {
 	g, dual := r.solver.grid, mrf.NewDual(model)
 	for i, f := range model.Factors() {
 		from, to, shares := int(r.Pixels[f.Scope[0]]), int(r.Pixels[f.Scope[1]]), dual.FactorShares(i)
-		for axis := range r.solver.axes {
-			if dx, dy := r.solver.direction(axis).Offset(); to%g.Width-from%g.Width == dx && to/g.Width-from/g.Width == dy {
-				r.edge(shares[:g.Labels], shares[g.Labels:], from%g.Width, from/g.Width, axis)
+		for d := range g.Directions() {
+			if dx, dy := g.Offset(d); to%g.Width-from%g.Width == dx && to/g.Width-from/g.Width == dy {
+				r.edge(shares[:g.Labels], shares[g.Labels:], from%g.Width, from/g.Width, d)
 			}
 		}
 		negate(shares)
@@ -158,16 +160,4 @@ func (r *Region) Lift(labels mrf.Labeling) mrf.Labeling {
 		whole[pixel] = labels[v]
 	}
 	return whole
-}
-
-// Flow returns, for two labels, how much dearer the forward message on an edge makes label 1.
-func (s *Solver) Flow(x, y int, d potts.Direction) float64 {
-	var message [2]float64
-	dx, dy := d.Offset()
-	for axis := range s.axes {
-		if s.direction(axis) == d {
-			s.message(message[:], x+dx, y+dy, axis)
-		}
-	}
-	return message[1] - message[0]
 }

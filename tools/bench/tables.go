@@ -158,10 +158,10 @@ func bandwidth() {
 			return float64(total/(2*size)*2*size*threads) / time.Since(started).Seconds() / 1e9
 		}
 		sweep := rate(func(worker int) {
-			t := &kernel.Tile{Chosen: make([]int16, 1024), Weights: make([]int16, 4096), Scratch: make([]int16, layout.ScratchSize(2, labels)), Labels: labels, Reach: 1, Axes: 2}
+			t := &kernel.Tile{Chosen: make([]int16, 1024), Weights: make([]int16, 4096), Trail: make([]int16, layout.Steps*labels*layout.Trail(2)), Scratch: make([]int16, layout.ScratchSize(2, labels)), Labels: labels, Reach: 1, Axes: 2}
 			for tile := range tiles {
 				t.Records = records[worker][tile*layout.Steps*step:]
-				kernel.Sweep(t, false)
+				kernel.Forward(t)
 			}
 		})
 		plain := rate(func(worker int) { kernel.AddDifference(floats[worker], floats[worker], floats[worker], 1) })

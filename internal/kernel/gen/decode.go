@@ -72,8 +72,12 @@ func (b *body) choose(chosen reg.GPVirtual, part int, one reg.VecVirtual) (label
 	b.reflect(layout.Earlier, part)
 	neighbours := make([]reg.VecVirtual, b.axes)
 	for axis := range neighbours {
-		steps, lanes := layout.Neighbour(axis, layout.Earlier)
-		neighbours[axis] = b.load(Mem{Base: chosen, Disp: word*(steps*layout.ChosenStride+lanes) + part})
+		steps, lanes := layout.Neighbour(b.axes, axis, layout.Earlier)
+		at := Mem{Base: chosen, Disp: word*(steps*layout.ChosenStride+lanes) + part}
+		if layout.Across(b.axes, axis) {
+			at = at.Idx(distance("chosen", "chosenBefore"), 1)
+		}
+		neighbours[axis] = b.load(at)
 	}
 	reach := b.words(parameter("reach"))
 	k, label, given, best := b.constant(0), b.constant(0), b.constant(0), b.constant(math.MaxInt16)

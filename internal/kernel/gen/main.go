@@ -11,8 +11,8 @@ import (
 func main() {
 	ConstraintExpr("!purego")
 	for _, set := range []isa{avx2, avx512} {
-		set.tileKernel("forward", func(b *body) { b.sweep(false) })
-		set.tileKernel("backward", func(b *body) { b.sweep(true) })
+		set.tileKernel("forward", (*body).forward)
+		set.tileKernel("backward", (*body).backward)
 		set.tileKernel("decode", (*body).decode)
 		set.quantize()
 		set.addSquares()

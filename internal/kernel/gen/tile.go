@@ -20,22 +20,21 @@ type body struct {
 	shape layout.Shape
 
 	records, weights, scratch reg.GPVirtual // at the current step
-	labels                    reg.GPVirtual
+	trail                     reg.GPVirtual // likewise, going backward
 	zero                      reg.VecVirtual
 	stride                    reg.GPVirtual // bytes from one step's records to the next's
 }
 
 func (s isa) tileKernel(name string, emit func(*body)) {
-	s.function(name, "func(records, chosen, weights, scratch *int16, labels, reach, variant int)")
+	s.function(name, "func(records, page, chosen, chosenBefore, trail, weights, scratch *int16, labels, reach, momentum, variant int)")
 	for _, shape := range []layout.Shape{layout.Potts, layout.Linear, layout.Quadratic} {
-		for _, axes := range []int{2, 4} {
+		for _, axes := range []int{2, 3, 4} {
 			next := newLabel("variant")
 			CMPQ(parameter("variant"), I8(layout.Variant(axes, shape)))
 			JNE(LabelRef(next))
 			b := &body{isa: s, axes: axes, shape: shape, stride: GP64()}
 			b.records, b.weights, b.scratch = parameter("records"), parameter("weights"), parameter("scratch")
-			b.labels = parameter("labels")
-			IMUL3Q(I32(word*layout.Record(axes)), b.labels, b.stride)
+			IMUL3Q(I32(word*layout.Record(axes)), parameter("labels"), b.stride)
 			emit(b)
 			s.finish()
 			Label(next)
@@ -65,7 +64,7 @@ func (b *body) fill(value int) []reg.VecVirtual {
 type cursor struct {
 	*body
 	record, work reg.GPVirtual
-	away         [3]reg.GPVirtual // bytes to the records 1, 2 and 3 steps away
+	away         [3]reg.GPVirtual // bytes to the records 1, 2 and 3 steps away, or 1 step and 1 page
 }
 
 // eachLabel loops over the labels. The cursor reaches the neighbours on one side.
@@ -75,26 +74,37 @@ func (b *body) eachLabel(side layout.Side, do func(cursor)) {
 	if side == layout.Earlier {
 		NEGQ(c.away[0])
 	}
-	for i := 1; i < b.axes-1; i++ {
-		c.away[i] = copyOf(c.away[i-1])
-		ADDQ(c.away[0], c.away[i])
+	for axis := 2; axis < b.axes; axis++ {
+		if layout.Across(b.axes, axis) {
+			c.away[axis-1] = distance("records", "page")
+			continue
+		}
+		c.away[axis-1] = copyOf(c.away[axis-2])
+		ADDQ(c.away[0], c.away[axis-1])
 	}
-	repeat(copyOf(b.labels), func() {
+	repeat(parameter("labels"), func() {
 		do(c)
 		ADDQ(I32(word*layout.Record(b.axes)), c.record)
 		ADDQ(I32(word*layout.ScratchRecord(b.axes)), c.work)
 	})
 }
 
+// distance returns the bytes from one pointer argument to another.
+func distance(from, to string) reg.GPVirtual {
+	bytes := parameter(to)
+	SUBQ(parameter(from), bytes)
+	return bytes
+}
+
 func (c cursor) cost(part int) Mem { return Mem{Base: c.record, Disp: part} }
 
 func (c cursor) inbox(axis int, from layout.Side, part int) Mem {
-	return Mem{Base: c.record, Disp: word*layout.Inbox(axis, from) + part}
+	return Mem{Base: c.record, Disp: word*layout.Inbox(c.axes, axis, from) + part}
 }
 
 func (c cursor) outbox(axis int, to layout.Side, part int) Mem {
-	steps, lanes := layout.Neighbour(axis, to)
-	return c.inbox(axis, to.Other(), part+word*lanes).Idx(c.away[max(steps, -steps)-1], 1)
+	_, lanes := layout.Neighbour(c.axes, axis, to)
+	return c.inbox(axis, to.Other(), part+word*lanes).Idx(c.away[max(axis-1, 0)], 1)
 }
 
 func (c cursor) temporary(axis, part int) Mem { return scratchAt(c.work, axis, part) }
@@ -114,42 +124,91 @@ func (b *body) slope(axis int, side layout.Side, part int) Mem {
 // scratchEnd returns the address of the scratch record after the last label's.
 func (b *body) scratchEnd() reg.GPVirtual {
 	end := GP64()
-	IMUL3Q(I32(word*layout.ScratchRecord(b.axes)), b.labels, end)
+	IMUL3Q(I32(word*layout.ScratchRecord(b.axes)), parameter("labels"), end)
 	ADDQ(b.scratch, end)
 	return end
 }
 
-func (b *body) sweep(backward bool) {
-	to, advance, weights := layout.Later, ADDQ, word*layout.Weights(b.axes, b.shape)
-	if backward {
-		to, advance = layout.Earlier, SUBQ
-		last := GP64()
-		IMUL3Q(I32(layout.Steps-1), b.stride, last)
-		ADDQ(last, b.records)
-		ADDQ(I32((layout.Steps-1)*weights), b.weights)
-	}
+func (b *body) forward() {
 	times(layout.Steps, func() {
-		b.send(to)
-		advance(b.stride, b.records)
-		advance(I32(weights), b.weights)
+		b.send(layout.Later)
+		ADDQ(b.stride, b.records)
+		ADDQ(I32(word*layout.Weights(b.axes, b.shape)), b.weights)
 	})
 }
 
-func (b *body) send(to layout.Side) {
+func (b *body) backward() {
+	// back moves a pointer by a number of steps, each with so many elements per label.
+	back := func(pointer reg.GPVirtual, steps, elements int) {
+		bytes := parameter("labels")
+		IMUL3Q(I32(steps*word*elements), bytes, bytes)
+		SUBQ(bytes, pointer)
+	}
+	const toLast = 1 - layout.Steps
+	weights := word * layout.Weights(b.axes, b.shape)
+	b.trail = parameter("trail")
+	back(b.records, toLast, layout.Record(b.axes))
+	back(b.trail, toLast, layout.Trail(b.axes))
+	SUBQ(I32(toLast*weights), b.weights)
+	times(layout.Steps, func() {
+		b.send(layout.Earlier)
+		SUBQ(b.stride, b.records)
+		back(b.trail, 2, layout.Trail(b.axes)) // send went through this step's
+		SUBQ(I32(weights), b.weights)
+	})
+}
+
+// extrapolate returns a forward message with momentum, which it also leaves in the scratch space.
+func (c cursor) extrapolate(axis, part int, momentum reg.VecVirtual) reg.VecVirtual {
+	now, before := c.load(c.inbox(axis, layout.Earlier, part)), scratchAt(c.trail, axis, part)
+	ahead := c.op(VPSUBW, before, now)
+	c.move(now, before)
+	VPMULHRSW(momentum, ahead, ahead)
+	VPADDW(now, ahead, ahead)
+	VPMAXSW(c.zero, ahead, ahead)
+	VPMINSW(c.ceiling(axis, layout.Earlier, part), ahead, ahead)
+	c.move(ahead, c.temporary(axis, part))
+	return ahead
+}
+
+// beliefs leaves those of a step in the scratch space, and returns the least.
+func (b *body) beliefs(to layout.Side) []reg.VecVirtual {
+	var momentum reg.VecVirtual
+	if to == layout.Earlier {
+		momentum, b.zero = b.words(parameter("momentum")), b.constant(0)
+	}
 	least := b.fill(math.MaxInt16)
 	b.eachLabel(to, func(c cursor) {
 		for p, part := range b.parts() {
 			belief := b.load(c.cost(part))
-			// The messages that the previous step wrote come last, to shorten the chain of dependencies.
-			for _, from := range []layout.Side{to, to.Other()} {
-				for axis := range b.axes {
-					VPADDW(c.inbox(axis, from, part), belief, belief)
+			for axis := range b.axes {
+				if to == layout.Earlier {
+					VPADDW(c.extrapolate(axis, part, momentum), belief, belief)
+				} else {
+					VPADDW(c.inbox(axis, to, part), belief, belief)
 				}
+			}
+			// The messages that the previous step wrote come last, to shorten the chain of dependencies.
+			for axis := b.axes - 1; axis >= 0; axis-- {
+				VPADDW(c.inbox(axis, to.Other(), part), belief, belief)
 			}
 			b.move(belief, c.temporary(b.axes, part))
 			VPMINSW(belief, least[p], least[p])
 		}
+		if to == layout.Earlier {
+			ADDQ(I32(word*layout.Trail(b.axes)), b.trail)
+		}
 	})
+	return least
+}
+
+func (b *body) send(to layout.Side) {
+	least := b.beliefs(to)
+	divide := func(v reg.VecVirtual) reg.VecVirtual { return b.op(VPSRLW, U8(b.axes/2), v) }
+	if b.axes == 3 {
+		third := b.constant(layout.Third)
+		divide = func(v reg.VecVirtual) reg.VecVirtual { return b.op(VPMULHUW, third, v) }
+	}
 	one := b.constant(1)
 	floor := make([][]reg.VecVirtual, b.axes)
 	for axis := range floor {
@@ -163,8 +222,11 @@ func (b *body) send(to layout.Side) {
 				if axis > 0 {
 					VPADDW(one, margin, margin)
 				}
-				share := b.op(VPSRLW, U8(b.axes/2), margin)
-				VPSUBW(c.inbox(axis, to, part), share, share)
+				share, facing := divide(margin), c.inbox(axis, to, part)
+				if to == layout.Earlier {
+					facing = c.temporary(axis, part)
+				}
+				VPSUBW(facing, share, share)
 				b.move(share, c.temporary(axis, part))
 				VPMINSW(share, floor[axis][p], floor[axis][p])
 			}
@@ -189,7 +251,7 @@ func (b *body) transform(axis int, side layout.Side, parts []int) {
 	// pass walks the scratch vectors, with a register per part to carry a value along.
 	pass := func(work reg.GPVirtual, stride int, do func(p int, at Mem, carried reg.VecVirtual)) {
 		carried := b.fill(math.MaxInt16)
-		repeat(copyOf(b.labels), func() {
+		repeat(parameter("labels"), func() {
 			for p, part := range parts {
 				do(p, scratchAt(work, axis, part), carried[p])
 			}

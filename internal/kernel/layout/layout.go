@@ -5,7 +5,8 @@
 // above it, so that the pixels of one step are not neighbours and fill the
 // lanes of a vector. Every edge runs along an axis from an earlier step to a
 // later one. Axis 0 is horizontal and stays in its lane; axis a > 0 spans a
-// steps and ends one lane lower.
+// steps and ends one lane lower. A volume has three axes, and its last one leads
+// to the same step and lane on the next page.
 package layout
 
 // The sizes and ranges of the layout.
@@ -56,23 +57,36 @@ const (
 // Other returns the opposite side.
 func (s Side) Other() Side { return 1 - s }
 
-// Record is the number of elements stored per step and label: the vector of
-// costs, then the vectors of incoming messages.
-func Record(axes int) int { return 3*Lanes + (axes-1)*(2*Lanes+pad) }
-
-// Inbox is the place in a record of the messages from one neighbour.
-func Inbox(axis int, from Side) int {
-	if axis == 0 {
-		return Lanes + int(from)*Lanes
-	}
-	return Record(axis) + int(from)*(Lanes+pad)
-}
+// Across reports whether an axis leads from page to page.
+func Across(axes, axis int) bool { return axes == 3 && axis == 2 }
 
 // Neighbour returns how many steps and lanes away a neighbour is.
-func Neighbour(axis int, side Side) (steps, lanes int) {
+func Neighbour(axes, axis int, side Side) (steps, lanes int) {
+	if Across(axes, axis) {
+		return 0, 0
+	}
 	sign := 2*int(side) - 1
 	return sign * max(axis, 1), sign * min(axis, 1)
 }
+
+// Record is the number of elements stored per step and label: the vector of
+// costs, then the vectors of incoming messages.
+func Record(axes int) int { return Inbox(axes, axes-1, Later) + Lanes }
+
+// Inbox is the place in a record of the messages from one neighbour.
+func Inbox(axes, axis int, from Side) int {
+	vectors, pads := 1+2*axis+int(from), max(axis-1+int(from), 0)
+	if Across(axes, axis) {
+		pads = 1
+	}
+	return vectors*Lanes + pads*pad
+}
+
+// Trail is the number of elements per step and label that remember the forward messages.
+func Trail(axes int) int { return axes * Lanes }
+
+// Third times a number, over 2^16, is a third of it.
+const Third = 1<<16/3 + 1
 
 // Weight is the place, among a step's weights, of the penalty's ceiling on the
 // edge to one neighbour.
@@ -96,4 +110,4 @@ func ScratchRecord(axes int) int { return (axes + 1) * Lanes }
 func ScratchSize(axes, labels int) int { return (labels + 4) * ScratchRecord(axes) }
 
 // Variant numbers the combinations that have a kernel body of their own.
-func Variant(axes int, shape Shape) int { return 2*int(shape) + axes/4 }
+func Variant(axes int, shape Shape) int { return 3*int(shape) + axes - 2 }

@@ -48,7 +48,7 @@ type Solver struct {
 func New(g *potts.Grid, flow func(x, y int, d potts.Direction) float64) *Solver {
 	s := &Solver{grid: g, nodes: make([]node, g.Pixels()), edges: make([]edge, g.Pixels()*int(g.Directions()))}
 	for d := range g.Directions() {
-		dx, dy := d.Offset()
+		dx, dy := g.Offset(d)
 		s.offsets = append(s.offsets, dy*g.Width+dx, -dy*g.Width-dx)
 	}
 	for i := range s.edges {

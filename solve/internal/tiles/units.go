@@ -1,4 +1,4 @@
-package grid
+package tiles
 
 import (
 	"math"
@@ -26,16 +26,20 @@ func newUnits(g *potts.Grid) units {
 		u.shape = map[mrf.Shape]layout.Shape{mrf.Linear: layout.Linear, mrf.Quadratic: layout.Quadratic}[g.Penalty.Shape]
 	}
 	_, heaviest := weightRange(g)
-	// Within the range, the heaviest edge gets a whole number of units, and with
-	// diagonals one whose share is nearly whole too.
+	// Within the range, the heaviest edge gets a whole number of units, and one
+	// whose shares for the lighter directions are nearly whole too.
+	shares := directionShares(g)
+	lost := func(units float64) (sum float64) {
+		for _, share := range shares {
+			sum += math.Mod(float64(units*share*(1+0x1p-50)), 1)
+		}
+		return sum / units
+	}
 	most := math.Floor(float64(layout.Span/(2*int(g.Directions()))) * u.slope / u.ceiling)
 	whole := most
-	if g.Directions() > 2 {
-		lost := func(n float64) float64 { return math.Mod(n/math.Sqrt2, 1) / n }
-		for n := most - 1; n > 0.9*most; n-- {
-			if lost(n) < lost(whole) {
-				whole = n
-			}
+	for n := most - 1; n > 0.9*most && lost(whole) > 1e-9; n-- {
+		if lost(n) < lost(whole) {
+			whole = n
 		}
 	}
 	const finest = 1e200 // keeps the scale finite when edges weigh nothing
@@ -46,10 +50,31 @@ func newUnits(g *potts.Grid) units {
 // of rounds a weight down. The nudge only undoes the rounding in computing the scale.
 func (u *units) of(weight float64) int16 { return int16(weight * u.scale * (1 + 0x1p-50)) }
 
+// heaviestDirection returns the base weight that is farthest from zero.
+func heaviestDirection(g *potts.Grid) (weight float64) {
+	for d := range g.Directions() {
+		if w := g.BaseWeight(d); math.Abs(w) > math.Abs(weight) {
+			weight = w
+		}
+	}
+	return weight
+}
+
+// directionShares returns the base weights over the heaviest.
+func directionShares(g *potts.Grid) (shares []float64) {
+	for d := range g.Directions() {
+		if w := g.BaseWeight(d); w != 0 {
+			shares = append(shares, w/heaviestDirection(g))
+		}
+	}
+	return shares
+}
+
 // weightRange returns bounds on the weights of a grid's edges.
 func weightRange(g *potts.Grid) (lightest, heaviest float64) {
+	base := heaviestDirection(g)
 	if g.EdgeWeights == nil {
-		return g.Weight, g.Weight
+		return base, base
 	}
 	var low, high float64
 	for _, weights := range g.EdgeWeights {
@@ -61,7 +86,7 @@ func weightRange(g *potts.Grid) (lightest, heaviest float64) {
 			}
 		}
 	}
-	a, b := g.Weight*low, g.Weight*high
+	a, b := base*low, base*high
 	return min(a, b), max(a, b)
 }
 
@@ -70,5 +95,5 @@ func weightRange(g *potts.Grid) (lightest, heaviest float64) {
 func Takes(g *potts.Grid) bool {
 	const widest = 256
 	lightest, _ := weightRange(g)
-	return g.Directions() != 3 && lightest >= 0 && g.Penalty.Cost(g.Labels-1) <= widest*g.Penalty.Cost(1)
+	return lightest >= 0 && g.Penalty.Cost(g.Labels-1) <= widest*g.Penalty.Cost(1)
 }

@@ -1,0 +1,67 @@
+package potts
+
+import (
+	"github.com/labelimg/labelimg/internal/parallel"
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// Energy returns the cost of a labeling.
+func (g *Grid) Energy(labels mrf.Labeling) float64 { return g.DataCost(labels) + g.EdgeCost(labels) }
+
+// DataCost returns the data costs of a labeling.
+func (g *Grid) DataCost(labels mrf.Labeling) float64 {
+	return g.DataCostIn(volume.Box{Max: g.Size()}, labels)
+}
+
+// EdgeCost returns the weighted penalties of a labeling.
+func (g *Grid) EdgeCost(labels mrf.Labeling) float64 {
+	return g.EdgeCostIn(volume.Box{Max: g.Size()}, labels)
+}
+
+// DataCostIn is DataCost for the voxels in a box.
+func (g *Grid) DataCostIn(box volume.Box, labels mrf.Labeling) float64 {
+	return g.sumRows(box, func(first, end int) float64 { return g.Data.Sum(first, labels[first:end]) })
+}
+
+// EdgeCostIn is EdgeCost for the edges whose later end lies in a box. Over boxes
+// that cover the grid, it counts each edge once.
+func (g *Grid) EdgeCostIn(box volume.Box, labels mrf.Labeling) (sum float64) {
+	penalty := make([]float64, g.Labels)
+	for difference := range penalty {
+		penalty[difference] = g.Penalty.Cost(difference)
+	}
+	for d := range g.Directions() {
+		dx, dy := g.Offset(d)
+		back := dy*g.Width + dx
+		ends := box.Intersect(volume.Box{Max: g.Size()}.Add(g.Step(d)))
+		cost := g.sumRows(ends, func(first, end int) (cost float64) {
+			neighbours := labels[first-back : end-back]
+			for i, a := range labels[first:end] {
+				if b := neighbours[i]; a != b && g.EdgeWeights == nil {
+					cost += penalty[max(a-b, b-a)]
+				} else if a != b {
+					cost += float64(penalty[max(a-b, b-a)] * g.EdgeWeights[d][first-back+i])
+				}
+			}
+			return cost
+		})
+		sum += float64(g.BaseWeight(d) * cost)
+	}
+	return sum
+}
+
+// sumRows adds up a value for each row of a box, which it names by its range of pixels.
+func (g *Grid) sumRows(box volume.Box, row func(first, end int) float64) float64 {
+	if box.Empty() {
+		return 0
+	}
+	size, whole := box.Size(), volume.Box{Max: g.Size()}
+	return parallel.Sum(g.Threads, size.Y*size.Z, 1+1<<15/size.X, func(_, from, to int) (sum float64) {
+		for y := from; y < to; y++ {
+			first := whole.Index(box.At(y * size.X))
+			sum += row(first, first+size.X)
+		}
+		return sum
+	})
+}

@@ -1,0 +1,109 @@
+package tiles
+
+import (
+	"github.com/labelimg/labelimg/internal/kernel/layout"
+	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// A fuser keeps the best labels seen in each place. Where the relaxation is not
+// tight, decoding gets some islands right in one round and others in the next.
+// Islands in which two labelings differ do not touch, so each can be taken from
+// whichever is cheaper there.
+type fuser struct {
+	*store
+	best    []int16 // laid out like chosen; nil while those are the best
+	visited []bool
+	island  []volume.Point
+	// differing lists the voxels at which best and chosen still differ.
+	differing []volume.Point
+}
+
+// start keeps the chosen labels as the best so far.
+func (f *fuser) start() {
+	f.best, f.visited = memory.Large[int16](len(f.chosen)), make([]bool, len(f.chosen))
+	copy(f.best, f.chosen)
+}
+
+// labels returns the best labels, laid out like the chosen.
+func (f *fuser) labels() []int16 {
+	if f.best == nil {
+		return f.chosen
+	}
+	return f.best
+}
+
+// fuse takes over the chosen labels on every island where they are no worse, and
+// returns how many units cheaper the best labels are than the chosen.
+func (f *fuser) fuse(states []state) (advantage int64) {
+	old := f.differing
+	f.differing = nil
+	settle := func(start volume.Point) {
+		if at := f.slot(start); f.visited[at] || f.best[at] == f.chosen[at] {
+			return
+		}
+		if loss := f.flood(start); loss > 0 {
+			advantage, f.differing = advantage+loss, append(f.differing, f.island...)
+			return
+		}
+		for _, p := range f.island {
+			at := f.slot(p)
+			f.best[at], f.visited[at] = f.chosen[at], false
+		}
+	}
+	for _, p := range old {
+		settle(p)
+	}
+	for tile := range states {
+		if states[tile].decoded {
+			f.eachDifference(f.place(tile), settle)
+		}
+	}
+	for _, p := range f.differing {
+		f.visited[f.slot(p)] = false
+	}
+	return advantage
+}
+
+func (f *fuser) eachDifference(at place, visit func(volume.Point)) {
+	for step := range layout.Steps {
+		first := f.chosenAt(f.first(at) + step)
+		best, chosen := (*[layout.Lanes]int16)(f.best[first:]), (*[layout.Lanes]int16)(f.chosen[first:])
+		if *best == *chosen {
+			continue
+		}
+		for lane, label := range chosen {
+			if label != best[lane] {
+				visit(f.voxel(at, step, lane))
+			}
+		}
+	}
+}
+
+// flood finds the island around a voxel, and returns how much more the chosen labels cost on it.
+func (f *fuser) flood(start volume.Point) (loss int64) {
+	f.island, f.visited[f.slot(start)] = append(f.island[:0], start), true
+	for i := 0; i < len(f.island); i++ {
+		p := f.island[i]
+		at, costs, weights := f.slot(p), f.records[f.recordOf(p):], f.weightsOf(p)
+		best, chosen := f.best[at], f.chosen[at]
+		loss += int64(costs[int(chosen)*f.record]) - int64(costs[int(best)*f.record])
+		for axis, step := range f.strides {
+			for side, q := range [...]volume.Point{layout.Earlier: p.Sub(step), layout.Later: p.Add(step)} {
+				side := layout.Side(side)
+				if weights[layout.Weight(axis, side)] == 0 {
+					continue
+				}
+				other := f.slot(q)
+				inside := f.best[other] != f.chosen[other]
+				if inside && !f.visited[other] {
+					f.island, f.visited[other] = append(f.island, q), true
+				}
+				if !inside || side == layout.Later { // each edge once
+					loss += f.penalty(weights, axis, side, chosen-f.chosen[other]) - f.penalty(weights, axis, side, best-f.best[other])
+				}
+			}
+		}
+	}
+	return loss
+}

@@ -1,0 +1,137 @@
+package tiles
+
+import (
+	"context"
+	"slices"
+
+	"github.com/labelimg/labelimg/internal/kernel"
+	"github.com/labelimg/labelimg/internal/kernel/layout"
+)
+
+// momentum is how far a forward message is carried on along its last change, in units of 2^-15.
+const momentum = 9 << 15 / 10
+
+// state is what the solver knows of a tile.
+type state struct {
+	kernel.Sums         // at the current messages
+	least       float64 // the data costs that the records leave out
+	asleep      bool
+	sent        bool // in this round, its forward messages have changed
+	decoded     bool // in this round
+}
+
+// round sweeps the tiles that are awake, measures the gap, and chooses the next
+// ones. It returns how many times a tile was swept.
+func (s *Solver) round(ctx context.Context) (work int) {
+	sweeps := min(3+s.rounds, 5)
+	if s.rounds == 1 {
+		s.start()
+	}
+	// The blocks' borders move from round to round.
+	blocks := &s.partitions[s.rounds%2]
+	if *blocks == nil {
+		half := s.rounds % 2
+		*blocks = newPartition(&s.geometry, s.block, place{half * s.block.page / 2, half * s.block.strip / 2, half * s.block.column / 2})
+	}
+	blocks.each(len(s.spaces), func(worker int, block []place) {
+		if s.spaces[worker] == nil {
+			s.spaces[worker] = s.newWorkspace(min(s.block.volume(), s.tiles()))
+		}
+		w := s.spaces[worker]
+		w.awake = w.awake[:0]
+		for _, at := range block {
+			if tile := &s.states[s.index(at)]; !tile.asleep {
+				if w.awake = append(w.awake, at); s.rounds == 0 {
+					tile.least = s.fillCosts(w, at)
+				}
+			}
+		}
+		for i := 0; i < sweeps && ctx.Err() == nil; i++ {
+			if i == 0 || i+s.rounds == 1 { // there is no trail yet, or only one from nothing
+				s.sweep(w, 0)
+			} else {
+				s.sweep(w, momentum)
+			}
+		}
+		// The dual rests on forward messages, and no later block changes these.
+		for _, at := range block {
+			s.settle(w, at)
+		}
+	})
+	if s.best != nil {
+		s.advantage = s.fuse(s.states)
+	}
+	s.rounds++
+	s.total, s.offset = kernel.Sums{}, 0
+	holding := 0
+	for _, tile := range s.states {
+		s.offset += tile.least
+		s.total = kernel.Sums{Cost: s.total.Cost + tile.Cost, Dual: s.total.Dual + tile.Dual, Gap: s.total.Gap + tile.Gap}
+		if tile.Gap > 0 {
+			holding++
+		}
+		if !tile.asleep {
+			work += sweeps
+		}
+	}
+	s.wake((s.total.Gap - 1) * 3 / 5 / int64(max(holding, 1)))
+	return work
+}
+
+// sweep passes messages through a block's tiles that are awake, backward and then forward.
+func (s *Solver) sweep(w *workspace, momentum int16) {
+	for nth, at := range slices.Backward(w.awake) {
+		kernel.Backward(s.view(w, at, nth), momentum)
+		s.passSeam(at, layout.Earlier)
+	}
+	for _, at := range w.awake {
+		kernel.Forward(s.view(w, at, 0))
+		s.passSeam(at, layout.Later)
+	}
+}
+
+// settle brings a tile's labels and sums up to date. The dual is tight only where
+// messages that came in have been passed on, so a tile does that in its sleep if they opened a gap.
+func (s *Solver) settle(w *workspace, at place) {
+	tile := &s.states[s.index(at)]
+	tile.sent = !tile.asleep
+	if tile.decoded = tile.sent || s.received(at); !tile.decoded {
+		return
+	}
+	view, before := s.view(w, at, 0), tile.Gap
+	tile.Sums = kernel.Decode(view)
+	if tile.asleep && tile.Gap > before {
+		kernel.Forward(view)
+		s.passSeam(at, layout.Later)
+		tile.Sums, tile.sent = kernel.Decode(view), true
+	}
+	s.passChosen(at)
+}
+
+// received reports whether a tile has got new forward messages in this round.
+func (s *Solver) received(at place) bool {
+	for _, by := range s.later() {
+		if from := at.sub(by); s.holds(from) && s.states[s.index(from)].sent {
+			return true
+		}
+	}
+	return false
+}
+
+// wake leaves awake the tiles that hold more than some gap, and their earlier
+// neighbours. The later ones settle in their sleep.
+func (s *Solver) wake(gap int64) {
+	for i := range s.states {
+		s.states[i].asleep = s.states[i].Gap <= gap
+	}
+	for i := range s.states {
+		if s.states[i].Gap <= gap {
+			continue
+		}
+		for _, by := range s.later() {
+			if at := s.place(i).sub(by); s.holds(at) {
+				s.states[s.index(at)].asleep = false
+			}
+		}
+	}
+}

@@ -1,0 +1,190 @@
+package tiles
+
+import (
+	"github.com/labelimg/labelimg/internal/kernel"
+	"github.com/labelimg/labelimg/internal/kernel/layout"
+	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/internal/parallel"
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/potts"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// A store holds the integer model, its messages and the labels chosen from them.
+type store struct {
+	geometry
+	units
+	grid    *potts.Grid
+	record  int // elements per step and label
+	records []int16
+	chosen  []int16
+	before  int       // the steps of chosen that precede the first page, for the page before a volume's window
+	weights [][]int16 // per tile; inner tiles of a uniform grid share theirs
+}
+
+func newStore(g *potts.Grid, origin volume.Point, threads int) *store {
+	s := &store{geometry: newGeometry(g, origin), units: newUnits(g), grid: g}
+	s.record = layout.Record(s.axes)
+	if s.axes == 3 {
+		s.before = s.strips * s.steps
+	}
+	steps := s.size.Z * s.strips * s.steps
+	s.records = memory.Large[int16](steps * g.Labels * s.record)
+	s.chosen = memory.Large[int16]((s.before + steps) * layout.ChosenStride)
+	s.fillWeights(threads)
+	return s
+}
+
+// recordAt returns the place of a step's first record. Those of the other labels follow.
+func (s *store) recordAt(step int) int { return step * s.grid.Labels * s.record }
+
+func (s *store) chosenAt(step int) int {
+	return (s.before+step)*layout.ChosenStride + layout.ChosenAt
+}
+
+// recordOf is recordAt for one voxel of the window.
+func (s *store) recordOf(p volume.Point) int {
+	step, lane := s.locate(p)
+	return s.recordAt(step) + lane
+}
+
+// slot is chosenAt for one voxel of the window, or just before it.
+func (s *store) slot(p volume.Point) int {
+	step, lane := s.locate(p)
+	return s.chosenAt(step) + lane
+}
+
+// A workspace is one thread's scratch memory.
+type workspace struct {
+	tile   kernel.Tile
+	pixels [tilePixels]int32
+	least  [tilePixels]float64
+	costs  []float64
+	awake  []place // in the block at hand
+	trails []int16 // of those
+	void   []int16 // records for what the first and last page send out of the window
+}
+
+func (s *store) newWorkspace(blockTiles int) *workspace {
+	labels := s.grid.Labels
+	w := &workspace{costs: make([]float64, tilePixels*labels), trails: make([]int16, blockTiles*s.trail())}
+	w.tile = kernel.Tile{Scratch: make([]int16, layout.ScratchSize(s.axes, labels)), Labels: labels, Reach: s.reach, Axes: s.axes, Shape: s.shape}
+	if s.axes == 3 {
+		w.void = make([]int16, s.recordAt(layout.Steps+2*layout.Margin))
+	}
+	return w
+}
+
+// trail is the number of elements in a tile's trail.
+func (s *store) trail() int { return layout.Steps * s.grid.Labels * layout.Trail(s.axes) }
+
+// view points a worker's kernel argument at a tile, which is the nth of its block.
+func (s *store) view(w *workspace, at place, nth int) *kernel.Tile {
+	t, start := &w.tile, s.first(at)-layout.Margin
+	t.Records, t.Chosen = s.records[s.recordAt(start):], s.chosen[s.chosenAt(start)-layout.ChosenAt:]
+	t.Weights, t.Trail = s.weights[s.index(at)], w.trails[nth*s.trail():]
+	if s.axes == 3 {
+		page := s.strips * s.steps
+		t.Pages, t.ChosenBefore = [2][]int16{w.void, w.void}, s.chosen[s.chosenAt(start-page)-layout.ChosenAt:]
+		if at.page > 0 {
+			t.Pages[layout.Earlier] = s.records[s.recordAt(start-page):]
+		}
+		if at.page < s.size.Z-1 {
+			t.Pages[layout.Later] = s.records[s.recordAt(start+page):]
+		}
+	}
+	return t
+}
+
+// fillCosts writes a tile's costs, less each pixel's least, and returns the sum of those.
+func (s *store) fillCosts(w *workspace, at place) (sum float64) {
+	corner, down := int32(s.pixel(s.voxel(at, 0, 0))), int32(s.size.X-s.skew)
+	for step := range layout.Steps {
+		pixels := (*[layout.Lanes]int32)(w.pixels[step*layout.Lanes:])
+		pixel := corner + int32(step)
+		for lane := range pixels {
+			pixels[lane], pixel = pixel, pixel+down
+		}
+		from, to := s.lanes(at, step)
+		clear(pixels[:min(from, layout.Lanes)])
+		clear(pixels[min(to, layout.Lanes):])
+	}
+	s.grid.Data.Costs(w.pixels[:], w.costs)
+	for step := range layout.Steps {
+		records, least := s.records[s.recordAt(s.first(at)+step):], w.least[step*layout.Lanes:][:layout.Lanes]
+		kernel.Quantize(records, s.record, w.costs[step*layout.Lanes:], least, s.scale)
+		if from, to := s.lanes(at, step); to-from < layout.Lanes {
+			for lane := range least {
+				if lane < from || lane >= to {
+					least[lane] = 0
+					s.decide(records[lane:])
+				}
+			}
+		}
+	}
+	var sums [4]float64
+	for i := 0; i < tilePixels; i += len(sums) {
+		sums = [...]float64{sums[0] + w.least[i], sums[1] + w.least[i+1], sums[2] + w.least[i+2], sums[3] + w.least[i+3]}
+	}
+	return sums[0] + sums[1] + sums[2] + sums[3]
+}
+
+// decide gives a place outside the window costs that add nothing to any sum.
+func (s *store) decide(costs []int16) {
+	costs[0] = layout.Bias
+	for k := 1; k < s.grid.Labels; k++ {
+		costs[k*s.record] = layout.Bias + layout.MaxCost
+	}
+}
+
+// passSeam carries the messages that a tile sent out of its strip to the strip
+// that they are for.
+func (s *store) passSeam(at place, to layout.Side) {
+	other, shift, fromLane, toLane := at.add(place{strip: 1}), -s.seam(), layout.Lanes, 0
+	if to == layout.Earlier {
+		other, shift, fromLane, toLane = at.add(place{strip: -1}), s.seam(), -1, layout.Lanes-1
+	}
+	if !s.holds(other) {
+		return
+	}
+	for axis := 1; axis < s.axes && !layout.Across(s.axes, axis); axis++ {
+		steps, _ := layout.Neighbour(s.axes, axis, to)
+		first := max(steps, -shift-at.column*layout.Steps)
+		end := min(layout.Steps+steps, (s.columns-at.column)*layout.Steps-shift)
+		if first < end {
+			inbox, length := layout.Inbox(s.axes, axis, to.Other()), s.recordAt(end-first)-s.record+1
+			from := s.records[s.recordAt(s.first(at)+first)+inbox+fromLane:][:length]
+			into := s.records[s.recordAt(s.first(other)+first+shift)+inbox+toLane:][:length]
+			for i, record := uint(0), uint(s.record); i < uint(len(from)); i += record {
+				into[i] = from[i]
+			}
+		}
+	}
+}
+
+// passChosen shows a tile's last row of labels to the strip below.
+func (s *store) passChosen(at place) {
+	below := at.add(place{strip: 1})
+	if !s.holds(below) {
+		return
+	}
+	from, into := s.chosenAt(s.first(at))+layout.Lanes-1, s.chosenAt(s.first(below)-s.seam())-1
+	for step := max(0, s.seam()-layout.Margin-at.column*layout.Steps); step < layout.Steps; step++ {
+		s.chosen[into+step*layout.ChosenStride] = s.chosen[from+step*layout.ChosenStride]
+	}
+}
+
+// labeling returns the grid's labels, given some that are laid out like the chosen ones.
+func (s *store) labeling(stored []int16, threads int) mrf.Labeling {
+	g := s.grid
+	labels := memory.Large[int32](g.Pixels())
+	parallel.Ranges(threads, g.Rows(), layout.Lanes, func(_, from, to int) {
+		for y := from; y < to; y++ {
+			row, at := labels[y*g.Width:][:g.Width], s.slot(volume.Point{Y: y % g.Height, Z: y / g.Height}.Sub(s.window.Min))
+			for x := range row {
+				row[x] = int32(stored[at+x*layout.ChosenStride])
+			}
+		}
+	})
+	return labels
+}

@@ -1,0 +1,85 @@
+// Package tiles is the engine of package grid: TRW-S with momentum on a grid's
+// integer model, which is stored, swept and left to sleep in tiles.
+//
+// It works on a window of a grid. The row above the window and the page before it
+// may belong to parts of a larger grid that are finished: see Receive.
+package tiles
+
+import (
+	"context"
+	"math"
+
+	"github.com/labelimg/labelimg/internal/kernel"
+	"github.com/labelimg/labelimg/internal/kernel/layout"
+	"github.com/labelimg/labelimg/internal/parallel"
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/potts"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// Memory returns the bytes that solving a grid takes, its labelings included.
+func Memory(g *potts.Grid, threads int) float64 {
+	geo := newGeometry(g, volume.Point{})
+	const chosenBestVisited, labelings, perTile = 2 + 2 + 1, 2 * 4, 200
+	weights := 2 * layout.Steps * layout.Weights(geo.axes, newUnits(g).shape)
+	perStep := 2*g.Labels*layout.Record(geo.axes) + chosenBestVisited*layout.ChosenStride
+	perPage := float64(geo.strips) * float64(geo.steps*perStep+geo.columns*perTile)
+	distinct := float64(geo.tiles())
+	if g.EdgeWeights == nil {
+		distinct = min(distinct, 3*3*16)
+	}
+	perThread := g.Labels * (8*tilePixels + 2*layout.Steps*(blockSize(&geo, g.Labels).volume()*layout.Trail(geo.axes)+2*layout.Record(geo.axes)))
+	return perPage*float64(geo.size.Z) + distinct*float64(weights) + float64(perThread*parallel.Threads(threads)) + labelings*float64(g.Pixels())
+}
+
+// A Solver runs on one window of a grid.
+type Solver struct {
+	fuser
+	block      place        // the size of one
+	partitions [2]partition // for even and odd rounds
+	spaces     []*workspace // per thread, made when it first works
+	gap        float64      // the relative gap that is wanted
+
+	states    []state // per tile
+	total     kernel.Sums
+	offset    float64 // the sum of least
+	advantage int64   // of the best labels over the chosen ones
+	owed      int64   // the least that the received edges cost beyond their messages
+	rounds    int
+	latest    mrf.Labeling // the best labels at the end of the last step
+}
+
+// New returns a solver for the voxels from origin on, which works towards a relative
+// gap. The origin's X is 0, and its Y and Z are 0 or 1. Takes(g) must hold.
+func New(g *potts.Grid, origin volume.Point, gap float64, threads int) *Solver {
+	s := &Solver{fuser: fuser{store: newStore(g, origin, threads)}, spaces: make([]*workspace, parallel.Threads(threads)), gap: gap}
+	s.block, s.states = blockSize(&s.geometry, g.Labels), make([]state, s.tiles())
+	return s
+}
+
+// Step sweeps until the wanted gap is reached, or until enough work is done to
+// pay for evaluating the true costs. Its bound is for the window's voxels and the edges that end in it.
+func (s *Solver) Step(ctx context.Context) mrf.Iterate {
+	const mostRounds = 24
+	work, fullSweeps := 0, 40
+	if s.grid.Labels == 2 { // then a minimum cut takes over, and sooner is better
+		fullSweeps = 20
+	}
+	for range mostRounds {
+		work += s.round(ctx)
+		if s.reached() || work >= fullSweeps*s.tiles() || ctx.Err() != nil {
+			break
+		}
+	}
+	if s.reached() { // should another step follow, rounded weights have hidden some of the gap
+		s.gap /= 2
+	}
+	s.latest = s.labeling(s.labels(), len(s.spaces))
+	return mrf.Iterate{Bound: s.bound(s.window, s.owed), Labels: s.latest, Done: s.total.Gap == 0, Inner: work / s.tiles()}
+}
+
+// reached reports whether the integer model's gap is the wanted one.
+func (s *Solver) reached() bool {
+	const margin = 0.98 // for costs that were rounded
+	return float64(s.total.Gap-s.advantage) <= margin*s.gap*math.Abs(float64(s.offset*s.scale)+float64(s.total.Dual+s.owed))
+}
