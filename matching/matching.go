@@ -10,6 +10,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/labelimg/labelimg/internal/footprint"
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/solve"
@@ -65,13 +66,14 @@ type Result struct {
 
 // Match finds the cheapest matching.
 func Match(ctx context.Context, problem *Problem, settings solve.Settings) (Result, error) {
-	if err := problem.Validate(); err != nil {
+	if err := errors.Join(problem.Validate(), settings.Validate()); err != nil {
 		return Result{}, err
 	}
 	e, err := newEnergy(problem, settings.MaxMemory)
 	if err != nil {
 		return Result{}, err
 	}
+	settings.MaxMemory = memory.Without(settings.MaxMemory, problem.memory())
 	result, err := solve.Solve(ctx, e, settings)
 	for left, label := range result.Labels {
 		result.Labels[left] = e.term.partners[left][label]
@@ -85,9 +87,25 @@ type energy struct {
 	term *assignmentTerm
 }
 
+// The bytes beside the model: of a problem's lists, of the assignment term, and of numbering the edges.
+const perPoint, perAssignment, perPair, perEdge = 200, 64, 30, 100
+
+func (p *Problem) memory() float64 {
+	return float64(perPoint*(p.Left+p.Right) + perAssignment*len(p.Assignments) + perPair*len(p.Pairs))
+}
+
+// solvingMemory returns the bytes of an energy and of the bundle method on it.
+func solvingMemory(points, labels, edges, shares, entries float64) float64 {
+	size := footprint.Size{
+		Variables: points, Labels: labels, Terms: 1, TermEnds: points, TermShares: labels,
+		Factors: edges, Pairs: edges, Ends: 2 * edges, Shares: shares, Entries: entries, Plain: entries, Cut: entries,
+	}
+	return size.Model() + size.Reduced() + size.Bundle(0)
+}
+
 func newEnergy(p *Problem, maxMemory int64) (*energy, error) {
-	const perPoint, perEntry = 400, 24
-	if err := memory.Check("matching so many points", perPoint*float64(p.Left+p.Right), maxMemory); err != nil {
+	pairs := min(float64(len(p.Pairs)), float64(p.Left)*float64(p.Left)/2)
+	if err := memory.Check("matching so many points", p.memory()+perEdge*pairs, maxMemory); err != nil {
 		return nil, err
 	}
 	partners, costs, labelOf := make([][]int32, p.Left), make([][]float64, p.Left), make([]int, len(p.Assignments))
@@ -101,7 +119,7 @@ func newEnergy(p *Problem, maxMemory int64) (*energy, error) {
 	}
 	// Each pair of points gets its place in one array of tables.
 	var edges [][2]int
-	starts, entries := map[[2]int]int{}, 0
+	starts, entries, shares := map[[2]int]int{}, 0, 0
 	cell := func(pair Pair) (edge [2]int, index int) {
 		a, b := pair.First, pair.Second
 		if p.Assignments[a].Left > p.Assignments[b].Left {
@@ -114,9 +132,11 @@ func newEnergy(p *Problem, maxMemory int64) (*energy, error) {
 		edge, _ := cell(pair)
 		if _, seen := starts[edge]; !seen && edge[0] != edge[1] {
 			starts[edge], edges, entries = entries, append(edges, edge), entries+counts[edge[0]]*counts[edge[1]]
+			shares += counts[edge[0]] + counts[edge[1]]
 		}
 	}
-	if err := memory.Check("this matching problem", perEntry*float64(entries), maxMemory); err != nil {
+	solving := solvingMemory(float64(p.Left), float64(p.Left+len(p.Assignments)), float64(len(edges)), float64(shares), float64(entries))
+	if err := memory.Check("this matching problem", p.memory()+solving, maxMemory); err != nil {
 		return nil, err
 	}
 	tables := make([]float64, entries)

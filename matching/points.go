@@ -46,8 +46,7 @@ func MatchPoints(ctx context.Context, left, right []Point, options PointOptions)
 	if !(options.Jitter >= 0 && options.Jitter < 1e50) {
 		return PointResult{}, fmt.Errorf("%w: the jitter must be positive, not %g", solve.ErrSettings, options.Jitter)
 	}
-	const perPoint = 20000
-	if err := memory.Check(fmt.Sprintf("matching %d points", len(left)), perPoint*float64(len(left)), options.MaxMemory); err != nil {
+	if err := memory.Check(fmt.Sprintf("matching %d and %d points", len(left), len(right)), pointsMemory(len(left), len(right)), options.MaxMemory); err != nil {
 		return PointResult{}, err
 	}
 	from, err := newCloud("left", left)
@@ -88,9 +87,20 @@ func distance(p, q Point) float64 {
 	return math.Sqrt(float64((p.X-q.X)*(p.X-q.X)) + float64((p.Y-q.Y)*(p.Y-q.Y)))
 }
 
+// Each left point has at most so many candidates, and is compared with so many neighbours.
+const candidates, neighbours = 5, 4
+
+// pointsMemory returns the bytes of two clouds, and of the largest problem that they can make.
+func pointsMemory(left, right int) float64 {
+	const perSite, labels = 400, candidates + 1
+	points, edges := float64(left), float64(left*neighbours)
+	lists := (perSite+perPoint)*float64(left+right) + perAssignment*candidates*points + perPair*candidates*candidates*edges
+	return lists + solvingMemory(points, labels*points, edges, 2*labels*edges, labels*labels*edges)
+}
+
 // problem lists the candidates under a motion, and the costs between those of near neighbours.
 func (a *alignment) problem(m Motion, jitter float64) *Problem {
-	const candidates, neighbours, reward, reach = 5, 4, 10, 6 // reach is in deviations
+	const reward, reach = 10, 6 // reach is in deviations
 	p := &Problem{Left: len(a.from.points), Right: len(a.to.points)}
 	first := []int{0}
 	for left, point := range a.from.points {

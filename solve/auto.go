@@ -1,9 +1,9 @@
 package solve
 
 import (
-	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/solve/exact"
+	"github.com/labelimg/labelimg/solve/internal/census"
 )
 
 // The operations that the last attempt at a proof may take. Counting them, not
@@ -15,7 +15,7 @@ const (
 )
 
 // combine is the automatic choice. Each stage runs only if those before left a gap,
-// and each costs more than the last.
+// and if there is memory for it. Each costs more than the last.
 func (r *Run) combine(dual *mrf.Dual) {
 	plain := len(dual.Terms()) == 0
 	if plain {
@@ -27,12 +27,14 @@ func (r *Run) combine(dual *mrf.Dual) {
 		r.prove(dual, glanceWork)
 		r.relax(TRWS, dual, Patience{Steps: 2, Gain: 0.1})
 	}
-	r.relax(Bundle, dual, Patience{Steps: 3, Gain: 0.005, Ahead: !plain})
+	if !plain || (!r.Finished() && r.settings.methodBytes(Bundle, census.Of(dual.Model, nil)) <= r.spare()) {
+		r.relax(Bundle, dual, Patience{Steps: 3, Gain: 0.005, Ahead: !plain})
+	}
 	if plain {
 		r.prove(dual, glanceWork)
 	}
 	if plain && !r.Finished() {
-		r.Drive("neighbourhoods", exact.NewImprover(dual, r.incumbent, r.settings.Seed, r.tableBytes()), Patience{Steps: 8, Gain: 1e-3})
+		r.improve(dual)
 		r.tighten(dual)
 	}
 	const mostWithTerms = 400 // variables, beyond which branching on oracles leads nowhere
@@ -47,12 +49,30 @@ func (r *Run) combine(dual *mrf.Dual) {
 
 func (r *Run) incumbent() mrf.Labeling { return r.labels }
 
-// tableBytes is what variable elimination may take: a quarter of the memory, as the model needs some too.
-func (r *Run) tableBytes() float64 { return float64(min(memory.Limit(r.settings.MaxMemory)/4, 1<<31)) }
+// tableBytes is the most that variable elimination may take, however much memory there is.
+const tableBytes = 1 << 31
+
+// searchRoom returns the bytes that are left for a search below its first level.
+func (r *Run) searchRoom(dual *mrf.Dual) float64 {
+	return r.spare() - census.Of(dual.Model, nil).Search()
+}
 
 func (r *Run) prove(dual *mrf.Dual, work float64) {
-	if !r.Finished() && r.labels != nil {
-		r.Drive("exact", exact.NewProver(dual, r.incumbent, work, r.tableBytes()), Patience{})
+	if r.Finished() || r.labels == nil {
+		return
+	}
+	if room := r.searchRoom(dual); room > 0 {
+		prover := exact.NewProver(dual, r.incumbent, work, tableBytes)
+		prover.Room = room
+		r.Drive("exact", prover, Patience{})
+	}
+}
+
+func (r *Run) improve(dual *mrf.Dual) {
+	if room := r.searchRoom(dual); room > 0 {
+		improver := exact.NewImprover(dual, r.incumbent, r.settings.Seed, tableBytes)
+		improver.Room = room
+		r.Drive("neighbourhoods", improver, Patience{Steps: 8, Gain: 1e-3})
 	}
 }
 
@@ -61,7 +81,7 @@ func (r *Run) tighten(dual *mrf.Dual) {
 	if r.Finished() {
 		return
 	}
-	model, err := exact.Tighten(dual)
+	model, err := exact.TightenWithin(dual, r.spare())
 	if model == nil || err != nil { // merged costs can pass mrf.MaxCost; the other stages still apply
 		return
 	}

@@ -2,9 +2,11 @@ package solve
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
+	"github.com/labelimg/labelimg/internal/footprint"
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/potts"
@@ -26,7 +28,7 @@ func (r *Run) solveGrid(g *potts.Grid) error {
 		return nil
 	}
 	if !tuned || !grid.Takes(g) {
-		if err := memory.Check(job, generalMemory(g, g.Pixels()), r.settings.MaxMemory); err != nil {
+		if err := memory.Check(job, r.generalMemory(g, g.Pixels()), r.settings.MaxMemory); err != nil {
 			return err
 		}
 		return r.SolveModel(g.General(), nil)
@@ -61,12 +63,15 @@ func (r *Run) refine(g *potts.Grid, sweeps *grid.Solver) error {
 		before := r.energy - r.bound
 		region := sweeps.Region(r.labels, radius, r.settings.WantedGap()*math.Abs(r.energy)/4)
 		pixels = len(region.Pixels)
-		if !r.fits(grid.Memory(g) + generalMemory(g, pixels)) {
+		if !r.fits(grid.Memory(g) + r.generalMemory(g, pixels)) {
 			break // what we have is still a result
 		}
 		model := region.Model()
 		inner := r.within(model, region.Lift)
-		if err := inner.SolveModel(model, region.Dual(model)); err != nil {
+		inner.held += grid.Memory(g)
+		if err := inner.SolveModel(model, region.Dual(model)); errors.Is(err, ErrMemory) {
+			break
+		} else if err != nil {
 			return err
 		}
 		const smallGrid = 1 << 12
@@ -77,10 +82,9 @@ func (r *Run) refine(g *potts.Grid, sweeps *grid.Solver) error {
 	return nil
 }
 
-func (r *Run) fits(bytes float64) bool { return bytes <= float64(memory.Limit(r.settings.MaxMemory)) }
+func (r *Run) fits(bytes float64) bool { return bytes <= r.spare() }
 
 // generalMemory estimates the bytes that some pixels of a grid take as a general model.
-func generalMemory(g *potts.Grid, pixels int) float64 {
-	edges := float64(g.Directions())
-	return float64(pixels) * (100 + 300*edges + float64(g.Labels)*(40+40*edges))
+func (r *Run) generalMemory(g *potts.Grid, pixels int) float64 {
+	return r.settings.need(footprint.Grid(float64(pixels), float64(g.Directions()), float64(g.Labels)))
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/labelimg/labelimg/round"
 	"github.com/labelimg/labelimg/solve/bregman"
 	"github.com/labelimg/labelimg/solve/bundle"
+	"github.com/labelimg/labelimg/solve/internal/census"
 	"github.com/labelimg/labelimg/solve/subgradient"
 	"github.com/labelimg/labelimg/solve/trws"
 )
@@ -23,6 +24,14 @@ func (r *Run) SolveModel(model *mrf.Model, start *mrf.Dual) error {
 	if err := r.admit(model); err != nil {
 		return err
 	}
+	size, started := census.Of(model, nil), 0.0
+	if start != nil {
+		started = size.Dual()
+	}
+	job := fmt.Sprintf("solving %d variables and %d factors", model.Variables(), len(model.Factors()))
+	if err := memory.Check(job, r.held+started+r.settings.need(size), r.settings.MaxMemory); err != nil {
+		return err
+	}
 	reduction := mrf.Simplify(model)
 	if reduction == nil {
 		r.offer(make(mrf.Labeling, model.Variables()))
@@ -31,6 +40,7 @@ func (r *Run) SolveModel(model *mrf.Model, start *mrf.Dual) error {
 	}
 	dual := reduction.Dual(start)
 	inner := r.within(reduction.Model, reduction.Lift)
+	inner.held += started + size.Model() + size.Reduced()
 	inner.raise(mrf.NewEvaluator(dual.Model, r.settings.Threads).Bound(dual))
 	if r.settings.Solver == Auto {
 		inner.combine(dual)
@@ -43,7 +53,7 @@ func (r *Run) SolveModel(model *mrf.Model, start *mrf.Dual) error {
 	return nil
 }
 
-// admit refuses a model that the solver cannot express, or that needs too much memory.
+// admit refuses a model that the solver cannot express.
 func (r *Run) admit(model *mrf.Model) error {
 	solver := r.settings.Solver
 	pairwiseOnly := solver == Entropic || solver == Quadratic || solver == TRW || solver == Incremental
@@ -52,8 +62,6 @@ func (r *Run) admit(model *mrf.Model) error {
 		return fmt.Errorf("%w: %s cannot take ray sums, matchings or other terms; auto, bundle and subgradient can", ErrSettings, solver)
 	case pairwiseOnly && !model.Pairwise():
 		return fmt.Errorf("%w: %s takes only factors of up to two variables; auto, bundle, subgradient and trws take any", ErrSettings, solver)
-	case solver == Quadratic:
-		return memory.Check("the quadratic solver", bregman.QuadraticMemory(model), r.settings.MaxMemory)
 	}
 	return nil
 }

@@ -22,6 +22,7 @@ type Run struct {
 	*ledger
 	problem  mrf.Problem
 	integral bool
+	held     float64 // the bytes that stay in use while its methods run
 
 	labels                   mrf.Labeling
 	energy, violation, bound float64
@@ -58,7 +59,7 @@ func (l *ledger) newRun(problem mrf.Problem) *Run {
 // is no better than r's best. What it finds counts for r as well.
 func (r *Run) within(problem mrf.Problem, lift func(mrf.Labeling) mrf.Labeling) *Run {
 	inner := r.newRun(problem)
-	inner.parent, inner.lift = r, lift
+	inner.parent, inner.lift, inner.held = r, lift, r.held
 	return inner
 }
 

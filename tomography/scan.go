@@ -75,7 +75,9 @@ func estimate(ctx context.Context, data []float64, o *ScanOptions, g *Geometry) 
 		return scan.Model{}, inputErrorf("%d readings are not %d angles of %d bins", len(data), len(g.Angles), g.Bins)
 	}
 	*g = g.resolved()
-	if err := memory.Check(fmt.Sprintf("reconstructing %d x %d pixels", g.Width, g.Height), scan.Memory(g.beam()), o.MaxMemory); err != nil {
+	found := materials.Materials{Levels: o.Levels, Count: o.LevelCount, Hardening: o.Hardening, FitHardening: o.FitHardening}
+	need := max(found.Memory(g.beam()), scan.Memory(g.beam()))
+	if err := memory.Check(fmt.Sprintf("reconstructing %d x %d pixels", g.Width, g.Height), need, o.MaxMemory); err != nil {
 		return scan.Model{}, err
 	}
 	s, err := calibrate(data, o, g)
@@ -91,7 +93,6 @@ func estimate(ctx context.Context, data []float64, o *ScanOptions, g *Geometry) 
 	if p.Empty, err = o.outside(s); err != nil {
 		return scan.Model{}, err
 	}
-	found := materials.Materials{Levels: o.Levels, Count: o.LevelCount, Hardening: o.Hardening, FitHardening: o.FitHardening}
 	if err := found.Fit(context.WithoutCancel(ctx), p); err != nil {
 		return scan.Model{}, inputErrorf("%v", err)
 	}

@@ -95,16 +95,18 @@ func SumsAlong(labels mrf.Labeling, width int, angles []float64) (rays []Ray) {
 // ReconstructSums finds a picture that meets the sums at a low cost. Sums that
 // cannot be met are no error: the result is the nearest picture found, with a warning.
 func ReconstructSums(ctx context.Context, s *Sums, settings solve.Settings) (Result, error) {
-	if err := s.Validate(); err != nil {
+	if err := errors.Join(s.Validate(), settings.Validate()); err != nil {
 		return Result{}, err
 	}
 	rays := make([]raysum.Ray, len(s.Rays))
 	for r, ray := range s.Rays {
 		rays[r] = raysum.Ray(ray)
 	}
-	if err := memory.Check("these ray sums", sums.Memory(s.Prior, rays), settings.MaxMemory); err != nil {
+	own, solving := sums.Memory(s.Prior, rays)
+	if err := memory.Check("meeting these ray sums", own+solving, settings.MaxMemory); err != nil {
 		return Result{}, err
 	}
+	settings.MaxMemory = memory.Without(settings.MaxMemory, own)
 	problem, err := sums.New(s.Prior, s.Width, rays)
 	if err != nil {
 		return Result{}, err

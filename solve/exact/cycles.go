@@ -5,7 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/labelimg/labelimg/internal/footprint"
 	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/solve/internal/census"
 )
 
 // A cycle is three or four variables, and the factor from each to the next.
@@ -20,7 +22,15 @@ type cycle struct {
 // It adds a variable for the labels of each chosen cycle and one for each of their
 // edges, tied together by forbidding disagreement. The result is again a model, so
 // every method works on it. Cycles are chosen by what they gain at the given dual (Sontag et al. 2008).
-func Tighten(d *mrf.Dual) (*mrf.Model, error) {
+func Tighten(d *mrf.Dual) (*mrf.Model, error) { return TightenWithin(d, math.Inf(1)) }
+
+// TightenWithin is Tighten with no more cycles than can be added and solved for in so many bytes.
+func TightenWithin(d *mrf.Dual, bytes float64) (*mrf.Model, error) {
+	size := census.Of(d.Model, nil)
+	size.Plain, size.Cut = size.Entries, size.Entries // each factor gets a table of its own
+	if bytes < tightenedBytes(size) {
+		return nil, nil
+	}
 	cycles := shortCycles(d)
 	slices.SortStableFunc(cycles, func(a, b cycle) int { return cmp.Compare(b.gain, a.gain) })
 	if len(cycles) == 0 || cycles[0].gain <= 1e-6*d.Scale() {
@@ -28,6 +38,15 @@ func Tighten(d *mrf.Dual) (*mrf.Model, error) {
 	}
 	const mostCycles = 5000
 	cycles = cycles[:min(len(cycles), 2*len(d.Factors()), mostCycles)]
+	for i, c := range cycles {
+		if c.count(d.Model, &size); bytes < tightenedBytes(size) {
+			cycles = cycles[:i]
+			break
+		}
+	}
+	if len(cycles) == 0 {
+		return nil, nil
+	}
 	counts, edgeVariable := make([]int, d.Variables()), map[int]int{}
 	for v := range counts {
 		counts[v] = d.Labels(v)
@@ -75,6 +94,30 @@ func Tighten(d *mrf.Dual) (*mrf.Model, error) {
 	return assemble(counts, links)
 }
 
+// tightenedBytes is what finding the cycles takes, and then the bundle method on a tightened model of some size.
+func tightenedBytes(size footprint.Size) float64 {
+	const perCycle = 200
+	return max(perCycle*mostFound, 2*size.Model()+size.Reduced()+size.Bundle(0))
+}
+
+// count adds the cycle's variables and ties to a size, as if it shared no edge.
+func (c cycle) count(m *mrf.Model, size *footprint.Size) {
+	tie := func(whole, part int) {
+		entries := float64(whole * part)
+		size.Factors, size.Pairs, size.Ends, size.Shares = size.Factors+1, size.Pairs+1, size.Ends+2, size.Shares+float64(whole+part)
+		size.Entries, size.Plain, size.Cut = size.Entries+entries, size.Plain+entries, size.Cut+entries
+	}
+	whole := jointLabels(m, c.variables)
+	size.Variables, size.Labels = size.Variables+1, size.Labels+float64(whole)
+	for _, factor := range c.factors {
+		f := &m.Factors()[factor]
+		size.Variables, size.Labels = size.Variables+1, size.Labels+float64(len(f.Table))
+		tie(whole, len(f.Table))
+		tie(len(f.Table), m.Labels(f.Scope[0]))
+		tie(len(f.Table), m.Labels(f.Scope[1]))
+	}
+}
+
 func assemble(counts []int, factors []mrf.Factor) (*mrf.Model, error) {
 	m, err := mrf.NewModel(counts)
 	for i := 0; i < len(factors) && err == nil; i++ {
@@ -95,9 +138,12 @@ func jointLabels(m *mrf.Model, scope []int) int {
 	return count
 }
 
+// mostFound is where the search for cycles stops.
+const mostFound = 100000
+
 // shortCycles lists triangles, and squares without a chord, that have few joint labels.
 func shortCycles(d *mrf.Dual) (cycles []cycle) {
-	const mostJoint, mostFound = 128, 100000
+	const mostJoint = 128
 	type step struct{ to, factor int }
 	steps := func(v, above int) (list []step) {
 		for _, e := range d.Ends(v) {

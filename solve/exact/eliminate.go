@@ -17,6 +17,7 @@ type plan struct {
 // than the given work, or its tables more than the given bytes.
 func newPlan(m *mrf.Model, mostWork, mostBytes float64) *plan {
 	const mostVariables, widest = 5000, 40
+	const perEntry = 9 // bytes, with the offsets that fill a table
 	if m.Variables() > mostVariables || len(m.Terms()) > 0 {
 		return nil
 	}
@@ -49,7 +50,7 @@ func newPlan(m *mrf.Model, mostWork, mostBytes float64) *plan {
 	p, bytes := &plan{}, 0.0
 	for range scores {
 		v := mrf.Cheapest(scores)
-		p.order, p.work, bytes = append(p.order, v), p.work+float64(sizes[v]*float64(m.Labels(v))), bytes+float64(8*sizes[v])
+		p.order, p.work, bytes = append(p.order, v), p.work+float64(sizes[v]*float64(m.Labels(v))), bytes+float64(perEntry*sizes[v])
 		if math.IsInf(scores[v], 1) || p.work > mostWork || bytes > mostBytes {
 			return nil
 		}

@@ -20,6 +20,9 @@ const smallModel = 1000 // variables
 
 // A Prover raises the bound to the optimum, with four times the effort at each step.
 type Prover struct {
+	// Room limits the bytes that its search holds at once, in tables and in smaller models. Zero means no limit.
+	Room float64
+
 	dual      *mrf.Dual
 	best      func() mrf.Labeling
 	effort    float64
@@ -42,7 +45,7 @@ func NewProver(dual *mrf.Dual, best func() mrf.Labeling, mostWork, mostBytes flo
 
 // Step searches within its budget. The bound holds wherever that runs out.
 func (p *Prover) Step(ctx context.Context) mrf.Iterate {
-	s, d := &search{ctx: ctx, budget: p.effort, mostBytes: p.mostBytes}, p.dual
+	s, d := &search{ctx: ctx, budget: p.effort, mostBytes: p.mostBytes, room: p.Room}, p.dual
 	iterate := mrf.Iterate{Bound: math.Inf(-1), Done: p.effort >= p.mostWork}
 	p.effort, p.labels = 4*p.effort, slices.Clone(p.best())
 	energy := d.Energy(p.labels)

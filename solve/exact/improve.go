@@ -14,6 +14,9 @@ import (
 // fresh one, solves many separate neighbourhoods of it exactly, and fuses it with the
 // best so far: each variable chooses between its two labels, again exactly.
 type Improver struct {
+	// Room is as in Prover.
+	Room float64
+
 	dual      *mrf.Dual
 	best      func() mrf.Labeling
 	rng       *rand.Rand
@@ -50,7 +53,7 @@ func (m *Improver) choose(ctx context.Context, labels mrf.Labeling, allowed func
 			drop = append(drop, k != own && !allowed(v, k))
 		}
 	}
-	s := &search{ctx: ctx, budget: 1<<23 + float64(60*sizeOf(d.Model)), mostBytes: m.mostBytes}
+	s := &search{ctx: ctx, budget: 1<<23 + float64(60*sizeOf(d.Model)), mostBytes: m.mostBytes, room: m.Room}
 	if found := s.reduced(d, drop, d.Energy(labels)); found.labels != nil {
 		return found.labels
 	}

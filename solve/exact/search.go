@@ -1,6 +1,7 @@
 package exact
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/round"
 	"github.com/labelimg/labelimg/solve/bundle"
+	"github.com/labelimg/labelimg/solve/internal/census"
 	"github.com/labelimg/labelimg/solve/trws"
 )
 
@@ -16,7 +18,9 @@ import (
 type search struct {
 	ctx       context.Context
 	budget    float64
-	mostBytes float64
+	mostBytes float64 // of the tables of one elimination
+	// The models on the way down are held, which the room limits unless it is zero.
+	room, held float64
 }
 
 // An outcome says that no labeling costs less than bound. It has labels, and their
@@ -27,6 +31,9 @@ type outcome struct {
 }
 
 func (s *search) spent() bool { return s.budget <= 0 || s.ctx.Err() != nil }
+
+// spare returns the bytes that the search may still take.
+func (s *search) spare() float64 { return cmp.Or(s.room, math.Inf(1)) - s.held }
 
 // closed reports whether a bound leaves nothing worth finding below a ceiling.
 func closed(bound, ceiling float64) bool {
@@ -50,7 +57,7 @@ func (s *search) minimise(d *mrf.Dual, ceiling float64) outcome {
 	const nodeWork = 30 // times the model's size
 	size, best := sizeOf(d.Model), outcome{energy: ceiling}
 	s.budget -= nodeWork * size
-	if p := newPlan(d.Model, min(max(4*nodeWork*size, s.budget/64), 1<<16+s.budget/64), s.mostBytes); p != nil {
+	if p := newPlan(d.Model, min(max(4*nodeWork*size, s.budget/64), 1<<16+s.budget/64), min(s.mostBytes, s.spare())); p != nil {
 		s.budget -= 4 * p.work
 		labels, optimum := p.eliminate(d.Model)
 		if best.bound = optimum; optimum < ceiling {
@@ -85,6 +92,12 @@ func (s *search) minimise(d *mrf.Dual, ceiling float64) outcome {
 
 // reduced is minimise without some labels.
 func (s *search) reduced(d *mrf.Dual, drop []bool, ceiling float64) outcome {
+	bytes := census.Of(d.Model, drop).Search()
+	if bytes > s.spare() {
+		return outcome{energy: ceiling, bound: math.Inf(-1)}
+	}
+	defer func(before float64) { s.held = before }(s.held)
+	s.held += bytes
 	reduction := mrf.Reduce(d.Model, drop)
 	if reduction == nil {
 		return outcome{energy: ceiling, bound: math.Inf(1)}

@@ -13,8 +13,8 @@ import (
 // layers lists every package, from the bottom up. What lies under X/internal counts as X.
 var layers = [][]string{
 	{
-		"internal/chart", "internal/fmath", "internal/forest", "internal/kernel", "internal/kernel/gen", "internal/kernel/layout",
-		"internal/memory", "internal/numbers", "internal/parallel", "internal/safefile",
+		"internal/chart", "internal/fmath", "internal/footprint", "internal/forest", "internal/kernel", "internal/kernel/gen",
+		"internal/kernel/layout", "internal/memory", "internal/numbers", "internal/parallel", "internal/safefile",
 	},
 	{"mrf", "picture"},
 	{"volume"},
@@ -24,7 +24,7 @@ var layers = [][]string{
 	{"format", "format/dd", "format/lpmp", "format/npy", "format/pictures", "format/projections", "format/text", "format/uai"},
 	{"job"},
 	{"cmd/labelimg"},
-	{"tools/bench", "tools/brute", "tools/experiments", "tools/samples", "tools/surface", "tools/synth"},
+	{"tools/bench", "tools/brute", "tools/experiments", "tools/heap", "tools/samples", "tools/surface", "tools/synth"},
 }
 
 // Only these, and what lies under them, may open files. All others work on values, readers and writers.

@@ -77,7 +77,9 @@ func New(g *mrf.Graph, treeSize, threads int) *Split {
 	}
 	largest := 0
 	for _, p := range s.Pieces {
-		largest = max(largest, p.Size)
+		if p.tree != nil {
+			largest = max(largest, p.Size)
+		}
 	}
 	s.spare, s.room = parallel.Scratch[float64](threads, largest), parallel.Scratch[float64](threads, g.MostLabels())
 	s.group()

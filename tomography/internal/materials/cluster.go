@@ -9,10 +9,13 @@ import (
 	"github.com/labelimg/labelimg/tomography/internal/pyramid"
 )
 
+// mostFound is the most levels that are found without a count.
+const mostFound = 6
+
 // clusterLevels groups the values where the stage's picture is flat, and returns them times the scale.
 // The first level is 0. Without a count it adds levels until the groups are tight.
 func clusterLevels(s *pyramid.Stage, count int, scale, degrees float64) []float64 {
-	const mostFound, fewDegrees = 6, 130
+	const fewDegrees = 130
 	tight := 0.06
 	if degrees < fewDegrees { // missing angles make one material look uneven
 		tight *= 2.5

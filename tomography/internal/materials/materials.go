@@ -3,12 +3,14 @@
 package materials
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
 	"slices"
 
 	"github.com/labelimg/labelimg/internal/numbers"
+	"github.com/labelimg/labelimg/tomography/internal/geometry"
 	"github.com/labelimg/labelimg/tomography/internal/pyramid"
 	"github.com/labelimg/labelimg/tomography/internal/sinogram"
 )
@@ -23,6 +25,23 @@ type Materials struct {
 	FitHardening bool
 }
 
+// side is the most pixels along a side of the picture that materials are fitted on.
+const side = 200
+
+// Memory returns the most bytes that Fit takes, with the readings.
+func (m *Materials) Memory(beam geometry.Beam) float64 {
+	if m.Levels != nil && !m.FitHardening {
+		return 0
+	}
+	readings, views := len(beam.Angles)*beam.Bins, len(beam.Angles)
+	if max(beam.Width, beam.Height) > side { // coarse pixels tell few angles apart
+		views = min(views, side)
+	}
+	const perPixel, perRay, perUnknown, perReading = 200, 160, 32, 48
+	unknowns := cmp.Or(m.Count, mostFound)
+	return float64(perPixel*min(beam.Pixels(), side*side) + beam.Pixels() + perReading*readings + views*beam.Bins*(perRay+perUnknown*unknowns))
+}
+
 // Fit estimates what is not known, on coarse pixels. It reconstructs without
 // levels, clusters the values, and then alternates between labeling and least squares.
 func (m *Materials) Fit(ctx context.Context, p *pyramid.Pyramid) error {
@@ -33,7 +52,7 @@ func (m *Materials) Fit(ctx context.Context, p *pyramid.Pyramid) error {
 	if !given && !(p.Peak > 0) {
 		return errors.New("the readings show no object, so no levels can be estimated; line integrals must be positive where it is")
 	}
-	const side, rounds = 200, 4
+	const rounds = 4
 	s := p.Stage(p.Factors(side)[0])
 	reconstruct := func(from *pyramid.Stage, sc pyramid.Scaling, highest float32) {
 		sigma := max(p.Noise, 0.1*sc.Range*p.PixelSize)

@@ -34,3 +34,15 @@ func (r Ray) Miss(sum int) int {
 
 // Term returns the ray as a term on pixels with so many labels each.
 func (r Ray) Term(labels int) mrf.Term { return &term{Ray: r, labels: labels} }
+
+// Memory returns the bytes that the ray and its term hold, once the oracle has grown its work space.
+func (r Ray) Memory(labels int) float64 {
+	pixels, highest := float64(len(r.Pixels)), float64(labels-1)
+	leaves, narrowing := pixels, 0.0
+	if len(r.Costs) == 1 {
+		shortlist := 4 * highest * highest
+		leaves, narrowing = min(pixels, shortlist), 24*pixels*highest+32*min(shortlist, 2*highest*pixels)
+	}
+	tree := leaves * (180 + 10*highest*math.Log2(2*leaves+1))
+	return 400 + 12*pixels + 8*float64(len(r.Costs)) + narrowing + tree
+}

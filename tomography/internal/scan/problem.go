@@ -37,10 +37,14 @@ type Problem struct {
 	slope float64
 }
 
-// Memory returns the bytes that reconstructing a scan takes.
+// Memory returns the bytes that reconstructing a scan takes, with its readings and the picture.
 func Memory(beam geometry.Beam) float64 {
-	const perPixel, perRay = 200, 250
-	return perPixel*float64(beam.Pixels()) + perRay*float64(len(beam.Angles)*beam.Bins) + 8*min(beam.Entries(), mostEntries)
+	const perPixel, perRay, perEntry = 160, 120, 8
+	bytes := perPixel*float64(beam.Pixels()) + perRay*float64(len(beam.Angles)*beam.Bins)
+	if beam.Entries() <= mostEntries {
+		bytes += perEntry * beam.Entries()
+	}
+	return bytes
 }
 
 // New returns the problem of a model.

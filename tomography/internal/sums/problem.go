@@ -6,8 +6,10 @@ package sums
 
 import (
 	"cmp"
+	"errors"
 	"math"
 
+	"github.com/labelimg/labelimg/internal/footprint"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/tomography/internal/raysum"
@@ -25,13 +27,24 @@ type Problem struct {
 	through    [][]int32  // the rays of each pixel
 }
 
-// Memory returns the bytes that solving takes.
-func Memory(prior *mrf.Model, rays []raysum.Ray) float64 {
-	entries := 4 * prior.Variables()
-	for _, ray := range rays {
-		entries += len(ray.Pixels)
+// Memory returns the bytes that a problem holds beside its model, and those that solving the model takes.
+func Memory(prior *mrf.Model, rays []raysum.Ray) (own, solving float64) {
+	pixels, labels := float64(prior.Variables()), float64(prior.MostLabels())
+	size := footprint.Size{Variables: pixels, Labels: pixels * labels, Factors: float64(len(prior.Factors())), Terms: float64(len(rays))}
+	for _, f := range prior.Factors() {
+		if size.Ends += float64(len(f.Scope)); len(f.Scope) == 2 {
+			size.Pairs++
+		}
+		if f.Penalty == nil {
+			size.Plain += float64(len(f.Table))
+		}
 	}
-	return float64(entries) * float64(150+64*prior.MostLabels())
+	for _, ray := range rays {
+		size.TermEnds, own = size.TermEnds+float64(len(ray.Pixels)), own+ray.Memory(prior.MostLabels())
+	}
+	size.Shares, size.TermShares, size.Cut = size.Ends*labels, size.TermEnds*labels, size.Plain
+	own += 8*size.Labels + 64*pixels + 8*size.Factors + 40*size.Ends + 8*size.TermEnds // the prior's unary costs, graph and links
+	return own, size.Model() + size.Dual() + size.Reduced() + size.Bundle(0)
 }
 
 // New returns the problem on a picture of some width. The prior has a variable for
@@ -144,7 +157,11 @@ func (p *Problem) Lead(run *solve.Run) error {
 	if labels, _, bound := run.Best(); math.IsInf(bound, 1) || labels == nil {
 		return nil
 	}
-	return run.SolveModel(p.Model, dual)
+	// The labels that the rays forbid may cost more memory than was foreseen. What we have is still a result.
+	if err := run.SolveModel(p.Model, dual); !errors.Is(err, solve.ErrMemory) {
+		return err
+	}
+	return nil
 }
 
 // ceiling returns an energy that no feasible labeling exceeds. A bound above it proves that there is none.

@@ -1,0 +1,50 @@
+// Package census counts the parts of a model, for estimates of memory.
+package census
+
+import (
+	"math"
+	"slices"
+
+	"github.com/labelimg/labelimg/internal/footprint"
+	"github.com/labelimg/labelimg/mrf"
+)
+
+// Of returns the size of a model that is about to go through mrf.Reduce with drop.
+func Of(m *mrf.Model, drop []bool) footprint.Size {
+	s := footprint.Size{Variables: float64(m.Variables()), Labels: float64(m.Offset(m.Variables()))}
+	kept := func(v int) (count float64) {
+		for k, cost := range m.Unary(v) {
+			if !math.IsInf(cost, 1) && (drop == nil || !drop[m.Offset(v)+k]) {
+				count++
+			}
+		}
+		return count
+	}
+	hard, remaining := false, 0.0
+	for _, f := range m.Factors() {
+		entries, left := float64(len(f.Table)), 1.0
+		for _, v := range f.Scope {
+			s.Shares, left = s.Shares+float64(m.Labels(v)), left*kept(v)
+		}
+		s.Factors, s.Ends, s.Entries, remaining = s.Factors+1, s.Ends+float64(len(f.Scope)), s.Entries+entries, remaining+left
+		if len(f.Scope) == 2 {
+			s.Pairs++
+		}
+		if f.Penalty == nil {
+			s.Plain, hard = s.Plain+entries, hard || slices.Contains(f.Table, math.Inf(1))
+		}
+		if left < entries {
+			s.Cut += left
+		}
+	}
+	if hard { // what one table forbids can spread to all
+		s.Cut = remaining
+	}
+	for _, term := range m.Terms() {
+		s.Terms, s.TermEnds = s.Terms+1, s.TermEnds+float64(len(term.Scope()))
+		for _, v := range term.Scope() {
+			s.TermShares += float64(m.Labels(v))
+		}
+	}
+	return s
+}

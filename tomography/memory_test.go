@@ -1,0 +1,22 @@
+package tomography
+
+import (
+	"context"
+	"testing"
+
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/solve"
+	"github.com/labelimg/labelimg/tools/heap"
+)
+
+func TestReconstructionsKeepToTheirEstimates(t *testing.T) {
+	heap.Check(t, solve.Settings{Solver: solve.Bundle, MaxIterations: 4}, func(ctx context.Context, settings solve.Settings) error {
+		_, err := ReconstructSums(ctx, phantomSums(24, 4, mrf.Penalty{Shape: mrf.Linear}, 0, 45, 90), settings)
+		return err
+	})
+	heap.Check(t, solve.Settings{MaxIterations: 11}, func(ctx context.Context, settings solve.Settings) error {
+		scan, _ := phantomScan(Geometry{Angles: EvenAngles(12)}, 0.05, 0, 1)
+		_, err := Reconstruct(ctx, scan, ScanOptions{Levels: []float64{0, 1}, Settings: settings})
+		return err
+	})
+}
