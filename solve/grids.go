@@ -16,25 +16,60 @@ import (
 	"github.com/labelimg/labelimg/solve/internal/cut"
 )
 
-// solveGrid takes the tuned path where it can.
+// A path is the kind of method that a grid gets.
+type path int
+
+const (
+	tunedPath path = iota
+	convexPath
+	generalPath
+)
+
+func (s Settings) pathFor(g *potts.Grid) path {
+	switch {
+	case s.Solver != Auto || s.Rounding != round.Auto:
+		return generalPath
+	case convex.Takes(g):
+		return convexPath
+	case grid.Takes(g):
+		return tunedPath
+	}
+	return generalPath
+}
+
+// gridMemory returns the bytes without which a grid cannot be solved.
+func (s Settings) gridMemory(path path, g *potts.Grid) float64 {
+	switch path {
+	case tunedPath:
+		return grid.Memory(g)
+	case convexPath:
+		return convex.Memory(g)
+	}
+	return s.generalMemory(g, g.Pixels())
+}
+
+// generalMemory returns the bytes that some pixels of a grid take as a general model.
+func (s Settings) generalMemory(g *potts.Grid, pixels int) float64 {
+	return s.need(footprint.Grid(float64(pixels), float64(g.Directions()), float64(g.Labels)))
+}
+
+var (
+	sweepPatience  = Patience{Steps: 1, Gain: 0.15}
+	convexPatience = Patience{Steps: 10, Gain: 0.05}
+)
+
 func (r *Run) solveGrid(g *potts.Grid) error {
-	job := fmt.Sprintf("solving %d x %d pixels with %d labels", g.Width, g.Height, g.Labels)
-	tuned := r.settings.Solver == Auto && r.settings.Rounding == round.Auto
-	if tuned && convex.Takes(g) {
-		if err := memory.Check(job, convex.Memory(g), r.settings.MaxMemory); err != nil {
-			return err
-		}
-		r.Drive("convex", convex.New(g, nil, r.settings.Threads), Patience{Steps: 10, Gain: 0.05})
-		return nil
-	}
-	if !tuned || !grid.Takes(g) {
-		if err := memory.Check(job, r.generalMemory(g, g.Pixels()), r.settings.MaxMemory); err != nil {
-			return err
-		}
-		return r.SolveModel(g.General(), nil)
-	}
-	if err := memory.Check(job, grid.Memory(g), r.settings.MaxMemory); err != nil {
+	path := r.settings.pathFor(g)
+	job := fmt.Sprintf("solving %v pixels with %d labels", g.Size(), g.Labels)
+	if err := memory.Check(job, r.settings.gridMemory(path, g), r.settings.MaxMemory); err != nil {
 		return err
+	}
+	switch path {
+	case convexPath:
+		r.Drive("convex", convex.New(g, nil, r.settings.Threads), convexPatience)
+		return nil
+	case generalPath:
+		return r.SolveModel(g.General(), nil)
 	}
 	sweeps := grid.New(g, r.settings.WantedGap(), r.settings.Threads)
 	if g.Labels == 2 && r.fits(grid.Memory(g)+cut.Memory(g)) {
@@ -43,7 +78,7 @@ func (r *Run) solveGrid(g *potts.Grid) error {
 			r.Drive("cut", cut.New(g, sweeps.Flow), Patience{})
 		}
 	}
-	r.Drive("grid", sweeps, Patience{Steps: 1, Gain: 0.15})
+	r.Drive("grid", sweeps, sweepPatience)
 	return r.refine(g, sweeps)
 }
 
@@ -63,7 +98,7 @@ func (r *Run) refine(g *potts.Grid, sweeps *grid.Solver) error {
 		before := r.energy - r.bound
 		region := sweeps.Region(r.labels, radius, r.settings.WantedGap()*math.Abs(r.energy)/4)
 		pixels = len(region.Pixels)
-		if !r.fits(grid.Memory(g) + r.generalMemory(g, pixels)) {
+		if !r.fits(grid.Memory(g) + r.settings.generalMemory(g, pixels)) {
 			break // what we have is still a result
 		}
 		model := region.Model()
@@ -83,8 +118,3 @@ func (r *Run) refine(g *potts.Grid, sweeps *grid.Solver) error {
 }
 
 func (r *Run) fits(bytes float64) bool { return bytes <= r.spare() }
-
-// generalMemory estimates the bytes that some pixels of a grid take as a general model.
-func (r *Run) generalMemory(g *potts.Grid, pixels int) float64 {
-	return r.settings.need(footprint.Grid(float64(pixels), float64(g.Directions()), float64(g.Labels)))
-}

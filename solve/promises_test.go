@@ -17,6 +17,7 @@ import (
 	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/tools/brute"
 	"github.com/labelimg/labelimg/tools/synth"
+	"github.com/labelimg/labelimg/volume"
 )
 
 func TestMain(m *testing.M) {
@@ -74,8 +75,12 @@ func honest(t failer, problem mrf.Problem, settings solve.Settings) (solve.Resul
 }
 
 func smallGrid(rng *rand.Rand) mrf.Problem {
-	shape := [][3]int{{1, 1, 3}, {5, 1, 4}, {1, 5, 4}, {2, 2, 6}, {3, 2, 4}, {3, 3, 2}, {4, 3, 2}, {2, 2, 1}}[rng.IntN(8)]
-	return brute.Grid(rng, shape[0], shape[1], shape[2])
+	shapes := [][4]int{ // width, height, depth and labels
+		{1, 1, 1, 3}, {5, 1, 1, 4}, {1, 5, 1, 4}, {2, 2, 1, 6}, {3, 2, 1, 4}, {3, 3, 1, 2}, {4, 3, 1, 2}, {2, 2, 1, 1},
+		{1, 1, 5, 4}, {3, 1, 2, 4}, {1, 2, 3, 3}, {2, 2, 2, 3}, {2, 2, 3, 2}, {3, 2, 2, 2},
+	}
+	shape := shapes[rng.IntN(len(shapes))]
+	return brute.Volume(rng, volume.Point{X: shape[0], Y: shape[1], Z: shape[2]}, shape[3])
 }
 
 func TestBoundsAndEnergiesAreTrue(t *testing.T) {
@@ -113,7 +118,7 @@ func TestThreadsChangeNothing(t *testing.T) {
 		for seed := range uint64(3) {
 			var first solve.Result
 			for _, threads := range []int{1, 2, 5} {
-				g := brute.Grid(synth.Rand(seed), 70, 70, 3)
+				g := brute.Volume(synth.Rand(seed), []volume.Point{{X: 70, Y: 70, Z: 1}, {X: 20, Y: 40, Z: 5}}[seed%2], 3)
 				g.Threads, g.Weight = threads, 0.8
 				result, _ := solve.Solve(t.Context(), g, solve.Settings{Solver: solver, Threads: threads, MaxIterations: 3})
 				if threads == 1 {

@@ -42,7 +42,7 @@ func TestAHiddenContradictionIsFound(t *testing.T) {
 }
 
 func TestAWholePictureIsProved(t *testing.T) {
-	result := brute.Must(solve.Solve(t.Context(), brute.Must(synth.NoisyVolume(90, 70, 5, 1)), solve.Settings{Prove: true}))
+	result := brute.Must(solve.Solve(t.Context(), brute.Must(synth.NoisyShapes(90, 70, 5, 1)), solve.Settings{Prove: true}))
 	if !result.Optimal || !slices.Contains(result.Methods, "grid") {
 		t.Errorf("gap %g after %v", result.Gap, result.Methods)
 	}

@@ -50,6 +50,13 @@ type Repairer interface {
 	Violation(mrf.Labeling) float64
 }
 
+// begin returns the outermost run.
+func begin(ctx context.Context, problem mrf.Problem, settings Settings) *Run {
+	shared := &ledger{ctx: ctx, settings: settings, started: time.Now()}
+	shared.root = shared.newRun(problem)
+	return shared.root
+}
+
 func (l *ledger) newRun(problem mrf.Problem) *Run {
 	inf := math.Inf(1)
 	return &Run{ledger: l, problem: problem, integral: problem.Integral(), energy: inf, violation: inf, bound: -inf}
@@ -191,15 +198,18 @@ func (r *Run) record(method string, iterate mrf.Iterate) {
 	}
 }
 
-func (r *Run) result() Result {
+func (r *Run) end() (Result, error) {
 	result := Result{
 		Labels: r.labels, Energy: r.energy, LowerBound: min(r.bound, r.energy), Gap: RelativeGap(r.energy, r.bound),
 		Feasible: !math.IsInf(r.energy, 1), Stop: r.stop(),
 		Methods: r.methods, Iterations: r.iterations, Elapsed: time.Since(r.started),
 	}
 	result.Optimal = result.Gap <= OptimalGap
-	if result.Stop == "" {
+	switch result.Stop {
+	case "":
 		result.Stop = Stalled
+	case Infeasible:
+		return result, ErrInfeasible
 	}
-	return result
+	return result, nil
 }

@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -63,7 +64,7 @@ type Settings struct {
 	Threads int
 	// Seed starts the random choices.
 	Seed uint64
-	// MaxMemory is the most bytes to plan for. Zero means what the machine or its cgroup allows.
+	// MaxMemory is a ceiling on the process's memory, in bytes. Zero means what the machine or its cgroup allows.
 	MaxMemory int64
 	// Observe, if set, is called after every iteration, on the caller's goroutine.
 	Observe func(Progress)
@@ -94,6 +95,12 @@ func (s Settings) Validate() error {
 }
 
 const maxThreads = 1024
+
+// filled names the default solver and rounding.
+func (s Settings) filled() Settings {
+	s.Solver, s.Rounding = cmp.Or(s.Solver, Auto), cmp.Or(s.Rounding, round.Auto)
+	return s
+}
 
 // WantedGap returns the gap at which a run stops.
 func (s Settings) WantedGap() float64 {

@@ -12,16 +12,13 @@
 package solve
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"time"
 
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/potts"
-	"github.com/labelimg/labelimg/round"
 )
 
 var (
@@ -42,20 +39,13 @@ func Solve(ctx context.Context, problem mrf.Problem, settings Settings) (Result,
 			return Result{}, err
 		}
 	}
-	settings.Solver, settings.Rounding = cmp.Or(settings.Solver, Auto), cmp.Or(settings.Rounding, round.Auto)
 	ctx, cancel := settings.Limit(ctx)
 	defer cancel()
-	shared := &ledger{ctx: ctx, settings: settings, started: time.Now()}
-	run := shared.newRun(problem)
-	shared.root = run
+	run := begin(ctx, problem, settings.filled())
 	if err := run.solve(); err != nil {
 		return Result{}, err
 	}
-	result := run.result()
-	if result.Stop == Infeasible {
-		return result, ErrInfeasible
-	}
-	return result, nil
+	return run.end()
 }
 
 func (r *Run) solve() error {

@@ -2,9 +2,16 @@ package solve
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"math"
+	"runtime"
+	"time"
 
+	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/potts"
+	"github.com/labelimg/labelimg/solve/internal/blocks"
 	"github.com/labelimg/labelimg/volume"
 )
 
@@ -14,12 +21,30 @@ import (
 //
 // The labels go to take, and not into the result. Its boxes cover the source once,
 // and each lies in the block that was made last. Take may keep or change the labels.
+//
+// Blocks share the time limit, and each has the whole limit on iterations. A context
+// that is cancelled before the last block is an error, since some voxels have no label yet.
 func Stream(ctx context.Context, source potts.Source, settings Settings, take func(volume.Box, mrf.Labeling) error) (Result, error) {
+	if err := settings.Validate(); err != nil {
+		return Result{}, err
+	}
+	ctx, cancel := settings.Limit(ctx)
+	defer cancel()
+	s := &stream{source: source, settings: settings.filled()}
 	whole := volume.Box{Max: source.Size}
-	g, err := source.Block(whole)
+	var err error
+	if s.sample, err = s.read(whole.Intersect(volume.Box{Max: volume.Point{X: 2, Y: 2, Z: 2}})); err != nil {
+		return Result{}, err
+	}
+	s.path = s.settings.pathFor(s.sample)
+	if !s.fits(blocks.Plan{Size: source.Size, Core: source.Size}) {
+		return s.inBlocks(ctx, take)
+	}
+	g, err := s.read(whole)
 	if err != nil {
 		return Result{}, err
 	}
+	settings.MaxMemory = memory.Without(settings.MaxMemory, s.held(g.Size()))
 	result, err := Solve(ctx, g, settings)
 	if err != nil {
 		return result, err
@@ -27,4 +52,112 @@ func Stream(ctx context.Context, source potts.Source, settings Settings, take fu
 	labels := result.Labels
 	result.Labels = nil
 	return result, take(whole, labels)
+}
+
+type stream struct {
+	source   potts.Source
+	settings Settings
+	sample   *potts.Grid // a few voxels, which show what all blocks are like
+	path     path
+}
+
+func (s *stream) read(box volume.Box) (*potts.Grid, error) {
+	if box.Empty() {
+		return nil, fmt.Errorf("%w: a grid cannot have %v pixels", mrf.ErrInvalid, s.source.Size)
+	}
+	g, err := s.source.Block(box)
+	if err != nil {
+		return nil, err
+	}
+	if err := g.Validate(); err != nil {
+		return nil, err
+	}
+	if first := s.sample; g.Size() != box.Size() || first != nil && (g.Labels != first.Labels || g.Directions() != first.Directions() ||
+		g.Penalty != first.Penalty || (s.path == convexPath && s.settings.pathFor(g) != convexPath)) {
+		return nil, fmt.Errorf("%w: the block at %+v has another size than was asked for, or is unlike the others", mrf.ErrInvalid, box.Min)
+	}
+	return g, nil
+}
+
+// held returns the bytes that the source takes while a block of some size is solved.
+func (s *stream) held(block volume.Point) float64 {
+	return s.source.Held + float64(s.source.Bytes*float64(volume.Box{Max: block}.Voxels()))
+}
+
+// shaped returns a grid that stands for those of some size in an estimate.
+func (s *stream) shaped(size volume.Point) *potts.Grid {
+	g := *s.sample
+	g.Width, g.Height, g.Depth = size.X, size.Y, size.Z
+	return &g
+}
+
+// need returns the bytes that a plan takes.
+func (s *stream) need(plan blocks.Plan) float64 {
+	block := s.shaped(plan.Largest())
+	if plan.Core == plan.Size {
+		return s.held(plan.Size) + s.settings.gridMemory(s.path, block)
+	}
+	return s.held(block.Size()) + plan.FaceMemory(s.multipliers()) + s.settings.blockMemory(s.path, block, s.shaped(plan.Core))
+}
+
+func (s *stream) fits(plan blocks.Plan) bool {
+	return volume.Box{Max: plan.Largest()}.Voxels() <= math.MaxInt32 && s.need(plan) <= memory.Budget(s.settings.MaxMemory)
+}
+
+// multipliers returns how many an edge has.
+func (s *stream) multipliers() int {
+	if s.path == convexPath {
+		return 1
+	}
+	return s.sample.Labels
+}
+
+func (s *stream) inBlocks(ctx context.Context, take func(volume.Box, mrf.Labeling) error) (Result, error) {
+	started, size := time.Now(), s.source.Size
+	plan := blocks.Choose(size, s.fits)
+	least := min(s.need(plan), s.need(blocks.Plan{Size: size, Core: size}))
+	if err := memory.Check(fmt.Sprintf("solving %v pixels with %d labels, even in the smallest blocks,", size, s.sample.Labels), least, s.settings.MaxMemory); err != nil {
+		return Result{}, err
+	}
+	faces, cores := plan.NewFaces(s.multipliers()), plan.Cores()
+	total := Result{Feasible: true, Stop: Stalled}
+	for i, core := range cores {
+		if errors.Is(ctx.Err(), context.Canceled) {
+			return Result{}, context.Cause(ctx)
+		}
+		runtime.GC() // the last block's arrays are this one's
+		g, err := s.read(plan.Around(core))
+		if err != nil {
+			return Result{}, err
+		}
+		settings := s.settings.forBlock(ctx, i, len(cores))
+		settings.MaxMemory = memory.Without(settings.MaxMemory, s.held(g.Size())+plan.FaceMemory(s.multipliers()))
+		part, err := solveBlock(ctx, faces.Open(core, g), s.path, settings)
+		if err != nil {
+			return part, err
+		}
+		total = total.Plus(part)
+		if err := take(core, part.Labels); err != nil {
+			return Result{}, err
+		}
+	}
+	total.LowerBound, total.Elapsed = min(total.LowerBound, total.Energy), time.Since(started)
+	if total.Gap <= s.settings.WantedGap() {
+		total.Stop = GapReached
+	}
+	return total, nil
+}
+
+// forBlock returns the settings for the ith of some blocks: an equal share of the time that is left, and a place in the progress.
+func (s Settings) forBlock(ctx context.Context, i, count int) Settings {
+	if deadline, ok := ctx.Deadline(); ok {
+		s.TimeLimit = max(time.Until(deadline)/time.Duration(count-i), 1)
+	}
+	if observe := s.Observe; observe != nil {
+		s.Observe = func(p Progress) {
+			p.Block, p.Blocks = i, count
+			observe(p)
+		}
+	}
+	return s
 }

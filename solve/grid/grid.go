@@ -24,8 +24,8 @@ import (
 // difference, and the penalty's range must fit 16 bits with room for precision.
 func Takes(g *potts.Grid) bool { return tiles.Takes(g) }
 
-// Memory returns the bytes that solving a grid on g.Threads takes, its labelings included.
-func Memory(g *potts.Grid) float64 { return tiles.Memory(g, g.Threads) }
+// Memory returns the bytes that solving a grid takes, its labelings included.
+func Memory(g *potts.Grid) float64 { return tiles.Memory(g) }
 
 // A Solver runs on one grid.
 type Solver struct {

@@ -11,15 +11,18 @@ import (
 	"github.com/labelimg/labelimg/solve/trws"
 	"github.com/labelimg/labelimg/tools/brute"
 	"github.com/labelimg/labelimg/tools/synth"
+	"github.com/labelimg/labelimg/volume"
 )
 
-// noisyShapes returns a denoising problem that spans several strips and blocks.
+// noisyShapes returns a denoising problem that spans several strips and groups. Every third is a volume.
 func noisyShapes(seed uint64) *potts.Grid {
-	const labels = 5
 	rng := synth.Rand(seed)
-	width, height := 20+rng.IntN(90), 20+rng.IntN(60)
-	g, shape := brute.Must(synth.NoisyVolume(width, height, labels, seed)), brute.Grid(rng, width, height, labels)
-	g.Penalty, g.Neighbors, g.EdgeWeights, g.Weight = shape.Penalty, shape.Neighbors, shape.EdgeWeights, 0.4
+	g := brute.Must(synth.NoisyShapes(20+rng.IntN(90), 20+rng.IntN(60), 5, seed))
+	if seed%3 == 2 {
+		g = brute.Must(synth.NoisyGrains(volume.Point{X: 10 + rng.IntN(20), Y: 20 + rng.IntN(30), Z: 2 + rng.IntN(6)}, seed))
+	}
+	shape := brute.Volume(rng, g.Size(), g.Labels)
+	g.Penalty, g.Neighbors, g.EdgeWeights, g.Spacing, g.Weight = shape.Penalty, shape.Neighbors, shape.EdgeWeights, shape.Spacing, 0.4
 	return g
 }
 
@@ -84,4 +87,13 @@ func slowDual(s *Solver) (dual float64) {
 		dual += mrf.Least(belief)
 	}
 	return dual
+}
+
+func TestThreadsChangeNothingAcrossManyGroups(t *testing.T) {
+	for _, g := range []*potts.Grid{brute.Must(synth.NoisyShapes(500, 400, 6, 1)), brute.Must(synth.NoisyGrains(volume.Point{X: 90, Y: 70, Z: 40}, 1))} {
+		one, many := New(g, 1e-4, 1).Step(t.Context()), New(g, 1e-4, 7).Step(t.Context())
+		if one.Bound != many.Bound || !slices.Equal(one.Labels, many.Labels) {
+			t.Errorf("%v: the bounds are %g and %g", g.Size(), one.Bound, many.Bound)
+		}
+	}
 }

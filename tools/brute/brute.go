@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/labelimg/labelimg/mrf"
-	"github.com/labelimg/labelimg/potts"
 )
 
 // Each visits every labeling of variables with the given numbers of labels.
@@ -120,23 +119,4 @@ func Normal(rng *rand.Rand, n int) []float64 {
 		values[i] = rng.NormFloat64()
 	}
 	return values
-}
-
-// Grid returns a grid with any penalty, neighbourhood and edge weights.
-func Grid(rng *rand.Rand, width, height, labels int) *potts.Grid {
-	draw, scale := Costs(rng)
-	g := Must(potts.NewGrid(width, height, labels, draw(width*height*labels)))
-	g.Weight = scale * []float64{0, 1, 2 * rng.Float64(), rng.Float64(), 1e-9, 1e9}[rng.IntN(6)]
-	g.Neighbors = 4 + 4*rng.IntN(2)
-	g.Penalty = mrf.Penalty{Shape: []mrf.Shape{mrf.Potts, mrf.Linear, mrf.Quadratic}[rng.IntN(3)], Truncate: []float64{0, 0, 0.5, 2, 4.5}[rng.IntN(5)]}
-	if rng.IntN(2) == 0 {
-		for range g.Directions() {
-			weights := make([]float64, g.Pixels())
-			for i := range weights {
-				weights[i] = float64(rng.IntN(4)) / 3
-			}
-			g.EdgeWeights = append(g.EdgeWeights, weights)
-		}
-	}
-	return g
 }

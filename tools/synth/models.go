@@ -9,6 +9,7 @@ import (
 
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/potts"
+	"github.com/labelimg/labelimg/volume"
 )
 
 // FrustratedGrid returns a square Potts grid with weak random data costs and
@@ -54,16 +55,25 @@ func PointSets(count, outliers int, seed uint64) (left, right [][2]float64, part
 	return left, right, order[:count]
 }
 
-// NoisyVolume returns the problem of denoising shapes whose levels are 1.4 sigma apart.
-func NoisyVolume(width, height, labels int, seed uint64) (*potts.Grid, error) {
-	rng, costs := Rand(seed), make([]float64, 0, width*height*labels)
-	for _, truth := range Shapes(width, height, labels, 20, seed) {
+// NoisyShapes returns the problem of denoising shapes whose levels are 1.4 sigma apart.
+func NoisyShapes(width, height, labels int, seed uint64) (*potts.Grid, error) {
+	return denoising(Shapes(width, height, labels, 20, seed), volume.Point{X: width, Y: height, Z: 1}, labels, seed)
+}
+
+// NoisyGrains is NoisyShapes for a volume of grains, with three labels.
+func NoisyGrains(size volume.Point, seed uint64) (*potts.Grid, error) {
+	return denoising(Grains(size, 6, 1, seed), size, 3, seed)
+}
+
+func denoising(truths []int32, size volume.Point, labels int, seed uint64) (*potts.Grid, error) {
+	rng, costs := Rand(seed), make([]float64, 0, len(truths)*labels)
+	for _, truth := range truths {
 		seen := float64(truth) + 0.7*rng.NormFloat64()
 		for k := range labels {
 			costs = append(costs, (seen-float64(k))*(seen-float64(k)))
 		}
 	}
-	return potts.NewGrid(width, height, labels, costs)
+	return potts.NewVolume(size, labels, costs)
 }
 
 // Tables returns a model with a table from draw on each edge, and on each variable too unless bare.

@@ -50,7 +50,7 @@ func (at place) sub(by place) place {
 	return place{at.page - by.page, at.strip - by.strip, at.column - by.column}
 }
 
-// volume is the number of tiles in a block whose size this is.
+// volume is the number of tiles in a group whose size this is.
 func (at place) volume() int { return at.page * at.strip * at.column }
 
 // lag is how many tiles a strip's columns are behind those of the strip above.

@@ -27,19 +27,19 @@ func (s *Solver) round(ctx context.Context) (work int) {
 	if s.rounds == 1 {
 		s.start()
 	}
-	// The blocks' borders move from round to round.
-	blocks := &s.partitions[s.rounds%2]
-	if *blocks == nil {
+	// The groups' borders move from round to round.
+	groups := &s.partitions[s.rounds%2]
+	if *groups == nil {
 		half := s.rounds % 2
-		*blocks = newPartition(&s.geometry, s.block, place{half * s.block.page / 2, half * s.block.strip / 2, half * s.block.column / 2})
+		*groups = newPartition(&s.geometry, s.group, place{half * s.group.page / 2, half * s.group.strip / 2, half * s.group.column / 2})
 	}
-	blocks.each(len(s.spaces), func(worker int, block []place) {
+	groups.each(len(s.spaces), func(worker int, group []place) {
 		if s.spaces[worker] == nil {
-			s.spaces[worker] = s.newWorkspace(min(s.block.volume(), s.tiles()))
+			s.spaces[worker] = s.newWorkspace(min(s.group.volume(), s.tiles()))
 		}
 		w := s.spaces[worker]
 		w.awake = w.awake[:0]
-		for _, at := range block {
+		for _, at := range group {
 			if tile := &s.states[s.index(at)]; !tile.asleep {
 				if w.awake = append(w.awake, at); s.rounds == 0 {
 					tile.least = s.fillCosts(w, at)
@@ -53,8 +53,8 @@ func (s *Solver) round(ctx context.Context) (work int) {
 				s.sweep(w, momentum)
 			}
 		}
-		// The dual rests on forward messages, and no later block changes these.
-		for _, at := range block {
+		// The dual rests on forward messages, and no later group changes these.
+		for _, at := range group {
 			s.settle(w, at)
 		}
 	})
@@ -78,7 +78,7 @@ func (s *Solver) round(ctx context.Context) (work int) {
 	return work
 }
 
-// sweep passes messages through a block's tiles that are awake, backward and then forward.
+// sweep passes messages through a group's tiles that are awake, backward and then forward.
 func (s *Solver) sweep(w *workspace, momentum int16) {
 	for nth, at := range slices.Backward(w.awake) {
 		kernel.Backward(s.view(w, at, nth), momentum)

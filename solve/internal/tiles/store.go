@@ -60,14 +60,14 @@ type workspace struct {
 	pixels [tilePixels]int32
 	least  [tilePixels]float64
 	costs  []float64
-	awake  []place // in the block at hand
+	awake  []place // in the group at hand
 	trails []int16 // of those
 	void   []int16 // records for what the first and last page send out of the window
 }
 
-func (s *store) newWorkspace(blockTiles int) *workspace {
+func (s *store) newWorkspace(groupTiles int) *workspace {
 	labels := s.grid.Labels
-	w := &workspace{costs: make([]float64, tilePixels*labels), trails: make([]int16, blockTiles*s.trail())}
+	w := &workspace{costs: make([]float64, tilePixels*labels), trails: make([]int16, groupTiles*s.trail())}
 	w.tile = kernel.Tile{Scratch: make([]int16, layout.ScratchSize(s.axes, labels)), Labels: labels, Reach: s.reach, Axes: s.axes, Shape: s.shape}
 	if s.axes == 3 {
 		w.void = make([]int16, s.recordAt(layout.Steps+2*layout.Margin))
@@ -78,7 +78,7 @@ func (s *store) newWorkspace(blockTiles int) *workspace {
 // trail is the number of elements in a tile's trail.
 func (s *store) trail() int { return layout.Steps * s.grid.Labels * layout.Trail(s.axes) }
 
-// view points a worker's kernel argument at a tile, which is the nth of its block.
+// view points a worker's kernel argument at a tile, which is the nth of its group.
 func (s *store) view(w *workspace, at place, nth int) *kernel.Tile {
 	t, start := &w.tile, s.first(at)-layout.Margin
 	t.Records, t.Chosen = s.records[s.recordAt(start):], s.chosen[s.chosenAt(start)-layout.ChosenAt:]

@@ -17,25 +17,32 @@ import (
 	"github.com/labelimg/labelimg/volume"
 )
 
-// Memory returns the bytes that solving a grid takes, its labelings included.
-func Memory(g *potts.Grid, threads int) float64 {
+// Memory returns the bytes that solving a grid takes on any number of threads, its labelings included.
+func Memory(g *potts.Grid) float64 {
+	shared, perThread, threads := needs(g)
+	return shared + float64(perThread*float64(threads))
+}
+
+// needs returns the bytes of the model and those of a workspace, and how many threads are worth theirs.
+func needs(g *potts.Grid) (shared, perThread float64, threads int) {
 	geo := newGeometry(g, volume.Point{})
 	const chosenBestVisited, labelings, perTile = 2 + 2 + 1, 2 * 4, 200
-	weights := 2 * layout.Steps * layout.Weights(geo.axes, newUnits(g).shape)
 	perStep := 2*g.Labels*layout.Record(geo.axes) + chosenBestVisited*layout.ChosenStride
-	perPage := float64(geo.strips) * float64(geo.steps*perStep+geo.columns*perTile)
-	distinct := float64(geo.tiles())
+	distinct := geo.tiles()
 	if g.EdgeWeights == nil {
 		distinct = min(distinct, 3*3*16)
 	}
-	perThread := g.Labels * (8*tilePixels + 2*layout.Steps*(blockSize(&geo, g.Labels).volume()*layout.Trail(geo.axes)+2*layout.Record(geo.axes)))
-	return perPage*float64(geo.size.Z) + distinct*float64(weights) + float64(perThread*parallel.Threads(threads)) + labelings*float64(g.Pixels())
+	weights := distinct * 2 * layout.Steps * layout.Weights(geo.axes, newUnits(g).shape)
+	shared = float64(geo.size.Z*geo.strips*geo.steps*perStep + geo.tiles()*perTile + weights + labelings*g.Pixels())
+	group := min(groupSize(&geo, g.Labels).volume(), geo.tiles())
+	perThread = float64(g.Labels * (8*tilePixels + 2*layout.Steps*(group*layout.Trail(geo.axes)+2*layout.Record(geo.axes))))
+	return shared, perThread, int(min(max(shared/8/perThread, 2), 64))
 }
 
 // A Solver runs on one window of a grid.
 type Solver struct {
 	fuser
-	block      place        // the size of one
+	group      place        // the size of one
 	partitions [2]partition // for even and odd rounds
 	spaces     []*workspace // per thread, made when it first works
 	gap        float64      // the relative gap that is wanted
@@ -52,8 +59,10 @@ type Solver struct {
 // New returns a solver for the voxels from origin on, which works towards a relative
 // gap. The origin's X is 0, and its Y and Z are 0 or 1. Takes(g) must hold.
 func New(g *potts.Grid, origin volume.Point, gap float64, threads int) *Solver {
-	s := &Solver{fuser: fuser{store: newStore(g, origin, threads)}, spaces: make([]*workspace, parallel.Threads(threads)), gap: gap}
-	s.block, s.states = blockSize(&s.geometry, g.Labels), make([]state, s.tiles())
+	_, _, most := needs(g)
+	threads = min(parallel.Threads(threads), most)
+	s := &Solver{fuser: fuser{store: newStore(g, origin, threads)}, spaces: make([]*workspace, threads), gap: gap}
+	s.group, s.states = groupSize(&s.geometry, g.Labels), make([]state, s.tiles())
 	return s
 }
 

@@ -8,17 +8,17 @@ import (
 	"github.com/labelimg/labelimg/internal/parallel"
 )
 
-// A block is tiles that fit the cache together. It is swept several times in a row,
+// A group is tiles that fit the cache together. It is swept several times in a row,
 // because a sweep from the cache is several times faster than one from memory.
-type block struct {
+type group struct {
 	tiles   []place // each after its earlier neighbours
-	later   []*block
-	earlier int32        // how many blocks name this one as later
+	later   []*group
+	earlier int32        // how many groups name this one as later
 	visited atomic.Int32 // how many of those are finished
 }
 
-// blockSize returns the largest block of about equal sides that fits the cache.
-func blockSize(geo *geometry, labels int) place {
+// groupSize returns the largest group of about equal sides that fits the cache.
+func groupSize(geo *geometry, labels int) place {
 	const cache = 2 << 20
 	most := cache / (2 * layout.Steps * labels * (layout.Record(geo.axes) + layout.Trail(geo.axes)))
 	size := place{min(geo.size.Z, 4), 2, 4}
@@ -42,55 +42,55 @@ func blockSize(geo *geometry, labels int) place {
 	}
 }
 
-// A partition is blocks that cover all tiles.
-type partition []*block
+// A partition is groups that cover all tiles.
+type partition []*group
 
-// newPartition cuts the tiles, moved by shift, into blocks of a size.
-func newPartition(geo *geometry, size, shift place) (blocks partition) {
+// newPartition cuts the tiles, moved by shift, into groups of a size.
+func newPartition(geo *geometry, size, shift place) (groups partition) {
 	// Once the lag is added to the columns, all of a tile's earlier neighbours have lower coordinates.
-	found := map[place]*block{}
-	var b *block
+	found := map[place]*group{}
+	var g *group
 	var last place
 	for tile := range geo.tiles() {
 		at := geo.place(tile)
 		moved := at.add(shift)
-		if key := (place{moved.page / size.page, moved.strip / size.strip, (moved.column + geo.lag()*at.strip) / size.column}); b == nil || key != last {
-			if b, last = found[key], key; b == nil {
-				b = &block{tiles: make([]place, 0, min(size.volume(), geo.tiles()))}
-				found[key], blocks = b, append(blocks, b)
+		if key := (place{moved.page / size.page, moved.strip / size.strip, (moved.column + geo.lag()*at.strip) / size.column}); g == nil || key != last {
+			if g, last = found[key], key; g == nil {
+				g = &group{tiles: make([]place, 0, min(size.volume(), geo.tiles()))}
+				found[key], groups = g, append(groups, g)
 			}
 		}
-		b.tiles = append(b.tiles, at)
+		g.tiles = append(g.tiles, at)
 	}
-	for key, b := range found {
+	for key, g := range found {
 		for _, by := range [...]place{{0, 0, 1}, {0, 1, 0}, {0, 1, 1}, {1, 0, 0}} {
 			if next := found[key.add(by)]; next != nil {
-				b.later, next.earlier = append(b.later, next), next.earlier+1
+				g.later, next.earlier = append(g.later, next), next.earlier+1
 			}
 		}
 	}
-	return blocks
+	return groups
 }
 
-// each visits the blocks, each once the earlier ones beside it are finished. Blocks
+// each visits the groups, each once the earlier ones beside it are finished. Blocks
 // that are not ordered so share no memory, and the result is that of one thread.
-func (blocks partition) each(threads int, visit func(worker int, tiles []place)) {
-	ready := make([]atomic.Pointer[block], len(blocks))
+func (groups partition) each(threads int, visit func(worker int, tiles []place)) {
+	ready := make([]atomic.Pointer[group], len(groups))
 	var count atomic.Int32
-	for _, b := range blocks {
-		if b.visited.Store(0); b.earlier == 0 {
-			ready[count.Add(1)-1].Store(b)
+	for _, g := range groups {
+		if g.visited.Store(0); g.earlier == 0 {
+			ready[count.Add(1)-1].Store(g)
 		}
 	}
-	parallel.For(threads, len(blocks), func(worker, i int) {
+	parallel.For(threads, len(groups), func(worker, i int) {
 		for spins := 1; ready[i].Load() == nil; spins++ { // the wait is too short to sleep through
 			if spins%4096 == 0 {
 				runtime.Gosched()
 			}
 		}
-		b := ready[i].Load()
-		visit(worker, b.tiles)
-		for _, next := range b.later {
+		g := ready[i].Load()
+		visit(worker, g.tiles)
+		for _, next := range g.later {
 			if next.visited.Add(1) == next.earlier {
 				ready[count.Add(1)-1].Store(next)
 			}

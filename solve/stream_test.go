@@ -1,0 +1,133 @@
+package solve_test
+
+import (
+	"context"
+	"errors"
+	"math"
+	"regexp"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/potts"
+	"github.com/labelimg/labelimg/solve"
+	"github.com/labelimg/labelimg/tools/brute"
+	"github.com/labelimg/labelimg/tools/heap"
+	"github.com/labelimg/labelimg/tools/synth"
+	"github.com/labelimg/labelimg/volume"
+)
+
+func grains(x, y, z int) *potts.Grid {
+	g := brute.Must(synth.NoisyGrains(volume.Point{X: x, Y: y, Z: z}, 1))
+	g.Weight = 0.4
+	return g
+}
+
+// streamed returns a result with all its labels, and how many blocks they came in.
+func streamed(ctx context.Context, g *potts.Grid, settings solve.Settings) (result solve.Result, count int, err error) {
+	all := slices.Repeat(mrf.Labeling{-1}, g.Pixels())
+	result, err = solve.Stream(ctx, brute.Source(g), settings, func(box volume.Box, labels mrf.Labeling) error {
+		volume.Copy(all, volume.Box{Max: g.Size()}, labels, box)
+		count++
+		return nil
+	})
+	result.Labels = all
+	return result, count, err
+}
+
+// tight returns a ceiling under which a grid needs some blocks.
+func tight(t *testing.T, g *potts.Grid, settings solve.Settings) int64 {
+	stopped, cancel := context.WithCancel(t.Context())
+	cancel()
+	for budget := 1e5; ; budget *= 1.15 {
+		settings.MaxMemory = memory.Ceiling(budget)
+		if _, _, err := streamed(stopped, g, settings); !errors.Is(err, solve.ErrMemory) {
+			return memory.Ceiling(1.2 * budget)
+		}
+	}
+}
+
+func TestEverySolverStreams(t *testing.T) {
+	g := grains(6, 40, 24)
+	best := brute.Must(solve.Solve(t.Context(), g, solve.Settings{}))
+	forAllSolvers(t, func(t *testing.T, solver solve.Solver) {
+		settings := solve.Settings{Solver: solver, MaxIterations: 10}
+		settings.MaxMemory = tight(t, g, settings)
+		result, count, err := streamed(t.Context(), g, settings)
+		brute.Check(err)
+		if count < 2 || math.Abs(result.Energy-g.Energy(result.Labels)) > 1e-9 || result.LowerBound > best.Energy || result.Gap > 0.1 {
+			t.Errorf("%d blocks: energy %g (truly %g) and bound %g; the best is %g", count, result.Energy, g.Energy(result.Labels), result.LowerBound, best.Energy)
+		}
+	})
+}
+
+func TestBlocksReachTheGapOnAnyThreads(t *testing.T) {
+	flat := brute.Must(synth.NoisyShapes(60, 900, 4, 1))
+	flat.Weight = 0.4
+	for _, g := range []*potts.Grid{grains(30, 100, 40), flat, brute.ConvexVolume(synth.Rand(1), volume.Point{X: 10, Y: 20, Z: 40}, 50)} {
+		settings := solve.Settings{Gap: 1e-3, Threads: 1}
+		settings.MaxMemory = tight(t, g, settings)
+		one, count, err := streamed(t.Context(), g, settings)
+		settings.Threads = 9
+		many, _, _ := streamed(t.Context(), g, settings)
+		if err != nil || count < 2 || one.Stop != solve.GapReached || one.Gap > 1e-3 || one.LowerBound != many.LowerBound || !slices.Equal(one.Labels, many.Labels) {
+			t.Errorf("%v in %d blocks: %v, stop %q at %g, bounds %g and %g", g.Size(), count, err, one.Stop, one.Gap, one.LowerBound, many.LowerBound)
+		}
+	}
+}
+
+func TestAStreamThatFitsIsSolve(t *testing.T) {
+	g := grains(20, 20, 8)
+	want := brute.Must(solve.Solve(t.Context(), g, solve.Settings{}))
+	if got, count, _ := streamed(t.Context(), g, solve.Settings{}); count != 1 || got.LowerBound != want.LowerBound || !slices.Equal(got.Labels, want.Labels) {
+		t.Errorf("%d blocks, bound %g; Solve has %g", count, got.LowerBound, want.LowerBound)
+	}
+}
+
+func TestLimitsOfAStream(t *testing.T) {
+	g := grains(30, 100, 30)
+	ceiling := tight(t, g, solve.Settings{})
+
+	_, _, err := streamed(t.Context(), g, solve.Settings{MaxMemory: 1 << 20})
+	asked := brute.Must(memory.Parse(regexp.MustCompile(`--max-memory (\w+)`).FindStringSubmatch(err.Error())[1]))
+	late, count, err := streamed(t.Context(), g, solve.Settings{MaxMemory: asked, TimeLimit: time.Nanosecond})
+	if err != nil || count < 2 || late.Stop != solve.TimeLimit || math.Abs(late.Energy-g.Energy(late.Labels)) > 1e-7 {
+		t.Errorf("out of time in the memory that was asked for: %v, %d blocks, stop %q", err, count, late.Stop)
+	}
+
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	_, count, err = streamed(ctx, g, solve.Settings{MaxMemory: ceiling, Observe: func(p solve.Progress) {
+		if p.Block == 1 && p.Blocks > 2 {
+			cancel()
+		}
+	}})
+	if !errors.Is(err, context.Canceled) || count != 2 {
+		t.Errorf("cancelled in the second block: %v after %d", err, count)
+	}
+}
+
+func TestAForbiddenVoxelMakesAStreamInfeasible(t *testing.T) {
+	size := volume.Point{X: 8, Y: 8, Z: 60}
+	costs := brute.Normal(synth.Rand(1), 2*8*8*60)
+	costs[len(costs)-1], costs[len(costs)-2] = math.Inf(1), math.Inf(1)
+	g := brute.Must(potts.NewVolume(size, 2, costs))
+	if result, _, err := streamed(t.Context(), g, solve.Settings{MaxMemory: tight(t, g, solve.Settings{})}); !errors.Is(err, solve.ErrInfeasible) || result.Feasible {
+		t.Errorf("%v, energy %g", err, result.Energy)
+	}
+}
+
+func TestBlocksKeepToTheirEstimates(t *testing.T) {
+	for _, g := range []*potts.Grid{grains(100, 70, 12), brute.ConvexVolume(synth.Rand(1), volume.Point{X: 100, Y: 70, Z: 12}, 9)} {
+		source := brute.Source(g)
+		source.Bytes = float64(8 * g.Labels)
+		for _, solver := range []solve.Solver{solve.Auto, solve.TRWS} {
+			heap.Check(t, solve.Settings{Solver: solver, MaxIterations: 1}, func(ctx context.Context, settings solve.Settings) error {
+				_, err := solve.Stream(ctx, source, settings, func(volume.Box, mrf.Labeling) error { return nil })
+				return err
+			})
+		}
+	}
+}
