@@ -15,6 +15,7 @@ import (
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/job/internal/input"
 	"github.com/labelimg/labelimg/job/internal/output"
+	"github.com/labelimg/labelimg/job/internal/part"
 	"github.com/labelimg/labelimg/solve"
 )
 
@@ -37,7 +38,7 @@ func newBatch(template task, inputs []string) (*batch, error) {
 	if slices.Contains(inputs, "-") {
 		return nil, fault.Usage("standard input cannot be part of a batch")
 	}
-	template.batched, template.settings.Observe = true, nil
+	template.batched = true
 	var all []*task
 	if len(inputs) == 1 && files.Shard.Count > 0 {
 		template.input = inputs[0]
@@ -67,15 +68,27 @@ func newBatch(template task, inputs []string) (*batch, error) {
 	return b, checkNames(b.shared, all)
 }
 
-// divide returns a task for each page of the input, or nil if it cannot be divided.
-func (t task) divide() (shares []*task) {
-	if pages := input.Pages(t.input); t.paged && pages > 1 {
-		for page := range pages {
-			t.page = &page
-			shares = append(shares, new(t))
-		}
+// divide returns a task for each part of the input, or nil if it cannot be divided. Any error shows when it is read as a whole.
+func (t task) divide() (tasks []*task) {
+	if t.open == nil || !input.Regular(t.input) {
+		return nil
 	}
-	return shares
+	probe := t
+	probe.in = input.Opener{Context: t.outer, MaxMemory: t.settings.MaxMemory}
+	defer probe.in.Close()
+	stack, err := t.open(&probe)
+	if err != nil || stack.Size.Z == 1 {
+		return nil
+	}
+	parts := part.Pages(stack.Size.Z)
+	if t.coupled {
+		parts = part.Runs(stack.Header, t.files.Shard.Count)
+	}
+	for i := range parts {
+		t.part = &parts[i]
+		tasks = append(tasks, new(t))
+	}
+	return tasks
 }
 
 // run gives each thread whole tasks, which keeps all busy however small the pictures are.
@@ -94,7 +107,10 @@ func (b *batch) run() (Result, error) {
 	tooLarge := make([]bool, len(b.tasks))
 	parallel.For(workers, len(b.tasks), func(_, i int) {
 		t := *b.tasks[i]
-		t.settings.Threads, t.settings.MaxMemory = threads/workers, memory.Limit(b.settings.MaxMemory)/int64(workers)
+		t.settings.Threads, t.settings.MaxMemory, t.crowded = threads/workers, memory.Share(b.settings.MaxMemory, workers), workers > 1
+		if t.crowded {
+			t.settings.Observe = nil
+		}
 		report := t.try()
 		if tooLarge[i] = workers > 1 && errors.Is(report.Err, solve.ErrMemory); !tooLarge[i] {
 			b.finish(i, report)

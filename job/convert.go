@@ -2,55 +2,172 @@ package job
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
 
-	"github.com/labelimg/labelimg/format/pictures"
+	"github.com/labelimg/labelimg/format/npy"
+	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/job/internal/fault"
+	"github.com/labelimg/labelimg/job/internal/input"
 	"github.com/labelimg/labelimg/job/internal/output"
-	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/job/internal/part"
+	"github.com/labelimg/labelimg/volume"
 )
 
-// Convert writes pictures as labelimg reads them. Several inputs and one Output make one stack.
+// Convert writes pictures as labelimg reads them, piece by piece. Several inputs and one Output make one stack.
+// The files of shards make the one that a single run would have written, and none may be missing from a volume.
 func Convert(ctx context.Context, files Files, options Resources) (Result, error) {
 	c := command{
-		name: "convert", suffix: "converted", extension: always(".npy"), reads: pictureExtensions, paged: true, joins: true,
+		name: "convert", suffix: "converted", extension: always(".npy"), reads: pictureExtensions, joins: true, open: (*task).openStack,
 		outputs: destinations{output.Result: {files.Output, pictureFile}}, settings: options.settings(), work: convert,
 	}
 	return c.run(ctx, files)
 }
 
-func convert(t *task) error {
-	names, total := append([]string{t.input}, t.partners...), 0
-	// each opens the files one at a time, as there may be thousands.
-	each := func(visit func(pictures.Stack) error) error {
-		for _, name := range names {
-			stack, err := t.in.Stack(name)
-			if err == nil {
-				err = visit(stack)
-			}
-			if t.in.Close(); err != nil {
-				return fault.In(name, err)
-			}
-		}
-		return nil
-	}
-	if len(names) > 1 {
-		if err := each(func(stack pictures.Stack) error { total += stack.Pages(); return nil }); err != nil {
+// A conversion copies the pages of some files into one. It opens them one at a time, as there may be thousands.
+type conversion struct {
+	*task
+	names []string
+	runs  bool // they are the parts of a volume
+	pages int  // in all of them, if there are several
+
+	layout output.Layout
+	done   int // pages
+}
+
+func convert(t *task) (err error) {
+	c := conversion{task: t, names: append([]string{t.input}, t.partners...)}
+	if t.joining {
+		if c.runs, err = part.Order(c.names); err != nil {
 			return err
 		}
 	}
-	return each(func(stack pictures.Stack) error {
-		for _, page := range t.pagesOf(stack) {
-			p, err := stack.Page(page)
-			if err == nil {
-				err = t.interrupted()
-			}
-			if err == nil {
-				err = t.writePage(output.Result, max(total, len(t.pagesOf(stack))), func(pictures.Format) *picture.Picture { return p.Expanded() })
-			}
-			if err != nil {
-				return onPage(stack, page, err)
-			}
+	if len(c.names) > 1 {
+		if err := c.each(c.count); err != nil {
+			return err
 		}
-		return nil
-	})
+	}
+	if err = c.each(c.add); !errors.Is(err, volume.ErrUneven) || c.runs {
+		return err
+	}
+	// Only decoding a file shows that it is unlike the others. Such pages are written another way.
+	t.out.Discard()
+	if err := t.out.Create(); err != nil {
+		return err
+	}
+	c.layout.Uneven, c.done = true, 0
+	return c.each(c.add)
+}
+
+func (c *conversion) each(visit func(name string) error) error {
+	for _, name := range c.names {
+		err := visit(name)
+		if c.in.Close(); err != nil {
+			return fault.In(name, err)
+		}
+	}
+	return nil
+}
+
+func (c *conversion) count(name string) error {
+	axes, err := c.axesOf(name)
+	if err != nil {
+		return err
+	}
+	pages, err := c.in.Pages(name, axes)
+	c.pages += pages
+	return err
+}
+
+// axesOf knows that a part's array starts with the axis that was cut, however short its last one is.
+func (c *conversion) axesOf(name string) (string, error) {
+	if !c.runs || c.files.Axes != "" || filepath.Ext(name) != ".npy" {
+		return c.files.Axes, nil
+	}
+	file, err := c.in.Open(name)
+	if err != nil {
+		return "", err
+	}
+	array, err := npy.Open(file, c.settings.MaxMemory)
+	if err != nil || len(array.Shape) != 3 {
+		return "", err
+	}
+	return "ZYX", nil
+}
+
+func (c *conversion) add(name string) error {
+	axes, err := c.axesOf(name)
+	if err != nil {
+		return err
+	}
+	stack, err := c.in.Stack(name, axes)
+	if err == nil {
+		err = c.respace(stack)
+	}
+	if err != nil {
+		return err
+	}
+	if c.done == 0 {
+		c.start(stack)
+	}
+	own := c.partOf(stack)
+	runs := []volume.Pages{{First: own.First, Count: own.End - own.First, Step: 1}}
+	if c.layout.Uneven {
+		runs = c.seriesOf(stack)
+	} else if stack.Uneven != nil {
+		return stack.Uneven
+	}
+	for _, pages := range runs {
+		v, err := stack.Select(pages)
+		if err == nil && !part.Is(name) { // a shard's palette only shows its labels, and the numbers are the result
+			v = v.Expanded()
+		}
+		if err == nil {
+			err = c.copy(v)
+		}
+		if err != nil {
+			return describe(stack, pages, err)
+		}
+	}
+	return nil
+}
+
+// start takes the output's layout from the first file.
+func (c *conversion) start(first *input.Stack) {
+	uneven := c.layout.Uneven
+	if c.layout = c.layoutOf(first); len(c.names) > 1 {
+		c.layout.Size.Z, c.layout.Axes = c.pages, nil
+	}
+	if c.layout.Uneven = c.layout.Uneven || uneven; c.runs && first.Axes != nil {
+		c.layout.Axes = slices.Clone(first.Axes)
+		c.layout.Axes[0].Length = c.pages / (first.Size.Z / first.Axes[0].Length)
+	}
+}
+
+// copy appends a volume's pages to the output.
+func (c *conversion) copy(v *volume.Volume) error {
+	l, file := &c.layout, c.out[output.Result]
+	if c.done == 0 || l.Uneven {
+		l.Header = l.Like(v.Piece(volume.Point{}))
+		l.Size.X, l.Size.Y = v.Size.X, v.Size.Y
+	}
+	if v.Size.X != l.Size.X || v.Size.Y != l.Size.Y || v.Kind != l.Kind || v.Channels != l.Channels || v.Alpha != l.Alpha || v.White != l.White || !slices.Equal(v.Palette, l.Palette) {
+		return fmt.Errorf("%w: its pages differ in size or kind from those of %s", volume.ErrUneven, c.names[0])
+	}
+	if file.Collects(*l) {
+		const copies = 2 // the page, and the encoder's
+		if err := memory.Check("writing this page whole", float64(v.Memory)+float64(copies*v.Bounds().Voxels()*v.VoxelBytes()), c.settings.MaxMemory); err != nil {
+			return err
+		}
+	}
+	w, err := file.Writer(*l)
+	if err != nil {
+		return err
+	}
+	place := volume.Pages{First: c.done, Count: v.Size.Z, Step: 1}
+	c.progress(c.done, l.Size.Z)
+	c.done += v.Size.Z
+	return volume.Transfer(c.outer, place.Into(w), v)
 }

@@ -1,6 +1,7 @@
 package job
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,10 +11,14 @@ import (
 
 	"github.com/labelimg/labelimg/format/pictures"
 	"github.com/labelimg/labelimg/internal/numbers"
+	"github.com/labelimg/labelimg/job/internal/fault"
+	"github.com/labelimg/labelimg/job/internal/input"
 	"github.com/labelimg/labelimg/job/internal/output"
+	"github.com/labelimg/labelimg/job/internal/sample"
 	"github.com/labelimg/labelimg/picture"
-	"github.com/labelimg/labelimg/solve"
+	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/vision"
+	"github.com/labelimg/labelimg/volume"
 )
 
 // DenoiseOptions are those of vision.Denoise, and the files that go with them.
@@ -21,111 +26,168 @@ type DenoiseOptions struct {
 	vision.DenoiseOptions
 	// ByteLevels marks those of the Levels whose white is 255, whatever the picture's is, as in #rrggbb.
 	ByteLevels []bool
-	// MaskFile names the Mask.
+	// MaskFile names the Mask. It has one page, or as many as the input.
 	MaskFile string
+	// Volume couples neighbouring pages.
+	Volume bool
 }
 
-// Denoise removes the noise from pictures and stacks. What a stack's options leave out is estimated once for all pages.
+// Denoise removes the noise from pictures, stacks and volumes. What the options leave
+// out is estimated once for each volume, or for all pages of each channel of a stack.
 func Denoise(ctx context.Context, files Files, options DenoiseOptions) (Result, error) {
+	var shared once[vision.DenoiseOptions]
 	c := command{
-		name: "denoise", suffix: "denoised", extension: sameKind, reads: pictureExtensions, paged: true,
+		name: "denoise", suffix: "denoised", extension: sameKind, reads: pictureExtensions,
+		open: (*task).openStack, couples: true, coupled: options.Volume,
 		outputs:  destinations{output.Result: {files.Output, pictureFile}}.solving(files),
-		settings: options.Settings, work: options.work(),
+		settings: options.Settings,
+		work: func(t *task) error {
+			return blameHint((&denoising{task: t, given: options, estimates: shared.of(t)}).run(), vision.ErrMask, options.MaskFile)
+		},
 	}
 	return c.run(ctx, files)
 }
 
-// levelsOn returns the levels for a picture in which white is the given value.
-func (o DenoiseOptions) levelsOn(white float64) []vision.Level {
-	levels := slices.Clone(o.Levels)
-	for k, level := range levels {
-		if k < len(o.ByteLevels) && o.ByteLevels[k] {
-			levels[k] = make(vision.Level, len(level))
+// denoising is the work on one input.
+type denoising struct {
+	*task
+	given     DenoiseOptions
+	estimates *once[vision.DenoiseOptions]
+	stack     *input.Stack
+	mask      *input.Hint
+}
+
+func (d *denoising) run() (err error) {
+	if d.stack, err = d.openStack(); err != nil {
+		return err
+	}
+	if err := checkNeighbors(d.given.Neighbors, d.coupled, d.stack); err != nil {
+		return err
+	}
+	if d.mask, err = d.in.Hint(d.given.MaskFile, d.stack, d.files.Axes); err != nil {
+		return err
+	}
+	return d.eachProblem(d.stack, d.solve)
+}
+
+func (d *denoising) solve(p *problem) (func(), error) {
+	mask, err := d.mask.For(p.pages, p.Size)
+	if err != nil {
+		return nil, err
+	}
+	options, err := d.optionsFor(p)
+	if err != nil {
+		return nil, err
+	}
+	ctx, settings := d.estimating(p, false)
+	options.Settings = settings
+	denoiser, err := vision.NewDenoiser(ctx, p.Volume, mask, options)
+	if err != nil {
+		return nil, err
+	}
+	outputs, err := d.outputsFor(p, denoiser.Options)
+	if err != nil {
+		return nil, err
+	}
+	denoiser.Options.Settings = p.settings
+	result, err := denoiser.Run(d.ctx, p.box, outputs)
+	return func() {
+		d.record(result, p.place.Count)
+		d.report.warn(denoiser.Warnings...)
+		d.given.note(&d.report, denoiser.Options, fixedWhite(p.Header))
+	}, err
+}
+
+// optionsFor returns the caller's options, or for one page of many the estimate that they share.
+func (d *denoising) optionsFor(p *problem) (vision.DenoiseOptions, error) {
+	if p.alone || d.coupled {
+		return d.given.on(d.outer, p.Volume)
+	}
+	return d.estimates.get(d.groupOf(d.stack, p.pages), func() (options vision.DenoiseOptions, err error) {
+		ctx, settings := d.estimating(p, true)
+		pile, mask, err := sample.Pile(ctx, d.stack, d.mask, p.pages.First)
+		if err == nil {
+			options, err = d.given.on(ctx, pile)
+		}
+		if err != nil {
+			return options, err
+		}
+		if options.Settings = settings; options.Mask != nil {
+			mask, options.Mask = sample.Repeated(picture.FromImage(options.Mask), pile.Size.Y/p.Size.Y), nil
+		}
+		denoiser, err := vision.NewDenoiser(ctx, pile, mask, options)
+		if err != nil {
+			return options, err
+		}
+		denoiser.Options.Mask = d.given.Mask
+		return denoiser.Options, nil
+	})
+}
+
+func (d *denoising) outputsFor(p *problem, used vision.DenoiseOptions) (out vision.DenoiseOutputs, err error) {
+	// The file's sample types must also suit the levels that other channels and volumes will get.
+	_, channels := d.stack.Channel(0)
+	highest, unknown := len(used.Levels)-1, d.given.Levels == nil && !p.alone && (d.coupled || channels > 1)
+	if unknown {
+		highest = cmp.Or(d.given.LevelCount, potts.MaxLabels) - 1
+	}
+	fractional := slices.ContainsFunc(slices.Concat(used.Levels...), func(v float64) bool { return v != math.Trunc(v) })
+	if d.out[output.Result].Format() == pictures.NPY && fractional && !p.Kind.Float() {
+		out.Kind = picture.Float64 // an array holds such levels unrounded
+	}
+	colors := p.Expanded()
+	if out.Values, err = p.writer(output.Result, colors.VoxelBytes()); err != nil {
+		return out, err
+	}
+	out.Labels, err = p.labelWriter(output.Labels, int32(highest), colors.Channels)
+	return out, err
+}
+
+// on returns the options with the ByteLevels on a volume's own scale.
+func (o DenoiseOptions) on(ctx context.Context, v *volume.Volume) (vision.DenoiseOptions, error) {
+	options, white := o.DenoiseOptions, fixedWhite(v.Header)
+	if !slices.Contains(o.ByteLevels, true) {
+		return options, nil
+	}
+	if white == 0 {
+		low, high, err := input.Extremes(ctx, v)
+		if err != nil {
+			return options, err
+		}
+		if white = high; low >= high {
+			white = max(1, high)
+		}
+	}
+	options.Levels = slices.Clone(o.Levels)
+	for k, level := range o.Levels[:min(len(o.Levels), len(o.ByteLevels))] {
+		if o.ByteLevels[k] {
+			options.Levels[k] = make(vision.Level, len(level))
 			for c, v := range level {
-				levels[k][c] = v * white / 255
+				options.Levels[k][c] = v * white / 255
 			}
 		}
 	}
-	return levels
+	return options, nil
 }
 
-func (o DenoiseOptions) work() func(*task) error {
-	given := o.DenoiseOptions
-	var estimated once[vision.DenoiseOptions]
-	return func(t *task) error {
-		stack, err := t.in.Stack(t.input)
-		if err != nil {
-			return err
-		}
-		var mask *picture.Picture
-		if name := o.MaskFile; name != "" {
-			if mask, err = t.in.Picture(name); err != nil {
-				return err
-			}
-		}
-		// optionsFor completes the flags for a picture, or for a pile of so many pages.
-		optionsFor := func(p *picture.Picture, pages int) vision.DenoiseOptions {
-			options := given
-			if options.Levels, options.Settings = o.levelsOn(whiteOf(p)), t.settings; mask != nil {
-				options.Mask = piled(slices.Repeat([]*picture.Picture{mask}, pages))
-			}
-			return options
-		}
-		var common vision.DenoiseOptions
-		if stack.Pages() > 1 {
-			common, err = estimated.get(t, func() (vision.DenoiseOptions, error) {
-				pile, pages, err := sample(stack)
-				if err != nil {
-					return given, err
-				}
-				return vision.EstimateDenoise(t.outer, pile, optionsFor(pile, pages))
-			})
-		}
-		if err != nil {
-			return err
-		}
-		return t.eachPage(stack, func(_ int, noisy *picture.Picture, settings solve.Settings) (func(int) error, error) {
-			options := optionsFor(noisy, 1)
-			if own := options.Mask; stack.Pages() > 1 {
-				options = common
-				options.Mask = own
-			}
-			options.Settings = settings
-			result, err := vision.Denoise(t.ctx, noisy, options)
-			return func(pages int) error { return o.writeDenoised(t, result, whiteOf(noisy), pages) }, err
-		})
-	}
-}
-
-func (o DenoiseOptions) writeDenoised(t *task, result vision.DenoiseResult, white float64, pages int) error {
-	t.record(result.Result, 1)
-	t.report.warn(result.Warnings...)
-	o.note(&t.report, result.Options, white)
-	return errors.Join(
-		t.writeLabels(output.Labels, result.Labels, result.Picture.Width, result.Picture.Height, pages),
-		t.writePage(output.Result, pages, func(format pictures.Format) *picture.Picture { return denoised(result, format) }),
-	)
-}
-
-// whiteOf returns the value that #ffffff stands for in a picture.
-func whiteOf(p *picture.Picture) float64 {
-	if p.Palette != nil {
+// fixedWhite returns the value that #ffffff stands for, or 0 if that is the highest of the samples.
+func fixedWhite(h volume.Header) float64 {
+	switch {
+	case h.Palette != nil:
 		return 255
+	case h.White == 0 && (h.Kind == picture.Uint8 || h.Kind == picture.Uint16):
+		_, white := h.Kind.Range()
+		return white
 	}
-	_, white := p.Range()
-	return white
+	return h.White
 }
 
-// denoised returns the picture to write. An array holds fractional levels unrounded.
-func denoised(result vision.DenoiseResult, format pictures.Format) *picture.Picture {
-	values := slices.Concat(result.Options.Levels...)
-	fractional := slices.ContainsFunc(values, func(v float64) bool { return v != math.Trunc(v) })
-	if format != pictures.NPY || !fractional || result.Picture.Samples.Kind().Float() {
-		return result.Picture
+// blameHint puts the name of a hint's file, if it came from one, before an error about that hint.
+func blameHint(err, hint error, name string) error {
+	if name != "" && errors.Is(err, hint) {
+		return fault.In(name, err)
 	}
-	exact := result.Picture.As(picture.Float64)
-	result.Paint(exact)
-	return exact
+	return err
 }
 
 // note puts the options that were used into a report.

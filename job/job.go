@@ -17,9 +17,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/labelimg/labelimg/format/pictures"
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/job/internal/input"
 	"github.com/labelimg/labelimg/solve"
+	"github.com/labelimg/labelimg/volume"
 )
 
 // Version is labelimg's, as reports give it.
@@ -30,6 +32,10 @@ type Files struct {
 	// Inputs are files, folders, or "@list" for a file of names. A folder, a list or
 	// several files make a batch, and so do OutDir, SkipExisting and Shard.
 	Inputs []string
+	// Axes says what the axes of an array are, such as "ZCYX", where the file does not.
+	Axes string
+	// Spacing overrides the files' own.
+	Spacing *volume.Spacing
 
 	// Output is the result, in the format of its extension. By default it goes beside the input.
 	Output string
@@ -44,7 +50,8 @@ type Files struct {
 	OutDir string
 	// SkipExisting leaves out the inputs whose outputs exist.
 	SkipExisting bool
-	// Shard takes a share of the inputs, or of the pages if there is one input.
+	// Shard takes a share of the inputs, or of the pages if there is one input. Those
+	// of a volume are a run, and are solved with a margin. Convert joins the shards' files.
 	Shard Shard
 
 	// Progress, if set, is told how many are done of a batch's inputs, or else of the pages
@@ -86,13 +93,15 @@ type command struct {
 	reads []string
 	// paired says that a second input belongs to the first, and joins that with one Output all do.
 	paired, joins bool
-	// paged says that shards may divide one input by page.
-	paged bool
+	// open returns an input's pages. Without it, shards do not divide one input.
+	open func(*task) (*input.Stack, error)
+	// couples says that the command can take pages as a volume, and coupled that it was asked to.
+	couples, coupled bool
 	// suffix marks a result that goes beside its input: in.SUFFIX.png. Without
 	// one, the result goes to standard output.
 	suffix string
 	// extension returns the format of a result that has no name.
-	extension func(input string) string
+	extension func(*task) string
 	// outputs are the files that the command can write.
 	outputs  destinations
 	settings solve.Settings
@@ -121,7 +130,9 @@ func (c *command) run(ctx context.Context, files Files) (Result, error) {
 		if lists.Close(); err != nil {
 			return Result{}, err
 		}
-		inputs, many = expanded, many || ((listed || len(expanded) > 1) && (!c.joins || files.Output == ""))
+		several := listed || len(expanded) > 1
+		t.joining = several && c.joins && files.Output != "" && !many
+		inputs, many = expanded, many || (several && !t.joining)
 	}
 	if many {
 		b, err := newBatch(t, inputs)
@@ -143,6 +154,12 @@ func (c *command) validate(files Files) error {
 		return fault.Usage("%s needs an input", c.name)
 	case s != Shard{} && (s.Index < 0 || s.Index >= s.Count):
 		return fault.Usage("there is no shard %d of %d; they are numbered from 0", s.Index, s.Count)
+	}
+	if err := pictures.CheckAxes(files.Axes); files.Axes != "" && err != nil {
+		return fault.Usage("%v", err)
+	}
+	if err := (given{"axes": files.Axes != "", "spacing": files.Spacing != nil}).refuse(c.name); c.open == nil && err != nil {
+		return err
 	}
 	return c.outputs.refuseOthers(files, c.name)
 }

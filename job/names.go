@@ -63,18 +63,24 @@ func oneOf(extensions ...string) func(string) error {
 	}
 }
 
-func always(extension string) func(string) string { return func(string) string { return extension } }
+func always(extension string) func(*task) string { return func(*task) string { return extension } }
 
 // sameKind keeps a picture's format where that loses nothing, and otherwise picks PNG.
-func sameKind(name string) string {
-	if f, err := pictures.FormatOf(filepath.Ext(name)); err == nil && f.Exact() {
-		return strings.ToLower(filepath.Ext(name))
+func sameKind(t *task) string {
+	if f, err := pictures.FormatOf(filepath.Ext(t.input)); err == nil && f.Exact() {
+		return strings.ToLower(filepath.Ext(t.input))
 	}
-	return pngUnlessStack(name)
+	return pngUnlessStack(t)
 }
 
-func pngUnlessStack(name string) string {
-	if input.Pages(name) > 1 {
+func pngUnlessStack(t *task) string {
+	pages := 0
+	if input.Regular(t.input) && t.part == nil {
+		probe := input.Opener{MaxMemory: t.settings.MaxMemory}
+		pages, _ = probe.Pages(t.input, t.files.Axes) // any error shows later, when it is read
+		probe.Close()
+	}
+	if t.part != nil || pages > 1 {
 		return string(pictures.TIFF)
 	}
 	return string(pictures.PNG)
@@ -127,18 +133,18 @@ func (t *task) fileFor(role output.Role) *output.File {
 			extension = "." + chosen
 		}
 		if extension == "" {
-			extension = t.extension(t.input)
+			extension = t.extension(t)
 		}
 		if name == "" && t.input != "-" && t.suffix != "" {
 			name = beside + extension
 		}
 	case name == "" || (t.batched && role == output.Report):
 		return nil
-	case t.batched && (t.page == nil || t.files.OutDir != ""):
+	case t.batched && (t.part == nil || t.files.OutDir != ""):
 		name = beside + "." + strings.TrimPrefix(filepath.Base(name), ".")
 	}
-	if t.page != nil {
-		name = tagged(name, fmt.Sprintf("page%05d", *t.page))
+	if t.part != nil {
+		name = tagged(name, t.part.Tag)
 	}
 	if role == output.Labels {
 		extension = cmp.Or(extension, ".npy")

@@ -84,7 +84,7 @@ func writeSinogram(t *task, file *projections.File) error {
 	}
 	array := arranged(&picture.Picture{Width: scan.Bins, Height: len(scan.Angles), Channels: 1, Samples: picture.Slice[float64](scan.Data)}, scan.Convention)
 	if out.Extension != ".csv" {
-		return out.WritePage(array.As(picture.Float32), 1, t.settings.Threads)
+		return out.WritePicture(array.As(picture.Float32), t.settings.Threads)
 	}
 	rows := make([][]string, array.Height)
 	for i := range array.Pixels() {

@@ -17,7 +17,7 @@ import (
 // A Report says what became of one input. As JSON it is a line of what Files.Report names.
 type Report struct {
 	Command, Input, Output string
-	// Page is the one page that a shard took, or nil.
+	// Page is the first page that a shard took, or nil if the input was not divided.
 	Page *int
 
 	// Skipped says that the outputs existed, and Err why an input of a batch failed.
@@ -27,6 +27,7 @@ type Report struct {
 	// Pages counts the pages that were solved. If it is 0, the fields below are empty.
 	Pages int
 	// Result is the sum over the pages, without labels. Its Elapsed includes reading and writing.
+	// For a shard of a volume it is that of the shard's pages with their margins.
 	solve.Result
 	// Residual is the largest of a reconstruction's slices, and Evaluated the energy of SolveOptions.Evaluate.
 	Residual, Evaluated *float64
@@ -34,6 +35,8 @@ type Report struct {
 	Settings map[string]any
 	// Estimated holds the flags that would repeat the run without estimating.
 	Estimated []string
+	// EstimatedEach takes its place where channels or volumes got different estimates. Settings are then the last one's.
+	EstimatedEach [][]string
 	// Legend gives the labels of painted strokes, such as "1 = #ff0000".
 	Legend []string
 	// Warnings say why the result may be wrong.
@@ -83,16 +86,17 @@ func (r Report) MarshalJSON() ([]byte, error) {
 		Iterations int          `json:"iterations"`
 		Seconds    float64      `json:"seconds"`
 
-		Residual  *number                    `json:"residual,omitempty"`
-		Evaluated *number                    `json:"evaluated_energy,omitempty"`
-		Settings  map[string]json.RawMessage `json:"settings"`
-		Warnings  []string                   `json:"warnings,omitempty"`
-		Legend    []string                   `json:"legend,omitempty"`
-		Estimated []string                   `json:"estimated,omitempty"`
+		Residual      *number                    `json:"residual,omitempty"`
+		Evaluated     *number                    `json:"evaluated_energy,omitempty"`
+		Settings      map[string]json.RawMessage `json:"settings"`
+		Warnings      []string                   `json:"warnings,omitempty"`
+		Legend        []string                   `json:"legend,omitempty"`
+		Estimated     []string                   `json:"estimated,omitempty"`
+		EstimatedEach [][]string                 `json:"estimated_each,omitempty"`
 	}{
 		formatVersion, Version, r.Command, r.Input, r.Page, r.Pages, r.Output,
 		number(r.Energy), number(r.LowerBound), number(r.Gap), r.Optimal, r.Feasible, r.Stop, solver, append([]string{}, r.Methods...), r.Iterations, r.Elapsed.Seconds(),
-		(*number)(r.Residual), (*number)(r.Evaluated), settings, r.Warnings, r.Legend, r.Estimated,
+		(*number)(r.Residual), (*number)(r.Evaluated), settings, r.Warnings, r.Legend, r.Estimated, r.EstimatedEach,
 	})
 }
 
@@ -127,7 +131,11 @@ func writeReports(file *output.File, reports ...Report) error {
 }
 
 func (t *task) blankReport() Report {
-	return Report{Command: t.name, Input: t.input, Output: t.out[output.Result].Name, Page: t.page}
+	r := Report{Command: t.name, Input: t.input, Output: t.out[output.Result].Name}
+	if t.part != nil {
+		r.Page = new(t.part.First)
+	}
+	return r
 }
 
 // record adds the result for some pages to the report, and starts its settings afresh.
@@ -146,6 +154,13 @@ func (t *task) record(result solve.Result, pages int) {
 	}
 	if s.TimeLimit > 0 {
 		r.note("time-limit", s.TimeLimit.Seconds())
+	}
+}
+
+// noteEstimates takes the estimates of each channel or volume, and keeps them apart if they differ.
+func (r *Report) noteEstimates(each [][]string) {
+	if slices.ContainsFunc(each, func(flags []string) bool { return !slices.Equal(flags, r.Estimated) }) {
+		r.Estimated, r.EstimatedEach = nil, each
 	}
 }
 

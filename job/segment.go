@@ -1,171 +1,171 @@
 package job
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
-	"sync"
 
-	"github.com/labelimg/labelimg/format/npy"
-	"github.com/labelimg/labelimg/format/pictures"
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/job/internal/input"
 	"github.com/labelimg/labelimg/job/internal/output"
+	"github.com/labelimg/labelimg/job/internal/sample"
 	"github.com/labelimg/labelimg/picture"
-	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/vision"
+	"github.com/labelimg/labelimg/volume"
 )
 
 // SegmentOptions are those of vision.Segment, and the files that go with them.
 type SegmentOptions struct {
 	vision.SegmentOptions
 	// ScribbleFile names the Scribbles, and ProbabilityFile the Probabilities, with the classes first or last.
+	// They have as many pages as the input. Without Volume, one page of scribbles may stand for all.
 	ScribbleFile, ProbabilityFile string
 	// Overlay and Cutout name further outputs: the labels drawn over the picture, and one label's pixels on transparency.
 	Overlay, Cutout string
 	// Object is the cutout's label. Nil means the lowest above 0.
 	Object *int32
+	// Volume couples neighbouring pages. Strokes on a few of them then label all.
+	Volume bool
 }
 
-// Segment divides pictures and stacks into classes, and writes their label numbers.
+// Segment divides pictures, stacks and volumes into classes, and writes their label numbers.
 func Segment(ctx context.Context, files Files, options SegmentOptions) (Result, error) {
+	var shared once[vision.SegmentOptions]
 	c := command{
-		name: "segment", suffix: "segmented", extension: pngUnlessStack, reads: pictureExtensions, paged: true,
+		name: "segment", suffix: "segmented", extension: pngUnlessStack, reads: pictureExtensions,
+		open: (*task).openStack, couples: true, coupled: options.Volume,
 		outputs: destinations{
-			output.Result: {files.Output, oneOf(".png", ".tif", ".tiff", ".npy")}, output.Overlay: {options.Overlay, pictureFile}, output.Cutout: {options.Cutout, labelFile},
+			output.Result: {files.Output, labelFile}, output.Overlay: {options.Overlay, pictureFile}, output.Cutout: {options.Cutout, labelFile},
 		}.solving(files),
-		settings: options.Settings, work: options.work(),
+		settings: options.Settings,
+		work: func(t *task) error {
+			err := (&segmenting{task: t, given: options, estimates: shared.of(t)}).run()
+			return blameHint(blameHint(err, vision.ErrScribbles, options.ScribbleFile), vision.ErrProbabilities, options.ProbabilityFile)
+		},
 	}
 	return c.run(ctx, files)
 }
 
-func (o SegmentOptions) work() func(*task) error {
-	given, object := o.SegmentOptions, o.Object
-	var estimated once[vision.SegmentOptions]
-	return func(t *task) error {
-		stack, err := t.in.Stack(t.input)
-		if err != nil {
-			return err
-		}
-		common := given
-		if common.Settings = t.settings; stack.Pages() > 1 && given.Classes > 0 {
-			common, err = estimated.get(t, func() (vision.SegmentOptions, error) {
-				pile, _, err := sample(stack)
-				if err != nil {
-					return given, err
-				}
-				common.Observe = nil
-				result, err := vision.Segment(t.outer, pile, common)
-				return result.Options, err
-			})
-		}
-		if err != nil {
-			return err
-		}
-		hints, err := o.openHints(t, stack)
-		if err != nil {
-			return err
-		}
-		return t.eachPage(stack, func(page int, p *picture.Picture, settings solve.Settings) (func(int) error, error) {
-			options := common
-			options.Settings = settings
-			if err := hints(&options, page, p); err != nil {
-				return nil, err
-			}
-			result, err := vision.Segment(t.ctx, p, options)
-			return func(pages int) error { return o.writeSegments(t, result, object, pages) }, err
-		})
-	}
+// segmenting is the work on one input.
+type segmenting struct {
+	*task
+	given                    SegmentOptions
+	estimates                *once[vision.SegmentOptions]
+	stack                    *input.Stack
+	scribbles, probabilities *input.Hint
+	// highest is a label that some page may have, whatever the others' strokes are.
+	highest int32
 }
 
-// openHints returns a function that adds a page's hints from the files that the flags name.
-// Scribbles have one page, or as many as the stack.
-func (o SegmentOptions) openHints(t *task, stack pictures.Stack) (add func(*vision.SegmentOptions, int, *picture.Picture) error, err error) {
-	name, probabilities := o.ScribbleFile, o.ProbabilityFile
-	var scribbles pictures.Stack
-	if name != "" {
-		if scribbles, err = t.in.Stack(name); err == nil && scribbles.Pages() != 1 && scribbles.Pages() != stack.Pages() {
-			err = fault.In(name, fmt.Errorf("it has %d pages, and the picture %d", scribbles.Pages(), stack.Pages()))
-		}
+func (s *segmenting) run() (err error) {
+	if s.stack, err = s.openStack(); err != nil {
+		return err
 	}
-	if probabilities != "" && stack.Pages() > 1 {
-		err = errors.New("probabilities are for one picture, and this is a stack; split it with labelimg convert --shard 0/1")
+	if err := checkNeighbors(s.given.Neighbors, s.coupled, s.stack); err != nil {
+		return err
 	}
-	var reading sync.Mutex
-	return func(options *vision.SegmentOptions, page int, p *picture.Picture) (err error) {
-		reading.Lock()
-		defer reading.Unlock()
-		if scribbles != nil {
-			if options.Scribbles, err = scribbles.Page(page % scribbles.Pages()); err != nil {
-				return fault.In(name, err)
-			}
+	if err := s.openScribbles(); err != nil {
+		return fault.In(s.given.ScribbleFile, err)
+	}
+	if s.probabilities, err = s.in.Probabilities(s.given.ProbabilityFile, s.stack); err != nil {
+		return err
+	}
+	return s.eachProblem(s.stack, s.solve)
+}
+
+func (s *segmenting) openScribbles() (err error) {
+	if s.scribbles, err = s.in.Hint(s.given.ScribbleFile, s.stack, s.files.Axes); s.scribbles == nil {
+		return err
+	}
+	if s.coupled && s.scribbles.Size.Z < s.stack.Size.Z {
+		return fmt.Errorf("it has 1 page, and the volume %d; strokes need as many, of which most may be blank", s.stack.Size.Z)
+	}
+	if all, uneven := s.scribbles.Whole(); uneven == nil && all.Size.Z > 1 && all.Channels == 1 && all.Kind.Size() > 1 {
+		_, high, err := input.Extremes(s.outer, all)
+		s.highest = int32(min(max(high, 0), math.MaxUint16))
+		return err
+	}
+	return nil
+}
+
+func (s *segmenting) solve(p *problem) (func(), error) {
+	segmenter, err := s.segmenterFor(p)
+	if err != nil {
+		return nil, err
+	}
+	outputs, err := s.outputsFor(p, max(s.highest, slices.Max(segmenter.Labels)))
+	if err != nil {
+		return nil, err
+	}
+	labels, found := outputs.Labels, s.given.Object == nil
+	outputs.Labels = volume.WriterFunc(func(box volume.Box, piece *picture.Picture) error {
+		found = found || slices.Contains(piece.Samples.(picture.Slice[int32]), *s.given.Object)
+		return labels.Write(box, piece)
+	})
+	segmenter.Options.Settings = p.settings
+	result, err := segmenter.Run(s.ctx, p.box, outputs)
+	return func() {
+		s.record(result, p.place.Count)
+		s.note(segmenter)
+		if !found {
+			s.report.warn(fmt.Sprintf("no pixel has the label %d, so the cutout is empty", *s.given.Object))
 		}
-		if probabilities != "" {
-			options.Probabilities, err = readProbabilities(t, probabilities, p.Width, p.Height)
-		}
-		return fault.In(probabilities, err)
 	}, err
 }
 
-// readProbabilities takes an array with the classes first or last, or a picture with a channel for each.
-func readProbabilities(t *task, name string, width, height int) (*picture.Picture, error) {
-	file, err := t.in.Open(name)
-	if err != nil {
+func (s *segmenting) segmenterFor(p *problem) (_ *vision.Segmenter, err error) {
+	var hints vision.Hints
+	if hints.Scribbles, err = s.scribbles.For(p.pages, p.Size); err != nil {
 		return nil, err
 	}
-	if !input.IsArray(file) {
-		return t.in.Picture(name)
-	}
-	array, err := npy.Open(file, t.settings.MaxMemory)
-	if err != nil {
+	if hints.Probabilities, err = s.probabilities.For(p.pages, p.Size); err != nil {
 		return nil, err
 	}
-	shape, size := array.Shape, []int{height, width}
-	for len(shape) > 3 && shape[0] == 1 { // a batch of one
-		shape = shape[1:]
+	options := s.given.SegmentOptions
+	if options.Classes > 0 && !p.alone && !s.coupled {
+		if options, err = s.estimates.get(s.groupOf(s.stack, p.pages), func() (vision.SegmentOptions, error) { return s.estimate(p) }); err != nil {
+			return nil, err
+		}
 	}
-	last := len(shape) >= 2 && len(shape) <= 3 && slices.Equal(shape[:2], size)
-	if !last && (len(shape) != 3 || !slices.Equal(shape[1:], size)) {
-		return nil, fmt.Errorf("the shape %v is not the picture's size %v with the classes first or last", array.Shape, size)
-	}
-	samples, err := array.Read(0, array.Len())
-	if err != nil {
-		return nil, err
-	}
-	classes := array.Len() / width / height
-	if !last {
-		samples = transposed(&picture.Picture{Width: width * height, Height: classes, Channels: 1, Samples: samples}).Samples
-	}
-	p := &picture.Picture{Width: width, Height: height, Channels: classes, Samples: samples}
-	if _, high := p.Extremes(); high <= 1 {
-		p.White = 1
-	}
-	return p, nil
+	ctx, settings := s.estimating(p, false)
+	options.Settings = settings
+	return vision.NewSegmenter(ctx, p.Volume, hints, options)
 }
 
-func (o SegmentOptions) writeSegments(t *task, result vision.SegmentResult, object *int32, pages int) error {
-	t.record(result.Result, 1)
-	t.report.noteNumber("weight", *result.Options.Weight, o.Weight == nil)
-	t.report.note("neighbors", result.Options.Neighbors)
-	for _, label := range slices.Sorted(maps.Keys(result.Strokes)) {
-		c := result.Strokes[label]
-		t.report.Legend = append(t.report.Legend, fmt.Sprintf("%d = #%02x%02x%02x", label, int(c[0]+0.5), int(c[1]+0.5), int(c[2]+0.5)))
+// estimate finds the classes that the pages of a problem's channel share.
+func (s *segmenting) estimate(p *problem) (vision.SegmentOptions, error) {
+	options := s.given.SegmentOptions
+	ctx, settings := s.estimating(p, true)
+	pile, _, err := sample.Pile(ctx, s.stack, nil, p.pages.First)
+	if err != nil {
+		return options, err
 	}
-	if object != nil && !slices.Contains(result.Labels, *object) {
-		t.report.warn(fmt.Sprintf("no pixel has the label %d, so the cutout is empty", *object))
+	options.Settings = settings
+	segmenter, err := vision.NewSegmenter(ctx, pile, vision.Hints{}, options)
+	if err != nil {
+		return options, err
 	}
-	width, height := result.Picture.Width, result.Picture.Height
-	return errors.Join(
-		t.writeLabels(output.Result, result.Labels, width, height, pages),
-		t.writeLabels(output.Labels, result.Labels, width, height, pages),
-		t.writePage(output.Overlay, pages, func(pictures.Format) *picture.Picture { return result.Overlay() }),
-		t.writePage(output.Cutout, pages, func(pictures.Format) *picture.Picture {
-			if object != nil {
-				return result.Cutout(*object)
-			}
-			return result.Cutout(result.Object())
-		}),
-	)
+	return segmenter.Options, nil
+}
+
+func (s *segmenting) outputsFor(p *problem, highest int32) (vision.SegmentOutputs, error) {
+	const overlayBytes, alphaBytes = 3, 2
+	result, errResult := p.labelWriter(output.Result, highest, 1)
+	numbers, errNumbers := p.labelWriter(output.Labels, highest, 1)
+	overlay, errOverlay := p.writer(output.Overlay, overlayBytes)
+	cutout, errCutout := p.writer(output.Cutout, p.Expanded().VoxelBytes()+alphaBytes)
+	return vision.SegmentOutputs{Labels: output.Both(result, numbers), Overlay: overlay, Cutout: cutout, Object: s.given.Object},
+		cmp.Or(errResult, errNumbers, errOverlay, errCutout)
+}
+
+func (s *segmenting) note(used *vision.Segmenter) {
+	s.report.noteNumber("weight", *used.Options.Weight, s.given.Weight == nil)
+	s.report.note("neighbors", used.Options.Neighbors)
+	for _, label := range slices.Sorted(maps.Keys(used.Strokes)) {
+		c := used.Strokes[label]
+		s.report.Legend = append(s.report.Legend, fmt.Sprintf("%d = #%02x%02x%02x", label, int(c[0]+0.5), int(c[1]+0.5), int(c[2]+0.5)))
+	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/job/internal/input"
 	"github.com/labelimg/labelimg/job/internal/output"
+	"github.com/labelimg/labelimg/job/internal/part"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/solve"
 )
@@ -22,9 +23,11 @@ type task struct {
 	settings solve.Settings
 	outer    context.Context // the caller's
 	input    string
-	partners []string // further inputs that belong to the first
-	page     *int     // nil for all
-	batched  bool
+	partners []string   // further inputs that belong to the first
+	joining  bool       // a folder or several inputs make one result
+	part     *part.Part // nil for all pages
+	// batched says that it is one of a batch, and crowded that its settings give only a share of the memory.
+	batched, crowded bool
 
 	ctx    context.Context // outer, with the time limit
 	in     input.Opener
@@ -55,6 +58,9 @@ func (t *task) run() (err error) {
 	t.startTrace()
 	if err = t.work(t); err == nil && t.batched {
 		err = t.interrupted() // a second attempt would take a hasty result for finished
+	}
+	if err == nil {
+		err = t.out.Flush(t.settings.Threads)
 	}
 	if err != nil {
 		return fault.In(t.input, err)

@@ -14,11 +14,13 @@ import (
 	"github.com/labelimg/labelimg/format/text"
 	"github.com/labelimg/labelimg/internal/numbers"
 	"github.com/labelimg/labelimg/job/internal/fault"
+	"github.com/labelimg/labelimg/job/internal/input"
 	"github.com/labelimg/labelimg/job/internal/output"
+	"github.com/labelimg/labelimg/job/internal/sample"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/picture"
-	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/tomography"
+	"github.com/labelimg/labelimg/volume"
 )
 
 // TomoOptions are those of tomography.Reconstruct, and what the files do not say.
@@ -32,8 +34,12 @@ type TomoOptions struct {
 
 // Tomo reconstructs pictures from sinograms, stacks of them, or exact ray sums.
 func Tomo(ctx context.Context, files Files, options TomoOptions) (Result, error) {
+	if files.Spacing != nil {
+		return Result{}, given{"spacing": true}.refuse("tomo")
+	}
 	c := command{
-		name: "tomo", suffix: "tomo", extension: pngUnlessStack, reads: append([]string{".csv", ".json", ".txt"}, pictureExtensions...), paged: true,
+		name: "tomo", suffix: "tomo", extension: pngUnlessStack, reads: append([]string{".csv", ".json", ".txt"}, pictureExtensions...),
+		open:     (*task).openStack,
 		outputs:  destinations{output.Result: {files.Output, pictureFile}}.solving(files),
 		settings: options.Settings, work: reconstruction{TomoOptions: options, estimated: new(once[tomography.ScanResult])}.run,
 	}
@@ -52,7 +58,7 @@ func (o reconstruction) run(t *task) error {
 	if err != nil {
 		return err
 	}
-	stack, err := pictures.Open(file, t.settings.MaxMemory)
+	stack, err := t.in.StackIn(file, t.files.Axes)
 	if err == nil {
 		return o.reconstruct(t, stack, tomography.Geometry{})
 	} else if !errors.Is(err, pictures.ErrUnknown) {
@@ -85,8 +91,8 @@ func (o reconstruction) penalty() mrf.Penalty {
 	return mrf.Penalty{Shape: o.Prior, Truncate: o.Truncate}
 }
 
-func arrayOf(values []float64, width int) pictures.Stack {
-	return pictures.Single(&picture.Picture{Width: width, Height: len(values) / width, Channels: 1, Samples: picture.Slice[float64](values)})
+func arrayOf(values []float64, width int) *input.Stack {
+	return input.StackOf(input.InMemory(&picture.Picture{Width: width, Height: len(values) / width, Channels: 1, Samples: picture.Slice[float64](values)}))
 }
 
 func (o reconstruction) runStored(t *task, data []byte) error {
@@ -130,13 +136,21 @@ func (o reconstruction) solveSums(t *task, sums *tomography.Sums, levels []float
 	if err != nil {
 		return err
 	}
-	err = writeSlice(t, result, levels, 1)
+	p, err := t.newProblem(input.StackOf(input.InMemory(result.Picture)), volume.Pages{Count: 1, Step: 1}, 1)
+	if err != nil {
+		return err
+	}
+	recordSlice(t, result)
 	t.report.note("levels", levels)
-	return err
+	return writeSlice(p, result, levels)
 }
 
 // scan returns one page as a scan. A stored geometry has its readings in our order already.
-func (o reconstruction) scan(p *picture.Picture, g tomography.Geometry) (scan tomography.Scan, err error) {
+func (o reconstruction) scan(page *volume.Volume, g tomography.Geometry) (scan tomography.Scan, err error) {
+	p, err := page.Read(page.Bounds())
+	if err != nil {
+		return scan, err
+	}
 	if p = arranged(p.Expanded(), o.Geometry.Convention); !p.Gray() {
 		return scan, errors.New("a sinogram has one channel, and this picture has colours")
 	}
@@ -156,45 +170,52 @@ func (o reconstruction) scan(p *picture.Picture, g tomography.Geometry) (scan to
 	return scan, nil
 }
 
-func (o reconstruction) reconstruct(t *task, stack pictures.Stack, stored tomography.Geometry) (err error) {
+func (o reconstruction) reconstruct(t *task, stack *input.Stack, stored tomography.Geometry) (err error) {
 	if o.MaskFile != "" {
 		if o.Mask, err = t.in.Picture(o.MaskFile); err != nil {
 			return err
 		}
 	}
 	g, err := withAngles(t, overlay(stored, o.Geometry), o.AngleFile)
-	common := tomography.ScanResult{Options: o.ScanOptions, Geometry: g}
-	if err == nil && stack.Pages() > 1 {
-		common, err = o.estimated.get(t, func() (tomography.ScanResult, error) { return o.estimate(t, stack, g) })
-	}
 	if err != nil {
 		return err
 	}
-	return t.eachPage(stack, func(_ int, p *picture.Picture, settings solve.Settings) (func(int) error, error) {
-		scan, err := o.scan(p, common.Geometry)
+	estimates := o.estimated.of(t)
+	stack.Spacing, stack.Unit, stack.Orientation = volume.Spacing{}, "", nil // a sinogram's are not its slice's
+	return t.eachProblem(stack, func(p *problem) (_ func(), err error) {
+		common := tomography.ScanResult{Options: o.ScanOptions, Geometry: g}
+		if !p.alone {
+			common, err = estimates.get(t.groupOf(stack, p.pages), func() (tomography.ScanResult, error) { return o.estimate(t, stack, p, g) })
+		}
 		if err != nil {
 			return nil, err
 		}
-		options := common.Options
-		options.Settings = settings
-		result, err := tomography.Reconstruct(t.ctx, scan, options)
-		return func(pages int) error {
-			defer o.noteScan(&t.report, result)
-			return writeSlice(t, result.Result, result.Options.Levels, pages)
-		}, err
+		scan, err := o.scan(p.Volume, common.Geometry)
+		if err != nil {
+			return nil, err
+		}
+		common.Options.Settings = p.settings
+		result, err := tomography.Reconstruct(t.ctx, scan, common.Options)
+		if err != nil {
+			return nil, err
+		}
+		return func() {
+			recordSlice(t, result.Result)
+			o.noteScan(&t.report, result)
+		}, writeSlice(p, result.Result, result.Options.Levels)
 	})
 }
 
 // estimate finds a stack's options on the slice, among a few, that varies the most.
-func (o reconstruction) estimate(t *task, stack pictures.Stack, g tomography.Geometry) (common tomography.ScanResult, err error) {
+func (o reconstruction) estimate(t *task, stack *input.Stack, p *problem, g tomography.Geometry) (common tomography.ScanResult, err error) {
 	var fullest tomography.Scan
 	most := -1.0
-	for _, page := range samplePages(stack, 9) {
-		p, err := stack.Page(page)
+	for _, number := range sample.Spread(stack, p.pages.First, 9) {
+		page, err := stack.Page(number)
 		if err != nil {
-			return common, onPage(stack, page, err)
+			return common, stack.OnPage(number, err)
 		}
-		scan, err := o.scan(p, g)
+		scan, err := o.scan(page, g)
 		if err != nil {
 			return common, err
 		}
@@ -202,31 +223,49 @@ func (o reconstruction) estimate(t *task, stack pictures.Stack, g tomography.Geo
 			fullest, most = scan, spread
 		}
 	}
-	common.Options, common.Geometry, err = tomography.EstimateScan(t.outer, fullest, o.ScanOptions)
+	ctx, settings := t.estimating(p, true)
+	o.Settings = settings
+	common.Options, common.Geometry, err = tomography.EstimateScan(ctx, fullest, o.ScanOptions)
 	return common, err
 }
 
-// writeSlice adds one slice to the outputs. The report has a stack's largest residual.
-func writeSlice(t *task, result tomography.Result, levels []float64, pages int) error {
+// recordSlice adds one slice to the report, which has a stack's largest residual.
+func recordSlice(t *task, result tomography.Result) {
 	t.record(result.Result, 1)
 	if t.report.Residual == nil || result.Residual > *t.report.Residual {
 		t.report.Residual = new(result.Residual)
 	}
 	t.report.warn(result.Warnings...)
+}
+
+// writeSlice writes the result of a problem, which has another size than its sinogram.
+func writeSlice(p *problem, result tomography.Result, levels []float64) error {
 	width, height := result.Picture.Width, result.Picture.Height
-	return errors.Join(t.writeLabels(output.Labels, result.Labels, width, height, pages), t.writePage(output.Result, pages, func(format pictures.Format) *picture.Picture {
-		p, values := picture.New(width, height, 1, picture.Float64), slices.Clone(levels)
-		if format == pictures.TIFF {
-			p = picture.New(width, height, 1, picture.Float32)
-		} else if !format.Exact() {
-			p = picture.New(width, height, 1, picture.Uint8)
-			for k, level := range levels {
-				values[k] = 255 * (level - slices.Min(levels)) / (slices.Max(levels) - slices.Min(levels))
-			}
+	p.box = volume.Box{Max: volume.Point{X: width, Y: height, Z: 1}}
+	p.own, p.layout.Size.X, p.layout.Size.Y = p.box, width, height
+	labels, err := p.labelWriter(output.Labels, int32(len(levels)-1), 1)
+	if labels != nil {
+		err = labels.Write(p.box, labelPiece(p.box, result.Labels))
+	}
+	if err != nil {
+		return err
+	}
+	kind, values := picture.Float64, slices.Clone(levels)
+	if format := p.out[output.Result].Format(); format == pictures.TIFF {
+		kind = picture.Float32
+	} else if !format.Exact() {
+		kind = picture.Uint8
+		for k, level := range levels {
+			values[k] = 255 * (level - slices.Min(levels)) / (slices.Max(levels) - slices.Min(levels))
 		}
-		p.Paint(result.Labels, values, t.settings.Threads)
-		return p
-	}))
+	}
+	w, err := p.writer(output.Result, kind.Size())
+	if err != nil {
+		return err
+	}
+	slice := picture.New(width, height, 1, kind)
+	slice.Paint(result.Labels, values, p.settings.Threads)
+	return w.Write(p.box, slice)
 }
 
 func (o reconstruction) noteScan(r *Report, result tomography.ScanResult) {

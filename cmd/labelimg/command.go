@@ -3,11 +3,11 @@ package main
 import (
 	"context"
 	"errors"
-	"runtime/debug"
 	"slices"
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/job"
 )
 
@@ -67,9 +67,7 @@ func (cmd *command) run(c *cli.Context) error {
 	case len(inputs) == 0:
 		return usagef("%s needs %s; see labelimg %s --help", cmd.name, cmd.arguments, cmd.name)
 	}
-	if settings.MaxMemory > 0 {
-		debug.SetMemoryLimit(settings.MaxMemory)
-	}
+	memory.Enforce(settings.MaxMemory)
 	result, err := run(c.Context, files)
 	say.conclude(result)
 	return errors.Join(err, say.err)

@@ -11,7 +11,7 @@ import (
 
 func denoiseCommand() *command {
 	return &command{
-		name: "denoise", arguments: "PICTURE", usage: "remove the noise from a picture",
+		name: "denoise", arguments: "PICTURE", usage: "remove the noise from a picture, a stack or a volume",
 		description: `Gives each pixel one of some levels. It minimises |observed - level|^2 / (2 sigma^2)
 over the pixels, plus weight times a penalty on the labels of neighbours.
 Whatever you leave out is estimated, and shown as flags.
@@ -20,14 +20,16 @@ Examples:
   labelimg denoise in.png
   labelimg denoise in.tif --levels 4 -o out.tif --report out.json
   labelimg denoise in.png --levels 0,128,255 --sigma 20 --weight 1.5
+  labelimg denoise stack.tif --volume --spacing 2,1,1 --max-memory 2GiB
   cat in.png | labelimg denoise - > out.png`,
 		flags: slices.Concat([]cli.Flag{
 			option(modelHeading, "levels", "the `LEVELS`: a count, values 0,128,255, a range 0:255:16, or colours '#rrggbb,...' or r/g/b,..."),
 			option(modelHeading, "sigma", "the noise's standard deviation `S`, on the picture's scale"),
 			option(modelHeading, "noise", "the `KIND` of noise: auto, gaussian or impulse"),
 			option(modelHeading, "channels", "`WHAT` gets a label: auto, joint (a colour), separate (each channel) or opponent (brightness and two differences)"),
-			option(modelHeading, "mask", "fill in the pixels where `FILE` is 0"),
-		}, priorFlags(), []cli.Flag{weightFlag(), neighborsFlag()}),
+			option(modelHeading, "mask", "fill in the pixels where `FILE` is 0; it has one page, or as many as the input"),
+			weightFlag(),
+		}, priorFlags(), volumeFlags()),
 		solves: true, batches: true, prepare: prepareDenoise,
 	}
 }
@@ -40,6 +42,6 @@ func prepareDenoise(f *flagReader) call {
 			Prior: penalty.Shape, Truncate: penalty.Truncate, Weight: f.nonNegative("weight"), Neighbors: f.neighbors(),
 			Channels: choice(f, "channels", "auto", vision.Joint, vision.Separate, vision.Opponent), Settings: f.settings(),
 		},
-		ByteLevels: levels.hex, MaskFile: f.String("mask"),
+		ByteLevels: levels.hex, MaskFile: f.String("mask"), Volume: f.Bool("volume"),
 	})
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/round"
 	"github.com/labelimg/labelimg/solve"
+	"github.com/labelimg/labelimg/volume"
 )
 
 // flagsFirst moves file names behind the flags, because the library ignores
@@ -65,6 +66,7 @@ const (
 	modelHeading  = "Model:"
 	outputHeading = "Output:"
 	solverHeading = "Solver:"
+	volumeHeading = "Volumes:"
 	batchHeading  = "Pipelines:"
 )
 
@@ -74,7 +76,7 @@ func commonFlags() []cli.Flag {
 		option(outputHeading, "format", "the result's format `EXT`, such as tif, where no extension gives it"),
 		&cli.BoolFlag{Category: outputHeading, Name: "quiet", Aliases: []string{"q"}, Usage: "print only errors", DisableDefaultText: true},
 		option(solverHeading, "threads", "use `N` threads (default: every core)"),
-		option(solverHeading, "max-memory", "refuse a job that needs more than `SIZE`, such as 4GiB (default: what the machine or its cgroup allows)"),
+		option(solverHeading, "max-memory", "stay within `SIZE`, such as 4GiB; larger pictures go in blocks (default: what the machine, its cgroup and ulimit allow)"),
 	}
 }
 
@@ -82,7 +84,7 @@ func batchFlags() []cli.Flag {
 	return []cli.Flag{
 		option(batchHeading, "out-dir", "write the results for several inputs, a folder or @list to `DIR`"),
 		toggle(batchHeading, "skip-existing", "leave out the inputs whose results exist"),
-		option(batchHeading, "shard", "take the share `K/N` (K from 0) of the inputs, or of one stack's pages; auto or auto/N on a cluster"),
+		option(batchHeading, "shard", "take the share `K/N` (K from 0) of the inputs, or of one stack's or volume's pages; auto or auto/N on a cluster"),
 	}
 }
 
@@ -110,8 +112,19 @@ func priorFlags() []cli.Flag {
 
 func weightFlag() cli.Flag { return option(modelHeading, "weight", "multiply the penalty by `W`") }
 
-func neighborsFlag() cli.Flag {
-	return option(modelHeading, "neighbors", "`N` = 4 or 8 neighbours; a diagonal weighs 1/sqrt(2)")
+// layoutFlags say what a file's axes are.
+func layoutFlags() []cli.Flag {
+	return []cli.Flag{
+		option(volumeHeading, "axes", "the `LETTERS` of an array's axes, such as ZCYX, where the file does not say: T, Z, C, Y and X"),
+		option(volumeHeading, "spacing", "the distances `Z,Y,X` between voxels, instead of the file's"),
+	}
+}
+
+func volumeFlags() []cli.Flag {
+	return append(layoutFlags(),
+		toggle(volumeHeading, "volume", "couple neighbouring pages; an edge weighs less along an axis with a larger spacing"),
+		option(modelHeading, "neighbors", "`N` = 4 or 8 neighbours, where a diagonal weighs 1/sqrt(2); or 6 with --volume"),
+	)
 }
 
 func listed[T ~string](names []T) string {
@@ -195,7 +208,24 @@ func (f *flagReader) penalty() mrf.Penalty {
 }
 
 func (f *flagReader) neighbors() int {
-	return int(valueOf(f.number("neighbors", "4 or 8", func(v float64) bool { return v == 4 || v == 8 })))
+	wanted := "4 or 8"
+	if slices.ContainsFunc(f.Command.Flags, func(flag cli.Flag) bool { return flag.Names()[0] == "volume" }) {
+		wanted += ", or 6 with --volume"
+	}
+	return int(valueOf(f.number("neighbors", wanted, func(v float64) bool { return v == 4 || v == 8 || (v == 6 && f.Bool("volume")) })))
+}
+
+// spacing leaves it to the job to refuse a distance that is not positive, in a line that names the file.
+func (f *flagReader) spacing() *volume.Spacing {
+	if !f.given("spacing") {
+		return nil
+	}
+	zyx := parseNumbers(f.String("spacing"), ",")
+	if len(zyx) != 3 {
+		f.fail("spacing", "three numbers: z,y,x")
+		return nil
+	}
+	return &volume.Spacing{X: zyx[2], Y: zyx[1], Z: zyx[0]}
 }
 
 func (f *flagReader) settings() solve.Settings {
@@ -242,7 +272,7 @@ func (f *flagReader) resources() job.Resources {
 
 func (f *flagReader) files(inputs []string) job.Files {
 	return job.Files{
-		Inputs: inputs, Output: f.String("output"), Format: f.String("format"),
+		Inputs: inputs, Axes: f.String("axes"), Spacing: f.spacing(), Output: f.String("output"), Format: f.String("format"),
 		LabelsOut: f.String("labels-out"), Report: f.String("report"), Trace: f.String("trace"), Plot: f.String("plot"),
 		OutDir: f.String("out-dir"), SkipExisting: f.Bool("skip-existing"), Shard: f.shard(),
 	}

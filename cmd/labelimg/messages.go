@@ -108,6 +108,12 @@ func summary(r job.Report) string {
 		}
 		line += " " + word
 	}
+	if r.EstimatedEach != nil {
+		line += fmt.Sprintf("; estimated for each of %d channels or volumes, see --report", len(r.EstimatedEach))
+	}
+	if spacing, _ := r.Settings["spacing"].([]float64); r.Settings["volume"] == false && spacing != nil && spacing[0] > 0 {
+		line += "; the pages have a spacing in depth, and --volume would couple them"
+	}
 	return line
 }
 

@@ -25,7 +25,7 @@ func TestFlagsAndReportFieldsAreKept(t *testing.T) {
 			}
 		}
 	}
-	everything := job.Report{Page: new(0), Pages: 1, Residual: new(0.0), Evaluated: new(0.0), Estimated: []string{""}, Legend: []string{""}, Warnings: []string{""}}
+	everything := job.Report{Page: new(0), Pages: 1, Residual: new(0.0), Evaluated: new(0.0), Estimated: []string{""}, EstimatedEach: [][]string{{}}, Legend: []string{""}, Warnings: []string{""}}
 	for _, report := range []job.Report{everything, {Skipped: true}, {Err: os.ErrNotExist}} {
 		var fields map[string]any
 		brute.Check(json.Unmarshal(brute.Must(json.Marshal(report)), &fields))

@@ -4,15 +4,13 @@ import (
 	"image"
 	"math"
 
-	"github.com/urfave/cli/v2"
-
 	"github.com/labelimg/labelimg/job"
 	"github.com/labelimg/labelimg/vision"
 )
 
 func segmentCommand() *command {
 	return &command{
-		name: "segment", arguments: "PICTURE", usage: "divide a picture into classes",
+		name: "segment", arguments: "PICTURE", usage: "divide a picture, a stack or a volume into classes",
 		description: `Give strokes, a box or both; or a number of classes; or a classifier's probabilities.
 The result is a paletted picture whose indices are the labels.
 
@@ -20,8 +18,9 @@ Examples:
   labelimg segment photo.jpg --scribbles strokes.png --overlay check.png
   labelimg segment photo.jpg --box 40,30,200,260 --cutout object.png
   labelimg segment rock.tif --classes 4
+  labelimg segment stack.tif --volume --scribbles strokes.tif
   labelimg segment cells.tif --probabilities unet.npy -o labels.npy`,
-		flags: []cli.Flag{
+		flags: append(volumeFlags(),
 			option(modelHeading, "scribbles", "keep the strokes in `FILE`: label numbers with 0 unmarked, or painted colours"),
 			option(modelHeading, "box", "the object lies inside `X,Y,W,H`; it gets label 1, the rest 0"),
 			option(modelHeading, "classes", "find `K` classes, numbered from 0 by brightness"),
@@ -29,8 +28,8 @@ Examples:
 			option(outputHeading, "overlay", "draw the labels over the picture in `FILE`"),
 			option(outputHeading, "cutout", "write the object on transparency to `FILE`"),
 			option(outputHeading, "object", "the cutout's label `N` (default: the lowest above 0)"),
-			weightFlag(), neighborsFlag(),
-		},
+			weightFlag(),
+		),
 		solves: true, batches: true, prepare: prepareSegment,
 	}
 }
@@ -39,6 +38,7 @@ func prepareSegment(f *flagReader) call {
 	options := job.SegmentOptions{
 		SegmentOptions: vision.SegmentOptions{Classes: f.count("classes"), Weight: f.nonNegative("weight"), Neighbors: f.neighbors(), Settings: f.settings()},
 		ScribbleFile:   f.String("scribbles"), ProbabilityFile: f.String("probabilities"), Overlay: f.String("overlay"), Cutout: f.String("cutout"),
+		Volume: f.Bool("volume"),
 	}
 	isWhole := func(v float64) bool { return v == math.Trunc(v) && math.Abs(v) < 1<<30 }
 	if object := f.number("object", "a label number", func(v float64) bool { return v >= 0 && isWhole(v) }); object != nil {

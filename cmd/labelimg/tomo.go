@@ -30,7 +30,9 @@ Examples:
 			option(modelHeading, "transmission", "the data are intensities, and the open beam reads `VALUE`, or auto"),
 			option(modelHeading, "background", "subtract `VALUE`, which a line integral reads where there is nothing"),
 			option(modelHeading, "hardening", "undo measured = p - `B` p^2; a number or auto (default: 0)"),
-		}, priorFlags(), []cli.Flag{weightFlag(), neighborsFlag()}),
+			option(modelHeading, "neighbors", "`N` = 4 or 8 neighbours; a diagonal weighs 1/sqrt(2)"),
+			weightFlag(),
+		}, priorFlags()),
 		solves: true, batches: true, inputFlag: "proj", prepare: prepareTomo,
 	}
 }

@@ -94,41 +94,52 @@ func (o *Opener) Text(name string) ([]byte, error) {
 	return data, fault.In(name, err)
 }
 
-// Stack opens a picture's pages.
-func (o *Opener) Stack(name string) (pictures.Stack, error) {
+// Picture reads a file that must have one page.
+func (o *Opener) Picture(name string) (*picture.Picture, error) {
 	file, err := o.Open(name)
 	if err != nil {
 		return nil, err
 	}
-	stack, err := pictures.Open(file, o.MaxMemory)
-	return stack, fault.In(name, err)
+	p, err := o.PictureIn(file)
+	return p, fault.In(name, err)
 }
 
-// Picture reads a file that must have one page.
-func (o *Opener) Picture(name string) (*picture.Picture, error) {
-	stack, err := o.Stack(name)
+// PictureIn is Picture for a file that is open.
+func (o *Opener) PictureIn(file *io.SectionReader) (*picture.Picture, error) {
+	stack, err := pictures.Open(file, o.MaxMemory)
 	if err != nil {
 		return nil, err
 	}
 	if stack.Pages() > 1 {
-		return nil, fault.In(name, errors.New("it has several pages, and one picture is needed here"))
+		return nil, errors.New("it has several pages, and one picture is needed here")
 	}
-	p, err := stack.Page(0)
-	return p, fault.In(name, err)
+	return stack.Page(0)
 }
 
-// Pages returns a file's pages, or 0 if it is no picture. Any error shows later, when it is read.
-func Pages(name string) int {
-	if info, err := os.Stat(name); err != nil || !info.Mode().IsRegular() {
-		return 0
-	}
-	var o Opener
-	defer o.Close()
-	stack, err := o.Stack(name)
+// Pages counts a picture's pages. Without axes it decodes none.
+func (o *Opener) Pages(name, axes string) (int, error) {
+	file, err := o.Open(name)
 	if err != nil {
-		return 0
+		return 0, err
 	}
-	return stack.Pages()
+	if axes != "" {
+		v, err := o.Array(file, axes)
+		if err != nil {
+			return 0, fault.In(name, err)
+		}
+		return v.Size.Z, nil
+	}
+	stack, err := pictures.Open(file, o.MaxMemory)
+	if err != nil {
+		return 0, fault.In(name, err)
+	}
+	return stack.Pages(), nil
+}
+
+// Regular reports whether a name is that of a file that can be read more than once.
+func Regular(name string) bool {
+	info, err := os.Stat(name)
+	return name != "-" && err == nil && info.Mode().IsRegular()
 }
 
 // IsArray reports whether a file is NumPy's.

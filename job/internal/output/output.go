@@ -14,7 +14,6 @@ import (
 	"github.com/labelimg/labelimg/format/pictures"
 	"github.com/labelimg/labelimg/internal/safefile"
 	"github.com/labelimg/labelimg/job/internal/fault"
-	"github.com/labelimg/labelimg/picture"
 )
 
 // A Role is what a file is for, named like the flag that asks for it.
@@ -39,7 +38,7 @@ type File struct {
 	w      io.Writer
 	file   *safefile.File // or else
 	stdout *bufio.Writer
-	pages  pictures.Writer
+	pieces
 }
 
 func (f *File) Write(data []byte) (int, error) {
@@ -58,17 +57,6 @@ func (f *File) explain(err error) error {
 func (f *File) Format() pictures.Format {
 	format, _ := pictures.FormatOf(f.Extension)
 	return format
-}
-
-// WritePage adds one of so many pages.
-func (f *File) WritePage(p *picture.Picture, pages, threads int) (err error) {
-	if f.pages == nil {
-		f.pages, err = f.Format().NewWriter(f, pages, threads)
-	}
-	if err == nil {
-		err = f.pages.Write(p)
-	}
-	return fault.In(f.Name, err)
 }
 
 // A Set is the outputs of one job.
@@ -141,11 +129,15 @@ func (s Set) Commit() error {
 	return nil
 }
 
-// Discard removes the files that were not committed.
+// Discard removes the files that were not committed. They can then be created anew.
 func (s Set) Discard() {
 	for _, f := range s {
 		if f.file != nil {
 			f.file.Discard()
 		}
+		if f.spool != nil {
+			_, _ = f.spool.Close(), os.Remove(f.spool.Name()) // nothing in it is needed any more
+		}
+		f.pieces = pieces{}
 	}
 }

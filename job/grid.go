@@ -1,0 +1,236 @@
+package job
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strings"
+
+	"github.com/labelimg/labelimg/format/npy"
+	"github.com/labelimg/labelimg/format/uai"
+	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/job/internal/costs"
+	"github.com/labelimg/labelimg/job/internal/fault"
+	"github.com/labelimg/labelimg/job/internal/input"
+	"github.com/labelimg/labelimg/job/internal/output"
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/solve"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// gridSolving is Solve's work on an array of costs.
+type gridSolving struct {
+	*task
+	given     SolveOptions
+	stack     *input.Stack
+	neighbors int
+	weights   *input.Stack // all pages of one direction, then those of the next
+	evaluated *input.Stack
+}
+
+// openCosts opens the input as a stack with a channel for each label.
+func (t *task) openCosts() (*input.Stack, error) {
+	file, err := t.in.Open(t.input)
+	if err != nil {
+		return nil, err
+	}
+	return t.costsIn(file)
+}
+
+func (t *task) costsIn(file *io.SectionReader) (*input.Stack, error) {
+	array, err := npy.Open(file, t.settings.MaxMemory)
+	if err != nil {
+		return nil, err
+	}
+	axes := cmp.Or(strings.ToUpper(t.files.Axes), map[int]string{3: "YXC", 4: "ZYXC"}[len(array.Shape)])
+	if axes == "" {
+		return nil, fmt.Errorf("a cost volume is [pages x] height x width x labels, and this array's shape is %v", array.Shape)
+	} else if !strings.Contains(axes, "C") {
+		return nil, fault.Usage("--axes %s needs a C for the labels", axes)
+	}
+	v, err := t.in.Array(file, axes)
+	if err != nil {
+		return nil, err
+	}
+	stack := input.StackOf(input.FoldChannels(v))
+	return stack, t.respace(stack)
+}
+
+func (o SolveOptions) solveGrid(t *task, file *io.SectionReader) (err error) {
+	if err := (given{"evidence": o.EvidenceFile != ""}).refuse("a cost volume"); err != nil {
+		return err
+	}
+	g := gridSolving{task: t, given: o, neighbors: cmp.Or(o.Neighbors, 4)}
+	if g.stack, err = t.costsIn(file); err != nil {
+		return err
+	}
+	if err := checkNeighbors(o.Neighbors, t.coupled, g.stack); err != nil {
+		return err
+	}
+	if t.coupled && g.stack.Size.Z > 1 {
+		g.neighbors = 6
+	} else if g.neighbors == 6 {
+		g.neighbors = 4
+	}
+	if err := g.openWeights(); err != nil {
+		return fault.In(o.EdgeWeightFile, err)
+	}
+	if err := g.openEvaluated(); err != nil {
+		return fault.In(o.Evaluate, err)
+	}
+	return t.eachProblem(g.stack, g.solve)
+}
+
+func (g *gridSolving) openWeights() error {
+	if g.given.EdgeWeightFile == "" {
+		return nil
+	}
+	file, err := g.in.Open(g.given.EdgeWeightFile)
+	if err != nil {
+		return err
+	}
+	array, err := npy.Open(file, g.settings.MaxMemory)
+	if err != nil {
+		return err
+	}
+	size, shape, directions := g.stack.Size, array.Shape, g.neighbors/2
+	wanted := []int{directions, size.Z, size.Y, size.X}
+	if size.Z == 1 {
+		wanted = []int{directions, size.Y, size.X}
+	}
+	wrong := fmt.Errorf("the shape is %v, and edge weights for this volume are %v", shape, wanted)
+	axes := map[int]string{3: "CYX", 4: "CZYX", 5: "CTZYX"}[len(shape)]
+	if flat := g.coupled && directions == 2 && shape[0] == 3; axes == "" || (shape[0] != directions && !flat) { // one page has none behind it
+		return wrong
+	}
+	v, err := g.in.Array(file, axes)
+	if err != nil {
+		return err
+	}
+	if g.weights, size.Z = input.StackOf(v), size.Z*shape[0]; v.Size != size {
+		return wrong
+	}
+	return nil
+}
+
+// openEvaluated takes labels in the shape of the costs, or as a list.
+func (g *gridSolving) openEvaluated() error {
+	name, size := g.given.Evaluate, g.stack.Size
+	if name == "" {
+		return nil
+	}
+	file, err := g.in.Open(name)
+	if err != nil {
+		return err
+	}
+	for _, axes := range []string{"", "ZYX"} {
+		if g.evaluated, err = g.in.StackIn(file, axes); err == nil && g.evaluated.Size == size && g.evaluated.Channels == 1 {
+			return nil
+		}
+	}
+	list, err := readLabels(g.task, file, g.stack.Bounds().Voxels())
+	if err != nil {
+		return err
+	}
+	if list.Height > 1 && list.Height != size.Y {
+		return fmt.Errorf("it has %d rows, and the cost volume %d", list.Height, size.Y)
+	}
+	v, err := volume.Of(&picture.Picture{Width: size.X, Height: size.Y * size.Z, Channels: 1, Samples: list.Samples}, size.Z)
+	if err == nil {
+		g.evaluated = input.StackOf(v)
+	}
+	return err
+}
+
+func (g *gridSolving) arraysFor(p *problem) (costs.Arrays, error) {
+	o := g.given
+	a := costs.Arrays{
+		Costs: p.Volume, Entries: cmp.Or(o.Entries, uai.Cost), EdgeWeightFile: o.EdgeWeightFile,
+		Penalty: o.Penalty, Weight: *cmp.Or(o.Weight, new(1.0)), Neighbors: g.neighbors, Threads: p.settings.Threads,
+	}
+	for d := 0; g.weights != nil && d < g.neighbors/2; d++ {
+		pages := p.pages
+		pages.First += d * g.stack.Size.Z
+		v, err := g.weights.Select(pages)
+		if err != nil {
+			return a, err
+		}
+		a.EdgeWeights = append(a.EdgeWeights, v)
+	}
+	return a, nil
+}
+
+func (g *gridSolving) solve(p *problem) (func(), error) {
+	a, err := g.arraysFor(p)
+	if err != nil {
+		return nil, err
+	}
+	var evaluated float64
+	if g.evaluated != nil {
+		theirs, err := g.evaluated.Select(p.pages)
+		if err == nil {
+			evaluated, err = a.Energy(g.outer, p.box, theirs, g.given.Evaluate)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	suspect := false
+	if g.given.Entries == "" && p.pages.First == 0 {
+		if suspect, err = a.AddUpToOne(p.box); err != nil {
+			return nil, err
+		}
+	}
+	result, err := g.stream(p, a)
+	return func() {
+		if recordLabeling(g.task, result, p.place.Count); g.evaluated != nil {
+			g.report.Evaluated = new(*cmp.Or(g.report.Evaluated, new(0.0)) + evaluated)
+		}
+		if suspect {
+			g.report.warn("each pixel's entries add up to 1, as probabilities do, but were taken as costs; see --entries")
+		}
+		g.report.note("prior", cmp.Or(a.Penalty.Shape, mrf.Potts))
+		g.report.note("weight", a.Weight)
+		g.report.note("truncate", cmp.Or(a.Penalty.Truncate, math.Inf(1)))
+		g.report.note("neighbors", a.Neighbors)
+	}, err
+}
+
+// stream solves a problem and writes its labels.
+func (g *gridSolving) stream(p *problem, a costs.Arrays) (solve.Result, error) {
+	file, highest := g.out[output.Result], int32(p.Channels-1)
+	var first volume.Writer
+	var listed mrf.Labeling
+	var err error
+	switch {
+	case file.Format() != "":
+		first, err = p.labelWriter(output.Result, highest, 1)
+	case !p.alone || g.part != nil:
+		err = fault.Usage("%s can hold the labels of one whole problem; use .npy or .tif", file.Name)
+	default:
+		const bytes = 4 + 5 // the label, and its text
+		p.settings.MaxMemory = memory.Without(p.settings.MaxMemory, bytes*float64(p.box.Voxels()))
+		first = volume.WriterFunc(func(box volume.Box, piece *picture.Picture) error {
+			if listed == nil {
+				listed = memory.Large[int32](p.box.Voxels())
+			}
+			volume.Copy(listed, p.box, mrf.Labeling(piece.Samples.(picture.Slice[int32])), box)
+			return p.admit(box)
+		})
+	}
+	second, errSecond := p.labelWriter(output.Labels, highest, 1)
+	if err = errors.Join(err, errSecond); err != nil {
+		return solve.Result{}, err
+	}
+	w := output.Both(first, second)
+	result, err := solve.Stream(g.ctx, a.Source(p.box), p.settings, func(box volume.Box, labels mrf.Labeling) error {
+		return w.Write(box.Add(p.box.Min), labelPiece(box, labels))
+	})
+	if err == nil && listed != nil {
+		err = uai.WriteSolution(file, listed)
+	}
+	return result, err
+}

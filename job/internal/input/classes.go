@@ -1,0 +1,127 @@
+package input
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/labelimg/labelimg/format/npy"
+	"github.com/labelimg/labelimg/job/internal/fault"
+	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// Probabilities opens a hint with a channel for each class: a picture, or an array with the classes first or last.
+func (o *Opener) Probabilities(name string, of *Stack) (*Hint, error) {
+	if name == "" {
+		return nil, nil
+	}
+	v, err := o.probabilities(name, of.Size)
+	if err != nil {
+		return nil, fault.In(name, err)
+	}
+	if v.Size.Z != of.Size.Z {
+		return nil, fault.In(name, fmt.Errorf("it has %d pages, and the picture %d", v.Size.Z, of.Size.Z))
+	}
+	return &Hint{name, StackOf(v)}, nil
+}
+
+func (o *Opener) probabilities(name string, size volume.Point) (*volume.Volume, error) {
+	file, err := o.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	axes := ""
+	if IsArray(file) {
+		array, err := npy.Open(file, o.MaxMemory)
+		if err != nil {
+			return nil, err
+		}
+		if axes = classAxes(array.Shape, size); axes == "" {
+			wanted := []int{size.Z, size.Y, size.X}[1-min(size.Z-1, 1):]
+			return nil, fmt.Errorf("the shape %v is not the picture's size %v with the classes first or last", array.Shape, wanted)
+		}
+	}
+	v, err := o.Array(file, axes)
+	if err != nil {
+		return nil, err
+	}
+	if v = FoldChannels(v); axes == "" || v.Kind.Float() {
+		return v, nil
+	}
+	binary := true // integers that are all 0 or 1 are certainties, not shares of their kind's range
+	err = Scan(o.Context, v, func(piece *picture.Picture) bool {
+		flat := picture.Picture{Width: piece.Width * piece.Channels, Height: piece.Height, Channels: 1, Samples: piece.Samples} // no channel is alpha
+		_, high := flat.Extremes()
+		binary = high <= 1
+		return binary
+	})
+	if binary {
+		v = withWhite(v, 1)
+	}
+	return v, err
+}
+
+func withWhite(v *volume.Volume, white float64) *volume.Volume {
+	h := v.Header
+	h.White = white
+	return &volume.Volume{Header: h, Memory: v.Memory, Reader: volume.ReaderFunc(func(box volume.Box) (*picture.Picture, error) {
+		p, err := v.Read(box)
+		if err != nil {
+			return nil, err
+		}
+		return &picture.Picture{Width: p.Width, Height: p.Height, Channels: p.Channels, Samples: p.Samples, White: white}, nil
+	})}
+}
+
+// classAxes returns the axes under which an array has a volume's size and C for its classes, or "".
+func classAxes(shape []int, size volume.Point) string {
+	for _, axes := range []string{"YX", "YXC", "CYX", "ZYX", "ZYXC", "CZYX", "ZCYX", "TZYXC", "CTZYX", "TCZYX", "TZCYX"} {
+		if len(axes) != len(shape) {
+			continue
+		}
+		length := func(name byte) int {
+			if i := strings.IndexByte(axes, name); i >= 0 {
+				return shape[i]
+			}
+			return 1
+		}
+		if size == (volume.Point{X: length('X'), Y: length('Y'), Z: length('T') * length('Z')}) {
+			return axes
+		}
+	}
+	return ""
+}
+
+// FoldChannels returns a volume whose voxels have as their channels what v has on the pages of its axis C.
+func FoldChannels(v *volume.Volume) *volume.Volume {
+	i := slices.IndexFunc(v.Axes, func(axis volume.Axis) bool { return axis.Name == 'C' })
+	if i < 0 || v.Channels > 1 {
+		return v
+	}
+	h, step := v.Header, 1
+	for _, axis := range v.Axes[i+1:] {
+		step *= axis.Length
+	}
+	h.Channels, h.Palette = v.Axes[i].Length, nil
+	if h.Size.Z, h.Axes = v.Size.Z/h.Channels, slices.Concat(v.Axes[:i], v.Axes[i+1:]); len(h.Axes) == 0 {
+		h.Axes = nil
+	}
+	return &volume.Volume{Header: h, Memory: v.Memory, Reader: volume.ReaderFunc(func(box volume.Box) (*picture.Picture, error) {
+		piece, size := h.Piece(box.Size()), box.Size()
+		for z := box.Min.Z; z < box.Max.Z; z++ {
+			pageBytes := size.X * size.Y * h.VoxelBytes()
+			dst, each := piece.Samples.Bytes()[(z-box.Min.Z)*pageBytes:][:pageBytes], h.Kind.Size()
+			for c := range h.Channels {
+				plane, err := v.Read(box.Pages(z, z+1).Add(volume.Point{Z: (z/step*h.Channels+c)*step + z%step - z}))
+				if err != nil {
+					return nil, err
+				}
+				for at, src := c*each, plane.Samples.Bytes(); len(src) > 0; at, src = at+h.Channels*each, src[each:] {
+					copy(dst[at:], src[:each])
+				}
+			}
+		}
+		return piece, nil
+	})}
+}

@@ -1,0 +1,67 @@
+package input
+
+import (
+	"fmt"
+
+	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/job/internal/fault"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// A Hint is a file that says something about each pixel of a stack, such as a mask.
+// It has one page, which stands for all, or as many as the stack. A nil one is no hint.
+type Hint struct {
+	Name string
+	*Stack
+}
+
+// Hint opens a hint for a stack, or returns nil if there is no name. The stack's axes apply to a hint that does not fit without.
+func (o *Opener) Hint(name string, of *Stack, axes string) (*Hint, error) {
+	if name == "" {
+		return nil, nil
+	}
+	file, err := o.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	s, err := o.StackIn(file, "")
+	if axes != "" && (err != nil || s.Size != of.Size) {
+		if alike, unlike := o.StackIn(file, axes); unlike == nil && alike.Size == of.Size {
+			s, err = alike, nil
+		}
+	}
+	if err != nil {
+		return nil, fault.In(name, err)
+	}
+	return o.hintOf(name, s, of)
+}
+
+func (o *Opener) hintOf(name string, s, of *Stack) (*Hint, error) {
+	if s.Size.Z != 1 && s.Size.Z != of.Size.Z {
+		return nil, fault.In(name, fmt.Errorf("it has %d pages, and the picture %d", s.Size.Z, of.Size.Z))
+	}
+	const share = 8 // of the memory, for not decoding a page again and again
+	if s.Size.Z < of.Size.Z && float64(share*s.Bounds().Voxels()*s.VoxelBytes()) < memory.Budget(o.MaxMemory) {
+		page, err := s.whole.Read(s.Bounds())
+		if err != nil {
+			return nil, fault.In(name, err)
+		}
+		s = StackOf(InMemory(page))
+	}
+	return &Hint{name, s}, nil
+}
+
+// For returns the hint for some pages of the stack, which make a volume of the given size.
+func (h *Hint) For(pages volume.Pages, size volume.Point) (*volume.Volume, error) {
+	if h == nil {
+		return nil, nil
+	}
+	if h.Size.Z == 1 {
+		pages.First, pages.Step = 0, 0
+	}
+	v, err := h.Select(pages)
+	if err == nil && v.Size != size {
+		err = fmt.Errorf("its size is %d x %d, and the picture's is %d x %d", v.Size.X, v.Size.Y, size.X, size.Y)
+	}
+	return v, fault.In(h.Name, err)
+}

@@ -1,0 +1,143 @@
+package input
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/labelimg/labelimg/format/pictures"
+	"github.com/labelimg/labelimg/job/internal/fault"
+	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// A Stack is the pages of a file. Unlike those of a volume, they may differ.
+type Stack struct {
+	// Header has only the number of pages if Uneven is set.
+	volume.Header
+	// Uneven says how the pages differ, if they do.
+	Uneven error
+
+	whole *volume.Volume // or else
+	pages pictures.Stack
+}
+
+// StackOf returns the pages of a volume.
+func StackOf(v *volume.Volume) *Stack { return &Stack{Header: v.Header, whole: v} }
+
+// Stack opens a picture's pages. Axes may be empty.
+func (o *Opener) Stack(name, axes string) (*Stack, error) {
+	file, err := o.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	s, err := o.StackIn(file, axes)
+	return s, fault.In(name, err)
+}
+
+// StackIn is Stack for a file that is open.
+func (o *Opener) StackIn(file *io.SectionReader, axes string) (*Stack, error) {
+	v, err := o.Array(file, axes)
+	switch {
+	case err == nil:
+		return StackOf(v), nil
+	case !errors.Is(err, volume.ErrUneven) || axes != "":
+		return nil, err
+	}
+	s := &Stack{Uneven: err}
+	if s.pages, err = pictures.Open(file, o.MaxMemory); err != nil {
+		return nil, err
+	}
+	s.Size.Z = s.pages.Pages()
+	return s, nil
+}
+
+// Array is StackIn for a file whose pages must be alike.
+func (o *Opener) Array(file *io.SectionReader, axes string) (*volume.Volume, error) {
+	return pictures.OpenVolume(file, pictures.VolumeOptions{Axes: axes, MaxMemory: o.MaxMemory})
+}
+
+// Whole returns all pages as a volume.
+func (s *Stack) Whole() (*volume.Volume, error) {
+	if s.Uneven != nil {
+		return nil, s.Uneven
+	}
+	return &volume.Volume{Header: s.Header, Reader: s.whole.Reader, Memory: s.whole.Memory}, nil
+}
+
+// Select returns some pages as a volume: just one, if they are uneven.
+func (s *Stack) Select(pages volume.Pages) (*volume.Volume, error) {
+	if s.Uneven != nil && pages.Count == 1 {
+		p, err := s.pages.Page(pages.First)
+		if err != nil {
+			return nil, err
+		}
+		return InMemory(p), nil
+	}
+	v, err := s.Whole()
+	if err != nil {
+		return nil, err
+	}
+	return v.Select(pages), nil
+}
+
+// Page is Select for one page.
+func (s *Stack) Page(page int) (*volume.Volume, error) {
+	return s.Select(volume.Pages{First: page, Count: 1, Step: 1})
+}
+
+// Channel returns the number of the microscope's channel that a page belongs to, and how many there are.
+func (s *Stack) Channel(page int) (channel, channels int) {
+	for _, axis := range slices.Backward(s.Axes) {
+		if axis.Name == 'C' {
+			return page % axis.Length, axis.Length
+		}
+		page /= axis.Length
+	}
+	return 0, 1
+}
+
+// OnPage says in an error which page it is about, if there are several.
+func (s *Stack) OnPage(page int, err error) error {
+	if err == nil || s.Size.Z == 1 {
+		return err
+	}
+	return fmt.Errorf("page %d: %w", page, err)
+}
+
+// InMemory returns a picture as a volume that counts its memory.
+func InMemory(p *picture.Picture) *volume.Volume {
+	v, _ := volume.Of(p, 1) // any picture makes one page
+	v.Memory = int64(len(p.Samples.Bytes()))
+	return v
+}
+
+var errEnough = errors.New("enough was seen")
+
+// Scan shows a volume's pieces to a function, for as long as that returns true.
+func Scan(ctx context.Context, v *volume.Volume, visit func(*picture.Picture) bool) error {
+	err := volume.Transfer(ctx, volume.WriterFunc(func(_ volume.Box, piece *picture.Picture) error {
+		if !visit(piece) {
+			return errEnough
+		}
+		return nil
+	}), v)
+	if errors.Is(err, errEnough) {
+		return nil
+	}
+	return err
+}
+
+// Extremes is picture.Picture's method of that name, for a volume.
+func Extremes(ctx context.Context, v *volume.Volume) (low, high float64, err error) {
+	low, high = math.Inf(1), math.Inf(-1)
+	err = Scan(ctx, v, func(piece *picture.Picture) bool {
+		l, h := piece.Extremes()
+		low, high = min(low, l), max(high, h)
+		return true
+	})
+	return low, high, err
+}

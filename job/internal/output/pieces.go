@@ -1,0 +1,198 @@
+package output
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"sync"
+
+	"github.com/labelimg/labelimg/format/pictures"
+	"github.com/labelimg/labelimg/internal/parallel"
+	"github.com/labelimg/labelimg/job/internal/fault"
+	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// A Layout says what pages a file holds. What a voxel is like comes with the first piece.
+type Layout struct {
+	volume.Header
+	// Uneven says that pages differ. They then come in order, and the width and height are those of the next.
+	Uneven  bool
+	Threads int
+}
+
+// pieces is the state of a file that holds pictures.
+type pieces struct {
+	mutex   sync.Mutex
+	missing int          // voxels that are still to come, once the first have
+	last    func() error // what is left to do when all have
+
+	boxes volume.Writer // of the file, or of the page that is being collected
+	spool *os.File      // stands in for a destination that cannot seek
+
+	page  *volume.Volume
+	pages pictures.Writer
+}
+
+// Collects reports whether a page must be whole in memory before it can be written.
+func (f *File) Collects(l Layout) bool { return l.Uneven || !f.Format().Exact() }
+
+// Writer returns the writer of the file's pieces. All calls give the same layout, unless that is uneven.
+func (f *File) Writer(l Layout) (volume.Writer, error) {
+	if l.Size.Z > 1 && !f.Format().Exact() {
+		_, err := f.Format().NewWriter(f, l.Size.Z, l.Threads)
+		return nil, fault.In(f.Name, err)
+	}
+	return volume.WriterFunc(func(box volume.Box, piece *picture.Picture) error {
+		return fault.In(f.Name, f.writePiece(l, box, piece))
+	}), nil
+}
+
+func (f *File) writePiece(l Layout, box volume.Box, piece *picture.Picture) (err error) {
+	l.Header = l.Like(piece)
+	switch {
+	case box == l.Bounds():
+		f.last = func() error { return f.writeWhole(l, piece) }
+		return nil
+	case f.Collects(l):
+		return f.collect(l, box, piece)
+	}
+	f.mutex.Lock()
+	if f.boxes == nil {
+		f.missing = l.Bounds().Voxels()
+		f.boxes, err = f.newVolumeWriter(l.Header)
+	}
+	f.missing -= box.Voxels()
+	boxes := f.boxes
+	if f.mutex.Unlock(); err != nil {
+		return err
+	}
+	return boxes.Write(box, piece)
+}
+
+func (f *File) seekable() bool { return f.file != nil && f.file.Seekable() }
+
+func (f *File) writeWhole(l Layout, whole *picture.Picture) error {
+	if f.Format().Exact() && f.seekable() {
+		boxes, err := f.newVolumeWriter(l.Header)
+		if err != nil {
+			return err
+		}
+		return boxes.Write(l.Bounds(), whole)
+	}
+	v, err := volume.Of(whole, l.Size.Z)
+	if err != nil {
+		return err
+	}
+	v.Header = l.Header
+	return f.Format().WriteVolume(context.Background(), f, v, l.Threads) // even an interrupted job writes its best
+}
+
+// newVolumeWriter writes to the file, or for a pipe to a temporary one that is copied in the end.
+func (f *File) newVolumeWriter(h volume.Header) (_ volume.Writer, err error) {
+	if f.seekable() {
+		return f.Format().NewVolumeWriter(writerAt{f}, h)
+	}
+	if f.spool, err = os.CreateTemp("", "labelimg"); err != nil {
+		return nil, fmt.Errorf("pieces for a pipe need a temporary file: %w", err)
+	}
+	_ = os.Remove(f.spool.Name()) // where an open file can lose its name, not even a kill leaves it behind
+	f.last = func() error {
+		_, err := io.Copy(f, f.spool)
+		return err
+	}
+	return f.Format().NewVolumeWriter(f.spool, h)
+}
+
+type writerAt struct{ *File }
+
+func (f writerAt) WriteAt(data []byte, at int64) (int, error) {
+	n, err := f.file.WriteAt(data, at)
+	return n, f.explain(err)
+}
+
+// collect puts a page together, and writes it when it is whole.
+func (f *File) collect(l Layout, box volume.Box, piece *picture.Picture) (err error) {
+	h := l.Header
+	h.Size.Z, h.Axes, box = 1, nil, box.Sub(volume.Point{Z: box.Min.Z})
+	if box != h.Bounds() {
+		if f.page == nil {
+			f.page, f.boxes = volume.New(h)
+			f.missing = h.Bounds().Voxels()
+		}
+		if f.missing -= box.Voxels(); f.missing > 0 {
+			return f.boxes.Write(box, piece)
+		}
+		if err = f.boxes.Write(box, piece); err == nil {
+			piece, err = f.page.Read(h.Bounds())
+		}
+		f.page, f.boxes = nil, nil
+	}
+	switch {
+	case err != nil:
+		return err
+	case l.Size.Z == 1: // by then the solver has let go of its memory
+		f.last = func() error { return f.writeWhole(l, piece) }
+		return nil
+	case f.pages == nil:
+		if f.pages, err = f.Format().NewWriter(f, l.Size.Z, l.Threads); err != nil {
+			return err
+		}
+	}
+	return f.pages.Write(piece)
+}
+
+// Flush completes the files that hold pictures. Those that came in one piece are encoded now, side by side.
+func (s Set) Flush(threads int) error {
+	var files []*File
+	for _, role := range s.inOrder() {
+		if f := s[role]; f.missing != 0 {
+			return fault.In(f.Name, fmt.Errorf("%d voxels were never written", f.missing))
+		} else if f.last != nil {
+			files = append(files, f)
+		}
+	}
+	errs := make([]error, len(files))
+	parallel.For(threads, len(files), func(_, i int) { errs[i] = fault.In(files[i].Name, files[i].last()) })
+	return errors.Join(errs...)
+}
+
+// LabelWriter turns pieces of Int32 label numbers into what a file holds: the numbers themselves in an array,
+// and otherwise a picture that can also be viewed. Highest is the highest label that any piece can have.
+func LabelWriter(w volume.Writer, format pictures.Format, highest int32) volume.Writer {
+	if format == pictures.NPY {
+		return w
+	}
+	palette := picture.FromLabels([]int32{highest}, 1, 1).Palette
+	return volume.WriterFunc(func(box volume.Box, labels *picture.Picture) error {
+		p := picture.FromLabels(labels.Samples.(picture.Slice[int32]), labels.Width, labels.Height)
+		switch {
+		case p.Palette != nil && palette == nil:
+			p = labels.As(picture.Uint16)
+		case p.Palette != nil && len(palette) > len(p.Palette):
+			p.Palette = palette
+		}
+		return w.Write(box, p)
+	})
+}
+
+// Both returns a writer to two, of which the second may be nil.
+func Both(first, second volume.Writer) volume.Writer {
+	if second == nil {
+		return first
+	}
+	return volume.WriterFunc(func(box volume.Box, piece *picture.Picture) error {
+		if err := first.Write(box, piece); err != nil {
+			return err
+		}
+		return second.Write(box, piece)
+	})
+}
+
+// WritePicture writes the file's one picture.
+func (f *File) WritePicture(p *picture.Picture, threads int) error {
+	h := volume.Header{Size: volume.Point{X: p.Width, Y: p.Height, Z: 1}}.Like(p)
+	return fault.In(f.Name, f.writeWhole(Layout{Header: h, Threads: threads}, p))
+}
