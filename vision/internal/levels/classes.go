@@ -23,8 +23,13 @@ func Classes(ctx context.Context, v *observed.Volume, count int, model costs.Mod
 	if err != nil {
 		return model, err
 	}
-	model.Levels = s.tidy(s.classLevels(count))
-	return s.flat(ctx, model)
+	start := model
+	start.Levels, start.Sigma, start.Channels = s.tidy(s.classLevels(count)), s.Sigma, costs.Joint
+	// Most patches of a volume's small bodies straddle a boundary, so there the levels are only a start.
+	if model.LevelCount = count; v.Size.Z == 1 {
+		model.Levels = start.Levels
+	}
+	return (&fit{survey: s, ctx: ctx, given: model, model: start}).run()
 }
 
 // classLevels returns the peaks among the picture's values if there are as many as

@@ -1,6 +1,7 @@
 package levels
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -18,6 +19,20 @@ type fit struct {
 	given, model costs.Model
 	open         bool         // the picture may turn out not to be flat
 	trial        solve.Result // for model
+}
+
+// run returns the improved model, in which what was given stands.
+func (f *fit) run() (costs.Model, error) {
+	if err := f.refine(); err != nil {
+		return f.model, err
+	}
+	model := f.model
+	if f.given.Levels == nil {
+		model.Levels = f.tidy(model.Levels)
+	}
+	model.Weight = cmp.Or(f.given.Weight, model.Weight)
+	model.Sigma = cmp.Or(f.given.Sigma, numbers.Significant(model.Sigma, 3))
+	return model, nil
 }
 
 func (f *fit) label(levels []colors.Color) (solve.Result, error) {

@@ -44,17 +44,7 @@ func (s survey) flat(ctx context.Context, model costs.Model) (costs.Model, error
 	if open && len(model.Levels) > costs.MostFlatLevels {
 		return model, errNotFlat
 	}
-	f := &fit{open: open, survey: s, ctx: ctx, given: given, model: model}
-	if err := f.refine(); err != nil {
-		return model, err
-	}
-	model = f.model
-	if given.Levels == nil {
-		model.Levels = s.tidy(model.Levels)
-	}
-	model.Weight = cmp.Or(given.Weight, model.Weight)
-	model.Sigma = cmp.Or(given.Sigma, numbers.Significant(model.Sigma, 3))
-	return model, nil
+	return (&fit{open: open, survey: s, ctx: ctx, given: given, model: model}).run()
 }
 
 // firstLevels finds levels as the peaks among the means of the patches that hold no edge.
