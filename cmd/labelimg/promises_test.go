@@ -72,7 +72,7 @@ func TestTheCommandsInTheDocsWork(t *testing.T) {
 // build must agree. They change when a method does; other tests say whether that is right.
 func TestLabelsAreTheSameOnEveryProcessor(t *testing.T) {
 	for line, want := range map[string]string{
-		"denoise samples/shapes.png":                                   "ec37e2519453",
+		"denoise samples/shapes.png":                                   "9eb63c6de8ed",
 		"denoise samples/photo.png":                                    "39769a57f014",
 		"segment samples/object.png --scribbles samples/strokes.png":   "e94cf2befdc0",
 		"tomo --proj samples/scan.npy":                                 "9bd4a1860842",
