@@ -140,6 +140,13 @@ func (s Slice[T]) Bytes() []byte {
 
 func (s Slice[T]) paint(labels []int32, colours Samples, channels, first, stride int) {
 	table, _ := colours.(Slice[T])
+	if channels == 1 && stride == 1 {
+		out := s[first:][:len(labels)]
+		for i, label := range labels {
+			out[i] = table[label]
+		}
+		return
+	}
 	for c := range channels {
 		out := s[first+c:]
 		for i, label := range labels {

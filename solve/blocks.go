@@ -77,12 +77,11 @@ func solveCore(ctx context.Context, b *blocks.Block, settings Settings) (Result,
 
 // blockMemory returns the bytes that solveBlock takes.
 func (s Settings) blockMemory(path path, block, core *potts.Grid) float64 {
-	voxels := float64(block.Pixels())
 	switch path {
 	case convexPath:
-		return s.gridMemory(path, block) + float64(blocks.FlowBytes*voxels)
+		return s.gridMemory(path, block) + float64(blocks.FlowBytes*block.Pixels())
 	case generalPath:
-		return max(grid.Memory(block), s.gridMemory(path, core)+blocks.CoreMemory(core)) + float64(4*voxels)
+		return grid.Memory(block) + s.gridMemory(path, core) + blocks.CoreMemory(core)
 	}
 	return s.gridMemory(path, block)
 }

@@ -49,11 +49,10 @@ func (cmd *command) cli() *cli.Command {
 }
 
 func (cmd *command) run(c *cli.Context) error {
-	inputs := c.Args().Slice()
-	if c.IsSet(cmd.inputFlag) {
+	inputs, flags := c.Args().Slice(), &flagReader{Context: c, set: c.LocalFlagNames()}
+	if flags.IsSet(cmd.inputFlag) {
 		inputs = slices.Insert(inputs, 0, c.String(cmd.inputFlag))
 	}
-	flags := &flagReader{Context: c}
 	settings, files := flags.settings(), flags.files(inputs)
 	say := newMessages(c.Bool("quiet"), files, settings.WantedGap())
 	defer say.bar.stop()

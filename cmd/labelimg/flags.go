@@ -22,6 +22,12 @@ import (
 // flags that follow one.
 func flagsFirst(known []cli.Flag, args []string) ([]string, error) {
 	var flags, files []string
+	named := map[string]cli.Flag{}
+	for _, flag := range known {
+		for _, name := range flag.Names() {
+			named[name] = flag
+		}
+	}
 	for i := 0; i < len(args); i++ {
 		arg := args[i]
 		if arg == "--" {
@@ -34,14 +40,13 @@ func flagsFirst(known []cli.Flag, args []string) ([]string, error) {
 		}
 		flags = append(flags, arg)
 		name, _, hasValue := strings.Cut(strings.TrimLeft(arg, "-"), "=")
-		found := slices.IndexFunc(known, func(f cli.Flag) bool { return slices.Contains(f.Names(), name) })
 		switch {
 		case name == "h" || name == "help":
 			return []string{"--help"}, nil
-		case found < 0:
+		case named[name] == nil:
 			return nil, usagef("there is no flag %s here; did you mean %s?", arg, cli.SuggestFlag(known, name, false))
 		}
-		if _, takesValue := known[found].(*cli.StringFlag); takesValue && !hasValue {
+		if _, takesValue := named[name].(*cli.StringFlag); takesValue && !hasValue {
 			if i++; i == len(args) {
 				return nil, usagef("%s needs a value", arg)
 			}
@@ -139,6 +144,7 @@ func listed[T ~string](names []T) string {
 // is absent, or "auto", reads as zero.
 type flagReader struct {
 	*cli.Context
+	set []string // the flags that were given
 	err error
 	// observe goes into the solver's settings.
 	observe func(solve.Progress)
@@ -149,6 +155,9 @@ func (f *flagReader) fail(name, wanted string) {
 		f.err = usagef("--%s must be %s, not %q", name, wanted, f.String(name))
 	}
 }
+
+// IsSet is the library's, without its regular expression for each name of each flag.
+func (f *flagReader) IsSet(name string) bool { return slices.Contains(f.set, name) }
 
 func (f *flagReader) given(name string) bool { return f.IsSet(name) && f.String(name) != "auto" }
 

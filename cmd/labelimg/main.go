@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -50,7 +51,11 @@ func run(ctx context.Context, args []string) error {
 			return errors.Join(cli.ShowAppHelp(c), usagef("name a command"))
 		},
 	}
-	for _, cmd := range commands() {
+	offered := commands()
+	if i := slices.IndexFunc(offered, func(cmd *command) bool { return len(args) > 1 && cmd.name == args[1] }); i >= 0 {
+		offered = offered[i : i+1] // setting up the others would take a millisecond
+	}
+	for _, cmd := range offered {
 		app.Commands = append(app.Commands, cmd.cli())
 	}
 	app.Commands = append(app.Commands, completionCommand())

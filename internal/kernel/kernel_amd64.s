@@ -2074,7 +2074,7 @@ variant69:
 	RET
 
 // func backwardAVX2(records *int16, page *int16, chosen *int16, chosenBefore *int16, trail *int16, weights *int16, scratch *int16, labels int, reach int, momentum int, variant int)
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·backwardAVX2(SB), NOSPLIT, $0-88
 	MOVQ   variant+80(FP), AX
 	CMPQ   AX, $+0
@@ -2178,42 +2178,48 @@ loop84:
 	MOVQ         BX, R9
 	MOVQ         AX, R10
 	NEGQ         R10
-	MOVQ         labels+56(FP), R10
+	MOVQ         labels+56(FP), R11
 
 loop85:
-	VMOVDQU  128(R9), Y7
-	VPSUBW   Y2, Y7, Y7
-	VPSUBUSW Y0, Y7, Y7
-	VPSRLW   $0x01, Y7, Y8
-	VPSUBW   (R9), Y8, Y8
-	VMOVDQU  Y8, (R9)
-	VPMINSW  Y8, Y1, Y1
-	VPADDW   Y0, Y7, Y7
-	VPSRLW   $0x01, Y7, Y7
-	VPSUBW   64(R9), Y7, Y7
-	VMOVDQU  Y7, 64(R9)
-	VPMINSW  Y7, Y5, Y5
-	VMOVDQU  160(R9), Y7
-	VPSUBW   Y3, Y7, Y7
-	VPSUBUSW Y0, Y7, Y7
-	VPSRLW   $0x01, Y7, Y8
-	VPSUBW   32(R9), Y8, Y8
-	VMOVDQU  Y8, 32(R9)
-	VPMINSW  Y8, Y4, Y4
-	VPADDW   Y0, Y7, Y7
-	VPSRLW   $0x01, Y7, Y7
-	VPSUBW   96(R9), Y7, Y7
-	VMOVDQU  Y7, 96(R9)
-	VPMINSW  Y7, Y6, Y6
-	ADDQ     $+352, R8
-	ADDQ     $+192, R9
-	DECQ     R10
-	JNZ      loop85
-	MOVQ     CX, R8
-	MOVQ     BX, R9
-	MOVQ     AX, R10
-	NEGQ     R10
-	MOVQ     labels+56(FP), R11
+	PREFETCHT0 (R8)(R10*2)
+	PREFETCHT0 64(R8)(R10*2)
+	PREFETCHT0 128(R8)(R10*2)
+	PREFETCHT0 192(R8)(R10*2)
+	PREFETCHT0 256(R8)(R10*2)
+	PREFETCHT0 320(R8)(R10*2)
+	VMOVDQU    128(R9), Y7
+	VPSUBW     Y2, Y7, Y7
+	VPSUBUSW   Y0, Y7, Y7
+	VPSRLW     $0x01, Y7, Y8
+	VPSUBW     (R9), Y8, Y8
+	VMOVDQU    Y8, (R9)
+	VPMINSW    Y8, Y1, Y1
+	VPADDW     Y0, Y7, Y7
+	VPSRLW     $0x01, Y7, Y7
+	VPSUBW     64(R9), Y7, Y7
+	VMOVDQU    Y7, 64(R9)
+	VPMINSW    Y7, Y5, Y5
+	VMOVDQU    160(R9), Y7
+	VPSUBW     Y3, Y7, Y7
+	VPSUBUSW   Y0, Y7, Y7
+	VPSRLW     $0x01, Y7, Y8
+	VPSUBW     32(R9), Y8, Y8
+	VMOVDQU    Y8, 32(R9)
+	VPMINSW    Y8, Y4, Y4
+	VPADDW     Y0, Y7, Y7
+	VPSRLW     $0x01, Y7, Y7
+	VPSUBW     96(R9), Y7, Y7
+	VMOVDQU    Y7, 96(R9)
+	VPMINSW    Y7, Y6, Y6
+	ADDQ       $+352, R8
+	ADDQ       $+192, R9
+	DECQ       R11
+	JNZ        loop85
+	MOVQ       CX, R8
+	MOVQ       BX, R9
+	MOVQ       AX, R10
+	NEGQ       R10
+	MOVQ       labels+56(FP), R11
 
 loop86:
 	VMOVDQU (R9), Y0
@@ -2379,58 +2385,66 @@ loop89:
 	MOVQ         BX, R9
 	MOVQ         AX, R10
 	NEGQ         R10
-	MOVQ         page+8(FP), R10
-	MOVQ         records+0(FP), R11
-	SUBQ         R11, R10
-	MOVQ         labels+56(FP), R10
+	MOVQ         page+8(FP), R11
+	MOVQ         records+0(FP), R12
+	SUBQ         R12, R11
+	MOVQ         labels+56(FP), R11
 
 loop90:
-	VMOVDQU  192(R9), Y10
-	VPSUBW   Y2, Y10, Y10
-	VPSUBUSW Y1, Y10, Y10
-	VPMULHUW Y0, Y10, Y11
-	VPSUBW   (R9), Y11, Y11
-	VMOVDQU  Y11, (R9)
-	VPMINSW  Y11, Y4, Y4
-	VPADDW   Y1, Y10, Y10
-	VPMULHUW Y0, Y10, Y11
-	VPSUBW   64(R9), Y11, Y11
-	VMOVDQU  Y11, 64(R9)
-	VPMINSW  Y11, Y6, Y6
-	VPADDW   Y1, Y10, Y10
-	VPMULHUW Y0, Y10, Y10
-	VPSUBW   128(R9), Y10, Y10
-	VMOVDQU  Y10, 128(R9)
-	VPMINSW  Y10, Y8, Y8
-	VMOVDQU  224(R9), Y10
-	VPSUBW   Y3, Y10, Y10
-	VPSUBUSW Y1, Y10, Y10
-	VPMULHUW Y0, Y10, Y11
-	VPSUBW   32(R9), Y11, Y11
-	VMOVDQU  Y11, 32(R9)
-	VPMINSW  Y11, Y5, Y5
-	VPADDW   Y1, Y10, Y10
-	VPMULHUW Y0, Y10, Y11
-	VPSUBW   96(R9), Y11, Y11
-	VMOVDQU  Y11, 96(R9)
-	VPMINSW  Y11, Y7, Y7
-	VPADDW   Y1, Y10, Y10
-	VPMULHUW Y0, Y10, Y10
-	VPSUBW   160(R9), Y10, Y10
-	VMOVDQU  Y10, 160(R9)
-	VPMINSW  Y10, Y9, Y9
-	ADDQ     $+480, R8
-	ADDQ     $+256, R9
-	DECQ     R10
-	JNZ      loop90
-	MOVQ     CX, R8
-	MOVQ     BX, R9
-	MOVQ     AX, R10
-	NEGQ     R10
-	MOVQ     page+8(FP), R11
-	MOVQ     records+0(FP), R12
-	SUBQ     R12, R11
-	MOVQ     labels+56(FP), R12
+	PREFETCHT0 (R8)(R10*2)
+	PREFETCHT0 64(R8)(R10*2)
+	PREFETCHT0 128(R8)(R10*2)
+	PREFETCHT0 192(R8)(R10*2)
+	PREFETCHT0 256(R8)(R10*2)
+	PREFETCHT0 320(R8)(R10*2)
+	PREFETCHT0 384(R8)(R10*2)
+	PREFETCHT0 448(R8)(R10*2)
+	VMOVDQU    192(R9), Y10
+	VPSUBW     Y2, Y10, Y10
+	VPSUBUSW   Y1, Y10, Y10
+	VPMULHUW   Y0, Y10, Y11
+	VPSUBW     (R9), Y11, Y11
+	VMOVDQU    Y11, (R9)
+	VPMINSW    Y11, Y4, Y4
+	VPADDW     Y1, Y10, Y10
+	VPMULHUW   Y0, Y10, Y11
+	VPSUBW     64(R9), Y11, Y11
+	VMOVDQU    Y11, 64(R9)
+	VPMINSW    Y11, Y6, Y6
+	VPADDW     Y1, Y10, Y10
+	VPMULHUW   Y0, Y10, Y10
+	VPSUBW     128(R9), Y10, Y10
+	VMOVDQU    Y10, 128(R9)
+	VPMINSW    Y10, Y8, Y8
+	VMOVDQU    224(R9), Y10
+	VPSUBW     Y3, Y10, Y10
+	VPSUBUSW   Y1, Y10, Y10
+	VPMULHUW   Y0, Y10, Y11
+	VPSUBW     32(R9), Y11, Y11
+	VMOVDQU    Y11, 32(R9)
+	VPMINSW    Y11, Y5, Y5
+	VPADDW     Y1, Y10, Y10
+	VPMULHUW   Y0, Y10, Y11
+	VPSUBW     96(R9), Y11, Y11
+	VMOVDQU    Y11, 96(R9)
+	VPMINSW    Y11, Y7, Y7
+	VPADDW     Y1, Y10, Y10
+	VPMULHUW   Y0, Y10, Y10
+	VPSUBW     160(R9), Y10, Y10
+	VMOVDQU    Y10, 160(R9)
+	VPMINSW    Y10, Y9, Y9
+	ADDQ       $+480, R8
+	ADDQ       $+256, R9
+	DECQ       R11
+	JNZ        loop90
+	MOVQ       CX, R8
+	MOVQ       BX, R9
+	MOVQ       AX, R10
+	NEGQ       R10
+	MOVQ       page+8(FP), R11
+	MOVQ       records+0(FP), R12
+	SUBQ       R12, R11
+	MOVQ       labels+56(FP), R12
 
 loop91:
 	VMOVDQU (R9), Y0
@@ -2628,66 +2642,77 @@ loop94:
 	MOVQ         R10, R11
 	ADDQ         R10, R11
 	ADDQ         R10, R11
-	MOVQ         labels+56(FP), R10
+	MOVQ         labels+56(FP), R11
 
 loop95:
-	VMOVDQU  256(R9), Y11
-	VPSUBW   Y2, Y11, Y11
-	VPSUBUSW Y0, Y11, Y11
-	VPSRLW   $0x02, Y11, Y12
-	VPSUBW   (R9), Y12, Y12
-	VMOVDQU  Y12, (R9)
-	VPMINSW  Y12, Y1, Y1
-	VPADDW   Y0, Y11, Y11
-	VPSRLW   $0x02, Y11, Y12
-	VPSUBW   64(R9), Y12, Y12
-	VMOVDQU  Y12, 64(R9)
-	VPMINSW  Y12, Y5, Y5
-	VPADDW   Y0, Y11, Y11
-	VPSRLW   $0x02, Y11, Y12
-	VPSUBW   128(R9), Y12, Y12
-	VMOVDQU  Y12, 128(R9)
-	VPMINSW  Y12, Y7, Y7
-	VPADDW   Y0, Y11, Y11
-	VPSRLW   $0x02, Y11, Y11
-	VPSUBW   192(R9), Y11, Y11
-	VMOVDQU  Y11, 192(R9)
-	VPMINSW  Y11, Y9, Y9
-	VMOVDQU  288(R9), Y11
-	VPSUBW   Y3, Y11, Y11
-	VPSUBUSW Y0, Y11, Y11
-	VPSRLW   $0x02, Y11, Y12
-	VPSUBW   32(R9), Y12, Y12
-	VMOVDQU  Y12, 32(R9)
-	VPMINSW  Y12, Y4, Y4
-	VPADDW   Y0, Y11, Y11
-	VPSRLW   $0x02, Y11, Y12
-	VPSUBW   96(R9), Y12, Y12
-	VMOVDQU  Y12, 96(R9)
-	VPMINSW  Y12, Y6, Y6
-	VPADDW   Y0, Y11, Y11
-	VPSRLW   $0x02, Y11, Y12
-	VPSUBW   160(R9), Y12, Y12
-	VMOVDQU  Y12, 160(R9)
-	VPMINSW  Y12, Y8, Y8
-	VPADDW   Y0, Y11, Y11
-	VPSRLW   $0x02, Y11, Y11
-	VPSUBW   224(R9), Y11, Y11
-	VMOVDQU  Y11, 224(R9)
-	VPMINSW  Y11, Y10, Y10
-	ADDQ     $+672, R8
-	ADDQ     $+320, R9
-	DECQ     R10
-	JNZ      loop95
-	MOVQ     CX, R8
-	MOVQ     BX, R9
-	MOVQ     AX, R10
-	NEGQ     R10
-	MOVQ     R10, R11
-	ADDQ     R10, R11
-	MOVQ     R11, R12
-	ADDQ     R10, R12
-	MOVQ     labels+56(FP), R13
+	PREFETCHT0 (R8)(R10*2)
+	PREFETCHT0 64(R8)(R10*2)
+	PREFETCHT0 128(R8)(R10*2)
+	PREFETCHT0 192(R8)(R10*2)
+	PREFETCHT0 256(R8)(R10*2)
+	PREFETCHT0 320(R8)(R10*2)
+	PREFETCHT0 384(R8)(R10*2)
+	PREFETCHT0 448(R8)(R10*2)
+	PREFETCHT0 512(R8)(R10*2)
+	PREFETCHT0 576(R8)(R10*2)
+	PREFETCHT0 640(R8)(R10*2)
+	VMOVDQU    256(R9), Y11
+	VPSUBW     Y2, Y11, Y11
+	VPSUBUSW   Y0, Y11, Y11
+	VPSRLW     $0x02, Y11, Y12
+	VPSUBW     (R9), Y12, Y12
+	VMOVDQU    Y12, (R9)
+	VPMINSW    Y12, Y1, Y1
+	VPADDW     Y0, Y11, Y11
+	VPSRLW     $0x02, Y11, Y12
+	VPSUBW     64(R9), Y12, Y12
+	VMOVDQU    Y12, 64(R9)
+	VPMINSW    Y12, Y5, Y5
+	VPADDW     Y0, Y11, Y11
+	VPSRLW     $0x02, Y11, Y12
+	VPSUBW     128(R9), Y12, Y12
+	VMOVDQU    Y12, 128(R9)
+	VPMINSW    Y12, Y7, Y7
+	VPADDW     Y0, Y11, Y11
+	VPSRLW     $0x02, Y11, Y11
+	VPSUBW     192(R9), Y11, Y11
+	VMOVDQU    Y11, 192(R9)
+	VPMINSW    Y11, Y9, Y9
+	VMOVDQU    288(R9), Y11
+	VPSUBW     Y3, Y11, Y11
+	VPSUBUSW   Y0, Y11, Y11
+	VPSRLW     $0x02, Y11, Y12
+	VPSUBW     32(R9), Y12, Y12
+	VMOVDQU    Y12, 32(R9)
+	VPMINSW    Y12, Y4, Y4
+	VPADDW     Y0, Y11, Y11
+	VPSRLW     $0x02, Y11, Y12
+	VPSUBW     96(R9), Y12, Y12
+	VMOVDQU    Y12, 96(R9)
+	VPMINSW    Y12, Y6, Y6
+	VPADDW     Y0, Y11, Y11
+	VPSRLW     $0x02, Y11, Y12
+	VPSUBW     160(R9), Y12, Y12
+	VMOVDQU    Y12, 160(R9)
+	VPMINSW    Y12, Y8, Y8
+	VPADDW     Y0, Y11, Y11
+	VPSRLW     $0x02, Y11, Y11
+	VPSUBW     224(R9), Y11, Y11
+	VMOVDQU    Y11, 224(R9)
+	VPMINSW    Y11, Y10, Y10
+	ADDQ       $+672, R8
+	ADDQ       $+320, R9
+	DECQ       R11
+	JNZ        loop95
+	MOVQ       CX, R8
+	MOVQ       BX, R9
+	MOVQ       AX, R10
+	NEGQ       R10
+	MOVQ       R10, R11
+	ADDQ       R10, R11
+	MOVQ       R11, R12
+	ADDQ       R10, R12
+	MOVQ       labels+56(FP), R13
 
 loop96:
 	VMOVDQU (R9), Y0
@@ -2839,9 +2864,15 @@ loop99:
 	MOVQ         BX, R9
 	MOVQ         AX, R10
 	NEGQ         R10
-	MOVQ         labels+56(FP), R10
+	MOVQ         labels+56(FP), R11
 
 loop100:
+	PREFETCHT0   (R8)(R10*2)
+	PREFETCHT0   64(R8)(R10*2)
+	PREFETCHT0   128(R8)(R10*2)
+	PREFETCHT0   192(R8)(R10*2)
+	PREFETCHT0   256(R8)(R10*2)
+	PREFETCHT0   320(R8)(R10*2)
 	VMOVDQU      128(R9), Y7
 	VPSUBW       Y2, Y7, Y7
 	VPSUBUSW     Y0, Y7, Y7
@@ -2868,7 +2899,7 @@ loop100:
 	VPMINSW      Y7, Y6, Y6
 	ADDQ         $+352, R8
 	ADDQ         $+192, R9
-	DECQ         R10
+	DECQ         R11
 	JNZ          loop100
 	MOVQ         BX, R8
 	MOVQ         $+32767, R9
@@ -3108,12 +3139,20 @@ loop108:
 	MOVQ         BX, R9
 	MOVQ         AX, R10
 	NEGQ         R10
-	MOVQ         page+8(FP), R10
-	MOVQ         records+0(FP), R11
-	SUBQ         R11, R10
-	MOVQ         labels+56(FP), R10
+	MOVQ         page+8(FP), R11
+	MOVQ         records+0(FP), R12
+	SUBQ         R12, R11
+	MOVQ         labels+56(FP), R11
 
 loop109:
+	PREFETCHT0   (R8)(R10*2)
+	PREFETCHT0   64(R8)(R10*2)
+	PREFETCHT0   128(R8)(R10*2)
+	PREFETCHT0   192(R8)(R10*2)
+	PREFETCHT0   256(R8)(R10*2)
+	PREFETCHT0   320(R8)(R10*2)
+	PREFETCHT0   384(R8)(R10*2)
+	PREFETCHT0   448(R8)(R10*2)
 	VMOVDQU      192(R9), Y10
 	VPSUBW       Y2, Y10, Y10
 	VPSUBUSW     Y1, Y10, Y10
@@ -3150,7 +3189,7 @@ loop109:
 	VPMINSW      Y10, Y9, Y9
 	ADDQ         $+480, R8
 	ADDQ         $+256, R9
-	DECQ         R10
+	DECQ         R11
 	JNZ          loop109
 	MOVQ         BX, R8
 	MOVQ         $+32767, R9
@@ -3459,9 +3498,20 @@ loop119:
 	MOVQ         R10, R11
 	ADDQ         R10, R11
 	ADDQ         R10, R11
-	MOVQ         labels+56(FP), R10
+	MOVQ         labels+56(FP), R11
 
 loop120:
+	PREFETCHT0   (R8)(R10*2)
+	PREFETCHT0   64(R8)(R10*2)
+	PREFETCHT0   128(R8)(R10*2)
+	PREFETCHT0   192(R8)(R10*2)
+	PREFETCHT0   256(R8)(R10*2)
+	PREFETCHT0   320(R8)(R10*2)
+	PREFETCHT0   384(R8)(R10*2)
+	PREFETCHT0   448(R8)(R10*2)
+	PREFETCHT0   512(R8)(R10*2)
+	PREFETCHT0   576(R8)(R10*2)
+	PREFETCHT0   640(R8)(R10*2)
 	VMOVDQU      256(R9), Y11
 	VPSUBW       Y2, Y11, Y11
 	VPSUBUSW     Y0, Y11, Y11
@@ -3508,7 +3558,7 @@ loop120:
 	VPMINSW      Y11, Y10, Y10
 	ADDQ         $+672, R8
 	ADDQ         $+320, R9
-	DECQ         R10
+	DECQ         R11
 	JNZ          loop120
 	MOVQ         BX, R8
 	MOVQ         $+32767, R9
@@ -3806,9 +3856,15 @@ loop132:
 	MOVQ         BX, R9
 	MOVQ         AX, R10
 	NEGQ         R10
-	MOVQ         labels+56(FP), R10
+	MOVQ         labels+56(FP), R11
 
 loop133:
+	PREFETCHT0   (R8)(R10*2)
+	PREFETCHT0   64(R8)(R10*2)
+	PREFETCHT0   128(R8)(R10*2)
+	PREFETCHT0   192(R8)(R10*2)
+	PREFETCHT0   256(R8)(R10*2)
+	PREFETCHT0   320(R8)(R10*2)
 	VMOVDQU      128(R9), Y7
 	VPSUBW       Y2, Y7, Y7
 	VPSUBUSW     Y0, Y7, Y7
@@ -3835,7 +3891,7 @@ loop133:
 	VPMINSW      Y7, Y6, Y6
 	ADDQ         $+352, R8
 	ADDQ         $+192, R9
-	DECQ         R10
+	DECQ         R11
 	JNZ          loop133
 	MOVQ         labels+56(FP), R8
 	IMUL3Q       $+192, R8, R8
@@ -4095,12 +4151,20 @@ loop141:
 	MOVQ         BX, R9
 	MOVQ         AX, R10
 	NEGQ         R10
-	MOVQ         page+8(FP), R10
-	MOVQ         records+0(FP), R11
-	SUBQ         R11, R10
-	MOVQ         labels+56(FP), R10
+	MOVQ         page+8(FP), R11
+	MOVQ         records+0(FP), R12
+	SUBQ         R12, R11
+	MOVQ         labels+56(FP), R11
 
 loop142:
+	PREFETCHT0   (R8)(R10*2)
+	PREFETCHT0   64(R8)(R10*2)
+	PREFETCHT0   128(R8)(R10*2)
+	PREFETCHT0   192(R8)(R10*2)
+	PREFETCHT0   256(R8)(R10*2)
+	PREFETCHT0   320(R8)(R10*2)
+	PREFETCHT0   384(R8)(R10*2)
+	PREFETCHT0   448(R8)(R10*2)
 	VMOVDQU      192(R9), Y10
 	VPSUBW       Y2, Y10, Y10
 	VPSUBUSW     Y1, Y10, Y10
@@ -4137,7 +4201,7 @@ loop142:
 	VPMINSW      Y10, Y9, Y9
 	ADDQ         $+480, R8
 	ADDQ         $+256, R9
-	DECQ         R10
+	DECQ         R11
 	JNZ          loop142
 	MOVQ         labels+56(FP), R8
 	IMUL3Q       $+256, R8, R8
@@ -4476,9 +4540,20 @@ loop152:
 	MOVQ         R10, R11
 	ADDQ         R10, R11
 	ADDQ         R10, R11
-	MOVQ         labels+56(FP), R10
+	MOVQ         labels+56(FP), R11
 
 loop153:
+	PREFETCHT0   (R8)(R10*2)
+	PREFETCHT0   64(R8)(R10*2)
+	PREFETCHT0   128(R8)(R10*2)
+	PREFETCHT0   192(R8)(R10*2)
+	PREFETCHT0   256(R8)(R10*2)
+	PREFETCHT0   320(R8)(R10*2)
+	PREFETCHT0   384(R8)(R10*2)
+	PREFETCHT0   448(R8)(R10*2)
+	PREFETCHT0   512(R8)(R10*2)
+	PREFETCHT0   576(R8)(R10*2)
+	PREFETCHT0   640(R8)(R10*2)
 	VMOVDQU      256(R9), Y11
 	VPSUBW       Y2, Y11, Y11
 	VPSUBUSW     Y0, Y11, Y11
@@ -4525,7 +4600,7 @@ loop153:
 	VPMINSW      Y11, Y10, Y10
 	ADDQ         $+672, R8
 	ADDQ         $+320, R9
-	DECQ         R10
+	DECQ         R11
 	JNZ          loop153
 	MOVQ         labels+56(FP), R8
 	IMUL3Q       $+320, R8, R8
@@ -4764,7 +4839,7 @@ variant150:
 	RET
 
 // func decodeAVX2(records *int16, page *int16, chosen *int16, chosenBefore *int16, trail *int16, weights *int16, scratch *int16, labels int, reach int, momentum int, variant int)
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·decodeAVX2(SB), NOSPLIT, $0-88
 	MOVQ         variant+80(FP), AX
 	CMPQ         AX, $+0
@@ -4873,6 +4948,12 @@ loop165:
 	MOVQ         labels+56(FP), R11
 
 loop166:
+	PREFETCHT0   (R8)(R10*2)
+	PREFETCHT0   64(R8)(R10*2)
+	PREFETCHT0   128(R8)(R10*2)
+	PREFETCHT0   192(R8)(R10*2)
+	PREFETCHT0   256(R8)(R10*2)
+	PREFETCHT0   320(R8)(R10*2)
 	VPSUBW       64(R8)(R10*1), Y0, Y7
 	VPSUBW       194(R8)(R10*1), Y0, Y8
 	VPADDW       Y8, Y7, Y7
@@ -5154,6 +5235,14 @@ loop171:
 	MOVQ         labels+56(FP), R12
 
 loop172:
+	PREFETCHT0   (R8)(R10*2)
+	PREFETCHT0   64(R8)(R10*2)
+	PREFETCHT0   128(R8)(R10*2)
+	PREFETCHT0   192(R8)(R10*2)
+	PREFETCHT0   256(R8)(R10*2)
+	PREFETCHT0   320(R8)(R10*2)
+	PREFETCHT0   384(R8)(R10*2)
+	PREFETCHT0   448(R8)(R10*2)
 	VPSUBW       64(R8)(R10*1), Y0, Y7
 	VPSUBW       194(R8)(R10*1), Y0, Y8
 	VPADDW       Y8, Y7, Y7
@@ -5466,6 +5555,17 @@ loop177:
 	MOVQ         labels+56(FP), R13
 
 loop178:
+	PREFETCHT0   (R8)(R10*2)
+	PREFETCHT0   64(R8)(R10*2)
+	PREFETCHT0   128(R8)(R10*2)
+	PREFETCHT0   192(R8)(R10*2)
+	PREFETCHT0   256(R8)(R10*2)
+	PREFETCHT0   320(R8)(R10*2)
+	PREFETCHT0   384(R8)(R10*2)
+	PREFETCHT0   448(R8)(R10*2)
+	PREFETCHT0   512(R8)(R10*2)
+	PREFETCHT0   576(R8)(R10*2)
+	PREFETCHT0   640(R8)(R10*2)
 	VPSUBW       64(R8)(R10*1), Y0, Y6
 	VPSUBW       194(R8)(R10*1), Y0, Y8
 	VPADDW       Y8, Y6, Y6
@@ -5777,6 +5877,12 @@ loop183:
 	MOVQ         labels+56(FP), R11
 
 loop184:
+	PREFETCHT0   (R8)(R10*2)
+	PREFETCHT0   64(R8)(R10*2)
+	PREFETCHT0   128(R8)(R10*2)
+	PREFETCHT0   192(R8)(R10*2)
+	PREFETCHT0   256(R8)(R10*2)
+	PREFETCHT0   320(R8)(R10*2)
 	VPSUBW       64(R8)(R10*1), Y0, Y7
 	VPSUBW       194(R8)(R10*1), Y0, Y8
 	VPADDW       Y8, Y7, Y7
@@ -6078,6 +6184,14 @@ loop189:
 	MOVQ         labels+56(FP), R12
 
 loop190:
+	PREFETCHT0   (R8)(R10*2)
+	PREFETCHT0   64(R8)(R10*2)
+	PREFETCHT0   128(R8)(R10*2)
+	PREFETCHT0   192(R8)(R10*2)
+	PREFETCHT0   256(R8)(R10*2)
+	PREFETCHT0   320(R8)(R10*2)
+	PREFETCHT0   384(R8)(R10*2)
+	PREFETCHT0   448(R8)(R10*2)
 	VPSUBW       64(R8)(R10*1), Y0, Y6
 	VPSUBW       194(R8)(R10*1), Y0, Y8
 	VPADDW       Y8, Y6, Y6
@@ -6418,6 +6532,17 @@ loop195:
 	MOVQ         labels+56(FP), R13
 
 loop196:
+	PREFETCHT0   (R8)(R10*2)
+	PREFETCHT0   64(R8)(R10*2)
+	PREFETCHT0   128(R8)(R10*2)
+	PREFETCHT0   192(R8)(R10*2)
+	PREFETCHT0   256(R8)(R10*2)
+	PREFETCHT0   320(R8)(R10*2)
+	PREFETCHT0   384(R8)(R10*2)
+	PREFETCHT0   448(R8)(R10*2)
+	PREFETCHT0   512(R8)(R10*2)
+	PREFETCHT0   576(R8)(R10*2)
+	PREFETCHT0   640(R8)(R10*2)
 	VPSUBW       64(R8)(R10*1), Y0, Y6
 	VPSUBW       194(R8)(R10*1), Y0, Y7
 	VPADDW       Y7, Y6, Y6
@@ -6992,9 +7117,15 @@ loop217:
 	MOVQ         CX, R8
 	MOVQ         BX, R9
 	MOVQ         AX, R10
-	MOVQ         labels+56(FP), R10
+	MOVQ         labels+56(FP), R11
 
 loop218:
+	PREFETCHT0   (R8)(R10*2)
+	PREFETCHT0   64(R8)(R10*2)
+	PREFETCHT0   128(R8)(R10*2)
+	PREFETCHT0   192(R8)(R10*2)
+	PREFETCHT0   256(R8)(R10*2)
+	PREFETCHT0   320(R8)(R10*2)
 	VMOVDQU      (R9), Y7
 	VMOVDQU      64(R9), Y8
 	VPADDW       Y8, Y7, Y7
@@ -7014,7 +7145,7 @@ loop218:
 	VPADDW       Y1, Y3, Y3
 	ADDQ         $+352, R8
 	ADDQ         $+192, R9
-	DECQ         R10
+	DECQ         R11
 	JNZ          loop218
 	VPSUBW       Y1, Y5, Y5
 	MOVQ         labels+56(FP), R8
@@ -7951,12 +8082,20 @@ loop263:
 	MOVQ         CX, R8
 	MOVQ         BX, R9
 	MOVQ         AX, R10
-	MOVQ         page+8(FP), R10
-	MOVQ         records+0(FP), R11
-	SUBQ         R11, R10
-	MOVQ         labels+56(FP), R10
+	MOVQ         page+8(FP), R11
+	MOVQ         records+0(FP), R12
+	SUBQ         R12, R11
+	MOVQ         labels+56(FP), R11
 
 loop264:
+	PREFETCHT0   (R8)(R10*2)
+	PREFETCHT0   64(R8)(R10*2)
+	PREFETCHT0   128(R8)(R10*2)
+	PREFETCHT0   192(R8)(R10*2)
+	PREFETCHT0   256(R8)(R10*2)
+	PREFETCHT0   320(R8)(R10*2)
+	PREFETCHT0   384(R8)(R10*2)
+	PREFETCHT0   448(R8)(R10*2)
 	VMOVDQU      (R9), Y6
 	VMOVDQU      64(R9), Y8
 	VPADDW       Y8, Y6, Y6
@@ -7980,7 +8119,7 @@ loop264:
 	VPADDW       Y1, Y3, Y3
 	ADDQ         $+480, R8
 	ADDQ         $+256, R9
-	DECQ         R10
+	DECQ         R11
 	JNZ          loop264
 	VPSUBW       Y1, Y5, Y5
 	MOVQ         labels+56(FP), R8
@@ -9253,9 +9392,20 @@ loop325:
 	MOVQ         R10, R11
 	ADDQ         R10, R11
 	ADDQ         R10, R11
-	MOVQ         labels+56(FP), R10
+	MOVQ         labels+56(FP), R11
 
 loop326:
+	PREFETCHT0   (R8)(R10*2)
+	PREFETCHT0   64(R8)(R10*2)
+	PREFETCHT0   128(R8)(R10*2)
+	PREFETCHT0   192(R8)(R10*2)
+	PREFETCHT0   256(R8)(R10*2)
+	PREFETCHT0   320(R8)(R10*2)
+	PREFETCHT0   384(R8)(R10*2)
+	PREFETCHT0   448(R8)(R10*2)
+	PREFETCHT0   512(R8)(R10*2)
+	PREFETCHT0   576(R8)(R10*2)
+	PREFETCHT0   640(R8)(R10*2)
 	VMOVDQU      (R9), Y6
 	VMOVDQU      64(R9), Y7
 	VPADDW       Y7, Y6, Y6
@@ -9283,7 +9433,7 @@ loop326:
 	VPADDW       Y1, Y3, Y3
 	ADDQ         $+672, R8
 	ADDQ         $+320, R9
-	DECQ         R10
+	DECQ         R11
 	JNZ          loop326
 	VPSUBW       Y1, Y5, Y5
 	MOVQ         labels+56(FP), R8
@@ -11769,7 +11919,7 @@ variant439:
 	RET
 
 // func backwardAVX512(records *int16, page *int16, chosen *int16, chosenBefore *int16, trail *int16, weights *int16, scratch *int16, labels int, reach int, momentum int, variant int)
-// Requires: AVX, AVX512BW, AVX512F
+// Requires: AVX, AVX512BW, AVX512F, MMX+
 TEXT ·backwardAVX512(SB), NOSPLIT, $0-88
 	MOVQ   variant+80(FP), AX
 	CMPQ   AX, $+0
@@ -11847,30 +11997,36 @@ loop454:
 	MOVQ         BX, R9
 	MOVQ         AX, R10
 	NEGQ         R10
-	MOVQ         labels+56(FP), R10
+	MOVQ         labels+56(FP), R11
 
 loop455:
-	VMOVDQU64 128(R9), Z4
-	VPSUBW    Z2, Z4, Z4
-	VPSUBUSW  Z0, Z4, Z4
-	VPSRLW    $0x01, Z4, Z5
-	VPSUBW    (R9), Z5, Z5
-	VMOVDQU64 Z5, (R9)
-	VPMINSW   Z5, Z1, Z1
-	VPADDW    Z0, Z4, Z4
-	VPSRLW    $0x01, Z4, Z4
-	VPSUBW    64(R9), Z4, Z4
-	VMOVDQU64 Z4, 64(R9)
-	VPMINSW   Z4, Z3, Z3
-	ADDQ      $+352, R8
-	ADDQ      $+192, R9
-	DECQ      R10
-	JNZ       loop455
-	MOVQ      CX, R8
-	MOVQ      BX, R9
-	MOVQ      AX, R10
-	NEGQ      R10
-	MOVQ      labels+56(FP), R11
+	PREFETCHT0 (R8)(R10*2)
+	PREFETCHT0 64(R8)(R10*2)
+	PREFETCHT0 128(R8)(R10*2)
+	PREFETCHT0 192(R8)(R10*2)
+	PREFETCHT0 256(R8)(R10*2)
+	PREFETCHT0 320(R8)(R10*2)
+	VMOVDQU64  128(R9), Z4
+	VPSUBW     Z2, Z4, Z4
+	VPSUBUSW   Z0, Z4, Z4
+	VPSRLW     $0x01, Z4, Z5
+	VPSUBW     (R9), Z5, Z5
+	VMOVDQU64  Z5, (R9)
+	VPMINSW    Z5, Z1, Z1
+	VPADDW     Z0, Z4, Z4
+	VPSRLW     $0x01, Z4, Z4
+	VPSUBW     64(R9), Z4, Z4
+	VMOVDQU64  Z4, 64(R9)
+	VPMINSW    Z4, Z3, Z3
+	ADDQ       $+352, R8
+	ADDQ       $+192, R9
+	DECQ       R11
+	JNZ        loop455
+	MOVQ       CX, R8
+	MOVQ       BX, R9
+	MOVQ       AX, R10
+	NEGQ       R10
+	MOVQ       labels+56(FP), R11
 
 loop456:
 	VMOVDQU64 (R9), Z0
@@ -11991,41 +12147,49 @@ loop459:
 	MOVQ         BX, R9
 	MOVQ         AX, R10
 	NEGQ         R10
-	MOVQ         page+8(FP), R10
-	MOVQ         records+0(FP), R11
-	SUBQ         R11, R10
-	MOVQ         labels+56(FP), R10
+	MOVQ         page+8(FP), R11
+	MOVQ         records+0(FP), R12
+	SUBQ         R12, R11
+	MOVQ         labels+56(FP), R11
 
 loop460:
-	VMOVDQU64 192(R9), Z6
-	VPSUBW    Z2, Z6, Z6
-	VPSUBUSW  Z1, Z6, Z6
-	VPMULHUW  Z0, Z6, Z7
-	VPSUBW    (R9), Z7, Z7
-	VMOVDQU64 Z7, (R9)
-	VPMINSW   Z7, Z3, Z3
-	VPADDW    Z1, Z6, Z6
-	VPMULHUW  Z0, Z6, Z7
-	VPSUBW    64(R9), Z7, Z7
-	VMOVDQU64 Z7, 64(R9)
-	VPMINSW   Z7, Z4, Z4
-	VPADDW    Z1, Z6, Z6
-	VPMULHUW  Z0, Z6, Z6
-	VPSUBW    128(R9), Z6, Z6
-	VMOVDQU64 Z6, 128(R9)
-	VPMINSW   Z6, Z5, Z5
-	ADDQ      $+480, R8
-	ADDQ      $+256, R9
-	DECQ      R10
-	JNZ       loop460
-	MOVQ      CX, R8
-	MOVQ      BX, R9
-	MOVQ      AX, R10
-	NEGQ      R10
-	MOVQ      page+8(FP), R11
-	MOVQ      records+0(FP), R12
-	SUBQ      R12, R11
-	MOVQ      labels+56(FP), R12
+	PREFETCHT0 (R8)(R10*2)
+	PREFETCHT0 64(R8)(R10*2)
+	PREFETCHT0 128(R8)(R10*2)
+	PREFETCHT0 192(R8)(R10*2)
+	PREFETCHT0 256(R8)(R10*2)
+	PREFETCHT0 320(R8)(R10*2)
+	PREFETCHT0 384(R8)(R10*2)
+	PREFETCHT0 448(R8)(R10*2)
+	VMOVDQU64  192(R9), Z6
+	VPSUBW     Z2, Z6, Z6
+	VPSUBUSW   Z1, Z6, Z6
+	VPMULHUW   Z0, Z6, Z7
+	VPSUBW     (R9), Z7, Z7
+	VMOVDQU64  Z7, (R9)
+	VPMINSW    Z7, Z3, Z3
+	VPADDW     Z1, Z6, Z6
+	VPMULHUW   Z0, Z6, Z7
+	VPSUBW     64(R9), Z7, Z7
+	VMOVDQU64  Z7, 64(R9)
+	VPMINSW    Z7, Z4, Z4
+	VPADDW     Z1, Z6, Z6
+	VPMULHUW   Z0, Z6, Z6
+	VPSUBW     128(R9), Z6, Z6
+	VMOVDQU64  Z6, 128(R9)
+	VPMINSW    Z6, Z5, Z5
+	ADDQ       $+480, R8
+	ADDQ       $+256, R9
+	DECQ       R11
+	JNZ        loop460
+	MOVQ       CX, R8
+	MOVQ       BX, R9
+	MOVQ       AX, R10
+	NEGQ       R10
+	MOVQ       page+8(FP), R11
+	MOVQ       records+0(FP), R12
+	SUBQ       R12, R11
+	MOVQ       labels+56(FP), R12
 
 loop461:
 	VMOVDQU64 (R9), Z0
@@ -12163,44 +12327,55 @@ loop464:
 	MOVQ         R10, R11
 	ADDQ         R10, R11
 	ADDQ         R10, R11
-	MOVQ         labels+56(FP), R10
+	MOVQ         labels+56(FP), R11
 
 loop465:
-	VMOVDQU64 256(R9), Z6
-	VPSUBW    Z2, Z6, Z6
-	VPSUBUSW  Z0, Z6, Z6
-	VPSRLW    $0x02, Z6, Z7
-	VPSUBW    (R9), Z7, Z7
-	VMOVDQU64 Z7, (R9)
-	VPMINSW   Z7, Z1, Z1
-	VPADDW    Z0, Z6, Z6
-	VPSRLW    $0x02, Z6, Z7
-	VPSUBW    64(R9), Z7, Z7
-	VMOVDQU64 Z7, 64(R9)
-	VPMINSW   Z7, Z3, Z3
-	VPADDW    Z0, Z6, Z6
-	VPSRLW    $0x02, Z6, Z7
-	VPSUBW    128(R9), Z7, Z7
-	VMOVDQU64 Z7, 128(R9)
-	VPMINSW   Z7, Z4, Z4
-	VPADDW    Z0, Z6, Z6
-	VPSRLW    $0x02, Z6, Z6
-	VPSUBW    192(R9), Z6, Z6
-	VMOVDQU64 Z6, 192(R9)
-	VPMINSW   Z6, Z5, Z5
-	ADDQ      $+672, R8
-	ADDQ      $+320, R9
-	DECQ      R10
-	JNZ       loop465
-	MOVQ      CX, R8
-	MOVQ      BX, R9
-	MOVQ      AX, R10
-	NEGQ      R10
-	MOVQ      R10, R11
-	ADDQ      R10, R11
-	MOVQ      R11, R12
-	ADDQ      R10, R12
-	MOVQ      labels+56(FP), R13
+	PREFETCHT0 (R8)(R10*2)
+	PREFETCHT0 64(R8)(R10*2)
+	PREFETCHT0 128(R8)(R10*2)
+	PREFETCHT0 192(R8)(R10*2)
+	PREFETCHT0 256(R8)(R10*2)
+	PREFETCHT0 320(R8)(R10*2)
+	PREFETCHT0 384(R8)(R10*2)
+	PREFETCHT0 448(R8)(R10*2)
+	PREFETCHT0 512(R8)(R10*2)
+	PREFETCHT0 576(R8)(R10*2)
+	PREFETCHT0 640(R8)(R10*2)
+	VMOVDQU64  256(R9), Z6
+	VPSUBW     Z2, Z6, Z6
+	VPSUBUSW   Z0, Z6, Z6
+	VPSRLW     $0x02, Z6, Z7
+	VPSUBW     (R9), Z7, Z7
+	VMOVDQU64  Z7, (R9)
+	VPMINSW    Z7, Z1, Z1
+	VPADDW     Z0, Z6, Z6
+	VPSRLW     $0x02, Z6, Z7
+	VPSUBW     64(R9), Z7, Z7
+	VMOVDQU64  Z7, 64(R9)
+	VPMINSW    Z7, Z3, Z3
+	VPADDW     Z0, Z6, Z6
+	VPSRLW     $0x02, Z6, Z7
+	VPSUBW     128(R9), Z7, Z7
+	VMOVDQU64  Z7, 128(R9)
+	VPMINSW    Z7, Z4, Z4
+	VPADDW     Z0, Z6, Z6
+	VPSRLW     $0x02, Z6, Z6
+	VPSUBW     192(R9), Z6, Z6
+	VMOVDQU64  Z6, 192(R9)
+	VPMINSW    Z6, Z5, Z5
+	ADDQ       $+672, R8
+	ADDQ       $+320, R9
+	DECQ       R11
+	JNZ        loop465
+	MOVQ       CX, R8
+	MOVQ       BX, R9
+	MOVQ       AX, R10
+	NEGQ       R10
+	MOVQ       R10, R11
+	ADDQ       R10, R11
+	MOVQ       R11, R12
+	ADDQ       R10, R12
+	MOVQ       labels+56(FP), R13
 
 loop466:
 	VMOVDQU64 (R9), Z0
@@ -12310,9 +12485,15 @@ loop469:
 	MOVQ         BX, R9
 	MOVQ         AX, R10
 	NEGQ         R10
-	MOVQ         labels+56(FP), R10
+	MOVQ         labels+56(FP), R11
 
 loop470:
+	PREFETCHT0   (R8)(R10*2)
+	PREFETCHT0   64(R8)(R10*2)
+	PREFETCHT0   128(R8)(R10*2)
+	PREFETCHT0   192(R8)(R10*2)
+	PREFETCHT0   256(R8)(R10*2)
+	PREFETCHT0   320(R8)(R10*2)
 	VMOVDQU64    128(R9), Z4
 	VPSUBW       Z2, Z4, Z4
 	VPSUBUSW     Z0, Z4, Z4
@@ -12327,7 +12508,7 @@ loop470:
 	VPMINSW      Z4, Z3, Z3
 	ADDQ         $+352, R8
 	ADDQ         $+192, R9
-	DECQ         R10
+	DECQ         R11
 	JNZ          loop470
 	MOVQ         BX, R8
 	MOVQ         $+32767, R9
@@ -12506,12 +12687,20 @@ loop478:
 	MOVQ         BX, R9
 	MOVQ         AX, R10
 	NEGQ         R10
-	MOVQ         page+8(FP), R10
-	MOVQ         records+0(FP), R11
-	SUBQ         R11, R10
-	MOVQ         labels+56(FP), R10
+	MOVQ         page+8(FP), R11
+	MOVQ         records+0(FP), R12
+	SUBQ         R12, R11
+	MOVQ         labels+56(FP), R11
 
 loop479:
+	PREFETCHT0   (R8)(R10*2)
+	PREFETCHT0   64(R8)(R10*2)
+	PREFETCHT0   128(R8)(R10*2)
+	PREFETCHT0   192(R8)(R10*2)
+	PREFETCHT0   256(R8)(R10*2)
+	PREFETCHT0   320(R8)(R10*2)
+	PREFETCHT0   384(R8)(R10*2)
+	PREFETCHT0   448(R8)(R10*2)
 	VMOVDQU64    192(R9), Z6
 	VPSUBW       Z2, Z6, Z6
 	VPSUBUSW     Z1, Z6, Z6
@@ -12531,7 +12720,7 @@ loop479:
 	VPMINSW      Z6, Z5, Z5
 	ADDQ         $+480, R8
 	ADDQ         $+256, R9
-	DECQ         R10
+	DECQ         R11
 	JNZ          loop479
 	MOVQ         BX, R8
 	MOVQ         $+32767, R9
@@ -12756,9 +12945,20 @@ loop489:
 	MOVQ         R10, R11
 	ADDQ         R10, R11
 	ADDQ         R10, R11
-	MOVQ         labels+56(FP), R10
+	MOVQ         labels+56(FP), R11
 
 loop490:
+	PREFETCHT0   (R8)(R10*2)
+	PREFETCHT0   64(R8)(R10*2)
+	PREFETCHT0   128(R8)(R10*2)
+	PREFETCHT0   192(R8)(R10*2)
+	PREFETCHT0   256(R8)(R10*2)
+	PREFETCHT0   320(R8)(R10*2)
+	PREFETCHT0   384(R8)(R10*2)
+	PREFETCHT0   448(R8)(R10*2)
+	PREFETCHT0   512(R8)(R10*2)
+	PREFETCHT0   576(R8)(R10*2)
+	PREFETCHT0   640(R8)(R10*2)
 	VMOVDQU64    256(R9), Z6
 	VPSUBW       Z2, Z6, Z6
 	VPSUBUSW     Z0, Z6, Z6
@@ -12783,7 +12983,7 @@ loop490:
 	VPMINSW      Z6, Z5, Z5
 	ADDQ         $+672, R8
 	ADDQ         $+320, R9
-	DECQ         R10
+	DECQ         R11
 	JNZ          loop490
 	MOVQ         BX, R8
 	MOVQ         $+32767, R9
@@ -13007,9 +13207,15 @@ loop502:
 	MOVQ         BX, R9
 	MOVQ         AX, R10
 	NEGQ         R10
-	MOVQ         labels+56(FP), R10
+	MOVQ         labels+56(FP), R11
 
 loop503:
+	PREFETCHT0   (R8)(R10*2)
+	PREFETCHT0   64(R8)(R10*2)
+	PREFETCHT0   128(R8)(R10*2)
+	PREFETCHT0   192(R8)(R10*2)
+	PREFETCHT0   256(R8)(R10*2)
+	PREFETCHT0   320(R8)(R10*2)
 	VMOVDQU64    128(R9), Z4
 	VPSUBW       Z2, Z4, Z4
 	VPSUBUSW     Z0, Z4, Z4
@@ -13024,7 +13230,7 @@ loop503:
 	VPMINSW      Z4, Z3, Z3
 	ADDQ         $+352, R8
 	ADDQ         $+192, R9
-	DECQ         R10
+	DECQ         R11
 	JNZ          loop503
 	MOVQ         labels+56(FP), R8
 	IMUL3Q       $+192, R8, R8
@@ -13213,12 +13419,20 @@ loop511:
 	MOVQ         BX, R9
 	MOVQ         AX, R10
 	NEGQ         R10
-	MOVQ         page+8(FP), R10
-	MOVQ         records+0(FP), R11
-	SUBQ         R11, R10
-	MOVQ         labels+56(FP), R10
+	MOVQ         page+8(FP), R11
+	MOVQ         records+0(FP), R12
+	SUBQ         R12, R11
+	MOVQ         labels+56(FP), R11
 
 loop512:
+	PREFETCHT0   (R8)(R10*2)
+	PREFETCHT0   64(R8)(R10*2)
+	PREFETCHT0   128(R8)(R10*2)
+	PREFETCHT0   192(R8)(R10*2)
+	PREFETCHT0   256(R8)(R10*2)
+	PREFETCHT0   320(R8)(R10*2)
+	PREFETCHT0   384(R8)(R10*2)
+	PREFETCHT0   448(R8)(R10*2)
 	VMOVDQU64    192(R9), Z6
 	VPSUBW       Z2, Z6, Z6
 	VPSUBUSW     Z1, Z6, Z6
@@ -13238,7 +13452,7 @@ loop512:
 	VPMINSW      Z6, Z5, Z5
 	ADDQ         $+480, R8
 	ADDQ         $+256, R9
-	DECQ         R10
+	DECQ         R11
 	JNZ          loop512
 	MOVQ         labels+56(FP), R8
 	IMUL3Q       $+256, R8, R8
@@ -13478,9 +13692,20 @@ loop522:
 	MOVQ         R10, R11
 	ADDQ         R10, R11
 	ADDQ         R10, R11
-	MOVQ         labels+56(FP), R10
+	MOVQ         labels+56(FP), R11
 
 loop523:
+	PREFETCHT0   (R8)(R10*2)
+	PREFETCHT0   64(R8)(R10*2)
+	PREFETCHT0   128(R8)(R10*2)
+	PREFETCHT0   192(R8)(R10*2)
+	PREFETCHT0   256(R8)(R10*2)
+	PREFETCHT0   320(R8)(R10*2)
+	PREFETCHT0   384(R8)(R10*2)
+	PREFETCHT0   448(R8)(R10*2)
+	PREFETCHT0   512(R8)(R10*2)
+	PREFETCHT0   576(R8)(R10*2)
+	PREFETCHT0   640(R8)(R10*2)
 	VMOVDQU64    256(R9), Z6
 	VPSUBW       Z2, Z6, Z6
 	VPSUBUSW     Z0, Z6, Z6
@@ -13505,7 +13730,7 @@ loop523:
 	VPMINSW      Z6, Z5, Z5
 	ADDQ         $+672, R8
 	ADDQ         $+320, R9
-	DECQ         R10
+	DECQ         R11
 	JNZ          loop523
 	MOVQ         labels+56(FP), R8
 	IMUL3Q       $+320, R8, R8
@@ -13676,7 +13901,7 @@ variant520:
 	RET
 
 // func decodeAVX512(records *int16, page *int16, chosen *int16, chosenBefore *int16, trail *int16, weights *int16, scratch *int16, labels int, reach int, momentum int, variant int)
-// Requires: AVX, AVX512BW, AVX512F
+// Requires: AVX, AVX512BW, AVX512F, MMX+
 TEXT ·decodeAVX512(SB), NOSPLIT, $0-88
 	MOVQ         variant+80(FP), AX
 	CMPQ         AX, $+0
@@ -13776,52 +14001,58 @@ loop535:
 	MOVQ         labels+56(FP), R11
 
 loop536:
-	VPSUBW    64(R8)(R10*1), Z0, Z7
-	VPSUBW    194(R8)(R10*1), Z0, Z8
-	VPADDW    Z8, Z7, Z7
-	VPCMPEQW  Z5, Z3, K1
-	VPMOVM2W  K1, Z8
-	VMOVDQU64 (R8), Z9
-	VPADDW    Z7, Z9, Z10
-	VPSUBW    Z8, Z10, Z10
-	VPADDW    64(R8), Z10, Z10
-	VPSUBW    128(R8), Z7, Z7
-	VPADDW    192(R8), Z10, Z10
-	VPSUBW    288(R8), Z7, Z7
-	VPMINSW   Z10, Z6, Z6
-	VPANDQ    Z9, Z8, Z9
-	VPADDW    Z9, Z4, Z4
-	VPANDQ    Z7, Z8, Z7
-	VPADDW    Z7, Z2, Z2
-	VPADDW    Z1, Z3, Z3
-	ADDQ      $+352, R8
-	ADDQ      $+192, R9
-	DECQ      R11
-	JNZ       loop536
-	VPSUBW    Z1, Z6, Z6
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+192, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z4, Z3
-	VPADDD    192(R8), Z3, Z3
-	VMOVDQU64 Z3, 192(R8)
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+192, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z6, Z3
-	VPADDD    256(R8), Z3, Z3
-	VMOVDQU64 Z3, 256(R8)
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+192, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z2, Z1
-	VPADDD    320(R8), Z1, Z1
-	VMOVDQU64 Z1, 320(R8)
-	ADDQ      AX, CX
-	ADDQ      $+256, DX
-	ADDQ      $+68, SI
-	DECQ      DI
-	JNZ       loop534
+	PREFETCHT0 (R8)(R10*2)
+	PREFETCHT0 64(R8)(R10*2)
+	PREFETCHT0 128(R8)(R10*2)
+	PREFETCHT0 192(R8)(R10*2)
+	PREFETCHT0 256(R8)(R10*2)
+	PREFETCHT0 320(R8)(R10*2)
+	VPSUBW     64(R8)(R10*1), Z0, Z7
+	VPSUBW     194(R8)(R10*1), Z0, Z8
+	VPADDW     Z8, Z7, Z7
+	VPCMPEQW   Z5, Z3, K1
+	VPMOVM2W   K1, Z8
+	VMOVDQU64  (R8), Z9
+	VPADDW     Z7, Z9, Z10
+	VPSUBW     Z8, Z10, Z10
+	VPADDW     64(R8), Z10, Z10
+	VPSUBW     128(R8), Z7, Z7
+	VPADDW     192(R8), Z10, Z10
+	VPSUBW     288(R8), Z7, Z7
+	VPMINSW    Z10, Z6, Z6
+	VPANDQ     Z9, Z8, Z9
+	VPADDW     Z9, Z4, Z4
+	VPANDQ     Z7, Z8, Z7
+	VPADDW     Z7, Z2, Z2
+	VPADDW     Z1, Z3, Z3
+	ADDQ       $+352, R8
+	ADDQ       $+192, R9
+	DECQ       R11
+	JNZ        loop536
+	VPSUBW     Z1, Z6, Z6
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+192, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z4, Z3
+	VPADDD     192(R8), Z3, Z3
+	VMOVDQU64  Z3, 192(R8)
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+192, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z6, Z3
+	VPADDD     256(R8), Z3, Z3
+	VMOVDQU64  Z3, 256(R8)
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+192, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z2, Z1
+	VPADDD     320(R8), Z1, Z1
+	VMOVDQU64  Z1, 320(R8)
+	ADDQ       AX, CX
+	ADDQ       $+256, DX
+	ADDQ       $+68, SI
+	DECQ       DI
+	JNZ        loop534
 	VZEROUPPER
 	RET
 
@@ -13942,56 +14173,64 @@ loop539:
 	MOVQ         labels+56(FP), R12
 
 loop540:
-	VPSUBW    64(R8)(R10*1), Z0, Z7
-	VPSUBW    194(R8)(R10*1), Z0, Z8
-	VPADDW    Z8, Z7, Z7
-	VPSUBW    352(R8)(R11*1), Z0, Z8
-	VPADDW    Z8, Z7, Z7
-	VPCMPEQW  Z6, Z3, K1
-	VPMOVM2W  K1, Z8
-	VMOVDQU64 (R8), Z9
-	VPADDW    Z7, Z9, Z10
-	VPSUBW    Z8, Z10, Z10
-	VPADDW    64(R8), Z10, Z10
-	VPSUBW    128(R8), Z7, Z7
-	VPADDW    192(R8), Z10, Z10
-	VPSUBW    288(R8), Z7, Z7
-	VPADDW    352(R8), Z10, Z10
-	VPSUBW    416(R8), Z7, Z7
-	VPMINSW   Z10, Z5, Z5
-	VPANDQ    Z9, Z8, Z9
-	VPADDW    Z9, Z4, Z4
-	VPANDQ    Z7, Z8, Z7
-	VPADDW    Z7, Z2, Z2
-	VPADDW    Z1, Z3, Z3
-	ADDQ      $+480, R8
-	ADDQ      $+256, R9
-	DECQ      R12
-	JNZ       loop540
-	VPSUBW    Z1, Z5, Z5
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+256, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z4, Z3
-	VPADDD    256(R8), Z3, Z3
-	VMOVDQU64 Z3, 256(R8)
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+256, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z5, Z3
-	VPADDD    320(R8), Z3, Z3
-	VMOVDQU64 Z3, 320(R8)
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+256, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z2, Z1
-	VPADDD    384(R8), Z1, Z1
-	VMOVDQU64 Z1, 384(R8)
-	ADDQ      AX, CX
-	ADDQ      $+384, DX
-	ADDQ      $+68, SI
-	DECQ      DI
-	JNZ       loop538
+	PREFETCHT0 (R8)(R10*2)
+	PREFETCHT0 64(R8)(R10*2)
+	PREFETCHT0 128(R8)(R10*2)
+	PREFETCHT0 192(R8)(R10*2)
+	PREFETCHT0 256(R8)(R10*2)
+	PREFETCHT0 320(R8)(R10*2)
+	PREFETCHT0 384(R8)(R10*2)
+	PREFETCHT0 448(R8)(R10*2)
+	VPSUBW     64(R8)(R10*1), Z0, Z7
+	VPSUBW     194(R8)(R10*1), Z0, Z8
+	VPADDW     Z8, Z7, Z7
+	VPSUBW     352(R8)(R11*1), Z0, Z8
+	VPADDW     Z8, Z7, Z7
+	VPCMPEQW   Z6, Z3, K1
+	VPMOVM2W   K1, Z8
+	VMOVDQU64  (R8), Z9
+	VPADDW     Z7, Z9, Z10
+	VPSUBW     Z8, Z10, Z10
+	VPADDW     64(R8), Z10, Z10
+	VPSUBW     128(R8), Z7, Z7
+	VPADDW     192(R8), Z10, Z10
+	VPSUBW     288(R8), Z7, Z7
+	VPADDW     352(R8), Z10, Z10
+	VPSUBW     416(R8), Z7, Z7
+	VPMINSW    Z10, Z5, Z5
+	VPANDQ     Z9, Z8, Z9
+	VPADDW     Z9, Z4, Z4
+	VPANDQ     Z7, Z8, Z7
+	VPADDW     Z7, Z2, Z2
+	VPADDW     Z1, Z3, Z3
+	ADDQ       $+480, R8
+	ADDQ       $+256, R9
+	DECQ       R12
+	JNZ        loop540
+	VPSUBW     Z1, Z5, Z5
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+256, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z4, Z3
+	VPADDD     256(R8), Z3, Z3
+	VMOVDQU64  Z3, 256(R8)
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+256, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z5, Z3
+	VPADDD     320(R8), Z3, Z3
+	VMOVDQU64  Z3, 320(R8)
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+256, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z2, Z1
+	VPADDD     384(R8), Z1, Z1
+	VMOVDQU64  Z1, 384(R8)
+	ADDQ       AX, CX
+	ADDQ       $+384, DX
+	ADDQ       $+68, SI
+	DECQ       DI
+	JNZ        loop538
 	VZEROUPPER
 	RET
 
@@ -14119,60 +14358,71 @@ loop543:
 	MOVQ         labels+56(FP), R13
 
 loop544:
-	VPSUBW    64(R8)(R10*1), Z0, Z6
-	VPSUBW    194(R8)(R10*1), Z0, Z8
-	VPADDW    Z8, Z6, Z6
-	VPSUBW    354(R8)(R11*1), Z0, Z8
-	VPADDW    Z8, Z6, Z6
-	VPSUBW    514(R8)(R12*1), Z0, Z8
-	VPADDW    Z8, Z6, Z6
-	VPCMPEQW  Z7, Z3, K1
-	VPMOVM2W  K1, Z8
-	VMOVDQU64 (R8), Z9
-	VPADDW    Z6, Z9, Z10
-	VPSUBW    Z8, Z10, Z10
-	VPADDW    64(R8), Z10, Z10
-	VPSUBW    128(R8), Z6, Z6
-	VPADDW    192(R8), Z10, Z10
-	VPSUBW    288(R8), Z6, Z6
-	VPADDW    352(R8), Z10, Z10
-	VPSUBW    448(R8), Z6, Z6
-	VPADDW    512(R8), Z10, Z10
-	VPSUBW    608(R8), Z6, Z6
-	VPMINSW   Z10, Z5, Z5
-	VPANDQ    Z9, Z8, Z9
-	VPADDW    Z9, Z4, Z4
-	VPANDQ    Z6, Z8, Z6
-	VPADDW    Z6, Z2, Z2
-	VPADDW    Z1, Z3, Z3
-	ADDQ      $+672, R8
-	ADDQ      $+320, R9
-	DECQ      R13
-	JNZ       loop544
-	VPSUBW    Z1, Z5, Z5
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+320, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z4, Z3
-	VPADDD    320(R8), Z3, Z3
-	VMOVDQU64 Z3, 320(R8)
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+320, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z5, Z3
-	VPADDD    384(R8), Z3, Z3
-	VMOVDQU64 Z3, 384(R8)
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+320, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z2, Z1
-	VPADDD    448(R8), Z1, Z1
-	VMOVDQU64 Z1, 448(R8)
-	ADDQ      AX, CX
-	ADDQ      $+512, DX
-	ADDQ      $+68, SI
-	DECQ      DI
-	JNZ       loop542
+	PREFETCHT0 (R8)(R10*2)
+	PREFETCHT0 64(R8)(R10*2)
+	PREFETCHT0 128(R8)(R10*2)
+	PREFETCHT0 192(R8)(R10*2)
+	PREFETCHT0 256(R8)(R10*2)
+	PREFETCHT0 320(R8)(R10*2)
+	PREFETCHT0 384(R8)(R10*2)
+	PREFETCHT0 448(R8)(R10*2)
+	PREFETCHT0 512(R8)(R10*2)
+	PREFETCHT0 576(R8)(R10*2)
+	PREFETCHT0 640(R8)(R10*2)
+	VPSUBW     64(R8)(R10*1), Z0, Z6
+	VPSUBW     194(R8)(R10*1), Z0, Z8
+	VPADDW     Z8, Z6, Z6
+	VPSUBW     354(R8)(R11*1), Z0, Z8
+	VPADDW     Z8, Z6, Z6
+	VPSUBW     514(R8)(R12*1), Z0, Z8
+	VPADDW     Z8, Z6, Z6
+	VPCMPEQW   Z7, Z3, K1
+	VPMOVM2W   K1, Z8
+	VMOVDQU64  (R8), Z9
+	VPADDW     Z6, Z9, Z10
+	VPSUBW     Z8, Z10, Z10
+	VPADDW     64(R8), Z10, Z10
+	VPSUBW     128(R8), Z6, Z6
+	VPADDW     192(R8), Z10, Z10
+	VPSUBW     288(R8), Z6, Z6
+	VPADDW     352(R8), Z10, Z10
+	VPSUBW     448(R8), Z6, Z6
+	VPADDW     512(R8), Z10, Z10
+	VPSUBW     608(R8), Z6, Z6
+	VPMINSW    Z10, Z5, Z5
+	VPANDQ     Z9, Z8, Z9
+	VPADDW     Z9, Z4, Z4
+	VPANDQ     Z6, Z8, Z6
+	VPADDW     Z6, Z2, Z2
+	VPADDW     Z1, Z3, Z3
+	ADDQ       $+672, R8
+	ADDQ       $+320, R9
+	DECQ       R13
+	JNZ        loop544
+	VPSUBW     Z1, Z5, Z5
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+320, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z4, Z3
+	VPADDD     320(R8), Z3, Z3
+	VMOVDQU64  Z3, 320(R8)
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+320, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z5, Z3
+	VPADDD     384(R8), Z3, Z3
+	VMOVDQU64  Z3, 384(R8)
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+320, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z2, Z1
+	VPADDD     448(R8), Z1, Z1
+	VMOVDQU64  Z1, 448(R8)
+	ADDQ       AX, CX
+	ADDQ       $+512, DX
+	ADDQ       $+68, SI
+	DECQ       DI
+	JNZ        loop542
 	VZEROUPPER
 	RET
 
@@ -14283,52 +14533,58 @@ loop547:
 	MOVQ         labels+56(FP), R11
 
 loop548:
-	VPSUBW    64(R8)(R10*1), Z0, Z7
-	VPSUBW    194(R8)(R10*1), Z0, Z8
-	VPADDW    Z8, Z7, Z7
-	VPCMPEQW  Z6, Z3, K1
-	VPMOVM2W  K1, Z8
-	VMOVDQU64 (R8), Z9
-	VPADDW    Z7, Z9, Z10
-	VPSUBW    Z8, Z10, Z10
-	VPADDW    64(R8), Z10, Z10
-	VPSUBW    128(R8), Z7, Z7
-	VPADDW    192(R8), Z10, Z10
-	VPSUBW    288(R8), Z7, Z7
-	VPMINSW   Z10, Z5, Z5
-	VPANDQ    Z9, Z8, Z9
-	VPADDW    Z9, Z4, Z4
-	VPANDQ    Z7, Z8, Z7
-	VPADDW    Z7, Z2, Z2
-	VPADDW    Z1, Z3, Z3
-	ADDQ      $+352, R8
-	ADDQ      $+192, R9
-	DECQ      R11
-	JNZ       loop548
-	VPSUBW    Z1, Z5, Z5
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+192, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z4, Z3
-	VPADDD    192(R8), Z3, Z3
-	VMOVDQU64 Z3, 192(R8)
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+192, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z5, Z3
-	VPADDD    256(R8), Z3, Z3
-	VMOVDQU64 Z3, 256(R8)
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+192, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z2, Z1
-	VPADDD    320(R8), Z1, Z1
-	VMOVDQU64 Z1, 320(R8)
-	ADDQ      AX, CX
-	ADDQ      $+512, DX
-	ADDQ      $+68, SI
-	DECQ      DI
-	JNZ       loop546
+	PREFETCHT0 (R8)(R10*2)
+	PREFETCHT0 64(R8)(R10*2)
+	PREFETCHT0 128(R8)(R10*2)
+	PREFETCHT0 192(R8)(R10*2)
+	PREFETCHT0 256(R8)(R10*2)
+	PREFETCHT0 320(R8)(R10*2)
+	VPSUBW     64(R8)(R10*1), Z0, Z7
+	VPSUBW     194(R8)(R10*1), Z0, Z8
+	VPADDW     Z8, Z7, Z7
+	VPCMPEQW   Z6, Z3, K1
+	VPMOVM2W   K1, Z8
+	VMOVDQU64  (R8), Z9
+	VPADDW     Z7, Z9, Z10
+	VPSUBW     Z8, Z10, Z10
+	VPADDW     64(R8), Z10, Z10
+	VPSUBW     128(R8), Z7, Z7
+	VPADDW     192(R8), Z10, Z10
+	VPSUBW     288(R8), Z7, Z7
+	VPMINSW    Z10, Z5, Z5
+	VPANDQ     Z9, Z8, Z9
+	VPADDW     Z9, Z4, Z4
+	VPANDQ     Z7, Z8, Z7
+	VPADDW     Z7, Z2, Z2
+	VPADDW     Z1, Z3, Z3
+	ADDQ       $+352, R8
+	ADDQ       $+192, R9
+	DECQ       R11
+	JNZ        loop548
+	VPSUBW     Z1, Z5, Z5
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+192, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z4, Z3
+	VPADDD     192(R8), Z3, Z3
+	VMOVDQU64  Z3, 192(R8)
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+192, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z5, Z3
+	VPADDD     256(R8), Z3, Z3
+	VMOVDQU64  Z3, 256(R8)
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+192, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z2, Z1
+	VPADDD     320(R8), Z1, Z1
+	VMOVDQU64  Z1, 320(R8)
+	ADDQ       AX, CX
+	ADDQ       $+512, DX
+	ADDQ       $+68, SI
+	DECQ       DI
+	JNZ        loop546
 	VZEROUPPER
 	RET
 
@@ -14461,56 +14717,64 @@ loop551:
 	MOVQ         labels+56(FP), R12
 
 loop552:
-	VPSUBW    64(R8)(R10*1), Z0, Z6
-	VPSUBW    194(R8)(R10*1), Z0, Z8
-	VPADDW    Z8, Z6, Z6
-	VPSUBW    352(R8)(R11*1), Z0, Z8
-	VPADDW    Z8, Z6, Z6
-	VPCMPEQW  Z7, Z3, K1
-	VPMOVM2W  K1, Z8
-	VMOVDQU64 (R8), Z9
-	VPADDW    Z6, Z9, Z10
-	VPSUBW    Z8, Z10, Z10
-	VPADDW    64(R8), Z10, Z10
-	VPSUBW    128(R8), Z6, Z6
-	VPADDW    192(R8), Z10, Z10
-	VPSUBW    288(R8), Z6, Z6
-	VPADDW    352(R8), Z10, Z10
-	VPSUBW    416(R8), Z6, Z6
-	VPMINSW   Z10, Z5, Z5
-	VPANDQ    Z9, Z8, Z9
-	VPADDW    Z9, Z4, Z4
-	VPANDQ    Z6, Z8, Z6
-	VPADDW    Z6, Z2, Z2
-	VPADDW    Z1, Z3, Z3
-	ADDQ      $+480, R8
-	ADDQ      $+256, R9
-	DECQ      R12
-	JNZ       loop552
-	VPSUBW    Z1, Z5, Z5
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+256, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z4, Z3
-	VPADDD    256(R8), Z3, Z3
-	VMOVDQU64 Z3, 256(R8)
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+256, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z5, Z3
-	VPADDD    320(R8), Z3, Z3
-	VMOVDQU64 Z3, 320(R8)
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+256, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z2, Z1
-	VPADDD    384(R8), Z1, Z1
-	VMOVDQU64 Z1, 384(R8)
-	ADDQ      AX, CX
-	ADDQ      $+768, DX
-	ADDQ      $+68, SI
-	DECQ      DI
-	JNZ       loop550
+	PREFETCHT0 (R8)(R10*2)
+	PREFETCHT0 64(R8)(R10*2)
+	PREFETCHT0 128(R8)(R10*2)
+	PREFETCHT0 192(R8)(R10*2)
+	PREFETCHT0 256(R8)(R10*2)
+	PREFETCHT0 320(R8)(R10*2)
+	PREFETCHT0 384(R8)(R10*2)
+	PREFETCHT0 448(R8)(R10*2)
+	VPSUBW     64(R8)(R10*1), Z0, Z6
+	VPSUBW     194(R8)(R10*1), Z0, Z8
+	VPADDW     Z8, Z6, Z6
+	VPSUBW     352(R8)(R11*1), Z0, Z8
+	VPADDW     Z8, Z6, Z6
+	VPCMPEQW   Z7, Z3, K1
+	VPMOVM2W   K1, Z8
+	VMOVDQU64  (R8), Z9
+	VPADDW     Z6, Z9, Z10
+	VPSUBW     Z8, Z10, Z10
+	VPADDW     64(R8), Z10, Z10
+	VPSUBW     128(R8), Z6, Z6
+	VPADDW     192(R8), Z10, Z10
+	VPSUBW     288(R8), Z6, Z6
+	VPADDW     352(R8), Z10, Z10
+	VPSUBW     416(R8), Z6, Z6
+	VPMINSW    Z10, Z5, Z5
+	VPANDQ     Z9, Z8, Z9
+	VPADDW     Z9, Z4, Z4
+	VPANDQ     Z6, Z8, Z6
+	VPADDW     Z6, Z2, Z2
+	VPADDW     Z1, Z3, Z3
+	ADDQ       $+480, R8
+	ADDQ       $+256, R9
+	DECQ       R12
+	JNZ        loop552
+	VPSUBW     Z1, Z5, Z5
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+256, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z4, Z3
+	VPADDD     256(R8), Z3, Z3
+	VMOVDQU64  Z3, 256(R8)
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+256, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z5, Z3
+	VPADDD     320(R8), Z3, Z3
+	VMOVDQU64  Z3, 320(R8)
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+256, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z2, Z1
+	VPADDD     384(R8), Z1, Z1
+	VMOVDQU64  Z1, 384(R8)
+	ADDQ       AX, CX
+	ADDQ       $+768, DX
+	ADDQ       $+68, SI
+	DECQ       DI
+	JNZ        loop550
 	VZEROUPPER
 	RET
 
@@ -14654,60 +14918,71 @@ loop555:
 	MOVQ         labels+56(FP), R13
 
 loop556:
-	VPSUBW    64(R8)(R10*1), Z0, Z6
-	VPSUBW    194(R8)(R10*1), Z0, Z7
-	VPADDW    Z7, Z6, Z6
-	VPSUBW    354(R8)(R11*1), Z0, Z7
-	VPADDW    Z7, Z6, Z6
-	VPSUBW    514(R8)(R12*1), Z0, Z7
-	VPADDW    Z7, Z6, Z6
-	VPCMPEQW  Z8, Z3, K1
-	VPMOVM2W  K1, Z7
-	VMOVDQU64 (R8), Z9
-	VPADDW    Z6, Z9, Z10
-	VPSUBW    Z7, Z10, Z10
-	VPADDW    64(R8), Z10, Z10
-	VPSUBW    128(R8), Z6, Z6
-	VPADDW    192(R8), Z10, Z10
-	VPSUBW    288(R8), Z6, Z6
-	VPADDW    352(R8), Z10, Z10
-	VPSUBW    448(R8), Z6, Z6
-	VPADDW    512(R8), Z10, Z10
-	VPSUBW    608(R8), Z6, Z6
-	VPMINSW   Z10, Z5, Z5
-	VPANDQ    Z9, Z7, Z9
-	VPADDW    Z9, Z4, Z4
-	VPANDQ    Z6, Z7, Z6
-	VPADDW    Z6, Z2, Z2
-	VPADDW    Z1, Z3, Z3
-	ADDQ      $+672, R8
-	ADDQ      $+320, R9
-	DECQ      R13
-	JNZ       loop556
-	VPSUBW    Z1, Z5, Z5
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+320, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z4, Z3
-	VPADDD    320(R8), Z3, Z3
-	VMOVDQU64 Z3, 320(R8)
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+320, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z5, Z3
-	VPADDD    384(R8), Z3, Z3
-	VMOVDQU64 Z3, 384(R8)
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+320, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z2, Z1
-	VPADDD    448(R8), Z1, Z1
-	VMOVDQU64 Z1, 448(R8)
-	ADDQ      AX, CX
-	ADDQ      $+1024, DX
-	ADDQ      $+68, SI
-	DECQ      DI
-	JNZ       loop554
+	PREFETCHT0 (R8)(R10*2)
+	PREFETCHT0 64(R8)(R10*2)
+	PREFETCHT0 128(R8)(R10*2)
+	PREFETCHT0 192(R8)(R10*2)
+	PREFETCHT0 256(R8)(R10*2)
+	PREFETCHT0 320(R8)(R10*2)
+	PREFETCHT0 384(R8)(R10*2)
+	PREFETCHT0 448(R8)(R10*2)
+	PREFETCHT0 512(R8)(R10*2)
+	PREFETCHT0 576(R8)(R10*2)
+	PREFETCHT0 640(R8)(R10*2)
+	VPSUBW     64(R8)(R10*1), Z0, Z6
+	VPSUBW     194(R8)(R10*1), Z0, Z7
+	VPADDW     Z7, Z6, Z6
+	VPSUBW     354(R8)(R11*1), Z0, Z7
+	VPADDW     Z7, Z6, Z6
+	VPSUBW     514(R8)(R12*1), Z0, Z7
+	VPADDW     Z7, Z6, Z6
+	VPCMPEQW   Z8, Z3, K1
+	VPMOVM2W   K1, Z7
+	VMOVDQU64  (R8), Z9
+	VPADDW     Z6, Z9, Z10
+	VPSUBW     Z7, Z10, Z10
+	VPADDW     64(R8), Z10, Z10
+	VPSUBW     128(R8), Z6, Z6
+	VPADDW     192(R8), Z10, Z10
+	VPSUBW     288(R8), Z6, Z6
+	VPADDW     352(R8), Z10, Z10
+	VPSUBW     448(R8), Z6, Z6
+	VPADDW     512(R8), Z10, Z10
+	VPSUBW     608(R8), Z6, Z6
+	VPMINSW    Z10, Z5, Z5
+	VPANDQ     Z9, Z7, Z9
+	VPADDW     Z9, Z4, Z4
+	VPANDQ     Z6, Z7, Z6
+	VPADDW     Z6, Z2, Z2
+	VPADDW     Z1, Z3, Z3
+	ADDQ       $+672, R8
+	ADDQ       $+320, R9
+	DECQ       R13
+	JNZ        loop556
+	VPSUBW     Z1, Z5, Z5
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+320, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z4, Z3
+	VPADDD     320(R8), Z3, Z3
+	VMOVDQU64  Z3, 320(R8)
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+320, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z5, Z3
+	VPADDD     384(R8), Z3, Z3
+	VMOVDQU64  Z3, 384(R8)
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+320, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z2, Z1
+	VPADDD     448(R8), Z1, Z1
+	VMOVDQU64  Z1, 448(R8)
+	ADDQ       AX, CX
+	ADDQ       $+1024, DX
+	ADDQ       $+68, SI
+	DECQ       DI
+	JNZ        loop554
 	VZEROUPPER
 	RET
 
@@ -15061,55 +15336,61 @@ loop575:
 	MOVQ         CX, R8
 	MOVQ         BX, R9
 	MOVQ         AX, R10
-	MOVQ         labels+56(FP), R10
+	MOVQ         labels+56(FP), R11
 
 loop576:
-	VMOVDQU64 (R9), Z7
-	VMOVDQU64 64(R9), Z8
-	VPADDW    Z8, Z7, Z7
-	VPCMPEQW  Z6, Z3, K1
-	VPMOVM2W  K1, Z8
-	VMOVDQU64 (R8), Z9
-	VPADDW    Z7, Z9, Z10
-	VPSUBW    Z8, Z10, Z10
-	VPADDW    64(R8), Z10, Z10
-	VPSUBW    128(R8), Z7, Z7
-	VPADDW    192(R8), Z10, Z10
-	VPSUBW    288(R8), Z7, Z7
-	VPMINSW   Z10, Z5, Z5
-	VPANDQ    Z9, Z8, Z9
-	VPADDW    Z9, Z4, Z4
-	VPANDQ    Z7, Z8, Z7
-	VPADDW    Z7, Z2, Z2
-	VPADDW    Z1, Z3, Z3
-	ADDQ      $+352, R8
-	ADDQ      $+192, R9
-	DECQ      R10
-	JNZ       loop576
-	VPSUBW    Z1, Z5, Z5
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+192, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z4, Z3
-	VPADDD    192(R8), Z3, Z3
-	VMOVDQU64 Z3, 192(R8)
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+192, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z5, Z3
-	VPADDD    256(R8), Z3, Z3
-	VMOVDQU64 Z3, 256(R8)
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+192, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z2, Z1
-	VPADDD    320(R8), Z1, Z1
-	VMOVDQU64 Z1, 320(R8)
-	ADDQ      AX, CX
-	ADDQ      $+512, DX
-	ADDQ      $+68, SI
-	DECQ      DI
-	JNZ       loop558
+	PREFETCHT0 (R8)(R10*2)
+	PREFETCHT0 64(R8)(R10*2)
+	PREFETCHT0 128(R8)(R10*2)
+	PREFETCHT0 192(R8)(R10*2)
+	PREFETCHT0 256(R8)(R10*2)
+	PREFETCHT0 320(R8)(R10*2)
+	VMOVDQU64  (R9), Z7
+	VMOVDQU64  64(R9), Z8
+	VPADDW     Z8, Z7, Z7
+	VPCMPEQW   Z6, Z3, K1
+	VPMOVM2W   K1, Z8
+	VMOVDQU64  (R8), Z9
+	VPADDW     Z7, Z9, Z10
+	VPSUBW     Z8, Z10, Z10
+	VPADDW     64(R8), Z10, Z10
+	VPSUBW     128(R8), Z7, Z7
+	VPADDW     192(R8), Z10, Z10
+	VPSUBW     288(R8), Z7, Z7
+	VPMINSW    Z10, Z5, Z5
+	VPANDQ     Z9, Z8, Z9
+	VPADDW     Z9, Z4, Z4
+	VPANDQ     Z7, Z8, Z7
+	VPADDW     Z7, Z2, Z2
+	VPADDW     Z1, Z3, Z3
+	ADDQ       $+352, R8
+	ADDQ       $+192, R9
+	DECQ       R11
+	JNZ        loop576
+	VPSUBW     Z1, Z5, Z5
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+192, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z4, Z3
+	VPADDD     192(R8), Z3, Z3
+	VMOVDQU64  Z3, 192(R8)
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+192, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z5, Z3
+	VPADDD     256(R8), Z3, Z3
+	VMOVDQU64  Z3, 256(R8)
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+192, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z2, Z1
+	VPADDD     320(R8), Z1, Z1
+	VMOVDQU64  Z1, 320(R8)
+	ADDQ       AX, CX
+	ADDQ       $+512, DX
+	ADDQ       $+68, SI
+	DECQ       DI
+	JNZ        loop558
 	VZEROUPPER
 	RET
 
@@ -15641,62 +15922,70 @@ loop603:
 	MOVQ         CX, R8
 	MOVQ         BX, R9
 	MOVQ         AX, R10
-	MOVQ         page+8(FP), R10
-	MOVQ         records+0(FP), R11
-	SUBQ         R11, R10
-	MOVQ         labels+56(FP), R10
+	MOVQ         page+8(FP), R11
+	MOVQ         records+0(FP), R12
+	SUBQ         R12, R11
+	MOVQ         labels+56(FP), R11
 
 loop604:
-	VMOVDQU64 (R9), Z6
-	VMOVDQU64 64(R9), Z8
-	VPADDW    Z8, Z6, Z6
-	VMOVDQU64 128(R9), Z8
-	VPADDW    Z8, Z6, Z6
-	VPCMPEQW  Z7, Z3, K1
-	VPMOVM2W  K1, Z8
-	VMOVDQU64 (R8), Z9
-	VPADDW    Z6, Z9, Z10
-	VPSUBW    Z8, Z10, Z10
-	VPADDW    64(R8), Z10, Z10
-	VPSUBW    128(R8), Z6, Z6
-	VPADDW    192(R8), Z10, Z10
-	VPSUBW    288(R8), Z6, Z6
-	VPADDW    352(R8), Z10, Z10
-	VPSUBW    416(R8), Z6, Z6
-	VPMINSW   Z10, Z5, Z5
-	VPANDQ    Z9, Z8, Z9
-	VPADDW    Z9, Z4, Z4
-	VPANDQ    Z6, Z8, Z6
-	VPADDW    Z6, Z2, Z2
-	VPADDW    Z1, Z3, Z3
-	ADDQ      $+480, R8
-	ADDQ      $+256, R9
-	DECQ      R10
-	JNZ       loop604
-	VPSUBW    Z1, Z5, Z5
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+256, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z4, Z3
-	VPADDD    256(R8), Z3, Z3
-	VMOVDQU64 Z3, 256(R8)
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+256, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z5, Z3
-	VPADDD    320(R8), Z3, Z3
-	VMOVDQU64 Z3, 320(R8)
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+256, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z2, Z1
-	VPADDD    384(R8), Z1, Z1
-	VMOVDQU64 Z1, 384(R8)
-	ADDQ      AX, CX
-	ADDQ      $+768, DX
-	ADDQ      $+68, SI
-	DECQ      DI
-	JNZ       loop578
+	PREFETCHT0 (R8)(R10*2)
+	PREFETCHT0 64(R8)(R10*2)
+	PREFETCHT0 128(R8)(R10*2)
+	PREFETCHT0 192(R8)(R10*2)
+	PREFETCHT0 256(R8)(R10*2)
+	PREFETCHT0 320(R8)(R10*2)
+	PREFETCHT0 384(R8)(R10*2)
+	PREFETCHT0 448(R8)(R10*2)
+	VMOVDQU64  (R9), Z6
+	VMOVDQU64  64(R9), Z8
+	VPADDW     Z8, Z6, Z6
+	VMOVDQU64  128(R9), Z8
+	VPADDW     Z8, Z6, Z6
+	VPCMPEQW   Z7, Z3, K1
+	VPMOVM2W   K1, Z8
+	VMOVDQU64  (R8), Z9
+	VPADDW     Z6, Z9, Z10
+	VPSUBW     Z8, Z10, Z10
+	VPADDW     64(R8), Z10, Z10
+	VPSUBW     128(R8), Z6, Z6
+	VPADDW     192(R8), Z10, Z10
+	VPSUBW     288(R8), Z6, Z6
+	VPADDW     352(R8), Z10, Z10
+	VPSUBW     416(R8), Z6, Z6
+	VPMINSW    Z10, Z5, Z5
+	VPANDQ     Z9, Z8, Z9
+	VPADDW     Z9, Z4, Z4
+	VPANDQ     Z6, Z8, Z6
+	VPADDW     Z6, Z2, Z2
+	VPADDW     Z1, Z3, Z3
+	ADDQ       $+480, R8
+	ADDQ       $+256, R9
+	DECQ       R11
+	JNZ        loop604
+	VPSUBW     Z1, Z5, Z5
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+256, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z4, Z3
+	VPADDD     256(R8), Z3, Z3
+	VMOVDQU64  Z3, 256(R8)
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+256, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z5, Z3
+	VPADDD     320(R8), Z3, Z3
+	VMOVDQU64  Z3, 320(R8)
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+256, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z2, Z1
+	VPADDD     384(R8), Z1, Z1
+	VMOVDQU64  Z1, 384(R8)
+	ADDQ       AX, CX
+	ADDQ       $+768, DX
+	ADDQ       $+68, SI
+	DECQ       DI
+	JNZ        loop578
 	VZEROUPPER
 	RET
 
@@ -16377,63 +16666,74 @@ loop639:
 	MOVQ         R10, R11
 	ADDQ         R10, R11
 	ADDQ         R10, R11
-	MOVQ         labels+56(FP), R10
+	MOVQ         labels+56(FP), R11
 
 loop640:
-	VMOVDQU64 (R9), Z6
-	VMOVDQU64 64(R9), Z7
-	VPADDW    Z7, Z6, Z6
-	VMOVDQU64 128(R9), Z7
-	VPADDW    Z7, Z6, Z6
-	VMOVDQU64 192(R9), Z7
-	VPADDW    Z7, Z6, Z6
-	VPCMPEQW  Z8, Z3, K1
-	VPMOVM2W  K1, Z7
-	VMOVDQU64 (R8), Z9
-	VPADDW    Z6, Z9, Z10
-	VPSUBW    Z7, Z10, Z10
-	VPADDW    64(R8), Z10, Z10
-	VPSUBW    128(R8), Z6, Z6
-	VPADDW    192(R8), Z10, Z10
-	VPSUBW    288(R8), Z6, Z6
-	VPADDW    352(R8), Z10, Z10
-	VPSUBW    448(R8), Z6, Z6
-	VPADDW    512(R8), Z10, Z10
-	VPSUBW    608(R8), Z6, Z6
-	VPMINSW   Z10, Z5, Z5
-	VPANDQ    Z9, Z7, Z9
-	VPADDW    Z9, Z4, Z4
-	VPANDQ    Z6, Z7, Z6
-	VPADDW    Z6, Z2, Z2
-	VPADDW    Z1, Z3, Z3
-	ADDQ      $+672, R8
-	ADDQ      $+320, R9
-	DECQ      R10
-	JNZ       loop640
-	VPSUBW    Z1, Z5, Z5
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+320, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z4, Z3
-	VPADDD    320(R8), Z3, Z3
-	VMOVDQU64 Z3, 320(R8)
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+320, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z5, Z3
-	VPADDD    384(R8), Z3, Z3
-	VMOVDQU64 Z3, 384(R8)
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+320, R8, R8
-	ADDQ      BX, R8
-	VPMADDWD  Z1, Z2, Z1
-	VPADDD    448(R8), Z1, Z1
-	VMOVDQU64 Z1, 448(R8)
-	ADDQ      AX, CX
-	ADDQ      $+1024, DX
-	ADDQ      $+68, SI
-	DECQ      DI
-	JNZ       loop606
+	PREFETCHT0 (R8)(R10*2)
+	PREFETCHT0 64(R8)(R10*2)
+	PREFETCHT0 128(R8)(R10*2)
+	PREFETCHT0 192(R8)(R10*2)
+	PREFETCHT0 256(R8)(R10*2)
+	PREFETCHT0 320(R8)(R10*2)
+	PREFETCHT0 384(R8)(R10*2)
+	PREFETCHT0 448(R8)(R10*2)
+	PREFETCHT0 512(R8)(R10*2)
+	PREFETCHT0 576(R8)(R10*2)
+	PREFETCHT0 640(R8)(R10*2)
+	VMOVDQU64  (R9), Z6
+	VMOVDQU64  64(R9), Z7
+	VPADDW     Z7, Z6, Z6
+	VMOVDQU64  128(R9), Z7
+	VPADDW     Z7, Z6, Z6
+	VMOVDQU64  192(R9), Z7
+	VPADDW     Z7, Z6, Z6
+	VPCMPEQW   Z8, Z3, K1
+	VPMOVM2W   K1, Z7
+	VMOVDQU64  (R8), Z9
+	VPADDW     Z6, Z9, Z10
+	VPSUBW     Z7, Z10, Z10
+	VPADDW     64(R8), Z10, Z10
+	VPSUBW     128(R8), Z6, Z6
+	VPADDW     192(R8), Z10, Z10
+	VPSUBW     288(R8), Z6, Z6
+	VPADDW     352(R8), Z10, Z10
+	VPSUBW     448(R8), Z6, Z6
+	VPADDW     512(R8), Z10, Z10
+	VPSUBW     608(R8), Z6, Z6
+	VPMINSW    Z10, Z5, Z5
+	VPANDQ     Z9, Z7, Z9
+	VPADDW     Z9, Z4, Z4
+	VPANDQ     Z6, Z7, Z6
+	VPADDW     Z6, Z2, Z2
+	VPADDW     Z1, Z3, Z3
+	ADDQ       $+672, R8
+	ADDQ       $+320, R9
+	DECQ       R11
+	JNZ        loop640
+	VPSUBW     Z1, Z5, Z5
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+320, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z4, Z3
+	VPADDD     320(R8), Z3, Z3
+	VMOVDQU64  Z3, 320(R8)
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+320, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z5, Z3
+	VPADDD     384(R8), Z3, Z3
+	VMOVDQU64  Z3, 384(R8)
+	MOVQ       labels+56(FP), R8
+	IMUL3Q     $+320, R8, R8
+	ADDQ       BX, R8
+	VPMADDWD   Z1, Z2, Z1
+	VPADDD     448(R8), Z1, Z1
+	VMOVDQU64  Z1, 448(R8)
+	ADDQ       AX, CX
+	ADDQ       $+1024, DX
+	ADDQ       $+68, SI
+	DECQ       DI
+	JNZ        loop606
 	VZEROUPPER
 	RET
 

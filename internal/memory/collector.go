@@ -63,8 +63,10 @@ func Large[T any](n int) []T {
 	size := uintptr(n) * unsafe.Sizeof(element)
 	makeRoom(float64(size))
 	s := make([]T, n)
-	if size >= large {
-		adviseHugePages((*byte)(unsafe.Pointer(&s[0])), size)
+	// Under an ample ceiling, the huge pages may reach beyond the array. Small ones at its ends would cost as much as it does.
+	const ample = 2 << 30
+	if generous := enforced.Load() >= ample; size >= large || (generous && size >= large/4) {
+		adviseHugePages((*byte)(unsafe.Pointer(&s[0])), size, generous)
 	}
 	return s
 }

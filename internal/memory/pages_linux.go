@@ -8,8 +8,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// A stretch is the whole huge pages within an array. The runtime counts all of an array
-// as resident, so while that lives, they hide nothing from it. Afterwards they would:
+// A stretch is the huge pages of an array. The runtime counts all of an array
+// as resident, so while that lives, those within it hide nothing. Afterwards they would:
 // one small object there would bring back a whole huge page.
 type stretch struct{ start, end uintptr }
 
@@ -22,9 +22,12 @@ var advised = struct {
 	stretches map[*stretch]bool
 }{stretches: map[*stretch]bool{}}
 
-func adviseHugePages(array *byte, size uintptr) {
+func adviseHugePages(array *byte, size uintptr, beyond bool) {
 	start := uintptr(unsafe.Pointer(array))
 	s := &stretch{(start + large - 1) / large * large, (start + size) / large * large}
+	if beyond {
+		s = &stretch{start / large * large, (start + size + large - 1) / large * large}
+	}
 	advised.Lock()
 	defer advised.Unlock()
 	s.advise(unix.MADV_HUGEPAGE)

@@ -2,4 +2,4 @@
 
 package memory
 
-func adviseHugePages(*byte, uintptr) {}
+func adviseHugePages(*byte, uintptr, bool) {}

@@ -3,27 +3,29 @@ package png
 import (
 	"bytes"
 	"encoding/binary"
+	"hash/adler32"
 	"hash/crc32"
 	"io"
 
-	"github.com/klauspost/compress/zlib"
+	"github.com/klauspost/compress/flate"
 
 	"github.com/labelimg/labelimg/format/internal/decode"
 	"github.com/labelimg/labelimg/picture"
 )
 
 // readPlain decodes the files that instruments write: 8 or 16 bits, no palette,
-// no interlacing. It inflates on one core while it undoes the filters on another,
+// no interlacing. It inflates on one core while it checks the rows and undoes their filters on another,
 // straight into the picture. For any other file, or a damaged one, it returns
 // nil, and the standard decoder takes over.
 func readPlain(file *io.SectionReader, h header) *picture.Picture {
 	if (h.Depth != 8 && h.Depth != 16) || h.ColorType&^(hasColor|hasAlpha) != 0 || h.Compression|h.Filter|h.Interlace != 0 {
 		return nil
 	}
-	inflated, err := zlib.NewReader(bytes.NewReader(compressedData(file)))
-	if err != nil {
+	data := compressedData(file)
+	if len(data) < 6 || data[0] != 0x78 || data[1]&0x20 != 0 || binary.BigEndian.Uint16(data)%31 != 0 { // the usual zlib header
 		return nil
 	}
+	inflated, checksum := flate.NewReader(bytes.NewReader(data[2:])), adler32.New()
 	kind := map[uint8]picture.Kind{8: picture.Uint8, 16: picture.Uint16}[h.Depth]
 	p := picture.New(int(h.Width), int(h.Height), h.channels(), kind)
 	pixel := p.Channels * kind.Size()
@@ -37,6 +39,8 @@ func readPlain(file *io.SectionReader, h header) *picture.Picture {
 		for rows := range ready {
 			for ; y < rows; y++ {
 				row := samples[y*stride:][:stride]
+				checksum.Write(filters[y : y+1])
+				checksum.Write(row)
 				unfilter(filters[y], row, above, pixel)
 				above = row
 			}
@@ -52,7 +56,7 @@ func readPlain(file *io.SectionReader, h header) *picture.Picture {
 	}
 	close(ready)
 	<-finished
-	if _, err := io.ReadFull(inflated, make([]byte, 1)); !intact || err != io.EOF { // the end checks the checksum
+	if _, err := io.ReadFull(inflated, make([]byte, 1)); !intact || err != io.EOF || !bytes.HasSuffix(data, checksum.Sum(nil)) {
 		return nil
 	}
 	decode.SwapBytes(samples, kind.Size())

@@ -46,6 +46,9 @@ func (b *body) decodePart(chosen reg.GPVirtual, part int) {
 	b.reflect(layout.Later, part)
 	k, cost, dual := b.constant(0), b.constant(0), b.constant(math.MaxInt16)
 	b.eachLabel(layout.Later, func(c cursor) {
+		if part == 0 {
+			c.prefetch()
+		}
 		back := c.reflection(0, layout.Later, part)
 		for axis := 1; axis < b.axes; axis++ {
 			VPADDW(c.reflection(axis, layout.Later, part), back, back)

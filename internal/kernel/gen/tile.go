@@ -107,6 +107,14 @@ func (c cursor) outbox(axis int, to layout.Side, part int) Mem {
 	return c.inbox(axis, to.Other(), part+word*lanes).Idx(c.away[max(axis-1, 0)], 1)
 }
 
+// prefetch asks for the label's record two steps on. Processors do not foresee labels that rise while steps fall.
+func (c cursor) prefetch() {
+	const line = 64
+	for at := 0; at < word*layout.Record(c.axes); at += line {
+		PREFETCHT0(Mem{Base: c.record, Index: c.away[0], Scale: 2, Disp: at})
+	}
+}
+
 func (c cursor) temporary(axis, part int) Mem { return scratchAt(c.work, axis, part) }
 
 func scratchAt(work reg.GPVirtual, axis, part int) Mem {
@@ -215,6 +223,9 @@ func (b *body) send(to layout.Side) {
 		floor[axis] = b.fill(math.MaxInt16)
 	}
 	b.eachLabel(to, func(c cursor) {
+		if to == layout.Earlier { // this sweep is the first to touch a tile
+			c.prefetch()
+		}
 		for p, part := range b.parts() {
 			margin := b.op(VPSUBW, least[p], b.load(c.temporary(b.axes, part)))
 			VPSUBUSW(one, margin, margin)

@@ -2,6 +2,7 @@ package blocks
 
 import (
 	"github.com/labelimg/labelimg/potts"
+	"github.com/labelimg/labelimg/solve/internal/tiles"
 	"github.com/labelimg/labelimg/volume"
 )
 
@@ -10,6 +11,7 @@ type Faces struct {
 	plan      Plan
 	row, page face // the last band's last row on the pages of its block, and the last slab's last page
 	width     int  // multipliers per edge
+	room      tiles.Room
 }
 
 // A face has a label for each of its voxels, and multipliers for each edge that leaves one through it.
@@ -41,7 +43,10 @@ func (p Plan) FaceMemory(width int) float64 {
 // NewFaces returns empty faces, with so many multipliers on an edge.
 func (p Plan) NewFaces(width int) *Faces {
 	row, page := p.faceVoxels()
-	return &Faces{p, face{make([]int32, row), make([]float32, row*rowEdges*width)}, face{make([]int32, page), make([]float32, page*width)}, width}
+	return &Faces{
+		plan: p, width: width,
+		row: face{make([]int32, row), make([]float32, row*rowEdges*width)}, page: face{make([]int32, page), make([]float32, page*width)},
+	}
 }
 
 // A crossing is an edge through a face, in a block's coordinates.

@@ -2,7 +2,7 @@ package tiles
 
 import (
 	"github.com/labelimg/labelimg/internal/kernel/layout"
-	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/volume"
 )
 
@@ -12,17 +12,19 @@ import (
 // whichever is cheaper there.
 type fuser struct {
 	*store
-	best    []int16 // laid out like chosen; nil while those are the best
-	visited []bool
-	island  []volume.Point
+	best   []int16 // laid out like chosen; nil while those are the best
+	island []volume.Point
 	// differing lists the voxels at which best and chosen still differ.
 	differing []volume.Point
 }
 
+// visited marks a best label that a flood has reached. No label needs this bit.
+const visited = 1 << 14
+
 // start keeps the chosen labels as the best so far.
-func (f *fuser) start() {
-	f.best, f.visited = memory.Large[int16](len(f.chosen)), make([]bool, len(f.chosen))
-	copy(f.best, f.chosen)
+func (f *fuser) start(threads int) {
+	f.best = f.spare
+	parallel.Ranges(threads, len(f.best), 1<<17, func(_, from, to int) { copy(f.best[from:to], f.chosen[from:to]) })
 }
 
 // labels returns the best labels, laid out like the chosen.
@@ -39,7 +41,7 @@ func (f *fuser) fuse(states []state) (advantage int64) {
 	old := f.differing
 	f.differing = nil
 	settle := func(start volume.Point) {
-		if at := f.slot(start); f.visited[at] || f.best[at] == f.chosen[at] {
+		if at := f.slot(start); f.best[at] >= visited || f.best[at] == f.chosen[at] {
 			return
 		}
 		if loss := f.flood(start); loss > 0 {
@@ -48,7 +50,7 @@ func (f *fuser) fuse(states []state) (advantage int64) {
 		}
 		for _, p := range f.island {
 			at := f.slot(p)
-			f.best[at], f.visited[at] = f.chosen[at], false
+			f.best[at] = f.chosen[at]
 		}
 	}
 	for _, p := range old {
@@ -60,7 +62,7 @@ func (f *fuser) fuse(states []state) (advantage int64) {
 		}
 	}
 	for _, p := range f.differing {
-		f.visited[f.slot(p)] = false
+		f.best[f.slot(p)] &^= visited
 	}
 	return advantage
 }
@@ -82,11 +84,12 @@ func (f *fuser) eachDifference(at place, visit func(volume.Point)) {
 
 // flood finds the island around a voxel, and returns how much more the chosen labels cost on it.
 func (f *fuser) flood(start volume.Point) (loss int64) {
-	f.island, f.visited[f.slot(start)] = append(f.island[:0], start), true
+	f.island = append(f.island[:0], start)
+	f.best[f.slot(start)] |= visited
 	for i := 0; i < len(f.island); i++ {
 		p := f.island[i]
 		at, costs, weights := f.slot(p), f.records[f.recordOf(p):], f.weightsOf(p)
-		best, chosen := f.best[at], f.chosen[at]
+		best, chosen := f.best[at]&^visited, f.chosen[at]
 		loss += int64(costs[int(chosen)*f.record]) - int64(costs[int(best)*f.record])
 		for axis, step := range f.strides {
 			for side, q := range [...]volume.Point{layout.Earlier: p.Sub(step), layout.Later: p.Add(step)} {
@@ -96,11 +99,11 @@ func (f *fuser) flood(start volume.Point) (loss int64) {
 				}
 				other := f.slot(q)
 				inside := f.best[other] != f.chosen[other]
-				if inside && !f.visited[other] {
-					f.island, f.visited[other] = append(f.island, q), true
+				if inside && f.best[other] < visited {
+					f.island, f.best[other] = append(f.island, q), f.best[other]|visited
 				}
 				if !inside || side == layout.Later { // each edge once
-					loss += f.penalty(weights, axis, side, chosen-f.chosen[other]) - f.penalty(weights, axis, side, best-f.best[other])
+					loss += f.penalty(weights, axis, side, chosen-f.chosen[other]) - f.penalty(weights, axis, side, best-f.best[other]&^visited)
 				}
 			}
 		}

@@ -19,8 +19,9 @@ type group struct {
 
 // groupSize returns the largest group of about equal sides that fits the cache.
 func groupSize(geo *geometry, labels int) place {
-	const cache = 2 << 20
+	const cache, fewest = 2 << 20, 24 // threads need several groups side by side
 	most := cache / (2 * layout.Steps * labels * (layout.Record(geo.axes) + layout.Trail(geo.axes)))
+	most = min(most, geo.tiles()/fewest)
 	size := place{min(geo.size.Z, 4), 2, 4}
 	if geo.size.Z > 1 {
 		size.strip, size.column = 1, 3

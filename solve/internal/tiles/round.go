@@ -13,8 +13,7 @@ const momentum = 9 << 15 / 10
 
 // state is what the solver knows of a tile.
 type state struct {
-	kernel.Sums         // at the current messages
-	least       float64 // the data costs that the records leave out
+	kernel.Sums // at the current messages
 	asleep      bool
 	sent        bool // in this round, its forward messages have changed
 	decoded     bool // in this round
@@ -25,7 +24,7 @@ type state struct {
 func (s *Solver) round(ctx context.Context) (work int) {
 	sweeps := min(3+s.rounds, 5)
 	if s.rounds == 1 {
-		s.start()
+		s.start(len(s.spaces))
 	}
 	// The groups' borders move from round to round.
 	groups := &s.partitions[s.rounds%2]
@@ -34,16 +33,11 @@ func (s *Solver) round(ctx context.Context) (work int) {
 		*groups = newPartition(&s.geometry, s.group, place{half * s.group.page / 2, half * s.group.strip / 2, half * s.group.column / 2})
 	}
 	groups.each(len(s.spaces), func(worker int, group []place) {
-		if s.spaces[worker] == nil {
-			s.spaces[worker] = s.newWorkspace(min(s.group.volume(), s.tiles()))
-		}
-		w := s.spaces[worker]
+		w := s.space(worker)
 		w.awake = w.awake[:0]
 		for _, at := range group {
-			if tile := &s.states[s.index(at)]; !tile.asleep {
-				if w.awake = append(w.awake, at); s.rounds == 0 {
-					tile.least = s.fillCosts(w, at)
-				}
+			if !s.states[s.index(at)].asleep {
+				w.awake = append(w.awake, at)
 			}
 		}
 		for i := 0; i < sweeps && ctx.Err() == nil; i++ {
@@ -62,10 +56,9 @@ func (s *Solver) round(ctx context.Context) (work int) {
 		s.advantage = s.fuse(s.states)
 	}
 	s.rounds++
-	s.total, s.offset = kernel.Sums{}, 0
+	s.total = kernel.Sums{}
 	holding := 0
 	for _, tile := range s.states {
-		s.offset += tile.least
 		s.total = kernel.Sums{Cost: s.total.Cost + tile.Cost, Dual: s.total.Dual + tile.Dual, Gap: s.total.Gap + tile.Gap}
 		if tile.Gap > 0 {
 			holding++

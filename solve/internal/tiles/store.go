@@ -18,19 +18,35 @@ type store struct {
 	record  int // elements per step and label
 	records []int16
 	chosen  []int16
+	spare   []int16   // as large, for the best labels
 	before  int       // the steps of chosen that precede the first page, for the page before a volume's window
 	weights [][]int16 // per tile; inner tiles of a uniform grid share theirs
 }
 
-func newStore(g *potts.Grid, origin volume.Point, threads int) *store {
+// A Room is memory that passes from one solver to the next, which saves touching more for the first time.
+type Room struct{ words []int16 }
+
+// zeros returns so many. What it returned before is lost.
+func (r *Room) zeros(n, threads int) []int16 {
+	if n > len(r.words) {
+		r.words = nil
+		r.words = memory.Large[int16](n)
+		return r.words
+	}
+	parallel.Ranges(threads, n, 1<<18, func(_, from, to int) { clear(r.words[from:to]) })
+	return r.words[:n]
+}
+
+func newStore(g *potts.Grid, origin volume.Point, threads int, room *Room) *store {
 	s := &store{geometry: newGeometry(g, origin), units: newUnits(g), grid: g}
 	s.record = layout.Record(s.axes)
 	if s.axes == 3 {
 		s.before = s.strips * s.steps
 	}
 	steps := s.size.Z * s.strips * s.steps
-	s.records = memory.Large[int16](steps * g.Labels * s.record)
-	s.chosen = memory.Large[int16]((s.before + steps) * layout.ChosenStride)
+	records, labels := s.recordAt(steps), (s.before+steps)*layout.ChosenStride
+	words := room.zeros(records+2*labels, threads)
+	s.records, s.chosen, s.spare = words[:records], words[records:][:labels], words[records+labels:]
 	s.fillWeights(threads)
 	return s
 }
@@ -179,10 +195,17 @@ func (s *store) labeling(stored []int16, threads int) mrf.Labeling {
 	g := s.grid
 	labels := memory.Large[int32](g.Pixels())
 	parallel.Ranges(threads, g.Rows(), layout.Lanes, func(_, from, to int) {
+		var slots [layout.Lanes]int
 		for y := from; y < to; y++ {
-			row, at := labels[y*g.Width:][:g.Width], s.slot(volume.Point{Y: y % g.Height, Z: y / g.Height}.Sub(s.window.Min))
-			for x := range row {
-				row[x] = int32(stored[at+x*layout.ChosenStride])
+			slots[y-from] = s.slot(volume.Point{Y: y % g.Height, Z: y / g.Height}.Sub(s.window.Min))
+		}
+		const columns = 128 // whose steps stay in the cache from row to row
+		for x := 0; x < g.Width; x += columns {
+			for i, slot := range slots[:to-from] {
+				row, at := labels[(from+i)*g.Width:][x:min(x+columns, g.Width)], slot+x*layout.ChosenStride
+				for j := range row {
+					row[j], at = int32(stored[at]), at+layout.ChosenStride
+				}
 			}
 		}
 	})

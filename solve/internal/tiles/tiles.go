@@ -26,8 +26,8 @@ func Memory(g *potts.Grid) float64 {
 // needs returns the bytes of the model and those of a workspace, and how many threads are worth theirs.
 func needs(g *potts.Grid) (shared, perThread float64, threads int) {
 	geo := newGeometry(g, volume.Point{})
-	const chosenBestVisited, labelings, perTile = 2 + 2 + 1, 2 * 4, 200
-	perStep := 2*g.Labels*layout.Record(geo.axes) + chosenBestVisited*layout.ChosenStride
+	const chosenAndBest, labelings, perTile = 2 * 2, 2 * 4, 200
+	perStep := 2*g.Labels*layout.Record(geo.axes) + chosenAndBest*layout.ChosenStride
 	distinct := geo.tiles()
 	if g.EdgeWeights == nil {
 		distinct = min(distinct, 3*3*16)
@@ -49,7 +49,7 @@ type Solver struct {
 
 	states    []state // per tile
 	total     kernel.Sums
-	offset    float64 // the sum of least
+	offset    float64 // the data costs that the records leave out
 	advantage int64   // of the best labels over the chosen ones
 	owed      int64   // the least that the received edges cost beyond their messages
 	rounds    int
@@ -58,12 +58,26 @@ type Solver struct {
 
 // New returns a solver for the voxels from origin on, which works towards a relative
 // gap. The origin's X is 0, and its Y and Z are 0 or 1. Takes(g) must hold.
-func New(g *potts.Grid, origin volume.Point, gap float64, threads int) *Solver {
+func New(g *potts.Grid, origin volume.Point, gap float64, threads int, room *Room) *Solver {
 	_, _, most := needs(g)
 	threads = min(parallel.Threads(threads), most)
-	s := &Solver{fuser: fuser{store: newStore(g, origin, threads)}, spaces: make([]*workspace, threads), gap: gap}
+	s := &Solver{fuser: fuser{store: newStore(g, origin, threads, room)}, spaces: make([]*workspace, threads), gap: gap}
 	s.group, s.states = groupSize(&s.geometry, g.Labels), make([]state, s.tiles())
+	const hugePage = 2 << 20 // two threads that touch one for the first time would both clear it
+	s.offset = parallel.Sum(threads, s.tiles(), 1+hugePage/(2*s.recordAt(layout.Steps)), func(worker, from, to int) (least float64) {
+		for tile := from; tile < to; tile++ {
+			least += s.fillCosts(s.space(worker), s.place(tile))
+		}
+		return least
+	})
 	return s
+}
+
+func (s *Solver) space(worker int) *workspace {
+	if s.spaces[worker] == nil {
+		s.spaces[worker] = s.newWorkspace(min(s.group.volume(), s.tiles()))
+	}
+	return s.spaces[worker]
 }
 
 // Step sweeps until the wanted gap is reached, or until enough work is done to

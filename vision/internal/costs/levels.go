@@ -14,39 +14,41 @@ const impulseCost = 4
 // levelData is the cost of explaining a pixel by a level: |observed - level|^2 / (2 sigma^2).
 type levelData struct {
 	picture *picture.Picture
-	levels  [][]float64
-	scale   float64 // 1 / (2 sigma^2)
-	impulse bool    // each channel costs at most impulseCost
-	spacing float64 // of the levels, if they are grey and evenly spaced
-	missing []bool  // nil, or the pixels that cost nothing
+	centres [][]float64 // for each colour channel, the levels
+	scale   float64     // 1 / (2 sigma^2)
+	impulse bool        // each channel costs at most impulseCost
+	spacing float64     // of the levels, if they are grey and evenly spaced
+	missing []bool      // nil, or the pixels that cost nothing
 }
 
-const chunk = 512
+// The values of a chunk of pixels in some channels together, and one label's sums, stay in the nearest cache.
+const chunk, together = 512, 3
 
 // chunks lends space for the values of some pixels.
-var chunks = sync.Pool{New: func() any { return new([chunk]float64) }}
+var chunks = sync.Pool{New: func() any { return new([together][chunk]float64) }}
 
-func borrow() *[chunk]float64 {
-	room, _ := chunks.Get().(*[chunk]float64)
+func borrow() *[together][chunk]float64 {
+	room, _ := chunks.Get().(*[together][chunk]float64)
 	return room
 }
 
 func (d *levelData) Costs(pixels []int32, costs []float64) {
 	room := borrow()
 	defer chunks.Put(room)
-	clear(costs)
 	for first := 0; first < len(pixels); first += chunk {
-		values := room[:min(chunk, len(pixels)-first)]
-		for c := range d.picture.Colors() {
-			d.picture.Samples.Gather(values, pixels[first:][:len(values)], c, d.picture.Channels)
-			for k, level := range d.levels {
-				sums := costs[k*len(pixels)+first:][:len(values)]
-				if !d.impulse {
-					kernel.AddSquares(sums, values, level[c], d.scale)
-					continue
+		some := pixels[first:min(first+chunk, len(pixels))]
+		for from := 0; from < len(d.centres); from += together {
+			channels := d.centres[from:min(from+together, len(d.centres))]
+			for c := range channels {
+				d.picture.Samples.Gather(room[c][:], some, from+c, d.picture.Channels)
+			}
+			for k := range channels[0] {
+				sums := costs[k*len(pixels)+first:][:len(some)]
+				if from == 0 {
+					clear(sums)
 				}
-				for i, v := range values {
-					sums[i] += d.cost(v - level[c])
+				for c, centres := range channels {
+					d.add(sums, room[c][:len(some)], centres[k])
 				}
 			}
 		}
@@ -55,9 +57,19 @@ func (d *levelData) Costs(pixels []int32, costs []float64) {
 		return
 	}
 	for i, pixel := range pixels {
-		for k := 0; d.missing[pixel] && k < len(d.levels); k++ {
+		for k := 0; d.missing[pixel] && k < len(d.centres[0]); k++ {
 			costs[k*len(pixels)+i] = 0
 		}
+	}
+}
+
+func (d *levelData) add(sums, values []float64, centre float64) {
+	if !d.impulse {
+		kernel.AddSquares(sums, values, centre, d.scale)
+		return
+	}
+	for i, v := range values {
+		sums[i] += d.cost(v - centre)
 	}
 }
 
@@ -71,7 +83,7 @@ func (d *levelData) Curvature() float64 {
 func (d *levelData) Vertices(dst []float64, first int) {
 	d.picture.Samples.Read(dst, first*d.picture.Channels, d.picture.Channels)
 	for i, v := range dst {
-		if dst[i] = (v - d.levels[0][0]) / d.spacing; d.missing != nil && d.missing[first+i] {
+		if dst[i] = (v - d.centres[0][0]) / d.spacing; d.missing != nil && d.missing[first+i] {
 			dst[i] = math.NaN()
 		}
 	}
@@ -86,25 +98,36 @@ func (d *levelData) cost(difference float64) float64 {
 }
 
 func (d *levelData) Sum(first int, labels []int32) (sum float64) {
+	for c, centres := range d.centres {
+		sum += d.channelSum(first*d.picture.Channels+c, first, labels, centres)
+	}
+	return sum
+}
+
+// channelSum is Sum for the channel of one sample, which belongs to the first pixel.
+func (d *levelData) channelSum(sample, first int, labels []int32, centres []float64) (sum float64) {
+	stride := d.picture.Channels
+	if d.missing == nil && !d.impulse {
+		switch samples := d.picture.Samples.(type) {
+		case picture.Slice[uint8]:
+			return float64(d.scale * squaredResiduals(samples[sample:], stride, labels, centres))
+		case picture.Slice[uint16]:
+			return float64(d.scale * squaredResiduals(samples[sample:], stride, labels, centres))
+		}
+	}
 	room := borrow()
 	defer chunks.Put(room)
-	centres := make([]float64, len(d.levels))
-	for c := range d.picture.Colors() {
-		for k, level := range d.levels {
-			centres[k] = level[c]
+	for at := 0; at < len(labels); at += chunk {
+		values := room[0][:min(chunk, len(labels)-at)]
+		d.picture.Samples.Read(values, sample+at*stride, stride)
+		own := labels[at:][:len(values)]
+		if d.missing == nil && !d.impulse {
+			sum += float64(d.scale * squaredResiduals(values, 1, own, centres))
+			continue
 		}
-		for at := 0; at < len(labels); at += chunk {
-			values := room[:min(chunk, len(labels)-at)]
-			d.picture.Samples.Read(values, (first+at)*d.picture.Channels+c, d.picture.Channels)
-			own := labels[at:][:len(values)]
-			if d.missing == nil && !d.impulse {
-				sum += float64(d.scale * squaredResiduals(values, own, centres))
-				continue
-			}
-			for i, label := range own {
-				if d.missing == nil || !d.missing[first+at+i] {
-					sum += d.cost(values[i] - centres[label])
-				}
+		for i, label := range own {
+			if d.missing == nil || !d.missing[first+at+i] {
+				sum += d.cost(values[i] - centres[label])
 			}
 		}
 	}
@@ -112,10 +135,10 @@ func (d *levelData) Sum(first int, labels []int32) (sum float64) {
 }
 
 // squaredResiduals keeps two sums, so that one addition need not wait for the last.
-func squaredResiduals(values []float64, labels []int32, centres []float64) float64 {
+func squaredResiduals[T picture.Number](values []T, stride int, labels []int32, centres []float64) float64 {
 	var even, odd float64
 	for i, label := range labels {
-		d := values[i] - centres[label]
+		d := float64(values[i*stride]) - centres[label]
 		even, odd = odd, even+float64(d*d)
 	}
 	return even + odd

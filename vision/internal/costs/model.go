@@ -44,11 +44,16 @@ type Model struct {
 
 // Grid returns the energy of a piece under a complete model with joint channels.
 func (m Model) Grid(p observed.Piece) *potts.Grid {
-	size := p.Box.Size()
+	size, centres := p.Box.Size(), make([][]float64, p.Colors())
+	for c := range centres {
+		for _, level := range m.Levels {
+			centres[c] = append(centres[c], level[c])
+		}
+	}
 	return &potts.Grid{
 		Width: size.X, Height: size.Y, Depth: size.Z, Labels: len(m.Levels),
 		Data: &levelData{
-			picture: p.Picture, levels: m.Levels, missing: p.Missing, spacing: m.Step(),
+			picture: p.Picture, centres: centres, missing: p.Missing, spacing: m.Step(),
 			scale: 1 / (2 * m.Sigma * m.Sigma), impulse: m.Noise == Impulse,
 		},
 		Penalty: mrf.Penalty{Shape: m.Prior, Truncate: m.Truncate},
