@@ -36,31 +36,26 @@ func (g *Grid) EdgeCostIn(box volume.Box, labels mrf.Labeling) (sum float64) {
 		back := dy*g.Width + dx
 		ends := box.Intersect(volume.Box{Max: g.Size()}.Add(g.Step(d)))
 		cost := g.sumRows(ends, func(first, end int) (cost float64) {
-			own, neighbours := labels[first:end], labels[first-back:end-back]
-			for i := nextDifference(own, neighbours, 0); i < len(own); i = nextDifference(own, neighbours, i+1) {
-				edge := penalty[max(own[i]-neighbours[i], neighbours[i]-own[i])]
-				if g.EdgeWeights != nil {
-					edge = float64(edge * g.EdgeWeights[d][first-back+i])
+			const run = 32 // most are equal throughout, which is quick to see
+			for ; first < end; first += run {
+				own := labels[first:min(first+run, end)]
+				neighbours := labels[first-back:][:len(own)]
+				if len(own) == run && [run]int32(own) == [run]int32(neighbours) {
+					continue
 				}
-				cost += edge
+				for i, a := range own {
+					if b := neighbours[i]; a != b && g.EdgeWeights == nil {
+						cost += penalty[max(a-b, b-a)]
+					} else if a != b {
+						cost += float64(penalty[max(a-b, b-a)] * g.EdgeWeights[d][first-back+i])
+					}
+				}
 			}
 			return cost
 		})
 		sum += float64(g.BaseWeight(d) * cost)
 	}
 	return sum
-}
-
-// nextDifference returns the first place from i on where two equally long rows differ, or their length.
-func nextDifference(a, b []int32, i int) int {
-	b = b[:len(a)]
-	for i+4 <= len(a) && [4]int32(a[i:i+4]) == [4]int32(b[i:i+4]) {
-		i += 4
-	}
-	for i < len(a) && a[i] == b[i] {
-		i++
-	}
-	return i
 }
 
 // sumRows adds up a value for each row of a box, which it names by its range of pixels.

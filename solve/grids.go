@@ -71,6 +71,9 @@ func (r *Run) solveGrid(g *potts.Grid) error {
 	case generalPath:
 		return r.SolveModel(g.General(), nil)
 	}
+	if r.tryBlocks(g); r.Finished() {
+		return nil
+	}
 	sweeps := grid.New(g, r.settings.WantedGap(), r.settings.Threads)
 	if g.Labels == 2 && r.fits(grid.Memory(g)+cut.Memory(g)) {
 		// What one step leaves is mostly large regions in doubt, which a minimum cut decides at once.

@@ -152,9 +152,7 @@ func (r *Run) Drive(name string, method Method, patience Patience) {
 	}
 	for !r.Finished() {
 		iterate := method.Step(r.ctx)
-		r.offer(iterate.Labels)
-		r.raise(iterate.Bound)
-		r.record(name, iterate)
+		r.take(name, iterate)
 		own = max(own, iterate.Bound)
 		history = append(history, point{own, r.energy})
 		if iterate.Done {
@@ -184,7 +182,10 @@ func rise(from, to float64) float64 {
 	return to - from
 }
 
-func (r *Run) record(method string, iterate mrf.Iterate) {
+// take keeps what is best of a method's step, and counts it.
+func (r *Run) take(method string, iterate mrf.Iterate) {
+	r.offer(iterate.Labels)
+	r.raise(iterate.Bound)
 	r.iterations++
 	if !slices.Contains(r.methods, method) {
 		r.methods = append(r.methods, method)

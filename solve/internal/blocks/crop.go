@@ -1,0 +1,76 @@
+package blocks
+
+import (
+	"sync"
+
+	"github.com/labelimg/labelimg/potts"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// Crop returns the part of a grid in a box of whole rows. It shares the grid's data.
+func Crop(g *potts.Grid, box volume.Box) *potts.Grid {
+	part, data := *g, cropped{g.Data, volume.Box{Max: g.Size()}, box}
+	part.Height, part.Depth, part.Neighbors = box.Size().Y, box.Size().Z, 2*int(g.Directions())
+	part.Data, part.EdgeWeights = data, nil
+	if bowls, ok := g.Data.(potts.Parabolic); ok {
+		part.Data = croppedBowls{data, bowls}
+	}
+	for _, weights := range g.EdgeWeights {
+		own := make([]float64, box.Voxels())
+		volume.Copy(own, box, weights, data.whole)
+		part.EdgeWeights = append(part.EdgeWeights, own)
+	}
+	return &part
+}
+
+type cropped struct {
+	data        potts.Data
+	whole, part volume.Box
+}
+
+var lists = sync.Pool{New: func() any { return new([]int32) }}
+
+func (c cropped) Costs(pixels []int32, costs []float64) {
+	moved, _ := lists.Get().(*[]int32)
+	defer lists.Put(moved)
+	list, page := append((*moved)[:0], pixels...), int32(c.page())
+	var start, shift int32 = -page, 0
+	for i, pixel := range list {
+		if uint32(pixel-start) >= uint32(page) {
+			start = pixel / page * page
+			shift = int32(c.inWhole(int(start))) - start
+		}
+		list[i] += shift
+	}
+	c.data.Costs(list, costs)
+	*moved = list
+}
+
+func (c cropped) Sum(first int, labels []int32) (sum float64) {
+	c.eachRun(first, len(labels), func(pixel, from, to int) { sum += c.data.Sum(pixel, labels[from:to]) })
+	return sum
+}
+
+func (c cropped) page() int { return c.part.Size().X * c.part.Size().Y }
+
+func (c cropped) inWhole(pixel int) int { return c.whole.Index(c.part.At(pixel)) }
+
+// eachRun splits consecutive pixels of the part into runs that are consecutive in the whole too.
+func (c cropped) eachRun(first, count int, visit func(pixel, from, to int)) {
+	for from := 0; from < count; {
+		to := min(count, from+c.page()-(first+from)%c.page())
+		visit(c.inWhole(first+from), from, to)
+		from = to
+	}
+}
+
+type croppedBowls struct {
+	cropped
+	bowls potts.Parabolic
+}
+
+func (c croppedBowls) Curvature() float64 { return c.bowls.Curvature() }
+
+func (c croppedBowls) Vertices(dst []float64, first int) {
+	c.eachRun(first, len(dst), func(pixel, from, to int) { c.bowls.Vertices(dst[from:to], pixel) })
+}
