@@ -10169,7 +10169,7 @@ variant291:
 	RET
 
 // func quantizeAVX2(records []int16, stride int, costs []float64, least []float64, scale float64)
-// Requires: AVX, AVX2, SSE2
+// Requires: AVX, AVX2, MMX+
 TEXT ·quantizeAVX2(SB), NOSPLIT, $0-88
 	MOVQ         costs_len+40(FP), AX
 	ADDQ         $+480, AX
@@ -10224,23 +10224,26 @@ loop361:
 	VMOVDQU      Y7, 224(CX)
 	MOVQ         records_base+0(FP), CX
 	MOVQ         stride+24(FP), DX
-	MOVSD        scale+80(FP), X8
-	VBROADCASTSD X8, Y8
+	VBROADCASTSD scale+80(FP), Y8
 	MOVQ         $0x40dc520000000000, BX
 	VMOVQ        BX, X9
 	VBROADCASTSD X9, Y9
 	MOVQ         $-20500, BX
 	VMOVQ        BX, X10
 	VPBROADCASTW X10, Y10
-	MOVQ         costs_base+32(FP), BX
+	IMUL3Q       $+4, AX, BX
+	IMULQ        DX, BX
+	MOVQ         costs_base+32(FP), SI
 
 loop362:
-	VMOVDQU     (BX), Y11
+	PREFETCHT0  (CX)(BX*1)
+	PREFETCHT0  63(CX)(BX*1)
+	VMOVDQU     (SI), Y11
 	VSUBPD      Y0, Y11, Y11
 	VMULPD      Y8, Y11, Y11
 	VMINPD      Y9, Y11, Y11
 	VCVTTPD2DQY Y11, X11
-	VMOVDQU     32(BX), Y12
+	VMOVDQU     32(SI), Y12
 	VSUBPD      Y1, Y12, Y12
 	VMULPD      Y8, Y12, Y12
 	VMINPD      Y9, Y12, Y12
@@ -10248,12 +10251,12 @@ loop362:
 	VPACKSSDW   X12, X11, X11
 	VPADDW      X10, X11, X11
 	VMOVDQU     X11, (CX)
-	VMOVDQU     64(BX), Y11
+	VMOVDQU     64(SI), Y11
 	VSUBPD      Y2, Y11, Y11
 	VMULPD      Y8, Y11, Y11
 	VMINPD      Y9, Y11, Y11
 	VCVTTPD2DQY Y11, X11
-	VMOVDQU     96(BX), Y12
+	VMOVDQU     96(SI), Y12
 	VSUBPD      Y3, Y12, Y12
 	VMULPD      Y8, Y12, Y12
 	VMINPD      Y9, Y12, Y12
@@ -10261,12 +10264,12 @@ loop362:
 	VPACKSSDW   X12, X11, X11
 	VPADDW      X10, X11, X11
 	VMOVDQU     X11, 16(CX)
-	VMOVDQU     128(BX), Y11
+	VMOVDQU     128(SI), Y11
 	VSUBPD      Y4, Y11, Y11
 	VMULPD      Y8, Y11, Y11
 	VMINPD      Y9, Y11, Y11
 	VCVTTPD2DQY Y11, X11
-	VMOVDQU     160(BX), Y12
+	VMOVDQU     160(SI), Y12
 	VSUBPD      Y5, Y12, Y12
 	VMULPD      Y8, Y12, Y12
 	VMINPD      Y9, Y12, Y12
@@ -10274,12 +10277,12 @@ loop362:
 	VPACKSSDW   X12, X11, X11
 	VPADDW      X10, X11, X11
 	VMOVDQU     X11, 32(CX)
-	VMOVDQU     192(BX), Y11
+	VMOVDQU     192(SI), Y11
 	VSUBPD      Y6, Y11, Y11
 	VMULPD      Y8, Y11, Y11
 	VMINPD      Y9, Y11, Y11
 	VCVTTPD2DQY Y11, X11
-	VMOVDQU     224(BX), Y12
+	VMOVDQU     224(SI), Y12
 	VSUBPD      Y7, Y12, Y12
 	VMULPD      Y8, Y12, Y12
 	VMINPD      Y9, Y12, Y12
@@ -10288,21 +10291,19 @@ loop362:
 	VPADDW      X10, X11, X11
 	VMOVDQU     X11, 48(CX)
 	LEAQ        (CX)(DX*2), CX
-	ADDQ        $+4096, BX
+	ADDQ        $+4096, SI
 	DECQ        AX
 	JNZ         loop362
 	VZEROUPPER
 	RET
 
 // func addSquaresAVX2(sums []float64, values []float64, centre float64, scale float64)
-// Requires: AVX, AVX2, SSE2
+// Requires: AVX
 TEXT ·addSquaresAVX2(SB), NOSPLIT, $0-64
 	MOVQ         sums_base+0(FP), AX
 	MOVQ         values_base+24(FP), CX
-	MOVSD        centre+48(FP), X0
-	VBROADCASTSD X0, Y0
-	MOVSD        scale+56(FP), X1
-	VBROADCASTSD X1, Y1
+	VBROADCASTSD centre+48(FP), Y0
+	VBROADCASTSD scale+56(FP), Y1
 	MOVQ         values_len+32(FP), DX
 	IMUL3Q       $+8, DX, DX
 	XORQ         BX, BX
@@ -10323,14 +10324,13 @@ done364:
 	RET
 
 // func flowAVX2(flow []float32, from []float32, to []float32, limit []float32, step float32)
-// Requires: AVX, AVX2, SSE
+// Requires: AVX, AVX2
 TEXT ·flowAVX2(SB), NOSPLIT, $0-100
 	MOVQ         flow_base+0(FP), AX
 	MOVQ         from_base+24(FP), CX
 	MOVQ         to_base+48(FP), DX
 	MOVQ         limit_base+72(FP), BX
-	MOVSS        step+96(FP), X0
-	VBROADCASTSS X0, Y0
+	VBROADCASTSS step+96(FP), Y0
 	MOVQ         $+0, SI
 	VMOVQ        SI, X1
 	VPBROADCASTW X1, Y1
@@ -10357,13 +10357,12 @@ done366:
 	RET
 
 // func addDifferenceAVX2(sums []float32, a []float32, b []float32, scale float32)
-// Requires: AVX, AVX2, SSE
+// Requires: AVX
 TEXT ·addDifferenceAVX2(SB), NOSPLIT, $0-76
 	MOVQ         sums_base+0(FP), AX
 	MOVQ         a_base+24(FP), CX
 	MOVQ         b_base+48(FP), DX
-	MOVSS        scale+72(FP), X0
-	VBROADCASTSS X0, Y0
+	VBROADCASTSS scale+72(FP), Y0
 	MOVQ         sums_len+8(FP), BX
 	IMUL3Q       $+4, BX, BX
 	XORQ         SI, SI
@@ -16741,7 +16740,7 @@ variant605:
 	RET
 
 // func quantizeAVX512(records []int16, stride int, costs []float64, least []float64, scale float64)
-// Requires: AVX, AVX2, AVX512BW, AVX512F, SSE2
+// Requires: AVX, AVX2, AVX512BW, AVX512F, MMX+
 TEXT ·quantizeAVX512(SB), NOSPLIT, $0-88
 	MOVQ         costs_len+40(FP), AX
 	ADDQ         $+480, AX
@@ -16776,18 +16775,21 @@ loop641:
 	VMOVDQU64    Z3, 192(CX)
 	MOVQ         records_base+0(FP), CX
 	MOVQ         stride+24(FP), DX
-	MOVSD        scale+80(FP), X4
-	VBROADCASTSD X4, Z4
+	VBROADCASTSD scale+80(FP), Z4
 	MOVQ         $0x40dc520000000000, BX
 	VMOVQ        BX, X5
 	VBROADCASTSD X5, Z5
 	MOVQ         $-20500, BX
 	VMOVQ        BX, X6
 	VPBROADCASTW X6, Z6
-	MOVQ         costs_base+32(FP), BX
+	IMUL3Q       $+4, AX, BX
+	IMULQ        DX, BX
+	MOVQ         costs_base+32(FP), SI
 
 loop642:
-	VMOVDQU64    (BX), Z7
+	PREFETCHT0   (CX)(BX*1)
+	PREFETCHT0   63(CX)(BX*1)
+	VMOVDQU64    (SI), Z7
 	VSUBPD       Z0, Z7, Z7
 	VMULPD       Z4, Z7, Z7
 	VMINPD       Z5, Z7, Z7
@@ -16797,7 +16799,7 @@ loop642:
 	VPACKSSDW    X8, X7, X7
 	VPADDW       X6, X7, X7
 	VMOVDQU      X7, (CX)
-	VMOVDQU64    64(BX), Z7
+	VMOVDQU64    64(SI), Z7
 	VSUBPD       Z1, Z7, Z7
 	VMULPD       Z4, Z7, Z7
 	VMINPD       Z5, Z7, Z7
@@ -16807,7 +16809,7 @@ loop642:
 	VPACKSSDW    X8, X7, X7
 	VPADDW       X6, X7, X7
 	VMOVDQU      X7, 16(CX)
-	VMOVDQU64    128(BX), Z7
+	VMOVDQU64    128(SI), Z7
 	VSUBPD       Z2, Z7, Z7
 	VMULPD       Z4, Z7, Z7
 	VMINPD       Z5, Z7, Z7
@@ -16817,7 +16819,7 @@ loop642:
 	VPACKSSDW    X8, X7, X7
 	VPADDW       X6, X7, X7
 	VMOVDQU      X7, 32(CX)
-	VMOVDQU64    192(BX), Z7
+	VMOVDQU64    192(SI), Z7
 	VSUBPD       Z3, Z7, Z7
 	VMULPD       Z4, Z7, Z7
 	VMINPD       Z5, Z7, Z7
@@ -16828,21 +16830,19 @@ loop642:
 	VPADDW       X6, X7, X7
 	VMOVDQU      X7, 48(CX)
 	LEAQ         (CX)(DX*2), CX
-	ADDQ         $+4096, BX
+	ADDQ         $+4096, SI
 	DECQ         AX
 	JNZ          loop642
 	VZEROUPPER
 	RET
 
 // func addSquaresAVX512(sums []float64, values []float64, centre float64, scale float64)
-// Requires: AVX, AVX512F, SSE2
+// Requires: AVX, AVX512F
 TEXT ·addSquaresAVX512(SB), NOSPLIT, $0-64
 	MOVQ         sums_base+0(FP), AX
 	MOVQ         values_base+24(FP), CX
-	MOVSD        centre+48(FP), X0
-	VBROADCASTSD X0, Z0
-	MOVSD        scale+56(FP), X1
-	VBROADCASTSD X1, Z1
+	VBROADCASTSD centre+48(FP), Z0
+	VBROADCASTSD scale+56(FP), Z1
 	MOVQ         values_len+32(FP), DX
 	IMUL3Q       $+8, DX, DX
 	XORQ         BX, BX
@@ -16863,14 +16863,13 @@ done644:
 	RET
 
 // func flowAVX512(flow []float32, from []float32, to []float32, limit []float32, step float32)
-// Requires: AVX, AVX512BW, AVX512F, SSE
+// Requires: AVX, AVX512BW, AVX512F
 TEXT ·flowAVX512(SB), NOSPLIT, $0-100
 	MOVQ         flow_base+0(FP), AX
 	MOVQ         from_base+24(FP), CX
 	MOVQ         to_base+48(FP), DX
 	MOVQ         limit_base+72(FP), BX
-	MOVSS        step+96(FP), X0
-	VBROADCASTSS X0, Z0
+	VBROADCASTSS step+96(FP), Z0
 	MOVQ         $+0, SI
 	VMOVQ        SI, X1
 	VPBROADCASTW X1, Z1
@@ -16897,13 +16896,12 @@ done646:
 	RET
 
 // func addDifferenceAVX512(sums []float32, a []float32, b []float32, scale float32)
-// Requires: AVX, AVX512F, SSE
+// Requires: AVX, AVX512F
 TEXT ·addDifferenceAVX512(SB), NOSPLIT, $0-76
 	MOVQ         sums_base+0(FP), AX
 	MOVQ         a_base+24(FP), CX
 	MOVQ         b_base+48(FP), DX
-	MOVSS        scale+72(FP), X0
-	VBROADCASTSS X0, Z0
+	VBROADCASTSS scale+72(FP), Z0
 	MOVQ         sums_len+8(FP), BX
 	IMUL3Q       $+4, BX, BX
 	XORQ         SI, SI
@@ -17033,13 +17031,12 @@ done658:
 	RET
 
 // func minRowsAVX2(dst []float64, src []float64, table []float64, weight float64)
-// Requires: AVX, AVX2, SSE2
+// Requires: AVX, AVX2
 TEXT ·minRowsAVX2(SB), NOSPLIT, $0-80
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         src_base+24(FP), CX
 	MOVQ         table_base+48(FP), DX
-	MOVSD        weight+72(FP), X0
-	VBROADCASTSD X0, Y0
+	VBROADCASTSD weight+72(FP), Y0
 	MOVQ         $0x7ff0000000000000, BX
 	VMOVQ        BX, X1
 	VBROADCASTSD X1, Y1
@@ -17079,11 +17076,10 @@ done661:
 	RET
 
 // func minColumnsAVX2(dst []float64, src []float64, table []float64, weight float64)
-// Requires: AVX, AVX2, SSE2
+// Requires: AVX, AVX2
 TEXT ·minColumnsAVX2(SB), NOSPLIT, $0-80
 	MOVQ         dst_base+0(FP), AX
-	MOVSD        weight+72(FP), X0
-	VBROADCASTSD X0, Y0
+	VBROADCASTSD weight+72(FP), Y0
 	MOVQ         $0x7ff0000000000000, CX
 	VMOVQ        CX, X1
 	VBROADCASTSD X1, Y1
@@ -17134,14 +17130,13 @@ loop665:
 	RET
 
 // func castAVX2(sums []float32, start []float32, drift []float32, cells []struct{Value float32; Slope float32}, row float32)
-// Requires: AVX, AVX2, SSE
+// Requires: AVX, AVX2
 TEXT ·castAVX2(SB), NOSPLIT, $32-100
 	MOVQ         sums_base+0(FP), AX
 	MOVQ         start_base+24(FP), CX
 	MOVQ         drift_base+48(FP), DX
 	MOVQ         cells_base+72(FP), BX
-	MOVSS        row+96(FP), X0
-	VBROADCASTSS X0, Y0
+	VBROADCASTSS row+96(FP), Y0
 	MOVQ         $+0, SI
 	VMOVQ        SI, X1
 	VPBROADCASTW X1, Y1
@@ -17197,14 +17192,13 @@ done667:
 	RET
 
 // func smearAVX2(weights []float32, start []float32, drift []float32, cells []struct{Value float32; Slope float32}, row float32)
-// Requires: AVX, AVX2, SSE
+// Requires: AVX, AVX2
 TEXT ·smearAVX2(SB), NOSPLIT, $32-100
 	MOVQ         weights_base+0(FP), AX
 	MOVQ         start_base+24(FP), CX
 	MOVQ         drift_base+48(FP), DX
 	MOVQ         cells_base+72(FP), BX
-	MOVSS        row+96(FP), X0
-	VBROADCASTSS X0, Y0
+	VBROADCASTSS row+96(FP), Y0
 	MOVQ         $+0, SI
 	VMOVQ        SI, X1
 	VPBROADCASTW X1, Y1

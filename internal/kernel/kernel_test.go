@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
+	"regexp"
 	"slices"
 	"testing"
 
@@ -210,4 +212,11 @@ func TestConvexKernelsAtEveryLength(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestTheAssemblyHasNoSSEInstruction(t *testing.T) {
+	text, err := os.ReadFile("kernel_amd64.s")
+	if found := regexp.MustCompile(`(?m)^\t[^V/].*\bX\d+\b`).Find(text); err != nil || found != nil {
+		t.Errorf("%s would stall the vector code around it (%v)", found, err)
+	}
 }

@@ -18,7 +18,9 @@ var enforced atomic.Int64
 func Enforce(limit int64) {
 	enforced.Store(Limit(limit))
 	debug.SetMemoryLimit(min(runtimeLimit(), startingLimit()))
-	startPacing()
+	if startPacing(); generous() {
+		collapseFrom(&Large[byte](large / 16)[0])
+	}
 }
 
 // startingLimit is GOMEMLIMIT.
@@ -56,6 +58,10 @@ func makeRoom(bytes float64) {
 	}
 }
 
+// generous reports whether the ceiling leaves room for huge pages that are only partly in use.
+// In a short run, the faults of small pages can take a tenth of the time.
+func generous() bool { return enforced.Load() >= 2<<30 }
+
 // Large returns a zeroed slice that is about to be filled. It asks for huge
 // pages, which saves most of the time that first touching the memory takes.
 func Large[T any](n int) []T {
@@ -63,10 +69,8 @@ func Large[T any](n int) []T {
 	size := uintptr(n) * unsafe.Sizeof(element)
 	makeRoom(float64(size))
 	s := make([]T, n)
-	// Under an ample ceiling, the huge pages may reach beyond the array. Small ones at its ends would cost as much as it does.
-	const ample = 2 << 30
-	if generous := enforced.Load() >= ample; size >= large || (generous && size >= large/4) {
-		adviseHugePages((*byte)(unsafe.Pointer(&s[0])), size, generous)
+	if size >= large || (generous() && size >= large/16) {
+		adviseHugePages((*byte)(unsafe.Pointer(&s[0])), size, generous())
 	}
 	return s
 }

@@ -35,6 +35,13 @@ func adviseHugePages(array *byte, size uintptr, beyond bool) {
 	runtime.AddCleanup(array, (*stretch).withdraw, s)
 }
 
+// collapseFrom makes a huge page of the small ones around a place in the heap, and asks for one after it.
+func collapseFrom(place *byte) {
+	start := uintptr(unsafe.Pointer(place)) / large * large
+	(&stretch{start, start + 2*large}).advise(unix.MADV_HUGEPAGE)
+	(&stretch{start, start + large}).advise(unix.MADV_COLLAPSE)
+}
+
 // withdraw takes back the advice for an array that was collected. Others may lie there by now.
 func (s *stretch) withdraw() {
 	advised.Lock()

@@ -3,3 +3,5 @@
 package memory
 
 func adviseHugePages(*byte, uintptr, bool) {}
+
+func collapseFrom(*byte) {}

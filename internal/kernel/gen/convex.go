@@ -11,7 +11,7 @@ const single = 4 // bytes in a float32
 // singles returns a register with a float32 argument in every lane.
 func (s isa) singles(name string) reg.VecVirtual {
 	v := s.vector()
-	VBROADCASTSS(Load(Param(name), XMM()), v)
+	VBROADCASTSS(argument(name), v)
 	return v
 }
 

@@ -15,7 +15,7 @@ const double = 8 // bytes in a float64
 // doubles returns a register with a float64 argument in every lane.
 func (s isa) doubles(name string) reg.VecVirtual {
 	v := s.vector()
-	VBROADCASTSD(Load(Param(name), XMM()), v)
+	VBROADCASTSD(argument(name), v)
 	return v
 }
 
@@ -91,7 +91,12 @@ func (s isa) quantize() {
 	records, stride := base("records"), parameter("stride")
 	scale, most := s.doubles("scale"), s.doubleConstant(layout.MaxCost)
 	bias := s.constant(layout.Bias)
+	ahead := GP64() // the records of the step after the next
+	IMUL3Q(I32(2*word), labels, ahead)
+	IMULQ(stride, ahead)
 	eachLabel(func(costs reg.GPVirtual) {
+		PREFETCHT0(indexed(records, ahead))
+		PREFETCHT0(indexed(records, ahead).Offset(word*layout.Lanes - 1))
 		units := func(i int) reg.VecVirtual {
 			v := s.op(VSUBPD, least[i], s.load(Mem{Base: costs, Disp: i * s.bytes}))
 			VMULPD(scale, v, v)

@@ -110,6 +110,16 @@ func parameter(name string) reg.GPVirtual {
 	return r
 }
 
+// argument returns where one lies. Load would fetch a float with an SSE instruction,
+// and one of those among AVX instructions can stall for hundreds of cycles.
+func argument(name string) Mem {
+	place, err := Param(name).Resolve()
+	if err != nil {
+		panic(err)
+	}
+	return place.Addr
+}
+
 func base(slice string) reg.GPVirtual {
 	r := GP64()
 	Load(Param(slice).Base(), r)

@@ -97,10 +97,18 @@ func (geo *geometry) pixel(p volume.Point) int {
 	return volume.Box{Max: geo.window.Max}.Index(p.Add(geo.window.Min))
 }
 
-// lanes returns the range of lanes that lie in the window at a step of a tile.
-func (geo *geometry) lanes(at place, step int) (from, to int) {
-	step += at.column * layout.Steps
-	shift := geo.skew - 1 // divides by the skew
-	from = max(0, step-geo.size.X+geo.skew) >> shift
-	return from, max(from, min(step>>shift+1, layout.Lanes, geo.size.Y-at.strip*layout.Lanes))
+// eachOutside visits the places of a tile that lie outside the window.
+func (geo *geometry) eachOutside(at place, visit func(step, lane int)) {
+	window := volume.Box{Max: geo.size}
+	if geo.voxel(at, 0, layout.Lanes-1).In(window) && geo.voxel(at, layout.Steps-1, 0).In(window) {
+		return
+	}
+	for lane := range layout.Lanes {
+		start := geo.voxel(at, 0, lane)
+		for step := range layout.Steps {
+			if uint(start.X+step) >= uint(geo.size.X) || start.Y >= geo.size.Y {
+				visit(step, lane)
+			}
+		}
+	}
 }

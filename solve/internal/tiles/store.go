@@ -114,35 +114,28 @@ func (s *store) view(w *workspace, at place, nth int) *kernel.Tile {
 
 // fillCosts writes a tile's costs, less each pixel's least, and returns the sum of those.
 func (s *store) fillCosts(w *workspace, at place) (sum float64) {
-	corner, down := int32(s.pixel(s.voxel(at, 0, 0))), int32(s.size.X-s.skew)
-	for step := range layout.Steps {
-		pixels := (*[layout.Lanes]int32)(w.pixels[step*layout.Lanes:])
-		pixel := corner + int32(step)
-		for lane := range pixels {
-			pixels[lane], pixel = pixel, pixel+down
+	pixel, down := int32(s.pixel(s.voxel(at, 0, 0))), int32(s.size.X-s.skew)
+	for lane := range layout.Lanes {
+		for step := range int32(layout.Steps / 4) { // four at a time is twice as fast
+			four := (*[3*layout.Lanes + 1]int32)(w.pixels[int(step)*4*layout.Lanes+lane:])
+			four[0], four[layout.Lanes], four[2*layout.Lanes], four[3*layout.Lanes] = pixel+4*step, pixel+4*step+1, pixel+4*step+2, pixel+4*step+3
 		}
-		from, to := s.lanes(at, step)
-		clear(pixels[:min(from, layout.Lanes)])
-		clear(pixels[min(to, layout.Lanes):])
+		pixel += down
 	}
+	s.eachOutside(at, func(step, lane int) { w.pixels[step*layout.Lanes+lane] = 0 })
 	s.grid.Data.Costs(w.pixels[:], w.costs)
-	for step := range layout.Steps {
-		records, least := s.records[s.recordAt(s.first(at)+step):], w.least[step*layout.Lanes:][:layout.Lanes]
-		kernel.Quantize(records, s.record, w.costs[step*layout.Lanes:], least, s.scale)
-		if from, to := s.lanes(at, step); to-from < layout.Lanes {
-			for lane := range least {
-				if lane < from || lane >= to {
-					least[lane] = 0
-					s.decide(records[lane:])
-				}
-			}
-		}
+	for step, first := 0, s.first(at); step < layout.Steps; step++ {
+		kernel.Quantize(s.records[s.recordAt(first+step):], s.record, w.costs[step*layout.Lanes:], w.least[step*layout.Lanes:], s.scale)
 	}
-	var sums [4]float64
-	for i := 0; i < tilePixels; i += len(sums) {
-		sums = [...]float64{sums[0] + w.least[i], sums[1] + w.least[i+1], sums[2] + w.least[i+2], sums[3] + w.least[i+3]}
+	s.eachOutside(at, func(step, lane int) {
+		w.least[step*layout.Lanes+lane] = 0
+		s.decide(s.records[s.recordAt(s.first(at)+step)+lane:])
+	})
+	var a, b, c, d float64
+	for i := 0; i < tilePixels; i += 4 {
+		a, b, c, d = a+w.least[i], b+w.least[i+1], c+w.least[i+2], d+w.least[i+3]
 	}
-	return sums[0] + sums[1] + sums[2] + sums[3]
+	return a + b + c + d
 }
 
 // decide gives a place outside the window costs that add nothing to any sum.
