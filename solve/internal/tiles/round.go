@@ -2,19 +2,22 @@ package tiles
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/labelimg/labelimg/internal/kernel"
 	"github.com/labelimg/labelimg/internal/kernel/layout"
 )
 
-// momentum is how far a forward message is carried on along its last change, in units of 2^-15.
-const momentum = 9 << 15 / 10
+// momentum is how far a forward message is carried on along its last change, in units of 2^-15:
+// as far again. That does not diverge, because each visit to a group starts without.
+const momentum = math.MaxInt16
 
 // state is what the solver knows of a tile.
 type state struct {
 	kernel.Sums // at the current messages
 	asleep      bool
+	sweeping    bool // at this moment
 	sent        bool // in this round, its forward messages have changed
 	decoded     bool // in this round
 }
@@ -23,7 +26,7 @@ type state struct {
 // ones. It returns how many times a tile was swept.
 func (s *Solver) round(ctx context.Context) (work int) {
 	sweeps := min(3+s.rounds, 5)
-	if s.rounds == 1 {
+	if s.rounds == 2 { // the first labels have little to offer, and many islands
 		s.start(len(s.spaces))
 	}
 	// The groups' borders move from round to round.
@@ -36,15 +39,15 @@ func (s *Solver) round(ctx context.Context) (work int) {
 		w := s.space(worker)
 		w.awake = w.awake[:0]
 		for _, at := range group {
-			if !s.states[s.index(at)].asleep {
-				w.awake = append(w.awake, at)
+			if tile := &s.states[s.index(at)]; !tile.asleep {
+				w.awake, tile.sweeping = append(w.awake, at), true
 			}
 		}
-		for i := 0; i < sweeps && ctx.Err() == nil; i++ {
+		for i, live := 0, ctx.Err() == nil; i < sweeps && live; i++ {
 			if i == 0 || i+s.rounds == 1 { // there is no trail yet, or only one from nothing
-				s.sweep(w, 0)
+				s.sweep(w, 0, i == sweeps-1)
 			} else {
-				s.sweep(w, momentum)
+				s.sweep(w, momentum, i == sweeps-1)
 			}
 		}
 		// The dual rests on forward messages, and no later group changes these.
@@ -67,27 +70,48 @@ func (s *Solver) round(ctx context.Context) (work int) {
 			work += sweeps
 		}
 	}
-	s.wake((s.total.Gap - 1) * 3 / 5 / int64(max(holding, 1)))
+	s.wake((s.total.Gap - 1) * 7 / 10 / int64(max(holding, 1)))
 	return work
 }
 
 // sweep passes messages through a group's tiles that are awake, backward and then forward.
-func (s *Solver) sweep(w *workspace, momentum int16) {
+// Only the last sweep's messages need to reach the other tiles.
+func (s *Solver) sweep(w *workspace, momentum int16, last bool) {
+	pass := func(at place, to layout.Side) {
+		if last || s.sweepingBeside(at, to) {
+			s.passSeam(at, to)
+		}
+	}
 	for nth, at := range slices.Backward(w.awake) {
 		kernel.Backward(s.view(w, at, nth), momentum)
-		s.passSeam(at, layout.Earlier)
+		pass(at, layout.Earlier)
 	}
 	for _, at := range w.awake {
 		kernel.Forward(s.view(w, at, 0))
-		s.passSeam(at, layout.Later)
+		pass(at, layout.Later)
 	}
+}
+
+// sweepingBeside reports whether a tile's messages to the strip on one side reach a tile that is being swept.
+func (s *Solver) sweepingBeside(at place, side layout.Side) bool {
+	later := s.later()
+	for _, by := range later[1:3] {
+		other := at.add(by)
+		if side == layout.Earlier {
+			other = at.sub(by)
+		}
+		if s.holds(other) && s.states[s.index(other)].sweeping {
+			return true
+		}
+	}
+	return false
 }
 
 // settle brings a tile's labels and sums up to date. The dual is tight only where
 // messages that came in have been passed on, so a tile does that in its sleep if they opened a gap.
 func (s *Solver) settle(w *workspace, at place) {
 	tile := &s.states[s.index(at)]
-	tile.sent = !tile.asleep
+	tile.sent, tile.sweeping = !tile.asleep, false
 	if tile.decoded = tile.sent || s.received(at); !tile.decoded {
 		return
 	}
