@@ -15,7 +15,7 @@ TEXT ·forwardAVX2(SB), NOSPLIT, $0-88
 	MOVQ   scratch+48(FP), BX
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+352, AX, AX
-	MOVQ   $+16, SI
+	MOVQ   $+8, SI
 
 loop2:
 	MOVQ         $+32767, DI
@@ -133,7 +133,7 @@ variant1:
 	MOVQ   scratch+48(FP), BX
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+480, AX, AX
-	MOVQ   $+16, SI
+	MOVQ   $+8, SI
 
 loop7:
 	MOVQ         $+32767, DI
@@ -289,7 +289,7 @@ variant6:
 	MOVQ   scratch+48(FP), BX
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+672, AX, AX
-	MOVQ   $+16, SI
+	MOVQ   $+8, SI
 
 loop12:
 	MOVQ         $+32767, DI
@@ -469,7 +469,7 @@ variant11:
 	MOVQ   scratch+48(FP), BX
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+352, AX, AX
-	MOVQ   $+16, SI
+	MOVQ   $+8, SI
 
 loop17:
 	MOVQ         $+32767, DI
@@ -655,7 +655,7 @@ variant16:
 	MOVQ   scratch+48(FP), BX
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+480, AX, AX
-	MOVQ   $+16, SI
+	MOVQ   $+8, SI
 
 loop26:
 	MOVQ         $+32767, DI
@@ -913,7 +913,7 @@ variant25:
 	MOVQ   scratch+48(FP), BX
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+672, AX, AX
-	MOVQ   $+16, SI
+	MOVQ   $+8, SI
 
 loop37:
 	MOVQ         $+32767, DI
@@ -1229,7 +1229,7 @@ variant36:
 	MOVQ   scratch+48(FP), BX
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+352, AX, AX
-	MOVQ   $+16, SI
+	MOVQ   $+8, SI
 
 loop50:
 	MOVQ         $+32767, DI
@@ -1435,7 +1435,7 @@ variant49:
 	MOVQ   scratch+48(FP), BX
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+480, AX, AX
-	MOVQ   $+16, SI
+	MOVQ   $+8, SI
 
 loop59:
 	MOVQ         $+32767, DI
@@ -1723,7 +1723,7 @@ variant58:
 	MOVQ   scratch+48(FP), BX
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+672, AX, AX
-	MOVQ   $+16, SI
+	MOVQ   $+8, SI
 
 loop70:
 	MOVQ         $+32767, DI
@@ -2086,13 +2086,13 @@ TEXT ·backwardAVX2(SB), NOSPLIT, $0-88
 	IMUL3Q $+352, AX, AX
 	MOVQ   trail+32(FP), SI
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-5280, DI, DI
+	IMUL3Q $-2464, DI, DI
 	SUBQ   DI, CX
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-1920, DI, DI
+	IMUL3Q $-896, DI, DI
 	SUBQ   DI, SI
-	SUBQ   $-3840, DX
-	MOVQ   $+16, DI
+	SUBQ   $-1792, DX
+	MOVQ   $+8, DI
 
 loop83:
 	MOVQ         momentum+72(FP), R8
@@ -2263,13 +2263,13 @@ variant82:
 	IMUL3Q $+480, AX, AX
 	MOVQ   trail+32(FP), SI
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-7200, DI, DI
+	IMUL3Q $-3360, DI, DI
 	SUBQ   DI, CX
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-2880, DI, DI
+	IMUL3Q $-1344, DI, DI
 	SUBQ   DI, SI
-	SUBQ   $-5760, DX
-	MOVQ   $+16, DI
+	SUBQ   $-2688, DX
+	MOVQ   $+8, DI
 
 loop88:
 	MOVQ         momentum+72(FP), R8
@@ -2496,13 +2496,13 @@ variant87:
 	IMUL3Q $+672, AX, AX
 	MOVQ   trail+32(FP), SI
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-10080, DI, DI
+	IMUL3Q $-4704, DI, DI
 	SUBQ   DI, CX
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-3840, DI, DI
+	IMUL3Q $-1792, DI, DI
 	SUBQ   DI, SI
-	SUBQ   $-7680, DX
-	MOVQ   $+16, DI
+	SUBQ   $-3584, DX
+	MOVQ   $+8, DI
 
 loop93:
 	MOVQ         momentum+72(FP), R8
@@ -2772,13 +2772,13 @@ variant92:
 	IMUL3Q $+352, AX, AX
 	MOVQ   trail+32(FP), SI
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-5280, DI, DI
+	IMUL3Q $-2464, DI, DI
 	SUBQ   DI, CX
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-1920, DI, DI
+	IMUL3Q $-896, DI, DI
 	SUBQ   DI, SI
-	SUBQ   $-7680, DX
-	MOVQ   $+16, DI
+	SUBQ   $-3584, DX
+	MOVQ   $+8, DI
 
 loop98:
 	MOVQ         momentum+72(FP), R8
@@ -3017,13 +3017,13 @@ variant97:
 	IMUL3Q $+480, AX, AX
 	MOVQ   trail+32(FP), SI
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-7200, DI, DI
+	IMUL3Q $-3360, DI, DI
 	SUBQ   DI, CX
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-2880, DI, DI
+	IMUL3Q $-1344, DI, DI
 	SUBQ   DI, SI
-	SUBQ   $-11520, DX
-	MOVQ   $+16, DI
+	SUBQ   $-5376, DX
+	MOVQ   $+8, DI
 
 loop107:
 	MOVQ         momentum+72(FP), R8
@@ -3352,13 +3352,13 @@ variant106:
 	IMUL3Q $+672, AX, AX
 	MOVQ   trail+32(FP), SI
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-10080, DI, DI
+	IMUL3Q $-4704, DI, DI
 	SUBQ   DI, CX
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-3840, DI, DI
+	IMUL3Q $-1792, DI, DI
 	SUBQ   DI, SI
-	SUBQ   $-15360, DX
-	MOVQ   $+16, DI
+	SUBQ   $-7168, DX
+	MOVQ   $+8, DI
 
 loop118:
 	MOVQ         momentum+72(FP), R8
@@ -3764,13 +3764,13 @@ variant117:
 	IMUL3Q $+352, AX, AX
 	MOVQ   trail+32(FP), SI
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-5280, DI, DI
+	IMUL3Q $-2464, DI, DI
 	SUBQ   DI, CX
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-1920, DI, DI
+	IMUL3Q $-896, DI, DI
 	SUBQ   DI, SI
-	SUBQ   $-7680, DX
-	MOVQ   $+16, DI
+	SUBQ   $-3584, DX
+	MOVQ   $+8, DI
 
 loop131:
 	MOVQ         momentum+72(FP), R8
@@ -4029,13 +4029,13 @@ variant130:
 	IMUL3Q $+480, AX, AX
 	MOVQ   trail+32(FP), SI
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-7200, DI, DI
+	IMUL3Q $-3360, DI, DI
 	SUBQ   DI, CX
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-2880, DI, DI
+	IMUL3Q $-1344, DI, DI
 	SUBQ   DI, SI
-	SUBQ   $-11520, DX
-	MOVQ   $+16, DI
+	SUBQ   $-5376, DX
+	MOVQ   $+8, DI
 
 loop140:
 	MOVQ         momentum+72(FP), R8
@@ -4394,13 +4394,13 @@ variant139:
 	IMUL3Q $+672, AX, AX
 	MOVQ   trail+32(FP), SI
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-10080, DI, DI
+	IMUL3Q $-4704, DI, DI
 	SUBQ   DI, CX
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-3840, DI, DI
+	IMUL3Q $-1792, DI, DI
 	SUBQ   DI, SI
-	SUBQ   $-15360, DX
-	MOVQ   $+16, DI
+	SUBQ   $-7168, DX
+	MOVQ   $+8, DI
 
 loop151:
 	MOVQ         momentum+72(FP), R8
@@ -4877,7 +4877,7 @@ TEXT ·decodeAVX2(SB), NOSPLIT, $0-88
 	ADDQ         BX, SI
 	VMOVDQU      Y0, 352(SI)
 	MOVQ         chosen+16(FP), SI
-	MOVQ         $+16, DI
+	MOVQ         $+8, DI
 
 loop164:
 	MOVQ         $+1, R8
@@ -5147,7 +5147,7 @@ variant163:
 	ADDQ         BX, SI
 	VMOVDQU      Y0, 416(SI)
 	MOVQ         chosen+16(FP), SI
-	MOVQ         $+16, DI
+	MOVQ         $+8, DI
 
 loop170:
 	MOVQ         $+1, R8
@@ -5461,7 +5461,7 @@ variant169:
 	ADDQ         BX, SI
 	VMOVDQU      Y0, 480(SI)
 	MOVQ         chosen+16(FP), SI
-	MOVQ         $+16, DI
+	MOVQ         $+8, DI
 
 loop176:
 	MOVQ         $+1, R8
@@ -5798,7 +5798,7 @@ variant175:
 	ADDQ         BX, SI
 	VMOVDQU      Y0, 352(SI)
 	MOVQ         chosen+16(FP), SI
-	MOVQ         $+16, DI
+	MOVQ         $+8, DI
 
 loop182:
 	MOVQ         $+1, R8
@@ -6084,7 +6084,7 @@ variant181:
 	ADDQ         BX, SI
 	VMOVDQU      Y0, 416(SI)
 	MOVQ         chosen+16(FP), SI
-	MOVQ         $+16, DI
+	MOVQ         $+8, DI
 
 loop188:
 	MOVQ         $+1, R8
@@ -6422,7 +6422,7 @@ variant187:
 	ADDQ         BX, SI
 	VMOVDQU      Y0, 480(SI)
 	MOVQ         chosen+16(FP), SI
-	MOVQ         $+16, DI
+	MOVQ         $+8, DI
 
 loop194:
 	MOVQ         $+1, R8
@@ -6791,7 +6791,7 @@ variant193:
 	ADDQ         BX, SI
 	VMOVDQU      Y0, 352(SI)
 	MOVQ         chosen+16(FP), SI
-	MOVQ         $+16, DI
+	MOVQ         $+8, DI
 
 loop200:
 	MOVQ         $+1, R8
@@ -7577,7 +7577,7 @@ variant199:
 	ADDQ         BX, SI
 	VMOVDQU      Y0, 416(SI)
 	MOVQ         chosen+16(FP), SI
-	MOVQ         $+16, DI
+	MOVQ         $+8, DI
 
 loop238:
 	MOVQ         $+1, R8
@@ -8737,7 +8737,7 @@ variant237:
 	ADDQ         BX, SI
 	VMOVDQU      Y0, 480(SI)
 	MOVQ         chosen+16(FP), SI
-	MOVQ         $+16, DI
+	MOVQ         $+8, DI
 
 loop292:
 	MOVQ         $+1, R8
@@ -10172,8 +10172,8 @@ variant291:
 // Requires: AVX, AVX2, MMX+
 TEXT ·quantizeAVX2(SB), NOSPLIT, $0-88
 	MOVQ         costs_len+40(FP), AX
-	ADDQ         $+480, AX
-	SHRQ         $0x09, AX
+	ADDQ         $+224, AX
+	SHRQ         $0x08, AX
 	MOVQ         $0x7ff0000000000000, CX
 	VMOVQ        CX, X0
 	VBROADCASTSD X0, Y0
@@ -10210,7 +10210,7 @@ loop361:
 	VMINPD       160(CX), Y5, Y5
 	VMINPD       192(CX), Y6, Y6
 	VMINPD       224(CX), Y7, Y7
-	ADDQ         $+4096, CX
+	ADDQ         $+2048, CX
 	DECQ         DX
 	JNZ          loop361
 	MOVQ         least_base+56(FP), CX
@@ -10291,7 +10291,7 @@ loop362:
 	VPADDW      X10, X11, X11
 	VMOVDQU     X11, 48(CX)
 	LEAQ        (CX)(DX*2), CX
-	ADDQ        $+4096, SI
+	ADDQ        $+2048, SI
 	DECQ        AX
 	JNZ         loop362
 	VZEROUPPER
@@ -10426,7 +10426,7 @@ TEXT ·forwardAVX512(SB), NOSPLIT, $0-88
 	MOVQ   scratch+48(FP), BX
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+352, AX, AX
-	MOVQ   $+16, SI
+	MOVQ   $+8, SI
 
 loop372:
 	MOVQ         $+32767, DI
@@ -10514,7 +10514,7 @@ variant371:
 	MOVQ   scratch+48(FP), BX
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+480, AX, AX
-	MOVQ   $+16, SI
+	MOVQ   $+8, SI
 
 loop377:
 	MOVQ         $+32767, DI
@@ -10628,7 +10628,7 @@ variant376:
 	MOVQ   scratch+48(FP), BX
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+672, AX, AX
-	MOVQ   $+16, SI
+	MOVQ   $+8, SI
 
 loop382:
 	MOVQ         $+32767, DI
@@ -10754,7 +10754,7 @@ variant381:
 	MOVQ   scratch+48(FP), BX
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+352, AX, AX
-	MOVQ   $+16, SI
+	MOVQ   $+8, SI
 
 loop387:
 	MOVQ         $+32767, DI
@@ -10894,7 +10894,7 @@ variant386:
 	MOVQ   scratch+48(FP), BX
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+480, AX, AX
-	MOVQ   $+16, SI
+	MOVQ   $+8, SI
 
 loop396:
 	MOVQ         $+32767, DI
@@ -11086,7 +11086,7 @@ variant395:
 	MOVQ   scratch+48(FP), BX
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+672, AX, AX
-	MOVQ   $+16, SI
+	MOVQ   $+8, SI
 
 loop407:
 	MOVQ         $+32767, DI
@@ -11316,7 +11316,7 @@ variant406:
 	MOVQ   scratch+48(FP), BX
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+352, AX, AX
-	MOVQ   $+16, SI
+	MOVQ   $+8, SI
 
 loop420:
 	MOVQ         $+32767, DI
@@ -11466,7 +11466,7 @@ variant419:
 	MOVQ   scratch+48(FP), BX
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+480, AX, AX
-	MOVQ   $+16, SI
+	MOVQ   $+8, SI
 
 loop429:
 	MOVQ         $+32767, DI
@@ -11673,7 +11673,7 @@ variant428:
 	MOVQ   scratch+48(FP), BX
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+672, AX, AX
-	MOVQ   $+16, SI
+	MOVQ   $+8, SI
 
 loop440:
 	MOVQ         $+32767, DI
@@ -11930,13 +11930,13 @@ TEXT ·backwardAVX512(SB), NOSPLIT, $0-88
 	IMUL3Q $+352, AX, AX
 	MOVQ   trail+32(FP), SI
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-5280, DI, DI
+	IMUL3Q $-2464, DI, DI
 	SUBQ   DI, CX
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-1920, DI, DI
+	IMUL3Q $-896, DI, DI
 	SUBQ   DI, SI
-	SUBQ   $-3840, DX
-	MOVQ   $+16, DI
+	SUBQ   $-1792, DX
+	MOVQ   $+8, DI
 
 loop453:
 	MOVQ         momentum+72(FP), R8
@@ -12061,13 +12061,13 @@ variant452:
 	IMUL3Q $+480, AX, AX
 	MOVQ   trail+32(FP), SI
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-7200, DI, DI
+	IMUL3Q $-3360, DI, DI
 	SUBQ   DI, CX
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-2880, DI, DI
+	IMUL3Q $-1344, DI, DI
 	SUBQ   DI, SI
-	SUBQ   $-5760, DX
-	MOVQ   $+16, DI
+	SUBQ   $-2688, DX
+	MOVQ   $+8, DI
 
 loop458:
 	MOVQ         momentum+72(FP), R8
@@ -12228,13 +12228,13 @@ variant457:
 	IMUL3Q $+672, AX, AX
 	MOVQ   trail+32(FP), SI
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-10080, DI, DI
+	IMUL3Q $-4704, DI, DI
 	SUBQ   DI, CX
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-3840, DI, DI
+	IMUL3Q $-1792, DI, DI
 	SUBQ   DI, SI
-	SUBQ   $-7680, DX
-	MOVQ   $+16, DI
+	SUBQ   $-3584, DX
+	MOVQ   $+8, DI
 
 loop463:
 	MOVQ         momentum+72(FP), R8
@@ -12418,13 +12418,13 @@ variant462:
 	IMUL3Q $+352, AX, AX
 	MOVQ   trail+32(FP), SI
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-5280, DI, DI
+	IMUL3Q $-2464, DI, DI
 	SUBQ   DI, CX
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-1920, DI, DI
+	IMUL3Q $-896, DI, DI
 	SUBQ   DI, SI
-	SUBQ   $-7680, DX
-	MOVQ   $+16, DI
+	SUBQ   $-3584, DX
+	MOVQ   $+8, DI
 
 loop468:
 	MOVQ         momentum+72(FP), R8
@@ -12601,13 +12601,13 @@ variant467:
 	IMUL3Q $+480, AX, AX
 	MOVQ   trail+32(FP), SI
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-7200, DI, DI
+	IMUL3Q $-3360, DI, DI
 	SUBQ   DI, CX
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-2880, DI, DI
+	IMUL3Q $-1344, DI, DI
 	SUBQ   DI, SI
-	SUBQ   $-11520, DX
-	MOVQ   $+16, DI
+	SUBQ   $-5376, DX
+	MOVQ   $+8, DI
 
 loop477:
 	MOVQ         momentum+72(FP), R8
@@ -12846,13 +12846,13 @@ variant476:
 	IMUL3Q $+672, AX, AX
 	MOVQ   trail+32(FP), SI
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-10080, DI, DI
+	IMUL3Q $-4704, DI, DI
 	SUBQ   DI, CX
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-3840, DI, DI
+	IMUL3Q $-1792, DI, DI
 	SUBQ   DI, SI
-	SUBQ   $-15360, DX
-	MOVQ   $+16, DI
+	SUBQ   $-7168, DX
+	MOVQ   $+8, DI
 
 loop488:
 	MOVQ         momentum+72(FP), R8
@@ -13140,13 +13140,13 @@ variant487:
 	IMUL3Q $+352, AX, AX
 	MOVQ   trail+32(FP), SI
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-5280, DI, DI
+	IMUL3Q $-2464, DI, DI
 	SUBQ   DI, CX
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-1920, DI, DI
+	IMUL3Q $-896, DI, DI
 	SUBQ   DI, SI
-	SUBQ   $-7680, DX
-	MOVQ   $+16, DI
+	SUBQ   $-3584, DX
+	MOVQ   $+8, DI
 
 loop501:
 	MOVQ         momentum+72(FP), R8
@@ -13333,13 +13333,13 @@ variant500:
 	IMUL3Q $+480, AX, AX
 	MOVQ   trail+32(FP), SI
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-7200, DI, DI
+	IMUL3Q $-3360, DI, DI
 	SUBQ   DI, CX
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-2880, DI, DI
+	IMUL3Q $-1344, DI, DI
 	SUBQ   DI, SI
-	SUBQ   $-11520, DX
-	MOVQ   $+16, DI
+	SUBQ   $-5376, DX
+	MOVQ   $+8, DI
 
 loop510:
 	MOVQ         momentum+72(FP), R8
@@ -13593,13 +13593,13 @@ variant509:
 	IMUL3Q $+672, AX, AX
 	MOVQ   trail+32(FP), SI
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-10080, DI, DI
+	IMUL3Q $-4704, DI, DI
 	SUBQ   DI, CX
 	MOVQ   labels+56(FP), DI
-	IMUL3Q $-3840, DI, DI
+	IMUL3Q $-1792, DI, DI
 	SUBQ   DI, SI
-	SUBQ   $-15360, DX
-	MOVQ   $+16, DI
+	SUBQ   $-7168, DX
+	MOVQ   $+8, DI
 
 loop521:
 	MOVQ         momentum+72(FP), R8
@@ -13926,7 +13926,7 @@ TEXT ·decodeAVX512(SB), NOSPLIT, $0-88
 	ADDQ         BX, SI
 	VMOVDQU64    Z0, 320(SI)
 	MOVQ         chosen+16(FP), SI
-	MOVQ         $+16, DI
+	MOVQ         $+8, DI
 
 loop534:
 	MOVQ         $+1, R8
@@ -14080,7 +14080,7 @@ variant533:
 	ADDQ         BX, SI
 	VMOVDQU64    Z0, 384(SI)
 	MOVQ         chosen+16(FP), SI
-	MOVQ         $+16, DI
+	MOVQ         $+8, DI
 
 loop538:
 	MOVQ         $+1, R8
@@ -14258,7 +14258,7 @@ variant537:
 	ADDQ         BX, SI
 	VMOVDQU64    Z0, 448(SI)
 	MOVQ         chosen+16(FP), SI
-	MOVQ         $+16, DI
+	MOVQ         $+8, DI
 
 loop542:
 	MOVQ         $+1, R8
@@ -14450,7 +14450,7 @@ variant541:
 	ADDQ         BX, SI
 	VMOVDQU64    Z0, 320(SI)
 	MOVQ         chosen+16(FP), SI
-	MOVQ         $+16, DI
+	MOVQ         $+8, DI
 
 loop546:
 	MOVQ         $+1, R8
@@ -14612,7 +14612,7 @@ variant545:
 	ADDQ         BX, SI
 	VMOVDQU64    Z0, 384(SI)
 	MOVQ         chosen+16(FP), SI
-	MOVQ         $+16, DI
+	MOVQ         $+8, DI
 
 loop550:
 	MOVQ         $+1, R8
@@ -14802,7 +14802,7 @@ variant549:
 	ADDQ         BX, SI
 	VMOVDQU64    Z0, 448(SI)
 	MOVQ         chosen+16(FP), SI
-	MOVQ         $+16, DI
+	MOVQ         $+8, DI
 
 loop554:
 	MOVQ         $+1, R8
@@ -15010,7 +15010,7 @@ variant553:
 	ADDQ         BX, SI
 	VMOVDQU64    Z0, 320(SI)
 	MOVQ         chosen+16(FP), SI
-	MOVQ         $+16, DI
+	MOVQ         $+8, DI
 
 loop558:
 	MOVQ         $+1, R8
@@ -15418,7 +15418,7 @@ variant557:
 	ADDQ         BX, SI
 	VMOVDQU64    Z0, 384(SI)
 	MOVQ         chosen+16(FP), SI
-	MOVQ         $+16, DI
+	MOVQ         $+8, DI
 
 loop578:
 	MOVQ         $+1, R8
@@ -16013,7 +16013,7 @@ variant577:
 	ADDQ         BX, SI
 	VMOVDQU64    Z0, 448(SI)
 	MOVQ         chosen+16(FP), SI
-	MOVQ         $+16, DI
+	MOVQ         $+8, DI
 
 loop606:
 	MOVQ         $+1, R8
@@ -16743,8 +16743,8 @@ variant605:
 // Requires: AVX, AVX2, AVX512BW, AVX512F, MMX+
 TEXT ·quantizeAVX512(SB), NOSPLIT, $0-88
 	MOVQ         costs_len+40(FP), AX
-	ADDQ         $+480, AX
-	SHRQ         $0x09, AX
+	ADDQ         $+224, AX
+	SHRQ         $0x08, AX
 	MOVQ         $0x7ff0000000000000, CX
 	VMOVQ        CX, X0
 	VBROADCASTSD X0, Z0
@@ -16765,7 +16765,7 @@ loop641:
 	VMINPD       64(CX), Z1, Z1
 	VMINPD       128(CX), Z2, Z2
 	VMINPD       192(CX), Z3, Z3
-	ADDQ         $+4096, CX
+	ADDQ         $+2048, CX
 	DECQ         DX
 	JNZ          loop641
 	MOVQ         least_base+56(FP), CX
@@ -16830,7 +16830,7 @@ loop642:
 	VPADDW       X6, X7, X7
 	VMOVDQU      X7, 48(CX)
 	LEAQ         (CX)(DX*2), CX
-	ADDQ         $+4096, SI
+	ADDQ         $+2048, SI
 	DECQ         AX
 	JNZ          loop642
 	VZEROUPPER

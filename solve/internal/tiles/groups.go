@@ -22,16 +22,16 @@ func groupSize(geo *geometry, labels int) place {
 	const cache, fewest = 2 << 20, 24 // threads need several groups side by side
 	most := cache / (2 * layout.Steps * labels * (layout.Record(geo.axes) + layout.Trail(geo.axes)))
 	most = min(most, geo.tiles()/fewest)
-	size := place{min(geo.size.Z, 4), 2, 4}
+	size := place{min(geo.size.Z, 4), 2, 8}
 	if geo.size.Z > 1 {
-		size.strip, size.column = 1, 3
+		size.strip, size.column = 1, 6
 	}
 	for {
 		next := size
 		switch {
-		case size.page < min(geo.size.Z, 8*size.column):
+		case size.page < min(geo.size.Z, 4*size.column):
 			next.page++
-		case size.column > 2*size.strip+1:
+		case size.column > 4*size.strip+2:
 			next.strip++
 		default:
 			next.column++
