@@ -25,7 +25,7 @@ type state struct {
 // round sweeps the tiles that are awake, measures the gap, and chooses the next
 // ones. It returns how many times a tile was swept.
 func (s *Solver) round(ctx context.Context) (work int) {
-	sweeps := min(3+s.rounds, 5)
+	sweeps, before := min(3+s.rounds, 5), s.left()
 	if s.rounds == 2 { // the first labels have little to offer, and many islands
 		s.start(len(s.spaces))
 	}
@@ -70,7 +70,11 @@ func (s *Solver) round(ctx context.Context) (work int) {
 			work += sweeps
 		}
 	}
-	s.wake((s.total.Gap - 1) * 7 / 10 / int64(max(holding, 1)))
+	// Tiles whose gap no sweep can close would keep the mean high, and all others asleep.
+	if s.rounds > 1 && s.left() > before*17/20 {
+		s.stalls++
+	}
+	s.wake((s.total.Gap - 1) * 7 / 10 / int64(max(holding, 1)) >> s.stalls)
 	return work
 }
 

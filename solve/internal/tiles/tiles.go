@@ -30,7 +30,7 @@ func needs(g *potts.Grid) (shared, perThread float64, threads int) {
 	perStep := 2*g.Labels*layout.Record(geo.axes) + chosenAndBest*layout.ChosenStride
 	distinct := geo.tiles()
 	if g.EdgeWeights == nil {
-		distinct = min(distinct, 3*3*16)
+		distinct = min(distinct, 3*3*2*(geo.lag()+2)) // see like
 	}
 	weights := distinct * 2 * layout.Steps * layout.Weights(geo.axes, newUnits(g).shape)
 	shared = float64(geo.size.Z*geo.strips*geo.steps*perStep + geo.tiles()*perTile + weights + labelings*g.Pixels())
@@ -53,6 +53,7 @@ type Solver struct {
 	advantage int64   // of the best labels over the chosen ones
 	owed      int64   // the least that the received edges cost beyond their messages
 	rounds    int
+	stalls    int          // the rounds of this step that gained little
 	latest    mrf.Labeling // the best labels at the end of the last step
 }
 
@@ -83,12 +84,12 @@ func (s *Solver) space(worker int) *workspace {
 // Step sweeps until the wanted gap is reached, or until enough work is done to
 // pay for evaluating the true costs. Its bound is for the window's voxels and the edges that end in it.
 func (s *Solver) Step(ctx context.Context) mrf.Iterate {
-	const mostRounds = 24
+	const mostStalls = 5
 	work, fullSweeps := 0, 40
 	if s.grid.Labels == 2 { // then a minimum cut takes over, and sooner is better
 		fullSweeps = 20
 	}
-	for range mostRounds {
+	for s.stalls = 0; s.stalls < mostStalls; {
 		work += s.round(ctx)
 		if s.reached() || work >= fullSweeps*s.tiles() || ctx.Err() != nil {
 			break
@@ -101,8 +102,11 @@ func (s *Solver) Step(ctx context.Context) mrf.Iterate {
 	return mrf.Iterate{Bound: s.bound(s.window, s.owed), Labels: s.latest, Done: s.total.Gap == 0, Inner: work / s.tiles()}
 }
 
+// left returns the integer model's gap.
+func (s *Solver) left() int64 { return s.total.Gap - s.advantage }
+
 // reached reports whether the integer model's gap is the wanted one.
 func (s *Solver) reached() bool {
 	const margin = 0.98 // for costs that were rounded
-	return float64(s.total.Gap-s.advantage) <= margin*s.gap*math.Abs(float64(s.offset*s.scale)+float64(s.total.Dual+s.owed))
+	return float64(s.left()) <= margin*s.gap*math.Abs(float64(s.offset*s.scale)+float64(s.total.Dual+s.owed))
 }
