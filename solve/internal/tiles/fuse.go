@@ -57,7 +57,7 @@ func (f *fuser) fuse(states []state) (advantage int64) {
 		settle(p)
 	}
 	for tile := range states {
-		if states[tile].decoded {
+		if states[tile].differs {
 			f.eachDifference(f.place(tile), settle)
 		}
 	}
@@ -65,6 +65,16 @@ func (f *fuser) fuse(states []state) (advantage int64) {
 		f.best[f.slot(p)] &^= visited
 	}
 	return advantage
+}
+
+// differs reports whether some of a tile's chosen labels are not the best.
+func (f *fuser) differs(at place) bool {
+	for step, first := 0, f.chosenAt(f.first(at)); f.best != nil && step < layout.Steps; step, first = step+1, first+layout.ChosenStride {
+		if [layout.Lanes]int16(f.best[first:]) != [layout.Lanes]int16(f.chosen[first:]) {
+			return true
+		}
+	}
+	return false
 }
 
 func (f *fuser) eachDifference(at place, visit func(volume.Point)) {
@@ -88,11 +98,12 @@ func (f *fuser) flood(start volume.Point) (loss int64) {
 	f.best[f.slot(start)] |= visited
 	for i := 0; i < len(f.island); i++ {
 		p := f.island[i]
-		at, costs, weights := f.slot(p), f.records[f.recordOf(p):], f.weightsOf(p)
+		step, lane := f.locate(p)
+		at, costs, weights := f.chosenAt(step)+lane, f.records[f.recordAt(step)+lane:], f.weightsOf(p)
 		best, chosen := f.best[at]&^visited, f.chosen[at]
 		loss += int64(costs[int(chosen)*f.record]) - int64(costs[int(best)*f.record])
-		for axis, step := range f.strides {
-			for side, q := range [...]volume.Point{layout.Earlier: p.Sub(step), layout.Later: p.Add(step)} {
+		for axis, stride := range f.strides {
+			for side, q := range [...]volume.Point{layout.Earlier: p.Sub(stride), layout.Later: p.Add(stride)} {
 				side := layout.Side(side)
 				if weights[layout.Weight(axis, side)] == 0 {
 					continue

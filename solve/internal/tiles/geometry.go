@@ -19,6 +19,7 @@ type geometry struct {
 	strides         []volume.Point    // to the later neighbour on each axis
 	strips, columns int               // of tiles on a page
 	steps           int               // in a strip, with its margins
+	later           []place           // from a tile to those that its forward messages reach; the first two lie in the next strip
 }
 
 func newGeometry(g *potts.Grid, origin volume.Point) geometry {
@@ -33,6 +34,9 @@ func newGeometry(g *potts.Grid, origin volume.Point) geometry {
 	geo.strips = (geo.size.Y + layout.Lanes - 1) / layout.Lanes
 	geo.columns = (geo.size.X + geo.skew*(min(geo.size.Y, layout.Lanes)-1) + layout.Steps - 1) / layout.Steps
 	geo.steps = geo.columns*layout.Steps + 2*layout.Margin
+	if geo.later = []place{{0, 1, -geo.lag()}, {0, 1, 1 - geo.lag()}, {0, 0, 1}}; geo.axes == 3 {
+		geo.later = append(geo.later, place{page: 1})
+	}
 	return geo
 }
 
@@ -55,11 +59,6 @@ func (at place) volume() int { return at.page * at.strip * at.column }
 
 // lag is how many tiles a strip's columns are behind those of the strip above.
 func (geo *geometry) lag() int { return geo.seam() / layout.Steps }
-
-// later leads from a tile to those that its forward messages reach.
-func (geo *geometry) later() [4]place {
-	return [...]place{{0, 0, 1}, {0, 1, -geo.lag()}, {0, 1, 1 - geo.lag()}, {1, 0, 0}}
-}
 
 func (geo *geometry) tiles() int { return geo.size.Z * geo.strips * geo.columns }
 

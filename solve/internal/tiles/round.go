@@ -3,7 +3,6 @@ package tiles
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/labelimg/labelimg/internal/kernel"
 	"github.com/labelimg/labelimg/internal/kernel/layout"
@@ -19,7 +18,7 @@ type state struct {
 	asleep      bool
 	sweeping    bool // at this moment
 	sent        bool // in this round, its forward messages have changed
-	decoded     bool // in this round
+	differs     bool // it was decoded in this round, and not to the best labels
 }
 
 // round sweeps the tiles that are awake, measures the gap, and chooses the next
@@ -37,18 +36,8 @@ func (s *Solver) round(ctx context.Context) (work int) {
 	}
 	groups.each(len(s.spaces), func(worker int, group []place) {
 		w := s.space(worker)
-		w.awake = w.awake[:0]
-		for _, at := range group {
-			if tile := &s.states[s.index(at)]; !tile.asleep {
-				w.awake, tile.sweeping = append(w.awake, at), true
-			}
-		}
-		for i, live := 0, ctx.Err() == nil; i < sweeps && live; i++ {
-			if i == 0 || i+s.rounds == 1 { // there is no trail yet, or only one from nothing
-				s.sweep(w, 0, i == sweeps-1)
-			} else {
-				s.sweep(w, momentum, i == sweeps-1)
-			}
+		if ctx.Err() == nil {
+			s.visit(w, group, sweeps)
 		}
 		// The dual rests on forward messages, and no later group changes these.
 		for _, at := range group {
@@ -78,45 +67,54 @@ func (s *Solver) round(ctx context.Context) (work int) {
 	return work
 }
 
-// sweep passes messages through a group's tiles that are awake, backward and then forward.
-// Only the last sweep's messages need to reach the other tiles.
-func (s *Solver) sweep(w *workspace, momentum int16, last bool) {
-	pass := func(at place, to layout.Side) {
-		if last || s.sweepingBeside(at, to) {
-			s.passSeam(at, to)
-		}
-	}
-	for nth, at := range slices.Backward(w.awake) {
-		kernel.Backward(s.view(w, at, nth), momentum)
-		pass(at, layout.Earlier)
-	}
-	for _, at := range w.awake {
-		kernel.Forward(s.view(w, at, 0))
-		pass(at, layout.Later)
-	}
+// An awake tile is one that a workspace is sweeping.
+type awake struct {
+	place
+	view kernel.Tile
+	// beside says, for each side, whether its messages to that strip reach another such tile.
+	beside [2]bool
 }
 
-// sweepingBeside reports whether a tile's messages to the strip on one side reach a tile that is being swept.
-func (s *Solver) sweepingBeside(at place, side layout.Side) bool {
-	later := s.later()
-	for _, by := range later[1:3] {
-		other := at.add(by)
-		if side == layout.Earlier {
-			other = at.sub(by)
-		}
-		if s.holds(other) && s.states[s.index(other)].sweeping {
-			return true
+// visit sweeps the tiles of a group that are awake, backward and then forward.
+func (s *Solver) visit(w *workspace, group []place, sweeps int) {
+	w.awake = w.awake[:0]
+	for _, at := range group {
+		if tile := &s.states[s.index(at)]; !tile.asleep {
+			w.awake, tile.sweeping = append(w.awake, awake{place: at, view: *s.view(w, at, len(w.awake))}), true
 		}
 	}
-	return false
+	sweeping := func(at place) bool { return s.holds(at) && s.states[s.index(at)].sweeping }
+	for i := range w.awake {
+		t := &w.awake[i]
+		t.beside[layout.Earlier] = sweeping(t.sub(s.later[0])) || sweeping(t.sub(s.later[1]))
+		t.beside[layout.Later] = sweeping(t.add(s.later[0])) || sweeping(t.add(s.later[1]))
+	}
+	for sweep := range sweeps {
+		carry, last := int16(momentum), sweep == sweeps-1 // only the last messages need to reach other tiles
+		if sweep == 0 || sweep+s.rounds == 1 {            // there is no trail yet, or only one from nothing
+			carry = 0
+		}
+		for i := len(w.awake) - 1; i >= 0; i-- {
+			t := &w.awake[i]
+			if kernel.Backward(&t.view, carry); last || t.beside[layout.Earlier] {
+				s.passSeam(t.place, layout.Earlier)
+			}
+		}
+		for i := range w.awake {
+			t := &w.awake[i]
+			if kernel.Forward(&t.view); last || t.beside[layout.Later] {
+				s.passSeam(t.place, layout.Later)
+			}
+		}
+	}
 }
 
 // settle brings a tile's labels and sums up to date. The dual is tight only where
 // messages that came in have been passed on, so a tile does that in its sleep if they opened a gap.
 func (s *Solver) settle(w *workspace, at place) {
 	tile := &s.states[s.index(at)]
-	tile.sent, tile.sweeping = !tile.asleep, false
-	if tile.decoded = tile.sent || s.received(at); !tile.decoded {
+	tile.sent, tile.sweeping, tile.differs = !tile.asleep, false, false
+	if !tile.sent && !s.received(at) {
 		return
 	}
 	view, before := s.view(w, at, 0), tile.Gap
@@ -127,11 +125,12 @@ func (s *Solver) settle(w *workspace, at place) {
 		tile.Sums, tile.sent = kernel.Decode(view), true
 	}
 	s.passChosen(at)
+	tile.differs = s.differs(at)
 }
 
 // received reports whether a tile has got new forward messages in this round.
 func (s *Solver) received(at place) bool {
-	for _, by := range s.later() {
+	for _, by := range s.later {
 		if from := at.sub(by); s.holds(from) && s.states[s.index(from)].sent {
 			return true
 		}
@@ -149,8 +148,9 @@ func (s *Solver) wake(gap int64) {
 		if s.states[i].Gap <= gap {
 			continue
 		}
-		for _, by := range s.later() {
-			if at := s.place(i).sub(by); s.holds(at) {
+		holder := s.place(i)
+		for _, by := range s.later {
+			if at := holder.sub(by); s.holds(at) {
 				s.states[s.index(at)].asleep = false
 			}
 		}

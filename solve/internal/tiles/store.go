@@ -76,7 +76,7 @@ type workspace struct {
 	pixels [tilePixels]int32
 	least  [tilePixels]float64
 	costs  []float64
-	awake  []place // in the group at hand
+	awake  []awake // in the group at hand
 	trails []int16 // of those
 	void   []int16 // records for what the first and last page send out of the window
 }
