@@ -2,52 +2,13 @@ package solve
 
 import (
 	"context"
-	"errors"
 	"slices"
 
-	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/solve/grid"
 	"github.com/labelimg/labelimg/solve/internal/blocks"
-	"github.com/labelimg/labelimg/volume"
 )
-
-// tryBlocks solves a large grid in blocks although it fits. They use the same little memory over and over,
-// and touching memory for the first time can cost as much as the sweeps. It gives up at the first block that is hard.
-func (r *Run) tryBlocks(g *potts.Grid) {
-	s := &stream{settings: r.settings.Pilot(r.settings.WantedGap(), 2).filled(), sample: g, path: tunedPath}
-	s.source = potts.Source{Size: g.Size(), Block: func(box volume.Box) (*potts.Grid, error) { return blocks.Crop(g, box), nil }}
-	plan, worthwhile := s.frugalPlan()
-	if _, limited := r.ctx.Deadline(); limited || !worthwhile {
-		return
-	}
-	labels := memory.Large[int32](g.Pixels())
-	result, err := s.run(r.ctx, plan, func(core volume.Box, part Result) error {
-		if part.Stop != GapReached {
-			return errHard
-		}
-		volume.Copy(labels, volume.Box{Max: g.Size()}, part.Labels, core)
-		return nil
-	})
-	if err == nil { // solving the whole grid finds any real error again
-		r.take("grid", mrf.Iterate{Labels: labels, Bound: result.LowerBound})
-	}
-}
-
-var errHard = errors.New("the block needs more than a few sweeps")
-
-// frugalPlan returns small blocks that waste little work on margins, if they take far less memory than the whole.
-func (s *stream) frugalPlan() (blocks.Plan, bool) {
-	const smallest, mostWaste = 64 << 20, 0.1
-	for bytes := float64(smallest); 4*bytes < grid.Memory(s.sample); bytes *= 1.25 {
-		fits := func(plan blocks.Plan) bool { return s.need(plan) <= bytes }
-		if plan := blocks.Choose(s.source.Size, fits); fits(plan) && plan.Waste() <= mostWaste {
-			return plan, true
-		}
-	}
-	return blocks.Plan{}, false
-}
 
 // solveBlock returns the labels of a block's core, with its shares of the energy and of the bound.
 func solveBlock(ctx context.Context, b *blocks.Block, path path, settings Settings) (part Result, err error) {
@@ -69,8 +30,7 @@ func solveBlock(ctx context.Context, b *blocks.Block, path path, settings Settin
 
 // solveWindow runs a tuned method on a core and its margin, and freezes the faces ahead.
 func solveWindow(ctx context.Context, b *blocks.Block, path path, settings Settings) (Result, error) {
-	// All of the window's gap may lie in the core. The rest is for the faces.
-	settings.Gap, settings.Prove = 0.95*b.Share()*settings.WantedGap(), false
+	settings.Gap, settings.Prove = b.Gap(settings.WantedGap()), false
 	var method blocks.Method
 	name, patience := "grid", sweepPatience
 	if path == convexPath {

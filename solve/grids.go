@@ -12,6 +12,7 @@ import (
 	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/round"
 	"github.com/labelimg/labelimg/solve/grid"
+	"github.com/labelimg/labelimg/solve/internal/blocks"
 	"github.com/labelimg/labelimg/solve/internal/convex"
 	"github.com/labelimg/labelimg/solve/internal/cut"
 )
@@ -71,8 +72,12 @@ func (r *Run) solveGrid(g *potts.Grid) error {
 	case generalPath:
 		return r.SolveModel(g.General(), nil)
 	}
-	if r.tryBlocks(g); r.Finished() {
-		return nil
+	if _, limited := r.ctx.Deadline(); !limited { // blocks have no labels to show until the last is done
+		if iterate, ok := blocks.Try(r.ctx, g, r.settings.WantedGap(), r.settings.Threads); ok {
+			if r.take("grid", iterate); r.Finished() {
+				return nil
+			}
+		}
 	}
 	sweeps := grid.New(g, r.settings.WantedGap(), r.settings.Threads)
 	if g.Labels == 2 && r.fits(grid.Memory(g)+cut.Memory(g)) {

@@ -113,18 +113,13 @@ func (s *stream) multipliers() int {
 }
 
 func (s *stream) inBlocks(ctx context.Context, take func(volume.Box, mrf.Labeling) error) (Result, error) {
-	size := s.source.Size
+	started, size := time.Now(), s.source.Size
 	plan := blocks.Choose(size, s.fits)
 	least := min(s.need(plan), s.need(blocks.Plan{Size: size, Core: size}))
 	if err := memory.Check(fmt.Sprintf("solving %v pixels with %d labels, even in the smallest blocks,", size, s.sample.Labels), least, s.settings.MaxMemory); err != nil {
 		return Result{}, err
 	}
-	return s.run(ctx, plan, func(core volume.Box, part Result) error { return take(core, part.Labels) })
-}
-
-// run solves the blocks of a plan, and hands each core's result to take.
-func (s *stream) run(ctx context.Context, plan blocks.Plan, take func(volume.Box, Result) error) (Result, error) {
-	started, faces, cores := time.Now(), plan.NewFaces(s.multipliers()), plan.Cores()
+	faces, cores := plan.NewFaces(s.multipliers()), plan.Cores()
 	total := Result{Feasible: true, Stop: Stalled}
 	for i, core := range cores {
 		if errors.Is(ctx.Err(), context.Canceled) {
@@ -142,7 +137,7 @@ func (s *stream) run(ctx context.Context, plan blocks.Plan, take func(volume.Box
 			return part, err
 		}
 		total = total.Plus(part)
-		if err := take(core, part); err != nil {
+		if err := take(core, part.Labels); err != nil {
 			return Result{}, err
 		}
 	}

@@ -25,8 +25,11 @@ func (f *Faces) Open(core volume.Box, g *potts.Grid) *Block {
 	return &Block{Grid: g, faces: f, corner: corner, core: core, window: volume.Box{Min: core.Min, Max: g.Size()}}
 }
 
-// Share returns how much of the window is core.
-func (b *Block) Share() float64 { return float64(b.core.Voxels()) / float64(b.window.Voxels()) }
+// Gap returns the relative gap that a window may keep, given that of the whole. All of it may lie in the core.
+func (b *Block) Gap(wanted float64) float64 {
+	const uneven = 0.95 // as the margin need not cost what the core does
+	return uneven * wanted * float64(b.core.Voxels()) / float64(b.window.Voxels())
+}
 
 // A Method works on a block's window.
 type Method interface {
@@ -57,9 +60,13 @@ func (b *Block) energy(box volume.Box, labels mrf.Labeling) float64 {
 	return b.Grid.DataCostIn(box, labels) + b.Grid.EdgeCostIn(box, labels)
 }
 
+func (b *Block) leaveLabels() {
+	b.outgoing(func(e crossing) { *e.label = b.labels[b.bounds().Index(e.from)] })
+}
+
 // Close leaves the labels on the faces ahead. It returns those of the core, and the core's share of the energy.
 func (b *Block) Close() (mrf.Labeling, float64) {
-	b.outgoing(func(e crossing) { *e.label = b.labels[b.bounds().Index(e.from)] })
+	b.leaveLabels()
 	energy := b.energy(b.core, b.labels)
 	core := b.labels[:b.core.Voxels()] // rows only move forward, so there is no need for a second array
 	volume.Copy(core, b.core, b.labels, b.bounds())

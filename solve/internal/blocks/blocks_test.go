@@ -1,6 +1,7 @@
 package blocks_test
 
 import (
+	"context"
 	"math"
 	"testing"
 
@@ -125,5 +126,25 @@ func TestTheChosenPlanFitsAndWastesLeast(t *testing.T) {
 		if plan.Core != want || covered != 1e6 {
 			t.Errorf("in %d voxels, cores of %v cover %d; want %v", voxels, plan.Core, covered, want)
 		}
+	}
+}
+
+func TestALargeGridIsTriedInBlocks(t *testing.T) {
+	if testing.Short() {
+		t.Skip("only a large grid is tried")
+	}
+	const width, height, labels = 500, 3000, 20
+	g := &potts.Grid{Width: width, Height: height, Labels: labels, Weight: 0.05, Data: brute.Bowls{Steepness: 1, Centres: brute.Normal(synth.Rand(1), width*height)}}
+	iterate, ok := blocks.Try(t.Context(), g, 1e-4, 0)
+	if !ok {
+		t.Fatal("it was not tried")
+	}
+	if gap := 1 - iterate.Bound/g.Energy(iterate.Labels); !(gap >= 0 && gap <= 1e-4) {
+		t.Errorf("the gap is %g", gap)
+	}
+	stopped, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, ok := blocks.Try(stopped, g, 1e-4, 0); ok {
+		t.Error("it went on after a block had missed its gap")
 	}
 }

@@ -17,7 +17,9 @@ type messages struct {
 }
 
 // Messages returns message passing that works towards a relative gap. tiles.Takes must hold.
-func (b *Block) Messages(gap float64, threads int) Method {
+func (b *Block) Messages(gap float64, threads int) Method { return b.messages(gap, threads) }
+
+func (b *Block) messages(gap float64, threads int) messages {
 	s := tiles.New(b.Grid, b.window.Min, gap, threads, &b.faces.room)
 	b.incoming(func(e crossing) { s.Receive(e.multipliers, *e.label, e.from, e.Direction) })
 	return messages{s, b}

@@ -53,9 +53,6 @@ func Choose(size volume.Point, fits func(Plan) bool) Plan {
 // parts returns into how many parts of at most some length another divides.
 func parts(whole, length int) int { return (whole + length - 1) / length }
 
-// Waste returns the work on margins, over that on cores.
-func (p Plan) Waste() float64 { return float64(p.work())/float64(p.Size.Y*p.Size.Z) - 1 }
-
 // work counts the rows that are solved, those of the margins too.
 func (p Plan) work() int {
 	along := func(size, core, margin int) int { return size + (parts(size, core)-1)*margin }

@@ -17,6 +17,7 @@ type store struct {
 	grid    *potts.Grid
 	record  int // elements per step and label
 	records []int16
+	used    bool // they must be cleared as they are filled
 	chosen  []int16
 	spare   []int16   // as large, for the best labels
 	before  int       // the steps of chosen that precede the first page, for the page before a volume's window
@@ -26,15 +27,13 @@ type store struct {
 // A Room is memory that passes from one solver to the next, which saves touching more for the first time.
 type Room struct{ words []int16 }
 
-// zeros returns so many. What it returned before is lost.
-func (r *Room) zeros(n, threads int) []int16 {
-	if n > len(r.words) {
-		r.words = nil
+// take returns so many words, and whether they hold what an earlier solver left.
+func (r *Room) take(n int) (words []int16, used bool) {
+	if used = n <= len(r.words); !used {
+		r.words = nil // it may be collected first
 		r.words = memory.Large[int16](n)
-		return r.words
 	}
-	parallel.Ranges(threads, n, 1<<18, func(_, from, to int) { clear(r.words[from:to]) })
-	return r.words[:n]
+	return r.words[:n], used
 }
 
 func newStore(g *potts.Grid, origin volume.Point, threads int, room *Room) *store {
@@ -45,8 +44,11 @@ func newStore(g *potts.Grid, origin volume.Point, threads int, room *Room) *stor
 	}
 	steps := s.size.Z * s.strips * s.steps
 	records, labels := s.recordAt(steps), (s.before+steps)*layout.ChosenStride
-	words := room.zeros(records+2*labels, threads)
+	words, used := room.take(records + 2*labels)
 	s.records, s.chosen, s.spare = words[:records], words[records:][:labels], words[records+labels:]
+	if s.used = used; used {
+		clear(s.chosen)
+	}
 	s.fillWeights(threads)
 	return s
 }
@@ -110,40 +112,6 @@ func (s *store) view(w *workspace, at place, nth int) *kernel.Tile {
 		}
 	}
 	return t
-}
-
-// fillCosts writes a tile's costs, less each pixel's least, and returns the sum of those.
-func (s *store) fillCosts(w *workspace, at place) (sum float64) {
-	pixel, down := int32(s.pixel(s.voxel(at, 0, 0))), int32(s.size.X-s.skew)
-	for lane := range layout.Lanes {
-		for step := range int32(layout.Steps / 4) { // four at a time is twice as fast
-			four := (*[3*layout.Lanes + 1]int32)(w.pixels[int(step)*4*layout.Lanes+lane:])
-			four[0], four[layout.Lanes], four[2*layout.Lanes], four[3*layout.Lanes] = pixel+4*step, pixel+4*step+1, pixel+4*step+2, pixel+4*step+3
-		}
-		pixel += down
-	}
-	s.eachOutside(at, func(step, lane int) { w.pixels[step*layout.Lanes+lane] = 0 })
-	s.grid.Data.Costs(w.pixels[:], w.costs)
-	for step, first := 0, s.first(at); step < layout.Steps; step++ {
-		kernel.Quantize(s.records[s.recordAt(first+step):], s.record, w.costs[step*layout.Lanes:], w.least[step*layout.Lanes:], s.scale)
-	}
-	s.eachOutside(at, func(step, lane int) {
-		w.least[step*layout.Lanes+lane] = 0
-		s.decide(s.records[s.recordAt(s.first(at)+step)+lane:])
-	})
-	var a, b, c, d float64
-	for i := 0; i < tilePixels; i += 4 {
-		a, b, c, d = a+w.least[i], b+w.least[i+1], c+w.least[i+2], d+w.least[i+3]
-	}
-	return a + b + c + d
-}
-
-// decide gives a place outside the window costs that add nothing to any sum.
-func (s *store) decide(costs []int16) {
-	costs[0] = layout.Bias
-	for k := 1; k < s.grid.Labels; k++ {
-		costs[k*s.record] = layout.Bias + layout.MaxCost
-	}
 }
 
 // passSeam carries the messages that a tile sent out of its strip to the strip

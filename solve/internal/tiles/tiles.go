@@ -32,7 +32,7 @@ func needs(g *potts.Grid) (shared, perThread float64, threads int) {
 	if g.EdgeWeights == nil {
 		distinct = min(distinct, 3*3*2*(geo.lag()+2)) // see like
 	}
-	weights := distinct * 2 * layout.Steps * layout.Weights(geo.axes, newUnits(g).shape)
+	weights := distinct * 2 * layout.Steps * layout.Weights(geo.axes, shapeOf(g))
 	shared = float64(geo.size.Z*geo.strips*geo.steps*perStep + geo.tiles()*perTile + weights + labelings*g.Pixels())
 	group := min(groupSize(&geo, g.Labels).volume(), geo.tiles())
 	perThread = float64(g.Labels * (8*tilePixels + 2*layout.Steps*(group*layout.Trail(geo.axes)+2*layout.Record(geo.axes))))
@@ -81,25 +81,30 @@ func (s *Solver) space(worker int) *workspace {
 	return s.spaces[worker]
 }
 
-// Step sweeps until the wanted gap is reached, or until enough work is done to
-// pay for evaluating the true costs. Its bound is for the window's voxels and the edges that end in it.
+// Step sweeps, and returns the best labels. Its bound is for the window's voxels and the edges that end in it.
 func (s *Solver) Step(ctx context.Context) mrf.Iterate {
+	labels, sweeps, _ := s.Sweep(ctx)
+	return mrf.Iterate{Bound: s.bound(s.window, s.owed), Labels: labels, Done: s.total.Gap == 0, Inner: sweeps}
+}
+
+// Sweep goes on until the wanted gap is reached, or until enough work is done to pay for evaluating the true costs.
+func (s *Solver) Sweep(ctx context.Context) (labels mrf.Labeling, sweeps int, reached bool) {
 	const mostStalls = 5
-	work, fullSweeps := 0, 40
+	work, mostSweeps := 0, 40
 	if s.grid.Labels == 2 { // then a minimum cut takes over, and sooner is better
-		fullSweeps = 20
+		mostSweeps = 20
 	}
 	for s.stalls = 0; s.stalls < mostStalls; {
 		work += s.round(ctx)
-		if s.reached() || work >= fullSweeps*s.tiles() || ctx.Err() != nil {
+		if reached = s.reached(); reached || work >= mostSweeps*s.tiles() || ctx.Err() != nil {
 			break
 		}
 	}
-	if s.reached() { // should another step follow, rounded weights have hidden some of the gap
+	if reached { // should more be asked for, rounded weights have hidden some of the gap
 		s.gap /= 2
 	}
 	s.latest = s.labeling(s.labels(), len(s.spaces))
-	return mrf.Iterate{Bound: s.bound(s.window, s.owed), Labels: s.latest, Done: s.total.Gap == 0, Inner: work / s.tiles()}
+	return s.latest, work / s.tiles(), reached
 }
 
 // left returns the integer model's gap.

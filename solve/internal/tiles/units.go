@@ -18,12 +18,9 @@ type units struct {
 }
 
 func newUnits(g *potts.Grid) units {
-	u := units{slope: g.Penalty.Cost(1), ceiling: g.Penalty.Cost(max(g.Labels-1, 1)), reach: 1}
+	u := units{shape: shapeOf(g), slope: g.Penalty.Cost(1), ceiling: g.Penalty.Cost(max(g.Labels-1, 1)), reach: 1}
 	for g.Penalty.Cost(u.reach) < u.ceiling {
 		u.reach++
-	}
-	if u.reach > 1 {
-		u.shape = map[mrf.Shape]layout.Shape{mrf.Linear: layout.Linear, mrf.Quadratic: layout.Quadratic}[g.Penalty.Shape]
 	}
 	_, heaviest := weightRange(g)
 	// Within the range, the heaviest edge gets a whole number of units, and one
@@ -45,6 +42,16 @@ func newUnits(g *potts.Grid) units {
 	const finest = 1e200 // keeps the scale finite when edges weigh nothing
 	u.scale = min(whole/(heaviest*u.slope), finest)
 	return u
+}
+
+func shapeOf(g *potts.Grid) layout.Shape {
+	switch {
+	case g.Penalty.Cost(g.Labels-1) <= g.Penalty.Cost(1):
+		return layout.Potts
+	case g.Penalty.Shape == mrf.Linear:
+		return layout.Linear
+	}
+	return layout.Quadratic
 }
 
 // of rounds a weight down. The nudge only undoes the rounding in computing the scale.

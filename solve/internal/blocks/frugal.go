@@ -1,0 +1,57 @@
+package blocks
+
+import (
+	"context"
+
+	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/internal/parallel"
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/potts"
+	"github.com/labelimg/labelimg/solve/internal/tiles"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// Try passes messages on a large grid in blocks, although all of it would fit. They use the same
+// little memory over and over, and touching memory for the first time can cost as much as the sweeps.
+// It returns false for a grid that is too small to gain, and at the first block that misses its gap.
+func Try(ctx context.Context, g *potts.Grid, gap float64, threads int) (mrf.Iterate, bool) {
+	plan, worthwhile := frugal(g)
+	if !worthwhile {
+		return mrf.Iterate{}, false
+	}
+	faces, whole := plan.NewFaces(g.Labels), mrf.Iterate{Labels: memory.Large[int32](g.Pixels())}
+	for _, core := range plan.Cores() {
+		around := plan.Around(core)
+		b := faces.Open(core, Crop(g, around))
+		method := b.messages(b.Gap(gap), threads)
+		labels, sweeps, reached := method.Sweep(ctx)
+		if !reached {
+			return mrf.Iterate{}, false
+		}
+		whole.Bound, whole.Inner = whole.Bound+method.Freeze(labels), max(whole.Inner, sweeps)
+		b.leaveLabels()
+		parallel.Ranges(threads, core.Size().Y*core.Size().Z, tiles.Rows, func(_, from, to int) {
+			for row := from; row < to; row++ {
+				start := core.At(row * g.Width)
+				copy(whole.Labels[volume.Box{Max: plan.Size}.Index(start):][:g.Width], labels[around.Index(start):])
+			}
+		})
+	}
+	return whole, true
+}
+
+// frugal returns small blocks that waste little work on margins, if they take far less memory than the whole.
+func frugal(g *potts.Grid) (Plan, bool) {
+	const smallest, mostWork = 64 << 20, 1.08
+	block, whole := *g, tiles.Memory(g)
+	for bytes := float64(smallest); 4*bytes < whole; bytes *= 1.25 {
+		fits := func(p Plan) bool {
+			block.Height, block.Depth = p.Largest().Y, p.Largest().Z
+			return tiles.Memory(&block)+p.FaceMemory(g.Labels) <= bytes
+		}
+		if p := Choose(g.Size(), fits); fits(p) && float64(p.work()) <= mostWork*float64(g.Rows()) {
+			return p, true
+		}
+	}
+	return Plan{}, false
+}
