@@ -25,6 +25,7 @@ import (
 	"github.com/labelimg/labelimg/tomography"
 	"github.com/labelimg/labelimg/tools/synth"
 	"github.com/labelimg/labelimg/vision"
+	"github.com/labelimg/labelimg/volume"
 )
 
 func main() {
@@ -32,7 +33,7 @@ func main() {
 		log.Fatal("usage: samples PROJECT-ROOT")
 	}
 	check(os.Chdir(os.Args[1]))
-	for _, job := range []func(context.Context){denoising, segmenting, scanning, pairing} {
+	for _, job := range []func(context.Context){denoising, segmenting, stacking, scanning, pairing} {
 		job(context.Background())
 	}
 }
@@ -54,6 +55,35 @@ func segmenting(ctx context.Context) {
 	savePNG("samples/strokes.png", strokes)
 	result := must(vision.Segment(ctx, photo, vision.SegmentOptions{Scribbles: strokes}))
 	figure("segment", imaging.Overlay(photo, strokes, image.Point{}, 1), result.Overlay(), result.Cutout(result.Object()))
+}
+
+func stacking(ctx context.Context) {
+	const apart = 2
+	size := volume.Point{X: 96, Y: 96, Z: 48}
+	stack := synth.Stack(synth.Noisy(synth.Flat(synth.Grains(size, 13, apart, 1), size.X, picture.Uint8, 1, 60, 120, 180), 28, 1), size.Z, apart)
+	stack.Unit = "micron"
+	save("samples/stack.tif", func(w io.Writer) error { return pictures.TIFF.WriteVolume(ctx, w, stack, 0) })
+
+	header := stack.Header
+	header.Kind = picture.Int32
+	labels, writer := volume.New(header)
+	segmenter := must(vision.NewSegmenter(ctx, stack, vision.Hints{}, vision.SegmentOptions{Classes: 3}))
+	must(segmenter.Run(ctx, stack.Bounds(), vision.SegmentOutputs{Labels: writer}))
+
+	// The middle page, row and column, each as it was seen and as it was labeled.
+	var seen, labeled []image.Image
+	for _, cut := range []volume.Box{
+		stack.Bounds().Pages(size.Z/2, size.Z/2+1),
+		{Min: volume.Point{Y: size.Y / 2}, Max: volume.Point{X: size.X, Y: size.Y/2 + 1, Z: size.Z}},
+		{Min: volume.Point{X: size.X / 2}, Max: volume.Point{X: size.X/2 + 1, Y: size.Y, Z: size.Z}},
+	} {
+		width, height := size.X, cut.Voxels()/size.X
+		numbers, _ := must(labels.Read(cut)).Samples.(picture.Slice[int32])
+		values := &picture.Picture{Width: width, Height: height, Channels: 1, Samples: must(stack.Read(cut)).Samples}
+		seen = append(seen, imaging.Resize(values, width, width, imaging.NearestNeighbor))
+		labeled = append(labeled, imaging.Resize(picture.FromLabels(numbers, width, height), width, width, imaging.NearestNeighbor))
+	}
+	sheet("volume", 2*size.Y, seen, labeled)
 }
 
 func pairing(ctx context.Context) {
@@ -116,17 +146,23 @@ func savePNG(name string, p *picture.Picture) {
 	save(name, func(w io.Writer) error { return must(pictures.PNG.NewWriter(w, 1, 0)).Write(p) })
 }
 
-// figure puts pictures side by side for the docs, scaled to one height.
-func figure(name string, panels ...image.Image) {
-	const height, space = 240, 8
+// figure puts pictures side by side for the docs.
+func figure(name string, panels ...image.Image) { sheet(name, 240, panels) }
+
+// sheet lays out rows of pictures, all scaled to one height.
+func sheet(name string, height int, rows ...[]image.Image) {
+	const space = 8
 	width := -space
-	for i, panel := range panels {
-		panels[i] = imaging.Resize(panel, 0, height, imaging.NearestNeighbor)
-		width += panels[i].Bounds().Dx() + space
+	for _, panel := range rows[0] {
+		width += imaging.Resize(panel, 0, height, imaging.NearestNeighbor).Bounds().Dx() + space
 	}
-	sheet, x := imaging.New(width, height, color.White), 0
-	for _, panel := range panels {
-		sheet, x = imaging.Overlay(sheet, panel, image.Pt(x, 0), 1), x+panel.Bounds().Dx()+space
+	sheet := imaging.New(width, len(rows)*(height+space)-space, color.White)
+	for y, panels := range rows {
+		x := 0
+		for _, panel := range panels {
+			scaled := imaging.Resize(panel, 0, height, imaging.NearestNeighbor)
+			sheet, x = imaging.Overlay(sheet, scaled, image.Pt(x, y*(height+space)), 1), x+scaled.Bounds().Dx()+space
+		}
 	}
 	p := picture.FromImage(sheet).Select(0, 1, 2)
 	if p.Gray() {
