@@ -35,10 +35,12 @@ func (f *fit) run() (costs.Model, error) {
 	return model, nil
 }
 
+const trialGap = 2e-4
+
 func (f *fit) label(levels []colors.Color) (solve.Result, error) {
 	model := f.model
 	model.Levels = levels
-	return f.try(f.ctx, f.Sample, model, model.Pilot(2e-4, 1))
+	return f.try(f.ctx, f.Sample, model, model.Pilot(trialGap, 1))
 }
 
 // refine alternates between labeling and measuring, and adds and removes levels.
@@ -93,7 +95,7 @@ func (f *fit) weight() float64 {
 	case f.model.Neighbors == 6:
 		// A body has more boundary for its size than its cuts have, so a weight that
 		// suits clear levels erases it where they are faint. Fitted on synthetic grains.
-		weight = min(max(0.45*(1+closest(f.model.Levels)/f.model.Sigma), 0.9), 2.1)
+		weight = min(max(0.45*(1+closest(f.model.Levels)/f.model.Sigma), 0.9), clearWeight)
 	}
 	switch f.model.Neighbors {
 	case 6:
@@ -103,6 +105,9 @@ func (f *fit) weight() float64 {
 	}
 	return weight
 }
+
+// clearWeight is that of a volume whose levels are far apart, over its coupling.
+const clearWeight = 2.1
 
 // closest returns the least distance between two levels.
 func closest(levels []colors.Color) float64 {
@@ -258,7 +263,15 @@ func (f *fit) addLevels() error {
 
 // removeLevels drops the levels that do not pay their price, the rarest first.
 // Those that the sample does not show at all were seen elsewhere in the picture.
-func (f *fit) removeLevels() error {
+func (f *fit) removeLevels() (err error) {
+	doubt := 0.0
+	if f.model.Neighbors == 6 { // a spare level makes the weight light, and would then pay its price by following the noise
+		f.model.Weight = new(clearWeight / costs.Coupling(f.model.Spacing))
+		if f.trial, err = f.label(f.model.Levels); err != nil {
+			return err
+		}
+		doubt = float64(trialGap * f.trial.Energy)
+	}
 	area := func(k int) (pixels int) {
 		for _, label := range f.trial.Labels {
 			if int(label) == k {
@@ -284,7 +297,7 @@ func (f *fit) removeLevels() error {
 		if err != nil {
 			return err
 		}
-		if trial.Energy < f.trial.Energy+f.levelPrice(area(k)) {
+		if trial.Energy < f.trial.Energy+f.levelPrice(area(k))+doubt {
 			f.model.Levels, f.trial = rest, trial
 		}
 	}
