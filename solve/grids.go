@@ -102,11 +102,13 @@ func (m once) Step(ctx context.Context) mrf.Iterate {
 // refine hands the pixels around the remaining gap, with their messages, to the
 // methods for general models. Where the region's border limits the bound, a wider one follows.
 func (r *Run) refine(g *potts.Grid, sweeps *grid.Solver) error {
+	// Those methods are a hundred times slower. They get a few seconds' worth, and more from a caller who asks for more.
+	mostMessages := (1 << 19) * max(DefaultGap/r.settings.WantedGap(), 1)
 	for radius, pixels := 3, 0; !r.Finished() && pixels < g.Pixels(); radius *= 3 {
 		before := r.energy - r.bound
 		region := sweeps.Region(r.labels, radius, r.settings.WantedGap()*math.Abs(r.energy)/4)
 		pixels = len(region.Pixels)
-		if !r.fits(grid.Memory(g) + r.settings.generalMemory(g, pixels)) {
+		if float64(pixels*g.Labels*int(g.Directions())) > mostMessages || !r.fits(grid.Memory(g)+r.settings.generalMemory(g, pixels)) {
 			break // what we have is still a result
 		}
 		model := region.Model()
