@@ -47,7 +47,7 @@ api:
 
 bench: build
 	go run ./tools/bench bin/labelimg
-	go test -run '^$$' -bench . ./internal/kernel ./internal/projector ./tomography
+	go test -run '^$$' -bench . ./internal/kernel ./tomography/...
 
 experiments:
 	go run ./tools/experiments docs/images

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Starts a one-node Slurm on loopback, runs array jobs on files and on one stack's
-# pages, compares them with single runs, and stops what it started.
+# Starts a one-node Slurm on loopback, runs array jobs on files, on one stack's pages
+# and on one volume, compares them with single runs, and stops what it started.
 # It needs root and Debian's slurmctld, slurmd, slurm-client and munge.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -82,3 +82,12 @@ timeout 200 sbatch --wait --array=2-8:3 "$root/cluster/array.sbatch" denoise sta
 "$LABELIMG" denoise stack.tif --levels 4 -o whole.tif
 cmp joined.tif whole.tif
 echo "the array jobs wrote the same files as single runs"
+
+volume=("$root/samples/costs.npy" --volume --weight 9)
+timeout 200 sbatch --wait --array=0-3 "$root/cluster/array.sbatch" solve "${volume[@]}" --out-dir parts
+test "$(find parts -name '*.npy' | wc -l)" = 4
+"$LABELIMG" convert parts -o joined.npy
+# This prints the joined labels' energy, one run's bound, and the gap between them.
+"$LABELIMG" solve "${volume[@]}" --evaluate joined.npy -o whole.npy --quiet | tee evaluated
+awk '$5 == "gap" && $6 ~ /^[0-9]/ && $6 + 0 <= 1e-3 { within = 1 } END { exit !within }' evaluated
+echo "the parts of a volume joined to within 1e-3 of one run's energy"

@@ -13,11 +13,13 @@ import (
 	"github.com/labelimg/labelimg/solve"
 )
 
-// A progress bar appears on a terminal once a job has taken half a second. A nil one only prints.
+// A progress bar appears on a terminal once a job has taken half a second. A log gets a line
+// of it every half minute. A nil one only prints.
 //
 // It is drawn here because the libraries for it bring in net/http, which every run would pay for at start-up.
 type progress struct {
 	wantedGap float64
+	terminal  bool
 
 	mutex       sync.Mutex
 	done, total int            // inputs, pages or volumes
@@ -26,12 +28,13 @@ type progress struct {
 	showing     bool
 }
 
+const logInterval = 30 * time.Second
+
 func newProgress(wantedGap float64) *progress {
-	if !term.IsTerminal(int(os.Stderr.Fd())) {
-		return nil
+	p, delay := &progress{wantedGap: wantedGap, terminal: term.IsTerminal(int(os.Stderr.Fd()))}, logInterval
+	if p.terminal {
+		delay = 500 * time.Millisecond
 	}
-	const delay = 500 * time.Millisecond
-	p := &progress{wantedGap: wantedGap}
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	p.timer = time.AfterFunc(delay, p.draw)
@@ -78,10 +81,15 @@ func (p *progress) draw() {
 	const refresh = 100 * time.Millisecond
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	if p.timer != nil {
+	switch {
+	case p.timer == nil:
+	case p.terminal:
 		fmt.Fprint(os.Stderr, clearLine+p.line())
 		p.showing = true
 		p.timer.Reset(refresh)
+	default:
+		fmt.Fprintln(os.Stderr, p.line())
+		p.timer.Reset(logInterval)
 	}
 }
 

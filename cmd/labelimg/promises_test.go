@@ -72,9 +72,10 @@ func TestTheCommandsInTheDocsWork(t *testing.T) {
 // build must agree. They change when a method does; other tests say whether that is right.
 func TestLabelsAreTheSameOnEveryProcessor(t *testing.T) {
 	for line, want := range map[string]string{
-		"denoise samples/shapes.png":                                   "9eb63c6de8ed",
+		"denoise samples/shapes.png":                                   "cb4ad3623ba7",
 		"denoise samples/photo.png":                                    "39769a57f014",
 		"segment samples/object.png --scribbles samples/strokes.png":   "e94cf2befdc0",
+		"segment samples/stack.tif --classes 3 --volume":               "f03b5a230f7f",
 		"tomo --proj samples/scan.npy":                                 "9bd4a1860842",
 		"tomo --proj samples/sums.json":                                "f6dfa7d1d87e",
 		"match samples/left.csv samples/right.csv":                     "242a1eb6c994",

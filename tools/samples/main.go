@@ -64,6 +64,15 @@ func stacking(ctx context.Context) {
 	stack.Unit = "micron"
 	save("samples/stack.tif", func(w io.Writer) error { return pictures.TIFF.WriteVolume(ctx, w, stack, 0) })
 
+	// The costs of a corner, in tenths.
+	corner := must(stack.Read(volume.Box{Max: volume.Point{X: 32, Y: 32, Z: size.Z}}))
+	costs := picture.Uint8.Make(3 * corner.Pixels())
+	for i := range costs.Len() {
+		miss := (corner.Samples.At(i/3) - float64(60*(1+i%3))) / 28
+		costs.Set(i, 5*miss*miss)
+	}
+	save("samples/costs.npy", func(w io.Writer) error { return npy.Write(w, costs, size.Z, 32, 32, 3) })
+
 	header := stack.Header
 	header.Kind = picture.Int32
 	labels, writer := volume.New(header)

@@ -118,5 +118,9 @@ func (s survey) try(ctx context.Context, sample observed.Piece, model costs.Mode
 		Size: sample.Box.Size(), Bytes: s.Whole.Bytes(), Held: s.Memory() + besides*float64(sample.Pixels()),
 		Block: func(box volume.Box) (*potts.Grid, error) { return model.Grid(sample.Crop(box)), nil },
 	}
-	return costs.Label(ctx, source, settings)
+	result, err := costs.Label(ctx, source, settings)
+	if err != nil {
+		err = fmt.Errorf("estimating from a sample: %w", err)
+	}
+	return result, err
 }
