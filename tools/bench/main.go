@@ -1,5 +1,5 @@
 // Command bench measures a labelimg binary on inputs that it generates, beside the
-// peers that are installed, and prints the tables of docs/performance.md.
+// peers that are installed, and prints the tables of docs/performance.md. It needs GNU time.
 package main
 
 import (
@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -36,7 +37,7 @@ func main() {
 	for _, table := range []struct {
 		name  string
 		print func()
-	}{{"grids", grids}, {"jobs", jobs}, {"bandwidth", bandwidth}} {
+	}{{"grids", grids}, {"jobs", jobs}, {"volumes", volumes}, {"ceilings", ceilings}, {"bandwidth", bandwidth}} {
 		if len(os.Args) == 2 || strings.Contains(strings.Join(os.Args[2:], " "), table.name) {
 			table.print()
 			fmt.Println()
@@ -46,27 +47,37 @@ func main() {
 
 // A run is what one process took and reported.
 type run struct {
-	seconds, megabytes float64
+	seconds, mebibytes float64
+	failure            string
 	Gap                float64
 	Optimal            bool
 }
 
-// measure runs labelimg. Its peak memory comes from GNU time, where that is installed:
-// a process that Go starts inherits the parent's peak.
-func measure(line string) (r run) {
-	words := append([]string{binary}, strings.Fields(line+" --quiet --report report.json")...)
-	if _, err := os.Stat("/usr/bin/time"); err == nil {
-		words = append([]string{"/usr/bin/time", "-f", "%M", "-o", "memory"}, words...)
+func (r run) peak() string { return fmt.Sprintf("%.0f MiB", r.mebibytes) }
+
+// measure runs labelimg, which must succeed.
+func measure(line string) run {
+	r := attempt(line)
+	if r.failure != "" {
+		log.Fatalf("%s: %s", line, r.failure)
+	}
+	return r
+}
+
+// attempt runs labelimg. Its peak memory comes from GNU time: a process that Go starts inherits the parent's peak.
+func attempt(line string) (r run) {
+	words, solves := strings.Fields("--quiet --format %M --output memory"), !strings.HasPrefix(line, "convert")
+	if words = slices.Concat(words, []string{binary}, strings.Fields(line), []string{"--quiet"}); solves {
+		words = append(words, "--report", "report.json")
 	}
 	started := time.Now()
-	if said, err := exec.Command(words[0], words[1:]...).CombinedOutput(); err != nil {
-		log.Fatalf("%s: %v: %s", line, err, said)
+	said, err := exec.Command("/usr/bin/time", words...).CombinedOutput()
+	if r.seconds = time.Since(started).Seconds(); err != nil {
+		r.failure = fmt.Sprintf("%v: %s", err, said)
+	} else if solves {
+		brute.Check(json.Unmarshal(brute.Must(os.ReadFile("report.json")), &r))
 	}
-	r.seconds = time.Since(started).Seconds()
-	kilobytes, _ := os.ReadFile("memory") // without it the column shows 0
-	r.megabytes, _ = strconv.ParseFloat(strings.TrimSpace(string(kilobytes)), 64)
-	r.megabytes /= 1000
-	brute.Check(json.Unmarshal(brute.Must(os.ReadFile("report.json")), &r))
+	r.mebibytes = brute.Must(strconv.ParseFloat(strings.TrimSpace(string(brute.Must(os.ReadFile("memory")))), 64)) / 1024
 	return r
 }
 

@@ -60,7 +60,7 @@ func jobs() {
 			if quality != nil {
 				verdict = quality()
 			}
-			row(j.name, fmt.Sprint(size, j.unit), duration(r.seconds), fmt.Sprintf("%.0f MB", r.megabytes), verdict, beside)
+			row(j.name, fmt.Sprint(size, j.unit), duration(r.seconds), r.peak(), verdict, beside)
 		}
 	}
 }

@@ -1,0 +1,70 @@
+package main
+
+import (
+	"fmt"
+	"log"
+	"regexp"
+	"strconv"
+
+	"github.com/labelimg/labelimg/tools/brute"
+)
+
+// ceilings holds the estimates of memory against measured peaks. Each job starts under a ceiling
+// that is too low, and follows the refusals up. It ends the benchmark if any run passes its ceiling.
+func ceilings() {
+	made := func(j job, size int, flags string) func() string {
+		return func() string {
+			line, _, _ := j(size)
+			return line + flags
+		}
+	}
+	onRock := func(line string) func() string {
+		return func() string {
+			newRock(200).save("rock.tif")
+			return line
+		}
+	}
+	heading("Job", "Least ceiling", "Peak under it", "Peak under twice as much", "Peak under none")
+	for _, j := range []struct {
+		name string
+		line func() string
+	}{
+		{"`denoise`, flat, 3000² pixels", made(flat, 3000, "")},
+		{"`denoise`, colour photograph, 1000² pixels", made(photograph, 1000, "")},
+		{"`denoise --solver bundle`, 400² pixels", made(flat, 400, " --solver bundle --max-iterations 8")},
+		{"`denoise --volume`, 200³ voxels", onRock("denoise rock.tif --volume -o out.tif")},
+		{"`denoise --volume --prior linear`", onRock("denoise rock.tif --volume --prior linear --gap 1e-3 -o out.tif")},
+		{"`segment`, strokes, 2000² pixels", made(strokes, 2000, " --overlay overlay.png")},
+		{"`convert`, 200³ voxels", onRock("convert rock.tif -o out.npy")},
+		{"`tomo`, 256² pixels", made(scan, 256, "")},
+		{"`match`, 3000 points", made(points, 3000, "")},
+		{"`solve`, 100² variables", made(model, 100, " --time-limit 5s")},
+	} {
+		line := j.line()
+		least, tight := leastCeiling(line)
+		row(j.name, fmt.Sprint(least, " MiB"), tight.peak(), under(line, 2*least).peak(), measure(line).peak())
+	}
+}
+
+var asked = regexp.MustCompile(`needs --max-memory (\d+)MiB`)
+
+func leastCeiling(line string) (mebibytes int, r run) {
+	for mebibytes = 32; ; {
+		if r = under(line, mebibytes); r.failure == "" {
+			return mebibytes, r
+		}
+		found := asked.FindStringSubmatch(r.failure)
+		if found == nil {
+			log.Fatalf("%s: %s", line, r.failure)
+		}
+		mebibytes = brute.Must(strconv.Atoi(found[1]))
+	}
+}
+
+func under(line string, mebibytes int) run {
+	r := attempt(fmt.Sprintf("%s --max-memory %dMiB", line, mebibytes))
+	if r.mebibytes > float64(mebibytes) {
+		log.Fatalf("%s peaked at %s under a ceiling of %d. %s", line, r.peak(), mebibytes, r.failure)
+	}
+	return r
+}
