@@ -6,6 +6,8 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
+	"strings"
 	"syscall"
 	"testing"
 
@@ -47,5 +49,30 @@ func TestAClosedPipeLeavesNoFiles(t *testing.T) {
 	_ = cmd.Run()
 	if left := brute.Must(os.ReadDir(folder)); cmd.ProcessState.ExitCode() != 1 || len(left) > 0 {
 		t.Errorf("status %d, and left %v", cmd.ProcessState.ExitCode(), left)
+	}
+}
+
+// limited runs the command under a ulimit.
+func limited(limit, line string) (said string, err error) {
+	out, err := exec.Command("sh", "-c", "ulimit "+limit+" && exec labelimg "+line).CombinedOutput()
+	return string(out), err
+}
+
+func TestAWriteThatFailsMidStreamLeavesNothing(t *testing.T) {
+	folder := t.TempDir()
+	said, err := limited("-f 100", "solve ../../samples/costs.npy --volume --max-memory 33MiB -o "+filepath.Join(folder, "labels.npy"))
+	if left := brute.Must(os.ReadDir(folder)); err == nil || !strings.Contains(said, "cannot write") || len(left) > 0 {
+		t.Errorf("%v: %s, and left %v", err, said, left)
+	}
+}
+
+func TestAUlimitIsACeiling(t *testing.T) {
+	if runtime.GOOS != "linux" || testing.Short() {
+		t.Skip("only Linux tells its limits, and an emulator or the race detector needs more addresses")
+	}
+	// All 4096 labels of every pixel would take gigabytes.
+	said, err := limited("-v 2000000", "denoise ../../samples/shapes.png --levels 0:255:4096 --sigma 20 --weight 1 --prior potts -o "+filepath.Join(t.TempDir(), "out.png"))
+	if err == nil || !strings.Contains(said, "ulimit -v leaves room for") || strings.Count(said, "\n") != 1 {
+		t.Errorf("%v: %s", err, said)
 	}
 }
