@@ -16,7 +16,7 @@ func ExampleDenoise() {
 	if err != nil {
 		log.Panic(err)
 	}
-	defer os.RemoveAll(folder)
+	defer func() { _ = os.RemoveAll(folder) }()
 
 	files := job.Files{Inputs: []string{"../samples/shapes.png", "../samples/phantom.png"}, OutDir: folder, Format: "tif"}
 	result, err := job.Denoise(context.Background(), files, job.DenoiseOptions{})

@@ -51,7 +51,7 @@ const (
 	DownLeft
 )
 
-// Behind, to the next page, is the third and last direction of a grid with six neighbours.
+// Behind leads to the next page. It is the third and last direction of a grid with six neighbours.
 const Behind Direction = 2
 
 // Offset returns the neighbour's position relative to a pixel of a picture. Grid.Offset also knows volumes.

@@ -19,8 +19,12 @@ import (
 var (
 	// ErrInput is wrapped by every error about the content of a picture, a volume or their hints.
 	ErrInput = observed.ErrInput
-	// ErrMask, ErrScribbles and ErrProbabilities are wrapped by every error about that hint, in content or in reading.
-	ErrMask, ErrScribbles, ErrProbabilities = observed.ErrMask, observed.ErrScribbles, observed.ErrProbabilities
+	// ErrMask is wrapped by every error about a mask, in its content or in reading it.
+	ErrMask = observed.ErrMask
+	// ErrScribbles is ErrMask for scribbles.
+	ErrScribbles = observed.ErrScribbles
+	// ErrProbabilities is ErrMask for probabilities.
+	ErrProbabilities = observed.ErrProbabilities
 )
 
 func invalid(cause string, args ...any) error {

@@ -221,7 +221,7 @@ func described(description string) []byte {
 	v, _ := volume.New(h)
 	var file bytes.Buffer
 	brute.Check(pictures.TIFF.WriteVolume(context.Background(), &file, v, 0))
-	old := file.Bytes()[bytes.Index(file.Bytes(), []byte("ImageJ=")):]
+	old := file.Bytes()[max(bytes.Index(file.Bytes(), []byte("ImageJ=")), 0):]
 	clear(old[copy(old, description):bytes.IndexByte(old, 0)])
 	return file.Bytes()
 }

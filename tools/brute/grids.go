@@ -41,15 +41,20 @@ type Bowls struct {
 	Centres   []float64
 }
 
-func (b Bowls) Curvature() float64                { return b.Steepness }
+// Curvature implements potts.Parabolic.
+func (b Bowls) Curvature() float64 { return b.Steepness }
+
+// Vertices implements potts.Parabolic.
 func (b Bowls) Vertices(dst []float64, first int) { copy(dst, b.Centres[first:]) }
 
+// Costs implements potts.Data.
 func (b Bowls) Costs(pixels []int32, costs []float64) {
 	for i := range costs {
 		costs[i] = b.Sum(int(pixels[i%len(pixels)]), []int32{int32(i / len(pixels))})
 	}
 }
 
+// Sum implements potts.Data.
 func (b Bowls) Sum(first int, labels []int32) (sum float64) {
 	for i, label := range labels {
 		if off := float64(label) - b.Centres[first+i]; !math.IsNaN(off) {

@@ -12,7 +12,7 @@ package layout
 // The sizes and ranges of the layout.
 const (
 	Lanes = 32 // rows in a strip
-	Steps = 8 // steps in a tile
+	Steps = 8  // steps in a tile
 
 	// Span / neighbours is the largest message, and MaxCost the largest cost: one
 	// above Span rules its label out anyway. Costs are stored with Bias added, so

@@ -33,7 +33,8 @@ var lists = sync.Pool{New: func() any { return new([]int32) }}
 func (c cropped) Costs(pixels []int32, costs []float64) {
 	moved, _ := lists.Get().(*[]int32)
 	defer lists.Put(moved)
-	list, page := append((*moved)[:0], pixels...), int32(c.page())
+	*moved = append((*moved)[:0], pixels...)
+	list, page := *moved, int32(c.page())
 	var start, shift int32 = -page, 0
 	for i, pixel := range list {
 		if uint32(pixel-start) >= uint32(page) {
@@ -43,7 +44,6 @@ func (c cropped) Costs(pixels []int32, costs []float64) {
 		list[i] += shift
 	}
 	c.data.Costs(list, costs)
-	*moved = list
 }
 
 func (c cropped) Sum(first int, labels []int32) (sum float64) {

@@ -67,7 +67,7 @@ func FromHints(ctx context.Context, v *observed.Volume, hints *strokes.Hints, op
 	if err != nil {
 		return nil, err
 	}
-	e.Weight, e.Bytes = *cmp.Or(options.Weight, new(hintWeight(v, hints))), e.Bytes+hints.Bytes+4
+	e.Weight, e.Bytes = *cmp.Or(options.Weight, new(hintWeight(v))), e.Bytes+hints.Bytes+4
 	l := &learner{Energy: e, hints: hints, draft: newDraft(v), colors: make([][]float32, e.labels)}
 	l.gamut = newGamut(l.draft.channels)
 	for _, step := range []func(context.Context) error{l.look, l.readHints, l.fit} {
@@ -83,7 +83,7 @@ func FromHints(ctx context.Context, v *observed.Volume, hints *strokes.Hints, op
 }
 
 // hintWeight grows with a picture's side, as a boundary's cost does against a region's.
-func hintWeight(v *observed.Volume, hints *strokes.Hints) float64 {
+func hintWeight(v *observed.Volume) float64 {
 	const typicalPixels = 250000
 	return math.Round(38 * max(math.Sqrt(float64(v.Size.X*v.Size.Y)/typicalPixels), 0.1))
 }

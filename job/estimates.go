@@ -1,0 +1,61 @@
+package job
+
+import (
+	"context"
+	"errors"
+	"sync"
+
+	"github.com/labelimg/labelimg/job/internal/input"
+	"github.com/labelimg/labelimg/solve"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// groupOf numbers the problems that share their estimates: the pages of one channel, or one volume alone.
+func (t *task) groupOf(stack *input.Stack, pages volume.Pages) int {
+	if t.coupled {
+		return pages.First
+	}
+	channel, _ := stack.Channel(pages.First)
+	return channel
+}
+
+// estimating returns the context and the settings with which to estimate from a problem.
+// What other pages or shards must agree with cannot depend on the clock.
+func (t *task) estimating(p *problem, shared bool) (context.Context, solve.Settings) {
+	settings := p.settings
+	if settings.Observe = nil; shared || t.part != nil {
+		settings.TimeLimit = 0
+		return t.outer, settings
+	}
+	return t.ctx, settings
+}
+
+// A once holds the estimates that the pages of one stack share: one for each of its channels.
+type once[T any] struct {
+	mutex     sync.Mutex
+	estimates map[int]func() (T, error)
+}
+
+// of returns the once for a task's input. Only the tasks of a divided input have the same.
+func (o *once[T]) of(t *task) *once[T] {
+	if t.part != nil {
+		return o
+	}
+	return new(once[T])
+}
+
+func (o *once[T]) get(channel int, estimate func() (T, error)) (T, error) {
+	o.mutex.Lock()
+	defer o.mutex.Unlock()
+	if o.estimates == nil {
+		o.estimates = map[int]func() (T, error){}
+	}
+	if o.estimates[channel] == nil {
+		value, err := estimate()
+		if errors.Is(err, solve.ErrMemory) { // the next attempt may have more
+			return value, err
+		}
+		o.estimates[channel] = func() (T, error) { return value, err }
+	}
+	return o.estimates[channel]()
+}

@@ -1,0 +1,79 @@
+package job
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/labelimg/labelimg/job/internal/fault"
+	"github.com/labelimg/labelimg/job/internal/input"
+	"github.com/labelimg/labelimg/job/internal/output"
+	"github.com/labelimg/labelimg/job/internal/part"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// openStack opens the input's pages, with the caller's axes and spacing.
+func (t *task) openStack() (*input.Stack, error) {
+	stack, err := t.in.Stack(t.input, t.files.Axes)
+	if err != nil {
+		return nil, err
+	}
+	return stack, t.respace(stack)
+}
+
+// respace gives a stack the caller's spacing, and checks that it makes a volume if one is wanted.
+func (t *task) respace(stack *input.Stack) error {
+	if s := t.files.Spacing; s != nil {
+		if !(min(s.X, s.Y, s.Z) > 0 && max(s.X, s.Y, s.Z) <= math.MaxFloat64) {
+			return fault.Usage("the spacing %g,%g,%g is not positive along every axis", s.Z, s.Y, s.X)
+		}
+		stack.Spacing = *s
+	}
+	switch s := stack.Spacing; {
+	case !t.coupled || stack.Size.Z == 1:
+		return nil
+	case stack.Uneven != nil:
+		return fmt.Errorf("%w, so they make no volume; leave out --volume", stack.Uneven)
+	case !(min(s.X, s.Y, s.Z) >= 0 && max(s.X, s.Y, s.Z) <= math.MaxFloat64):
+		return fmt.Errorf("its spacing %g,%g,%g is not positive; give --spacing z,y,x", s.Z, s.Y, s.X)
+	}
+	return nil
+}
+
+// checkNeighbors refuses a number of neighbours that does not go with coupling the pages, or with keeping them apart.
+func checkNeighbors(neighbors int, coupled bool, stack *input.Stack) error {
+	switch {
+	case neighbors == 6 && !coupled:
+		return fault.Usage("--neighbors 6 needs --volume")
+	case neighbors != 6 && neighbors != 0 && coupled && stack.Size.Z > 1:
+		return fault.Usage("a voxel of a volume has 6 neighbours, not %d", neighbors)
+	}
+	return nil
+}
+
+// partOf returns the pages of a stack that are the task's.
+func (t *task) partOf(stack *input.Stack) part.Part {
+	if t.part != nil {
+		return *t.part
+	}
+	return part.Part{End: stack.Size.Z, Axes: stack.Axes}
+}
+
+// layoutOf returns the layout of outputs that hold the task's pages of a stack.
+func (t *task) layoutOf(stack *input.Stack) output.Layout {
+	l, own := output.Layout{Header: stack.Header, Uneven: stack.Uneven != nil, Threads: t.settings.Threads}, t.partOf(stack)
+	l.Size.Z, l.Axes = own.End-own.First, own.Axes
+	return l
+}
+
+// noteLayout says in the report whether pages were coupled, and what their spacing is.
+func (t *task) noteLayout(stack *input.Stack) {
+	if stack.Size.Z == 1 || !t.couples {
+		return
+	}
+	if t.report.note("volume", t.coupled); stack.Spacing != (volume.Spacing{}) {
+		t.report.note("spacing", []float64{stack.Spacing.Z, stack.Spacing.Y, stack.Spacing.X})
+	}
+	if t.coupled && stack.Series()[0].Count == 1 {
+		t.report.warn("its pages are channels, so --volume couples none of them")
+	}
+}
