@@ -91,10 +91,10 @@ func (c *conversion) axesOf(name string) (string, error) {
 		return "", err
 	}
 	array, err := npy.Open(file, c.settings.MaxMemory)
-	if err != nil || len(array.Shape) != 3 {
+	if err != nil {
 		return "", err
 	}
-	return "ZYX", nil
+	return map[int]string{3: "ZYX", 5: "TZCYX"}[len(array.Shape)], nil
 }
 
 func (c *conversion) add(name string) error {
@@ -137,10 +137,11 @@ func (c *conversion) add(name string) error {
 // start takes the output's layout from the first file.
 func (c *conversion) start(first *input.Stack) {
 	uneven := c.layout.Uneven
-	if c.layout = c.layoutOf(first); len(c.names) > 1 {
-		c.layout.Size.Z, c.layout.Axes = c.pages, nil
+	c.layout = c.layoutOf(first)
+	if c.layout.Uneven = c.layout.Uneven || uneven; len(c.names) == 1 {
+		return
 	}
-	if c.layout.Uneven = c.layout.Uneven || uneven; c.runs && first.Axes != nil {
+	if c.layout.Size.Z, c.layout.Axes = c.pages, nil; c.runs && first.Axes != nil {
 		c.layout.Axes = slices.Clone(first.Axes)
 		c.layout.Axes[0].Length = c.pages / (first.Size.Z / first.Axes[0].Length)
 	}

@@ -126,10 +126,18 @@ func (g *gridSolving) openEvaluated() error {
 	if err != nil {
 		return err
 	}
+	var unlike error
 	for _, axes := range []string{"", "ZYX"} {
-		if g.evaluated, err = g.in.StackIn(file, axes); err == nil && g.evaluated.Size == size && g.evaluated.Channels == 1 {
+		switch g.evaluated, err = g.in.StackIn(file, axes); {
+		case err != nil:
+		case g.evaluated.Size == size && g.evaluated.Channels == 1:
 			return nil
+		case axes == "" && g.evaluated.Size.Z > 1:
+			unlike = fmt.Errorf("its size is %v, and the cost volume's is %v", g.evaluated.Size, size)
 		}
+	}
+	if unlike != nil {
+		return unlike
 	}
 	list, err := readLabels(g.task, file, g.stack.Bounds().Voxels())
 	if err != nil {

@@ -120,12 +120,14 @@ func (s *stream) inBlocks(ctx context.Context, take func(volume.Box, mrf.Labelin
 		return Result{}, err
 	}
 	faces, cores := plan.NewFaces(s.multipliers()), plan.Cores()
-	total := Result{Feasible: true, Stop: Stalled}
+	total, collect := Result{Feasible: true, Stop: Stalled}, s.need(plan) > 16<<20 // smaller ones take less time than a collection
 	for i, core := range cores {
 		if errors.Is(ctx.Err(), context.Canceled) {
 			return Result{}, context.Cause(ctx)
 		}
-		runtime.GC() // the last block's arrays are this one's
+		if collect {
+			runtime.GC() // the last block's arrays are this one's
+		}
 		g, err := s.read(plan.Around(core))
 		if err != nil {
 			return Result{}, err

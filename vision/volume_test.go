@@ -60,7 +60,7 @@ func TestAVolumeGetsNoSpareLevels(t *testing.T) {
 		_, v := grains(5, sigma, 1)
 		found := brute.Must(vision.NewDenoiser(t.Context(), v, nil, vision.DenoiseOptions{})).Options
 		if len(found.Levels) != 3 || math.Abs(found.Levels[1][0]-120) > 3 || math.Abs(found.Sigma/sigma-1) > 0.05 {
-			t.Errorf("at sigma %g: levels %.0f, sigma %g", sigma, found.Levels, found.Sigma)
+			t.Errorf("at sigma %g: %d levels, the second %.0f, and sigma %g", sigma, len(found.Levels), found.Levels[1], found.Sigma)
 		}
 	}
 }
@@ -140,11 +140,23 @@ func TestColourChannelsStreamInStep(t *testing.T) {
 	v := synth.Stack(synth.Noisy(synth.Scene(24, 24*30, 3, 1), 15, 1), 30, 1)
 	options := vision.DenoiseOptions{Levels: []vision.Level{{0}, {85}, {170}, {255}}, Sigma: 15, Weight: new(0.5), Channels: vision.Separate, Prior: mrf.Linear}
 	var outs [2]sink
-	for i, budget := range []float64{1e9, 1.6e6} {
+	for i, budget := range []float64{1e9, 2.4e6} {
 		options.MaxMemory, outs[i].bounds = memory.Ceiling(budget), v.Bounds()
 		brute.Must(brute.Must(vision.NewDenoiser(t.Context(), v, nil, options)).Run(t.Context(), v.Bounds(), vision.DenoiseOutputs{Labels: &outs[i]}))
 	}
 	if differing := shareDiffering(outs[0].labels, outs[1].labels); outs[1].boxes < 2 || differing > 0.002 {
 		t.Errorf("in %d blocks, %.4f of the labels differ", outs[1].boxes, differing)
+	}
+}
+
+func TestASmoothVolumeGetsNoTerraces(t *testing.T) {
+	clean, bounds := picture.New(grainSize.X, grainSize.Y*grainSize.Z, 1, picture.Float32), volume.Box{Max: grainSize}
+	for i := range bounds.Voxels() {
+		p := bounds.At(i)
+		clean.Samples.Set(i, 120+55*math.Sin(float64(p.X)/7)+45*math.Cos(float64(p.Y+p.Z)/8))
+	}
+	v := synth.Stack(synth.Noisy(clean, 15, 1), grainSize.Z, 1)
+	if found := brute.Must(vision.NewDenoiser(t.Context(), v, nil, vision.DenoiseOptions{})).Options; found.Prior != mrf.Linear {
+		t.Errorf("it got %d levels under the prior %s", len(found.Levels), found.Prior)
 	}
 }

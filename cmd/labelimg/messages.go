@@ -13,8 +13,8 @@ import (
 
 // messages tell people how a job went, on standard error.
 type messages struct {
-	quiet bool
-	bar   *progress
+	quiet, sharded bool
+	bar            *progress
 	// stdoutTaken says that standard output carries one of the job's files.
 	stdoutTaken bool
 	// err is from writing to standard output.
@@ -22,7 +22,7 @@ type messages struct {
 }
 
 func newMessages(quiet bool, files job.Files, gap float64) *messages {
-	m := &messages{quiet: quiet, stdoutTaken: slices.Contains([]string{files.LabelsOut, files.Report, files.Trace, files.Plot}, "-")}
+	m := &messages{quiet: quiet, sharded: files.Shard.Count > 0, stdoutTaken: slices.Contains([]string{files.LabelsOut, files.Report, files.Trace, files.Plot}, "-")}
 	if !quiet {
 		m.bar = newProgress(gap)
 	}
@@ -72,6 +72,9 @@ func (m *messages) conclude(result job.Result) {
 			}
 		}
 		return
+	}
+	if len(result.Reports) == 0 && m.sharded {
+		m.say("this shard has nothing to do, as there are fewer inputs or parts than shards")
 	}
 	skipped, failed := 0, 0
 	for _, r := range result.Reports {

@@ -22,7 +22,7 @@ import (
 func (a *Array) Volume(axes string) (*volume.Volume, error) {
 	if axes == "" {
 		if axes = a.usualAxes(); axes == "" {
-			return nil, decode.Unsupported(name, "the shape %v is not [pages x] height x width [x channels]", a.Shape)
+			return nil, decode.Unsupported(name, "the shape %v is not [pages x] height x width [x channels]; name its axes with --axes", a.Shape)
 		}
 	} else if len(axes) != len(a.Shape) {
 		return nil, fmt.Errorf("%w %q: the array's shape is %v", decode.ErrAxes, axes, a.Shape)

@@ -236,7 +236,7 @@ func TestAxesAndSpacingAreReadFromDescriptions(t *testing.T) {
 		{"ImageJ=1.54\nimages=12\nslices=12\nunit=micron\n", "", " {0.25 0.5 1} micron"},
 		{"ImageJ=1.11a\nimages=12\nslices=12\nunit=micron\n", "", " {0.25 0.5 0} micron"},
 		{"ImageJ=1.54\nimages=12\nslices=12\nunit=m\nzunit=cm\nspacing=200\n", "", " {0.25 0.5 2} m"},
-		{"ImageJ=1.54\nimages=12\nslices=12\nunit=nm\nspacing=-2\n", "", " {0.25 0.5 0} nm"},
+		{"ImageJ=1.54\nimages=12\nslices=12\nunit=nm\nspacing=-2\n", "", " {0.25 0.5 -2} nm"},
 		{"ImageJ=1.54\nimages=12\nslices=5\nchannels=2\nunit=nm\nspacing=Infinity\n", "", " {0.25 0.5 0} nm"},
 		{ome + `SizeZ="4" SizeC="3" SizeT="1" PhysicalSizeX="0.1" PhysicalSizeY="0.2" PhysicalSizeZ="3"/></Image></OME>`, "", "C3Z4 {0.1 0.2 3} µm"},
 		{ome + `SizeZ="12" SizeC="1" SizeT="1" PhysicalSizeX="4" PhysicalSizeXUnit="nm" PhysicalSizeY="NaN" PhysicalSizeZ="3" PhysicalSizeZUnit="s"/>`, "", " {4 0 0} nm"},

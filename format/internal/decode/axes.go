@@ -38,9 +38,9 @@ func PageAxes(names string, lengths ...int) (axes []volume.Axis) {
 	return axes
 }
 
-// Distance returns a spacing as a header has it: zero unless it is positive and finite.
+// Distance returns a spacing as a header has it: zero unless it is finite. Whoever needs a negative one must refuse it.
 func Distance(stated float64) float64 {
-	if stated > 0 && !math.IsInf(stated, 0) {
+	if !math.IsNaN(stated) && !math.IsInf(stated, 0) {
 		return stated
 	}
 	return 0

@@ -66,7 +66,7 @@ func describeForImageJ(h volume.Header, lengths map[byte]int) string {
 	if h.Unit != "" {
 		text += "unit=" + escaped(h.Unit) + "\n"
 	}
-	if h.Spacing.Z > 0 {
+	if h.Spacing.Z != 0 {
 		text += "spacing=" + strconv.FormatFloat(h.Spacing.Z, 'g', -1, 64) + "\n"
 	}
 	return text

@@ -17,7 +17,7 @@ import (
 // Axes, if not empty, renames the axes that the file states.
 func (f *File) Volume(axes string) (*volume.Volume, error) {
 	const perPage = 400 // bytes for a header and a reader
-	if err := memory.Check(fmt.Sprintf("listing %d pages", f.Pages()), float64(perPage*f.Pages()), f.maxMemory); err != nil {
+	if err := memory.Check("listing the pages", float64(perPage*f.Pages()), f.maxMemory); err != nil {
 		return nil, err
 	}
 	pages, held, scratch := make([]*volume.Volume, f.Pages()), perPage*f.Pages(), 0.0

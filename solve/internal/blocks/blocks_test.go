@@ -48,9 +48,9 @@ func byModel(send bool) way {
 	}
 }
 
-// inSmallest solves a grid in its smallest blocks, checks the energy, and returns it with the bound.
+// inSmallest solves a grid in blocks of one page and 32 rows, checks the energy, and returns it with the bound.
 func inSmallest(t *testing.T, g *potts.Grid, width, steps int, solveBlock way) (energy, bound float64) {
-	plan, source := blocks.Smallest(g.Size()), brute.Source(g)
+	plan, source := blocks.Plan{Size: g.Size(), Core: volume.Point{X: g.Width, Y: min(32, g.Height), Z: 1}}, brute.Source(g)
 	faces, all := plan.NewFaces(width), make(mrf.Labeling, g.Pixels())
 	for _, core := range plan.Cores() {
 		b := faces.Open(core, brute.Must(source.Block(plan.Around(core))))
@@ -111,7 +111,7 @@ func TestBandsAndSlabsLoseLittle(t *testing.T) {
 func TestTheChosenPlanFitsAndWastesLeast(t *testing.T) {
 	size := volume.Point{X: 10, Y: 1000, Z: 100}
 	for voxels, want := range map[int]volume.Point{
-		1:       {X: 10, Y: 32, Z: 1},
+		1:       {X: 10, Y: 32, Z: 6},
 		100_000: {X: 10, Y: 256, Z: 25},
 		600_000: {X: 10, Y: 512, Z: 100},
 		20_000:  {X: 10, Y: 64, Z: 13},

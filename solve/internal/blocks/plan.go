@@ -24,14 +24,11 @@ type Plan struct {
 	Size, Core volume.Point
 }
 
-// Smallest returns the plan with the smallest blocks.
-func Smallest(size volume.Point) Plan {
-	return Plan{size, volume.Point{X: size.X, Y: min(tiles.Rows, size.Y), Z: 1}}
-}
-
-// Choose returns the plan that spends least on margins, of those that fit. If none does, it is the smallest.
+// Choose returns the plan that spends least on margins, of those that fit. If none does, it
+// returns the smallest, whose cores are as large as their margins.
 func Choose(size volume.Point, fits func(Plan) bool) Plan {
-	best, least := Smallest(size), math.MaxInt
+	smallest := volume.Point{X: size.X, Y: min(margin.Y, size.Y), Z: min(margin.Z, size.Z)}
+	best, least := Plan{size, smallest}, math.MaxInt
 	for strips := parts(size.Y, tiles.Rows); strips > 0; strips-- {
 		plan := func(pages int) Plan {
 			return Plan{size, volume.Point{X: size.X, Y: min(strips*tiles.Rows, size.Y), Z: pages}}
@@ -40,7 +37,7 @@ func Choose(size volume.Point, fits func(Plan) bool) Plan {
 		if !fits(plan(pages)) {
 			pages = sort.Search(size.Z-1, func(fewer int) bool { return !fits(plan(fewer + 1)) })
 		}
-		if pages > 0 && plan(pages).work() < least {
+		if pages >= smallest.Z && plan(pages).work() < least {
 			best, least = plan(pages), plan(pages).work()
 		}
 	}

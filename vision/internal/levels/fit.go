@@ -10,6 +10,7 @@ import (
 	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/vision/internal/colors"
 	"github.com/labelimg/labelimg/vision/internal/costs"
+	"github.com/labelimg/labelimg/volume"
 )
 
 // A fit improves estimates by labeling the survey's sample with them.
@@ -56,7 +57,7 @@ func (f *fit) refine() error {
 			return err
 		}
 		if free && round == 1 {
-			if f.open && f.patchy() {
+			if f.open && f.patchy(f.trial.Labels) {
 				return errNotFlat
 			}
 			err = f.addLevels()
@@ -75,7 +76,24 @@ func (f *fit) refine() error {
 	if f.open && f.Noise == costs.Gaussian && !f.Clipped() && len(f.Patches) > 100 && f.model.Sigma > excess*f.Sigma {
 		return errNotFlat
 	}
-	return nil
+	return f.checkPages()
+}
+
+// checkPages returns errNotFlat for a volume whose many levels are the terraces of a slope. Coupled pages
+// follow one closely enough to hide that, and single pages do not. Nor can they follow small bodies of a few levels.
+func (f *fit) checkPages() error {
+	const fewLevels = 4
+	if !f.open || f.model.Neighbors != 6 || len(f.model.Levels) <= fewLevels {
+		return nil
+	}
+	pages, tall := *f, f.Sample
+	pages.model.Neighbors, pages.model.Spacing = 8, volume.Spacing{}
+	pages.model.Weight, tall.Box = new(pages.weight()), volume.Box{Max: volume.Point{X: tall.Width, Y: tall.Height, Z: 1}}
+	trial, err := f.try(f.ctx, tall, pages.model, f.model.Pilot(trialGap, 1))
+	if err == nil && f.patchy(trial.Labels) {
+		return errNotFlat
+	}
+	return err
 }
 
 // weight returns the penalty's weight. With costs that are log-likelihoods, one
@@ -179,16 +197,16 @@ func (t *tally) addTail(count, mean, sigma, limit float64) {
 	t.count, t.sum, t.squares = t.count+count, t.sum+float64(count*first), t.squares+float64(count*second)
 }
 
-// patchy reports whether the trial leaves more than noise: then the residuals in a
+// patchy reports whether some labels leave more than noise: then the residuals in a
 // block, which should cancel, add up. A quantile lets a few badly explained blocks pass.
-func (f *fit) patchy() bool {
+func (f *fit) patchy(labels []int32) bool {
 	const block = 10
 	o, channels := f.Sample, f.Sample.Colors()
 	across, color := o.Width/block+1, make(colors.Color, channels)
 	// Clipping biases a level's residuals, so they count from their own mean.
 	means, blocks := make([]colors.Cluster, len(f.model.Levels)), make([]colors.Cluster, across*(o.Height/block+1))
 	for pass := range 2 {
-		for pixel, label := range f.trial.Labels {
+		for pixel, label := range labels {
 			o.Read(color, pixel)
 			if o.IsMissing(pixel) || (f.Noise == costs.Impulse && (slices.Contains(color, f.Low) || slices.Contains(color, f.High))) {
 				continue
