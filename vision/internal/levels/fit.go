@@ -10,7 +10,6 @@ import (
 	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/vision/internal/colors"
 	"github.com/labelimg/labelimg/vision/internal/costs"
-	"github.com/labelimg/labelimg/volume"
 )
 
 // A fit improves estimates by labeling the survey's sample with them.
@@ -57,7 +56,7 @@ func (f *fit) refine() error {
 			return err
 		}
 		if free && round == 1 {
-			if f.open && f.patchy(f.trial.Labels) {
+			if f.open && f.patchy() {
 				return errNotFlat
 			}
 			err = f.addLevels()
@@ -76,24 +75,10 @@ func (f *fit) refine() error {
 	if f.open && f.Noise == costs.Gaussian && !f.Clipped() && len(f.Patches) > 100 && f.model.Sigma > excess*f.Sigma {
 		return errNotFlat
 	}
-	return f.checkPages()
-}
-
-// checkPages returns errNotFlat for a volume whose many levels are the terraces of a slope. Coupled pages
-// follow one closely enough to hide that, and single pages do not. Nor can they follow small bodies of a few levels.
-func (f *fit) checkPages() error {
-	const fewLevels = 4
-	if !f.open || f.model.Neighbors != 6 || len(f.model.Levels) <= fewLevels {
-		return nil
-	}
-	pages, tall := *f, f.Sample
-	pages.model.Neighbors, pages.model.Spacing = 8, volume.Spacing{}
-	pages.model.Weight, tall.Box = new(pages.weight()), volume.Box{Max: volume.Point{X: tall.Width, Y: tall.Height, Z: 1}}
-	trial, err := f.try(f.ctx, tall, pages.model, f.model.Pilot(trialGap, 1))
-	if err == nil && f.patchy(trial.Labels) {
+	if f.open && f.model.Neighbors == 6 && f.terraced() {
 		return errNotFlat
 	}
-	return err
+	return nil
 }
 
 // weight returns the penalty's weight. With costs that are log-likelihoods, one
@@ -195,43 +180,4 @@ func (t *tally) addTail(count, mean, sigma, limit float64) {
 	first := mean + float64(sigma*hazard)
 	second := float64(sigma*sigma*(1+float64(z*hazard))) + float64(mean*(2*first-mean))
 	t.count, t.sum, t.squares = t.count+count, t.sum+float64(count*first), t.squares+float64(count*second)
-}
-
-// patchy reports whether some labels leave more than noise: then the residuals in a
-// block, which should cancel, add up. A quantile lets a few badly explained blocks pass.
-func (f *fit) patchy(labels []int32) bool {
-	const block = 10
-	o, channels := f.Sample, f.Sample.Colors()
-	across, color := o.Width/block+1, make(colors.Color, channels)
-	// Clipping biases a level's residuals, so they count from their own mean.
-	means, blocks := make([]colors.Cluster, len(f.model.Levels)), make([]colors.Cluster, across*(o.Height/block+1))
-	for pass := range 2 {
-		for pixel, label := range labels {
-			o.Read(color, pixel)
-			if o.IsMissing(pixel) || (f.Noise == costs.Impulse && (slices.Contains(color, f.Low) || slices.Contains(color, f.High))) {
-				continue
-			}
-			if pass == 0 {
-				means[label].Add(color, 1)
-				continue
-			}
-			for c := range color {
-				color[c] -= means[label].Centre[c]
-			}
-			blocks[pixel/o.Width/block*across+pixel%o.Width/block].Add(color, 1)
-		}
-	}
-	var sums []float64
-	for _, b := range blocks {
-		for _, mean := range b.Centre {
-			sums = append(sums, mean*mean*b.Count)
-		}
-	}
-	tolerance := 1.5 + 8/math.Sqrt(float64(len(sums)))
-	variance := tolerance * f.Sigma * f.Sigma
-	if f.Clipped() {
-		variance = tolerance * f.model.Sigma * f.model.Sigma
-	}
-	// These are the quantiles of a squared standard normal number.
-	return numbers.Quantile(sums, 0.75) > 1.32*variance || numbers.Quantile(sums, 0.92) > 3.06*variance
 }
