@@ -9,7 +9,6 @@
 package potts
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 
@@ -160,7 +159,17 @@ const maxWeight = 1e45
 
 // BaseWeight returns the weight of the edges in a direction, before EdgeWeights.
 func (g *Grid) BaseWeight(d Direction) float64 {
-	s, step := cmp.Or(g.Spacing, volume.Spacing{X: 1, Y: 1, Z: 1}), g.Step(d)
+	switch {
+	case g.Spacing.X != 0:
+		return g.spacedWeight(d)
+	case d >= DownRight && g.Neighbors == 8:
+		return g.Weight / math.Sqrt2
+	}
+	return g.Weight
+}
+
+func (g *Grid) spacedWeight(d Direction) float64 {
+	s, step := g.Spacing, g.Step(d)
 	switch shortest := min(s.X, s.Y, s.Z); {
 	case step.Z != 0:
 		return g.Weight * (shortest / s.Z)
