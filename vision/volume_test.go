@@ -156,7 +156,7 @@ func TestASmoothVolumeGetsNoTerraces(t *testing.T) {
 		clean.Samples.Set(i, 120+55*math.Sin(float64(p.X)/7)+45*math.Cos(float64(p.Y+p.Z)/8))
 	}
 	v := synth.Stack(synth.Noisy(clean, 15, 1), grainSize.Z, 1)
-	if found := brute.Must(vision.NewDenoiser(t.Context(), v, nil, vision.DenoiseOptions{})).Options; found.Prior != mrf.Linear {
+	if found := brute.Must(vision.NewDenoiser(t.Context(), v, nil, vision.DenoiseOptions{Weight: new(0.03)})).Options; found.Prior != mrf.Linear {
 		t.Errorf("it got %d levels under the prior %s", len(found.Levels), found.Prior)
 	}
 }

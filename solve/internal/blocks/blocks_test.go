@@ -67,6 +67,9 @@ func inSmallest(t *testing.T, g *potts.Grid, width, steps int, solveBlock way) (
 
 func TestBoundsAgainstBruteForce(t *testing.T) {
 	for seed := range uint64(60) {
+		if testing.Short() && seed > 15 {
+			break
+		}
 		rng := synth.Rand(seed)
 		size := []volume.Point{{X: 1, Y: 1, Z: 8}, {X: 2, Y: 2, Z: 2}, {X: 1, Y: 2, Z: 4}, {X: 2, Y: 1, Z: 3}}[seed%4]
 		g, convex, steps := brute.Volume(rng, size, 3), brute.ConvexVolume(rng, size, 3), 1+int(seed%3)
@@ -88,6 +91,9 @@ func TestBoundsAgainstBruteForce(t *testing.T) {
 
 func TestBandsAndSlabsLoseLittle(t *testing.T) {
 	for seed := range uint64(6) {
+		if testing.Short() && seed > 1 {
+			break
+		}
 		rng := synth.Rand(seed)
 		g := brute.Must(synth.NoisyShapes(30, 101, 4, seed))
 		if seed%2 == 0 {
