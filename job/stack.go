@@ -60,7 +60,7 @@ func (t *task) partOf(stack *input.Stack) part.Part {
 
 // layoutOf returns the layout of outputs that hold the task's pages of a stack.
 func (t *task) layoutOf(stack *input.Stack) output.Layout {
-	l, own := output.Layout{Header: stack.Header, Uneven: stack.Uneven != nil, Threads: t.settings.Threads}, t.partOf(stack)
+	l, own := output.Layout{Header: stack.Header, Uneven: stack.Uneven != nil, OwnAxes: stack.OwnAxes, Threads: t.settings.Threads}, t.partOf(stack)
 	if l.Size.Z, l.Axes = own.End-own.First, own.Axes; own.Axes == nil && len(stack.Series()) > 1 {
 		l.Spacing.Z = 0 // once joined, the pages of all its axes would pass for depth
 	}

@@ -28,3 +28,17 @@ func TestAStreamThatIsInterruptedLeavesNothing(t *testing.T) {
 		t.Errorf("%v, and left %v", err, left)
 	}
 }
+
+func TestAStreamReportsTheEnergyOfTheLabelsItWrites(t *testing.T) {
+	folder, blocks := t.TempDir(), 0
+	files := job.Files{Inputs: []string{"../samples/costs.npy"}, Output: filepath.Join(folder, "blocks.tif")}
+	options := job.SolveOptions{Volume: true, Weight: new(9.0)}
+	options.MaxMemory, options.Observe = 33<<20, func(p solve.Progress) { blocks = p.Blocks }
+	streamed := brute.Must(job.Solve(t.Context(), files, options)).Reports[0]
+
+	options.Settings, options.Evaluate, files.Output = solve.Settings{}, files.Output, filepath.Join(folder, "whole.tif")
+	whole := brute.Must(job.Solve(t.Context(), files, options)).Reports[0]
+	if blocks < 2 || streamed.Energy != *whole.Evaluated || streamed.LowerBound > whole.Energy {
+		t.Errorf("%d blocks report %g and %g; their labels cost %g, and the best %g", blocks, streamed.Energy, streamed.LowerBound, *whole.Evaluated, whole.Energy)
+	}
+}

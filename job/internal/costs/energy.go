@@ -7,7 +7,6 @@ import (
 
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/mrf"
-	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/volume"
 )
 
@@ -19,7 +18,7 @@ func (a Arrays) Energy(ctx context.Context, box volume.Box, labels *volume.Volum
 		for y := box.Min.Y; y < box.Max.Y; y += rows {
 			strip := box.Pages(z, z+1)
 			strip.Min.Y, strip.Max.Y = y, min(y+rows, box.Max.Y)
-			reach := box.Intersect(volume.Box{Min: strip.Min, Max: strip.Max.Add(volume.Point{Y: 1, Z: 1})})
+			reach := box.Intersect(volume.Box{Min: strip.Min.Sub(volume.Point{Y: 1, Z: 1}), Max: strip.Max})
 			g, err := a.grid(reach)
 			if err != nil {
 				return 0, err
@@ -28,7 +27,8 @@ func (a Arrays) Energy(ctx context.Context, box volume.Box, labels *volume.Volum
 			if err != nil {
 				return 0, fault.In(labelFile, err)
 			}
-			if energy += firstRows(g, theirs, strip.Size().Y); ctx.Err() != nil {
+			strip = strip.Sub(reach.Min)
+			if energy += g.DataCostIn(strip, theirs) + g.EdgeCostIn(strip, theirs); ctx.Err() != nil {
 				return 0, context.Cause(ctx)
 			}
 		}
@@ -48,19 +48,4 @@ func (a Arrays) labelsIn(box volume.Box, v *volume.Volume) (mrf.Labeling, error)
 		}
 	}
 	return labels, nil
-}
-
-// firstRows returns the costs of the pixels in a grid's first rows, and of the edges that leave them.
-func firstRows(g *potts.Grid, labels mrf.Labeling, rows int) float64 {
-	sum := g.Data.Sum(0, labels[:rows*g.Width])
-	for d := range g.Directions() {
-		dx, dy := g.Offset(d)
-		for pixel, label := range labels[:rows*g.Width] {
-			if other := pixel + dy*g.Width + dx; other < len(labels) && labels[other] != label {
-				difference := int(labels[other] - label)
-				sum += float64(g.EdgeWeight(pixel%g.Width, pixel/g.Width, d) * g.Penalty.Cost(max(difference, -difference)))
-			}
-		}
-	}
-	return sum
 }

@@ -20,6 +20,8 @@ type Stack struct {
 	volume.Header
 	// Uneven says how the pages differ, if they do.
 	Uneven error
+	// OwnAxes says that the axes are the file's word, and not the caller's.
+	OwnAxes bool
 
 	whole *volume.Volume // or else
 	pages pictures.Stack
@@ -43,7 +45,7 @@ func (o *Opener) StackIn(file *io.SectionReader, axes string) (*Stack, error) {
 	v, err := o.Array(file, axes)
 	switch {
 	case err == nil:
-		return StackOf(v), nil
+		return &Stack{Header: v.Header, OwnAxes: axes == "", whole: v}, nil
 	case !errors.Is(err, volume.ErrUneven) || axes != "":
 		return nil, err
 	}

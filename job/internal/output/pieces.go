@@ -19,7 +19,10 @@ import (
 type Layout struct {
 	volume.Header
 	// Uneven says that pages differ. They then come in order, and the width and height are those of the next.
-	Uneven  bool
+	Uneven bool
+	// OwnAxes says that no caller named the axes. An array cannot name them either, and would
+	// be misread, so it gets one run of pages.
+	OwnAxes bool
 	Threads int
 }
 
@@ -51,7 +54,9 @@ func (f *File) Writer(l Layout) (volume.Writer, error) {
 }
 
 func (f *File) writePiece(l Layout, box volume.Box, piece *picture.Picture) (err error) {
-	l.Header = l.Like(piece)
+	if l.Header = l.Like(piece); l.OwnAxes && f.Format() == pictures.NPY {
+		l.Axes = nil
+	}
 	switch {
 	case box == l.Bounds():
 		f.last = func() error { return f.writeWhole(l, piece) }
