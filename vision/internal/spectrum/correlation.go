@@ -1,0 +1,45 @@
+package spectrum
+
+import (
+	"github.com/labelimg/labelimg/internal/fmath"
+	"github.com/labelimg/labelimg/vision/internal/noise"
+)
+
+// correlationOf returns the correlation that describes the shades' spectra most briefly.
+func correlationOf(shades []shade, forced bool) noise.Correlation {
+	const most, price = 0.95, 12
+	var best noise.Correlation
+	length := func(c noise.Correlation) float64 { return spectraLength(shades, c) }
+	shortest := length(best)
+	for _, c := range []float64{0.25, 0.5, 0.75} {
+		if l := length(noise.Correlation{X: c, Y: c}); l < shortest {
+			best, shortest = noise.Correlation{X: c, Y: c}, l
+		}
+	}
+	descend(func() float64 { return length(best) }, 0.125, 0, most, &best.X, &best.Y)
+	if forced {
+		return best
+	}
+	shortest = length(best) + 2*price
+	for _, simpler := range []noise.Correlation{{X: best.X}, {Y: best.Y}, {}} {
+		l := length(simpler)
+		if simpler != (noise.Correlation{}) {
+			l += price
+		}
+		if l <= shortest {
+			best, shortest = simpler, l
+		}
+	}
+	return best
+}
+
+// spectraLength returns the nats that it takes to describe the spectra. Each shade has a
+// scatter of its own, so one whose texture follows no law says little.
+func spectraLength(shades []shade, c noise.Correlation) (nats float64) {
+	const tolerance = 0.1
+	shape := shapeOf(c)
+	for i := range shades {
+		nats += float64(float64(len(telling)) / 2 * fmath.Log(shades[i].split(&shape).misfit+tolerance*tolerance))
+	}
+	return nats
+}
