@@ -29,6 +29,15 @@ func available() []set {
 		descend:       descendAVX2,
 		cast:          castAVX2,
 		smear:         smearAVX2,
+		gather:        gatherAVX2,
+		scatter:       scatterAVX2,
+		addOuter:      addOuterAVX2,
+		butterflies:   butterfliesAVX2,
+		threshold:     thresholdAVX2,
+		wiener:        wienerAVX2,
+		distances:     distancesAVX2,
+		addScaled:     addScaledAVX2,
+		atMost:        atMostAVX2,
 	}
 	if !cpu.X86.HasAVX512F || !cpu.X86.HasAVX512BW || !cpu.X86.HasAVX512DQ {
 		return []set{narrow, plain}

@@ -21,6 +21,15 @@ type set struct {
 	descend             func(x, ahead, gradient, step, low, high []float32)
 	cast, smear         func(values, start, drift []float32, cells []Cell, row float32)
 	addSquares          func(sums, values []float64, centre, scale float64)
+	gather              func(group []Patch, plane []float32, corners []Corner, stride int, left, right *Patch)
+	scatter             func(group []Patch, plane []float32, corners []Corner, stride int, left, right *Patch, weight float32)
+	addOuter            func(sum *Patch, column, row *Row)
+	butterflies         func(group []Patch, apart int)
+	threshold           func(group, variances []Patch, factor float32) Row
+	wiener              func(group, pilot, variances []Patch, factor float32) Row
+	distances           func(table, strip, window []float32, stride, columns, side int)
+	addScaled           func(sums, values []float32, scale float32)
+	atMost              func(marks []byte, values []float32, limit float32)
 }
 
 var plain = set{
@@ -38,6 +47,15 @@ var plain = set{
 	cast:          castPlain,
 	smear:         smearPlain,
 	addSquares:    addSquaresPlain,
+	gather:        gatherPlain,
+	scatter:       scatterPlain,
+	addOuter:      addOuterPlain,
+	butterflies:   butterfliesPlain,
+	threshold:     thresholdPlain,
+	wiener:        wienerPlain,
+	distances:     distancesPlain,
+	addScaled:     addScaledPlain,
+	atMost:        atMostPlain,
 }
 
 // active is the fastest set that this processor runs.

@@ -72,3 +72,30 @@ func smearAVX2(weights []float32, start []float32, drift []float32, cells []stru
 	Value float32
 	Slope float32
 }, row float32)
+
+//go:noescape
+func gatherAVX2(group [][8][8]float32, plane []float32, corners []int32, stride int, left *[8][8]float32, right *[8][8]float32)
+
+//go:noescape
+func scatterAVX2(group [][8][8]float32, plane []float32, corners []int32, stride int, left *[8][8]float32, right *[8][8]float32, weight float32)
+
+//go:noescape
+func addOuterAVX2(sum *[8][8]float32, column *[8]float32, row *[8]float32)
+
+//go:noescape
+func butterfliesAVX2(group [][8][8]float32, apart int)
+
+//go:noescape
+func thresholdAVX2(group [][8][8]float32, variances [][8][8]float32, factor float32) (sums [8]float32)
+
+//go:noescape
+func wienerAVX2(group [][8][8]float32, pilot [][8][8]float32, variances [][8][8]float32, factor float32) (sums [8]float32)
+
+//go:noescape
+func distancesAVX2(table []float32, strip []float32, window []float32, stride int, columns int, side int)
+
+//go:noescape
+func addScaledAVX2(sums []float32, values []float32, scale float32)
+
+//go:noescape
+func atMostAVX2(marks []byte, values []float32, limit float32)

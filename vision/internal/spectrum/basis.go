@@ -35,7 +35,7 @@ var Cosines = func() (b Basis) {
 // The noise has a variance of 1, and a correlation between neighbours as in a noise.Model.
 func (b *Basis) Covariances(correlation float64, shift int) (covariances [Side]float64) {
 	for lag := 1 - Side; lag < Side; lag++ {
-		shared := power(correlation, (lag+shift)*(lag+shift))
+		shared := Shared(correlation, lag+shift)
 		for u := range b {
 			overlap := 0.0
 			for x := max(-lag, 0); x < min(Side-lag, Side); x++ {
@@ -47,14 +47,15 @@ func (b *Basis) Covariances(correlation float64, shift int) (covariances [Side]f
 	return covariances
 }
 
-func power(base float64, exponent int) float64 {
-	result := 1.0
-	for ; exponent > 0; exponent, base = exponent/2, base*base {
+// Shared returns the correlation at a distance, from that between neighbours.
+func Shared(correlation float64, distance int) float64 {
+	shared := 1.0
+	for exponent := distance * distance; exponent > 0; exponent, correlation = exponent/2, correlation*correlation {
 		if exponent%2 == 1 {
-			result *= base
+			shared *= correlation
 		}
 	}
-	return result
+	return shared
 }
 
 // A square holds a block's pixels or coefficients, row by row.

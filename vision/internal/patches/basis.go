@@ -1,0 +1,76 @@
+package patches
+
+import (
+	"github.com/labelimg/labelimg/internal/kernel"
+	"github.com/labelimg/labelimg/vision/internal/noise"
+	"github.com/labelimg/labelimg/vision/internal/spectrum"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// taper is the Kaiser window with β = 2, by which a patch counts for less towards its edges.
+var taper = kernel.Row{0.4387, 0.6813, 0.8768, 0.9858, 0.9858, 0.8768, 0.6813, 0.4387}
+
+// reach is the shift from which two patches share no noise worth counting.
+const reach = side + 2
+
+// A basis is a transform of patches, and what it makes of the noise.
+type basis struct {
+	forward, back kernel.Transform // back also tapers
+	own           kernel.Patch     // the variances of one patch's coefficients
+	// The covariance of a coefficient between two patches is a product of one for their shift along
+	// each axis. Those along y are doubled, for the two orders of a pair.
+	x, y [reach]kernel.Row
+}
+
+func newBasis(functions, duals *spectrum.Basis, c noise.Correlation) *basis {
+	// Strongly correlated noise would leave the finest coefficients less than rounding puts there.
+	const floor = 0.01
+	var b basis
+	for shift := range reach {
+		x, y := functions.Covariances(c.X, shift), functions.Covariances(c.Y, shift)
+		for u := range side {
+			b.x[shift][u], b.y[shift][u] = float32(x[u]), float32(2*y[u])
+		}
+	}
+	for u := range side {
+		for i := range side {
+			forward, back := float32(functions[u][i]), float32(duals[u][i])*taper[i]
+			b.forward.Left[u][i], b.forward.Right[i][u] = forward, forward
+			b.back.Left[i][u], b.back.Right[u][i] = back, back
+			b.own[u][i] = float32(b.y[0][u]/2*b.x[0][i]) + floor
+		}
+	}
+	return &b
+}
+
+// transform sets a group to the coefficients of the patches at some corners.
+func (b *basis) transform(group []kernel.Patch, p plane, corners []kernel.Corner, stride int) {
+	kernel.Gather(group, p, corners, stride, &b.forward)
+	kernel.Hadamard(group)
+}
+
+// restore adds the tapered patches behind a group's coefficients to a plane. It uses the group up.
+func (b *basis) restore(group []kernel.Patch, p plane, corners []kernel.Corner, stride int, weight float32) {
+	kernel.Hadamard(group)
+	kernel.Scatter(group, p, corners, stride, &b.back, weight/float32(len(group)))
+}
+
+// variances works out those of a group's coefficients. Patches that overlap share noise, which piles up in some
+// coefficients and cancels in others (Mäkinen, Azzari and Foi 2020). The product of a Walsh function's elements
+// i and j is its element i xor j, so the variances are the transform of the covariances summed by that.
+func (b *basis) variances(variances []kernel.Patch, patches []volume.Point) {
+	clear(variances)
+	for u := range b.own {
+		for v, own := range &b.own[u] {
+			variances[0][u][v] = own * float32(len(patches))
+		}
+	}
+	for i, p := range patches {
+		for j, q := range patches[:i] {
+			if dx, dy := max(p.X-q.X, q.X-p.X), max(p.Y-q.Y, q.Y-p.Y); max(dx, dy) < reach && p.Z == q.Z {
+				kernel.AddOuter(&variances[i^j], &b.y[dy], &b.x[dx])
+			}
+		}
+	}
+	kernel.Hadamard(variances)
+}

@@ -1,0 +1,60 @@
+package patches
+
+import "github.com/labelimg/labelimg/volume"
+
+// A halving relates a tile to its copy of half the width and height.
+type halving struct {
+	fine, coarse layout
+	size         volume.Point // the copy's
+	pooled       float32      // what a sum of 2 x 2 pixels is divided by
+}
+
+func (h halving) halves(planes []plane) []plane {
+	halves := h.coarse.planes(len(planes))
+	for c, half := range halves {
+		h.halve(half, planes[c])
+		h.coarse.mirror(half, h.size)
+	}
+	return halves
+}
+
+func (h halving) halve(half, p plane) {
+	for z := range h.size.Z {
+		for y := range h.size.Y {
+			upper, lower, row := h.fine.row(p, 2*y, z), h.fine.row(p, 2*y+1, z), h.coarse.row(half, y, z)
+			for x := range h.size.X {
+				row[x] = (upper[2*x] + upper[2*x+1] + lower[2*x] + lower[2*x+1]) / h.pooled
+			}
+		}
+	}
+}
+
+// blend moves an estimate's low frequencies towards those of the copy's estimate. Small patches leave
+// blotches in smooth parts, which the copy's are large enough to remove (Facciolo, Pierazzo and Morel 2017).
+// But the copy's edges ring, so it only counts where the groups kept next to nothing.
+func (h halving) blend(e estimate, coarse []plane) {
+	const smooth = 0.012 // the share of the noise left at which both count equally
+	change := h.coarse.plane()
+	for c, p := range e.means {
+		h.halve(change, p)
+		for i, v := range coarse[c] {
+			change[i] = (v - change[i]) * h.pooled / 4
+		}
+		for z := range h.size.Z {
+			for y := range 2 * h.size.Y {
+				near, far := h.coarse.row(change, y/2, z), h.coarse.row(change, beside(y, h.size.Y), z)
+				row, left := h.fine.row(p, y, z), h.fine.row(e.left, y, z)
+				for x := range row {
+					other, detail := beside(x, h.size.X), left[x]/smooth
+					row[x] += between(between(near[x/2], near[other]), between(far[x/2], far[other])) / (1 + float32(detail*detail))
+				}
+			}
+		}
+	}
+}
+
+// beside returns the second nearest of so many coarse pixels to a fine one.
+func beside(fine, count int) int { return min(max(fine/2+fine%2*2-1, 0), count-1) }
+
+// between interpolates a quarter of the way from one coarse pixel to the next.
+func between(near, far float32) float32 { return near + float32((far-near)/4) }
