@@ -3,9 +3,11 @@ package job
 import (
 	"context"
 	"errors"
+	"slices"
 	"sync"
 
 	"github.com/labelimg/labelimg/job/internal/input"
+	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/volume"
 )
@@ -28,6 +30,27 @@ func (t *task) estimating(p *problem, shared bool) (context.Context, solve.Setti
 		return t.outer, settings
 	}
 	return t.ctx, settings
+}
+
+// A shared is what was estimated from a channel of a stack: a denoiser or a segmenter.
+type shared[T any] struct {
+	estimate *T
+	pages    []int // as in a sample.Channel
+}
+
+// locate returns where a problem's page lies in the channel, unless the estimate did not see all pages.
+func (s shared[T]) locate(p *problem) (page int, ok bool) {
+	return slices.BinarySearch(s.pages, p.pages.First)
+}
+
+// fromPage returns the writer of a problem for what a run on some page of its channel gives.
+func fromPage(page int, w volume.Writer) volume.Writer {
+	if w == nil || page == 0 {
+		return w
+	}
+	return volume.WriterFunc(func(box volume.Box, piece *picture.Picture) error {
+		return w.Write(box.Sub(volume.Point{Z: page}), piece)
+	})
 }
 
 // A once holds the estimates that the pages of one stack share: one for each of its channels.

@@ -164,11 +164,14 @@ func (r *Report) noteEstimates(each [][]string) {
 	}
 }
 
-// warn adds warnings. A stack's pages could repeat one without end.
+// warn adds the warnings that are new. A stack's pages could vary one without end.
 func (r *Report) warn(warnings ...string) {
 	const most = 5
-	all := slices.Concat(r.Warnings, warnings)
-	r.Warnings = all[:min(len(all), most)]
+	for _, warning := range warnings {
+		if len(r.Warnings) < most && !slices.Contains(r.Warnings, warning) {
+			r.Warnings = append(r.Warnings, warning)
+		}
+	}
 }
 
 // note gives the value that was used for a flag.

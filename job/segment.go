@@ -23,6 +23,10 @@ type SegmentOptions struct {
 	// ScribbleFile names the Scribbles, and ProbabilityFile the Probabilities, with the classes first or last.
 	// They have as many pages as the input. Without Volume, one page of scribbles may stand for all.
 	ScribbleFile, ProbabilityFile string
+	// ByteLevels is as in DenoiseOptions.
+	ByteLevels []bool
+	// MaskFile names the Mask. It has one page, or as many as the input.
+	MaskFile string
 	// Overlay and Cutout name further outputs: the labels drawn over the picture, and one label's pixels on transparency.
 	Overlay, Cutout string
 	// Object is the cutout's label. Nil means the lowest above 0.
@@ -33,7 +37,7 @@ type SegmentOptions struct {
 
 // Segment divides pictures, stacks and volumes into classes, and writes their label numbers.
 func Segment(ctx context.Context, files Files, options SegmentOptions) (Result, error) {
-	var shared once[vision.SegmentOptions]
+	var estimates once[shared[vision.Segmenter]]
 	c := command{
 		name: "segment", suffix: "segmented", extension: pngUnlessStack, reads: pictureExtensions,
 		open: (*task).openStack, couples: true, coupled: options.Volume,
@@ -42,7 +46,8 @@ func Segment(ctx context.Context, files Files, options SegmentOptions) (Result, 
 		}.solving(files),
 		settings: options.Settings,
 		work: func(t *task) error {
-			err := (&segmenting{task: t, given: options, estimates: shared.of(t)}).run()
+			err := (&segmenting{task: t, given: options, estimates: estimates.of(t)}).run()
+			err = blameHint(err, vision.ErrMask, options.MaskFile)
 			return blameHint(blameHint(err, vision.ErrScribbles, options.ScribbleFile), vision.ErrProbabilities, options.ProbabilityFile)
 		},
 	}
@@ -52,10 +57,11 @@ func Segment(ctx context.Context, files Files, options SegmentOptions) (Result, 
 // segmenting is the work on one input.
 type segmenting struct {
 	*task
-	given                    SegmentOptions
-	estimates                *once[vision.SegmentOptions]
-	stack                    *input.Stack
-	scribbles, probabilities *input.Hint
+	given                          SegmentOptions
+	estimates                      *once[shared[vision.Segmenter]]
+	stack                          *input.Stack
+	scribbles, probabilities, mask *input.Hint
+	notNumbers                     vision.NotNumbers
 	// highest is a label that some page may have, whatever the others' strokes are.
 	highest int32
 }
@@ -73,7 +79,12 @@ func (s *segmenting) run() (err error) {
 	if s.probabilities, err = s.in.Probabilities(s.given.ProbabilityFile, s.stack); err != nil {
 		return err
 	}
-	return s.eachProblem(s.stack, s.solve)
+	if s.mask, err = s.in.Hint(s.given.MaskFile, s.stack, s.files.Axes); err != nil {
+		return err
+	}
+	err = s.eachProblem(s.stack, s.solve)
+	s.report.warn(s.notNumbers.Warnings()...)
+	return err
 }
 
 func (s *segmenting) openScribbles() (err error) {
@@ -92,7 +103,7 @@ func (s *segmenting) openScribbles() (err error) {
 }
 
 func (s *segmenting) solve(p *problem) (func(), error) {
-	segmenter, err := s.segmenterFor(p)
+	segmenter, page, err := s.segmenterFor(p)
 	if err != nil {
 		return nil, err
 	}
@@ -105,50 +116,66 @@ func (s *segmenting) solve(p *problem) (func(), error) {
 		found = found || slices.Contains(piece.Samples.(picture.Slice[int32]), *s.given.Object)
 		return labels.Write(box, piece)
 	})
-	segmenter.Options.Settings = p.settings
-	result, err := segmenter.Run(s.ctx, p.box, outputs)
+	outputs.Labels, outputs.Overlay, outputs.Cutout = fromPage(page, outputs.Labels), fromPage(page, outputs.Overlay), fromPage(page, outputs.Cutout)
+	segmenter.Options.Settings, outputs.NotNumbers = p.settings, new(vision.NotNumbers)
+	result, err := segmenter.Run(s.ctx, p.box.Add(volume.Point{Z: page}), outputs)
 	return func() {
 		s.record(result, p.place.Count)
-		s.note(segmenter)
+		s.notNumbers += *outputs.NotNumbers
+		s.note(segmenter, fixedWhite(p.Header))
 		if !found {
 			s.report.warn(fmt.Sprintf("no pixel has the label %d, so the cutout is empty", *s.given.Object))
 		}
 	}, err
 }
 
-func (s *segmenting) segmenterFor(p *problem) (_ *vision.Segmenter, err error) {
-	var hints vision.Hints
-	if hints.Scribbles, err = s.scribbles.For(p.pages, p.Size); err != nil {
-		return nil, err
-	}
-	if hints.Probabilities, err = s.probabilities.For(p.pages, p.Size); err != nil {
-		return nil, err
-	}
+// segmenterFor returns one of the problem's own, and the page of its volume at which the problem starts.
+func (s *segmenting) segmenterFor(p *problem) (_ *vision.Segmenter, page int, err error) {
 	options := s.given.SegmentOptions
-	if options.Classes > 0 && !p.alone && !s.coupled {
-		if options, err = s.estimates.get(s.groupOf(s.stack, p.pages), func() (vision.SegmentOptions, error) { return s.estimate(p) }); err != nil {
-			return nil, err
+	var warnings []string
+	if options.Classes > 0 && !p.alone && !s.coupled && s.scribbles == nil && s.probabilities == nil {
+		channel, err := s.estimates.get(s.groupOf(s.stack, p.pages), func() (shared[vision.Segmenter], error) { return s.estimate(p) })
+		if err != nil {
+			return nil, 0, err
 		}
+		if page, ok := channel.locate(p); ok {
+			return new(*channel.estimate), page, nil
+		}
+		options, warnings = channel.estimate.Options, channel.estimate.Warnings
+	} else if options.Levels, err = onScale(s.outer, options.Levels, s.given.ByteLevels, p.Volume); err != nil {
+		return nil, 0, err
+	}
+	var hints vision.Hints
+	var errs [3]error
+	hints.Scribbles, errs[0] = s.scribbles.For(p.pages, p.Size)
+	hints.Probabilities, errs[1] = s.probabilities.For(p.pages, p.Size)
+	hints.Mask, errs[2] = s.mask.For(p.pages, p.Size)
+	if err := cmp.Or(errs[:]...); err != nil {
+		return nil, 0, err
 	}
 	ctx, settings := s.estimating(p, false)
 	options.Settings = settings
-	return vision.NewSegmenter(ctx, p.Volume, hints, options)
+	segmenter, err := vision.NewSegmenter(ctx, p.Volume, hints, options)
+	if err == nil {
+		segmenter.Warnings = append(segmenter.Warnings, warnings...)
+	}
+	return segmenter, 0, err
 }
 
 // estimate finds the classes that the pages of a problem's channel share.
-func (s *segmenting) estimate(p *problem) (vision.SegmentOptions, error) {
-	options := s.given.SegmentOptions
+func (s *segmenting) estimate(p *problem) (found shared[vision.Segmenter], err error) {
 	ctx, settings := s.estimating(p, true)
-	pile, _, err := sample.Pile(ctx, s.stack, nil, p.pages.First)
+	channel, err := sample.ChannelOf(s.stack, s.mask, p.pages.First)
 	if err != nil {
-		return options, err
+		return found, err
 	}
-	options.Settings = settings
-	segmenter, err := vision.NewSegmenter(ctx, pile, vision.Hints{}, options)
-	if err != nil {
-		return options, err
+	options := s.given.SegmentOptions
+	if options.Levels, err = onScale(ctx, options.Levels, s.given.ByteLevels, channel.Volume); err != nil {
+		return found, err
 	}
-	return segmenter.Options, nil
+	options.Settings, options.Stack, found.pages = settings, true, channel.Pages
+	found.estimate, err = vision.NewSegmenter(ctx, channel.Volume, vision.Hints{Mask: channel.Mask}, options)
+	return found, err
 }
 
 func (s *segmenting) outputsFor(p *problem, highest int32) (vision.SegmentOutputs, error) {
@@ -161,9 +188,9 @@ func (s *segmenting) outputsFor(p *problem, highest int32) (vision.SegmentOutput
 		cmp.Or(errResult, errNumbers, errOverlay, errCutout)
 }
 
-func (s *segmenting) note(used *vision.Segmenter) {
-	s.report.noteNumber("weight", *used.Options.Weight, s.given.Weight == nil)
-	s.report.note("neighbors", used.Options.Neighbors)
+func (s *segmenting) note(used *vision.Segmenter, white float64) {
+	s.report.warn(used.Warnings...)
+	s.given.note(&s.report, used.Options, white)
 	for _, label := range slices.Sorted(maps.Keys(used.Strokes)) {
 		c := used.Strokes[label]
 		s.report.Legend = append(s.report.Legend, fmt.Sprintf("%d = #%02x%02x%02x", label, int(c[0]+0.5), int(c[1]+0.5), int(c[2]+0.5)))

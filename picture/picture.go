@@ -75,6 +75,15 @@ func (p *Picture) Range() (low, high float64) {
 
 // Extremes returns the lowest and highest finite value outside the alpha channel.
 func (p *Picture) Extremes() (low, high float64) {
+	if bytes, ok := p.Samples.(Slice[uint8]); ok && !p.Alpha && len(bytes) > 0 { // the commonest case, and the largest
+		var seen [256]bool
+		for _, v := range bytes {
+			seen[v] = true
+		}
+		low = float64(slices.Index(seen[:], true))
+		slices.Reverse(seen[:])
+		return low, float64(255 - slices.Index(seen[:], true))
+	}
 	low, high = math.Inf(1), math.Inf(-1)
 	row := make([]float64, p.Width)
 	for y := range p.Height {

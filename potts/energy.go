@@ -27,6 +27,9 @@ func (g *Grid) DataCostIn(box volume.Box, labels mrf.Labeling) float64 {
 // EdgeCostIn is EdgeCost for the edges whose later end lies in a box. Over boxes
 // that cover the grid, it counts each edge once.
 func (g *Grid) EdgeCostIn(box volume.Box, labels mrf.Labeling) (sum float64) {
+	if g.Weight == 0 {
+		return 0
+	}
 	penalty := make([]float64, g.Labels)
 	for difference := range penalty {
 		penalty[difference] = g.Penalty.Cost(difference)

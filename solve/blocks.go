@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/labelimg/labelimg/solve/internal/convex"
+
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/solve/grid"
@@ -78,7 +80,7 @@ func solveCore(ctx context.Context, b *blocks.Block, settings Settings) (Result,
 func (s Settings) blockMemory(path path, block, core *potts.Grid) float64 {
 	switch path {
 	case convexPath:
-		return s.gridMemory(path, block) + float64(blocks.FlowBytes*block.Pixels())
+		return convex.Memory(block) + float64(blocks.FlowBytes*block.Pixels())
 	case generalPath:
 		return grid.Memory(block) + s.gridMemory(path, core) + blocks.CoreMemory(core)
 	}

@@ -44,6 +44,9 @@ func (s Settings) gridMemory(path path, g *potts.Grid) float64 {
 	case tunedPath:
 		return grid.Memory(g)
 	case convexPath:
+		if g.Weight == 0 {
+			return convex.UnlinkedBytes * float64(g.Pixels())
+		}
 		return convex.Memory(g)
 	}
 	return s.generalMemory(g, g.Pixels())
@@ -67,7 +70,11 @@ func (r *Run) solveGrid(g *potts.Grid) error {
 	}
 	switch path {
 	case convexPath:
-		r.Drive("convex", convex.New(g, nil, r.settings.Threads), convexPatience)
+		if g.Weight == 0 {
+			r.Drive("convex", convex.Unlinked{Grid: g, Threads: r.settings.Threads}, Patience{})
+		} else {
+			r.Drive("convex", convex.New(g, nil, r.settings.Threads), convexPatience)
+		}
 		return nil
 	case generalPath:
 		return r.SolveModel(g.General(), nil)

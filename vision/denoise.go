@@ -1,6 +1,7 @@
 package vision
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"image"
@@ -11,8 +12,8 @@ import (
 	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/vision/internal/costs"
+	"github.com/labelimg/labelimg/vision/internal/noise"
 	"github.com/labelimg/labelimg/vision/internal/observed"
-	"github.com/labelimg/labelimg/volume"
 )
 
 // A Level is the value of a label: one number for each colour channel, on the
@@ -26,6 +27,8 @@ type Noise string
 const (
 	// Gaussian noise costs |observed - level|^2 / (2 sigma^2).
 	Gaussian Noise = "gaussian"
+	// Poisson noise has a variance that grows with the signal, as Instrument says.
+	Poisson Noise = "poisson"
 	// Impulse noise replaces some values altogether, so no channel costs more than 4. With
 	// more than 32 levels, the values that look replaced count as missing instead.
 	Impulse Noise = "impulse"
@@ -66,7 +69,13 @@ type DenoiseOptions struct {
 	Channels Channels
 	// Mask has the picture's size. Where it is 0 a pixel is missing, and is filled in.
 	Mask image.Image
+	// Patches says whether similar patches are filtered together first. The labeling then takes that result for its data.
+	// Nil chooses so for a picture that is not flat, unless the levels, the prior, the weight or the channels are given.
+	Patches *bool
+	// Stack says that a volume's pages are pictures of their own. They share all estimates, and are not coupled.
+	Stack bool
 
+	Instrument
 	solve.Settings
 }
 
@@ -80,8 +89,10 @@ func (o DenoiseOptions) Validate() error {
 		return invalid("there can be 1 to %d levels", potts.MaxLabels)
 	case slices.ContainsFunc(slices.Concat(o.Levels...), observed.OutOfRange):
 		return invalid("a level must be a number within ±%g", largest)
-	case o.Noise != "" && o.Noise != Gaussian && o.Noise != Impulse:
-		return invalid("the noise %q is not gaussian or impulse", o.Noise)
+	case !slices.Contains([]Noise{"", Gaussian, Poisson, Impulse}, o.Noise):
+		return invalid("the noise %q is not gaussian, poisson or impulse", o.Noise)
+	case o.Photon > 0 && o.Noise != "" && o.Noise != Poisson:
+		return invalid("a photon's value goes with poisson noise, not with %s", o.Noise)
 	case !slices.Contains([]Channels{"", Joint, Separate, Opponent}, o.Channels):
 		return invalid("the channels %q are not joint, separate or opponent", o.Channels)
 	case o.Sigma != 0 && !(o.Sigma >= 1/largest && o.Sigma <= largest):
@@ -91,16 +102,34 @@ func (o DenoiseOptions) Validate() error {
 	case !slices.Contains([]int{0, 4, 6, 8}, o.Neighbors):
 		return invalid("a pixel has 4 or 8 neighbours and a voxel 6, not %d", o.Neighbors)
 	}
+	if err := cmp.Or(o.validate(), o.validateStages()); err != nil {
+		return err
+	}
 	if err := (mrf.Penalty{Shape: o.Prior, Truncate: o.Truncate}).Validate(); err != nil {
 		return fmt.Errorf("%w: %w", solve.ErrSettings, err)
 	}
 	return o.Settings.Validate()
 }
 
-func (o DenoiseOptions) model(spacing volume.Spacing) costs.Model {
+// validateStages refuses parts that do not go together.
+func (o DenoiseOptions) validateStages() error {
+	blurred, patched := o.Blur != nil && *o.Blur != Blur{}, o.Patches != nil && *o.Patches
+	switch {
+	case patched && (blurred || o.Shading == GainShading || o.Shading == OffsetShading):
+		return invalid("patches keep a picture's blur and shading as they are, so neither can be given with them")
+	case (patched || blurred) && o.Noise == Impulse:
+		return invalid("impulse noise goes with neither patches nor a blur")
+	case blurred && (max(o.LevelCount, len(o.Levels)) > costs.MostFlatLevels || (o.Channels != "" && o.Channels != Joint)):
+		return invalid("a blur needs joint channels, and at most %d levels", costs.MostFlatLevels)
+	}
+	return nil
+}
+
+func (o DenoiseOptions) model(v *observed.Volume) costs.Model {
 	return costs.Model{
-		Levels: convert[[]float64](o.Levels), LevelCount: o.LevelCount, Noise: costs.Noise(o.Noise), Sigma: o.Sigma, Prior: o.Prior, Truncate: o.Truncate,
-		Weight: o.Weight, Neighbors: o.Neighbors, Channels: costs.Channels(o.Channels), Spacing: spacing, Settings: o.Settings,
+		Levels: convert[[]float64](o.Levels), LevelCount: o.LevelCount, Noise: noise.Kind(o.Noise), Sigma: o.Sigma, Prior: o.Prior, Truncate: o.Truncate,
+		Weight: o.Weight, Neighbors: o.Neighbors, Channels: costs.Channels(o.Channels), Patches: o.Patches, Spacing: v.Spacing,
+		Instrument: o.Instrument.model(v), Settings: o.Settings,
 	}
 }
 
@@ -108,6 +137,7 @@ func (o DenoiseOptions) model(spacing volume.Spacing) costs.Model {
 func (o DenoiseOptions) with(m costs.Model) DenoiseOptions {
 	o.Levels, o.LevelCount, o.Noise, o.Sigma = convert[Level](m.Levels), m.LevelCount, Noise(m.Noise), m.Sigma
 	o.Prior, o.Truncate, o.Weight, o.Channels = m.Prior, m.Truncate, m.Weight, Channels(m.Channels)
+	o.Patches, o.Instrument = m.Patches, instrumentOf(m.Instrument)
 	return o
 }
 
@@ -132,15 +162,17 @@ func Denoise(ctx context.Context, img image.Image, options DenoiseOptions) (Deno
 	if err != nil {
 		return DenoiseResult{}, err
 	}
-	whole := d.volume.Bounds()
+	whole := d.input.Bounds()
 	values, labels := &collector{whole: whole}, &collector{whole: whole}
-	d.volume.Held += float64(whole.Voxels() * (d.volume.VoxelBytes() + 4*d.planes()))
-	result, err := d.Run(ctx, whole, DenoiseOutputs{Values: values, Labels: labels})
+	planes := costs.Model{Channels: costs.Channels(d.Options.Channels)}.Planes(d.input.Colors())
+	d.input.Held += float64(whole.Voxels() * (d.input.VoxelBytes() + 4*planes))
+	var notNumbers NotNumbers
+	result, err := d.Run(ctx, whole, DenoiseOutputs{Values: values, Labels: labels, NotNumbers: &notNumbers})
 	if err != nil {
 		return DenoiseResult{}, err
 	}
 	result.Labels = labels.labeling()
-	return DenoiseResult{result, values.picture, d.Options, d.Warnings}, nil
+	return DenoiseResult{result, values.picture, d.Options, append(d.Warnings, notNumbers.Warnings()...)}, nil
 }
 
 // EstimateDenoise returns the options that Denoise would use on a picture. Use
@@ -153,7 +185,7 @@ func EstimateDenoise(ctx context.Context, img image.Image, options DenoiseOption
 	return d.Options, nil
 }
 
-// Paint gives a picture the colours that the result's labels stand for, rounded to its kind.
+// Paint gives a picture the colours that the result's labels stand for under even light, rounded to its kind.
 func (r DenoiseResult) Paint(p *picture.Picture) {
-	r.Options.model(volume.Spacing{}).Paint(p, r.Labels)
+	r.Options.model(&observed.Volume{}).Paint(p, r.Labels, observed.Light{})
 }

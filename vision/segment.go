@@ -4,10 +4,13 @@ import (
 	"context"
 	"image"
 	"math"
+	"slices"
 
+	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/vision/internal/display"
+	"github.com/labelimg/labelimg/vision/internal/observed"
 	"github.com/labelimg/labelimg/vision/internal/strokes"
 )
 
@@ -26,6 +29,12 @@ type SegmentOptions struct {
 	// Levels and Sigma are the classes' mean values and their noise. They are estimated unless set.
 	Levels []Level
 	Sigma  float64
+	// Spread has each of the Levels' own deviation, for classes that are unequally even. Sigma is then the noise within it.
+	Spread []float64
+	// Noise, Prior and Truncate are as in DenoiseOptions. They, and all of the Instrument but its Filler and Range, go with Classes only.
+	Noise    Noise
+	Prior    mrf.Shape
+	Truncate float64
 	// Probabilities has the picture's size and a channel for each class, or one for class 1 of two.
 	Probabilities *picture.Picture
 
@@ -33,7 +42,12 @@ type SegmentOptions struct {
 	Weight *float64
 	// Neighbors is 4 or 8 in a picture, and 6 in a volume. A picture's default is 8.
 	Neighbors int
+	// Mask has the picture's size. Where it is 0 a pixel takes no part, and gets label 0.
+	Mask image.Image
+	// Stack says that a volume's pages are pictures of their own, which share their Classes.
+	Stack bool
 
+	Instrument
 	solve.Settings
 }
 
@@ -54,13 +68,22 @@ func (o SegmentOptions) validate(h Hints) error {
 		return invalid("%d levels for %d classes", len(o.Levels), o.Classes)
 	case o.Classes != 0 && (o.Classes < 2 || o.Classes > strokes.MostClasses):
 		return invalid("there can be 2 to %d classes, not %d", strokes.MostClasses, o.Classes)
+	case o.Spread != nil && (len(o.Spread) != len(o.Levels) || o.Sigma == 0):
+		return invalid("a spread needs sigma and the levels, and one number for each")
+	case slices.ContainsFunc(o.Spread, func(s float64) bool { return !(s >= o.Sigma && s <= observed.Largest) }):
+		return invalid("a class's spread must lie from sigma to %g", observed.Largest)
+	case o.Classes == 0 && (o.Stack || o.Noise != "" || o.Prior != "" || o.Instrument != Instrument{Filler: o.Filler, Range: o.Range}):
+		return invalid("noise, shading, blur and a prior go with a number of classes, and so does a stack")
 	}
 	return o.denoising().Validate()
 }
 
 // denoising returns the options that the classes share with it.
 func (o SegmentOptions) denoising() DenoiseOptions {
-	return DenoiseOptions{Levels: o.Levels, Sigma: o.Sigma, Weight: o.Weight, Neighbors: o.Neighbors, Settings: o.Settings}
+	return DenoiseOptions{
+		Levels: o.Levels, Noise: o.Noise, Sigma: o.Sigma, Prior: o.Prior, Truncate: o.Truncate,
+		Weight: o.Weight, Neighbors: o.Neighbors, Instrument: o.Instrument, Settings: o.Settings,
+	}
 }
 
 // A SegmentResult is a label for each pixel, and how close those are to the best for the final colour models.
@@ -72,6 +95,8 @@ type SegmentResult struct {
 	Options SegmentOptions
 	// Strokes maps labels to the colours that their strokes were painted in, if they were.
 	Strokes map[int32]Level
+	// Warnings say why the labels may be wrong.
+	Warnings []string
 
 	source *picture.Picture
 }
@@ -91,13 +116,15 @@ func Segment(ctx context.Context, img image.Image, options SegmentOptions) (Segm
 	whole := s.shown.Bounds()
 	labels := &collector{whole: whole}
 	s.held += float64(whole.Voxels()) * (5 + s.shown.Bytes())
-	result, err := s.Run(ctx, whole, SegmentOutputs{Labels: labels})
+	var notNumbers NotNumbers
+	result, err := s.Run(ctx, whole, SegmentOutputs{Labels: labels, NotNumbers: &notNumbers})
 	if err != nil {
 		return SegmentResult{}, err
 	}
 	result.Labels = labels.labeling()
 	source, err := s.shown.Read(whole)
-	return SegmentResult{result, picture.FromLabels(result.Labels, whole.Max.X, whole.Max.Y), s.Options, s.Strokes, source.Picture}, err
+	warnings := append(s.Warnings, notNumbers.Warnings()...)
+	return SegmentResult{result, picture.FromLabels(result.Labels, whole.Max.X, whole.Max.Y), s.Options, s.Strokes, warnings, source.Picture}, err
 }
 
 // Overlay returns the picture with each label above 0 tinted and outlined in its colour.

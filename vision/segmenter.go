@@ -10,6 +10,7 @@ import (
 	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/vision/internal/appearance"
+	"github.com/labelimg/labelimg/vision/internal/costs"
 	"github.com/labelimg/labelimg/vision/internal/display"
 	"github.com/labelimg/labelimg/vision/internal/levels"
 	"github.com/labelimg/labelimg/vision/internal/observed"
@@ -22,6 +23,8 @@ type Hints struct {
 	// Scribbles need strokes on a few pages only.
 	Scribbles     *volume.Volume
 	Probabilities *volume.Volume
+	// Mask may have one page, which stands for all.
+	Mask *volume.Volume
 	// Box also bounds the object in depth. That of the options goes through all pages.
 	Box *volume.Box
 }
@@ -32,6 +35,7 @@ func onPages(r image.Rectangle, pages int) *volume.Box {
 
 // A Segmenter is Segment for a volume, or for a picture that need not fit in memory.
 // Neighbouring pages are coupled, the less the further apart the volume's spacing says they are.
+// Runs may go side by side, and a copy may have other Settings.
 type Segmenter struct {
 	// Options have nothing left to estimate. Their Settings may be changed before Run.
 	Options SegmentOptions
@@ -39,11 +43,20 @@ type Segmenter struct {
 	Labels []int32
 	// Strokes maps labels to the colours that their strokes were painted in, if they were.
 	Strokes map[int32]Level
+	// Warnings say why the labels may be wrong.
+	Warnings []string
 
-	shown       *observed.Volume
-	numbers     []int32 // each class's label, unless that is the class's own number
-	block       func(box volume.Box, threads int) (*potts.Grid, error)
+	shown   *observed.Volume
+	numbers []int32 // each class's label, unless that is the class's own number
+	held    float64 // beside the energy's own
+	solve   func(context.Context, volume.Box, run) (solve.Result, error)
+}
+
+// A run is what one labeling of a box adds to a segmenter's energy.
+type run struct {
+	settings    solve.Settings
 	bytes, held float64 // as in a potts.Source
+	take        func(part volume.Box, labels mrf.Labeling, block observed.Piece) error
 }
 
 // NewSegmenter learns the classes from the whole volume.
@@ -53,11 +66,11 @@ func NewSegmenter(ctx context.Context, v *volume.Volume, hints Hints, options Se
 	}
 	ctx, cancel := options.Limit(ctx)
 	defer cancel()
-	shown, err := observed.Open(ctx, v, nil)
+	shown, err := observed.Open(ctx, v, observed.Options{Mask: cmp.Or(hints.Mask, page(options.Mask)), Cut: true, Apart: options.Stack})
 	if err != nil {
 		return nil, err
 	}
-	if options.Neighbors, err = neighborsOf(v.Size, options.Neighbors, 8); err != nil {
+	if options.Neighbors, err = neighborsOf(shown, options.Neighbors, 8); err != nil {
 		return nil, err
 	}
 	hints = hints.or(options, v.Size.Z)
@@ -70,9 +83,9 @@ func NewSegmenter(ctx context.Context, v *volume.Volume, hints Hints, options Se
 	if gray, err := shown.Gray(ctx); err != nil {
 		return nil, err
 	} else if gray && shown.Colors() > 1 {
-		seen = shown.Select(0)
+		seen = shown.Brightness()
 	}
-	s := &Segmenter{Options: options, shown: shown, held: shown.Held}
+	s := &Segmenter{Options: options, shown: shown}
 	if options.Classes > 0 {
 		err = s.findClasses(ctx, seen)
 	} else {
@@ -81,7 +94,6 @@ func NewSegmenter(ctx context.Context, v *volume.Volume, hints Hints, options Se
 	if err != nil {
 		return nil, err
 	}
-	seen.Forget()
 	return s, nil
 }
 
@@ -100,20 +112,23 @@ func (h Hints) or(o SegmentOptions, pages int) Hints {
 
 // findClasses takes the energy of denoising, with a level for each class.
 func (s *Segmenter) findClasses(ctx context.Context, v *observed.Volume) error {
-	model, err := levels.Classes(ctx, v, s.Options.Classes, s.Options.denoising().model(v.Spacing))
+	given := s.Options.denoising().model(v)
+	given.Spread = s.Options.Spread
+	for k := 0; v.Colors() < s.shown.Colors() && k < len(given.Levels); k++ {
+		given.Levels[k] = given.Levels[k][:min(len(given.Levels[k]), 1)]
+	}
+	found, err := levels.Classes(ctx, v, s.Options.Classes, given)
 	if err != nil {
 		return err
 	}
-	s.Options.Levels, s.Options.Sigma, s.Options.Weight = convert[Level](model.Levels), model.Sigma, model.Weight
-	s.Labels, s.bytes = upTo(len(model.Levels)), v.Bytes()
-	s.block = func(box volume.Box, threads int) (*potts.Grid, error) {
-		p, err := v.Read(box)
-		if err != nil {
-			return nil, err
-		}
-		g := model.Grid(p)
-		g.Threads = threads
-		return g, nil
+	o, m := &s.Options, found.Model
+	o.Levels, o.Sigma, o.Spread, o.Noise = convert[Level](m.Levels), m.Sigma, m.Spread, Noise(m.Noise)
+	o.Prior, o.Truncate, o.Weight, o.Instrument = m.Prior, m.Truncate, m.Weight, instrumentOf(m.Instrument)
+	s.Labels, s.Warnings = upTo(len(m.Levels)), found.Warnings
+	s.solve = func(ctx context.Context, box volume.Box, r run) (solve.Result, error) {
+		energy := costs.Energy{Input: found.Input, Model: m, Bytes: r.bytes, Besides: r.held}
+		energy.Model.Settings = r.settings
+		return energy.Solve(ctx, box, r.take)
 	}
 	return nil
 }
@@ -121,6 +136,7 @@ func (s *Segmenter) findClasses(ctx context.Context, v *observed.Volume) error {
 // learn takes the energy of strokes, a box or probabilities.
 func (s *Segmenter) learn(ctx context.Context, v *observed.Volume, hints Hints) (err error) {
 	var energy *appearance.Energy
+	v = v.Screened(s.Options.Instrument.model(v).Screen())
 	options := appearance.Options{Weight: s.Options.Weight, Neighbors: s.Options.Neighbors, Settings: s.Options.Settings}
 	if hints.Probabilities != nil {
 		s.Labels = upTo(max(hints.Probabilities.Channels, 2))
@@ -142,7 +158,18 @@ func (s *Segmenter) learn(ctx context.Context, v *observed.Volume, hints Hints) 
 	if err != nil {
 		return err
 	}
-	s.Options.Weight, s.block, s.bytes, s.held = new(energy.Weight), energy.Block, energy.Bytes, s.held+energy.Held
+	s.Options.Weight = new(energy.Weight)
+	s.solve = func(ctx context.Context, box volume.Box, r run) (solve.Result, error) {
+		var block observed.Piece
+		source := potts.Source{Size: box.Size(), Bytes: energy.Bytes + r.bytes, Held: v.Held + energy.Held + r.held}
+		source.Block = func(wanted volume.Box) (_ *potts.Grid, err error) {
+			if block, err = v.Read(wanted.Add(box.Min)); err != nil {
+				return nil, err
+			}
+			return energy.Grid(block, r.settings.Threads)
+		}
+		return solve.Stream(ctx, source, r.settings, func(part volume.Box, labels mrf.Labeling) error { return r.take(part.Add(box.Min), labels, block) })
+	}
 	return nil
 }
 
@@ -161,34 +188,42 @@ type SegmentOutputs struct {
 	Overlay, Cutout volume.Writer
 	// Object is the cutout's label. Nil means the lowest above 0 that can occur.
 	Object *int32
+	// NotNumbers, unless it is nil, is increased by those in the box.
+	NotNumbers *NotNumbers
 }
 
 // Run labels a box of the volume, such as its Bounds, in blocks if the memory requires it.
 // The writers get boxes of the volume that cover this one once. The result has no
 // labels; its energy and bound are those of the box, as if nothing lay around it.
 func (s *Segmenter) Run(ctx context.Context, box volume.Box, out SegmentOutputs) (solve.Result, error) {
-	if err := checkPart(box, s.shown.Bounds()); err != nil {
-		return solve.Result{}, err
-	}
 	ctx, cancel := s.Options.Limit(ctx)
 	defer cancel()
-	source := potts.Source{
-		Size: box.Size(), Bytes: s.bytes, Held: s.held,
-		Block: func(block volume.Box) (*potts.Grid, error) { return s.block(block.Add(box.Min), s.Options.Threads) },
-	}
+	r := run{settings: s.Options.Settings, held: s.held}
 	var scale display.Scale
 	previews := out.Overlay != nil || out.Cutout != nil
 	if previews {
+		shown := s.shown.Values()
+		if s.shown.Apart { // each page is shown at its own best
+			shown = shown.Select(volume.Pages{First: min(max(box.Min.Z, 0), shown.Size.Z-1), Count: 1, Step: 1})
+		}
 		var err error
-		if scale, err = display.ScaleOf(ctx, s.shown.Values()); err != nil {
+		if scale, err = display.ScaleOf(ctx, shown); err != nil {
 			return solve.Result{}, err
 		}
-		source.Bytes += s.shown.Bytes() + display.Bytes(s.shown.Header)
+		r.bytes += s.shown.Bytes() + display.Bytes(s.shown.Header)
 	}
-	return solve.Stream(ctx, source, s.Options.Settings, func(part volume.Box, labels mrf.Labeling) error {
-		part = part.Add(box.Min)
+	r.take = func(part volume.Box, labels mrf.Labeling, block observed.Piece) error {
 		for i := 0; s.numbers != nil && i < len(labels); i++ {
 			labels[i] = s.numbers[labels[i]]
+		}
+		if block.Missing != nil {
+			block = block.Crop(part)
+			out.NotNumbers.add(block)
+			for i, void := range block.Void {
+				if void {
+					labels[i] = 0
+				}
+			}
 		}
 		if previews {
 			if err := s.preview(part, labels, scale, out); err != nil {
@@ -199,7 +234,8 @@ func (s *Segmenter) Run(ctx context.Context, box volume.Box, out SegmentOutputs)
 			return out.Labels.Write(part, labelPiece(part, labels))
 		}
 		return nil
-	})
+	}
+	return eachCoupled(s.shown, box, func(box volume.Box) (solve.Result, error) { return s.solve(ctx, box, r) })
 }
 
 func (s *Segmenter) preview(part volume.Box, labels mrf.Labeling, scale display.Scale, out SegmentOutputs) error {

@@ -44,12 +44,12 @@ func page(img image.Image) *volume.Volume {
 	return v
 }
 
-// neighborsOf settles a setting for an input of some size. A volume of one page is a picture.
-func neighborsOf(size volume.Point, given, usual int) (int, error) {
+// neighborsOf settles a setting for an input. A volume of one page is a picture.
+func neighborsOf(v *observed.Volume, given, usual int) (int, error) {
 	switch {
-	case size.Z > 1 && given != 0 && given != 6:
+	case v.Coupled() && given != 0 && given != 6:
 		return 0, invalid("a voxel has 6 neighbours, not %d", given)
-	case size.Z > 1:
+	case v.Coupled():
 		return 6, nil
 	case given == 6:
 		return 4, nil
@@ -59,11 +59,25 @@ func neighborsOf(size volume.Point, given, usual int) (int, error) {
 	return given, nil
 }
 
-func checkPart(part, whole volume.Box) error {
-	if part.Empty() || part.Intersect(whole) != part {
-		return invalid("the box of %v voxels at %s does not lie within the %v", part.Size(), observed.Place(part.Min, whole.Max), whole.Max)
+// eachCoupled solves a box of a volume, or each page of it where those are apart, and adds up the results.
+func eachCoupled(v *observed.Volume, box volume.Box, label func(volume.Box) (solve.Result, error)) (total solve.Result, err error) {
+	if box.Empty() || box.Intersect(v.Bounds()) != box {
+		return total, invalid("the box of %v voxels at %s does not lie within the %v", box.Size(), observed.Place(box.Min, v.Size), v.Size)
 	}
-	return nil
+	if !v.Apart {
+		return label(box)
+	}
+	for z := box.Min.Z; z < box.Max.Z; z++ {
+		result, err := label(box.Pages(z, z+1))
+		if err != nil {
+			return result, err
+		}
+		if z > box.Min.Z {
+			result = total.Plus(result)
+		}
+		total = result
+	}
+	return total, nil
 }
 
 // convert gives levels another type. Nil stays nil.

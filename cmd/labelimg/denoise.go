@@ -24,12 +24,11 @@ Examples:
   cat in.png | labelimg denoise - > out.png`,
 		flags: slices.Concat([]cli.Flag{
 			option(modelHeading, "levels", "the `LEVELS`: a count, values 0,128,255, a range 0:255:16, or colours '#rrggbb,...' or r/g/b,..."),
-			option(modelHeading, "sigma", "the noise's standard deviation `S`, on the picture's scale"),
-			option(modelHeading, "noise", "the `KIND` of noise: auto, gaussian or impulse"),
 			option(modelHeading, "channels", "`WHAT` gets a label: auto, joint (a colour), separate (each channel) or opponent (brightness and two differences)"),
 			option(modelHeading, "mask", "fill in the pixels where `FILE` is 0; it has one page, or as many as the input"),
+			option(modelHeading, "patches", "`WHETHER` similar patches are filtered together first, as suits photographs: auto, on or off"),
 			weightFlag(),
-		}, priorFlags(), volumeFlags()),
+		}, instrumentFlags(), priorFlags(), volumeFlags()),
 		solves: true, batches: true, prepare: prepareDenoise,
 	}
 }
@@ -38,9 +37,10 @@ func prepareDenoise(f *flagReader) call {
 	levels, penalty := f.levels(), f.penalty()
 	return bind(job.Denoise, job.DenoiseOptions{
 		DenoiseOptions: vision.DenoiseOptions{
-			Levels: levels.values, LevelCount: levels.count, Sigma: f.positive("sigma"), Noise: choice(f, "noise", "auto", vision.Gaussian, vision.Impulse),
+			Levels: levels.values, LevelCount: levels.count, Sigma: f.positive("sigma"), Noise: f.noise(),
 			Prior: penalty.Shape, Truncate: penalty.Truncate, Weight: f.nonNegative("weight"), Neighbors: f.neighbors(),
-			Channels: choice(f, "channels", "auto", vision.Joint, vision.Separate, vision.Opponent), Settings: f.settings(),
+			Channels: choice(f, "channels", "auto", vision.Joint, vision.Separate, vision.Opponent), Patches: f.onOrOff("patches"),
+			Instrument: f.instrument(), Settings: f.settings(),
 		},
 		ByteLevels: levels.hex, MaskFile: f.String("mask"), Volume: f.Bool("volume"),
 	})

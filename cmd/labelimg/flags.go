@@ -60,11 +60,12 @@ func toggle(category, name, usage string) cli.Flag {
 
 // The headings of the help, which sorts them.
 const (
-	modelHeading  = "Model:"
-	outputHeading = "Output:"
-	solverHeading = "Solver:"
-	volumeHeading = "Volumes:"
-	batchHeading  = "Pipelines:"
+	modelHeading      = "Model:"
+	instrumentHeading = "Noise, light and blur:"
+	outputHeading     = "Output:"
+	solverHeading     = "Solver:"
+	volumeHeading     = "Volumes:"
+	batchHeading      = "Pipelines:"
 )
 
 func commonFlags() []cli.Flag {

@@ -1,8 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"image"
 	"math"
+	"slices"
+
+	"github.com/urfave/cli/v2"
 
 	"github.com/labelimg/labelimg/job"
 	"github.com/labelimg/labelimg/vision"
@@ -20,7 +24,7 @@ Examples:
   labelimg segment rock.tif --classes 4
   labelimg segment stack.tif --volume --scribbles strokes.tif
   labelimg segment cells.tif --probabilities unet.npy -o labels.npy`,
-		flags: append(volumeFlags(),
+		flags: slices.Concat([]cli.Flag{
 			option(modelHeading, "scribbles", "keep the strokes in `FILE`: label numbers with 0 unmarked, or painted colours"),
 			option(modelHeading, "box", "the object lies inside `X,Y,W,H`; it gets label 1, the rest 0"),
 			option(modelHeading, "classes", "find `K` classes, numbered from 0 by brightness"),
@@ -28,17 +32,25 @@ Examples:
 			option(outputHeading, "overlay", "draw the labels over the picture in `FILE`"),
 			option(outputHeading, "cutout", "write the object on transparency to `FILE`"),
 			option(outputHeading, "object", "the cutout's label `N` (default: the lowest above 0)"),
+			option(modelHeading, "mask", "leave out the pixels where `FILE` is 0, and give them label 0; it has one page, or as many as the input"),
+			option(modelHeading, "levels", "the classes' mean `VALUES`, such as 40,120,200, or colours r/g/b,..."),
+			option(modelHeading, "spread", "each class's own deviation `S,...`, beside --levels and --sigma"),
 			weightFlag(),
-		),
+		}, instrumentFlags(), priorFlags(), volumeFlags()),
 		solves: true, batches: true, prepare: prepareSegment,
 	}
 }
 
 func prepareSegment(f *flagReader) call {
+	levels, penalty := f.levels(), f.penalty()
 	options := job.SegmentOptions{
-		SegmentOptions: vision.SegmentOptions{Classes: f.count("classes"), Weight: f.nonNegative("weight"), Neighbors: f.neighbors(), Settings: f.settings()},
-		ScribbleFile:   f.String("scribbles"), ProbabilityFile: f.String("probabilities"), Overlay: f.String("overlay"), Cutout: f.String("cutout"),
-		Volume: f.Bool("volume"),
+		SegmentOptions: vision.SegmentOptions{
+			Classes: cmp.Or(f.count("classes"), levels.count, len(levels.values)), Levels: levels.values, Sigma: f.positive("sigma"), Spread: f.numbers("spread", "numbers such as 5,12.5"),
+			Noise: f.noise(), Prior: penalty.Shape, Truncate: penalty.Truncate, Weight: f.nonNegative("weight"), Neighbors: f.neighbors(),
+			Instrument: f.instrument(), Settings: f.settings(),
+		},
+		ScribbleFile: f.String("scribbles"), ProbabilityFile: f.String("probabilities"), Overlay: f.String("overlay"), Cutout: f.String("cutout"),
+		ByteLevels: levels.hex, MaskFile: f.String("mask"), Volume: f.Bool("volume"),
 	}
 	isWhole := func(v float64) bool { return v == math.Trunc(v) && math.Abs(v) < 1<<30 }
 	if object := f.number("object", "a label number", func(v float64) bool { return v >= 0 && isWhole(v) }); object != nil {
@@ -50,7 +62,7 @@ func prepareSegment(f *flagReader) call {
 	} else if f.IsSet("box") {
 		f.fail("box", "four whole numbers: x,y,width,height")
 	}
-	if f.err == nil && !f.IsSet("scribbles") && !f.IsSet("box") && !f.IsSet("classes") && !f.IsSet("probabilities") {
+	if f.err == nil && !f.IsSet("scribbles") && !f.IsSet("box") && !f.IsSet("classes") && !f.IsSet("levels") && !f.IsSet("probabilities") {
 		f.err = usagef("segment needs --scribbles, --box, --classes or --probabilities")
 	}
 	return bind(job.Segment, options)

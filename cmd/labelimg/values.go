@@ -56,6 +56,22 @@ func (f *flagReader) number(name, wanted string, valid func(float64) bool) *floa
 	return &v
 }
 
+// numbers reads a list.
+func (f *flagReader) numbers(name, wanted string) []float64 {
+	values := parseNumbers(f.String(name), ",")
+	if f.given(name) && values == nil {
+		f.fail(name, wanted)
+	}
+	return values
+}
+
+func (f *flagReader) onOrOff(name string) *bool {
+	if value := choice(f, name, "auto", "on", "off"); value != "" {
+		return new(value == "on")
+	}
+	return nil
+}
+
 func valueOf(v *float64) float64 {
 	if v == nil {
 		return 0

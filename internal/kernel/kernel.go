@@ -21,8 +21,8 @@ type set struct {
 	descend             func(x, ahead, gradient, step, low, high []float32)
 	cast, smear         func(values, start, drift []float32, cells []Cell, row float32)
 	addSquares          func(sums, values []float64, centre, scale float64)
-	gather              func(group []Patch, plane []float32, corners []Corner, stride int, left, right *Patch)
-	scatter             func(group []Patch, plane []float32, corners []Corner, stride int, left, right *Patch, weight float32)
+	gather              func(group []Patch, plane []float32, corners []Corner, stride, basis int, factors *factorTable)
+	scatter             func(group []Patch, plane []float32, corners []Corner, stride, basis int, factors *factorTable, taper *Patch, weight float32)
 	addOuter            func(sum *Patch, column, row *Row)
 	butterflies         func(group []Patch, apart int)
 	threshold           func(group, variances []Patch, factor float32) Row

@@ -9,9 +9,6 @@ type Row = [PatchSide]float32
 // A Patch is a square of pixels or coefficients, or a matrix.
 type Patch = [PatchSide]Row
 
-// A Transform takes a patch X to Left X Right.
-type Transform struct{ Left, Right Patch }
-
 // A Corner is the place of a patch's first pixel in a plane.
 type Corner = int32
 
@@ -21,50 +18,48 @@ func checkCorners(plane []float32, corners []Corner, stride int) {
 	}
 }
 
-// Gather sets each patch of a group to the transform of the plane's patch at a corner.
-func Gather(group []Patch, plane []float32, corners []Corner, stride int, t *Transform) {
+// Gather sets each patch of a group to the coefficients of the plane's patch at a corner. A row of them has one function along x.
+func Gather(group []Patch, plane []float32, corners []Corner, stride int, basis Basis) {
 	checkCorners(plane, corners, stride)
-	active.gather(group[:len(corners)], plane, corners, stride, &t.Left, &t.Right)
+	active.gather(group[:len(corners)], plane, corners, stride, int(basis), &factors)
 }
 
-func gatherPlain(group []Patch, plane []float32, corners []Corner, stride int, left, right *Patch) {
+func gatherPlain(group []Patch, plane []float32, corners []Corner, stride, basis int, _ *factorTable) {
 	var pixels, half Patch
 	for i, c := range corners {
 		for y := range pixels {
 			pixels[y] = Row(plane[int(c)+y*stride:])
 		}
-		multiply(&half, left, &pixels)
-		multiply(&group[i], &half, right)
+		forward[basis](&half, &pixels)
+		forward[basis](&pixels, &half)
+		transpose(&group[i], &pixels)
 	}
 }
 
-// Scatter adds the transform of each patch of a group, times a weight, to the plane's patch at a corner.
-func Scatter(group []Patch, plane []float32, corners []Corner, stride int, t *Transform, weight float32) {
+// Scatter undoes Gather. It adds each patch, times a taper and a weight, to the plane's at a corner.
+func Scatter(group []Patch, plane []float32, corners []Corner, stride int, basis Basis, taper *Patch, weight float32) {
 	checkCorners(plane, corners, stride)
-	active.scatter(group[:len(corners)], plane, corners, stride, &t.Left, &t.Right, weight)
+	active.scatter(group[:len(corners)], plane, corners, stride, int(basis), &factors, taper, weight)
 }
 
-func scatterPlain(group []Patch, plane []float32, corners []Corner, stride int, left, right *Patch, weight float32) {
+func scatterPlain(group []Patch, plane []float32, corners []Corner, stride, basis int, _ *factorTable, taper *Patch, weight float32) {
 	var pixels, half Patch
 	for i, c := range corners {
-		multiply(&half, left, &group[i])
-		multiply(&pixels, &half, right)
+		back[basis](&half, &group[i])
+		back[basis](&pixels, &half)
 		for y := range pixels {
 			row := (*Row)(plane[int(c)+y*stride:])
-			for x, v := range &pixels[y] {
-				row[x] += float32(v * weight)
+			for x := range row {
+				row[x] += float32(pixels[x][y] * float32(weight*taper[y][x]))
 			}
 		}
 	}
 }
 
-func multiply(product, a, b *Patch) {
-	for y := range a {
-		a0, a1, a2, a3, a4, a5, a6, a7 := a[y][0], a[y][1], a[y][2], a[y][3], a[y][4], a[y][5], a[y][6], a[y][7]
-		row := &product[y]
-		for x := range row {
-			row[x] = float32(a0*b[0][x]) + float32(a1*b[1][x]) + float32(a2*b[2][x]) + float32(a3*b[3][x]) +
-				float32(a4*b[4][x]) + float32(a5*b[5][x]) + float32(a6*b[6][x]) + float32(a7*b[7][x])
+func transpose(to, from *Patch) {
+	for y := range to {
+		for x := range to[y] {
+			to[y][x] = from[x][y]
 		}
 	}
 }

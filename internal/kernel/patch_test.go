@@ -25,8 +25,8 @@ func TestPatchKernelsEqualTheirTwins(t *testing.T) {
 	// run chains the kernels as a filter does, and returns all that they wrote.
 	run := func(t *testing.T, n int) (written []float32, patches []Patch, marks []byte) {
 		rng := rand.New(rand.NewPCG(4, uint64(n)))
-		plane, matrices := randoms[float32](t, rng, stride*rows), randomGroup(t, rng, 2, false)
-		transform, corners := &Transform{matrices[0], matrices[1]}, []Corner{stride*(rows-PatchSide+1) - PatchSide}
+		plane, taper := randoms[float32](t, rng, stride*rows), &randomGroup(t, rng, 1, true)[0]
+		basis, corners := Basis(bits.Len(uint(n))%2), []Corner{stride*(rows-PatchSide+1) - PatchSide}
 		for len(corners) < n {
 			corners = append(corners, Corner(rng.IntN(int(corners[0]))))
 		}
@@ -35,11 +35,11 @@ func TestPatchKernelsEqualTheirTwins(t *testing.T) {
 		AtMost(marks, table, table[7])
 		AddScaled(table[n:], plane[:len(table)-n], 0.3)
 		group, pilot, variances := guarded[Patch](t, n), randomGroup(t, rng, n, false), randomGroup(t, rng, n, true)
-		Gather(group, plane, corners, stride, transform)
+		Gather(group, plane, corners, stride, basis)
 		Hadamard(group)
 		AddOuter(&variances[0], &variances[n-1][1], &Row{1, 2, 3, 4, 5, 6, 7, 8})
 		left := []float32{Threshold(pilot, variances, 5), Wiener(group, pilot, variances, 0.6)}
-		Scatter(group, plane, corners, stride, transform, 0.25)
+		Scatter(group, plane, corners, stride, basis, taper, 0.25)
 		return slices.Concat(table, plane, left), slices.Concat(group, pilot, variances), marks
 	}
 	eachSet(t, func(t *testing.T, _ *rand.Rand) {
@@ -67,6 +67,44 @@ func TestHadamardMultipliesByWalshFunctions(t *testing.T) {
 			}
 			if got := float64(group[i][2][5]); math.Abs(got-want) > 1e-4 {
 				t.Errorf("coefficient %d is %g, want %g", i, got, want)
+			}
+		}
+	})
+}
+
+func TestBasesFollowTheirDefinitions(t *testing.T) {
+	functions := map[Basis]func(u, x int) float64{
+		Cosines: func(u, x int) float64 {
+			return math.Cos(float64((2*x+1)*u)*math.Pi/16) / math.Sqrt(float64(8-4*min(u, 1)))
+		},
+		Haar: func(u, x int) float64 {
+			if u == 0 {
+				return math.Sqrt(1.0 / 8)
+			}
+			width := 16 >> bits.Len(uint(u))
+			if x/width != u-8/width {
+				return 0
+			}
+			return float64(1-2*(2*x/width%2)) / math.Sqrt(float64(width))
+		},
+	}
+	eachSet(t, func(t *testing.T, rng *rand.Rand) {
+		for basis, function := range functions {
+			plane, group := randoms[float32](t, rng, 64), make([]Patch, 1)
+			Gather(group, plane, []Corner{0}, PatchSide, basis)
+			for i := range plane {
+				want := 0.0
+				for pixel, v := range plane {
+					want += float64(v) * function(i/8, pixel%8) * function(i%8, pixel/8)
+				}
+				if got := float64(group[0][i/8][i%8]); math.Abs(got-want) > 1e-4 {
+					t.Fatalf("basis %d: coefficient %d is %g, want %g", basis, i, got, want)
+				}
+			}
+			ones := Row{1, 1, 1, 1, 1, 1, 1, 1}
+			Scatter(group, plane, []Corner{0}, PatchSide, basis, &Patch{ones, ones, ones, ones, ones, ones, ones, ones}, -1)
+			if left := max(slices.Max(plane), -slices.Min(plane)); left > 1e-4 {
+				t.Errorf("basis %d: taking the restored patch away leaves %g", basis, left)
 			}
 		}
 	})

@@ -74,10 +74,10 @@ func smearAVX2(weights []float32, start []float32, drift []float32, cells []stru
 }, row float32)
 
 //go:noescape
-func gatherAVX2(group [][8][8]float32, plane []float32, corners []int32, stride int, left *[8][8]float32, right *[8][8]float32)
+func gatherAVX2(group [][8][8]float32, plane []float32, corners []int32, stride int, basis int, factors *[9][8]float32)
 
 //go:noescape
-func scatterAVX2(group [][8][8]float32, plane []float32, corners []int32, stride int, left *[8][8]float32, right *[8][8]float32, weight float32)
+func scatterAVX2(group [][8][8]float32, plane []float32, corners []int32, stride int, basis int, factors *[9][8]float32, taper *[8][8]float32, weight float32)
 
 //go:noescape
 func addOuterAVX2(sum *[8][8]float32, column *[8]float32, row *[8]float32)

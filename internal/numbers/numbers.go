@@ -50,3 +50,11 @@ func LeastSquares(rows [][]float64, values []float64) (unknowns []float64, left 
 	fitted.SubVec(&fitted, b)
 	return x.RawVector().Data, fitted.Norm(2) / math.Sqrt(float64(len(values)))
 }
+
+// Rounded is Significant with the digits that keep an estimate to within some precision.
+func Rounded(v, precision float64) float64 {
+	if math.Abs(v) < precision/2 {
+		return 0
+	}
+	return Significant(v, int(min(math.Floor(math.Log10(math.Abs(v)))-math.Floor(math.Log10(precision))+1, 17)))
+}

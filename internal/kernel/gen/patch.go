@@ -28,65 +28,65 @@ func strideBytes() reg.GPVirtual {
 	return stride
 }
 
-// multiply hands out the rows of a matrix product. Those of the right factor stay in registers.
-func (s isa) multiply(left Mem, right func(y int) Mem, result func(y int, row reg.VecVirtual)) {
-	var rows [patchSide]reg.VecVirtual
-	for y := range rows {
-		rows[y] = s.load(right(y))
-	}
-	for y := range patchSide {
-		term := func(k int) reg.VecVirtual { return s.op(VMULPS, rows[k], s.broadcast(rowOf(left, y).Offset(k*single))) }
-		sum := term(0)
-		for k := 1; k < patchSide; k++ {
-			VADDPS(term(k), sum, sum)
-		}
-		result(y, sum)
-	}
-}
-
 // A rowsFunc addresses the rows of a patch. It is called for each in turn.
 type rowsFunc = func(y int) Mem
 
-// eachCorner visits the patches of a group and those of the plane, with a way to transform either.
-func (s isa) eachCorner(do func(patch, pixels rowsFunc, transform func(rowsFunc, func(int, reg.VecVirtual)))) {
+// eachCorner visits the patches of a group and those of the plane. Transform takes either to the other, in the basis that was asked for.
+func (s isa) eachCorner(haar, cosines func(calculator, rows) rows, do func(patch, pixels rowsFunc, transform func(rowsFunc) rows)) {
 	group, plane, corners, stride := base("group"), base("plane"), base("corners"), strideBytes()
-	left, right, half := Mem{Base: parameter("left")}, Mem{Base: parameter("right")}, AllocLocal(patchBytes)
-	count, done := length("corners"), newLabel("done")
+	c, count, other, done := calculator{s, Mem{Base: parameter("factors")}}, length("corners"), newLabel("cosines"), newLabel("done")
+	loop := func(step func(calculator, rows) rows) {
+		repeat(count, func() {
+			row := GP64()
+			MOVLQSX(Mem{Base: corners}, row)
+			LEAQ(Mem{Base: plane, Index: row, Scale: single}, row)
+			pixels := func(y int) Mem {
+				if y > 0 {
+					ADDQ(stride, row)
+				}
+				return Mem{Base: row}
+			}
+			do(func(y int) Mem { return rowOf(Mem{Base: group}, y) }, pixels, func(from rowsFunc) (x rows) {
+				for y := range x {
+					x[y] = s.load(from(y))
+				}
+				return step(c, s.transposed(step(c, x)))
+			})
+			ADDQ(I32(patchBytes), group)
+			ADDQ(I32(4), corners)
+		})
+	}
 	TESTQ(count, count)
 	JZ(LabelRef(done))
-	repeat(count, func() {
-		row := GP64()
-		MOVLQSX(Mem{Base: corners}, row)
-		LEAQ(Mem{Base: plane, Index: row, Scale: single}, row)
-		pixels := func(y int) Mem {
-			if y > 0 {
-				ADDQ(stride, row)
-			}
-			return Mem{Base: row}
-		}
-		do(func(y int) Mem { return rowOf(Mem{Base: group}, y) }, pixels, func(from rowsFunc, result func(int, reg.VecVirtual)) {
-			s.multiply(left, from, func(y int, v reg.VecVirtual) { s.move(v, rowOf(half, y)) })
-			s.multiply(half, func(y int) Mem { return rowOf(right, y) }, result)
-		})
-		ADDQ(I32(patchBytes), group)
-		ADDQ(I32(4), corners)
-	})
+	CMPQ(parameter("basis"), U8(0))
+	JNE(LabelRef(other))
+	loop(haar)
+	JMP(LabelRef(done))
+	Label(other)
+	loop(cosines)
 	Label(done)
 }
 
 func (s isa) gather() {
-	s.function("gather", "func(group [][8][8]float32, plane []float32, corners []int32, stride int, left, right *[8][8]float32)")
-	s.eachCorner(func(patch, pixels rowsFunc, transform func(rowsFunc, func(int, reg.VecVirtual))) {
-		transform(pixels, func(y int, v reg.VecVirtual) { s.move(v, patch(y)) })
+	s.function("gather", "func(group [][8][8]float32, plane []float32, corners []int32, stride, basis int, factors *[9][8]float32)")
+	s.eachCorner(calculator.toHaar, calculator.toCosines, func(patch, pixels rowsFunc, transform func(rowsFunc) rows) {
+		for y, v := range transform(pixels) {
+			s.move(v, patch(y))
+		}
 	})
 	s.finish()
 }
 
 func (s isa) scatter() {
-	s.function("scatter", "func(group [][8][8]float32, plane []float32, corners []int32, stride int, left, right *[8][8]float32, weight float32)")
-	weight := s.singles("weight")
-	s.eachCorner(func(patch, pixels rowsFunc, transform func(rowsFunc, func(int, reg.VecVirtual))) {
-		transform(patch, func(y int, v reg.VecVirtual) { s.addTo(pixels(y), s.op(VMULPS, weight, v)) })
+	s.function("scatter", "func(group [][8][8]float32, plane []float32, corners []int32, stride, basis int, factors *[9][8]float32, taper *[8][8]float32, weight float32)")
+	weight, taper, weights := s.singles("weight"), Mem{Base: parameter("taper")}, AllocLocal(patchBytes)
+	for y := range patchSide {
+		s.move(s.op(VMULPS, rowOf(taper, y), weight), rowOf(weights, y))
+	}
+	s.eachCorner(calculator.fromHaar, calculator.fromCosines, func(patch, pixels rowsFunc, transform func(rowsFunc) rows) {
+		for y, v := range transform(patch) {
+			s.addTo(pixels(y), s.op(VMULPS, rowOf(weights, y), v))
+		}
 	})
 	s.finish()
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/solve"
+	"github.com/labelimg/labelimg/vision/internal/costs"
 	"github.com/labelimg/labelimg/vision/internal/observed"
 	"github.com/labelimg/labelimg/volume"
 )
@@ -25,7 +26,7 @@ type Options struct {
 type Energy struct {
 	// Weight is the one used.
 	Weight float64
-	// Bytes is the memory per voxel that Block takes, and Held that of the models, beside the volume's own.
+	// Bytes is the memory per voxel that reading a piece and its Grid take, and Held that of the models, beside the volume's own.
 	Bytes, Held float64
 
 	volume   *observed.Volume
@@ -39,15 +40,15 @@ type Energy struct {
 func newEnergy(ctx context.Context, v *observed.Volume, labels int, options Options) (*Energy, error) {
 	e := &Energy{volume: v, labels: labels, options: options}
 	features, weights := 4*float64(newFeatures(volume.Point{}, v.Colors()).channels), 8*float64(options.Neighbors/2)
-	e.Bytes, e.Held = v.Bytes()+features+weights, v.SampleVoxels()*v.Bytes()
+	e.Bytes = v.Bytes() + features + weights
 	if err := e.check(0); err != nil {
 		return nil, err
 	}
-	summary, err := v.Summarise(ctx)
+	low, high, err := v.Extremes(ctx)
 	if err != nil {
 		return nil, err
 	}
-	e.gauge = newGauge(summary)
+	e.gauge = newGauge(low, high, v.Colors())
 	return e, nil
 }
 
@@ -60,18 +61,15 @@ func (e *Energy) check(further float64) error {
 	return memory.Check("learning what the classes look like", e.working()+further, e.options.MaxMemory)
 }
 
-// Block is that of a potts.Source.
-func (e *Energy) Block(box volume.Box, threads int) (*potts.Grid, error) {
-	p, err := e.volume.Read(box)
-	if err != nil {
-		return nil, err
-	}
+// Grid returns the energy of a piece of the volume.
+func (e *Energy) Grid(p observed.Piece, threads int) (_ *potts.Grid, err error) {
 	f := e.gauge.features(p)
 	g := e.grid(f, threads)
-	if g.Data, err = e.data(box, f); err != nil {
+	if g.Data, err = e.data(p.Box, f); err != nil {
 		return nil, err
 	}
 	e.contrast.weigh(g, f)
+	costs.Omit(g, p)
 	return g, nil
 }
 

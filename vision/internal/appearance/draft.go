@@ -84,7 +84,7 @@ func (d *draft) addColors(band observed.Piece, g gauge) {
 		y := band.Box.Min.Y + i
 		rows, out := pages*min(d.factor.Y, d.whole.Y-y/d.factor.Y*d.factor.Y), d.values[int(first)*d.channels:]
 		for c := range band.Colors() {
-			band.Samples.Read(row, i*band.Width*band.Channels+c, band.Channels)
+			g.read(row, band, i, c)
 			for x := range d.size.X {
 				block, sum := row[x*d.factor.X:min((x+1)*d.factor.X, band.Width)], 0.0
 				for _, v := range block {

@@ -26,8 +26,18 @@ func (f *features) pixels() int { return f.size.X * f.size.Y * f.size.Z }
 // A gauge takes a volume's values to the scale of features.
 type gauge struct{ low, scale float64 }
 
-func newGauge(s observed.Summary) gauge {
-	return gauge{s.Low, 255 / max(s.High-s.Low, 1/observed.Largest) / float64((s.Sample.Colors()+2)/3)}
+func newGauge(low, high float64, colors int) gauge {
+	return gauge{low, 255 / max(high-low, 1/observed.Largest) / float64((colors+2)/3)}
+}
+
+// read stores a row of one channel, in which what is missing counts as black.
+func (g gauge) read(row []float64, p observed.Piece, y, channel int) {
+	p.Samples.Read(row, y*p.Width*p.Channels+channel, p.Channels)
+	for x := 0; p.Missing != nil && x < len(row); x++ {
+		if p.Missing[y*p.Width+x] {
+			row[x] = g.low
+		}
+	}
 }
 
 // features returns those of a piece. Channels past the third are averaged into the first three.
@@ -35,7 +45,7 @@ func (g gauge) features(p observed.Piece) *features {
 	f, row := newFeatures(p.Box.Size(), p.Colors()), make([]float64, p.Width)
 	for y := range p.Height {
 		for c := range p.Colors() {
-			p.Samples.Read(row, y*p.Width*p.Channels+c, p.Channels)
+			g.read(row, p, y, c)
 			out := f.values[y*p.Width*f.channels+c%3:]
 			for x, v := range row {
 				out[x*f.channels] += float32((v - g.low) * g.scale)

@@ -132,7 +132,7 @@ func (l *learner) count(counts [][]float64, box volume.Box, classOf func(pixel i
 		return err
 	}
 	for pixel, cell := range l.gamut.locate(l.gauge.features(p)) {
-		if class := classOf(pixel); class != strokes.Unmarked {
+		if class := classOf(pixel); class != strokes.Unmarked && !p.IsMissing(pixel) {
 			counts[class][cell]++
 		}
 	}

@@ -24,6 +24,14 @@ func SquaredDistance(a, b []float64) (sum float64) {
 	return sum
 }
 
+// Dot is the inner product.
+func Dot(a, b Color) (sum float64) {
+	for c, v := range a {
+		sum += float64(v * b[c])
+	}
+	return sum
+}
+
 // Nearest returns the closest level to a colour, and its squared distance.
 func Nearest(levels []Color, color []float64) (index int, distance float64) {
 	distance = math.Inf(1)

@@ -6,6 +6,8 @@ import (
 
 	"github.com/labelimg/labelimg/internal/kernel"
 	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/vision/internal/noise"
+	"github.com/labelimg/labelimg/vision/internal/observed"
 )
 
 // impulseCost is the most that one channel of a pixel costs under impulse noise.
@@ -19,6 +21,19 @@ type levelData struct {
 	impulse bool        // each channel costs at most impulseCost
 	spacing float64     // of the levels, if they are grey and evenly spaced
 	missing []bool      // nil, or the pixels that cost nothing
+}
+
+func newLevelData(m Model, p observed.Piece) *levelData {
+	centres := make([][]float64, p.Colors())
+	for c := range centres {
+		for _, level := range m.Levels {
+			centres[c] = append(centres[c], level[c])
+		}
+	}
+	return &levelData{
+		picture: p.Picture, centres: centres, missing: p.Missing, spacing: m.Step(),
+		scale: 1 / (2 * m.Sigma * m.Sigma), impulse: m.Noise == noise.Impulse,
+	}
 }
 
 // The values of a chunk of pixels in some channels together, and one label's sums, stay in the nearest cache.
@@ -53,11 +68,16 @@ func (d *levelData) Costs(pixels []int32, costs []float64) {
 			}
 		}
 	}
-	if d.missing == nil {
+	clearMissing(costs, pixels, len(d.centres[0]), d.missing)
+}
+
+// clearMissing makes all labels free for the pixels that are marked.
+func clearMissing(costs []float64, pixels []int32, labels int, missing []bool) {
+	if missing == nil {
 		return
 	}
 	for i, pixel := range pixels {
-		for k := 0; d.missing[pixel] && k < len(d.centres[0]); k++ {
+		for k := 0; missing[pixel] && k < labels; k++ {
 			costs[k*len(pixels)+i] = 0
 		}
 	}

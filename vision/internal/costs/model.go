@@ -8,57 +8,113 @@ import (
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/solve"
+	"github.com/labelimg/labelimg/vision/internal/blur"
 	"github.com/labelimg/labelimg/vision/internal/colors"
+	"github.com/labelimg/labelimg/vision/internal/noise"
 	"github.com/labelimg/labelimg/vision/internal/observed"
+	"github.com/labelimg/labelimg/vision/internal/shading"
 	"github.com/labelimg/labelimg/volume"
 )
 
 // MostFlatLevels is the most levels that a noisy picture of flat areas is taken to have.
 const MostFlatLevels = 32
 
-// Noise is vision.Noise.
-type Noise string
-
-// The kinds of noise.
-const (
-	Gaussian Noise = "gaussian"
-	Impulse  Noise = "impulse"
-)
-
-// A Model explains each voxel by one of some levels. Its fields are those of
-// vision.DenoiseOptions, and it is complete once none is left to estimate.
+// A Model explains each voxel by one of some levels. Its fields are those of the
+// options in package vision, and it is complete once none is left to estimate.
 type Model struct {
 	Levels     []colors.Color
 	LevelCount int
-	Noise      Noise
+	Noise      noise.Kind
 	Sigma      float64
+	Spread     []float64
 	Prior      mrf.Shape
 	Truncate   float64
 	Weight     *float64
 	Neighbors  int
 	Channels   Channels
+	Patches    *bool
 	Spacing    volume.Spacing
 
+	Instrument
 	solve.Settings
 }
 
-// Grid returns the energy of a piece under a complete model with joint channels.
-func (m Model) Grid(p observed.Piece) *potts.Grid {
-	size, centres := p.Box.Size(), make([][]float64, p.Colors())
-	for c := range centres {
-		for _, level := range m.Levels {
-			centres[c] = append(centres[c], level[c])
-		}
+// Instrument is vision.Instrument.
+type Instrument struct {
+	Photon      float64
+	Dark        *float64
+	Correlation *noise.Correlation
+	Shading     shading.Kind
+	Blur        *blur.Width
+	Filler      *observed.Filler
+	Range       *observed.Range
+}
+
+func valueOf[T any](p *T) (value T) {
+	if p != nil {
+		value = *p
 	}
+	return value
+}
+
+// Stated reports whether the levels and sigma are given. Nothing of the instrument is then estimated.
+func (m Model) Stated() bool { return m.Levels != nil && m.Sigma != 0 }
+
+// Screen returns what the model knows of the voxels that hold no measurement.
+func (i Instrument) Screen() observed.Screen {
+	return observed.Screen{Filler: valueOf(i.Filler), Range: valueOf(i.Range)}
+}
+
+// Disturbance returns the noise, with zeros for what is not known of it.
+func (m Model) Disturbance() noise.Model {
+	return noise.Model{Sigma: m.Sigma, Photon: m.Photon, Dark: valueOf(m.Dark), Correlation: valueOf(m.Correlation)}
+}
+
+// Disturbed returns the model with other noise.
+func (m Model) Disturbed(kind noise.Kind, n noise.Model) Model {
+	if m.Noise, m.Sigma, m.Photon, m.Dark, m.Correlation = kind, n.Sigma, 0, nil, &n.Correlation; kind == noise.Poisson {
+		m.Photon, m.Dark = n.Photon, &n.Dark
+	}
+	return m
+}
+
+// Width returns the blur, which is zero if there is none or it is not known.
+func (m Model) Width() blur.Width { return valueOf(m.Blur) }
+
+// Blurred reports whether the model has a blur.
+func (m Model) Blurred() bool { return m.Width() != blur.Width{} }
+
+// Patched reports whether the patch stage comes before the labeling.
+func (m Model) Patched() bool { return valueOf(m.Patches) }
+
+// Grid returns the energy of a piece under a complete model with joint channels, and without its stages.
+// Voids says that this piece, or another of the same volume, may have some void.
+func (m Model) Grid(p observed.Piece, voids bool) *potts.Grid {
+	g := m.prior(p.Box.Size())
+	if m.Photon > 0 || m.Spread != nil || p.Light.Field != nil {
+		g.Data = newUnevenData(m, p)
+	} else {
+		g.Data = newLevelData(m, p)
+	}
+	if voids && len(m.Levels) <= MostFlatLevels { // a ladder just takes it as missing
+		g.Data = struct{ potts.Data }{g.Data} // the solver for parabolas takes no void, and all blocks need the same solver
+		Omit(g, p)
+	}
+	return g
+}
+
+// prior returns a grid without data.
+func (m Model) prior(size volume.Point) *potts.Grid {
 	return &potts.Grid{
 		Width: size.X, Height: size.Y, Depth: size.Z, Labels: len(m.Levels),
-		Data: &levelData{
-			picture: p.Picture, centres: centres, missing: p.Missing, spacing: m.Step(),
-			scale: 1 / (2 * m.Sigma * m.Sigma), impulse: m.Noise == Impulse,
-		},
 		Penalty: mrf.Penalty{Shape: m.Prior, Truncate: m.Truncate},
 		Weight:  *m.Weight, Spacing: m.Spacing, Neighbors: m.Neighbors, Threads: m.Threads,
 	}
+}
+
+// Unblurring returns what the blur stage needs of a complete model.
+func (m Model) Unblurring() blur.Model {
+	return blur.Model{Width: m.Width(), Levels: m.Levels, Spread: m.Spread, Noise: m.Disturbance(), Prior: m.prior(volume.Point{})}
 }
 
 // Step returns the distance between evenly spaced grey levels, or else 0.
@@ -75,8 +131,11 @@ func (m Model) Step() float64 {
 	return (last - first) / float64(len(m.Levels)-1)
 }
 
-// Coupling returns the weight of a voxel's six edges over that of a pixel's four: 1.5 for equal spacing.
-func Coupling(spacing volume.Spacing) float64 {
-	g := potts.Grid{Weight: 1, Neighbors: 6, Spacing: spacing}
-	return (g.BaseWeight(potts.Right) + g.BaseWeight(potts.Down) + g.BaseWeight(potts.Behind)) / 2
+// Coupling returns the weight of a voxel's edges over that of a pixel's four: 1.5 for six with equal spacing.
+func (m Model) Coupling() float64 {
+	g, sum := potts.Grid{Weight: 1, Neighbors: m.Neighbors, Spacing: m.Spacing}, 0.0
+	for d := range g.Directions() {
+		sum += g.BaseWeight(d)
+	}
+	return sum / 2
 }

@@ -64,25 +64,34 @@ func (m Model) Plane(plane int, p observed.Piece) (Model, observed.Piece) {
 	return m, p.With(&picture.Picture{Width: p.Width, Height: p.Height, Channels: 1, Samples: values})
 }
 
-// Paint gives a picture the colours that labels stand for, rounded to its kind. A pixel has a label for each plane.
-func (m Model) Paint(p *picture.Picture, labels []int32) {
+// Paint gives a picture the colours that labels show as in some light, rounded to its kind. A pixel has a label for each plane.
+func (m Model) Paint(p *picture.Picture, labels []int32, light observed.Light) {
 	values, colors := slices.Concat(m.Levels...), p.Colors()
-	if m.Channels == Joint {
+	if m.Channels == Joint && light.Field == nil {
 		p.Paint(labels, values, m.Threads)
 		return
 	}
-	parallel.Ranges(m.Threads, len(labels)/colors, 1<<14, func(_, from, to int) {
+	if m.Channels == Separate && light.Field == nil && !p.Alpha {
+		(&picture.Picture{Width: p.Width * colors, Height: p.Height, Channels: 1, Samples: p.Samples}).Paint(labels, values, m.Threads)
+		return
+	}
+	planes := m.Planes(colors)
+	parallel.Ranges(m.Threads, len(labels)/planes, 1<<14, func(_, from, to int) {
 		for pixel := from; pixel < to; pixel++ {
-			own := labels[pixel*colors:][:colors]
-			for c, label := range own {
-				v := values[label]
-				if m.Channels == Opponent {
-					v = 0
+			own := labels[pixel*planes:][:planes]
+			for c := range colors {
+				var v float64
+				switch m.Channels {
+				case Joint:
+					v = m.Levels[own[0]][c]
+				case Separate:
+					v = values[own[c]]
+				case Opponent:
 					for plane, axis := range opponents {
 						v += float64((values[own[plane]] - m.middle(plane)) * (axis.mix[c] / axis.norm))
 					}
 				}
-				p.Samples.Set(pixel*p.Channels+c, v)
+				p.Samples.Set(pixel*p.Channels+c, light.Shade(v, pixel))
 			}
 		}
 	})

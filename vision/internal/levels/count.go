@@ -4,90 +4,169 @@ import (
 	"math"
 	"slices"
 
+	"github.com/labelimg/labelimg/internal/fmath"
+
 	"github.com/labelimg/labelimg/vision/internal/colors"
-	"github.com/labelimg/labelimg/vision/internal/costs"
+	"github.com/labelimg/labelimg/vision/internal/survey"
 )
 
-// levelPrice is the energy that a level must save to be kept.
-func (f *fit) levelPrice(pixels int) float64 {
-	return float64(12*f.Sample.Colors()) + float64(0.02*float64(pixels))
+// levelPrice is the energy that a level with so many pixels must save to be kept beside some others.
+func (f *fit) levelPrice(level colors.Color, others []colors.Color, pixels int) float64 {
+	// Any level saves something on the pixels whose noise happens to look like it, by more than their edges cost.
+	const margin = 3
+	distance, edges := max(nearest(others, level, f.model.Disturbance()), 0.1), 4**f.model.Weight*f.model.Coupling()
+	z := edges/distance + distance/2
+	chance := distance * fmath.Exp(-z*z/2) / (math.Sqrt(2*math.Pi) * (float64(z*z) + 2)) * float64(f.Sample.Pixels())
+	return (float64(12*f.Sample.Colors()) + float64(0.02*float64(pixels)) + float64(margin*chance)) * f.model.Disturbance().Correlation.Area()
 }
 
-// addLevels looks for levels of structures too thin to fill a patch, among the
-// places where three pixels in a row are all badly explained in the same way.
-func (f *fit) addLevels() error {
-	o, sigma := f.Sample, f.model.Sigma
-	var strays []colors.Color
-	color := make(colors.Color, o.Colors())
-	for _, step := range []int{1, o.Width} {
-		for pixel := step; pixel+step < o.Pixels(); pixel++ {
+// recount is the first or the second step towards the levels that the sample needs. Where their number is
+// free, the first adds and the second removes. Otherwise those that are not needed make room for others.
+func (f *fit) recount(first bool) error {
+	switch free := f.given.LevelCount == 0; {
+	case free && first:
+		return f.addLevels()
+	case free:
+		return f.removeLevels()
+	case !first:
+		return nil
+	}
+	if err := f.removeLevels(); err != nil {
+		return err
+	}
+	return f.addLevels()
+}
+
+// strays returns the levels of structures too thin to fill a patch. They gather among
+// the places where three pixels in a line are all badly explained in the same way.
+func (f *fit) strays() []colors.Color {
+	const run = 3
+	o, n, channels := f.Sample, f.model.Disturbance(), f.Sample.Colors()
+	residuals := f.residuals(n)
+	var means []colors.Color
+	color, steps := make(colors.Color, channels), []int{1, o.Width, o.Width + 1, o.Width - 1, o.Width * o.Box.Size().Y}
+	stray := func(pixel int) bool {
+		squares := float32(0)
+		for _, z := range residuals[pixel*channels:][:channels] {
+			squares += float32(z * z)
+		}
+		return squares >= float32(3+channels)
+	}
+	for pixel := range o.Pixels() {
+		for i := 0; i < len(steps) && stray(pixel); i++ {
 			var mean colors.Cluster
-			for _, at := range [...]int{pixel, pixel - step, pixel + step} {
+			for at := pixel; mean.Count < run && at < o.Pixels() && stray(at); at += max(steps[i], 1) {
 				o.Read(color, at)
-				if o.IsMissing(at) || colors.SquaredDistance(color, f.model.Levels[f.trial.Labels[at]]) < 4*sigma*sigma ||
-					(mean.Count > 0 && colors.SquaredDistance(color, mean.Centre) > 8*sigma*sigma*float64(len(color))) {
+				for c, v := range color {
+					color[c] = o.Light.Unshade(v, at)
+				}
+				if mean.Count > 0 && apart(color, mean.Centre, n) > math.Sqrt(8*float64(channels)) {
 					break
 				}
 				mean.Add(color, 1)
 			}
-			if mean.Count == 3 {
-				strays = append(strays, mean.Centre)
+			if mean.Count == run {
+				means = append(means, mean.Centre)
+				break
 			}
 		}
 	}
-	for _, level := range colors.Modes(strays, sigma/math.Sqrt(3), 8, 8) {
-		if f.Noise == costs.Impulse && (slices.Contains(level, f.Low) || slices.Contains(level, f.High)) {
+	return survey.Modes(means, n, run, 8, 8)
+}
+
+// addLevels adds the strays that pay their price. If there are enough levels, one must take the place of another.
+func (f *fit) addLevels() error {
+	const mostSwaps = 3
+	for i, level := range f.strays() {
+		full := len(f.model.Levels) == f.given.LevelCount
+		if full && i >= mostSwaps {
+			break
+		}
+		levels := slices.Clone(f.model.Levels)
+		if full {
+			levels = f.merged(levels)
+		}
+		levels = colors.ByBrightness(append(levels, level))
+		if full && f.scatter(levels) > 1.1*f.scatter(f.model.Levels) { // not worth a trial
 			continue
 		}
-		levels := colors.ByBrightness(append(slices.Clone(f.model.Levels), level))
 		trial, err := f.label(levels)
 		if err != nil {
 			return err
 		}
-		if trial.Energy < f.trial.Energy-4*f.levelPrice(0) {
+		if trial.Energy < f.trial.Energy-f.levelPrice(level, f.model.Levels, 0)-float64(36*len(level))-f.doubt() {
 			f.model.Levels, f.trial = levels, trial
 		}
 	}
 	return nil
 }
 
+// scatter returns the sum of the squared distances from some patches to their nearest levels.
+func (f *fit) scatter(levels []colors.Color) (sum float64) {
+	for i := 0; i < len(f.Patches); i += 3 {
+		_, distance := colors.Nearest(levels, f.Patches[i].Level)
+		sum += distance + f.Noise.Sigma*f.Noise.Sigma/4
+	}
+	return sum
+}
+
+// doubt returns how far the trial's energy may be from the least.
+func (f *fit) doubt() float64 { return float64(trialGap * f.trial.Energy) }
+
+// merged returns the levels with one in place of the two that it costs least to join (Ward's rule).
+func (f *fit) merged(levels []colors.Color) []colors.Color {
+	areas, least, pair := f.areas(), math.Inf(1), [2]int{}
+	for k, level := range levels {
+		for l, other := range levels[:k] {
+			distance := apart(level, other, f.model.Disturbance())
+			if cost := distance * distance * float64(areas[k]*areas[l]) / float64(areas[k]+areas[l]+1); cost < least {
+				least, pair = cost, [2]int{l, k}
+			}
+		}
+	}
+	var both colors.Cluster
+	for _, k := range pair {
+		both.Add(levels[k], float64(areas[k]+1))
+	}
+	levels[pair[0]] = both.Centre
+	return slices.Delete(levels, pair[1], pair[1]+1)
+}
+
+// areas counts each level's pixels in the trial.
+func (f *fit) areas() []int {
+	areas := make([]int, len(f.model.Levels))
+	for pixel, label := range f.trial.Labels {
+		if !f.Sample.IsMissing(pixel) {
+			areas[label]++
+		}
+	}
+	return areas
+}
+
 // removeLevels drops the levels that do not pay their price, the rarest first.
-// Those that the sample does not show at all were seen elsewhere in the picture.
 func (f *fit) removeLevels() (err error) {
-	doubt := 0.0
 	if f.model.Neighbors == 6 { // a spare level makes the weight light, and would then pay its price by following the noise
-		f.model.Weight = new(clearWeight / costs.Coupling(f.model.Spacing))
+		f.model.Weight = new(clearWeight / f.model.Coupling() * f.shared())
 		if f.trial, err = f.label(f.model.Levels); err != nil {
 			return err
 		}
-		doubt = float64(trialGap * f.trial.Energy)
-	}
-	area := func(k int) (pixels int) {
-		for _, label := range f.trial.Labels {
-			if int(label) == k {
-				pixels++
-			}
-		}
-		return pixels
 	}
 	candidates, areas := slices.Clone(f.model.Levels), map[*float64]int{}
-	for k, level := range candidates {
-		areas[&level[0]] = area(k)
+	for k, area := range f.areas() {
+		areas[&candidates[k][0]] = area
 	}
 	slices.SortStableFunc(candidates, func(a, b colors.Color) int { return areas[&a[0]] - areas[&b[0]] })
 	for _, level := range candidates {
 		k, _ := colors.Nearest(f.model.Levels, level)
-		rest := slices.Delete(slices.Clone(f.model.Levels), k, k+1)
-		_, distance := colors.Nearest(rest, level)
-		far := distance > 4*f.model.Sigma*f.model.Sigma
-		if len(rest) == 0 || (far && (f.Sample.Box != f.Whole.Bounds() || area(k) > len(f.trial.Labels)/20)) {
+		rest, area := slices.Delete(slices.Clone(f.model.Levels), k, k+1), f.areas()[k]
+		if len(rest) == 0 || (nearest(rest, level, f.model.Disturbance()) > 2 && area > len(f.trial.Labels)/20) {
 			continue
 		}
 		trial, err := f.label(rest)
 		if err != nil {
 			return err
 		}
-		if trial.Energy < f.trial.Energy+f.levelPrice(area(k))+doubt {
+		if trial.Energy < f.trial.Energy+f.levelPrice(level, rest, area)+f.doubt() {
 			f.model.Levels, f.trial = rest, trial
 		}
 	}

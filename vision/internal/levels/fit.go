@@ -2,37 +2,49 @@ package levels
 
 import (
 	"cmp"
-	"context"
 	"math"
-	"slices"
 
+	"github.com/labelimg/labelimg/internal/fmath"
 	"github.com/labelimg/labelimg/internal/numbers"
+	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/solve"
+	"github.com/labelimg/labelimg/vision/internal/blur"
 	"github.com/labelimg/labelimg/vision/internal/colors"
 	"github.com/labelimg/labelimg/vision/internal/costs"
+	"github.com/labelimg/labelimg/vision/internal/noise"
 )
 
-// A fit improves estimates by labeling the survey's sample with them.
+// A fit improves a model of flat levels by labeling the survey's sample with it.
 type fit struct {
-	survey
-	ctx          context.Context
-	given, model costs.Model
-	open         bool         // the picture may turn out not to be flat
-	trial        solve.Result // for model
+	bench
+	given, model  costs.Model
+	open, classes bool         // as in the estimator
+	trial         solve.Result // for model
+	saturated     []bool       // the levels of which many values are clipped
+	even          costs.Model  // the model before it got a spread
+	// ignored is a blur that the data show, though the model was to have none.
+	ignored blur.Width
 }
 
-// run returns the improved model, in which what was given stands.
-func (f *fit) run() (costs.Model, error) {
-	if err := f.refine(); err != nil {
-		return f.model, err
+// fit finds the levels and the noise, as if there were no blur.
+func (e *estimator) fit(b bench) (*fit, error) {
+	f := &fit{bench: b, given: e.given, model: e.given.Disturbed(b.Kind, b.Noise), open: e.open(), classes: e.classes}
+	f.model.Prior, f.model.Channels, f.model.Blur = cmp.Or(e.given.Prior, mrf.Potts), costs.Joint, nil
+	switch {
+	case e.given.Levels != nil:
+	case e.classes:
+		f.model.Levels = b.firstClasses(e.given.LevelCount)
+	default:
+		f.model.Levels = b.firstLevels(e.given.LevelCount)
 	}
-	model := f.model
-	if f.given.Levels == nil {
-		model.Levels = f.tidy(model.Levels)
+	if f.open && f.crowded() {
+		return f, errNotFlat
 	}
-	model.Weight = cmp.Or(f.given.Weight, model.Weight)
-	model.Sigma = cmp.Or(f.given.Sigma, numbers.Significant(model.Sigma, 3))
-	return model, nil
+	f.model.Weight = new(f.firstWeight()) // a given one may not suit estimating
+	if e.given.Stated() {
+		return f, nil
+	}
+	return f, f.refine()
 }
 
 const trialGap = 2e-4
@@ -40,144 +52,154 @@ const trialGap = 2e-4
 func (f *fit) label(levels []colors.Color) (solve.Result, error) {
 	model := f.model
 	model.Levels = levels
-	return f.try(f.ctx, f.Sample, model, model.Pilot(trialGap, 1))
+	return f.try(f.Sample, model, model.Pilot(trialGap, 1))
 }
 
-// refine alternates between labeling and measuring, and adds and removes levels.
-func (f *fit) refine() error {
-	f.model.Weight = new(f.weight()) // a given one may not suit estimating
-	if f.given.Levels != nil && f.given.Sigma != 0 {
-		return nil
-	}
-	free := f.given.Levels == nil && f.given.LevelCount == 0
-	for round := range 4 {
-		var err error
+// refine alternates between labeling and measuring. On the way it adds and removes levels.
+func (f *fit) refine() (err error) {
+	const rounds, settled = 4, 0.05
+	for round := range rounds {
 		if f.trial, err = f.label(f.model.Levels); err != nil || f.ctx.Err() != nil {
 			return err
 		}
-		if free && round == 1 {
-			if f.open && f.patchy() {
-				return errNotFlat
+		patchy, energy := round == 1 && (f.open || f.classes) && f.patchy(), f.trial.Energy
+		if patchy && f.open {
+			return errNotFlat
+		}
+		if f.given.Levels == nil && f.given.LevelCount <= costs.MostFlatLevels && (round == 1 || round == 2) {
+			if err = f.recount(round == 1); err != nil {
+				return err
 			}
-			err = f.addLevels()
 		}
-		if free && round == 2 {
-			err = f.removeLevels()
+		// Classes that are not flat would drift on, towards the shades of the largest.
+		if patchy && f.trial.Energy == energy && f.model.Neighbors != 6 {
+			break
 		}
-		if err != nil {
-			return err
-		}
-		if f.measure(); f.model.Neighbors == 6 {
-			f.model.Weight = new(f.weight())
+		change := f.measure()
+		f.model.Weight = new(f.firstWeight())
+		if f.classes && round > 0 && (change < settled || patchy) {
+			break
 		}
 	}
-	const excess = 1.12 // of what the levels leave over what even patches show
-	if f.open && f.Noise == costs.Gaussian && !f.Clipped() && len(f.Patches) > 100 && f.model.Sigma > excess*f.Sigma {
-		return errNotFlat
-	}
-	if f.open && f.model.Neighbors == 6 && f.terraced() {
+	if f.open && !f.isFlat() {
 		return errNotFlat
 	}
 	return nil
 }
 
-// weight returns the penalty's weight. With costs that are log-likelihoods, one
-// value serves pictures at all noise levels: a straight boundary costs about 2 per pixel.
-func (f *fit) weight() float64 {
-	weight := 1.6
-	switch {
-	case f.Noise == costs.Impulse && f.Sigma < (f.High-f.Low)/50:
-		// An impulse is no evidence for any level, so all other pixels can be
-		// believed. Unless it looks like a level: then it must be outvoted.
-		weight = 0.6
-		for _, level := range f.model.Levels {
-			if min(slices.Min(level)-f.Low, f.High-slices.Max(level)) < 3*f.Sigma {
-				weight = 2 * float64(len(level))
-			}
+// polish finds the blur and the weight.
+func (f *fit) polish() error {
+	if f.given.Stated() {
+		if f.given.Blurred() {
+			f.model.Weight = new(f.blurredWeight())
 		}
-	case f.model.Neighbors == 6:
-		// A body has more boundary for its size than its cuts have, so a weight that
-		// suits clear levels erases it where they are faint. Fitted on synthetic grains.
-		weight = min(max(0.45*(1+closest(f.model.Levels)/f.model.Sigma), 0.9), clearWeight)
+		return nil
 	}
-	switch f.model.Neighbors {
-	case 6:
-		return numbers.Significant(weight/costs.Coupling(f.model.Spacing), 2)
-	case 8:
-		return weight / 2
+	if f.ctx.Err() != nil {
+		return nil
 	}
-	return weight
+	if err := f.findSpread(); err != nil {
+		return err
+	}
+	if err := f.unblur(); err != nil || f.given.Weight != nil || f.model.Blurred() {
+		return err
+	}
+	return f.tuneWeight()
 }
 
-// clearWeight is that of a volume whose levels are far apart, over its coupling.
-const clearWeight = 2.1
+// length returns the nats that the trial takes to describe a value.
+func (f *fit) length() float64 {
+	n, sum, count := f.model.Disturbance(), f.trial.Energy, 0.0
+	base := fmath.Log(n.Sigma)
+	for pixel := range f.Sample.Pixels() {
+		for c := 0; c < f.Sample.Colors() && !f.Sample.IsMissing(pixel); c++ {
+			if count++; n.Photon > 0 {
+				base = fmath.Log(n.Variance(f.Sample.Samples.At(pixel*f.Sample.Channels+c))) / 2
+			}
+			sum += base
+		}
+	}
+	return sum / max(count, 1)
+}
 
-// closest returns the least distance between two levels.
-func closest(levels []colors.Color) float64 {
+// result returns the model in numbers that are short enough to type. What was given stands.
+func (f *fit) result() costs.Model {
+	m, n := f.model, f.model.Disturbance()
+	if m.Spread != nil && f.given.Spread == nil {
+		for k, s := range m.Spread {
+			m.Spread[k] = numbers.Significant(s, 3)
+		}
+		if m.Noise != noise.Impulse && f.given.Noise != noise.Poisson && f.given.Photon == 0 {
+			m.Noise = noise.Gaussian
+		}
+	}
+	n.Sigma, n.Photon = cmp.Or(f.given.Sigma, numbers.Significant(n.Sigma, 3)), cmp.Or(f.given.Photon, numbers.Significant(n.Photon, 3))
+	m = m.Disturbed(m.Noise, n)
+	m.Weight, m.Blur = cmp.Or(f.given.Weight, m.Weight), cmp.Or(f.given.Blur, m.Blur)
+	if f.given.Levels == nil {
+		m = f.tidy(m)
+	}
+	return m
+}
+
+// tidy rounds estimated levels to values that the picture can hold and a person can type, and orders them.
+func (f *fit) tidy(m costs.Model) costs.Model {
+	low, high := f.Low, f.High
+	if m.Blurred() { // a thin part never shows its full contrast
+		low, high = f.Whole.Kind.Range()
+	}
+	spreads := map[*float64]float64{}
+	for k, level := range m.Levels {
+		for c, v := range level {
+			switch v = min(max(v, low), high); {
+			case !f.Whole.Kind.Float() && m.Noise == noise.Poisson: // a mean of few counts is no whole number
+				level[c] = math.Round(100*v) / 100
+				if deviation := math.Sqrt(m.Disturbance().Variance(v)); deviation > 8 {
+					level[c] = math.Round(v)
+				}
+			case !f.Whole.Kind.Float():
+				level[c] = math.Round(v)
+			case v == 0 || f.Noiseless:
+				level[c] = v
+			default:
+				level[c] = numbers.Significant(v, max(1, 4+int(math.Log10(math.Abs(v)/f.Noise.Sigma))))
+			}
+		}
+		if m.Spread != nil {
+			spreads[&level[0]] = m.Spread[k]
+		}
+	}
+	if m.Levels = colors.ByBrightness(m.Levels); m.Spread != nil {
+		m.Spread = nil
+		for _, level := range m.Levels {
+			m.Spread = append(m.Spread, spreads[&level[0]])
+		}
+	}
+	return m
+}
+
+// apart returns the distance between two colours, in deviations of the noise.
+func apart(a, b colors.Color, n noise.Model) (distance float64) {
+	for c, v := range a {
+		distance += (v - b[c]) * (v - b[c]) / n.Variance((v+b[c])/2)
+	}
+	return math.Sqrt(distance)
+}
+
+// nearest returns how far apart a colour and the nearest of some levels are.
+func nearest(levels []colors.Color, color colors.Color, n noise.Model) float64 {
+	least := math.Inf(1)
+	for _, level := range levels {
+		least = min(least, apart(level, color, n))
+	}
+	return least
+}
+
+// closest returns the least that two levels are apart.
+func closest(levels []colors.Color, n noise.Model) float64 {
 	least := math.Inf(1)
 	for k, level := range levels {
-		_, distance := colors.Nearest(levels[:k], level)
-		least = min(least, distance)
+		least = min(least, nearest(levels[:k], level, n))
 	}
-	return math.Sqrt(least)
-}
-
-// A tally sums the values of one channel that one label explains.
-type tally struct {
-	count, sum, squares float64 // relative to the level
-	low, high           float64 // how many were clipped
-}
-
-// measure re-estimates the levels and sigma from the trial's labels. A clipped
-// value counts as what a Gaussian is expected to have been beyond the limit.
-func (f *fit) measure() {
-	levels, sigma := f.model.Levels, f.model.Sigma
-	channels := f.Sample.Colors()
-	tallies, color := make([]tally, len(levels)*channels), make(colors.Color, channels)
-	for pixel, label := range f.trial.Labels {
-		f.Sample.Read(color, pixel)
-		for c, v := range color {
-			switch t, d := &tallies[int(label)*channels+c], v-levels[label][c]; {
-			case f.Sample.IsMissing(pixel) || (f.Noise == costs.Impulse && math.Abs(d) > 3*sigma):
-			case v == f.Low && f.Noise == costs.Gaussian:
-				t.low++
-			case v == f.High && f.Noise == costs.Gaussian:
-				t.high++
-			default:
-				t.count, t.sum, t.squares = t.count+1, t.sum+d, t.squares+float64(d*d)
-			}
-		}
-	}
-	shifts := make([]float64, len(tallies))
-	for range 20 {
-		var squares, count float64
-		for i, t := range tallies {
-			if t.count < (t.low+t.high)/8 || t.count == 0 { // a saturated area holds no noise
-				continue
-			}
-			level := levels[i/channels][i%channels]
-			t.addTail(t.low, shifts[i], -sigma, f.Low-level)
-			t.addTail(t.high, shifts[i], sigma, f.High-level)
-			if f.given.Levels == nil {
-				shifts[i] = t.sum / t.count
-			}
-			squares, count = squares+t.squares-float64(shifts[i]*(2*t.sum-float64(shifts[i]*t.count))), count+t.count
-		}
-		if f.given.Sigma == 0 && count > 0 {
-			sigma = max(math.Sqrt(max(squares, 0)/count), f.Floor)
-		}
-	}
-	for i, shift := range shifts {
-		levels[i/channels][i%channels] += shift
-	}
-	f.model.Sigma = sigma
-}
-
-// addTail adds the expected moments of values beyond a limit. The sign of sigma gives the side.
-func (t *tally) addTail(count, mean, sigma, limit float64) {
-	z := min((limit-mean)/sigma, 8)
-	hazard := math.Sqrt(2/math.Pi) * math.Exp(-z*z/2) / math.Erfc(z/math.Sqrt2)
-	first := mean + float64(sigma*hazard)
-	second := float64(sigma*sigma*(1+float64(z*hazard))) + float64(mean*(2*first-mean))
-	t.count, t.sum, t.squares = t.count+count, t.sum+float64(count*first), t.squares+float64(count*second)
+	return least
 }

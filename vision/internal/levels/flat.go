@@ -2,12 +2,9 @@ package levels
 
 import (
 	"cmp"
-	"context"
 	"errors"
-	"math"
 	"slices"
 
-	"github.com/labelimg/labelimg/internal/numbers"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/vision/internal/colors"
 	"github.com/labelimg/labelimg/vision/internal/costs"
@@ -18,65 +15,61 @@ import (
 
 var errNotFlat = errors.New("the picture is not made of a few flat levels")
 
-// flat completes the model for a picture of a few flat levels. If the user
-// left that open and it is none, it returns errNotFlat.
-func (s survey) flat(ctx context.Context, model costs.Model) (costs.Model, error) {
-	given := model
-	open := given.Prior == "" && given.Levels == nil && given.LevelCount == 0 && given.Channels == ""
-	model.Prior, model.Sigma, model.Channels = mrf.Potts, s.Sigma, costs.Joint
-	if s.Noiseless && s.Noise == costs.Gaussian && given.Levels == nil {
-		if levels, err := distinct(ctx, s.Whole, cmp.Or(given.LevelCount, 256)); err != nil {
+// open reports whether it is left to the data if the picture has a few flat levels.
+func (e *estimator) open() bool {
+	m := e.given
+	return m.Prior == "" && m.Levels == nil && m.LevelCount == 0 && m.Channels == "" && !m.Blurred()
+}
+
+// flat completes the model for a picture of a few flat levels. If that is open and it is none, it returns errNotFlat.
+func (e *estimator) flat(b bench) (costs.Model, error) {
+	if b.Noiseless && b.Kind == noise.Gaussian && e.given.Levels == nil && !e.given.Blurred() {
+		if model, err := e.exact(b); model.Levels != nil || err != nil {
 			return model, err
-		} else if levels != nil {
-			weight := 0.0
-			if s.Whole.Masked() {
-				weight = 0.1 // enough to fill in, and too little to change what is there
-			}
-			model.Levels, model.Weight = colors.ByBrightness(levels), cmp.Or(given.Weight, &weight)
-			return model, nil
-		} else if open {
+		} else if e.open() {
 			return model, errNotFlat
 		}
 	}
-	if given.Levels == nil {
-		model.Levels = s.firstLevels(given.LevelCount)
+	if e.open() && b.Textured() {
+		return e.given, errNotFlat
 	}
-	if open && len(model.Levels) > costs.MostFlatLevels {
-		return model, errNotFlat
+	f, err := e.fitLight(b)
+	if err == nil {
+		err = f.polish()
 	}
-	return (&fit{open: open, survey: s, ctx: ctx, given: given, model: model}).run()
+	if err == nil {
+		err = e.check(f)
+	}
+	if err != nil {
+		return e.given, err
+	}
+	return f.result(), nil
 }
 
-// firstLevels finds levels as the peaks among the means of the patches that hold no edge.
-func (s survey) firstLevels(count int) []colors.Color {
-	even := s.Even()
-	peaks := colors.Modes(even, s.Sigma/math.Sqrt(noise.PatchPixels), min(3, float64(len(even))/8), costs.MostFlatLevels)
-	if len(peaks) > 0 && (count == 0 || count == len(peaks)) {
-		return colors.ByBrightness(peaks)
+// exact returns the model that keeps every value of a picture without noise. It has no levels if there are too many.
+func (e *estimator) exact(b bench) (model costs.Model, err error) {
+	model = e.given.Disturbed(b.Kind, b.Noise)
+	model.Prior, model.Channels = cmp.Or(model.Prior, mrf.Potts), costs.Joint
+	model.Weight = cmp.Or(model.Weight, new(b.fillingWeight()))
+	if model.Levels, err = e.distinct(b.Whole, cmp.Or(model.LevelCount, 256)); model.Levels != nil {
+		e.checkCount(len(model.Levels))
 	}
-	all, color := s.histogram(), make(colors.Color, s.Sample.Colors())
-	for pixel := 0; len(s.Patches) < 16*max(count, 1) && pixel < s.Sample.Pixels(); pixel++ {
-		if s.Sample.Read(color, pixel); !s.Sample.IsMissing(pixel) {
-			all.Add(color)
-		}
-	}
-	return colors.ByBrightness(colors.KMeans(all.Fullest(8000), peaks, cmp.Or(count, 2)))
+	return model, err
 }
 
-// histogram counts the patches' means.
-func (s survey) histogram() *colors.Histogram {
-	all := &colors.Histogram{Size: (s.High - s.Low) / 256}
-	for _, p := range s.Patches {
-		all.Add(p.Mean)
+// fillingWeight is enough to fill in what is missing, and too little to change what is there.
+func (b bench) fillingWeight() float64 {
+	if b.Whole.Gaps() {
+		return 0.1
 	}
-	return all
+	return 0
 }
 
 // distinct returns a volume's colours, or nil if there are more than the given number.
-func distinct(ctx context.Context, v *observed.Volume, most int) ([]colors.Color, error) {
+func (e *estimator) distinct(v *observed.Volume, most int) ([]colors.Color, error) {
 	var h colors.Histogram
 	color, previous := make(colors.Color, v.Colors()), colors.Color{}
-	err := v.Scan(ctx, 0, func(_ volume.Box, p observed.Piece) error {
+	err := v.Scan(e.ctx, 0, func(_ volume.Box, p observed.Piece) error {
 		for pixel := range p.Pixels() {
 			if p.Read(color, pixel); !p.IsMissing(pixel) && !slices.Equal(color, previous) {
 				if h.Add(color); len(h.Cells) > most {
@@ -90,19 +83,5 @@ func distinct(ctx context.Context, v *observed.Volume, most int) ([]colors.Color
 	if err != nil || len(h.Cells) > most {
 		return nil, err
 	}
-	return colors.Centres(h.Cells), nil
-}
-
-// tidy rounds estimated levels to values that the picture can hold and a person can type.
-func (s survey) tidy(levels []colors.Color) []colors.Color {
-	for _, level := range levels {
-		for c, v := range level {
-			if v = min(max(v, s.Low), s.High); !s.Whole.Kind.Float() {
-				level[c] = math.Round(v)
-			} else if level[c] = v; v != 0 && !s.Noiseless {
-				level[c] = numbers.Significant(v, max(1, 4+int(math.Log10(math.Abs(v)/s.Sigma))))
-			}
-		}
-	}
-	return colors.ByBrightness(levels)
+	return colors.ByBrightness(colors.Centres(h.Cells)), nil
 }

@@ -2,60 +2,84 @@ package levels
 
 import (
 	"math"
-	"slices"
 
 	"github.com/labelimg/labelimg/internal/numbers"
 	"github.com/labelimg/labelimg/vision/internal/colors"
 	"github.com/labelimg/labelimg/vision/internal/costs"
+	"github.com/labelimg/labelimg/vision/internal/noise"
 )
+
+// crowded reports whether the first levels are too many, or are steps along a continuum.
+func (f *fit) crowded() bool {
+	const mostSteps = 5
+	levels, steps := f.model.Levels, 0
+	for k, level := range levels {
+		if nearest(levels[:k], level, f.Noise) < 1 {
+			steps++
+		}
+	}
+	return len(levels) > costs.MostFlatLevels || (steps > mostSteps && 2*steps > len(levels))
+}
+
+// isFlat reports whether the finished trial leaves nothing but noise.
+func (f *fit) isFlat() bool {
+	const excess = 1.12 // of what the levels leave over what even patches show
+	if f.Kind != noise.Impulse && !f.Clipped() && len(f.Patches) > 100 && f.model.Sigma > excess*f.Noise.Sigma {
+		return false
+	}
+	return f.model.Neighbors != 6 || !f.terraced(0.9) // flat volumes give about 1, even if blurred, and smooth ones about 0.8
+}
 
 // patchy reports whether the trial leaves more than noise: then the residuals in a
 // block, which should cancel, add up. A quantile lets a few badly explained blocks pass.
 func (f *fit) patchy() bool {
 	const block = 10
-	o, channels := f.Sample, f.Sample.Colors()
-	across, color := o.Width/block+1, make(colors.Color, channels)
+	o, channels, n := f.Sample, f.Sample.Colors(), f.Noise
+	if f.Clipped() {
+		n = f.model.Disturbance()
+	}
+	type total struct{ sum, count float64 }
+	across, residuals := o.Width/block+1, f.residuals(n)
 	// Clipping biases a level's residuals, so they count from their own mean.
-	means, blocks := make([]colors.Cluster, len(f.model.Levels)), make([]colors.Cluster, across*(o.Height/block+1))
+	means, blocks := make([]total, len(f.model.Levels)*channels), make([]total, across*(o.Height/block+1)*channels)
 	for pass := range 2 {
 		for pixel, label := range f.trial.Labels {
-			o.Read(color, pixel)
-			if o.IsMissing(pixel) || (f.Noise == costs.Impulse && (slices.Contains(color, f.Low) || slices.Contains(color, f.High))) {
-				continue
+			for c, z := range residuals[pixel*channels:][:channels] {
+				switch own := &means[int(label)*channels+c]; {
+				case z != z:
+				case pass == 0:
+					*own = total{own.sum + float64(z), own.count + 1}
+				default:
+					b := &blocks[(pixel/o.Width/block*across+pixel%o.Width/block)*channels+c]
+					*b = total{b.sum + float64(z) - own.sum/own.count, b.count + 1}
+				}
 			}
-			if pass == 0 {
-				means[label].Add(color, 1)
-				continue
-			}
-			for c := range color {
-				color[c] -= means[label].Centre[c]
-			}
-			blocks[pixel/o.Width/block*across+pixel%o.Width/block].Add(color, 1)
 		}
 	}
 	var sums []float64
 	for _, b := range blocks {
-		for _, mean := range b.Centre {
-			sums = append(sums, mean*mean*b.Count)
+		if b.count > 0 {
+			sums = append(sums, b.sum*b.sum/b.count)
 		}
 	}
-	tolerance := 1.5 + 8/math.Sqrt(float64(len(sums)))
-	variance := tolerance * f.Sigma * f.Sigma
-	if f.Clipped() {
-		variance = tolerance * f.model.Sigma * f.model.Sigma
-	}
+	variance := (1.5 + 8/math.Sqrt(float64(len(sums)))) * n.Correlation.Area()
 	// These are the quantiles of a squared standard normal number.
 	return numbers.Quantile(sums, 0.75) > 1.32*variance || numbers.Quantile(sums, 0.92) > 3.06*variance
 }
 
-// terraced reports whether the trial's boundaries cut through slopes. In a volume, labels follow
-// one too closely to be patchy, but the values then cross a boundary by less than its labels differ.
-func (f *fit) terraced() bool {
-	const leastJump = 0.9 // flat volumes give about 1, even if blurred, and smooth ones about 0.8
+// terraced reports whether the trial's boundaries cut through slopes. In a volume, labels follow one too closely
+// to be patchy, but the values then cross a boundary by less than some share of what its labels differ by.
+func (f *fit) terraced(leastJump float64) bool {
 	o, labels := f.Sample, f.trial.Labels
 	means, before, after := make([]colors.Cluster, len(f.model.Levels)), make(colors.Color, o.Colors()), make(colors.Color, o.Colors())
+	read := func(color colors.Color, pixel int) {
+		o.Read(color, pixel)
+		for c, v := range color {
+			color[c] = o.Light.Unshade(v, pixel)
+		}
+	}
 	for pixel, label := range labels {
-		if o.Read(before, pixel); !o.IsMissing(pixel) {
+		if read(before, pixel); !o.IsMissing(pixel) {
 			means[label].Add(before, 1)
 		}
 	}
@@ -66,8 +90,8 @@ func (f *fit) terraced() bool {
 		if a == b || labels[first+1] != a || labels[first+2] != b || last%o.Width < 3 || o.IsMissing(first) || o.IsMissing(last) {
 			continue
 		}
-		o.Read(before, first)
-		o.Read(after, last)
+		read(before, first)
+		read(after, last)
 		for c := range before {
 			step := means[b].Centre[c] - means[a].Centre[c]
 			jumps, steps = jumps+float64(step*(after[c]-before[c])), steps+float64(step*step)

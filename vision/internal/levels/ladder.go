@@ -2,7 +2,6 @@ package levels
 
 import (
 	"cmp"
-	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -14,39 +13,60 @@ import (
 	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/vision/internal/colors"
 	"github.com/labelimg/labelimg/vision/internal/costs"
+	"github.com/labelimg/labelimg/vision/internal/noise"
 	"github.com/labelimg/labelimg/vision/internal/observed"
+	"github.com/labelimg/labelimg/vision/internal/patches"
 )
 
 // photo completes the model for a picture of many ordered levels.
-func (s survey) photo(ctx context.Context, model costs.Model) (costs.Model, error) {
+func (e *estimator) photo(b bench) (model costs.Model, err error) {
+	model = e.given.Disturbed(b.Kind, b.fine(e.given))
+	if model.Patches == nil && !e.ordered && model.Weight == nil && math.IsInf(model.Truncate, 1) && cmp.Or(model.Solver, solve.Auto) == solve.Auto &&
+		!b.Noiseless && b.Kind != noise.Impulse && e.light == nil && min(b.Whole.Size.X, b.Whole.Size.Y) >= patches.Side {
+		model.Patches = new(true)
+	}
+	if !model.Patched() && e.given.Noise == "" && e.given.Photon == 0 && b.Kind == noise.Poisson { // the solver for parabolas needs even noise
+		n := model.Disturbance()
+		n.Sigma = cmp.Or(e.given.Sigma, numbers.Significant(b.Typical, 3))
+		model = model.Disturbed(noise.Gaussian, n)
+	}
+	e.checkSigma(b)
 	model.Prior = cmp.Or(model.Prior, mrf.Linear)
-	model.Sigma = cmp.Or(model.Sigma, numbers.Significant(s.FineSigma(), 3))
 	if model.Channels == "" {
-		switch channels := s.Whole.Colors(); {
+		switch channels := b.Whole.Colors(); {
 		case channels == 1 || slices.ContainsFunc(model.Levels, colors.Colored):
 			model.Channels = costs.Joint
-		case channels == 3 && !s.Noiseless && model.Levels == nil:
+		case channels == 3 && !b.Noiseless && model.Levels == nil && !model.Patched():
 			model.Channels = costs.Opponent
 		default:
 			model.Channels = costs.Separate
 		}
 	}
 	if model.Levels == nil {
-		model.Levels = s.ladder(model)
+		model.Levels = b.ladder(model)
+		if e.given.LevelCount == 0 && len(model.Levels) == potts.MaxLabels && model.Step() > model.Sigma {
+			e.warn("the values span so much that the levels are further apart than the noise; mask hot pixels, or give the levels' range")
+		}
 	}
-	var err error
-	if model.Levels, err = widen(s.Whole, model); err != nil || model.Weight != nil {
+	if model.Levels, err = widen(b.Whole, model); err != nil || model.Weight != nil {
 		return model, err
 	}
-	weight, err := s.orderedWeight(ctx, model)
+	weight, err := b.orderedWeight(model)
 	model.Weight = new(numbers.Significant(weight, 3))
 	return model, err
 }
 
+// fine returns the noise without what looks like texture, in numbers that are short enough to type.
+func (b bench) fine(given costs.Model) noise.Model {
+	n := b.Fine
+	n.Sigma = cmp.Or(given.Sigma, numbers.Significant(n.Sigma, 3))
+	return n
+}
+
 // ladder returns evenly spaced levels over the picture's values. The solver for
 // convex energies takes any number at no cost; for the others they are a little closer than sigma.
-func (s survey) ladder(model costs.Model) (levels []colors.Color) {
-	span, count := s.High-s.Low, 0.0
+func (b bench) ladder(model costs.Model) (levels []colors.Color) {
+	span, count := b.High-b.Low, 0.0
 	switch {
 	case model.LevelCount > 0:
 		count = float64(model.LevelCount)
@@ -57,10 +77,12 @@ func (s survey) ladder(model costs.Model) (levels []colors.Color) {
 	default:
 		count = min(max(2*span/model.Sigma, 256), potts.MaxLabels)
 	}
-	if !s.Whole.Kind.Float() || span == 0 {
+	if !b.Whole.Kind.Float() && model.LevelCount == 0 && model.Patched() && model.Photon > 0 && model.Sigma < 2 { // a mean of few counts is no whole number
+		count = min(4*span+1, potts.MaxLabels)
+	} else if !b.Whole.Kind.Float() || span == 0 {
 		count = min(count, span+1)
 	}
-	for _, v := range numbers.Spaced(s.Low, s.High, int(count)) {
+	for _, v := range numbers.Spaced(b.Low, b.High, int(count)) {
 		levels = append(levels, colors.Color{v})
 	}
 	return levels
@@ -68,12 +90,12 @@ func (s survey) ladder(model costs.Model) (levels []colors.Color) {
 
 // orderedWeight picks the weight with the least risk by Stein's unbiased estimate.
 // The labels' sensitivity to the noise, which that needs, is measured by adding a little more.
-func (s survey) orderedWeight(ctx context.Context, model costs.Model) (float64, error) {
-	if s.Noiseless && !s.Whole.Masked() && s.Noise == costs.Gaussian {
+func (b bench) orderedWeight(model costs.Model) (float64, error) {
+	if b.Noiseless && b.fillingWeight() == 0 && b.Kind == noise.Gaussian {
 		return 0, nil
 	}
 	model.Weight = new(1.0)
-	model, o := model.Plane(0, s.Sample.Mosaic(6))
+	model, o := model.Plane(0, b.Sample)
 	// At strength 1, a step of sigma between neighbours costs as much as an error of sigma.
 	unit := math.Sqrt(colors.SquaredDistance(model.Levels[0], model.Levels[len(model.Levels)-1])) / float64(max(len(model.Levels)-1, 1)) / model.Sigma
 	if model.Prior == mrf.Quadratic {
@@ -81,15 +103,21 @@ func (s survey) orderedWeight(ctx context.Context, model costs.Model) (float64, 
 	}
 	switch model.Neighbors {
 	case 6:
-		unit /= costs.Coupling(model.Spacing)
+		unit /= model.Coupling()
 	case 8:
 		unit /= 1 + math.Sqrt2
 	}
-	const typical, ratio, jitter = 0.7, 1.18, 0.3
-	if model.Step() == 0 || !math.IsInf(model.Truncate, 1) {
+	const typical, light, ratio, jitter = 0.7, 0.1, 1.18, 0.3
+	if model.Patched() { // the stage has left little to smooth, which in a large picture is not worth the time
+		if b.Whole.Size.X*b.Whole.Size.Y*b.Whole.Colors() > 4<<20 {
+			return 0, nil
+		}
+		return light * unit, nil
+	}
+	if model.Step() == 0 || model.Photon > 0 || o.Light.Field != nil || !math.IsInf(model.Truncate, 1) {
 		return typical * unit, nil
 	}
-	if s.Noise == costs.Impulse { // what is left once those are gone is mostly detail
+	if b.Kind == noise.Impulse { // what is left once those are gone is mostly detail
 		return typical * unit / 3, nil
 	}
 	shaken, signs, rng := o.With(o.As(picture.Float64)), make([]float64, o.Pixels()), rand.New(rand.NewPCG(1, 7))
@@ -102,7 +130,7 @@ func (s survey) orderedWeight(ctx context.Context, model costs.Model) (float64, 
 		model.Weight = new(strength * unit)
 		var results [2]solve.Result
 		for i, seen := range []observed.Piece{o, shaken} {
-			if results[i], failed = s.try(ctx, seen, model, model.Pilot(0, 2)); failed != nil {
+			if results[i], failed = b.try(seen, model, model.Pilot(0, 2)); failed != nil {
 				return 0
 			}
 		}
@@ -116,7 +144,7 @@ func (s survey) orderedWeight(ctx context.Context, model costs.Model) (float64, 
 	}
 	best, least := typical, risk(typical)
 	for _, factor := range []float64{1 / ratio, ratio} {
-		for tries := 0; tries < 5 && failed == nil && ctx.Err() == nil; tries++ {
+		for tries := 0; tries < 5 && failed == nil && b.ctx.Err() == nil; tries++ {
 			next := risk(best * factor)
 			if next >= least {
 				break

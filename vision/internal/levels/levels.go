@@ -1,5 +1,5 @@
-// Package levels completes a model from the data: the levels, of flat areas or as a
-// ladder over a photograph's values, and the prior and weight that suit them.
+// Package levels completes a model from the data: the levels, of flat areas or as a ladder over
+// a photograph's values, the instrument that they were seen through, and the prior that suits them.
 package levels
 
 import (
@@ -10,74 +10,158 @@ import (
 	"math"
 	"slices"
 
+	"github.com/labelimg/labelimg/internal/numbers"
+
 	"github.com/labelimg/labelimg/mrf"
-	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/vision/internal/colors"
 	"github.com/labelimg/labelimg/vision/internal/costs"
 	"github.com/labelimg/labelimg/vision/internal/noise"
 	"github.com/labelimg/labelimg/vision/internal/observed"
-	"github.com/labelimg/labelimg/volume"
+	"github.com/labelimg/labelimg/vision/internal/shading"
 )
 
-// Estimate fills in what a model leaves zero, but for its neighbours and spacing.
-// With levels, sigma and weight given, it reads no data.
-func Estimate(ctx context.Context, v *observed.Volume, model costs.Model) (costs.Model, error) {
-	model.Truncate = cmp.Or(model.Truncate, math.Inf(1))
-	if model.Channels == costs.Opponent && v.Colors() != 3 {
-		return model, fmt.Errorf("%w: opponent channels need an RGB picture", solve.ErrSettings)
-	}
-	var err error
-	if model.Levels, err = widen(v, model); err != nil {
-		return model, err
-	}
-	colored := slices.ContainsFunc(model.Levels, colors.Colored)
-	ordered := model.Prior == mrf.Linear || model.Prior == mrf.Quadratic || (model.Channels != "" && model.Channels != costs.Joint) ||
-		(model.Prior == "" && max(len(model.Levels), model.LevelCount) > costs.MostFlatLevels && !colored)
-	if model.Levels != nil && model.Sigma != 0 && model.Weight != nil {
-		if model.Prior == "" && ordered {
-			model.Prior = mrf.Linear
-		}
-		model.Noise, model.Prior, model.Channels = cmp.Or(model.Noise, costs.Gaussian), cmp.Or(model.Prior, mrf.Potts), cmp.Or(model.Channels, costs.Joint)
-		return model, nil
-	}
-	if v.Colors() == 3 && model.Channels == "" && !colored {
-		if gray, err := v.Gray(ctx); err != nil {
-			return model, err
-		} else if gray {
-			return estimateAsGray(ctx, v, model)
-		}
-	}
-	s, err := newSurvey(ctx, v, model)
-	if err != nil {
-		return model, err
-	}
-	model.Noise = s.Noise
-	found := model
-	if !ordered {
-		found, err = s.flat(ctx, model)
-	}
-	if ordered || errors.Is(err, errNotFlat) {
-		found, err = s.photo(ctx, model)
-	}
-	found.LevelCount = 0
-	return found, err
+// A Result is a complete model, the input as that reads it, and why it may be wrong.
+type Result struct {
+	Model    costs.Model
+	Input    costs.Input
+	Warnings []string
 }
 
-// estimateAsGray treats three equal channels as the one measurement that they are.
-func estimateAsGray(ctx context.Context, v *observed.Volume, model costs.Model) (costs.Model, error) {
-	gray := model
-	gray.Levels, gray.Sigma = nil, model.Sigma/math.Sqrt(3)
-	for _, level := range model.Levels {
-		gray.Levels = append(gray.Levels, level[:1])
+// Estimate fills in what a model for denoising leaves zero, but for its neighbours and spacing.
+// With levels, sigma and weight given, it reads no data, unless a part that was asked for needs them.
+func Estimate(ctx context.Context, v *observed.Volume, model costs.Model) (Result, error) {
+	if model.Channels == costs.Opponent && v.Colors() != 3 {
+		return Result{}, fmt.Errorf("%w: opponent channels need an RGB picture", solve.ErrSettings)
 	}
-	gray, err := Estimate(ctx, v.Select(0), gray)
+	many := max(len(model.Levels), model.LevelCount) > costs.MostFlatLevels && !slices.ContainsFunc(model.Levels, colors.Colored)
+	e := &estimator{ctx: ctx, given: model}
+	e.ordered = model.Patched() || (!model.Blurred() &&
+		(model.Prior == mrf.Linear || model.Prior == mrf.Quadratic || (model.Channels != "" && model.Channels != costs.Joint) || (model.Prior == "" && many)))
+	return e.run(v)
+}
+
+// Classes is Estimate for a model with a level for each of so many classes, or of fewer if there are no more.
+func Classes(ctx context.Context, v *observed.Volume, count int, model costs.Model) (Result, error) {
+	if model.Levels == nil {
+		model.LevelCount = count
+	}
+	if model.Noise == "" && model.Stated() && model.Photon == 0 {
+		model.Noise = noise.Gaussian
+	}
+	return (&estimator{ctx: ctx, given: model, classes: true}).run(v)
+}
+
+// An estimator completes one model.
+type estimator struct {
+	ctx   context.Context
+	given costs.Model
+	// The levels are classes, which may be uneven in themselves; or they are a ladder.
+	classes, ordered bool
+
+	light    *shading.Field
+	warnings []string
+}
+
+func (e *estimator) warn(format string, args ...any) {
+	e.warnings = append(e.warnings, fmt.Sprintf(format, args...))
+}
+
+func (e *estimator) run(v *observed.Volume) (r Result, err error) {
+	e.given.Truncate = cmp.Or(e.given.Truncate, math.Inf(1))
+	if e.given.Levels, err = widen(v, e.given); err != nil {
+		return r, err
+	}
+	if r.Model, err = e.complete(v); err != nil {
+		return r, err
+	}
+	if r.Model.LevelCount = 0; r.Model.Disturbance().Correlation == (noise.Correlation{}) {
+		r.Model.Correlation = e.given.Correlation
+	}
+	r.Input, err = e.input(v, r.Model)
+	r.Warnings = e.warnings
+	return r, err
+}
+
+func (e *estimator) complete(v *observed.Volume) (model costs.Model, err error) {
+	if model = e.given; model.Stated() && model.Weight != nil && (model.Noise != noise.Poisson || model.Photon > 0) {
+		if model.Prior == "" && e.ordered {
+			model.Prior = mrf.Linear
+		}
+		if model.Photon > 0 {
+			model = model.Disturbed(noise.Poisson, model.Disturbance())
+		}
+		model.Noise, model.Prior, model.Channels = cmp.Or(model.Noise, noise.Gaussian), cmp.Or(model.Prior, mrf.Potts), cmp.Or(model.Channels, costs.Joint)
+		return model, e.findLight(v.Screened(model.Screen()))
+	}
+	if v.Colors() == 3 && model.Channels == "" && !slices.ContainsFunc(model.Levels, colors.Colored) {
+		if gray, err := v.Gray(e.ctx); err != nil {
+			return model, err
+		} else if gray {
+			return e.asGray(v)
+		}
+	}
+	return e.screened(v)
+}
+
+// asGray treats three equal channels as the one measurement that they are.
+func (e *estimator) asGray(v *observed.Volume) (costs.Model, error) {
+	given := e.given
+	e.given.Levels, e.given.Sigma, e.given.Photon = nil, given.Sigma/math.Sqrt(3), given.Photon/3
+	for _, level := range given.Levels {
+		e.given.Levels = append(e.given.Levels, level[:1])
+	}
+	gray, err := e.screened(v.Brightness())
 	if err != nil {
-		return model, err
+		return gray, err
 	}
-	gray.Sigma = cmp.Or(model.Sigma, gray.Sigma*math.Sqrt(3))
+	gray.Sigma, gray.Photon = cmp.Or(given.Sigma, gray.Sigma*math.Sqrt(3)), cmp.Or(given.Photon, 3*gray.Photon)
+	if gray.Patched() { // only one channel at a time has the solver for parabolas
+		gray.Channels, gray.Weight = costs.Separate, cmp.Or(given.Weight, new(numbers.Significant(*gray.Weight/3, 3)))
+	}
 	gray.Levels, err = widen(v, gray)
 	return gray, err
+}
+
+// explain finds the model of a screened volume.
+func (e *estimator) explain(v *observed.Volume) (costs.Model, error) {
+	s, err := e.survey(v)
+	if err != nil {
+		return e.given, err
+	}
+	if !e.ordered {
+		if model, err := e.flat(s); !errors.Is(err, errNotFlat) {
+			return model, err
+		}
+	}
+	if err := e.findLight(v); err != nil {
+		return e.given, err
+	}
+	if e.light != nil {
+		if s, err = e.survey(v.Lit(e.light.On)); err != nil {
+			return e.given, err
+		}
+	}
+	return e.photo(s)
+}
+
+// input returns the volume as a complete model reads it.
+func (e *estimator) input(v *observed.Volume, model costs.Model) (in costs.Input, err error) {
+	if in.Volume = v.Screened(model.Screen()); e.light != nil {
+		in.Volume = in.Lit(e.light.On)
+	}
+	impulses := model.Noise == noise.Impulse && len(model.Levels) > costs.MostFlatLevels
+	if impulses || model.Patched() {
+		in.Low, in.High, err = in.Extremes(e.ctx)
+	}
+	if !impulses || err != nil {
+		return in, err
+	}
+	s, err := e.survey(in.Volume)
+	if err == nil {
+		in.Impulses = noise.FindImpulses(s.Sample, in.Low, in.High)
+	}
+	return in, err
 }
 
 // widen gives each level one value per channel that it stands for, and checks that the volume can hold it.
@@ -101,26 +185,4 @@ func widen(v *observed.Volume, model costs.Model) ([]colors.Color, error) {
 		wide = append(wide, level)
 	}
 	return wide, nil
-}
-
-// A survey is what the estimates start from.
-type survey struct{ *noise.Survey }
-
-func newSurvey(ctx context.Context, v *observed.Volume, model costs.Model) (survey, error) {
-	s, err := noise.NewSurvey(ctx, v, model)
-	return survey{s}, err
-}
-
-// try labels a sample. Under a very low ceiling even that streams.
-func (s survey) try(ctx context.Context, sample observed.Piece, model costs.Model, settings solve.Settings) (solve.Result, error) {
-	const besides = 40 // bytes per voxel: these labels, those of another trial, and a shaken sample
-	source := potts.Source{
-		Size: sample.Box.Size(), Bytes: s.Whole.Bytes(), Held: s.Memory() + besides*float64(sample.Pixels()),
-		Block: func(box volume.Box) (*potts.Grid, error) { return model.Grid(sample.Crop(box)), nil },
-	}
-	result, err := costs.Label(ctx, source, settings)
-	if err != nil {
-		err = fmt.Errorf("estimating from a sample: %w", err)
-	}
-	return result, err
 }

@@ -1,11 +1,10 @@
 package noise
 
 import (
-	"context"
 	"math"
 	"slices"
 
-	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/vision/internal/observed"
 	"github.com/labelimg/labelimg/volume"
 )
@@ -29,19 +28,14 @@ type probes []window
 
 const mostProbes = 40000
 
-func probe(p observed.Piece) probes { return probes(nil).add(p.Box, p.Box, p) }
+// ProbeMemory returns the bytes that looking for impulses among so many values takes.
+func ProbeMemory(values float64) float64 { return 128 * min(mostProbes, values) }
 
-// add appends those of the whole's probes that lie in a band of a piece.
-func (ps probes) add(whole, band volume.Box, p observed.Piece) probes {
-	stride := (1 + whole.Voxels()*p.Colors()/mostProbes) | 1
-	first, offset := whole.Index(band.Min), whole.Index(p.Box.Min)
-	for channel := range p.Colors() {
-		skip := (stride - (channel*whole.Voxels()+first)%stride) % stride
-		for i := first + skip; i < first+band.Voxels(); i += stride {
-			pixel := i - offset
-			if around := p.Window(make([]float64, 0, 8), pixel, channel, 1); len(around) >= 5 && !p.IsMissing(pixel) {
-				ps = append(ps, window{p.Samples.At(pixel*p.Channels + channel), around})
-			}
+func probe(p observed.Piece) (ps probes) {
+	for i := 0; i < p.Pixels()*p.Colors(); i += (1 + p.Pixels()*p.Colors()/mostProbes) | 1 {
+		pixel, channel := i%p.Pixels(), i/p.Pixels()
+		if around := p.Window(make([]float64, 0, 8), pixel, channel, 1); len(around) >= 5 && !p.IsMissing(pixel) {
+			ps = append(ps, window{p.Samples.At(pixel*p.Channels + channel), around})
 		}
 	}
 	return ps
@@ -102,21 +96,21 @@ func (ps probes) impulses(low, high float64) *Impulses {
 	return &Impulses{low, high, far, extreme >= 3*other}
 }
 
-// FindImpulses estimates the rule for a whole volume.
-func FindImpulses(ctx context.Context, v *observed.Volume, limit int64) (*Impulses, error) {
-	if err := memory.Check("estimating the noise", v.Held+passMemory(v)+v.SampleVoxels()*v.Bytes(), limit); err != nil {
-		return nil, err
-	}
-	summary, err := v.Summarise(ctx)
-	if err != nil {
-		return nil, err
-	}
-	var ps probes
-	err = v.Scan(ctx, 1, func(band volume.Box, p observed.Piece) error {
-		ps = ps.add(v.Bounds(), band, p)
-		return nil
-	})
-	return ps.impulses(summary.Low, summary.High), err
+// HaveImpulses reports whether many of a sample's values look replaced. Those of its volume lie from low to high.
+func HaveImpulses(sample observed.Piece, low, high float64) bool {
+	return probe(sample).haveImpulses(low, high)
+}
+
+// FindImpulses estimates the rule from a sample.
+func FindImpulses(sample observed.Piece, low, high float64) *Impulses {
+	return probe(sample).impulses(low, high)
+}
+
+// Repair returns a piece with the median around each outlier in its place.
+func (r *Impulses) Repair(p observed.Piece) observed.Piece {
+	repaired := p.With(p.As(picture.Float64))
+	r.each(p, repaired.Samples.Set)
+	return repaired
 }
 
 // reach is the radius of the window that a value is held against.

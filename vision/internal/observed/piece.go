@@ -11,15 +11,48 @@ import (
 // A Piece is the voxels of a box, of which some may be missing. Its pages lie one below the other.
 type Piece struct {
 	*picture.Picture
-	Box     volume.Box
-	Missing []bool // nil if there is no mask
+	Box volume.Box
+	// Missing marks the voxels of which nothing is known. It may be nil if there are none.
+	Missing []bool
+	// Void likewise marks those of them that lie outside of what was imaged, and so are not to be filled in.
+	Void  []bool
+	Light Light
 }
 
 // IsMissing reports whether nothing is known of a pixel.
-func (p Piece) IsMissing(pixel int) bool { return p.Missing != nil && p.Missing[pixel] }
+func (p *Piece) IsMissing(pixel int) bool { return p.Missing != nil && p.Missing[pixel] }
+
+// NotNumber reports whether one of a pixel's values is OutOfRange.
+func (p Piece) NotNumber(pixel int) bool {
+	for c := range p.Colors() {
+		if OutOfRange(p.Samples.At(pixel*p.Channels + c)) {
+			return true
+		}
+	}
+	return false
+}
+
+// Transparent reports whether a pixel is wholly so.
+func (p Piece) Transparent(pixel int) bool {
+	return p.Alpha && p.Samples.At((pixel+1)*p.Channels-1) == 0
+}
+
+func (p *Piece) miss(pixel int) {
+	if p.Missing == nil {
+		p.Missing = make([]bool, p.Pixels())
+	}
+	p.Missing[pixel] = true
+}
+
+func (p *Piece) void(pixel int) {
+	if p.miss(pixel); p.Void == nil {
+		p.Void = make([]bool, p.Pixels())
+	}
+	p.Void[pixel] = true
+}
 
 // Read stores a pixel's colour.
-func (p Piece) Read(color []float64, pixel int) { p.Samples.Read(color, pixel*p.Channels, 1) }
+func (p *Piece) Read(color []float64, pixel int) { p.Samples.Read(color, pixel*p.Channels, 1) }
 
 // With returns the piece with other values.
 func (p Piece) With(values *picture.Picture) Piece {
@@ -32,12 +65,35 @@ func (p Piece) Crop(part volume.Box) Piece {
 	if part == p.Box {
 		return p
 	}
-	cropped := Piece{Picture: volume.Crop(p.Picture, p.Box, part), Box: part}
-	if p.Missing != nil {
-		cropped.Missing = make([]bool, part.Voxels())
-		volume.Copy(cropped.Missing, part, p.Missing, p.Box)
+	light := p.Light
+	light.Field = cropped(light.Field, p.Box, part)
+	return Piece{volume.Crop(p.Picture, p.Box, part), part, cropped(p.Missing, p.Box, part), cropped(p.Void, p.Box, part), light}
+}
+
+func cropped[T bool | float32](all []T, box, part volume.Box) []T {
+	if all == nil {
+		return nil
 	}
-	return cropped
+	some := make([]T, part.Voxels())
+	volume.Copy(some, part, all, box)
+	return some
+}
+
+// paste copies a part into a piece that has marks.
+func (p *Piece) paste(part Piece) {
+	volume.Copy(p.Samples.Bytes(), p.Box, part.Samples.Bytes(), part.Box)
+	for _, marks := range [][2][]bool{{p.Missing, part.Missing}, {p.Void, part.Void}} {
+		if marks[1] == nil {
+			marks[1] = make([]bool, part.Pixels())
+		}
+		volume.Copy(marks[0], p.Box, marks[1], part.Box)
+	}
+	if part.Light.Field != nil {
+		if p.Light.Field == nil {
+			p.Light = Light{make([]float32, p.Pixels()), part.Light.Gain, part.Light.Offset}
+		}
+		volume.Copy(p.Light.Field, p.Box, part.Light.Field, part.Box)
+	}
 }
 
 // Extremes returns the lowest and highest value that is not missing.

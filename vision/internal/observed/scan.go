@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/labelimg/labelimg/volume"
 )
@@ -68,32 +69,27 @@ func (v *Volume) Gray(ctx context.Context) (bool, error) {
 	return gray, err
 }
 
-// A Summary is what one pass tells of a volume.
-type Summary struct {
-	// Low and High are the extremes, where values may have been clipped.
-	Low, High float64
-	// Sample is small enough for trial runs: all of the volume, or evenly spread parts side by side.
-	Sample Piece
-}
-
-// Summarise makes its pass only once.
-func (v *Volume) Summarise(ctx context.Context) (Summary, error) {
-	if v.summary != nil {
-		return *v.summary, nil
+// Extremes returns the lowest and highest value that was measured, where values may have
+// been clipped. It makes its pass only once.
+func (v *Volume) Extremes(ctx context.Context) (low, high float64, err error) {
+	if v.extremes != nil {
+		return v.extremes[0], v.extremes[1], nil
 	}
-	low, high, sample := math.Inf(1), math.Inf(-1), newMosaic(v.Size, sampleCrops)
-	err := v.Scan(ctx, 0, func(_ volume.Box, p Piece) error {
+	low, high = math.Inf(1), math.Inf(-1)
+	err = v.Unlit().Scan(ctx, 0, func(_ volume.Box, p Piece) error {
+		v.gaps = v.gaps || !slices.Equal(p.Missing, p.Void)
 		least, most := p.Extremes()
 		low, high = min(low, least), max(high, most)
-		sample.add(p)
 		return nil
 	})
-	if err != nil {
-		return Summary{}, err
+	if err == nil && low > high {
+		err = Unusable("no pixel holds a measurement: each is masked, padding, or not a number within ±%g", Largest)
 	}
-	v.summary = &Summary{low, high, sample.Piece}
-	return *v.summary, nil
+	if err == nil {
+		v.extremes = []float64{low, high}
+	}
+	return low, high, err
 }
 
-// Forget frees the summary.
-func (v *Volume) Forget() { v.summary = nil }
+// Gaps reports whether Extremes met a voxel that is to be filled in.
+func (v *Volume) Gaps() bool { return v.gaps }

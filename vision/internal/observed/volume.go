@@ -19,47 +19,60 @@ const Largest = 1e24
 // OutOfRange reports whether a value is NaN or beyond Largest.
 func OutOfRange(v float64) bool { return !(math.Abs(v) <= Largest) }
 
-// A Volume is a picture or a volume in which some voxels may be missing.
+// A Volume is a picture, a stack or a volume in which some voxels may be missing.
 type Volume struct {
 	// Header describes the pieces. Its spacing is complete, or zero for equal spacing.
 	volume.Header
+	Options
 	// Held is the memory that the caller holds throughout.
 	Held float64
 
-	source, mask *volume.Volume
-	channels     []int // those of the source's colours that are kept, or nil for all
-	summary      *Summary
+	source   *volume.Volume
+	channels []int // those of the source's colours that are kept, or nil for all
+	screen   Screen
+	light    func(volume.Box) Light
+	extremes []float64
+	gaps     bool
 }
 
-// Open takes a volume and, unless it is nil, a mask of one page or of all.
-func Open(ctx context.Context, source, mask *volume.Volume) (v *Volume, err error) {
+// Options say how to take a volume.
+type Options struct {
+	// Mask is nil, or has one page or all. Voxels are missing where it is blank.
+	Mask *volume.Volume
+	// Cut makes those void, and runs of voxels that are no number too.
+	Cut bool
+	// Apart says that the pages are pictures of their own.
+	Apart bool
+}
+
+// Open checks a volume and its mask.
+func Open(ctx context.Context, source *volume.Volume, options Options) (v *Volume, err error) {
 	if source == nil || source.Bounds().Empty() {
 		return nil, Unusable("the picture is empty")
 	}
-	v = &Volume{Header: source.Header, Held: float64(source.Memory), source: source}
-	if v.Spacing, err = spacingOf(source.Header); err != nil {
-		return nil, err
+	v = &Volume{Header: source.Header, Options: Options{Cut: options.Cut, Apart: options.Apart}, Held: float64(source.Memory), source: source}
+	if v.Spacing = (volume.Spacing{}); v.Coupled() {
+		if v.Spacing, err = spacingOf(source.Header); err != nil {
+			return nil, err
+		}
 	}
 	if source.Palette != nil {
 		v.Header = v.Like(source.Piece(volume.Point{}).Expanded())
 		if gray, err := v.Gray(ctx); err != nil {
 			return nil, err
 		} else if gray {
-			v = v.Select([]int{0, 3}[:v.Channels-2]...)
+			v = v.Brightness()
 		}
 	}
-	if v.mask = mask; mask != nil {
-		v.Held += float64(mask.Memory)
+	if v.Mask = options.Mask; v.Mask != nil {
+		v.Held += float64(v.Mask.Memory)
 		return v, v.checkMask(ctx)
 	}
 	return v, nil
 }
 
-// spacingOf returns the spacing that edge weights follow. A picture's pixels count as square.
+// spacingOf returns the spacing that edge weights follow.
 func spacingOf(h volume.Header) (volume.Spacing, error) {
-	if h.Size.Z == 1 {
-		return volume.Spacing{}, nil
-	}
 	for _, axis := range h.Axes {
 		if axis.Length > 1 && (axis.Length < h.Size.Z || axis.Name == 'C') {
 			return volume.Spacing{}, Unusable("the pages follow one another along %c, so they are not those of one volume", axis.Name)
@@ -79,7 +92,7 @@ func spacingOf(h volume.Header) (volume.Spacing, error) {
 }
 
 func (v *Volume) checkMask(ctx context.Context) error {
-	size := v.mask.Size
+	size := v.Mask.Size
 	if size.X != v.Size.X || size.Y != v.Size.Y || size.Z != 1 {
 		if err := SameSize(ErrMask, size, v.Size); err != nil {
 			return err
@@ -87,7 +100,7 @@ func (v *Volume) checkMask(ctx context.Context) error {
 	}
 	blank := true
 	err := Bands(ctx, size, func(band volume.Box) error {
-		missing, err := v.missing(band)
+		missing, err := v.masked(band)
 		if blank = !slices.Contains(missing, false); !blank {
 			return Stop
 		}
@@ -107,12 +120,30 @@ func (v *Volume) Colors() int {
 	return v.Channels
 }
 
-// Masked reports whether voxels may be missing.
-func (v *Volume) Masked() bool { return v.mask != nil }
+// Coupled reports whether there are pages that touch.
+func (v *Volume) Coupled() bool { return v.Size.Z > 1 && !v.Apart }
+
+// Complete reports whether no voxel can be missing.
+func (v *Volume) Complete() bool {
+	return v.Mask == nil && !v.Kind.Float() && !v.screen.Padded() && v.screen.Low == v.screen.High
+}
+
+// HasVoid reports whether some voxels may be void.
+func (v *Volume) HasVoid() bool {
+	return v.screen.Padded() || (v.Cut && (v.Mask != nil || v.Kind.Float()))
+}
+
+// view returns a copy that has made no pass yet.
+func (v *Volume) view() *Volume {
+	view := *v
+	view.extremes, view.gaps = nil, false
+	return &view
+}
 
 // Select returns the volume of some of the channels.
 func (v *Volume) Select(channels ...int) *Volume {
-	selected := &Volume{Header: v.Like(v.Piece(volume.Point{}).Select(channels...)), Held: v.Held, source: v.source, mask: v.mask}
+	selected := v.view()
+	selected.Header, selected.channels = v.Like(v.Piece(volume.Point{}).Select(channels...)), nil
 	for _, c := range channels {
 		if v.channels != nil {
 			c = v.channels[c]
@@ -122,31 +153,60 @@ func (v *Volume) Select(channels ...int) *Volume {
 	return selected
 }
 
+// Brightness returns the volume of the first channel, and of alpha if there is one.
+func (v *Volume) Brightness() *Volume {
+	return v.Select([]int{0, v.Colors()}[:1+v.Channels-v.Colors()]...)
+}
+
+// Screened returns the volume with another screen.
+func (v *Volume) Screened(s Screen) *Volume {
+	screened := v.view()
+	screened.screen = s
+	return screened
+}
+
+// Lit returns the volume with pieces that know their light.
+func (v *Volume) Lit(light func(volume.Box) Light) *Volume {
+	lit := v.view()
+	lit.light, lit.extremes, lit.gaps = light, v.extremes, v.gaps
+	return lit
+}
+
+// Unlit undoes Lit.
+func (v *Volume) Unlit() *Volume {
+	if v.light == nil {
+		return v
+	}
+	return v.Lit(nil)
+}
+
 // Read returns the voxels of a box.
 func (v *Volume) Read(box volume.Box) (Piece, error) {
-	values, err := v.source.Read(box)
+	wide := box
+	if v.screen.Values != nil || (v.Cut && v.Kind.Float()) {
+		wide = box.Grow(volume.Point{X: fillerRun - 1}).Intersect(v.Bounds())
+	}
+	values, err := v.source.Read(wide)
 	if err != nil {
 		return Piece{}, err
 	}
-	p := Piece{Picture: values.Expanded(), Box: box}
+	p := Piece{Picture: values.Expanded(), Box: wide}
 	if v.channels != nil {
 		p.Picture = p.Select(v.channels...)
 	}
-	if v.mask != nil {
-		if p.Missing, err = v.missing(box); err != nil {
+	if v.Mask != nil {
+		if p.Missing, err = v.masked(wide); err != nil {
 			return Piece{}, err
 		}
+		if v.Cut {
+			p.Void = slices.Clone(p.Missing)
+		}
 	}
-	i := -1
-	switch samples := p.Samples.(type) {
-	case picture.Slice[float32]:
-		i = firstOutOfRange(samples, p)
-	case picture.Slice[float64]:
-		i = firstOutOfRange(samples, p)
+	if !v.Complete() {
+		v.mark(&p)
 	}
-	if i >= 0 {
-		return Piece{}, Unusable("the pixel at %s is %g; values must be numbers within ±%g, unless a mask marks them as missing",
-			Place(box.At(i/p.Channels), v.Size), p.Samples.At(i), Largest)
+	if p = p.Crop(box); v.light != nil {
+		p.Light = v.light(box)
 	}
 	return p, nil
 }
@@ -159,22 +219,13 @@ func (v *Volume) Values() *volume.Volume {
 	})}
 }
 
-func firstOutOfRange[T float32 | float64](samples []T, p Piece) int {
-	for i, v := range samples {
-		if OutOfRange(float64(v)) && !p.IsMissing(i/p.Channels) {
-			return i
-		}
-	}
-	return -1
-}
-
-// missing marks the voxels of a box where the mask is blank.
-func (v *Volume) missing(box volume.Box) ([]bool, error) {
+// masked marks the voxels of a box where the mask is blank.
+func (v *Volume) masked(box volume.Box) ([]bool, error) {
 	repeats := 1
-	if v.mask.Size.Z == 1 {
+	if v.Mask.Size.Z == 1 {
 		repeats, box.Min.Z, box.Max.Z = box.Size().Z, 0, 1
 	}
-	mask, err := v.mask.Read(box)
+	mask, err := v.Mask.Read(box)
 	if err != nil {
 		return nil, Blame(ErrMask, err)
 	}
@@ -191,8 +242,14 @@ func (v *Volume) Bytes() float64 {
 	if v.channels != nil {
 		bytes += PieceBytes(v.Header)
 	}
-	if v.mask != nil {
-		bytes += PieceBytes(v.mask.Header) + 2
+	if v.Mask != nil {
+		bytes += PieceBytes(v.Mask.Header) + 1
+	}
+	if !v.Complete() {
+		bytes += 2
+	}
+	if v.light != nil {
+		bytes += 4
 	}
 	return bytes
 }

@@ -1,6 +1,9 @@
 package patches
 
 import (
+	"math"
+	"math/bits"
+
 	"github.com/labelimg/labelimg/internal/kernel"
 	"github.com/labelimg/labelimg/vision/internal/noise"
 	"github.com/labelimg/labelimg/vision/internal/spectrum"
@@ -13,19 +16,28 @@ var taper = kernel.Row{0.4387, 0.6813, 0.8768, 0.9858, 0.9858, 0.8768, 0.6813, 0
 // reach is the shift from which two patches share no noise worth counting.
 const reach = side + 2
 
+// window is the taper along both axes.
+var window = func() (w kernel.Patch) {
+	kernel.AddOuter(&w, &taper, &taper)
+	return w
+}()
+
 // A basis is a transform of patches, and what it makes of the noise.
 type basis struct {
-	forward, back kernel.Transform // back also tapers
-	own           kernel.Patch     // the variances of one patch's coefficients
+	kind kernel.Basis
+	own  [5]kernel.Patch // the sums of the variances of 1, 2, 4, 8 and 16 patches' coefficients
 	// The covariance of a coefficient between two patches is a product of one for their shift along
 	// each axis. Those along y are doubled, for the two orders of a pair.
 	x, y [reach]kernel.Row
 }
 
-func newBasis(functions, duals *spectrum.Basis, c noise.Correlation) *basis {
+func newBasis(kind kernel.Basis, c noise.Correlation) *basis {
 	// Strongly correlated noise would leave the finest coefficients less than rounding puts there.
 	const floor = 0.01
-	var b basis
+	b, functions := basis{kind: kind}, &spectrum.Cosines
+	if kind == kernel.Haar {
+		functions = haar()
+	}
 	for shift := range reach {
 		x, y := functions.Covariances(c.X, shift), functions.Covariances(c.Y, shift)
 		for u := range side {
@@ -33,11 +45,22 @@ func newBasis(functions, duals *spectrum.Basis, c noise.Correlation) *basis {
 		}
 	}
 	for u := range side {
-		for i := range side {
-			forward, back := float32(functions[u][i]), float32(duals[u][i])*taper[i]
-			b.forward.Left[u][i], b.forward.Right[i][u] = forward, forward
-			b.back.Left[i][u], b.back.Right[u][i] = back, back
-			b.own[u][i] = float32(b.y[0][u]/2*b.x[0][i]) + floor
+		for v := range side {
+			for i := range b.own {
+				b.own[i][u][v] = (float32(b.x[0][u]*b.y[0][v]/2) + floor) * float32(int(1)<<i)
+			}
+		}
+	}
+	return &b
+}
+
+func haar() *spectrum.Basis {
+	var b spectrum.Basis
+	for x := range side {
+		b[0][x] = math.Sqrt(1.0 / side)
+		for count := 1; count < side; count *= 2 {
+			width := side / count
+			b[count+x/width][x] = math.Sqrt(1/float64(width)) * float64(1-2*(2*x/width%2))
 		}
 	}
 	return &b
@@ -45,14 +68,14 @@ func newBasis(functions, duals *spectrum.Basis, c noise.Correlation) *basis {
 
 // transform sets a group to the coefficients of the patches at some corners.
 func (b *basis) transform(group []kernel.Patch, p plane, corners []kernel.Corner, stride int) {
-	kernel.Gather(group, p, corners, stride, &b.forward)
+	kernel.Gather(group, p, corners, stride, b.kind)
 	kernel.Hadamard(group)
 }
 
 // restore adds the tapered patches behind a group's coefficients to a plane. It uses the group up.
 func (b *basis) restore(group []kernel.Patch, p plane, corners []kernel.Corner, stride int, weight float32) {
 	kernel.Hadamard(group)
-	kernel.Scatter(group, p, corners, stride, &b.back, weight/float32(len(group)))
+	kernel.Scatter(group, p, corners, stride, b.kind, &window, weight/float32(len(group)))
 }
 
 // variances works out those of a group's coefficients. Patches that overlap share noise, which piles up in some
@@ -60,15 +83,11 @@ func (b *basis) restore(group []kernel.Patch, p plane, corners []kernel.Corner, 
 // i and j is its element i xor j, so the variances are the transform of the covariances summed by that.
 func (b *basis) variances(variances []kernel.Patch, patches []volume.Point) {
 	clear(variances)
-	for u := range b.own {
-		for v, own := range &b.own[u] {
-			variances[0][u][v] = own * float32(len(patches))
-		}
-	}
+	variances[0] = b.own[bits.TrailingZeros(uint(len(patches)))]
 	for i, p := range patches {
 		for j, q := range patches[:i] {
 			if dx, dy := max(p.X-q.X, q.X-p.X), max(p.Y-q.Y, q.Y-p.Y); max(dx, dy) < reach && p.Z == q.Z {
-				kernel.AddOuter(&variances[i^j], &b.y[dy], &b.x[dx])
+				kernel.AddOuter(&variances[i^j], &b.x[dx], &b.y[dy])
 			}
 		}
 	}

@@ -4,13 +4,26 @@ import "math"
 
 // toOpponents turns the first plane into brightness, and each other into its contrast with those before it:
 // red against green, and both against blue. The transform (Helmert's) is orthonormal, so the noise stays as it is.
-func toOpponents(planes []plane) {
+// What the channels share of it adds up in the brightness, which is scaled to match.
+func toOpponents(planes []plane, shared float64) {
 	for i := 1; i < len(planes); i++ {
 		exchange(planes[0], planes[i], i)
 	}
+	multiply(planes[0], 1/brightnessNoise(len(planes), shared))
 }
 
-func fromOpponents(planes []plane) {
+func brightnessNoise(channels int, shared float64) float32 {
+	return float32(math.Sqrt(1 + float64(float64(channels-1)*shared)))
+}
+
+func multiply(p plane, factor float32) {
+	for i := 0; factor != 1 && i < len(p); i++ {
+		p[i] *= factor
+	}
+}
+
+func fromOpponents(planes []plane, shared float64) {
+	multiply(planes[0], brightnessNoise(len(planes), shared))
 	for i := len(planes) - 1; i > 0; i-- {
 		exchange(planes[0], planes[i], i)
 	}

@@ -1,13 +1,15 @@
 package patches
 
-import "github.com/labelimg/labelimg/volume"
+import (
+	"github.com/labelimg/labelimg/volume"
+)
 
 // An effort says how much work is spent on a pixel.
 type effort struct {
 	step     int // between reference patches; it divides their side
 	window   int // the side of the square in which similar patches are sought; a multiple of their side
 	pages    int // on which they are sought, on either side of the reference's
-	group    int // the most patches that are filtered together; a power of two
+	group    int // the most patches that are filtered together; a power of two, up to 16
 	halvings int // the coarser scales
 }
 
@@ -19,23 +21,23 @@ func effortFor(size volume.Point, colors int, coupled bool) (e effort) {
 	}
 	switch values := (volume.Box{Max: size}).Voxels() * colors; {
 	case values <= 300_000:
-		e = effort{step: 2, window: 32, group: 16, halvings: 2}
-	case values <= 4_000_000:
 		e = effort{step: 4, window: 32, group: 16, halvings: 2}
+	case values <= 4_000_000:
+		e = effort{step: 4, window: 16, group: 8, halvings: 2}
 	case values <= 16_000_000:
-		e = effort{step: 4, window: 16, group: 8, halvings: 1}
+		e = effort{step: 4, window: 8, group: 4, halvings: 1}
 	default:
-		e = effort{step: 4, window: 16, group: 4}
+		e = effort{step: 8, window: 16, group: 8}
 	}
 	if size.Z > 1 {
 		// The best matches lie straight behind the reference, and are worth a larger group.
-		e.window, e.pages, e.group = e.window/2, 3, max(e.group, 8)
+		e.window, e.pages, e.group = max(e.window/2, side), 3, max(e.group, 8)
 	}
 	return e
 }
 
 // coarser returns the effort on the picture of half the size, of which only the low frequencies are used.
 func (e effort) coarser() effort {
-	e.step, e.halvings = side/2, e.halvings-1
+	e.halvings--
 	return e
 }

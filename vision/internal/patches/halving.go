@@ -1,6 +1,8 @@
 package patches
 
-import "github.com/labelimg/labelimg/volume"
+import (
+	"github.com/labelimg/labelimg/volume"
+)
 
 // A halving relates a tile to its copy of half the width and height.
 type halving struct {

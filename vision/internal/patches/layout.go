@@ -8,7 +8,8 @@ import (
 	"github.com/labelimg/labelimg/volume"
 )
 
-const side = kernel.PatchSide
+// Side is that of a patch.
+const Side, side = kernel.PatchSide, kernel.PatchSide
 
 // A plane is one channel of a tile, in units of the noise's deviation.
 type plane = []float32

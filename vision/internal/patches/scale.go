@@ -3,8 +3,9 @@ package patches
 import (
 	"math"
 
+	"github.com/labelimg/labelimg/internal/kernel"
+
 	"github.com/labelimg/labelimg/vision/internal/noise"
-	"github.com/labelimg/labelimg/vision/internal/spectrum"
 	"github.com/labelimg/labelimg/volume"
 )
 
@@ -17,10 +18,9 @@ type scale struct {
 
 func newScale(e effort, c noise.Correlation) *scale {
 	// With two different bases the second pass does not repeat the errors of the first.
-	functions, duals := wavelets()
 	s := &scale{
-		first:  pass{effort: e, basis: newBasis(functions, duals, c), distance: 8, strength: 2.7 * 2.7, penalty: sharedNoise(e.window, c)},
-		second: pass{effort: e, basis: newBasis(&spectrum.Cosines, &spectrum.Cosines, c), distance: 1.5, strength: 0.6},
+		first:  pass{effort: e, basis: newBasis(kernel.Haar, c), distance: 8, strength: 2.7 * 2.7, penalty: sharedNoise(e.window, c)},
+		second: pass{effort: e, basis: newBasis(kernel.Cosines, c), distance: 1.5, strength: .6},
 		pooled: float32(2 * math.Sqrt((1+c.X)*(1+c.Y))),
 	}
 	if e.halvings > 0 {
@@ -32,19 +32,19 @@ func newScale(e effort, c noise.Correlation) *scale {
 // sharedNoise returns a penalty for each place of a window. Correlated noise makes
 // a patch look like its close neighbours, which have the least to add to it.
 func sharedNoise(window int, c noise.Correlation) []float32 {
-	if c == (noise.Correlation{}) {
+	if c.X == 0 && c.Y == 0 {
 		return nil
 	}
 	penalty := make([]float32, window*window)
 	for i := range penalty {
-		penalty[i] = float32(3 * side * side * spectrum.Shared(c.X, i%window-window/2) * spectrum.Shared(c.Y, i/window-window/2))
+		penalty[i] = float32(3 * side * side * noise.Shared(c.X, i%window-window/2) * noise.Shared(c.Y, i/window-window/2))
 	}
 	return penalty
 }
 
 // ofPairs returns the correlation between the sums of neighbouring pairs of pixels.
 func ofPairs(c float64) float64 {
-	return (c + float64(2*spectrum.Shared(c, 2)) + spectrum.Shared(c, 3)) / (2 * (1 + c))
+	return (c + float64(2*noise.Shared(c, 2)) + noise.Shared(c, 3)) / (2 * (1 + c))
 }
 
 func (s *scale) denoise(l layout, noisy []plane) estimate {

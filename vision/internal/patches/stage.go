@@ -4,31 +4,31 @@
 // coefficients, and the others are shrunk. A first pass thresholds them; a second regroups by the
 // first one's result and takes Wiener's gains from it. Each pixel is a mean of all patches that hold it.
 //
-// We depart from the paper in three ways. The transform across a stack is Walsh's. Each coefficient has
+// We depart from the paper in three ways. The transforms are Haar's in the first pass, and Walsh's across a stack. Each coefficient has
 // its exact variance, which allows for correlated noise and for patches that overlap. And where the picture
 // is smooth, its low frequencies come from the same filter on a copy of half the size.
 package patches
 
 import (
+	"math"
+
 	"github.com/labelimg/labelimg/vision/internal/noise"
 	"github.com/labelimg/labelimg/vision/internal/observed"
 	"github.com/labelimg/labelimg/vision/internal/tiled"
 	"github.com/labelimg/labelimg/volume"
 )
 
-// Stage returns the denoised volume, whose values were clipped at low and high. Either may be infinite.
+// Stage returns the denoised volume, whose values were clipped at low and high.
 // If the pages are coupled, patches are also sought on the neighbouring ones.
-//
-// A voxel has its colours, without alpha, and then the variance of their error as a share of the noise's:
-// of n.Variance(colour). A share fits a float32 at any scale, and serves all colours. It is +Inf
-// where the voxel is missing, and the colours there are a guess from its surroundings.
-func Stage(v *observed.Volume, n noise.Model, low, high float64, coupled bool) tiled.Stage {
-	e := effortFor(v.Size, v.Colors(), coupled)
+// A voxel has its colours, without alpha. Those of a missing one are a guess from its surroundings.
+// All are less Origin(low, high).
+func Stage(v *observed.Volume, n noise.Model, low, high float64) tiled.Stage {
+	e := effortFor(v.Size, v.Colors(), v.Coupled())
 	s := tiled.Stage{
 		Size:     v.Size,
 		Tile:     volume.Point{X: 256, Y: 256, Z: 1},
 		Margin:   volume.Point{X: max(e.window/2, side), Y: max(e.window/2, side)},
-		Channels: v.Colors() + 1,
+		Channels: v.Colors(),
 		Work:     v.Bytes() + workBytes(v.Colors()),
 		Read:     v.Read,
 	}
@@ -38,9 +38,17 @@ func Stage(v *observed.Volume, n noise.Model, low, high float64, coupled bool) t
 	finest := newScale(e, n.Correlation)
 	s.Compute = func(p observed.Piece, own volume.Box) []float32 {
 		t := newTile(p, newLayout(p.Box.Size(), e), n, low, high)
-		return t.values(finest.denoise(t.layout, t.planes()), own)
+		return t.values(finest.denoise(t.layout, t.planes()), own, Origin(low, high))
 	}
 	return s
+}
+
+// Origin returns 0, unless the values lie so far from that that a float32 could not tell them apart.
+func Origin(low, high float64) float64 {
+	if math.Abs(low) > 64*(high-low) {
+		return low
+	}
+	return 0
 }
 
 // workBytes returns the memory for each voxel of a tile. The noisy planes, both passes' results and the

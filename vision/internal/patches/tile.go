@@ -25,11 +25,11 @@ func newTile(p observed.Piece, l layout, n noise.Model, low, high float64) *tile
 		least = min(max(n.Dark, low), high)
 		most = least
 	}
-	s := newStabiliser(n)
+	s := n.Stabiliser()
 	// The filter shrinks a patch's mean too, if that is near 0. So 0 lies well below the darkest shade.
 	const below = 8
-	origin := s.level(min(max(n.Dark, least), most)) - below
-	least, most = max(least, s.value(origin-widest)), min(most, s.value(origin+widest))
+	origin := s.Level(min(max(n.Dark, least), most)) - below
+	least, most = max(least, s.Value(origin-widest)), min(most, s.Value(origin+widest))
 	return &tile{p, l, newInverse(s, least, most, low, high), origin}
 }
 
@@ -43,7 +43,7 @@ func (t *tile) planes() []plane {
 			levels := t.row(p, row%size.Y, row/size.Y)
 			for x, v := range values {
 				if !t.IsMissing(row*size.X + x) {
-					levels[x] = float32(bounded(t.level(v) - t.origin))
+					levels[x] = float32(bounded(t.Level(v) - t.origin))
 				}
 			}
 		}
@@ -56,7 +56,7 @@ func (t *tile) planes() []plane {
 	for _, p := range planes {
 		t.mirror(p, size)
 	}
-	toOpponents(planes)
+	toOpponents(planes, t.Correlation.Channels)
 	return planes
 }
 
@@ -67,31 +67,22 @@ func bounded(level float64) float64 {
 	return level
 }
 
-// values returns a box of the stage's result.
-func (t *tile) values(e estimate, own volume.Box) []float32 {
-	fromOpponents(e.means)
-	values, width := make([]float32, 0, own.Voxels()*(len(e.means)+1)), own.Size().X
+// values returns a box of the stage's result, less a shift.
+func (t *tile) values(e estimate, own volume.Box, shift float64) []float32 {
+	fromOpponents(e.means, t.Correlation.Channels)
+	values, width := make([]float32, 0, own.Voxels()*len(e.means)), own.Size().X
 	for first := 0; first < own.Voxels(); first += width {
 		at := own.At(first).Sub(t.Box.Min)
 		start, pixel := t.index(at.X, at.Y, at.Z), t.Box.Index(own.At(first))
 		for i := start; i < start+width; i, pixel = i+1, pixel+1 {
-			share, missing := errorShare(e.left[i]), t.IsMissing(pixel)
 			for c, p := range e.means {
-				if level := float64(p[i]); math.Abs(level) < widest/2 || missing {
-					values = append(values, float32(t.brightness(level+t.origin)))
+				if level := float64(p[i]); math.Abs(level) < widest/2 || t.IsMissing(pixel) {
+					values = append(values, float32(t.brightness(level+t.origin)-shift))
 				} else {
-					values, share = append(values, float32(t.Samples.At(pixel*t.Channels+c))), 1
+					values = append(values, float32(t.Samples.At(pixel*t.Channels+c)-shift))
 				}
 			}
-			if missing {
-				share = float32(math.Inf(1))
-			}
-			values = append(values, share)
 		}
 	}
 	return values
 }
-
-// errorShare returns the variance of an estimate's error, from that of the noise which is left in it.
-// Most of the error is detail that was shrunk with the noise. The rule is fitted to photographs and micrographs.
-func errorShare(left float32) float32 { return left }

@@ -1,6 +1,10 @@
 package spectrum
 
-import "math"
+import (
+	"math"
+
+	"github.com/labelimg/labelimg/vision/internal/noise"
+)
 
 // Side is that of a block, in pixels.
 const Side = 8
@@ -35,7 +39,7 @@ var Cosines = func() (b Basis) {
 // The noise has a variance of 1, and a correlation between neighbours as in a noise.Model.
 func (b *Basis) Covariances(correlation float64, shift int) (covariances [Side]float64) {
 	for lag := 1 - Side; lag < Side; lag++ {
-		shared := Shared(correlation, lag+shift)
+		shared := noise.Shared(correlation, lag+shift)
 		for u := range b {
 			overlap := 0.0
 			for x := max(-lag, 0); x < min(Side-lag, Side); x++ {
@@ -45,17 +49,6 @@ func (b *Basis) Covariances(correlation float64, shift int) (covariances [Side]f
 		}
 	}
 	return covariances
-}
-
-// Shared returns the correlation at a distance, from that between neighbours.
-func Shared(correlation float64, distance int) float64 {
-	shared := 1.0
-	for exponent := distance * distance; exponent > 0; exponent, correlation = exponent/2, correlation*correlation {
-		if exponent%2 == 1 {
-			shared *= correlation
-		}
-	}
-	return shared
 }
 
 // A square holds a block's pixels or coefficients, row by row.

@@ -46,11 +46,11 @@ func opacity(p *picture.Picture, pixel int) uint16 { return p.Color(pixel%p.Widt
 
 // findPaint tells what the strokes lie on. It returns nil if the scribbles hold label numbers instead.
 func findPaint(ctx context.Context, v *observed.Volume, scribbles *volume.Volume) (*paint, error) {
-	summary, err := v.Summarise(ctx)
+	low, high, err := v.Extremes(ctx)
 	if err != nil {
 		return nil, err
 	}
-	p := &paint{scribbles: scribbles, source: v, sourceScale: display.Scale{Low: summary.Low, High: summary.High}}
+	p := &paint{scribbles: scribbles, source: v, sourceScale: display.Scale{Low: low, High: high}}
 	if p.scale, err = display.ScaleOf(ctx, scribbles); err != nil {
 		return nil, err
 	}

@@ -40,6 +40,13 @@ func NewReader(s Stage, budget float64) *Reader { return &Reader{stage: s, budge
 func (r *Reader) Read(ctx context.Context, box volume.Box, threads int) (*picture.Picture, error) {
 	values := make([]float32, box.Voxels()*r.stage.Channels)
 	tiles := r.stage.tiles(box)
+	// Idle threads compute the tiles that come next, if those can be kept.
+	for ahead := len(tiles) < parallel.Threads(threads); ahead; {
+		next, ok := r.stage.after(tiles[len(tiles)-1])
+		if ahead = ok && len(tiles) < parallel.Threads(threads) && float64((len(tiles)+2)*r.stage.bytes(next)) <= r.budget; ahead {
+			tiles = append(tiles, next)
+		}
+	}
 	errs := make([]error, len(tiles))
 	var failed atomic.Bool
 	parallel.For(threads, len(tiles), func(_, i int) {

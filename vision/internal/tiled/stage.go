@@ -65,6 +65,18 @@ func (s Stage) tiles(box volume.Box) (tiles []volume.Box) {
 	return tiles
 }
 
+// after returns the next tile in the order of the voxels, on the same pages.
+func (s Stage) after(tile volume.Box) (next volume.Box, ok bool) {
+	at := volume.Point{X: tile.Max.X, Y: tile.Min.Y, Z: tile.Min.Z}
+	if at.X == s.Size.X {
+		at.X, at.Y = 0, tile.Max.Y
+	}
+	if at.Y == s.Size.Y {
+		return next, false
+	}
+	return s.tiles(volume.Box{Min: at, Max: at.Add(volume.Point{X: 1, Y: 1, Z: 1})})[0], true
+}
+
 // An axis is cut into parts whose lengths differ by at most one.
 type axis struct{ length, parts int }
 

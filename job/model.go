@@ -1,0 +1,169 @@
+package job
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/labelimg/labelimg/internal/numbers"
+	"github.com/labelimg/labelimg/job/internal/input"
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/vision"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// note puts the options that were used into a report.
+func (o DenoiseOptions) note(r *Report, used vision.DenoiseOptions, white float64) {
+	r.noteLevels(o.DenoiseOptions, used, white)
+	r.noteInstrument(o.Instrument, used.Instrument)
+	if patches := used.Patches != nil && *used.Patches; patches {
+		r.noteChoice("patches", true, "on", o.Patches == nil)
+	} else {
+		r.note("patches", false)
+	}
+	r.noteChoice("prior", used.Prior, string(used.Prior), o.Prior == "")
+	r.noteChoice("channels", used.Channels, string(used.Channels), o.Channels == "" && used.Channels != vision.Joint)
+	r.noteNumber("weight", *used.Weight, o.Weight == nil)
+	r.noteNumber("neighbors", float64(used.Neighbors), o.Neighbors == 0)
+	r.noteNumber("truncate", used.Truncate, o.Truncate == 0 && !math.IsInf(used.Truncate, 1))
+}
+
+// note puts the options that were used into a report.
+func (o SegmentOptions) note(r *Report, used vision.SegmentOptions, white float64) {
+	if used.Classes > 0 {
+		levels := func(o vision.SegmentOptions) vision.DenoiseOptions {
+			return vision.DenoiseOptions{Levels: o.Levels, Noise: o.Noise, Sigma: o.Sigma}
+		}
+		if r.noteLevels(levels(o.SegmentOptions), levels(used), white); used.Spread != nil {
+			r.noteNumbers("spread", used.Spread, ",", o.Spread == nil)
+		}
+		r.noteInstrument(o.Instrument, used.Instrument)
+		r.noteChoice("prior", used.Prior, string(used.Prior), o.Prior == "" && used.Prior != mrf.Potts)
+		r.noteNumber("truncate", used.Truncate, o.Truncate == 0 && !math.IsInf(used.Truncate, 1))
+	}
+	r.noteNumber("weight", *used.Weight, o.Weight == nil)
+	r.note("neighbors", used.Neighbors)
+}
+
+func (r *Report) noteLevels(given, used vision.DenoiseOptions, white float64) {
+	var levels any = used.Levels
+	if len(used.Levels[0]) == 1 {
+		levels = []float64(slices.Concat(used.Levels...))
+	}
+	r.noteChoice("levels", levels, formatLevels(used.Levels, white), given.Levels == nil)
+	r.noteChoice("noise", used.Noise, string(used.Noise), given.Noise == "")
+	r.noteNumber("sigma", used.Sigma, given.Sigma == 0)
+}
+
+// noteInstrument notes the parts that the model has. Beside levels and sigma, the others need no flag to be absent.
+func (r *Report) noteInstrument(given, used vision.Instrument) {
+	if used.Photon > 0 {
+		r.noteNumber("photon", used.Photon, given.Photon == 0)
+		r.noteNumber("dark", *used.Dark, given.Dark == nil)
+	}
+	if c := used.Correlation; c != nil && *c != (vision.Correlation{}) {
+		r.notePerAxis("correlation", []float64{c.Channels, c.Y, c.X}, given.Correlation == nil)
+	}
+	if s := used.Shading; s != "" && s != vision.NoShading {
+		r.noteChoice("shading", s, string(s), given.Shading == "")
+	}
+	if b := used.Blur; b != nil && *b != (vision.Blur{}) {
+		r.notePerAxis("blur", []float64{b.Z, b.Y, b.X}, given.Blur == nil)
+	}
+	if f := used.Filler; f != nil && (f.Values != nil || f.Transparent) {
+		var words []string
+		for _, color := range f.Values {
+			words = append(words, formatNumbers(color, "/"))
+		}
+		if f.Transparent {
+			words = append(words, "transparent")
+		}
+		r.noteChoice("filler", words, strings.Join(words, ","), given.Filler == nil)
+	}
+	if valid := used.Range; valid != nil && *valid != (vision.Range{}) {
+		r.noteNumbers("range", []float64{valid.Low, valid.High}, ":", given.Range == nil)
+	}
+}
+
+// notePerAxis notes three numbers, of which the first need not be typed if it is 0.
+func (r *Report) notePerAxis(flag string, values []float64, estimated bool) {
+	r.noteChoice(flag, values, strings.TrimPrefix(formatNumbers(values, ","), "0,"), estimated)
+}
+
+func (r *Report) noteNumbers(flag string, values []float64, separator string, estimated bool) {
+	r.noteChoice(flag, values, formatNumbers(values, separator), estimated)
+}
+
+func formatNumbers(values []float64, separator string) string {
+	words := make([]string, len(values))
+	for i, v := range values {
+		words[i] = formatNumber(v)
+	}
+	return strings.Join(words, separator)
+}
+
+// formatLevels writes levels so that --levels reads them back exactly.
+func formatLevels(levels []vision.Level, white float64) string {
+	var words []string
+	var grays []float64
+	for _, level := range levels {
+		isByte := func(v float64) bool { return v == float64(uint8(v)) }
+		switch {
+		case slices.Min(level) == slices.Max(level) && (len(level) == 1 || len(levels) > 16):
+			words, grays = append(words, formatNumber(level[0])), append(grays, level[0])
+		case white == 255 && len(level) == 3 && isByte(level[0]) && isByte(level[1]) && isByte(level[2]):
+			words = append(words, fmt.Sprintf("#%02x%02x%02x", uint8(level[0]), uint8(level[1]), uint8(level[2])))
+		default:
+			words = append(words, formatNumbers(level, "/"))
+		}
+	}
+	switch n := len(levels); {
+	case n > 8 && len(grays) == n && slices.Equal(grays, numbers.Spaced(grays[0], grays[n-1], n)):
+		return fmt.Sprintf("%s:%s:%d", words[0], words[n-1], n)
+	case n == 1:
+		return words[0] + "," // not a count
+	}
+	return strings.Join(words, ",")
+}
+
+// onScale returns levels on a volume's own scale, of which some are marked as having a white of 255.
+func onScale(ctx context.Context, levels []vision.Level, bytes []bool, v *volume.Volume) ([]vision.Level, error) {
+	if !slices.Contains(bytes, true) {
+		return levels, nil
+	}
+	white := fixedWhite(v.Header)
+	if white == 0 {
+		low, high, err := input.Extremes(ctx, v)
+		if err != nil {
+			return nil, err
+		}
+		if white = high; low >= high {
+			white = max(1, high)
+		}
+	}
+	scaled := slices.Clone(levels)
+	for k, level := range levels[:min(len(levels), len(bytes))] {
+		if bytes[k] {
+			scaled[k] = make(vision.Level, len(level))
+			for c, v := range level {
+				scaled[k][c] = v * white / 255
+			}
+		}
+	}
+	return scaled, nil
+}
+
+// fixedWhite returns the value that #ffffff stands for, or 0 if that is the highest of the samples.
+func fixedWhite(h volume.Header) float64 {
+	switch {
+	case h.Palette != nil:
+		return 255
+	case h.White == 0 && (h.Kind == picture.Uint8 || h.Kind == picture.Uint16):
+		_, white := h.Kind.Range()
+		return white
+	}
+	return h.White
+}

@@ -1,0 +1,132 @@
+package vision
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/labelimg/labelimg/vision/internal/blur"
+	"github.com/labelimg/labelimg/vision/internal/costs"
+	"github.com/labelimg/labelimg/vision/internal/noise"
+	"github.com/labelimg/labelimg/vision/internal/observed"
+	"github.com/labelimg/labelimg/vision/internal/shading"
+)
+
+// An Instrument is what happened to the levels on their way into the picture:
+//
+//	observed = blur(level * gain + offset) + noise,  variance = sigma^2 + photon * (mean - dark)
+//
+// Whatever is left zero is estimated, and kept only if the picture clearly shows it. Where the
+// levels and sigma are given, it is absent instead. A pointer to a zero value says that a part is absent.
+type Instrument struct {
+	// Photon is what one photon adds to a value under Poisson noise. Up to Dark, the deviation is sigma.
+	Photon float64
+	Dark   *float64
+	// Correlation is that of the noise between neighbours.
+	Correlation *Correlation
+	// Shading is the kind of uneven light. Its field is always estimated, and levels are those under the mean light.
+	Shading Shading
+	Blur    *Blur
+	// Filler marks what lies outside of what was imaged.
+	Filler *Filler
+	// Range holds all values that were measured. One outside it, such as a hot pixel's, is missing.
+	Range *Range
+}
+
+// A Correlation has a coefficient from 0 to 0.95 along rows (X), one along columns (Y), and one
+// between a pixel's channels, as JPEG files have it. Only the patch stage uses the last.
+type Correlation struct{ X, Y, Channels float64 }
+
+// Shading is a kind of uneven light: a smooth field across the pages and along them.
+type Shading string
+
+// The kinds of shading.
+const (
+	NoShading     Shading = "none"
+	GainShading   Shading = "gain"
+	OffsetShading Shading = "offset"
+)
+
+// A Blur is a Gaussian's deviation along each axis, from 0 to 8 pixels. Z counts only where pages are coupled.
+type Blur struct{ X, Y, Z float64 }
+
+// A Filler is padding. It takes no part in any estimate. Denoising leaves it as it is, and segmenting gives it label 0.
+type Filler struct {
+	// Values are its colours. They count where they run for 4 pixels, or to the end of a row.
+	Values []Level
+	// Transparent says that wholly transparent pixels are padding too.
+	Transparent bool
+}
+
+// A Range is the values from Low to High. The zero Range holds all.
+type Range struct{ Low, High float64 }
+
+func (i Instrument) validate() error {
+	within := func(high float64, values ...float64) bool {
+		return !slices.ContainsFunc(values, func(v float64) bool { return !(v >= 0 && v <= high) })
+	}
+	switch c, b, r := i.Correlation, i.Blur, i.Range; {
+	case !within(observed.Largest, i.Photon):
+		return invalid("a photon's value must lie from 0 to %g, not at %g", observed.Largest, i.Photon)
+	case i.Dark != nil && observed.OutOfRange(*i.Dark):
+		return invalid("the dark value must be a number within ±%g", observed.Largest)
+	case c != nil && !within(0.95, c.X, c.Y, c.Channels):
+		return invalid("a correlation must lie from 0 to 0.95")
+	case !slices.Contains([]Shading{"", NoShading, GainShading, OffsetShading}, i.Shading):
+		return invalid("the shading %q is not none, gain or offset", i.Shading)
+	case b != nil && !within(blur.Widest, b.X, b.Y, b.Z):
+		return invalid("a blur must lie from 0 to %d pixels", blur.Widest)
+	case i.Filler != nil && slices.ContainsFunc(i.Filler.Values, func(l Level) bool { return len(l) == 0 || slices.ContainsFunc(l, observed.OutOfRange) }):
+		return invalid("a filler must be a number within ±%g", observed.Largest)
+	case r != nil && *r != Range{} && !(r.Low < r.High):
+		return invalid("the range from %g to %g is empty", r.Low, r.High)
+	}
+	return nil
+}
+
+func (i Instrument) model(v *observed.Volume) costs.Instrument {
+	m := costs.Instrument{
+		Photon: i.Photon, Dark: i.Dark, Correlation: (*noise.Correlation)(i.Correlation),
+		Shading: shading.Kind(i.Shading), Blur: (*blur.Width)(i.Blur), Range: (*observed.Range)(i.Range),
+	}
+	if i.Blur != nil && !v.Coupled() {
+		m.Blur = &blur.Width{X: i.Blur.X, Y: i.Blur.Y}
+	}
+	if i.Filler != nil {
+		m.Filler = &observed.Filler{Values: convert[[]float64](i.Filler.Values), Transparent: i.Filler.Transparent}
+	}
+	return m
+}
+
+func instrumentOf(m costs.Instrument) Instrument {
+	i := Instrument{
+		Photon: m.Photon, Dark: m.Dark, Correlation: (*Correlation)(m.Correlation),
+		Shading: Shading(m.Shading), Blur: (*Blur)(m.Blur), Range: (*Range)(m.Range),
+	}
+	if m.Filler != nil {
+		i.Filler = &Filler{Values: convert[Level](m.Filler.Values), Transparent: m.Filler.Transparent}
+	}
+	return i
+}
+
+// NotNumbers counts voxels that were taken as missing since a value of theirs is NaN, or beyond ±1e24.
+type NotNumbers int
+
+// Warnings returns one that says so, unless there are none.
+func (n NotNumbers) Warnings() []string {
+	switch n {
+	case 0:
+		return nil
+	case 1:
+		return []string{"1 pixel holds no number, and counts as missing"}
+	}
+	return []string{fmt.Sprintf("%d pixels hold no number, and count as missing", n)}
+}
+
+// add counts those of a part of a block.
+func (n *NotNumbers) add(part observed.Piece) {
+	for pixel, missing := range part.Missing {
+		if n != nil && missing && part.NotNumber(pixel) {
+			*n++
+		}
+	}
+}

@@ -1,0 +1,54 @@
+package blur
+
+import (
+	"slices"
+
+	"github.com/labelimg/labelimg/vision/internal/observed"
+	"github.com/labelimg/labelimg/vision/internal/tiled"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// Left is the share of the prior's weight that a stage leaves to the solver. The rest is in the costs,
+// as what the neighbours' beliefs make a label cost. Beliefs keep thin parts that a labeling alone would cut off.
+const Left = 0.25
+
+// Stage returns the cost of each label at each voxel.
+func Stage(v *observed.Volume, m Model) tiled.Stage {
+	margin := func(reach int) int { return max(2*reach, 4) }
+	reach := m.reach()
+	s := tiled.Stage{
+		Size: v.Size, Tile: volume.Point{X: 256, Y: 256, Z: 1}, Margin: volume.Point{X: margin(reach.X), Y: margin(reach.Y)},
+		Channels: len(m.Levels), Work: v.Bytes() + Bytes(len(m.Levels), v.Colors()), Read: v.Read,
+	}
+	if v.Coupled() {
+		s.Tile, s.Margin.Z = volume.Point{X: 64, Y: 64, Z: 40}, margin(reach.Z)
+	}
+	s.Compute = func(p observed.Piece, own volume.Box) []float32 {
+		f := NewField(p, m, m.Width, 1)
+		f.project()
+		f.settle()
+		return f.costsIn(own.Sub(p.Box.Min))
+	}
+	return s
+}
+
+// costsIn returns those of a box's voxels, from 0 up, with the label changing fastest.
+func (f *Field) costsIn(box volume.Box) []float32 {
+	f.listen(1)
+	classes, width := f.classes(), box.Size().X
+	all, row := make([]float32, box.Voxels()*len(classes)), slices.Collect(slices.Chunk(make(plane, width*len(classes)), width))
+	for first := 0; first < box.Voxels(); first += width {
+		f.costs(row, classes, f.offset(box.At(first)), 1-Left)
+		for x := range width {
+			own := all[(first+x)*len(classes):][:len(classes)]
+			for k := range own {
+				own[k] = row[k][x]
+			}
+			least := slices.Min(own)
+			for k := range own {
+				own[k] -= least
+			}
+		}
+	}
+	return all
+}

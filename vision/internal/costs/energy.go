@@ -1,0 +1,166 @@
+package costs
+
+import (
+	"context"
+	"math"
+
+	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/internal/parallel"
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/potts"
+	"github.com/labelimg/labelimg/solve"
+	"github.com/labelimg/labelimg/vision/internal/blur"
+	"github.com/labelimg/labelimg/vision/internal/noise"
+	"github.com/labelimg/labelimg/vision/internal/observed"
+	"github.com/labelimg/labelimg/vision/internal/patches"
+	"github.com/labelimg/labelimg/vision/internal/tiled"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// An Input is a volume, screened and lit, with what a model needs to know of it that no option states.
+type Input struct {
+	*observed.Volume
+	// Impulses is the rule for them, if they count as missing.
+	Impulses *noise.Impulses
+	// Low and High are where the values were clipped, if the model has the patch stage.
+	Low, High float64
+}
+
+// An Energy is that of a complete model on an input.
+type Energy struct {
+	Input
+	Model Model
+	// The taker of the labels needs Bytes for each voxel, and holds some memory Besides.
+	Bytes, Besides float64
+
+	stage   *tiled.Reader // or nil
+	threads int           // of the stage
+}
+
+// Solve labels a box. Take gets parts that cover it once, each with a label for each plane of each voxel, and a piece that holds the part.
+func (e Energy) Solve(ctx context.Context, box volume.Box, take func(part volume.Box, labels mrf.Labeling, block observed.Piece) error) (solve.Result, error) {
+	if e.Impulses != nil {
+		e.Model.Noise = noise.Gaussian
+	}
+	held := e.Held + e.Besides + e.openStage()
+	var block observed.Piece // all planes ask for the same one in turn
+	var staged *picture.Picture
+	sources := make([]potts.Source, e.Model.Planes(e.Colors()))
+	for i := range sources {
+		sources[i] = potts.Source{Size: box.Size(), Bytes: e.bytes(), Held: held}
+		sources[i].Block = func(wanted volume.Box) (g *potts.Grid, err error) {
+			if wanted = wanted.Add(box.Min); wanted != block.Box {
+				block, staged = observed.Piece{}, nil
+				if block, staged, err = e.read(ctx, wanted); err != nil {
+					return nil, err
+				}
+			}
+			return e.grid(i, block, staged), nil
+		}
+	}
+	return Stream(ctx, sources, e.Model.Settings, func(part volume.Box, labels mrf.Labeling) error { return take(part.Add(box.Min), labels, block) })
+}
+
+// openStage starts the model's stage, if it has one, and returns the memory that it holds.
+func (e *Energy) openStage() float64 {
+	var stage tiled.Stage
+	switch m := e.Model; {
+	case m.Patched():
+		stage = patches.Stage(e.Volume, m.Disturbance(), e.Low, e.High)
+	case m.Blurred():
+		stage = blur.Stage(e.Volume, m.Unblurring())
+	default:
+		return 0
+	}
+	share := (memory.Budget(e.Model.MaxMemory) - e.Held - e.Besides) / 4
+	for e.threads = parallel.Threads(e.Model.Threads); e.threads > 1 && stage.Memory(e.threads) > share; e.threads-- {
+	}
+	kept := max(min(stage.Seam(), share), 0)
+	e.stage = tiled.NewReader(stage, kept)
+	return stage.Memory(e.threads) + kept
+}
+
+func (e *Energy) read(ctx context.Context, box volume.Box) (p observed.Piece, staged *picture.Picture, err error) {
+	if e.Impulses != nil {
+		p, err = e.Impulses.Read(e.Volume, box)
+	} else {
+		p, err = e.Read(box)
+	}
+	if err == nil && e.stage != nil {
+		staged, err = e.stage.Read(ctx, box, e.threads)
+	}
+	if origin := patches.Origin(e.Low, e.High); err == nil && e.Model.Patched() && origin != 0 {
+		staged = staged.As(picture.Float64)
+		for i := range staged.Samples.Len() {
+			staged.Samples.Set(i, origin+staged.Samples.At(i))
+		}
+	}
+	return p, staged, err
+}
+
+// grid returns the energy of one plane of a block.
+func (e *Energy) grid(plane int, p observed.Piece, staged *picture.Picture) *potts.Grid {
+	m := e.Model
+	switch {
+	case m.Blurred():
+		g := m.prior(p.Box.Size())
+		g.Weight *= blur.Left
+		g.Data = &stagedData{staged.Samples.(picture.Slice[float32]), g.Labels}
+		Omit(g, p)
+		return g
+	case m.Patched():
+		m, p = m.afterPatches(), observed.Piece{Picture: staged, Box: p.Box}
+	}
+	m, p = m.Plane(plane, p)
+	return m.Grid(p, e.HasVoid())
+}
+
+// afterPatches returns the model of the patch stage's result, whose error has about a sixth of the noise's variance.
+func (m Model) afterPatches() Model {
+	return m.Disturbed(noise.Gaussian, noise.Model{Sigma: m.Sigma / math.Sqrt(6)})
+}
+
+// bytes returns the memory per voxel and plane that a block takes.
+func (e *Energy) bytes() float64 {
+	m := e.Model
+	shared, own := e.Volume.Bytes(), 0.0
+	switch {
+	case e.Impulses != nil: // read with a margin, marked, and cropped
+		shared = 2*shared + 2
+	case m.Patched():
+		if shared += 4 * float64(e.Colors()); patches.Origin(e.Low, e.High) != 0 {
+			shared += 8 * float64(e.Colors())
+		}
+	case m.Blurred():
+		shared += 4 * float64(len(m.Levels))
+	}
+	if m.Channels != Joint {
+		own = 8 + 4 // the plane's values, and its labels among the others'
+	}
+	if e.HasVoid() && len(m.Levels) <= MostFlatLevels {
+		own += OmitBytes(m.Neighbors)
+	}
+	return (shared+e.Bytes)/float64(m.Planes(e.Colors())) + own
+}
+
+// stagedData is the costs that a stage gave, with the label changing fastest.
+type stagedData struct {
+	costs  []float32
+	labels int
+}
+
+func (d *stagedData) Costs(pixels []int32, costs []float64) {
+	for i, pixel := range pixels {
+		for k, cost := range d.costs[int(pixel)*d.labels:][:d.labels] {
+			costs[k*len(pixels)+i] = float64(cost)
+		}
+	}
+}
+
+func (d *stagedData) Sum(first int, labels []int32) (sum float64) {
+	for i, label := range labels {
+		sum += float64(d.costs[(first+i)*d.labels+int(label)])
+	}
+	return sum
+}

@@ -1,0 +1,60 @@
+package costs
+
+import (
+	"slices"
+
+	"github.com/labelimg/labelimg/potts"
+	"github.com/labelimg/labelimg/vision/internal/observed"
+)
+
+// Omit takes a piece's void out of its grid. Such a voxel has no edges, and label 0 costs it nothing.
+func Omit(g *potts.Grid, p observed.Piece) {
+	if !slices.Contains(p.Void, true) {
+		return
+	}
+	for d := range g.Directions() {
+		if len(g.EdgeWeights) == int(d) {
+			g.EdgeWeights = append(g.EdgeWeights, slices.Repeat([]float64{1}, len(p.Void)))
+		}
+		dx, dy := g.Offset(d)
+		for pixel, void := range p.Void {
+			if other := pixel + dy*g.Width + dx; void || (other >= 0 && other < len(p.Void) && p.Void[other]) {
+				g.EdgeWeights[d][pixel] = 0
+			}
+		}
+	}
+	g.Data = &voidData{g.Data, p.Void, g.Labels}
+}
+
+// OmitBytes returns the memory per voxel that Omit may take.
+func OmitBytes(neighbors int) float64 { return 8 * float64(neighbors/2) }
+
+type voidData struct {
+	potts.Data
+	void   []bool
+	labels int
+}
+
+func (d *voidData) Costs(pixels []int32, costs []float64) {
+	d.Data.Costs(pixels, costs)
+	for i, pixel := range pixels {
+		for k := 0; d.void[pixel] && k < d.labels; k++ {
+			costs[k*len(pixels)+i] = float64(min(k, 1))
+		}
+	}
+}
+
+func (d *voidData) Sum(first int, labels []int32) (sum float64) {
+	void := d.void[first:]
+	for from, to := 0, 0; from < len(labels); from = to {
+		for to = from; to < len(labels) && !void[to]; to++ {
+		}
+		if to > from {
+			sum += d.Data.Sum(first+from, labels[from:to])
+		}
+		for ; to < len(labels) && void[to]; to++ {
+			sum += float64(min(labels[to], 1))
+		}
+	}
+	return sum
+}

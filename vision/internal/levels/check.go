@@ -1,0 +1,93 @@
+package levels
+
+import (
+	"slices"
+
+	"github.com/labelimg/labelimg/internal/numbers"
+	"github.com/labelimg/labelimg/vision/internal/blur"
+	"github.com/labelimg/labelimg/vision/internal/colors"
+	"github.com/labelimg/labelimg/vision/internal/noise"
+	"github.com/labelimg/labelimg/vision/internal/shading"
+)
+
+// check warns of what a fit leaves unexplained, and names the likeliest cause.
+func (e *estimator) check(f *fit) error {
+	if e.checkCount(len(f.model.Levels)); e.given.Stated() || e.ctx.Err() != nil || e.open() {
+		e.checkSigma(f.bench)
+		return nil
+	}
+	const (
+		excess    = 1.5 // of the residuals over the noise
+		confusing = 5   // deviations between levels
+		gradual   = 3   // pixels of blur
+	)
+	m, n := f.model, f.model.Disturbance()
+	misfit := m.Sigma > excess*f.Noise.Sigma || (!m.Blurred() && f.patchy())
+	if misfit && e.given.Shading == shading.None {
+		if light, err := e.shading(f.Whole, f.held(), ""); err != nil {
+			return err
+		} else if light != nil && light.Worth >= clearLight {
+			e.warn("the light is uneven, which the model was told to ignore; leave out --shading none")
+			return nil
+		}
+	}
+	switch plateaus := f.unexplained(); {
+	case e.checkSigma(f.bench):
+	case f.ignored != blur.Width{}:
+		e.warn("the boundaries are blurred by about %.2g pixels, which the model was told to ignore; leave out --blur 0", f.ignored.X)
+	case plateaus != nil:
+		e.warn("flat areas of the value %s have no %s of their own; ask for more if they are to be told apart", spelled(plateaus), e.noun("level", "class"))
+	case m.Width().X >= gradual && !e.given.Blurred():
+		e.warn("the values change gradually, over more than %d pixels, so the boundaries are uncertain", 2*gradual)
+	case misfit && len(m.Levels) > 1 && closest(m.Levels, n) < confusing:
+		e.warn("the values vary within the %s by more than noise does, so some pixels are in the wrong one; the likely cause is texture, or %s",
+			e.noun("levels", "classes"), e.noun("too few levels", "too few classes: try more, or --scribbles"))
+	}
+	return nil
+}
+
+func (e *estimator) noun(ofLevels, ofClasses string) string {
+	if e.classes {
+		return ofClasses
+	}
+	return ofLevels
+}
+
+func (e *estimator) checkCount(found int) {
+	switch wanted := e.given.LevelCount; {
+	case found == 1 && wanted > 1:
+		e.warn("nothing stands out from the noise, so there is one %s where %d were asked for", e.noun("level", "class"), wanted)
+	case found < wanted:
+		e.warn("only %d %s can be told apart, where %d were asked for", found, e.noun("levels", "classes"), wanted)
+	}
+}
+
+// checkSigma reports whether it warned of a given sigma that is far from the noise's. A stated model is the user's own affair.
+func (e *estimator) checkSigma(b bench) bool {
+	const far = 2
+	given := e.given.Sigma
+	if given == 0 || e.plain() || b.Kind != noise.Gaussian || b.Typical == b.Floor || (given < far*b.Typical && b.Typical < far*given) {
+		return false
+	}
+	e.warn("the noise's deviation is about %.3g, and not the given sigma of %g", b.Typical, given)
+	return true
+}
+
+// unexplained returns the values of large flat areas that are far from all levels, if the picture has only a few such values.
+func (f *fit) unexplained() []colors.Color {
+	const share, few, far = 0.01, 3, 2.5
+	plateaus := f.Plateaus(share)
+	if len(plateaus) <= len(f.model.Levels) || len(plateaus) > len(f.model.Levels)+few || closest(plateaus, f.Noise) < far {
+		return nil
+	}
+	plateaus = slices.DeleteFunc(colors.ByBrightness(plateaus), func(p colors.Color) bool { return nearest(f.model.Levels, p, f.Noise) < far/2 })
+	if len(plateaus) == 0 {
+		return nil
+	}
+	for _, p := range plateaus {
+		for c, v := range p {
+			p[c] = numbers.Rounded(v, f.Noise.Sigma/2)
+		}
+	}
+	return plateaus
+}

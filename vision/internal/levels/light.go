@@ -1,0 +1,63 @@
+package levels
+
+import (
+	"errors"
+
+	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/vision/internal/observed"
+	"github.com/labelimg/labelimg/vision/internal/shading"
+)
+
+// A field whose Worth is below the first is not tried, and one above the second needs no other proof.
+const faintLight, clearLight = 0.1, 0.6
+
+// findLight finds the field of a kind of shading that was asked for.
+func (e *estimator) findLight(v *observed.Volume) (err error) {
+	if e.light = nil; e.given.Shading == shading.Gain || e.given.Shading == shading.Offset {
+		e.light, err = e.shading(v, v.Held, e.given.Shading)
+	}
+	return err
+}
+
+func (e *estimator) shading(v *observed.Volume, held float64, kind shading.Kind) (*shading.Field, error) {
+	if err := memory.Check("estimating the light", held+shading.Memory(v), e.given.MaxMemory); err != nil {
+		return nil, err
+	}
+	return shading.Find(e.ctx, v, kind, e.given.Threads)
+}
+
+// fitLight fits the levels under the light that explains the picture best. A field can
+// also take up some of the picture itself, so a doubtful one must beat even light by a margin.
+func (e *estimator) fitLight(b bench) (*fit, error) {
+	const margin = 0.03 // nats for each value
+	kind := e.given.Shading
+	if kind == shading.None || (kind == "" && e.plain()) {
+		return e.fit(b)
+	}
+	light, err := e.shading(b.Whole, b.held(), kind)
+	if err != nil {
+		return nil, err
+	} else if light == nil || (kind == "" && light.Worth < faintLight) {
+		return e.fit(b)
+	}
+	whole := b.Whole.Lit(light.On)
+	whole.Held = b.held()
+	litBench, err := e.survey(whole)
+	if err != nil {
+		return nil, err
+	}
+	lit, err := e.fit(litBench)
+	if kind == "" && errors.Is(err, errNotFlat) {
+		return e.fit(b)
+	}
+	if kind == "" && err == nil && (light.Worth < clearLight || len(lit.model.Levels) < e.given.LevelCount) {
+		even, err := e.fit(b)
+		if !errors.Is(err, errNotFlat) && (err != nil || even.length() < lit.length()+margin) {
+			return even, err
+		}
+	}
+	if err == nil {
+		e.light, lit.model.Shading = light, light.Kind
+	}
+	return lit, err
+}

@@ -1,0 +1,56 @@
+package levels
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/labelimg/labelimg/potts"
+	"github.com/labelimg/labelimg/solve"
+	"github.com/labelimg/labelimg/vision/internal/costs"
+	"github.com/labelimg/labelimg/vision/internal/noise"
+	"github.com/labelimg/labelimg/vision/internal/observed"
+	"github.com/labelimg/labelimg/vision/internal/survey"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// A bench is a survey on which models are tried.
+type bench struct {
+	*survey.Survey
+	ctx context.Context
+}
+
+func (e *estimator) survey(v *observed.Volume) (bench, error) {
+	s, err := survey.New(e.ctx, v, e.given, e.plain())
+	return bench{s, e.ctx}, err
+}
+
+// plain reports whether the model has only those parts of an instrument that were asked for.
+func (e *estimator) plain() bool { return e.given.Stated() || (e.ordered && !e.given.Patched()) }
+
+// held returns the bytes of the survey and of what trials keep: two labelings, residuals and a shaken sample.
+func (b bench) held() float64 {
+	return b.Memory() + float64(b.Sample.Pixels()*(8+4*b.Sample.Colors()+8*b.Sample.Channels))
+}
+
+// try labels a sample. Under a very low ceiling even that streams.
+func (b bench) try(sample observed.Piece, model costs.Model, settings solve.Settings) (solve.Result, error) {
+	source := potts.Source{
+		Size: sample.Box.Size(), Bytes: b.Whole.Bytes(), Held: b.held(),
+		Block: func(box volume.Box) (*potts.Grid, error) {
+			return model.Grid(sample.Crop(box), sample.Void != nil), nil
+		},
+	}
+	if sample.Void != nil {
+		source.Bytes += costs.OmitBytes(model.Neighbors)
+	}
+	result, err := costs.Label(b.ctx, source, settings)
+	if err != nil {
+		err = fmt.Errorf("estimating from a sample: %w", err)
+	}
+	return result, err
+}
+
+// extreme reports whether a value may be an impulse of the usual kind.
+func (b bench) extreme(value float64) bool {
+	return b.Kind == noise.Impulse && (value == b.Low || value == b.High)
+}

@@ -1,0 +1,139 @@
+package levels
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/vision/internal/blur"
+	"github.com/labelimg/labelimg/vision/internal/costs"
+	"github.com/labelimg/labelimg/vision/internal/noise"
+)
+
+// widestFound is the most blur that is looked for, in pixels.
+const widestFound = 4
+
+// unblur puts a blur into the model if the trial's boundaries show one, and fits all else to it again.
+func (f *fit) unblur() error {
+	if levels := len(f.model.Levels); levels < 2 || levels > costs.MostFlatLevels || f.Kind == noise.Impulse {
+		return nil
+	}
+	widest := blur.Width{X: widestFound, Y: widestFound}
+	if f.Sample.Box.Size().Z > 1 {
+		widest.Z = widestFound
+	}
+	// A wide class takes in the whole rim, and a blur alone makes a class look wide. So the classes count as even at first.
+	even := f.model
+	if even.Spread != nil {
+		even = f.even
+	}
+	field, err := f.newField(even, cmp.Or(f.given.Width(), widest))
+	if err != nil {
+		return err
+	}
+	width, shown := f.given.Width(), true
+	if !f.given.Blurred() {
+		var gain float64
+		width, gain = field.FitWidth(widest)
+		shown = f.shows(width, gain, even.Sigma)
+	}
+	if even.Blur = &width; f.model.Spread != nil {
+		field.Set(even.Unblurring())
+		found := field.FitLevels(false)
+		if !shown || f.uneven(found.Spread) {
+			if width = cmp.Or(f.given.Width(), field.EdgeWidth(widest)); f.accept(width, f.given.Blurred() || width.X >= 0.6) {
+				f.model.Correlation = &f.Noise.Correlation
+			}
+			return nil
+		}
+	}
+	if shown && f.open {
+		return errNotFlat
+	}
+	if !shown || (f.given.Blur != nil && !f.given.Blurred()) {
+		f.accept(width, shown)
+		return nil
+	}
+	f.model = even
+	f.accept(width, shown)
+	f.fitPrior(field, widest)
+	return nil
+}
+
+// newField returns the beliefs of a model's labels, on the parts of the sample where a blur would show best.
+func (f *fit) newField(model costs.Model, widest blur.Width) (*blur.Field, error) {
+	const voxels = 120_000
+	sample := f.Sample.Excerpt(voxels, f.trial.Labels)
+	need := f.held() + blur.Bytes(len(model.Levels), sample.Colors())*float64(sample.Pixels())
+	if err := memory.Check("estimating the blur", need, model.MaxMemory); err != nil {
+		return nil, err
+	}
+	trial, err := f.try(sample, model, model.Pilot(trialGap, 1))
+	if err != nil {
+		return nil, err
+	}
+	field := blur.NewField(sample, model.Unblurring(), widest, model.Threads)
+	field.Assume(trial.Labels)
+	return field, nil
+}
+
+// accept puts a blur into the model if it shows, unless none was wanted.
+func (f *fit) accept(width blur.Width, shown bool) bool {
+	switch {
+	case !shown:
+	case f.given.Blur != nil && !f.given.Blurred():
+		f.ignored = width
+	default:
+		f.model.Blur, f.model.Weight = &width, cmp.Or(f.given.Weight, new(f.blurredWeight()))
+	}
+	return f.model.Blurred()
+}
+
+// correlate takes the residuals' correlation for the noise's, unless that is given.
+func (f *fit) correlate(c noise.Correlation) {
+	hundredths := func(v float64) float64 { return min(max(math.Round(100*v)/100, 0), 0.95) }
+	if f.model.Correlation = f.given.Correlation; f.given.Correlation == nil && max(c.X, c.Y) > 0.1 {
+		f.model.Correlation = &noise.Correlation{X: hundredths(c.X), Y: hundredths(c.Y)}
+	}
+}
+
+// shows reports whether a blur that removes a share of the misfit is worth its work.
+func (f *fit) shows(w blur.Width, gain, sigma float64) bool {
+	excess := 1 - f.Noise.Sigma*f.Noise.Sigma/(sigma*sigma)
+	return max(w.X, w.Z) >= 0.4 && gain > max(excess/5, 0.01)
+}
+
+// fitPrior finds out which classes touch. Under a blur, the boundary between the darkest and the brightest looks much
+// like a thin coat of a class between them. It counts as sharp if that class is otherwise thick.
+func (f *fit) fitPrior(field *blur.Field, widest blur.Width) {
+	const rounds = 4
+	if f.given.Prior != "" || len(f.model.Levels) < 3 || f.Sample.Colors() > 1 {
+		f.fitBlurred(field, widest, rounds)
+		return
+	}
+	f.model.Prior, f.model.Truncate = mrf.Linear, 2
+	f.fitBlurred(field, widest, rounds/2)
+	if field.Rimmed() {
+		f.model.Prior, f.model.Truncate = mrf.Potts, f.given.Truncate
+	}
+	f.fitBlurred(field, widest, rounds/2)
+}
+
+// fitBlurred alternates between the beliefs and the model.
+func (f *fit) fitBlurred(field *blur.Field, widest blur.Width, rounds int) {
+	for round := 0; round < rounds && f.ctx.Err() == nil; round++ {
+		field.Follow(f.model.Unblurring())
+		if !f.given.Blurred() {
+			width, _ := field.FitWidth(widest)
+			f.model.Blur = &width
+			field.Set(f.model.Unblurring())
+		}
+		found := field.FitLevels(f.given.Levels != nil)
+		if f.given.Levels == nil {
+			f.model.Levels = found.Levels
+		}
+		f.correlate(found.Correlation)
+		f.scaleNoise(found.Sigma / f.model.Sigma)
+	}
+}

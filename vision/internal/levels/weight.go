@@ -1,0 +1,145 @@
+package levels
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/labelimg/labelimg/internal/fmath"
+
+	"github.com/labelimg/labelimg/internal/numbers"
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/vision/internal/noise"
+	"github.com/labelimg/labelimg/vision/internal/observed"
+)
+
+// clearWeight is that of a volume whose levels are far apart, over its coupling.
+const clearWeight = 2.1
+
+// firstWeight returns the penalty's usual weight. With costs that are log-likelihoods, one
+// value serves pictures at all noise levels: a straight boundary costs about 2 per pixel.
+func (f *fit) firstWeight() float64 {
+	weight := 1.6
+	switch sigma := f.Noise.Sigma; {
+	case f.Kind == noise.Impulse && sigma < (f.High-f.Low)/50:
+		// An impulse is no evidence for any level, so all other pixels can be
+		// believed. Unless it looks like a level: then it must be outvoted.
+		weight = 0.6
+		for _, level := range f.model.Levels {
+			if min(slices.Min(level)-f.Low, f.High-slices.Max(level)) < 3*sigma {
+				weight = 2 * float64(len(level))
+			}
+		}
+	case f.model.Neighbors == 6:
+		// A body has more boundary for its size than its cuts have, so a weight that
+		// suits clear levels erases it where they are faint. Fitted on synthetic grains.
+		weight = min(max(0.45*(1+closest(f.model.Levels, f.model.Disturbance())), 0.9), clearWeight)
+	}
+	return f.perEdge(weight * f.shared())
+}
+
+// shared returns the factor on the weight for correlated noise: the length of boundary that shares one draw of it.
+func (f *fit) shared() float64 { return math.Sqrt(f.model.Disturbance().Correlation.Area()) }
+
+// blurredWeight returns the weight for beliefs, which need less than labels do to hold together.
+func (f *fit) blurredWeight() float64 {
+	if f.model.Neighbors == 6 {
+		return max(f.perEdge(0.8), f.sparseWeight(0))
+	}
+	return max(f.perEdge(0.9), f.sparseWeight(0))
+}
+
+// sparseWeight returns that at which a lone pixel costs what it takes to say where one of the rarest class lies, and some more.
+func (f *fit) sparseWeight(more float64) float64 {
+	if f.trial.Labels == nil {
+		return 0
+	}
+	rarity := float64(len(f.trial.Labels)) / float64(slices.Min(f.areas())+1)
+	return numbers.Significant((fmath.Log(rarity)+more)/(4*f.model.Coupling()), 2)
+}
+
+// perEdge turns the weight for four neighbours into the model's.
+func (f *fit) perEdge(weight float64) float64 {
+	switch f.model.Neighbors {
+	case 6:
+		weight /= f.model.Coupling()
+	case 8:
+		weight /= 2
+	}
+	return numbers.Significant(weight, 2)
+}
+
+// tuneWeight moves the weight while that clearly lowers the error. Without the truth, the error shows in a
+// coupled bootstrap (Oliveira, Lei and Tibshirani 2021): the sample is labeled with a little more
+// noise, and held against a copy from which a multiple of that was taken, so that the two are independent.
+func (f *fit) tuneWeight() error {
+	const jitter, ratio, mostSteps = 0.4, 1.3, 5
+	n := f.model.Disturbance()
+	if f.model.Spread != nil { // a level then says too little of a pixel
+		f.model.Weight = new(max(*f.model.Weight, f.sparseWeight(3)))
+		return nil
+	}
+	if f.Kind == noise.Impulse || f.Noiseless || n.Correlation != (noise.Correlation{}) || len(f.model.Levels) < 2 || f.patchy() {
+		return nil
+	}
+	shaken, model := f.shaken(jitter), f.model
+	model.Sigma, model.Photon = n.Sigma*math.Sqrt(1+jitter*jitter), n.Photon*(1+jitter*jitter)
+	label := func(weight float64) (mrf.Labeling, error) {
+		model.Weight = &weight
+		result, err := f.try(shaken, model, model.Pilot(trialGap, 1))
+		return result.Labels, err
+	}
+	best := *f.model.Weight
+	labels, err := label(best)
+	// Specks are too few for a clear verdict, and cost little to give up.
+	for _, move := range []struct{ factor, needed float64 }{{ratio, 0.5}, {1 / ratio, 3}} {
+		factor := move.factor
+		for step := 0; step < mostSteps && err == nil && f.ctx.Err() == nil; step++ {
+			var next mrf.Labeling
+			if next, err = label(best * factor); err != nil || f.gain(shaken, jitter, labels, next) < move.needed {
+				break
+			}
+			best, labels = best*factor, next
+		}
+		if best != *f.model.Weight {
+			break
+		}
+	}
+	f.model.Weight = new(numbers.Significant(best, 2))
+	return err
+}
+
+// shaken returns the sample with a share of its noise added again.
+func (f *fit) shaken(jitter float64) observed.Piece {
+	o, n, rng := f.Sample, f.model.Disturbance(), rand.New(rand.NewPCG(1, 7))
+	shaken := o.With(o.Like(o.Width, o.Height))
+	for pixel := range o.Pixels() {
+		for c := range o.Colors() {
+			_, deviation := f.expected(pixel, c, &n)
+			normal := (rng.Float64() + rng.Float64() + rng.Float64() + rng.Float64() - 2) * math.Sqrt(3)
+			shaken.Samples.Set(pixel*o.Channels+c, o.Samples.At(pixel*o.Channels+c)+float64(jitter*deviation*normal))
+		}
+	}
+	return shaken
+}
+
+// gain returns by how many of its own standard errors a second labeling of a shaken sample is better than a first.
+func (f *fit) gain(shaken observed.Piece, jitter float64, first, second mrf.Labeling) float64 {
+	o, n := f.Sample, f.model.Disturbance()
+	var gain, variance float64
+	for pixel, label := range first {
+		if label == second[pixel] || o.IsMissing(pixel) {
+			continue
+		}
+		var closer, distance float64 // squares, in variances
+		for c := range o.Colors() {
+			value := o.Samples.At(pixel*o.Channels + c)
+			witness := value - (shaken.Samples.At(pixel*o.Channels+c)-value)/(jitter*jitter)
+			a, b := o.Light.Shade(f.model.Levels[label][c], pixel), o.Light.Shade(f.model.Levels[second[pixel]][c], pixel)
+			closer, distance = closer+(2*witness-a-b)*(b-a)/n.Variance((a+b)/2), distance+(b-a)*(b-a)/n.Variance((a+b)/2)
+		}
+		// Each pixel counts as one, however far apart its two levels are.
+		gain, variance = gain+closer/distance, variance+4*(1+1/(jitter*jitter))/distance
+	}
+	return gain / math.Sqrt(variance+1)
+}

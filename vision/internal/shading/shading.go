@@ -1,0 +1,212 @@
+// Package shading finds uneven light, across a page and along a stack, without knowing the levels.
+//
+// The light is a smooth field, as a gain or as an offset. The slopes between neighbouring cells give a
+// start. From there the field is bent so that the cells' values, once it is taken out, fall into a few
+// sharp clusters, an idea of Sled et al. (1998). Description lengths choose how fine it is, and whether it stays.
+package shading
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/labelimg/labelimg/internal/fmath"
+	"github.com/labelimg/labelimg/internal/parallel"
+	"github.com/labelimg/labelimg/vision/internal/observed"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// Kind is vision.Shading.
+type Kind string
+
+// The kinds of shading.
+const (
+	None   Kind = "none"
+	Gain   Kind = "gain"
+	Offset Kind = "offset"
+)
+
+// Memory returns the most bytes that Find takes.
+func Memory(v *observed.Volume) float64 {
+	const cell = 600 // with its links, slopes and readings
+	return observed.BandVoxels(v.Size, side)*v.Bytes() + cell*float64(min(v.Bounds().Voxels()/(side*side), mostCells))
+}
+
+// A Field is the light on a volume. It is 0 on average, so that levels are those under the mean light.
+type Field struct {
+	Kind Kind
+	// Worth is by how many nats it shortens the description of a cell.
+	Worth float64
+
+	light
+	spline *spline
+}
+
+// A light says how a field acts: a level shows as level + field * sensitivity(level).
+type light struct{ gain, offset float64 }
+
+func (l light) sensitivity(level float64) float64 { return float64(l.gain*level) + l.offset }
+
+// least is the lowest that a field can be.
+func (l light) least() float64 {
+	const dimmest = 0.05
+	if l.gain == 0 {
+		return math.Inf(-1)
+	}
+	return dimmest - 1
+}
+
+// On returns the light in a box.
+func (f *Field) On(box volume.Box) observed.Light {
+	return observed.Light{Field: f.spline.fill(box, f.least()), Gain: f.gain, Offset: f.offset}
+}
+
+// Find returns the field of a kind, or if that is empty of the one that suits better. It makes
+// one pass, and returns nil for even light. The field depends on nothing but the volume and its kind.
+func Find(ctx context.Context, v *observed.Volume, kind Kind, threads int) (best *Field, err error) {
+	const fewestCells = 32
+	s, err := newSurvey(ctx, v)
+	if err != nil || len(s.cells) < fewestCells || !(s.typical > 0) {
+		return nil, err
+	}
+	even := s.unshaded(light{offset: 1}, make([]float64, len(s.cells)))
+	kinds, fields := []Kind{Gain, Offset}, make([]*Field, 2)
+	parallel.For(threads, len(kinds), func(_, i int) {
+		if kind == "" || kind == kinds[i] {
+			fields[i] = s.fit(kinds[i], even)
+		}
+	})
+	for _, f := range fields {
+		if f != nil && (best == nil || f.Worth > best.Worth) {
+			best = f
+		}
+	}
+	return best, nil
+}
+
+// A view is the cells with some light taken out.
+type view struct {
+	light
+	field, levels []float64
+	mixture       *mixture
+	length        float64
+}
+
+func (s *survey) unshaded(l light, field []float64) view {
+	v := view{light: l, field: field, levels: make([]float64, len(field))}
+	for i, c := range s.cells {
+		field[i] = max(field[i], l.least())
+		contrast := 1 + float64(field[i]*l.gain)
+		v.levels[i] = (c.mean - float64(field[i]*l.offset)) / contrast
+		v.length += fmath.Log(contrast)
+	}
+	v.mixture = newMixture(v.levels, s.typical/(4*side*side))
+	v.length += float64(v.mixture.length * float64(len(field)))
+	return v
+}
+
+// fit returns the field of one kind, or nil if even light describes the cells as well.
+func (s *survey) fit(kind Kind, even view) *Field {
+	v := even
+	if kind == Gain {
+		darkest := slices.MinFunc(even.mixture.parts, byMean)
+		v.light = light{1, max(0, math.Sqrt(s.typical)-darkest.mean)}
+	}
+	if start := s.integrate(v.light); start != nil {
+		if integrated := s.unshaded(v.light, start); integrated.length < v.length {
+			v = integrated
+		}
+	}
+	const rounds = 9
+	f := &Field{Kind: kind}
+	var r resolution
+	for round := range rounds {
+		readings := s.readings(v)
+		if round%3 == 0 {
+			if r = choose(s.size, readings, 1); r == (resolution{}) {
+				return nil
+			}
+		}
+		f.spline = newSpline(s.size, r)
+		f.spline.regress(readings)
+		f.light = s.darkened(v, s.values(f.spline))
+		f.centre(s.mean(s.values(f.spline)))
+		before := v.length
+		if v = s.unshaded(f.light, s.values(f.spline)); round%3 == 0 && round > 0 && v.length > before-1e-3*float64(len(s.cells)) {
+			break
+		}
+	}
+	if f.Worth = (even.length - v.length - f.spline.price(len(s.cells))) / float64(len(s.cells)); f.Worth <= 0 || !s.matters(v) {
+		return nil
+	}
+	return f
+}
+
+func byMean(a, b normal) int { return cmp.Compare(a.mean, b.mean) }
+
+// centre takes a mean out of the field.
+func (f *Field) centre(mean float64) {
+	for i, c := range f.spline.coefficients {
+		f.spline.coefficients[i] = (c - mean) / max(1+float64(f.gain*mean), 0.1)
+	}
+}
+
+// each visits, for each cell, the clusters that it may belong to: with their level, and one over the variance of the cell's mean.
+func (s *survey) each(v view, visit func(cell int, level, weight float64)) {
+	for i, level := range v.levels {
+		contrast := 1 + float64(v.field[i]*v.gain)
+		for k, probability := range v.mixture.of(level) {
+			if p := v.mixture.parts[k]; probability > 1e-3 {
+				visit(i, p.mean, probability/(p.variance*contrast*contrast))
+			}
+		}
+	}
+}
+
+// readings returns the field that would move each cell to the middle of its cluster.
+func (s *survey) readings(v view) []reading {
+	readings := make([]reading, len(s.cells))
+	s.each(v, func(i int, level, weight float64) {
+		lit := v.sensitivity(level)
+		readings[i].value += float64(weight * lit * (s.cells[i].mean - level))
+		readings[i].weight += float64(weight * lit * lit)
+	})
+	for i := range readings {
+		r := &readings[i]
+		if r.at, r.along = s.cells[i].at, level; r.weight > 0 {
+			r.value /= r.weight
+		}
+	}
+	return readings
+}
+
+// darkened returns a gain about the value that a camera adds, and that the light does not change. It stays below the darkest cluster.
+func (s *survey) darkened(v view, field []float64) light {
+	if v.gain == 0 {
+		return v.light
+	}
+	darkest := slices.MinFunc(v.mixture.parts, byMean).mean
+	var ff, fl, ll, fr, lr float64 // products of the field, the field times the level above the darkest, and the residual
+	s.each(v, func(i int, level, weight float64) {
+		f, l, r := field[i], field[i]*(level-darkest), s.cells[i].mean-level
+		ff, fl, ll = ff+float64(weight*f*f), fl+float64(weight*f*l), ll+float64(weight*l*l)
+		fr, lr = fr+float64(weight*f*r), lr+float64(weight*l*r)
+	})
+	determinant := float64(ff*ll) - float64(fl*fl)
+	base, slope := (float64(fr*ll)-float64(lr*fl))/determinant, (float64(lr*ff)-float64(fr*fl))/determinant
+	if !(slope > 0.5 && ff/determinant < 0.01) { // one cluster alone cannot tell
+		return v.light
+	}
+	return light{1, max(base/slope, 0) - darkest}
+}
+
+// matters reports whether the light moves the values by a fair part of their noise.
+func (s *survey) matters(v view) bool {
+	const share = 0.2
+	squares := 0.0
+	for i, c := range s.cells {
+		squares += float64((c.mean - v.levels[i]) * (c.mean - v.levels[i]))
+	}
+	return squares > share*share*s.typical*float64(len(s.cells))
+}

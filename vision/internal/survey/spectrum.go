@@ -1,0 +1,74 @@
+package survey
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"github.com/labelimg/labelimg/internal/numbers"
+	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/vision/internal/costs"
+	"github.com/labelimg/labelimg/vision/internal/noise"
+	"github.com/labelimg/labelimg/vision/internal/observed"
+	"github.com/labelimg/labelimg/vision/internal/spectrum"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// analyse finds what patches alone do not show: photon noise, correlation, and how much is texture.
+func (s *Survey) analyse(ctx context.Context, seen observed.Piece, m costs.Model, plain bool) error {
+	options := spectrum.Options{Given: m.Disturbance(), DarkGiven: m.Dark != nil}
+	switch {
+	case s.Kind == noise.Poisson:
+		options.Photon = spectrum.Always
+	case s.Kind != "" || plain || m.Sigma != 0:
+		options.Photon = spectrum.Never
+	}
+	if m.Correlation != nil || plain || s.Kind == noise.Impulse {
+		options.Correlation = spectrum.Never
+	}
+	blocks, err := s.gather(ctx, seen)
+	fine, measured := blocks.Fit(options)
+	if err != nil || !measured {
+		return err
+	}
+	fine.Sigma = cmp.Or(m.Sigma, max(fine.Sigma, s.Floor))
+	fine.Photon = cmp.Or(m.Photon, numbers.Significant(fine.Photon, 3))
+	if m.Dark == nil {
+		fine.Dark = numbers.Rounded(fine.Dark, fine.Sigma/4)
+	}
+	if m.Correlation == nil {
+		fine.Correlation = noise.Correlation{X: math.Round(100*fine.Correlation.X) / 100, Y: math.Round(100*fine.Correlation.Y) / 100}
+	}
+	if s.Fine = fine; fine.Photon > 0 || fine.Correlation != (noise.Correlation{}) {
+		s.Noise = fine
+	}
+	if options.Correlation != spectrum.Never && seen.Colors() > 1 && err == nil {
+		s.Fine.Correlation.Channels, err = s.betweenChannels(ctx, seen, options)
+	}
+	return err
+}
+
+// betweenChannels returns the noise's correlation between them, from how much of it their mean keeps.
+func (s *Survey) betweenChannels(ctx context.Context, seen observed.Piece, options spectrum.Options) (float64, error) {
+	const least = 0.15
+	channels, means := float64(seen.Colors()), make(picture.Slice[float64], seen.Pixels())
+	for i, v := range s.Values {
+		means[i/seen.Channels] += v / channels
+	}
+	seen.Picture = &picture.Picture{Width: seen.Width, Height: seen.Height, Channels: 1, Samples: means}
+	blocks, err := s.gather(ctx, seen)
+	options.Given, options.Correlation, options.Photon = noise.Model{Correlation: s.Fine.Correlation}, spectrum.Never, spectrum.Never
+	if s.Fine.Photon > 0 {
+		options.Photon = spectrum.Always
+	}
+	kept, _ := blocks.Fit(options)
+	middle := (s.Low + s.High) / 2
+	if c := (channels*kept.Variance(middle)/s.Fine.Variance(middle) - 1) / (channels - 1); c > least {
+		return min(math.Round(100*c)/100, 0.95), err
+	}
+	return 0, err
+}
+
+func (s *Survey) gather(ctx context.Context, seen observed.Piece) (spectrum.Sample, error) {
+	return spectrum.Gather(ctx, seen.Box.Size(), func(box volume.Box) (observed.Piece, error) { return seen.Crop(box), nil }, s.Low, s.High)
+}

@@ -1,0 +1,100 @@
+// Package survey tells what can be known of a volume without labeling it: the noise, and where the values gather.
+package survey
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/vision/internal/costs"
+	"github.com/labelimg/labelimg/vision/internal/noise"
+	"github.com/labelimg/labelimg/vision/internal/observed"
+	"github.com/labelimg/labelimg/vision/internal/spectrum"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// A Survey is a sample of a volume, and its noise.
+type Survey struct {
+	Whole  *observed.Volume
+	Sample observed.Piece
+	// Values are the sample's, which has no alpha.
+	Values []float64
+	// Low and High are the extremes, where values may have been clipped.
+	Low, High float64
+	Kind      noise.Kind
+	// Noise is all that disturbs a flat area, and Fine leaves out what looks like texture. Neither is below Floor.
+	Noise, Fine noise.Model
+	Typical     float64    // the one deviation that suits most flat areas
+	Floor       float64    // the uncertainty that rounding alone leaves
+	Noiseless   bool       // apart from impulses
+	grid        volume.Box // of the places of the patches
+	Patches     []Patch
+}
+
+// New estimates what a model leaves open of the noise. Plain noise is even and white, unless the model says otherwise.
+func New(ctx context.Context, v *observed.Volume, m costs.Model, plain bool) (s *Survey, err error) {
+	s = &Survey{Whole: v, Kind: m.Noise}
+	if err := memory.Check("estimating the noise", s.Memory(), m.MaxMemory); err != nil {
+		return nil, err
+	}
+	if s.Low, s.High, err = v.Extremes(ctx); err != nil {
+		return nil, err
+	}
+	if s.Sample, err = v.Sample(ctx); err != nil {
+		return nil, err
+	}
+	s.Sample.Picture = s.Sample.Select(upTo(s.Sample.Colors())...).As(picture.Float64)
+	s.Values = s.Sample.Samples.(picture.Slice[float64])
+	if s.Floor = max((s.High-s.Low)*1e-5, 1/observed.Largest); !v.Kind.Float() {
+		s.Floor = max(s.Floor, 0.3)
+	}
+	if s.Kind == "" && m.Photon == 0 && !m.Patched() && !m.Blurred() && noise.HaveImpulses(s.Sample, s.Low, s.High) {
+		s.Kind = noise.Impulse
+	}
+	seen := s.Sample
+	if s.Kind == noise.Impulse {
+		seen = noise.FindImpulses(seen, s.Low, s.High).Repair(seen)
+	}
+	s.Patches, s.grid = patchesOf(seen, s.Low, s.High)
+	sigma := deviation(s.Patches)
+	s.Noiseless = sigma == 0 && m.Sigma == 0
+	s.Noise = m.Disturbance()
+	s.Typical = max(sigma, s.Floor)
+	s.Noise.Sigma = cmp.Or(m.Sigma, s.Typical)
+	if s.Fine = s.Noise; sigma > 0 {
+		err = s.analyse(ctx, seen, m, plain)
+	}
+	if s.Kind == "" && s.Noise.Photon > 0 {
+		s.Kind = noise.Poisson
+	}
+	s.Kind = cmp.Or(s.Kind, noise.Gaussian)
+	return s, err
+}
+
+// Memory returns the bytes that are held while a survey is made or used.
+func (s *Survey) Memory() float64 {
+	const patch, lists, perPatch = 48, 32, 9 // bytes of a patch and of its entries in what is sorted or clustered; voxels
+	v := s.Whole
+	color, voxels := 8*float64(v.Channels), v.SampleVoxels()
+	passing := max(observed.BandVoxels(v.Size, 1)*v.Bytes(), noise.ProbeMemory(voxels*float64(v.Colors())), min(spectrum.Memory, 8*color*voxels))
+	return v.Held + passing + voxels*(v.Bytes()+2+color+(patch+color+lists)/perPatch)
+}
+
+func upTo(count int) (numbers []int) {
+	for i := range count {
+		numbers = append(numbers, i)
+	}
+	return numbers
+}
+
+// Clipped reports whether so many patches are clipped that they understate the noise.
+func (s *Survey) Clipped() bool {
+	count := 0
+	for _, p := range s.Patches {
+		if p.clipped && p.rough {
+			count++
+		}
+	}
+	return 3*count > len(s.Patches)
+}
