@@ -11,7 +11,6 @@ import (
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/job/internal/input"
 	"github.com/labelimg/labelimg/job/internal/output"
-	"github.com/labelimg/labelimg/job/internal/sample"
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/vision"
@@ -33,6 +32,7 @@ type DenoiseOptions struct {
 // out is estimated once for each volume, or for all pages of each channel of a stack.
 func Denoise(ctx context.Context, files Files, options DenoiseOptions) (Result, error) {
 	var estimates once[shared[vision.Denoiser]]
+	defer estimates.in.Close()
 	c := command{
 		name: "denoise", suffix: "denoised", extension: sameKind, reads: pictureExtensions,
 		open: (*task).openStack, couples: true, coupled: options.Volume,
@@ -122,7 +122,7 @@ func (d *denoising) denoiserFor(p *problem) (_ *vision.Denoiser, page int, err e
 // estimate finds the model that the pages of a problem's channel share.
 func (d *denoising) estimate(p *problem) (s shared[vision.Denoiser], err error) {
 	ctx, settings := d.estimating(p, true)
-	channel, err := sample.ChannelOf(d.stack, d.mask, p.pages.First)
+	channel, err := d.estimates.channel(d.task, d.stack, d.mask, p.pages.First)
 	if err != nil {
 		return s, err
 	}

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/labelimg/labelimg/job/internal/input"
+	"github.com/labelimg/labelimg/job/internal/sample"
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/volume"
@@ -57,6 +58,21 @@ func fromPage(page int, w volume.Writer) volume.Writer {
 type once[T any] struct {
 	mutex     sync.Mutex
 	estimates map[int]func() (T, error)
+	in        input.Opener // of the files that they read, if they outlast a task
+}
+
+// channel returns all pages of the channel that a page belongs to. It is for use in get's estimate.
+func (o *once[T]) channel(t *task, stack *input.Stack, mask *input.Hint, page int) (c sample.Channel, err error) {
+	if t.part != nil {
+		o.in.Context, o.in.MaxMemory = t.outer, t.settings.MaxMemory
+		if stack, err = o.in.Stack(t.input, t.files.Axes); err == nil && mask != nil {
+			mask, err = o.in.Hint(mask.Name, stack, t.files.Axes)
+		}
+		if err != nil {
+			return c, err
+		}
+	}
+	return sample.ChannelOf(stack, mask, page)
 }
 
 // of returns the once for a task's input. Only the tasks of a divided input have the same.

@@ -11,7 +11,6 @@ import (
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/job/internal/input"
 	"github.com/labelimg/labelimg/job/internal/output"
-	"github.com/labelimg/labelimg/job/internal/sample"
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/vision"
 	"github.com/labelimg/labelimg/volume"
@@ -38,6 +37,7 @@ type SegmentOptions struct {
 // Segment divides pictures, stacks and volumes into classes, and writes their label numbers.
 func Segment(ctx context.Context, files Files, options SegmentOptions) (Result, error) {
 	var estimates once[shared[vision.Segmenter]]
+	defer estimates.in.Close()
 	c := command{
 		name: "segment", suffix: "segmented", extension: pngUnlessStack, reads: pictureExtensions,
 		open: (*task).openStack, couples: true, coupled: options.Volume,
@@ -165,7 +165,7 @@ func (s *segmenting) segmenterFor(p *problem) (_ *vision.Segmenter, page int, er
 // estimate finds the classes that the pages of a problem's channel share.
 func (s *segmenting) estimate(p *problem) (found shared[vision.Segmenter], err error) {
 	ctx, settings := s.estimating(p, true)
-	channel, err := sample.ChannelOf(s.stack, s.mask, p.pages.First)
+	channel, err := s.estimates.channel(s.task, s.stack, s.mask, p.pages.First)
 	if err != nil {
 		return found, err
 	}

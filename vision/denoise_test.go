@@ -2,7 +2,6 @@ package vision_test
 
 import (
 	"bytes"
-	"errors"
 	"image"
 	"math"
 	"slices"
@@ -87,13 +86,14 @@ func TestTheEnergyIsTheDocumentedOneAndAlphaCarriesThrough(t *testing.T) {
 	}
 }
 
-func TestNaNIsRefusedUnlessMasked(t *testing.T) {
+func TestNaNIsMissing(t *testing.T) {
 	noisy := &picture.Picture{Width: 3, Height: 1, Channels: 1, Samples: picture.Slice[float64]{5, math.NaN(), 5}}
-	if _, err := vision.Denoise(t.Context(), noisy, vision.DenoiseOptions{}); !errors.Is(err, vision.ErrInput) || !strings.Contains(err.Error(), "column 1") {
-		t.Errorf("error %v", err)
+	result := brute.Must(vision.Denoise(t.Context(), noisy, vision.DenoiseOptions{}))
+	if result.Picture.Samples.At(1) != 5 || len(result.Warnings) != 1 || !strings.HasPrefix(result.Warnings[0], "1 pixel holds no number") {
+		t.Errorf("filled in with %g, and warned %q", result.Picture.Samples.At(1), result.Warnings)
 	}
 	mask := &image.Gray{Pix: []byte{1, 0, 1}, Stride: 3, Rect: noisy.Bounds()}
-	if result := brute.Must(vision.Denoise(t.Context(), noisy, vision.DenoiseOptions{Mask: mask})); result.Picture.Samples.At(1) != 5 {
-		t.Errorf("filled in with %g", result.Picture.Samples.At(1))
+	if result := brute.Must(vision.Denoise(t.Context(), noisy, vision.DenoiseOptions{Mask: mask})); result.Picture.Samples.At(1) != 5 || result.Warnings != nil {
+		t.Errorf("under a mask: filled in with %g, and warned %q", result.Picture.Samples.At(1), result.Warnings)
 	}
 }

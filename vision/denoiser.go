@@ -75,7 +75,7 @@ func (d *Denoiser) Run(ctx context.Context, box volume.Box, out DenoiseOutputs) 
 	energy := costs.Energy{Input: d.input, Model: d.Options.model(d.input.Volume), Bytes: d.bytes(out)}
 	return eachCoupled(d.input.Volume, box, func(box volume.Box) (solve.Result, error) {
 		return energy.Solve(ctx, box, func(part volume.Box, labels mrf.Labeling, block observed.Piece) error {
-			if block.Missing != nil {
+			if block.NotNumbers != nil {
 				out.NotNumbers.add(block.Crop(part))
 			}
 			if out.Values != nil {

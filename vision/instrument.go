@@ -124,8 +124,8 @@ func (n NotNumbers) Warnings() []string {
 
 // add counts those of a part of a block.
 func (n *NotNumbers) add(part observed.Piece) {
-	for pixel, missing := range part.Missing {
-		if n != nil && missing && part.NotNumber(pixel) {
+	for _, marked := range part.NotNumbers {
+		if n != nil && marked {
 			*n++
 		}
 	}

@@ -15,6 +15,8 @@ import (
 
 var errNotFlat = errors.New("the picture is not made of a few flat levels")
 
+const fewLevels = 5
+
 // open reports whether it is left to the data if the picture has a few flat levels.
 func (e *estimator) open() bool {
 	m := e.given
@@ -30,7 +32,8 @@ func (e *estimator) flat(b bench) (costs.Model, error) {
 			return model, errNotFlat
 		}
 	}
-	if e.open() && b.Textured() {
+	// A volume's small bodies would pass for texture, and a few levels are quickly tried.
+	if e.open() && !b.Whole.Coupled() && b.Textured() && len(b.Peaks(fewLevels)) > fewLevels {
 		return e.given, errNotFlat
 	}
 	f, err := e.fitLight(b)

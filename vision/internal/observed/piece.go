@@ -16,21 +16,13 @@ type Piece struct {
 	Missing []bool
 	// Void likewise marks those of them that lie outside of what was imaged, and so are not to be filled in.
 	Void  []bool
+	// NotNumbers marks those that are missing only as a value of theirs is OutOfRange.
+	NotNumbers []bool
 	Light Light
 }
 
 // IsMissing reports whether nothing is known of a pixel.
 func (p *Piece) IsMissing(pixel int) bool { return p.Missing != nil && p.Missing[pixel] }
-
-// NotNumber reports whether one of a pixel's values is OutOfRange.
-func (p Piece) NotNumber(pixel int) bool {
-	for c := range p.Colors() {
-		if OutOfRange(p.Samples.At(pixel*p.Channels + c)) {
-			return true
-		}
-	}
-	return false
-}
 
 // Transparent reports whether a pixel is wholly so.
 func (p Piece) Transparent(pixel int) bool {
@@ -67,7 +59,7 @@ func (p Piece) Crop(part volume.Box) Piece {
 	}
 	light := p.Light
 	light.Field = cropped(light.Field, p.Box, part)
-	return Piece{volume.Crop(p.Picture, p.Box, part), part, cropped(p.Missing, p.Box, part), cropped(p.Void, p.Box, part), light}
+	return Piece{volume.Crop(p.Picture, p.Box, part), part, cropped(p.Missing, p.Box, part), cropped(p.Void, p.Box, part), cropped(p.NotNumbers, p.Box, part), light}
 }
 
 func cropped[T bool | float32](all []T, box, part volume.Box) []T {

@@ -36,8 +36,8 @@ func (v *Volume) mark(p *Piece) {
 	case picture.Slice[float64]:
 		markNotNumbers(p, samples)
 	}
-	if p.Missing != nil && v.Cut {
-		v.markRuns(p, p.NotNumber)
+	if p.NotNumbers != nil && v.Cut {
+		v.markRuns(p, func(pixel int) bool { return p.NotNumbers[pixel] })
 	}
 	row := make([]float64, p.Width)
 	for i := 0; v.screen.Low < v.screen.High && i < p.Height*p.Colors(); i++ {
@@ -71,8 +71,11 @@ func (v *Volume) mark(p *Piece) {
 
 func markNotNumbers[T float32 | float64](p *Piece, samples []T) {
 	for i, v := range samples {
-		if OutOfRange(float64(v)) && i%p.Channels < p.Colors() {
-			p.miss(i / p.Channels)
+		if OutOfRange(float64(v)) && i%p.Channels < p.Colors() && !p.IsMissing(i/p.Channels) {
+			if p.miss(i / p.Channels); p.NotNumbers == nil {
+				p.NotNumbers = make([]bool, p.Pixels())
+			}
+			p.NotNumbers[i/p.Channels] = true
 		}
 	}
 }

@@ -143,7 +143,7 @@ func (v *Volume) view() *Volume {
 // Select returns the volume of some of the channels.
 func (v *Volume) Select(channels ...int) *Volume {
 	selected := v.view()
-	selected.Header, selected.channels = v.Like(v.Piece(volume.Point{}).Select(channels...)), nil
+	selected.Header, selected.channels = v.Like(v.Piece(volume.Point{X: 1, Y: 1, Z: 1}).Select(channels...)), nil
 	for _, c := range channels {
 		if v.channels != nil {
 			c = v.channels[c]
@@ -246,7 +246,7 @@ func (v *Volume) Bytes() float64 {
 		bytes += PieceBytes(v.Mask.Header) + 1
 	}
 	if !v.Complete() {
-		bytes += 2
+		bytes += 3
 	}
 	if v.light != nil {
 		bytes += 4
