@@ -1,6 +1,7 @@
 package main
 
 import (
+	"encoding/json"
 	"fmt"
 	"os"
 	"os/exec"
@@ -37,8 +38,15 @@ func TestScripts(t *testing.T) {
 		Setup: func(env *testscript.Env) error {
 			return os.CopyFS(filepath.Join(env.WorkDir, "samples"), os.DirFS("../../samples"))
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "repeats": repeats},
 	})
+}
+
+// repeats runs labelimg with the flags that a report has as estimated: repeats REPORT ARGS...
+func repeats(ts *testscript.TestScript, _ bool, args []string) {
+	var report struct{ Estimated []string }
+	ts.Check(json.Unmarshal([]byte(ts.ReadFile(args[0])), &report))
+	ts.Check(ts.Exec("labelimg", append(args[1:], report.Estimated...)...))
 }
 
 // exits runs labelimg and checks its exit status: exits STATUS ARGS...

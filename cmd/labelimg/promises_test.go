@@ -72,10 +72,11 @@ func TestTheCommandsInTheDocsWork(t *testing.T) {
 // build must agree. They change when a method does; other tests say whether that is right.
 func TestLabelsAreTheSameOnEveryProcessor(t *testing.T) {
 	for line, want := range map[string]string{
-		"denoise samples/shapes.png":                                   "cb4ad3623ba7",
-		"denoise samples/photo.png":                                    "39769a57f014",
+		"denoise samples/shapes.png":                                   "a56dbc3f9980",
+		"denoise samples/photo.png":                                    "4c3ce3ca8ec7",
 		"segment samples/object.png --scribbles samples/strokes.png":   "e94cf2befdc0",
-		"segment samples/stack.tif --classes 3 --volume":               "f03b5a230f7f",
+		"segment samples/stack.tif --classes 3 --volume":               "76d19ec86ff3",
+		"segment samples/core.png --classes 3":                         "d926856e9666",
 		"tomo --proj samples/scan.npy":                                 "9bd4a1860842",
 		"tomo --proj samples/sums.json":                                "f6dfa7d1d87e",
 		"match samples/left.csv samples/right.csv":                     "242a1eb6c994",

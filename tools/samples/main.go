@@ -33,7 +33,7 @@ func main() {
 		log.Fatal("usage: samples PROJECT-ROOT")
 	}
 	check(os.Chdir(os.Args[1]))
-	for _, job := range []func(context.Context){denoising, segmenting, stacking, scanning, pairing} {
+	for _, job := range []func(context.Context){denoising, segmenting, modelling, stacking, scanning, pairing} {
 		job(context.Background())
 	}
 }
@@ -55,6 +55,17 @@ func segmenting(ctx context.Context) {
 	savePNG("samples/strokes.png", strokes)
 	result := must(vision.Segment(ctx, photo, vision.SegmentOptions{Scribbles: strokes}))
 	figure("segment", imaging.Overlay(photo, strokes, image.Point{}, 1), result.Overlay(), result.Cutout(result.Object()))
+}
+
+func modelling(ctx context.Context) {
+	scan, _ := synth.Core(240, 3)
+	savePNG("samples/core.png", scan)
+	segmented := func(options vision.SegmentOptions) *picture.Picture {
+		return must(vision.Segment(ctx, scan, options)).Picture
+	}
+	ideal := vision.Instrument{Shading: vision.NoShading, Blur: &vision.Blur{}, Filler: &vision.Filler{}}
+	shown := synth.Changed(scan, func(v float64, _, _ int) float64 { return v / 2 }).As(picture.Uint8)
+	figure("instrument", shown, segmented(vision.SegmentOptions{Classes: 3, Instrument: ideal}), segmented(vision.SegmentOptions{Classes: 3}))
 }
 
 func stacking(ctx context.Context) {

@@ -80,3 +80,15 @@ func TestBoxesShareOutTheBound(t *testing.T) {
 		t.Errorf("the bound is %v, on one thread %v, and in boxes %v", want, alone, sum)
 	}
 }
+
+func TestUnlinkedPixelsAgainstBruteForce(t *testing.T) {
+	for seed := range uint64(20) {
+		g := brute.ConvexVolume(synth.Rand(seed), volume.Point{X: 3, Y: 2, Z: 1}, 4)
+		g.Weight = 0
+		optimum := math.Inf(1)
+		brute.Each(slices.Repeat([]int{g.Labels}, g.Pixels()), func(labels mrf.Labeling) { optimum = min(optimum, g.Energy(labels)) })
+		if got := (Unlinked{Grid: g}).Step(t.Context()); got.Bound > optimum || got.Bound < optimum-1e-9 || g.Energy(got.Labels) != optimum {
+			t.Errorf("seed %d: bound %g, energy %g, optimum %g", seed, got.Bound, g.Energy(got.Labels), optimum)
+		}
+	}
+}

@@ -21,6 +21,8 @@ import (
 // An Input is a volume, screened and lit, with what a model needs to know of it that no option states.
 type Input struct {
 	*observed.Volume
+	// Voids says that some voxels may be void.
+	Voids bool
 	// Impulses is the rule for them, if they count as missing.
 	Impulses *noise.Impulses
 	// Low and High are where the values were clipped, if the model has the patch stage.
@@ -107,13 +109,15 @@ func (e *Energy) grid(plane int, p observed.Piece, staged *picture.Picture) *pot
 		g := m.prior(p.Box.Size())
 		g.Weight *= blur.Left
 		g.Data = &stagedData{staged.Samples.(picture.Slice[float32]), g.Labels}
-		Omit(g, p)
+		if e.Voids {
+			Omit(g, p)
+		}
 		return g
 	case m.Patched():
 		m, p = m.afterPatches(), observed.Piece{Picture: staged, Box: p.Box}
 	}
 	m, p = m.Plane(plane, p)
-	return m.Grid(p, e.HasVoid())
+	return m.Grid(p, e.Voids)
 }
 
 // afterPatches returns the model of the patch stage's result, whose error has about a sixth of the noise's variance.
@@ -138,7 +142,7 @@ func (e *Energy) bytes() float64 {
 	if m.Channels != Joint {
 		own = 8 + 4 // the plane's values, and its labels among the others'
 	}
-	if e.HasVoid() && len(m.Levels) <= MostFlatLevels {
+	if e.Voids && len(m.Levels) <= MostFlatLevels {
 		own += OmitBytes(m.Neighbors)
 	}
 	return (shared+e.Bytes)/float64(m.Planes(e.Colors())) + own

@@ -97,7 +97,6 @@ func (m Model) Grid(p observed.Piece, voids bool) *potts.Grid {
 		g.Data = newLevelData(m, p)
 	}
 	if voids && len(m.Levels) <= MostFlatLevels { // a ladder just takes it as missing
-		g.Data = struct{ potts.Data }{g.Data} // the solver for parabolas takes no void, and all blocks need the same solver
 		Omit(g, p)
 	}
 	return g

@@ -8,13 +8,11 @@ import (
 )
 
 // Omit takes a piece's void out of its grid. Such a voxel has no edges, and label 0 costs it nothing.
+// The grid gets edge weights in any case, since the blocks of one volume must be alike.
 func Omit(g *potts.Grid, p observed.Piece) {
-	if !slices.Contains(p.Void, true) {
-		return
-	}
 	for d := range g.Directions() {
 		if len(g.EdgeWeights) == int(d) {
-			g.EdgeWeights = append(g.EdgeWeights, slices.Repeat([]float64{1}, len(p.Void)))
+			g.EdgeWeights = append(g.EdgeWeights, slices.Repeat([]float64{1}, g.Pixels()))
 		}
 		dx, dy := g.Offset(d)
 		for pixel, void := range p.Void {
@@ -23,10 +21,12 @@ func Omit(g *potts.Grid, p observed.Piece) {
 			}
 		}
 	}
-	g.Data = &voidData{g.Data, p.Void, g.Labels}
+	if p.Void != nil {
+		g.Data = &voidData{g.Data, p.Void, g.Labels}
+	}
 }
 
-// OmitBytes returns the memory per voxel that Omit may take.
+// OmitBytes returns the memory per voxel that Omit takes.
 func OmitBytes(neighbors int) float64 { return 8 * float64(neighbors/2) }
 
 type voidData struct {

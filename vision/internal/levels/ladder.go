@@ -16,13 +16,13 @@ import (
 	"github.com/labelimg/labelimg/vision/internal/noise"
 	"github.com/labelimg/labelimg/vision/internal/observed"
 	"github.com/labelimg/labelimg/vision/internal/patches"
+	"github.com/labelimg/labelimg/vision/internal/shading"
 )
 
 // photo completes the model for a picture of many ordered levels.
 func (e *estimator) photo(b bench) (model costs.Model, err error) {
 	model = e.given.Disturbed(b.Kind, b.fine(e.given))
-	if model.Patches == nil && !e.ordered && model.Weight == nil && math.IsInf(model.Truncate, 1) && cmp.Or(model.Solver, solve.Auto) == solve.Auto &&
-		!b.Noiseless && b.Kind != noise.Impulse && e.light == nil && min(b.Whole.Size.X, b.Whole.Size.Y) >= patches.Side {
+	if model.Patches == nil && e.suitsPatches(b) {
 		model.Patches = new(true)
 	}
 	if !model.Patched() && e.given.Noise == "" && e.given.Photon == 0 && b.Kind == noise.Poisson { // the solver for parabolas needs even noise
@@ -54,6 +54,13 @@ func (e *estimator) photo(b bench) (model costs.Model, err error) {
 	weight, err := b.orderedWeight(model)
 	model.Weight = new(numbers.Significant(weight, 3))
 	return model, err
+}
+
+// suitsPatches reports whether there is noise for them to remove, and nothing was given that speaks of another model.
+func (e *estimator) suitsPatches(b bench) bool {
+	m := e.given
+	free := !e.ordered && m.Weight == nil && math.IsInf(m.Truncate, 1) && cmp.Or(m.Solver, solve.Auto) == solve.Auto && cmp.Or(m.Shading, shading.None) == shading.None
+	return free && !b.Noiseless && b.Kind != noise.Impulse && min(b.Whole.Size.X, b.Whole.Size.Y) >= patches.Side
 }
 
 // fine returns the noise without what looks like texture, in numbers that are short enough to type.

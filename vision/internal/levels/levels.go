@@ -60,6 +60,7 @@ type estimator struct {
 	classes, ordered bool
 
 	light    *shading.Field
+	solid    bool // a pass found no void
 	warnings []string
 }
 
@@ -90,6 +91,8 @@ func (e *estimator) complete(v *observed.Volume) (model costs.Model, err error) 
 		}
 		if model.Photon > 0 {
 			model = model.Disturbed(noise.Poisson, model.Disturbance())
+		} else {
+			model.Dark = nil
 		}
 		model.Noise, model.Prior, model.Channels = cmp.Or(model.Noise, noise.Gaussian), cmp.Or(model.Prior, mrf.Potts), cmp.Or(model.Channels, costs.Joint)
 		return model, e.findLight(v.Screened(model.Screen()))
@@ -129,6 +132,7 @@ func (e *estimator) explain(v *observed.Volume) (costs.Model, error) {
 	if err != nil {
 		return e.given, err
 	}
+	e.solid = !v.HasVoid()
 	if !e.ordered {
 		if model, err := e.flat(s); !errors.Is(err, errNotFlat) {
 			return model, err
@@ -150,6 +154,7 @@ func (e *estimator) input(v *observed.Volume, model costs.Model) (in costs.Input
 	if in.Volume = v.Screened(model.Screen()); e.light != nil {
 		in.Volume = in.Lit(e.light.On)
 	}
+	in.Voids = in.HasVoid() && !e.solid
 	impulses := model.Noise == noise.Impulse && len(model.Levels) > costs.MostFlatLevels
 	if impulses || model.Patched() {
 		in.Low, in.High, err = in.Extremes(e.ctx)

@@ -18,7 +18,7 @@ func (e *estimator) screened(v *observed.Volume) (costs.Model, error) {
 	if e.plain() || !(padding || outliers) {
 		return e.explain(v.Screened(given.Screen()))
 	}
-	if err := memory.Check("looking for padding", v.Held+observed.BandVoxels(v.Size, 1)*(v.Bytes()+2), given.MaxMemory); err != nil {
+	if err := memory.Check("estimating the model", estimateMemory(v), given.MaxMemory); err != nil {
 		return given, err
 	}
 	screen, err := nodata.Find(e.ctx, v, given.Screen(), padding, outliers)

@@ -29,7 +29,14 @@ func (e *estimator) plain() bool { return e.given.Stated() || (e.ordered && !e.g
 
 // held returns the bytes of the survey and of what trials keep: two labelings, residuals and a shaken sample.
 func (b bench) held() float64 {
-	return b.Memory() + float64(b.Sample.Pixels()*(8+4*b.Sample.Colors()+8*b.Sample.Channels))
+	return b.Memory() + b.Whole.SampleVoxels()*float64(8+12*b.Whole.Colors())
+}
+
+// estimateMemory returns the bytes that suffice for most pictures: two benches, and a trial in small blocks.
+func estimateMemory(v *observed.Volume) float64 {
+	const trial = 12 << 20
+	b := bench{Survey: &survey.Survey{Whole: v}}
+	return 2*b.held() - v.Held + min(trial, 100*v.SampleVoxels())
 }
 
 // try labels a sample. Under a very low ceiling even that streams.

@@ -15,10 +15,10 @@ type Piece struct {
 	// Missing marks the voxels of which nothing is known. It may be nil if there are none.
 	Missing []bool
 	// Void likewise marks those of them that lie outside of what was imaged, and so are not to be filled in.
-	Void  []bool
+	Void []bool
 	// NotNumbers marks those that are missing only as a value of theirs is OutOfRange.
 	NotNumbers []bool
-	Light Light
+	Light      Light
 }
 
 // IsMissing reports whether nothing is known of a pixel.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 
 	"github.com/labelimg/labelimg/volume"
 )
@@ -76,8 +75,11 @@ func (v *Volume) Extremes(ctx context.Context) (low, high float64, err error) {
 		return v.extremes[0], v.extremes[1], nil
 	}
 	low, high = math.Inf(1), math.Inf(-1)
-	err = v.Unlit().Scan(ctx, 0, func(_ volume.Box, p Piece) error {
-		v.gaps = v.gaps || !slices.Equal(p.Missing, p.Void)
+	err = v.Scan(ctx, 0, func(_ volume.Box, p Piece) error {
+		for pixel, missing := range p.Missing {
+			void := p.Void != nil && p.Void[pixel]
+			v.gaps, v.voids = v.gaps || (missing && !void), v.voids || void
+		}
 		least, most := p.Extremes()
 		low, high = min(low, least), max(high, most)
 		return nil

@@ -27,12 +27,12 @@ type Volume struct {
 	// Held is the memory that the caller holds throughout.
 	Held float64
 
-	source   *volume.Volume
-	channels []int // those of the source's colours that are kept, or nil for all
-	screen   Screen
-	light    func(volume.Box) Light
-	extremes []float64
-	gaps     bool
+	source      *volume.Volume
+	channels    []int // those of the source's colours that are kept, or nil for all
+	screen      Screen
+	light       func(volume.Box) Light
+	extremes    []float64
+	gaps, voids bool // were met in that pass
 }
 
 // Options say how to take a volume.
@@ -128,15 +128,18 @@ func (v *Volume) Complete() bool {
 	return v.Mask == nil && !v.Kind.Float() && !v.screen.Padded() && v.screen.Low == v.screen.High
 }
 
-// HasVoid reports whether some voxels may be void.
+// HasVoid reports whether some voxels may be void. After the pass for the Extremes, it knows.
 func (v *Volume) HasVoid() bool {
+	if v.extremes != nil {
+		return v.voids
+	}
 	return v.screen.Padded() || (v.Cut && (v.Mask != nil || v.Kind.Float()))
 }
 
 // view returns a copy that has made no pass yet.
 func (v *Volume) view() *Volume {
 	view := *v
-	view.extremes, view.gaps = nil, false
+	view.extremes, view.gaps, view.voids = nil, false, false
 	return &view
 }
 
@@ -167,17 +170,9 @@ func (v *Volume) Screened(s Screen) *Volume {
 
 // Lit returns the volume with pieces that know their light.
 func (v *Volume) Lit(light func(volume.Box) Light) *Volume {
-	lit := v.view()
-	lit.light, lit.extremes, lit.gaps = light, v.extremes, v.gaps
-	return lit
-}
-
-// Unlit undoes Lit.
-func (v *Volume) Unlit() *Volume {
-	if v.light == nil {
-		return v
-	}
-	return v.Lit(nil)
+	lit := *v
+	lit.light = light
+	return &lit
 }
 
 // Read returns the voxels of a box.

@@ -78,7 +78,7 @@ func (s *Survey) Memory() float64 {
 	v := s.Whole
 	color, voxels := 8*float64(v.Channels), v.SampleVoxels()
 	passing := max(observed.BandVoxels(v.Size, 1)*v.Bytes(), noise.ProbeMemory(voxels*float64(v.Colors())), min(spectrum.Memory, 8*color*voxels))
-	return v.Held + passing + voxels*(v.Bytes()+2+color+(patch+color+lists)/perPatch)
+	return v.Held + max(passing+voxels*v.Bytes(), voxels*(patch+color+lists)/perPatch) + voxels*(6+color+(patch+color)/perPatch)
 }
 
 func upTo(count int) (numbers []int) {
