@@ -123,7 +123,7 @@ func Segment(ctx context.Context, img image.Image, options SegmentOptions) (Segm
 	}
 	result.Labels = labels.labeling()
 	source, err := s.shown.Read(whole)
-	warnings := append(s.Warnings, notNumbers.Warnings()...)
+	warnings := slices.Concat(s.Warnings, notNumbers.Warnings())
 	return SegmentResult{result, picture.FromLabels(result.Labels, whole.Max.X, whole.Max.Y), s.Options, s.Strokes, warnings, source.Picture}, err
 }
 

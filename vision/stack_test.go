@@ -29,7 +29,7 @@ func TestAnObjectOnOnePageOfManyIsFound(t *testing.T) {
 	counts[41] = 1
 	truth := pagesOf(counts...)
 	v := synth.Stack(synth.Noisy(synth.Flat(truth, pageSide, picture.Uint8, 1, 100, 180), 10, 1), len(counts), 1)
-	if got, _ := segment(t, v, vision.Hints{}, vision.SegmentOptions{Classes: 2, Stack: true}); overlap(got.labels, truth, 1) < 0.97 {
+	if got := segment(t, v, vision.Hints{}, vision.SegmentOptions{Classes: 2, Stack: true}); overlap(got.labels, truth, 1) < 0.97 {
 		t.Errorf("overlap %.3f", overlap(got.labels, truth, 1))
 	}
 }
@@ -40,7 +40,7 @@ func TestAStackMayFadeAndDropAFrame(t *testing.T) {
 	clear(truth[dropped*pageSide*pageSide:][:pageSide*pageSide])
 	faded := synth.Changed(synth.Flat(truth, pageSide, picture.Uint8, 1, 100, 200), func(v float64, _, y int) float64 { return v * (1 - 0.08*float64(y/pageSide)) })
 	v := synth.Stack(where(synth.Noisy(faded, 8, 1), 0, func(_, y int) bool { return y/pageSide == dropped }), pages, 1)
-	if got, _ := segment(t, v, vision.Hints{}, vision.SegmentOptions{Classes: 2, Stack: true}); overlap(got.labels, truth, 1) < 0.99 {
+	if got := segment(t, v, vision.Hints{}, vision.SegmentOptions{Classes: 2, Stack: true}); overlap(got.labels, truth, 1) < 0.99 {
 		t.Errorf("overlap %.3f", overlap(got.labels, truth, 1))
 	}
 }

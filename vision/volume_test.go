@@ -32,11 +32,12 @@ func (s *sink) Write(box volume.Box, p *picture.Picture) error {
 	return nil
 }
 
-func segment(t *testing.T, v *volume.Volume, hints vision.Hints, options vision.SegmentOptions) (*sink, solve.Result) {
+func segment(t *testing.T, v *volume.Volume, hints vision.Hints, options vision.SegmentOptions) *sink {
 	t.Helper()
 	out := &sink{bounds: v.Bounds()}
 	s := brute.Must(vision.NewSegmenter(t.Context(), v, hints, options))
-	return out, brute.Must(s.Run(t.Context(), v.Bounds(), vision.SegmentOutputs{Labels: out}))
+	brute.Must(s.Run(t.Context(), v.Bounds(), vision.SegmentOutputs{Labels: out}))
+	return out
 }
 
 var grainSize = volume.Point{X: 40, Y: 40, Z: 20}
@@ -48,7 +49,7 @@ func grains(radius, sigma, apart float64) (truth []int32, v *volume.Volume) {
 
 func TestCoupledPagesHaveFewerErrors(t *testing.T) {
 	truth, v := grains(7, 36, 1)
-	coupled, _ := segment(t, v, vision.Hints{}, vision.SegmentOptions{Classes: 3})
+	coupled := segment(t, v, vision.Hints{}, vision.SegmentOptions{Classes: 3})
 	apart := brute.Must(vision.Segment(t.Context(), brute.Must(v.Read(v.Bounds())), vision.SegmentOptions{Classes: 3}))
 	if got, was := shareDiffering(coupled.labels, truth), shareDiffering(apart.Labels, truth); got > 2*was/3 {
 		t.Errorf("%.3f of the voxels are wrong, and %.3f page by page", got, was)

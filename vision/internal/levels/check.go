@@ -12,7 +12,7 @@ import (
 
 // check warns of what a fit leaves unexplained, and names the likeliest cause.
 func (e *estimator) check(f *fit) error {
-	if e.checkCount(len(f.model.Levels)); e.given.Stated() || e.ctx.Err() != nil || e.open() {
+	if e.checkCount(len(f.model.Levels)); e.given.Stated() || f.late() || e.open() {
 		e.checkSigma(f.bench)
 		return nil
 	}

@@ -59,7 +59,7 @@ func (f *fit) label(levels []colors.Color) (solve.Result, error) {
 func (f *fit) refine() (err error) {
 	const rounds, settled = 4, 0.05
 	for round := range rounds {
-		if f.trial, err = f.label(f.model.Levels); err != nil || f.ctx.Err() != nil {
+		if f.trial, err = f.label(f.model.Levels); err != nil || f.late() {
 			return err
 		}
 		patchy, energy := round == 1 && (f.open || f.classes) && f.patchy(), f.trial.Energy
@@ -95,7 +95,7 @@ func (f *fit) polish() error {
 		}
 		return nil
 	}
-	if f.ctx.Err() != nil {
+	if f.late() {
 		return nil
 	}
 	if err := f.findSpread(); err != nil {

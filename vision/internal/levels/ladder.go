@@ -151,7 +151,7 @@ func (b bench) orderedWeight(model costs.Model) (float64, error) {
 	}
 	best, least := typical, risk(typical)
 	for _, factor := range []float64{1 / ratio, ratio} {
-		for tries := 0; tries < 5 && failed == nil && b.ctx.Err() == nil; tries++ {
+		for tries := 0; tries < 5 && failed == nil && !b.late(); tries++ {
 			next := risk(best * factor)
 			if next >= least {
 				break

@@ -15,7 +15,7 @@ import (
 func (e *estimator) screened(v *observed.Volume) (costs.Model, error) {
 	given := e.given
 	padding, outliers := given.Filler == nil, given.Range == nil && given.Noise != noise.Impulse
-	if e.plain() || !(padding || outliers) {
+	if e.plain() || (!padding && !outliers) {
 		return e.explain(v.Screened(given.Screen()))
 	}
 	if err := memory.Check("estimating the model", estimateMemory(v), given.MaxMemory); err != nil {

@@ -28,7 +28,7 @@ func (f *fit) findSpread() (err error) {
 		if before != nil && slices.EqualFunc(before, deviations, func(a, b float64) bool { return math.Abs(a-b) < settled*b }) {
 			break
 		}
-		if f.trial, err = f.label(f.model.Levels); err != nil || f.ctx.Err() != nil {
+		if f.trial, err = f.label(f.model.Levels); err != nil || f.late() {
 			return err
 		}
 		f.measure()

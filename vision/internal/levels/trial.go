@@ -57,6 +57,9 @@ func (b bench) try(sample observed.Piece, model costs.Model, settings solve.Sett
 	return result, err
 }
 
+// late reports whether the time is up. An estimate then stays as it is.
+func (b bench) late() bool { return b.ctx.Err() != nil }
+
 // extreme reports whether a value may be an impulse of the usual kind.
 func (b bench) extreme(value float64) bool {
 	return b.Kind == noise.Impulse && (value == b.Low || value == b.High)

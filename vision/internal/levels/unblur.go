@@ -122,7 +122,7 @@ func (f *fit) fitPrior(field *blur.Field, widest blur.Width) {
 
 // fitBlurred alternates between the beliefs and the model.
 func (f *fit) fitBlurred(field *blur.Field, widest blur.Width, rounds int) {
-	for round := 0; round < rounds && f.ctx.Err() == nil; round++ {
+	for round := 0; round < rounds && !f.late(); round++ {
 		field.Follow(f.model.Unblurring())
 		if !f.given.Blurred() {
 			width, _ := field.FitWidth(widest)

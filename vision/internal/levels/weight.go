@@ -94,7 +94,7 @@ func (f *fit) tuneWeight() error {
 	// Specks are too few for a clear verdict, and cost little to give up.
 	for _, move := range []struct{ factor, needed float64 }{{ratio, 0.5}, {1 / ratio, 3}} {
 		factor := move.factor
-		for step := 0; step < mostSteps && err == nil && f.ctx.Err() == nil; step++ {
+		for step := 0; step < mostSteps && err == nil && !f.late(); step++ {
 			var next mrf.Labeling
 			if next, err = label(best * factor); err != nil || f.gain(shaken, jitter, labels, next) < move.needed {
 				break

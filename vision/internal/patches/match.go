@@ -80,7 +80,8 @@ func (m *matcher) similar(corners []volume.Point) []volume.Point {
 	// The reference comes first even where other patches equal it, so that every pixel is in some group.
 	m.distances[self] = float32(math.Inf(1))
 	kernel.AtMost(m.marks, m.distances, m.bound())
-	nearest := append(m.nearest[:0], newMatch(0, 0))
+	nearest := m.nearest[:0]
+	nearest = append(nearest, newMatch(0, 0))
 	for word := 0; word < len(m.marks); word += 8 {
 		for marks := binary.LittleEndian.Uint64(m.marks[word:]); marks != 0; marks &= marks - 1 {
 			place := 8*word + bits.TrailingZeros64(marks)
