@@ -53,7 +53,7 @@ type Field struct {
 }
 
 // Bytes returns the memory of a Field for each voxel, with a fifth for the gaps.
-func Bytes(labels, channels int) float64 { return 4 * float64(9+3*channels+2*labels) * 1.2 }
+func Bytes(labels, channels int) float64 { return 4 * float64(9+3*channels+3*labels) * 1.2 }
 
 // NewField returns a field without beliefs, for blurs up to some width.
 func NewField(p observed.Piece, m Model, widest Width, threads int) *Field {

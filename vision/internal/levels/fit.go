@@ -2,16 +2,12 @@ package levels
 
 import (
 	"cmp"
-	"math"
 
-	"github.com/labelimg/labelimg/internal/fmath"
-	"github.com/labelimg/labelimg/internal/numbers"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/vision/internal/blur"
 	"github.com/labelimg/labelimg/vision/internal/colors"
 	"github.com/labelimg/labelimg/vision/internal/costs"
-	"github.com/labelimg/labelimg/vision/internal/noise"
 )
 
 // A fit improves a model of flat levels by labeling the survey's sample with it.
@@ -105,101 +101,4 @@ func (f *fit) polish() error {
 		return err
 	}
 	return f.tuneWeight()
-}
-
-// length returns the nats that the trial takes to describe a value.
-func (f *fit) length() float64 {
-	n, sum, count := f.model.Disturbance(), f.trial.Energy, 0.0
-	base := fmath.Log(n.Sigma)
-	for pixel := range f.Sample.Pixels() {
-		for c := 0; c < f.Sample.Colors() && !f.Sample.IsMissing(pixel); c++ {
-			if count++; n.Photon > 0 {
-				base = fmath.Log(n.Variance(f.Sample.Samples.At(pixel*f.Sample.Channels+c))) / 2
-			}
-			sum += base
-		}
-	}
-	return sum / max(count, 1)
-}
-
-// result returns the model in numbers that are short enough to type. What was given stands.
-func (f *fit) result() costs.Model {
-	m, n := f.model, f.model.Disturbance()
-	if m.Spread != nil && f.given.Spread == nil {
-		for k, s := range m.Spread {
-			m.Spread[k] = numbers.Significant(s, 3)
-		}
-		if m.Noise != noise.Impulse && f.given.Noise != noise.Poisson && f.given.Photon == 0 {
-			m.Noise = noise.Gaussian
-		}
-	}
-	n.Sigma, n.Photon = cmp.Or(f.given.Sigma, numbers.Significant(n.Sigma, 3)), cmp.Or(f.given.Photon, numbers.Significant(n.Photon, 3))
-	m = m.Disturbed(m.Noise, n)
-	m.Weight, m.Blur = cmp.Or(f.given.Weight, m.Weight), cmp.Or(f.given.Blur, m.Blur)
-	if f.given.Levels == nil {
-		m = f.tidy(m)
-	}
-	return m
-}
-
-// tidy rounds estimated levels to values that the picture can hold and a person can type, and orders them.
-func (f *fit) tidy(m costs.Model) costs.Model {
-	low, high := f.Low, f.High
-	if m.Blurred() { // a thin part never shows its full contrast
-		low, high = f.Whole.Kind.Range()
-	}
-	spreads := map[*float64]float64{}
-	for k, level := range m.Levels {
-		for c, v := range level {
-			switch v = min(max(v, low), high); {
-			case !f.Whole.Kind.Float() && m.Noise == noise.Poisson: // a mean of few counts is no whole number
-				level[c] = math.Round(100*v) / 100
-				if deviation := math.Sqrt(m.Disturbance().Variance(v)); deviation > 8 {
-					level[c] = math.Round(v)
-				}
-			case !f.Whole.Kind.Float():
-				level[c] = math.Round(v)
-			case v == 0 || f.Noiseless:
-				level[c] = v
-			default:
-				level[c] = numbers.Significant(v, max(1, 4+int(math.Log10(math.Abs(v)/f.Noise.Sigma))))
-			}
-		}
-		if m.Spread != nil {
-			spreads[&level[0]] = m.Spread[k]
-		}
-	}
-	if m.Levels = colors.ByBrightness(m.Levels); m.Spread != nil {
-		m.Spread = nil
-		for _, level := range m.Levels {
-			m.Spread = append(m.Spread, spreads[&level[0]])
-		}
-	}
-	return m
-}
-
-// apart returns the distance between two colours, in deviations of the noise.
-func apart(a, b colors.Color, n noise.Model) (distance float64) {
-	for c, v := range a {
-		distance += (v - b[c]) * (v - b[c]) / n.Variance((v+b[c])/2)
-	}
-	return math.Sqrt(distance)
-}
-
-// nearest returns how far apart a colour and the nearest of some levels are.
-func nearest(levels []colors.Color, color colors.Color, n noise.Model) float64 {
-	least := math.Inf(1)
-	for _, level := range levels {
-		least = min(least, apart(level, color, n))
-	}
-	return least
-}
-
-// closest returns the least that two levels are apart.
-func closest(levels []colors.Color, n noise.Model) float64 {
-	least := math.Inf(1)
-	for k, level := range levels {
-		least = min(least, nearest(levels[:k], level, n))
-	}
-	return least
 }

@@ -3,6 +3,7 @@ package levels
 import (
 	"errors"
 
+	"github.com/labelimg/labelimg/internal/fmath"
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/vision/internal/observed"
 	"github.com/labelimg/labelimg/vision/internal/shading"
@@ -60,4 +61,19 @@ func (e *estimator) fitLight(b bench) (*fit, error) {
 		e.light, lit.model.Shading = light, light.Kind
 	}
 	return lit, err
+}
+
+// length returns the nats that the trial takes to describe a value.
+func (f *fit) length() float64 {
+	n, sum, count := f.model.Disturbance(), f.trial.Energy, 0.0
+	base := fmath.Log(n.Sigma)
+	for pixel := range f.Sample.Pixels() {
+		for c := 0; c < f.Sample.Colors() && !f.Sample.IsMissing(pixel); c++ {
+			if count++; n.Photon > 0 {
+				base = fmath.Log(n.Variance(f.Sample.Samples.At(pixel*f.Sample.Channels+c))) / 2
+			}
+			sum += base
+		}
+	}
+	return sum / max(count, 1)
 }

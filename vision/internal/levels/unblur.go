@@ -11,8 +11,8 @@ import (
 	"github.com/labelimg/labelimg/vision/internal/noise"
 )
 
-// widestFound is the most blur that is looked for, in pixels.
-const widestFound = 4
+// A blur is looked for up to widestFound pixels. Between uneven classes it must be at least narrowestEdge.
+const widestFound, narrowestEdge = 4, 0.6
 
 // unblur puts a blur into the model if the trial's boundaries show one, and fits all else to it again.
 func (f *fit) unblur() error {
@@ -38,26 +38,21 @@ func (f *fit) unblur() error {
 		width, gain = field.FitWidth(widest)
 		shown = f.shows(width, gain, even.Sigma)
 	}
-	if even.Blur = &width; f.model.Spread != nil {
-		field.Set(even.Unblurring())
-		found := field.FitLevels(false)
-		if !shown || f.uneven(found.Spread) {
-			if width = cmp.Or(f.given.Width(), field.EdgeWidth(widest)); f.accept(width, f.given.Blurred() || width.X >= 0.6) {
-				f.model.Correlation = &f.Noise.Correlation
-			}
-			return nil
+	even.Blur = &width
+	field.Set(even.Unblurring())
+	switch {
+	case f.model.Spread != nil && (!shown || f.uneven(field.FitLevels(false).Spread)):
+		// No level says what a pixel of such a class should be, and the classes stay as they are.
+		if width = cmp.Or(f.given.Width(), field.EdgeWidth(widest)); (f.given.Blurred() || width.X >= narrowestEdge) && f.accept(width) {
+			f.model.Correlation = &f.Noise.Correlation
 		}
-	}
-	if shown && f.open {
+	case shown && f.open:
 		return errNotFlat
+	case shown && f.accept(width):
+		even.Weight = f.model.Weight
+		f.model = even
+		f.fitPrior(field, widest)
 	}
-	if !shown || (f.given.Blur != nil && !f.given.Blurred()) {
-		f.accept(width, shown)
-		return nil
-	}
-	f.model = even
-	f.accept(width, shown)
-	f.fitPrior(field, widest)
 	return nil
 }
 
@@ -78,16 +73,14 @@ func (f *fit) newField(model costs.Model, widest blur.Width) (*blur.Field, error
 	return field, nil
 }
 
-// accept puts a blur into the model if it shows, unless none was wanted.
-func (f *fit) accept(width blur.Width, shown bool) bool {
-	switch {
-	case !shown:
-	case f.given.Blur != nil && !f.given.Blurred():
+// accept puts a blur into the model, unless none was wanted.
+func (f *fit) accept(width blur.Width) bool {
+	if f.given.Blur != nil && !f.given.Blurred() {
 		f.ignored = width
-	default:
-		f.model.Blur, f.model.Weight = &width, cmp.Or(f.given.Weight, new(f.blurredWeight()))
+		return false
 	}
-	return f.model.Blurred()
+	f.model.Blur, f.model.Weight = &width, cmp.Or(f.given.Weight, new(f.blurredWeight()))
+	return true
 }
 
 // correlate takes the residuals' correlation for the noise's, unless that is given.
@@ -98,7 +91,8 @@ func (f *fit) correlate(c noise.Correlation) {
 	}
 }
 
-// shows reports whether a blur that removes a share of the misfit is worth its work.
+// shows reports whether a blur that removes a share of the misfit accounts for a fair part of what exceeds the noise.
+// Where texture makes up the rest, beliefs would follow that.
 func (f *fit) shows(w blur.Width, gain, sigma float64) bool {
 	excess := 1 - f.Noise.Sigma*f.Noise.Sigma/(sigma*sigma)
 	return max(w.X, w.Z) >= 0.4 && gain > max(excess/5, 0.01)
