@@ -175,11 +175,13 @@ func TestNoiseThatChannelsShareIsFound(t *testing.T) {
 
 func TestAFewSpotsAreAllThatIsFound(t *testing.T) {
 	spots := where(painted(make([]int32, side*side), 100), 1160, func(x, y int) bool { return y%40 == 20 && x == y })
-	labels := brute.Must(vision.Segment(t.Context(), synth.Noisy(synth.Blurred(spots, 1, 1.3), 10, 1), vision.SegmentOptions{Classes: 2})).Labels
-	for i, label := range labels {
-		centre := i/side/40*40 + 20
-		if distance := math.Hypot(float64(i%side-centre), float64(i/side-centre)); (label == 1 && distance > 4) || (label == 0 && distance <= 1) {
-			t.Errorf("label %d at %.1f from a spot", label, distance)
+	for seed := range uint64(8) { // in some, the noise has a peak as high as a spot's flank
+		labels := brute.Must(vision.Segment(t.Context(), synth.Noisy(synth.Blurred(spots, 1, 1.3), 10, seed), vision.SegmentOptions{Classes: 2})).Labels
+		for i, label := range labels {
+			centre := i/side/40*40 + 20
+			if distance := math.Hypot(float64(i%side-centre), float64(i/side-centre)); (label == 1 && distance > 4) || (label == 0 && distance <= 1) {
+				t.Errorf("seed %d: label %d at %.1f from a spot", seed, label, distance)
+			}
 		}
 	}
 }

@@ -72,7 +72,7 @@ func TestTheCommandsInTheDocsWork(t *testing.T) {
 // build must agree. They change when a method does; other tests say whether that is right.
 func TestLabelsAreTheSameOnEveryProcessor(t *testing.T) {
 	for line, want := range map[string]string{
-		"denoise samples/shapes.png":                                   "a56dbc3f9980",
+		"denoise samples/shapes.png":                                   "2dc5895a838d",
 		"denoise samples/photo.png":                                    "4c3ce3ca8ec7",
 		"segment samples/object.png --scribbles samples/strokes.png":   "e94cf2befdc0",
 		"segment samples/stack.tif --classes 3 --volume":               "76d19ec86ff3",

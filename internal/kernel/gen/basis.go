@@ -121,4 +121,3 @@ func (s isa) transposed(x rows) (y rows) {
 	}
 	return x
 }
-

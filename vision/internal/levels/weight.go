@@ -54,8 +54,19 @@ func (f *fit) sparseWeight(more float64) float64 {
 	if f.trial.Labels == nil {
 		return 0
 	}
-	rarity := float64(len(f.trial.Labels)) / float64(slices.Min(f.areas())+1)
-	return numbers.Significant((fmath.Log(rarity)+more)/(4*f.model.Coupling()), 2)
+	return numbers.Significant((f.surprise()+more)/(4*f.model.Coupling()), 2)
+}
+
+// surprise returns the negative logarithm of the rarest class's share.
+func (f *fit) surprise() float64 {
+	return fmath.Log(float64(len(f.trial.Labels)) / float64(slices.Min(f.areas())+1))
+}
+
+// cleanWeight returns that at which the noise makes about one speck for 25,000 pixels of the rarest class.
+func (f *fit) cleanWeight() float64 {
+	excursion := math.Sqrt(2 * (f.surprise() + 7.5)) // the noise reaches it that seldom
+	contrast := min(closest(f.model.Levels, f.model.Disturbance()), excursion)
+	return contrast * (excursion - contrast/2) / (4 * f.model.Coupling())
 }
 
 // perEdge turns the weight for four neighbours into the model's.
@@ -89,21 +100,30 @@ func (f *fit) tuneWeight() error {
 		result, err := f.try(shaken, model, model.Pilot(trialGap, 1))
 		return result.Labels, err
 	}
-	best := *f.model.Weight
+	first := *f.model.Weight
+	best := first
 	labels, err := label(best)
-	// Specks are too few for a clear verdict, and cost little to give up.
-	for _, move := range []struct{ factor, needed float64 }{{ratio, 0.5}, {1 / ratio, 3}} {
-		factor := move.factor
-		for step := 0; step < mostSteps && err == nil && !f.late(); step++ {
-			var next mrf.Labeling
-			if next, err = label(best * factor); err != nil || f.gain(shaken, jitter, labels, next) < move.needed {
-				break
-			}
-			best, labels = best*factor, next
+	// move goes to a weight if that gains what is needed.
+	move := func(weight, needed float64) bool {
+		if err != nil || f.late() {
+			return false
 		}
-		if best != *f.model.Weight {
-			break
+		var next mrf.Labeling
+		if next, err = label(weight); err != nil || f.gain(shaken, jitter, labels, next) < needed {
+			return false
 		}
+		best, labels = weight, next
+		return true
+	}
+	// Specks are too few for a clear verdict, so a weight that removes them need only do no harm.
+	for weight := f.cleanWeight(); weight > 1.1*first && !move(weight, -1); {
+		weight /= ratio
+	}
+	for step := 0; step < mostSteps && move(best*ratio, 0.5); {
+		step++
+	}
+	for step, down := 0, best == first; down && step < mostSteps && move(best/ratio, 3); {
+		step++
 	}
 	f.model.Weight = new(numbers.Significant(best, 2))
 	return err
