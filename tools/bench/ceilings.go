@@ -34,6 +34,7 @@ func ceilings() {
 		{"`denoise --solver bundle`, 400² pixels", made(flat, 400, " --solver bundle --max-iterations 8")},
 		{"`denoise --volume`, 200³ voxels", onRock("denoise rock.tif --volume -o out.tif")},
 		{"`denoise --volume --prior linear`", onRock("denoise rock.tif --volume --prior linear --gap 1e-3 -o out.tif")},
+		{"`segment --classes 3`, shaded and blurred, 1000² pixels", made(core, 1000, "")},
 		{"`segment`, strokes, 2000² pixels", made(strokes, 2000, " --overlay overlay.png")},
 		{"`convert`, 200³ voxels", onRock("convert rock.tif -o out.npy")},
 		{"`tomo`, 256² pixels", made(scan, 256, "")},

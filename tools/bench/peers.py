@@ -34,6 +34,24 @@ def denoise() -> str:
     return f"scikit-image, tuned on the truth: total variation {tv}; non-local means {means}"
 
 
+def classes() -> str:
+    from skimage.filters import gaussian, threshold_multiotsu
+
+    scan, truth = load("in.png").astype(float), load("truth.png")
+    inside = scan > 0
+
+    def smooth(width: float) -> np.ndarray:
+        return gaussian(scan, width) / np.maximum(gaussian(inside.astype(float), width), 1e-9)
+
+    def thresholded(noise: float, light: float) -> np.ndarray:
+        even = smooth(noise) / np.maximum(smooth(light), 1e-9)
+        return np.digitize(even, threshold_multiotsu(even[inside])) * inside
+
+    runs = [timed(lambda: thresholded(noise, light)) for noise in (0.5, 1, 1.5) for light in (20, 35, 50, 70)]
+    right, seconds = max((np.mean(out == truth), took) for out, took in runs)
+    return f"scikit-image, tuned on the truth: a flat field, a blur and multi-Otsu {right:.4f} right in {seconds:.2g} s"
+
+
 def segment() -> str:
     import cv2
 
@@ -61,4 +79,4 @@ def tomo() -> str:
     return f"scikit-image's SART, rounded: {np.mean(np.round(out / 127.5) == np.round(truth / 127.5)):.4f} right in {seconds:.2g} s"
 
 
-print({"denoise": denoise, "segment": segment, "tomo": tomo}[sys.argv[1]]())
+print({"denoise": denoise, "classes": classes, "segment": segment, "tomo": tomo}[sys.argv[1]]())

@@ -45,6 +45,7 @@ func jobs() {
 		{"`denoise`, flat", "² pixels", flat, []int{500, 1580}},
 		{"`denoise`, colour photograph", "² pixels", photograph, []int{346, 1095, 3464}},
 		{"`denoise`, stack of 256² pixels", " pages", stack, []int{20, 200}},
+		{"`segment --classes 3`, a shaded, blurred and padded slice", "² pixels", core, []int{300, 1000}},
 		{"`segment`, strokes", "² pixels", strokes, []int{346, 1095, 3464}},
 		{"`tomo`, 12 noisy views", "² pixels", scan, []int{128, 405}},
 		{"`match`, 20% outliers", " points", points, []int{300, 3000}},
@@ -88,6 +89,13 @@ func photograph(side int) (string, func() string, func() string) {
 func stack(pages int) (string, func() string, func() string) {
 	save("in.tif", slices.Repeat([]*picture.Picture{synth.Noisy(shapes(256, 1), 25, 1), synth.Noisy(shapes(256, 2), 25, 2)}, pages/2)...)
 	return "denoise in.tif -o out.tif", nil, nil
+}
+
+func core(side int) (string, func() string, func() string) {
+	slice, labels := synth.Core(side, 1)
+	save("in.png", slice)
+	save("truth.png", synth.Flat(labels, side, picture.Uint8, 1, 0, 1, 2))
+	return "segment in.png --classes 3 -o out.png", scored("%.4f right", "accuracy"), func() string { return peer("classes") }
 }
 
 func strokes(side int) (string, func() string, func() string) {
