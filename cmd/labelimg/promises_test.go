@@ -73,7 +73,7 @@ func TestTheCommandsInTheDocsWork(t *testing.T) {
 func TestLabelsAreTheSameOnEveryProcessor(t *testing.T) {
 	for line, want := range map[string]string{
 		"denoise samples/shapes.png":                                   "2dc5895a838d",
-		"denoise samples/photo.png":                                    "4c3ce3ca8ec7",
+		"denoise samples/photo.png":                                    "bc56b71ecb42",
 		"segment samples/object.png --scribbles samples/strokes.png":   "e94cf2befdc0",
 		"segment samples/stack.tif --classes 3 --volume":               "76d19ec86ff3",
 		"segment samples/core.png --classes 3":                         "d926856e9666",

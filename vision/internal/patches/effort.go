@@ -14,7 +14,7 @@ type effort struct {
 }
 
 // effortFor spends less on each value the more values there are: on one page, or on all if they are coupled.
-// From one line to the next the time for each falls to a half or a third, and the result by 0.1 to 0.4 dB.
+// From one line to the next the time for each falls to a half or a third, and the result by 0.1 to 0.8 dB.
 func effortFor(size volume.Point, colors int, coupled bool) (e effort) {
 	if !coupled {
 		size.Z = 1
@@ -27,7 +27,7 @@ func effortFor(size volume.Point, colors int, coupled bool) (e effort) {
 	case values <= 16_000_000:
 		e = effort{step: 4, window: 8, group: 4, halvings: 1}
 	default:
-		e = effort{step: 8, window: 16, group: 8}
+		e = effort{step: 8, window: 16, group: 8, halvings: 1}
 	}
 	if size.Z > 1 {
 		// The best matches lie straight behind the reference, and are worth a larger group.

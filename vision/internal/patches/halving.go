@@ -35,23 +35,31 @@ func (h halving) halve(half, p plane) {
 // blotches in smooth parts, which the copy's are large enough to remove (Facciolo, Pierazzo and Morel 2017).
 // But the copy's edges ring, so it only counts where the groups kept next to nothing.
 func (h halving) blend(e estimate, coarse []plane) {
-	const smooth = 0.012 // the share of the noise left at which both count equally
-	change := h.coarse.plane()
+	change, line := h.coarse.plane(), make([]float32, h.size.X+2)
 	for c, p := range e.means {
 		h.halve(change, p)
 		for i, v := range coarse[c] {
-			change[i] = (v - change[i]) * h.pooled / 4
+			change[i] = (v - change[i]) * (h.pooled / 4)
 		}
 		for z := range h.size.Z {
 			for y := range 2 * h.size.Y {
 				near, far := h.coarse.row(change, y/2, z), h.coarse.row(change, beside(y, h.size.Y), z)
-				row, left := h.fine.row(p, y, z), h.fine.row(e.left, y, z)
-				for x := range row {
-					other, detail := beside(x, h.size.X), left[x]/smooth
-					row[x] += between(between(near[x/2], near[other]), between(far[x/2], far[other])) / (1 + float32(detail*detail))
+				for x := range h.size.X {
+					line[x+1] = between(near[x], far[x])
 				}
+				line[0], line[h.size.X+1] = line[1], line[h.size.X]
+				addDoubled(h.fine.row(p, y, z), h.fine.row(e.left, y, z), line)
 			}
 		}
+	}
+}
+
+// addDoubled adds a coarse line, which has one more pixel at either end, to a row where little of the noise was left.
+func addDoubled(row, left, line []float32) {
+	const smooth = 0.012 // the share of the noise left at which half is added
+	for x := range row {
+		detail := left[x] * (1 / smooth)
+		row[x] += between(line[x/2+1], line[x/2+x%2*2]) / (1 + float32(detail*detail))
 	}
 }
 
