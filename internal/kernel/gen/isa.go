@@ -154,7 +154,7 @@ func repeat(count reg.GPVirtual, body func()) {
 	JNZ(LabelRef(top))
 }
 
-func times(n int, body func()) {
+func times(n int, body func()) { //nolint:unparam // the counts are equal by chance
 	count := GP64()
 	MOVQ(I32(n), count)
 	repeat(count, body)
