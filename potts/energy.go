@@ -61,6 +61,28 @@ func (g *Grid) EdgeCostIn(box volume.Box, labels mrf.Labeling) (sum float64) {
 	return sum
 }
 
+// Credit returns the most that negative costs take off an energy. Bounds allow for rounding errors in
+// proportion to it. Data with large negative costs says so with a method Credit() float64 of its own.
+func (g *Grid) Credit() (credit float64) {
+	if data, ok := g.Data.(interface{ Credit() float64 }); ok {
+		credit = data.Credit()
+	}
+	for d := range g.Directions() {
+		base, rewards := g.BaseWeight(d), 0.0
+		if g.EdgeWeights == nil {
+			rewards = float64(g.Pixels()) * max(-base, 0)
+		} else {
+			for _, factor := range g.EdgeWeights[d] {
+				if weight := float64(factor * base); weight < 0 {
+					rewards -= weight
+				}
+			}
+		}
+		credit += float64(rewards * g.Penalty.Cost(g.Labels-1))
+	}
+	return credit
+}
+
 // sumRows adds up a value for each row of a box, which it names by its range of pixels.
 func (g *Grid) sumRows(box volume.Box, row func(first, end int) float64) float64 {
 	if box.Empty() {

@@ -56,6 +56,14 @@ func (v *stored) Integral() bool {
 	return !slices.ContainsFunc(v.costs, func(cost float64) bool { return !mrf.Whole(cost) })
 }
 
+// Credit returns the sum of the pixels' least costs that are negative, without its sign.
+func (v *stored) Credit() (credit float64) {
+	for costs := range slices.Chunk(v.costs, v.labels) {
+		credit += max(-mrf.Least(costs), 0)
+	}
+	return credit
+}
+
 // NoData is Data that costs nothing, for a grid that is only a prior.
 type NoData struct{}
 

@@ -6,11 +6,30 @@ import (
 	"github.com/labelimg/labelimg/mrf"
 )
 
-// byFactors lets every factor, with equal parts of its variables' costs, propose
-// its best labels. A variable takes the first proposal, or in a vote a random one.
-func (r *Rounder) byFactors(dual *mrf.Dual, vote bool) (mrf.Labeling, *mrf.Dual) {
+// symmetric returns a dual with at least the same bound, in which every part favours the labels that the whole does.
+//
+// A method may leave all beliefs in the factors, or all at one end of a chain. The other parts then have many minima, of
+// which only some fit together. Here each variable holds back a little of its belief as that passes, for all its factors.
+func symmetric(dual *mrf.Dual) *mrf.Dual {
+	const keep = 1.0 / 32 // with more, too little would reach the far end of a stiff chain
 	d := dual.Clone()
+	if len(d.Terms()) == 0 { // messages do not pass through those
+		d.Sweep(false, keep)
+	}
 	d.Distribute()
+	return d
+}
+
+// byNodes gives each variable its likeliest label. If those also minimise every
+// factor, they are edge-consistent, and the certificate proves them optimal (Theorem 2).
+func (r *Rounder) byNodes(s Solution) (mrf.Labeling, *mrf.Dual) {
+	s.Dual = symmetric(s.Dual)
+	return r.likeliest(r.Marginals(s)), s.Dual
+}
+
+// byFactors lets every factor propose its best labels.
+// A variable takes the first proposal, or in a vote a random one.
+func (r *Rounder) byFactors(d *mrf.Dual, vote bool) (mrf.Labeling, *mrf.Dual) {
 	kept, labels := d.Kept(nil), make(mrf.Labeling, d.Variables())
 	proposals, proposal := make([]int, len(labels)), make(mrf.Labeling, len(labels))
 	for v := range labels {

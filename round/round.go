@@ -79,11 +79,11 @@ func (r *Rounder) Round(scheme Scheme, s Solution) (labels mrf.Labeling, bound f
 	var certificate *mrf.Dual
 	switch scheme {
 	case Node:
-		labels = r.likeliest(r.Marginals(s))
+		labels, certificate = r.byNodes(s)
 	case Edge, Vote:
-		labels, certificate = r.byFactors(s.Dual, scheme == Vote)
+		labels, certificate = r.byFactors(symmetric(s.Dual), scheme == Vote)
 	case Star:
-		labels, certificate = r.byStars(s.Dual)
+		labels, certificate = r.byStars(symmetric(s.Dual))
 	case Tree:
 		labels, certificate = r.byForests(s.Dual)
 	case RandomNode, RandomChain, RandomTree:

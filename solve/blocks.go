@@ -24,23 +24,28 @@ func solveBlock(ctx context.Context, b *blocks.Block, path path, settings Settin
 	} else {
 		part, err = solveWindow(ctx, b, path, settings)
 	}
-	if err == nil {
-		part.Labels, part.Energy = b.Close()
+	if err != nil {
+		return part, err
 	}
-	return part, err
+	part.Labels, part.Energy = b.Close()
+	part.gauge = gridGauge(b.Grid)
+	part.gauge.reach *= float64(len(part.Labels)) / float64(b.Grid.Pixels()) // the margin is another block's
+	part.LowerBound -= part.gauge.allowance(part.LowerBound)
+	return part, nil
 }
 
 // solveWindow runs a tuned method on a core and its margin, and freezes the faces ahead.
 func solveWindow(ctx context.Context, b *blocks.Block, path path, settings Settings) (Result, error) {
 	settings.Gap, settings.Prove = b.Gap(settings.WantedGap()), false
+	gauge := gridGauge(b.Grid)
 	var method blocks.Method
 	name, patience := "grid", sweepPatience
 	if path == convexPath {
 		name, patience, method = "convex", convexPatience, b.Flows(settings.Threads)
 	} else {
-		method = b.Messages(settings.Gap, settings.Threads)
+		method = b.Messages(gauge.plain(settings.Gap), settings.Threads)
 	}
-	run := begin(ctx, window{method}, settings)
+	run := begin(ctx, window{method}, gauge, settings)
 	run.Drive(name, method, patience)
 	part, err := run.end()
 	if err == nil {

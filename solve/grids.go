@@ -79,14 +79,15 @@ func (r *Run) solveGrid(g *potts.Grid) error {
 	case generalPath:
 		return r.SolveModel(g.General(), nil)
 	}
+	gap := r.gauge.plain(r.settings.WantedGap())
 	if _, limited := r.ctx.Deadline(); !limited { // blocks have no labels to show until the last is done
-		if iterate, ok := blocks.Try(r.ctx, g, r.settings.WantedGap(), r.settings.Threads); ok {
+		if iterate, ok := blocks.Try(r.ctx, g, gap, r.settings.Threads); ok {
 			if r.take("grid", iterate); r.Finished() {
 				return nil
 			}
 		}
 	}
-	sweeps := grid.New(g, r.settings.WantedGap(), r.settings.Threads)
+	sweeps := grid.New(g, gap, r.settings.Threads)
 	if g.Labels == 2 && r.fits(grid.Memory(g)+cut.Memory(g)) {
 		// What one step leaves is mostly large regions in doubt, which a minimum cut decides at once.
 		if r.Drive("grid", once{sweeps}, Patience{}); !r.Finished() {
@@ -113,7 +114,7 @@ func (r *Run) refine(g *potts.Grid, sweeps *grid.Solver) error {
 	mostMessages := (1 << 19) * max(DefaultGap/r.settings.WantedGap(), 1)
 	for radius, pixels := 3, 0; !r.Finished() && pixels < g.Pixels(); radius *= 3 {
 		before := r.energy - r.bound
-		region := sweeps.Region(r.labels, radius, r.settings.WantedGap()*math.Abs(r.energy)/4)
+		region := sweeps.Region(r.labels, radius, r.gauge.plain(r.settings.WantedGap())*math.Abs(r.energy)/4)
 		pixels = len(region.Pixels)
 		if float64(pixels*g.Labels*int(g.Directions())) > mostMessages || !r.fits(grid.Memory(g)+r.settings.generalMemory(g, pixels)) {
 			break // what we have is still a result

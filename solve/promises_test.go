@@ -15,6 +15,8 @@ import (
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/round"
 	"github.com/labelimg/labelimg/solve"
+	"github.com/labelimg/labelimg/solve/bregman"
+	"github.com/labelimg/labelimg/solve/bundle"
 	"github.com/labelimg/labelimg/tools/brute"
 	"github.com/labelimg/labelimg/tools/synth"
 	"github.com/labelimg/labelimg/volume"
@@ -155,7 +157,10 @@ func TestCancellingReturnsTheBestSoFar(t *testing.T) {
 
 func TestSenselessSettingsAreRefused(t *testing.T) {
 	model := brute.Tree(synth.Rand(1))
-	for _, settings := range []solve.Settings{{Gap: math.NaN()}, {Gap: -1}, {Threads: -1}, {TimeLimit: -1}, {Solver: "magic"}} {
+	for _, settings := range []solve.Settings{
+		{Gap: math.NaN()}, {Gap: -1}, {Threads: -1}, {TimeLimit: -1}, {Solver: "magic"},
+		{Bundle: bundle.Options{Weight: math.Inf(1)}}, {Bregman: bregman.Options{Weight: math.Inf(1)}}, {Bregman: bregman.Options{Tolerance: math.NaN()}},
+	} {
 		if _, err := solve.Solve(t.Context(), model, settings); !errors.Is(err, solve.ErrSettings) {
 			t.Errorf("%+v: %v", settings, err)
 		}

@@ -31,7 +31,8 @@ type Result struct {
 	Energy float64
 	// LowerBound is at most the energy of every labeling.
 	LowerBound float64
-	// Gap is RelativeGap(Energy, LowerBound).
+	// Gap is RelativeGap(Energy, LowerBound). Where an offset makes the energy larger than all
+	// typical differences of cost together, it is relative to their sum instead.
 	Gap float64
 	// Optimal says that the labels are feasible and the gap is at most OptimalGap.
 	Optimal  bool
@@ -41,6 +42,8 @@ type Result struct {
 	Methods    []string
 	Iterations int
 	Elapsed    time.Duration
+
+	gauge gauge
 }
 
 // Progress is the state of a run after one iteration.
@@ -75,6 +78,7 @@ func (r Result) Plus(other Result) Result {
 	sum := Result{
 		Energy: r.Energy + other.Energy, LowerBound: r.LowerBound + other.LowerBound, Feasible: r.Feasible && other.Feasible, Stop: r.Stop,
 		Methods: slices.Clip(r.Methods), Iterations: r.Iterations + other.Iterations, Elapsed: r.Elapsed + other.Elapsed,
+		gauge: r.gauge.plus(other.gauge),
 	}
 	if other.Stop != GapReached {
 		sum.Stop = other.Stop
@@ -85,7 +89,7 @@ func (r Result) Plus(other Result) Result {
 		}
 	}
 	if sum.Gap = math.Inf(1); sum.Feasible {
-		sum.Gap = RelativeGap(sum.Energy, sum.LowerBound)
+		sum.Gap = sum.gauge.gap(sum.Energy, sum.LowerBound)
 	}
 	sum.Optimal = sum.Gap <= OptimalGap
 	return sum

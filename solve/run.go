@@ -3,6 +3,7 @@ package solve
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -37,6 +38,8 @@ type ledger struct {
 	ctx        context.Context
 	settings   Settings
 	root       *Run
+	gauge      gauge // of the root's problem
+	fault      error // why the run's bounds cannot be trusted
 	started    time.Time
 	methods    []string
 	iterations int
@@ -51,8 +54,8 @@ type Repairer interface {
 }
 
 // begin returns the outermost run.
-func begin(ctx context.Context, problem mrf.Problem, settings Settings) *Run {
-	shared := &ledger{ctx: ctx, settings: settings, started: time.Now()}
+func begin(ctx context.Context, problem mrf.Problem, gauge gauge, settings Settings) *Run {
+	shared := &ledger{ctx: ctx, settings: settings, gauge: gauge, started: time.Now()}
 	shared.root = shared.newRun(problem)
 	return shared.root
 }
@@ -90,14 +93,18 @@ func (r *Run) offer(labels mrf.Labeling) {
 	better := energy < r.energy || (infeasible && violation < r.violation)
 	if better {
 		r.labels, r.energy, r.violation = labels, energy, violation
+		r.check(r.bound)
 	}
 	if r.parent != nil && (better || infeasible) {
 		r.parent.offer(r.lift(labels))
 	}
 }
 
-// raise keeps a bound if it is the best so far.
-func (r *Run) raise(bound float64) {
+// raise keeps a bound, less what it may owe to rounding errors, if it is the best so far.
+func (r *Run) raise(bound float64) { r.keep(bound - r.gauge.allowance(bound)) }
+
+func (r *Run) keep(bound float64) {
+	r.check(bound)
 	if r.integral && math.Abs(bound) < 1<<40 {
 		const slack = 1e-9 // a bound that is above an integer by rounding alone must not gain 1
 		bound = max(bound, math.Ceil(bound-float64(slack*max(1, math.Abs(bound)))))
@@ -105,15 +112,31 @@ func (r *Run) raise(bound float64) {
 	if bound > r.bound {
 		r.bound = bound
 		if r.parent != nil {
-			r.parent.raise(min(bound, r.parent.energy))
+			r.parent.keep(min(bound, r.parent.energy))
 		}
 	}
 }
 
+// check ends the run if a bound cannot be true.
+func (r *Run) check(bound float64) {
+	if r.fault == nil && r.gauge.contradicts(r.energy, bound) {
+		r.fault = unsound(r.energy, bound)
+	}
+}
+
+func unsound(energy, bound float64) error {
+	return fmt.Errorf("%w: the bound %v is not below the energy %v of a labeling", ErrUnsound, bound, energy)
+}
+
+// gap returns the share of the best energy that is not proved necessary.
+func (r *Run) gap() float64 { return r.gauge.gap(r.energy, r.bound) }
+
 // stop returns the reason to end the run now, or "".
 func (r *Run) stop() Stop {
 	switch {
-	case RelativeGap(r.energy, r.bound) <= r.settings.WantedGap():
+	case r.fault != nil:
+		return Cancelled
+	case r.gap() <= r.settings.WantedGap():
 		return GapReached
 	case math.IsInf(r.bound, 1):
 		return Infeasible
@@ -130,7 +153,7 @@ func (r *Run) stop() Stop {
 }
 
 // Finished reports whether there is no need or no time for more work.
-func (r *Run) Finished() bool { return r.root.labels != nil && r.stop() != "" }
+func (r *Run) Finished() bool { return r.fault != nil || (r.root.labels != nil && r.stop() != "") }
 
 // Patience says when a method has stalled: when its last Steps steps, and the
 // last third of all its steps, closed less than Gain of the gap. With zero Steps
@@ -193,15 +216,18 @@ func (r *Run) take(method string, iterate mrf.Iterate) {
 	if observe, root := r.settings.Observe, r.root; observe != nil {
 		observe(Progress{
 			Iteration: r.iterations, Elapsed: time.Since(r.started), Method: method,
-			Energy: root.energy, LowerBound: min(root.bound, root.energy), Gap: RelativeGap(root.energy, root.bound),
+			Energy: root.energy, LowerBound: min(root.bound, root.energy), Gap: root.gap(),
 			Inner: iterate.Inner, A: iterate.A, B: iterate.B,
 		})
 	}
 }
 
 func (r *Run) end() (Result, error) {
+	if r.fault != nil {
+		return Result{}, r.fault
+	}
 	result := Result{
-		Labels: r.labels, Energy: r.energy, LowerBound: min(r.bound, r.energy), Gap: RelativeGap(r.energy, r.bound),
+		Labels: r.labels, Energy: r.energy, LowerBound: min(r.bound, r.energy), Gap: r.gap(), gauge: r.gauge,
 		Feasible: !math.IsInf(r.energy, 1), Stop: r.stop(),
 		Methods: r.methods, Iterations: r.iterations, Elapsed: time.Since(r.started),
 	}

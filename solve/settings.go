@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/round"
 	"github.com/labelimg/labelimg/solve/bregman"
 	"github.com/labelimg/labelimg/solve/bundle"
@@ -77,13 +78,14 @@ type Settings struct {
 
 // Validate reports the first setting that makes no sense.
 func (s Settings) Validate() error {
+	weights := []float64{s.Bundle.Weight, s.Bregman.Weight, s.Bregman.NodeEntropy, s.Bregman.EdgeEntropy, s.Bregman.Tolerance}
 	switch {
 	case s.Solver != "" && !slices.Contains(Solvers(), s.Solver):
 		return fmt.Errorf("%w: there is no solver %q; choose from %v", ErrSettings, s.Solver, Solvers())
 	case s.Rounding != "" && !slices.Contains(round.Schemes(), s.Rounding):
 		return fmt.Errorf("%w: there is no rounding %q; choose from %v", ErrSettings, s.Rounding, round.Schemes())
-	case !(min(s.Bundle.Weight, s.Bregman.Weight, s.Bregman.NodeEntropy, s.Bregman.EdgeEntropy, s.Bregman.Tolerance) >= 0):
-		return fmt.Errorf("%w: a method's weight or tolerance is negative or NaN", ErrSettings)
+	case !(slices.Min(weights) >= 0 && slices.Max(weights) <= mrf.MaxCost):
+		return fmt.Errorf("%w: a method's weights and tolerance lie from 0 to %g", ErrSettings, mrf.MaxCost)
 	case !(s.Gap >= 0 && s.Gap <= 2):
 		return fmt.Errorf("%w: the gap is relative and lies from 0 to 2, not at %g", ErrSettings, s.Gap)
 	case s.TimeLimit < 0 || s.MaxIterations < 0 || s.MaxMemory < 0:

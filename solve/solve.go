@@ -4,7 +4,8 @@
 //
 //  1. The energy is recomputed from the labeling and the original costs, in float64.
 //  2. The lower bound is a value of the dual function, so it holds at any moment.
-//  3. Optimal follows from those two numbers alone, and only for a feasible labeling.
+//     It allows for rounding errors, and one that a labeling contradicts is an error.
+//  3. Optimal follows from those two numbers, and only for a feasible labeling.
 //  4. A run stops on a gap, a stall, a limit or a cancelled context, says which,
 //     and returns its best so far.
 //  5. Without a time limit the result is the same on every run and for any number of threads.
@@ -24,6 +25,9 @@ import (
 var (
 	// ErrInfeasible is returned, beside the result, when no labeling has a finite energy.
 	ErrInfeasible = errors.New("the model is infeasible: every labeling is forbidden")
+	// ErrUnsound is wrapped when a bound is NaN, or above the energy of a labeling. Either a method
+	// has a bug, or a Term or Data of the caller's breaks its contract. There is then no result.
+	ErrUnsound = errors.New("the solver contradicts itself")
 	// ErrMemory is wrapped by the refusal of a job that needs more than Settings.MaxMemory.
 	ErrMemory = memory.ErrLimit
 )
@@ -41,7 +45,7 @@ func Solve(ctx context.Context, problem mrf.Problem, settings Settings) (Result,
 	}
 	ctx, cancel := settings.Limit(ctx)
 	defer cancel()
-	run := begin(ctx, problem, settings.filled())
+	run := begin(ctx, problem, gaugeOf(problem), settings.filled())
 	if err := run.solve(); err != nil {
 		return Result{}, err
 	}

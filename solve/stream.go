@@ -143,6 +143,9 @@ func (s *stream) inBlocks(ctx context.Context, take func(volume.Box, mrf.Labelin
 			return Result{}, err
 		}
 	}
+	if total.gauge.contradicts(total.Energy, total.LowerBound) {
+		return Result{}, unsound(total.Energy, total.LowerBound)
+	}
 	total.LowerBound, total.Elapsed = min(total.LowerBound, total.Energy), time.Since(started)
 	if total.Gap <= s.settings.WantedGap() {
 		total.Stop = GapReached

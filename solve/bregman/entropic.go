@@ -32,7 +32,7 @@ type entropic struct {
 func newEntropic(dual *mrf.Dual, chains bool, node, edge float64, threads int) *entropic {
 	return &entropic{
 		dual: dual, order: newOrder(dual.Graph, chains, threads), chains: chains, node: node, edge: edge,
-		marginals: make([]float64, dual.Offset(dual.Variables())), room: parallel.Scratch[float64](threads, 3*dual.MostLabels()),
+		marginals: make([]float64, dual.Offset(dual.Variables())), room: parallel.Scratch[float64](threads, 5*dual.MostLabels()),
 	}
 }
 
@@ -42,18 +42,23 @@ func (s *entropic) project() float64 {
 	if !s.chains {
 		return s.order.sweep(false, func(worker, v int) float64 { return s.update(worker, v, 0) })
 	}
-	s.order.sweep(false, func(worker, v int) float64 { return s.update(worker, v, 1) })
+	forward := s.order.sweep(false, func(worker, v int) float64 { return s.update(worker, v, 1) })
 	s.fresh = false
-	return s.order.sweep(true, func(worker, v int) float64 { return s.update(worker, v, -1) })
+	return max(forward, s.order.sweep(true, func(worker, v int) float64 { return s.update(worker, v, -1) }))
 }
 
 // update gathers a variable's belief and shares it out: to all its edges, or with
-// a direction, to those that lead that way. It returns how far its marginal moved.
-func (s *entropic) update(worker, v, direction int) (moved float64) {
+// a direction, to those that lead that way. It returns the largest violation that it met:
+// how far the marginal of an edge was from the one that the variable then got.
+func (s *entropic) update(worker, v, direction int) (violation float64) {
 	d, labels := s.dual, s.dual.Labels(v)
-	belief, message, spare := s.room[worker][:labels], s.room[worker][labels:2*labels], s.room[worker][2*labels:]
+	belief, message, spare := s.room[worker][:labels], s.room[worker][labels:2*labels], s.room[worker][2*labels:3*labels]
 	copy(belief, d.Unary(v))
 	ends, ahead := d.Ends(v), 0
+	lowest, highest := s.room[worker][3*labels:4*labels], s.room[worker][4*labels:5*labels] // of the edges' marginals
+	for k := range lowest {
+		lowest[k], highest[k] = 1, 0
+	}
 	for _, e := range ends {
 		share := d.Share(v, e)
 		other, far := d.Across(e)
@@ -64,7 +69,11 @@ func (s *entropic) update(worker, v, direction int) (moved float64) {
 			softSend(message, d.Share(other, far), spare, d.Factor(e), int(e.Slot), s.edge/s.weights)
 			least := mrf.Least(message)
 			for k, cost := range message {
-				share[k] = least - cost
+				message[k], share[k] = cost+share[k], least-cost
+			}
+			fmath.Softmin(message, s.edge/s.weights)
+			for k, p := range message {
+				lowest[k], highest[k] = min(lowest[k], p), max(highest[k], p)
 			}
 		}
 		for k := range belief {
@@ -87,12 +96,9 @@ func (s *entropic) update(worker, v, direction int) (moved float64) {
 	fmath.Softmin(belief, entropy/s.weights)
 	marginal := d.Of(s.marginals, v)
 	for k, p := range belief {
-		if change := math.Abs(p - marginal[k]); change > moved {
-			moved = change
-		}
-		marginal[k] = p
+		marginal[k], violation = p, max(violation, p-lowest[k], highest[k]-p)
 	}
-	return moved
+	return violation
 }
 
 // negligible is how many temperatures above the least a cost must be to add nothing to a sum.

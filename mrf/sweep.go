@@ -1,0 +1,57 @@
+package mrf
+
+// Sweep passes messages forward and then backward, as TRW-S does, which never lowers the bound. Again says that
+// the dual has not changed since the last sweep, which saves work. On the way back each variable keeps a
+// part of its belief, from 0 to 1; if that is 0, the beliefs end up in the factors alone.
+func (d *Dual) Sweep(again bool, keep float64) {
+	room := make([]float64, 2*d.MostLabels())
+	for v := range d.Variables() {
+		d.pass(v, 1, !again, 0, room)
+	}
+	for v := d.Variables() - 1; v >= 0; v-- {
+		d.pass(v, -1, false, keep, room)
+	}
+}
+
+// sides reports whether an end's factor has variables behind and ahead of v, in the direction of the sweep.
+func (d *Dual) sides(v, direction int, e End) (behind, ahead bool) {
+	for _, other := range d.Factor(e).Scope {
+		behind = behind || (other-v)*direction < 0
+		ahead = ahead || (other-v)*direction > 0
+	}
+	return behind, ahead
+}
+
+// pass gathers a variable's belief and shares it among the factors ahead. Factors that lie wholly
+// ahead have not changed since the last sweep, unless all are to be read.
+func (d *Dual) pass(v, direction int, all bool, keep float64, room []float64) {
+	ends, outgoing := d.Ends(v), 0
+	belief, incoming := room[:d.Labels(v)], room[d.Labels(v):][:d.Labels(v)]
+	copy(belief, d.Unary(v))
+	for _, e := range ends {
+		share := d.Share(v, e)
+		behind, ahead := d.sides(v, direction, e)
+		if behind || all {
+			d.Incoming(incoming, e)
+			least := Least(incoming)
+			for k, cost := range incoming {
+				share[k] = least - cost
+			}
+		}
+		for k := range belief {
+			belief[k] -= share[k]
+		}
+		if ahead {
+			outgoing++
+		}
+	}
+	least, portion := Least(belief), (1-keep)/float64(max(outgoing, len(ends)-outgoing))
+	for _, e := range ends {
+		if _, ahead := d.sides(v, direction, e); ahead {
+			share := d.Share(v, e)
+			for k, b := range belief {
+				share[k] += float64(portion * (b - least))
+			}
+		}
+	}
+}

@@ -1,0 +1,138 @@
+package solve
+
+import (
+	"math"
+	"slices"
+
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/potts"
+)
+
+// A gauge says how finely a problem's energies can be told apart, and what a gap between them is measured against.
+type gauge struct {
+	// precision bounds the relative error of a sum over the problem's parts.
+	precision float64
+	// credit is the most that negative costs take off an energy.
+	credit float64
+	// reach is the parts' typical differences of cost, added up: as much as labels can matter. Zero means that it is not known.
+	reach float64
+	// floor is about the sum of a grid's least data costs.
+	floor float64
+}
+
+func gaugeOf(problem mrf.Problem) gauge {
+	if g, ok := problem.(*potts.Grid); ok {
+		return gridGauge(g)
+	}
+	if model := problem.General(); model != nil {
+		return modelGauge(model)
+	}
+	return gauge{}
+}
+
+// precisionOf allows half a unit in the last place for each addition. Longer sums are made in pieces.
+func precisionOf(parts int) float64 { return float64(min(parts, 4096)+16) * 0x1p-53 }
+
+// sampled is how many variables tell their typical costs.
+const sampled = 63
+
+func modelGauge(m *mrf.Model) gauge {
+	couplings := len(m.Factors()) + len(m.Terms())
+	g := gauge{precision: precisionOf(m.Variables() + couplings), credit: max(-m.Constant(), 0)}
+	var spreads []float64
+	for v := range m.Variables() {
+		if g.credit += max(-mrf.Least(m.Unary(v)), 0); v%(1+m.Variables()/sampled) == 0 {
+			spreads = append(spreads, spread(m.Unary(v)))
+		}
+	}
+	for _, f := range m.Factors() {
+		switch {
+		case f.Weight < 0:
+			g.credit += max(float64(-f.Weight*mrf.Greatest(f.Table)), 0)
+		case f.Penalty == nil:
+			g.credit += max(float64(-f.Weight*mrf.Least(f.Table)), 0)
+		}
+	}
+	for _, term := range m.Terms() {
+		size := 0
+		for _, v := range term.Scope() {
+			size += m.Labels(v)
+		}
+		g.credit += max(-term.Minimize(make([]float64, size), make([]int32, len(term.Scope()))), 0)
+	}
+	g.reach = float64(median(spreads)*float64(m.Variables())) + float64(m.Scale()*float64(couplings))
+	return g
+}
+
+func gridGauge(g *potts.Grid) gauge {
+	count, edges := min(g.Pixels(), sampled), float64(g.Pixels())*float64(g.Directions())
+	pixels, costs, own := make([]int32, count), make([]float64, count*g.Labels), make([]float64, g.Labels)
+	for i := range pixels {
+		pixels[i] = int32(i * g.Pixels() / count)
+	}
+	g.Data.Costs(pixels, costs)
+	spreads, leasts, weight := make([]float64, count), make([]float64, count), 0.0
+	for i, pixel := range pixels {
+		for d := range g.Directions() {
+			weight = max(weight, math.Abs(g.EdgeWeight(int(pixel)%g.Width, int(pixel)/g.Width, d))*g.Penalty.Cost(1))
+		}
+		for k := range own {
+			own[k] = costs[k*count+i]
+		}
+		spreads[i], leasts[i] = spread(own), mrf.Least(own)
+	}
+	return gauge{
+		precision: precisionOf(int(edges)), credit: g.Credit(), floor: median(leasts) * float64(g.Pixels()),
+		reach: float64(median(spreads)*float64(g.Pixels())) + float64(weight*edges),
+	}
+}
+
+// spread returns the range of the finite costs.
+func spread(costs []float64) float64 { return max(mrf.Greatest(costs)-mrf.Least(costs), 0) }
+
+func median(values []float64) float64 {
+	if len(values) == 0 {
+		return 0
+	}
+	slices.Sort(values)
+	return values[len(values)/2]
+}
+
+// allowance returns how far rounding errors can have raised a bound. A bound is a least sum, so only the errors
+// at the best labeling count. If that costs less than the bound, the sizes of its costs add up to less than
+// the bound's and twice the credit. This holds however a method adds them up, and whatever cancels.
+func (g gauge) allowance(bound float64) float64 {
+	if math.IsInf(bound, 0) {
+		return 0
+	}
+	return float64(g.precision * (math.Abs(bound) + float64(2*g.credit)))
+}
+
+// contradicts reports whether a bound is NaN, or further above an energy than rounding explains.
+func (g gauge) contradicts(energy, bound float64) bool {
+	const slack = 1e-9
+	return math.IsNaN(bound) || bound > energy+float64(slack*math.Abs(energy))+g.allowance(energy)
+}
+
+// gap is RelativeGap, but for energies that owe their size to an offset, or that cancel to next to nothing.
+func (g gauge) gap(energy, bound float64) float64 {
+	gap := RelativeGap(energy, bound)
+	if g.reach == 0 || gap == 0 || math.IsInf(gap, 1) {
+		return gap
+	}
+	least := min(g.reach/1000, 10*g.allowance(0)/OptimalGap)
+	return (energy - bound) / min(max(math.Abs(energy), math.Abs(bound), least), g.reach)
+}
+
+// plus returns the gauge of two independent problems taken together.
+func (g gauge) plus(other gauge) gauge {
+	return gauge{max(g.precision, other.precision), g.credit + other.credit, g.reach + other.reach, g.floor + other.floor}
+}
+
+// plain returns about the RelativeGap that goes with a gap.
+func (g gauge) plain(gap float64) float64 {
+	if g.reach > 0 && math.Abs(g.floor) > g.reach && !math.IsInf(g.floor, 1) {
+		return gap * g.reach / math.Abs(g.floor)
+	}
+	return gap
+}
