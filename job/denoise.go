@@ -24,6 +24,8 @@ type DenoiseOptions struct {
 	ByteLevels []bool
 	// MaskFile names the Mask. It has one page, or as many as the input.
 	MaskFile string
+	// Confidence names a further output: for each pixel, the probability that its label is right.
+	Confidence string
 	// Volume couples neighbouring pages.
 	Volume bool
 }
@@ -36,7 +38,7 @@ func Denoise(ctx context.Context, files Files, options DenoiseOptions) (Result, 
 	c := command{
 		name: "denoise", suffix: "denoised", extension: sameKind, reads: pictureExtensions,
 		open: (*task).openStack, couples: true, coupled: options.Volume,
-		outputs:  destinations{output.Result: {files.Output, pictureFile}}.solving(files),
+		outputs:  destinations{output.Result: {files.Output, pictureFile}, output.Confidence: {options.Confidence, floatFile}}.solving(files),
 		settings: options.Settings,
 		work: func(t *task) error {
 			return blameHint((&denoising{task: t, given: options, estimates: estimates.of(t)}).run(), vision.ErrMask, options.MaskFile)
@@ -80,7 +82,7 @@ func (d *denoising) solve(p *problem) (func(), error) {
 		return nil, err
 	}
 	outputs.Values, outputs.Labels, outputs.NotNumbers = fromPage(page, outputs.Values), fromPage(page, outputs.Labels), new(vision.NotNumbers)
-	denoiser.Options.Settings = p.settings
+	outputs.Confidence, denoiser.Options.Settings = fromPage(page, outputs.Confidence), p.settings
 	result, err := denoiser.Run(d.ctx, p.box.Add(volume.Point{Z: page}), outputs)
 	return func() {
 		d.record(result, p.place.Count)
@@ -148,6 +150,9 @@ func (d *denoising) outputsFor(p *problem, used vision.DenoiseOptions) (out visi
 	}
 	colors := p.Expanded()
 	if out.Values, err = p.writer(output.Result, colors.VoxelBytes()); err != nil {
+		return out, err
+	}
+	if out.Confidence, err = p.confidenceWriter(); err != nil {
 		return out, err
 	}
 	out.Labels, err = p.labelWriter(output.Labels, int32(highest), colors.Channels)

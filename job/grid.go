@@ -230,11 +230,16 @@ func (g *gridSolving) stream(p *problem, a costs.Arrays) (solve.Result, error) {
 		})
 	}
 	second, errSecond := p.labelWriter(output.Labels, highest, 1)
-	if err = errors.Join(err, errSecond); err != nil {
+	sure, errSure := p.confidenceWriter()
+	if err = errors.Join(err, errSecond, errSure); err != nil {
 		return solve.Result{}, err
 	}
 	w := output.Both(first, second)
-	result, err := solve.Stream(g.ctx, a.Source(p.box), p.settings, func(box volume.Box, labels mrf.Labeling) error {
+	var confidence *solve.Confidence
+	if sure != nil {
+		confidence = &solve.Confidence{Writer: volume.WriterFunc(func(box volume.Box, piece *picture.Picture) error { return sure.Write(box.Add(p.box.Min), piece) })}
+	}
+	result, err := confidence.Stream(g.ctx, a.Source(p.box), p.settings, func(box volume.Box, labels mrf.Labeling) error {
 		return w.Write(box.Add(p.box.Min), labelPiece(box, labels))
 	})
 	if err == nil && listed != nil {

@@ -44,6 +44,7 @@ func (d destinations) refuseOthers(files Files, command string) error {
 
 var (
 	labelFile   = oneOf(".npy", ".png", ".tif", ".tiff")
+	floatFile   = oneOf(".npy", ".tif", ".tiff")
 	drawingFile = oneOf(".png", ".svg")
 )
 
@@ -146,7 +147,7 @@ func (t *task) fileFor(role output.Role) *output.File {
 	if t.part != nil {
 		name = tagged(name, t.part.Tag)
 	}
-	if role == output.Labels {
+	if role == output.Labels || role == output.Confidence {
 		extension = cmp.Or(extension, ".npy")
 	}
 	return &output.File{Name: cmp.Or(name, "-"), Extension: cmp.Or(extension, ".png")}

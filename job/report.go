@@ -39,6 +39,8 @@ type Report struct {
 	EstimatedEach [][]string
 	// Legend gives the labels of painted strokes, such as "1 = #ff0000".
 	Legend []string
+	// Classes counts each label's pixels, with their uncertainty, where a segmentation's confidence was asked for.
+	Classes map[int32]solve.Count
 	// Warnings say why the result may be wrong.
 	Warnings []string
 }
@@ -91,12 +93,13 @@ func (r Report) MarshalJSON() ([]byte, error) {
 		Settings      map[string]json.RawMessage `json:"settings"`
 		Warnings      []string                   `json:"warnings,omitempty"`
 		Legend        []string                   `json:"legend,omitempty"`
+		Classes       []class                    `json:"classes,omitempty"`
 		Estimated     []string                   `json:"estimated,omitempty"`
 		EstimatedEach [][]string                 `json:"estimated_each,omitempty"`
 	}{
 		formatVersion, Version, r.Command, r.Input, r.Page, r.Pages, r.Output,
 		number(r.Energy), number(r.LowerBound), number(r.Gap), r.Optimal, r.Feasible, r.Stop, solver, append([]string{}, r.Methods...), r.Iterations, r.Elapsed.Seconds(),
-		(*number)(r.Residual), (*number)(r.Evaluated), settings, r.Warnings, r.Legend, r.Estimated, r.EstimatedEach,
+		(*number)(r.Residual), (*number)(r.Evaluated), settings, r.Warnings, r.Legend, r.classes(), r.Estimated, r.EstimatedEach,
 	})
 }
 

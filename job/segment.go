@@ -12,6 +12,7 @@ import (
 	"github.com/labelimg/labelimg/job/internal/input"
 	"github.com/labelimg/labelimg/job/internal/output"
 	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/vision"
 	"github.com/labelimg/labelimg/volume"
 )
@@ -28,6 +29,8 @@ type SegmentOptions struct {
 	MaskFile string
 	// Overlay and Cutout name further outputs: the labels drawn over the picture, and one label's pixels on transparency.
 	Overlay, Cutout string
+	// Confidence names a further output: for each pixel, the probability that its label is right. The report then has Classes.
+	Confidence string
 	// Object is the cutout's label. Nil means the lowest above 0.
 	Object *int32
 	// Volume couples neighbouring pages. Strokes on a few of them then label all.
@@ -43,6 +46,7 @@ func Segment(ctx context.Context, files Files, options SegmentOptions) (Result, 
 		open: (*task).openStack, couples: true, coupled: options.Volume,
 		outputs: destinations{
 			output.Result: {files.Output, labelFile}, output.Overlay: {options.Overlay, pictureFile}, output.Cutout: {options.Cutout, labelFile},
+			output.Confidence: {options.Confidence, floatFile},
 		}.solving(files),
 		settings: options.Settings,
 		work: func(t *task) error {
@@ -117,11 +121,13 @@ func (s *segmenting) solve(p *problem) (func(), error) {
 		return labels.Write(box, piece)
 	})
 	outputs.Labels, outputs.Overlay, outputs.Cutout = fromPage(page, outputs.Labels), fromPage(page, outputs.Overlay), fromPage(page, outputs.Cutout)
+	outputs.Confidence, outputs.Counts = fromPage(page, outputs.Confidence), map[int32]solve.Count{}
 	segmenter.Options.Settings, outputs.NotNumbers = p.settings, new(vision.NotNumbers)
 	result, err := segmenter.Run(s.ctx, p.box.Add(volume.Point{Z: page}), outputs)
 	return func() {
 		s.record(result, p.place.Count)
 		s.notNumbers += *outputs.NotNumbers
+		s.report.count(outputs.Counts)
 		s.note(segmenter, fixedWhite(p.Header))
 		if !found {
 			s.report.warn(fmt.Sprintf("no pixel has the label %d, so the cutout is empty", *s.given.Object))
@@ -184,8 +190,9 @@ func (s *segmenting) outputsFor(p *problem, highest int32) (vision.SegmentOutput
 	numbers, errNumbers := p.labelWriter(output.Labels, highest, 1)
 	overlay, errOverlay := p.writer(output.Overlay, overlayBytes)
 	cutout, errCutout := p.writer(output.Cutout, p.Expanded().VoxelBytes()+alphaBytes)
-	return vision.SegmentOutputs{Labels: output.Both(result, numbers), Overlay: overlay, Cutout: cutout, Object: s.given.Object},
-		cmp.Or(errResult, errNumbers, errOverlay, errCutout)
+	confidence, errConfidence := p.confidenceWriter()
+	return vision.SegmentOutputs{Labels: output.Both(result, numbers), Overlay: overlay, Cutout: cutout, Confidence: confidence, Object: s.given.Object},
+		cmp.Or(errResult, errNumbers, errOverlay, errCutout, errConfidence)
 }
 
 func (s *segmenting) note(used *vision.Segmenter, white float64) {

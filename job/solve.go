@@ -38,6 +38,8 @@ type SolveOptions struct {
 	Neighbors int
 	// EdgeWeightFile is an array of a further factor for each direction and pixel.
 	EdgeWeightFile string
+	// Confidence names a further output: for each pixel, the probability that its label is right. It is for arrays.
+	Confidence string
 	// Volume couples the neighbouring pages of an array.
 	Volume bool
 
@@ -56,7 +58,9 @@ func Solve(ctx context.Context, files Files, options SolveOptions) (Result, erro
 			}
 			return ".mpe"
 		},
-		outputs:  destinations{output.Result: {files.Output, oneOf(".mpe", ".txt", ".sol", ".npy", ".png", ".tif", ".tiff")}}.solving(files),
+		outputs: destinations{
+			output.Result: {files.Output, oneOf(".mpe", ".txt", ".sol", ".npy", ".png", ".tif", ".tiff")}, output.Confidence: {options.Confidence, floatFile},
+		}.solving(files),
 		settings: options.Settings, work: options.run,
 	}
 	return c.run(ctx, files)
@@ -75,7 +79,7 @@ func (o SolveOptions) run(t *task) error {
 
 func (o SolveOptions) solveModel(t *task, file *io.SectionReader) error {
 	idle, entries := priorGiven(o.Penalty, o.Weight), o.Entries
-	idle["neighbors"], idle["edge-weights"] = o.Neighbors != 0, o.EdgeWeightFile != ""
+	idle["neighbors"], idle["edge-weights"], idle["confidence"] = o.Neighbors != 0, o.EdgeWeightFile != "", o.Confidence != ""
 	idle["volume"], idle["axes"], idle["spacing"] = o.Volume, t.files.Axes != "", t.files.Spacing != nil
 	if err := idle.refuse("a UAI model"); err != nil {
 		return err

@@ -57,6 +57,10 @@ func (p *problem) labelWriter(role output.Role, highest int32, channels int) (vo
 	return output.LabelWriter(w, p.out[role].Format(), highest), nil
 }
 
+func (p *problem) confidenceWriter() (volume.Writer, error) {
+	return p.writer(output.Confidence, picture.Float32.Size())
+}
+
 func labelPiece(box volume.Box, labels []int32) *picture.Picture {
 	size := box.Size()
 	return &picture.Picture{Width: size.X, Height: size.Y * size.Z, Channels: 1, Samples: picture.Slice[int32](labels)}

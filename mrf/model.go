@@ -31,6 +31,15 @@ type Term interface {
 	Minimize(multipliers []float64, labels []int32) float64
 }
 
+// A SumTerm is a term whose cost depends only on the sum of its variables' label numbers.
+// The bundle method is much faster if it knows that.
+type SumTerm interface {
+	Term
+	// Flatten replaces finite multipliers by the label numbers times one price: that at which
+	// the convex relaxation of Minimize settles. It may leave them as they are if no choice is finite.
+	Flatten(multipliers []float64)
+}
+
 // NewModel returns a model of zero energy. Variable v has labels[v] labels.
 func NewModel(labels []int) (*Model, error) {
 	for v, count := range labels {

@@ -136,7 +136,7 @@ func (r *Reduction) copyCosts() {
 		}
 	}
 	to.factors = make([]Factor, 0, len(from.factors))
-	scopes := make([]int, 0, 2*len(from.factors))
+	scopes, shapes := make([]int, 0, 2*len(from.factors)), shapes{}
 	for i, f := range from.factors {
 		first, whole := len(scopes), true
 		for _, v := range f.Scope {
@@ -152,7 +152,9 @@ func (r *Reduction) copyCosts() {
 			}
 			f = Factor{Table: r.slice(make([]float64, 0, size), &f, 0, 0), Weight: 1}
 		}
-		f.Scope = slices.Clip(scopes[first:])
+		if f.Scope = slices.Clip(scopes[first:]); whole && f.Penalty == nil && len(f.Scope) == 2 {
+			shapes.recognise(&f, to.Labels(f.Scope[0]))
+		}
 		if to.add(f); len(f.Scope) > 1 {
 			r.blocks = append(r.blocks, i)
 		}

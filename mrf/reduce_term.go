@@ -9,8 +9,8 @@ import (
 // were taken out get an infinite multiplier.
 type reducedTerm struct {
 	Term
-	source      *Model
-	kept        [][]int32 // for each slot of the original scope
+	counts      []int32   // of the labels in each slot of the original scope
+	kept        [][]int32 // and those of them that are left
 	scope       []int
 	multipliers []float64
 	labels      []int32
@@ -24,6 +24,31 @@ type renumberedTerm struct {
 
 func (t renumberedTerm) Scope() []int { return t.scope }
 
+type renumberedSum struct {
+	SumTerm
+	scope []int
+}
+
+func (t renumberedSum) Scope() []int { return t.scope }
+
+// A reducedSum is a reducedTerm that can be flattened.
+type reducedSum struct {
+	*reducedTerm
+	sum SumTerm
+}
+
+func (t reducedSum) Flatten(multipliers []float64) {
+	t.expand(multipliers)
+	t.sum.Flatten(t.multipliers)
+	own := t.multipliers
+	for slot, kept := range t.kept {
+		for i := 0; len(kept) > 1 && i < len(kept); i++ {
+			multipliers[0], multipliers = own[kept[i]], multipliers[1:]
+		}
+		own = own[t.counts[slot]:]
+	}
+}
+
 func (r *Reduction) term(term Term) Term {
 	var scope []int
 	size, whole := 0, true
@@ -34,14 +59,21 @@ func (r *Reduction) term(term Term) Term {
 		size += r.source.Labels(v)
 		whole = whole && r.variable[v] >= 0 && len(r.kept[v]) == r.source.Labels(v)
 	}
-	if whole {
+	sum, isSum := term.(SumTerm)
+	if whole && isSum {
+		return renumberedSum{sum, scope}
+	} else if whole {
 		return renumberedTerm{term, scope}
 	}
-	kept := make([][]int32, len(term.Scope()))
+	kept, counts := make([][]int32, len(term.Scope())), make([]int32, len(term.Scope()))
 	for slot, v := range term.Scope() {
-		kept[slot] = slices.Clone(r.kept[v]) // Reduction.then changes the original
+		kept[slot], counts[slot] = slices.Clone(r.kept[v]), int32(r.source.Labels(v)) // Reduction.then changes the original
 	}
-	return &reducedTerm{term, r.source, kept, scope, make([]float64, size), make([]int32, len(term.Scope()))}
+	reduced := &reducedTerm{term, counts, kept, scope, make([]float64, size), make([]int32, len(term.Scope()))}
+	if isSum {
+		return reducedSum{reduced, sum}
+	}
+	return reduced
 }
 
 func (t *reducedTerm) Scope() []int { return t.scope }
@@ -55,11 +87,12 @@ func (t *reducedTerm) Cost(labels []int32) float64 {
 	return t.Term.Cost(t.labels)
 }
 
-func (t *reducedTerm) Minimize(multipliers []float64, labels []int32) float64 {
-	for i := range t.multipliers {
-		t.multipliers[i] = math.Inf(1)
-	}
+// expand stores multipliers as the original term takes them.
+func (t *reducedTerm) expand(multipliers []float64) {
 	own := t.multipliers
+	for i := range own {
+		own[i] = math.Inf(1)
+	}
 	for slot, kept := range t.kept {
 		if own[kept[0]] = 0; len(kept) > 1 {
 			for i, k := range kept {
@@ -67,8 +100,12 @@ func (t *reducedTerm) Minimize(multipliers []float64, labels []int32) float64 {
 			}
 			multipliers = multipliers[len(kept):]
 		}
-		own = own[t.source.Labels(t.Term.Scope()[slot]):]
+		own = own[t.counts[slot]:]
 	}
+}
+
+func (t *reducedTerm) Minimize(multipliers []float64, labels []int32) float64 {
+	t.expand(multipliers)
 	cost := t.Term.Minimize(t.multipliers, t.labels)
 	for slot, kept := range t.kept {
 		if len(kept) > 1 {

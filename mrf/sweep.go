@@ -1,16 +1,39 @@
 package mrf
 
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
 // Sweep passes messages forward and then backward, as TRW-S does, which never lowers the bound. Again says that
 // the dual has not changed since the last sweep, which saves work. On the way back each variable keeps a
 // part of its belief, from 0 to 1; if that is 0, the beliefs end up in the factors alone.
 func (d *Dual) Sweep(again bool, keep float64) {
-	room := make([]float64, 2*d.MostLabels())
+	room, costs := make([]float64, 2*d.MostLabels()), d.withoutTerms()
 	for v := range d.Variables() {
-		d.pass(v, 1, !again, 0, room)
+		d.pass(v, 1, !again, 0, costs, room)
 	}
 	for v := d.Variables() - 1; v >= 0; v-- {
-		d.pass(v, -1, false, keep, room)
+		d.pass(v, -1, false, keep, costs, room)
 	}
+}
+
+// withoutTerms returns the variables' costs less what they have handed to terms.
+func (d *Dual) withoutTerms() []float64 {
+	if len(d.terms) == 0 {
+		return d.unary
+	}
+	costs := slices.Clone(d.unary)
+	for i, term := range d.terms {
+		shares := d.TermShares(i)
+		for _, v := range term.Scope() {
+			own := d.Of(costs, v)
+			floats.Sub(own, shares[:len(own)])
+			shares = shares[len(own):]
+		}
+	}
+	return costs
 }
 
 // sides reports whether an end's factor has variables behind and ahead of v, in the direction of the sweep.
@@ -24,10 +47,10 @@ func (d *Dual) sides(v, direction int, e End) (behind, ahead bool) {
 
 // pass gathers a variable's belief and shares it among the factors ahead. Factors that lie wholly
 // ahead have not changed since the last sweep, unless all are to be read.
-func (d *Dual) pass(v, direction int, all bool, keep float64, room []float64) {
+func (d *Dual) pass(v, direction int, all bool, keep float64, costs, room []float64) {
 	ends, outgoing := d.Ends(v), 0
 	belief, incoming := room[:d.Labels(v)], room[d.Labels(v):][:d.Labels(v)]
-	copy(belief, d.Unary(v))
+	copy(belief, d.Of(costs, v))
 	for _, e := range ends {
 		share := d.Share(v, e)
 		behind, ahead := d.sides(v, direction, e)

@@ -19,7 +19,7 @@ func solveBlock(ctx context.Context, b *blocks.Block, path path, settings Settin
 	if path == tunedPath && !grid.Takes(b.Grid) { // its own edge weights decide that
 		path = generalPath
 	}
-	if path == generalPath {
+	if path == generalPath || path == latticePath {
 		part, err = solveCore(ctx, b, settings)
 	} else {
 		part, err = solveWindow(ctx, b, path, settings)
@@ -60,8 +60,8 @@ type window struct{ blocks.Method }
 func (window) Integral() bool      { return false }
 func (window) General() *mrf.Model { return nil }
 
-// solveCore gives a core to the methods for general models. They know nothing of faces,
-// so message passing settles those first where it can.
+// solveCore gives a core to the methods that know nothing of faces.
+// Message passing settles those first where it can.
 func solveCore(ctx context.Context, b *blocks.Block, settings Settings) (Result, error) {
 	core := b.Core()
 	var faces Result
@@ -73,7 +73,7 @@ func solveCore(ctx context.Context, b *blocks.Block, settings Settings) (Result,
 	} else {
 		core.SendNothing()
 	}
-	part, err := Solve(ctx, core.Model(), settings)
+	part, err := Solve(ctx, core.Grid(), settings)
 	if err == nil {
 		core.Keep(part.Labels)
 	}
@@ -86,7 +86,7 @@ func (s Settings) blockMemory(path path, block, core *potts.Grid) float64 {
 	switch path {
 	case convexPath:
 		return convex.Memory(block) + float64(blocks.FlowBytes*block.Pixels())
-	case generalPath:
+	case generalPath, latticePath:
 		return grid.Memory(block) + s.gridMemory(path, core) + blocks.CoreMemory(core)
 	}
 	return s.gridMemory(path, block)

@@ -11,10 +11,15 @@ import (
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/round"
+	"github.com/labelimg/labelimg/solve/bregman"
+	"github.com/labelimg/labelimg/solve/bundle"
 	"github.com/labelimg/labelimg/solve/grid"
 	"github.com/labelimg/labelimg/solve/internal/blocks"
+	"github.com/labelimg/labelimg/solve/internal/chains"
 	"github.com/labelimg/labelimg/solve/internal/convex"
 	"github.com/labelimg/labelimg/solve/internal/cut"
+	"github.com/labelimg/labelimg/solve/internal/lattice"
+	"github.com/labelimg/labelimg/solve/internal/soft"
 )
 
 // A path is the kind of method that a grid gets.
@@ -23,11 +28,14 @@ type path int
 const (
 	tunedPath path = iota
 	convexPath
+	latticePath // the tuned form of a named solver
 	generalPath
 )
 
 func (s Settings) pathFor(g *potts.Grid) path {
 	switch {
+	case s.suitsLattice(g):
+		return latticePath
 	case s.Solver != Auto || s.Rounding != round.Auto:
 		return generalPath
 	case convex.Takes(g):
@@ -38,11 +46,28 @@ func (s Settings) pathFor(g *potts.Grid) path {
 	return generalPath
 }
 
+// suitsLattice reports whether the solver has a tuned form, and nothing is asked that only its general one can do.
+func (s Settings) suitsLattice(g *potts.Grid) bool {
+	const finestGap = 1e-5 // that its units resolve
+	if s.Rounding != round.Auto || s.WantedGap() < finestGap {
+		return false
+	}
+	if s.Solver == Bundle {
+		return s.Bundle == bundle.Options{} && chains.Takes(g)
+	}
+	return (s.Solver == Entropic || s.Solver == TRW) && s.Bregman == bregman.Options{} && lattice.Takes(g)
+}
+
 // gridMemory returns the bytes without which a grid cannot be solved.
 func (s Settings) gridMemory(path path, g *potts.Grid) float64 {
 	switch path {
 	case tunedPath:
 		return grid.Memory(g)
+	case latticePath:
+		if s.Solver == Bundle {
+			return chains.Memory(g, s.Threads)
+		}
+		return soft.Memory(g, s.Threads)
 	case convexPath:
 		if g.Weight == 0 {
 			return convex.UnlinkedBytes * float64(g.Pixels())
@@ -58,8 +83,9 @@ func (s Settings) generalMemory(g *potts.Grid, pixels int) float64 {
 }
 
 var (
-	sweepPatience  = Patience{Steps: 1, Gain: 0.15}
-	convexPatience = Patience{Steps: 10, Gain: 0.05}
+	sweepPatience   = Patience{Steps: 1, Gain: 0.15}
+	latticePatience = Patience{Steps: 10, Gain: 0.01}
+	convexPatience  = Patience{Steps: 10, Gain: 0.05}
 )
 
 func (r *Run) solveGrid(g *potts.Grid) error {
@@ -74,6 +100,13 @@ func (r *Run) solveGrid(g *potts.Grid) error {
 			r.Drive("convex", convex.Unlinked{Grid: g, Threads: r.settings.Threads}, Patience{})
 		} else {
 			r.Drive("convex", convex.New(g, nil, r.settings.Threads), convexPatience)
+		}
+		return nil
+	case latticePath:
+		if s := r.settings; s.Solver == Bundle {
+			r.Drive(string(Bundle), chains.New(g, s.Threads), latticePatience)
+		} else {
+			r.Drive(string(s.Solver), soft.New(g, s.Solver == TRW, s.Threads), latticePatience)
 		}
 		return nil
 	case generalPath:

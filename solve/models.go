@@ -45,7 +45,11 @@ func (r *Run) SolveModel(model *mrf.Model, start *mrf.Dual) error {
 	if r.settings.Solver == Auto {
 		inner.combine(dual)
 	} else {
-		inner.relax(r.settings.Solver, dual, Patience{Steps: 50, Gain: 1e-5})
+		patience := Patience{Steps: 50, Gain: 1e-5}
+		if _, ok := r.root.problem.(Finisher); ok { // a labeling is still to come
+			patience = Patience{Steps: 10, Gain: 2e-3}
+		}
+		inner.relax(r.settings.Solver, dual, patience)
 	}
 	if inner.labels == nil { // it was infeasible from the start
 		inner.offer(round.Sequential(dual))
@@ -100,7 +104,8 @@ func (r *Run) method(solver Solver, dual *mrf.Dual) Method {
 	default:
 		method = trws.New(dual, s.Threads)
 	}
-	return rounded{method, round.New(dual.Graph, s.Seed, s.Threads), scheme}
+	_, repaired := r.root.problem.(Repairer)
+	return rounded{method, round.New(dual.Graph, s.Seed, s.Threads), scheme, repaired && scheme == round.Auto}
 }
 
 // rounded adds a labeling, and the rounding's certificate, to each step of a relaxation.
@@ -108,11 +113,13 @@ type rounded struct {
 	relaxation
 	rounder *round.Rounder
 	scheme  round.Scheme
+	// trusting keeps a method's own labels, which need not be feasible.
+	trusting bool
 }
 
 func (m rounded) Step(ctx context.Context) mrf.Iterate {
 	iterate := m.relaxation.Step(ctx)
-	if !math.IsInf(iterate.Bound, 1) {
+	if !math.IsInf(iterate.Bound, 1) && !(m.trusting && iterate.Labels != nil) {
 		labels, certificate := m.rounder.Round(m.scheme, m.Solution())
 		if iterate.Labels = labels; certificate > iterate.Bound {
 			iterate.Bound = certificate

@@ -63,11 +63,20 @@ func (r *Run) solve() error {
 	if model == nil {
 		return fmt.Errorf("%w: %s cannot express this problem; auto can", ErrSettings, r.settings.Solver)
 	}
-	return r.SolveModel(model, nil)
+	err := r.SolveModel(model, nil)
+	if finisher, ok := r.problem.(Finisher); ok && err == nil && !r.Finished() {
+		finisher.Finish(r)
+	}
+	return err
 }
 
 // A Leader is a problem with methods of its own. Under the solver Auto it decides
 // which run, through the run's Drive and SolveModel. It must offer a labeling.
 type Leader interface {
 	Lead(*Run) error
+}
+
+// A Finisher is a problem that can improve the labeling at which a named solver has stalled, through the run's Drive.
+type Finisher interface {
+	Finish(*Run)
 }

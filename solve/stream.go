@@ -33,7 +33,7 @@ func Stream(ctx context.Context, source potts.Source, settings Settings, take fu
 	s := &stream{source: source, settings: settings.filled()}
 	whole := volume.Box{Max: source.Size}
 	var err error
-	if s.sample, err = s.read(whole.Intersect(volume.Box{Max: volume.Point{X: 2, Y: 2, Z: 2}})); err != nil {
+	if s.sample, err = s.read(corner(source)); err != nil {
 		return Result{}, err
 	}
 	s.path = s.settings.pathFor(s.sample)
@@ -54,10 +54,15 @@ func Stream(ctx context.Context, source potts.Source, settings Settings, take fu
 	return result, take(whole, labels)
 }
 
+// corner returns a few voxels, which show what all blocks are like.
+func corner(source potts.Source) volume.Box {
+	return volume.Box{Max: source.Size}.Intersect(volume.Box{Max: volume.Point{X: 2, Y: 2, Z: 2}})
+}
+
 type stream struct {
 	source   potts.Source
 	settings Settings
-	sample   *potts.Grid // a few voxels, which show what all blocks are like
+	sample   *potts.Grid // its corner
 	path     path
 }
 

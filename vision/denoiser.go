@@ -59,6 +59,8 @@ type DenoiseOutputs struct {
 	Kind picture.Kind
 	// Labels gets Int32 samples: one for each voxel or, unless the channels are Joint, for each of its colour channels.
 	Labels volume.Writer
+	// Confidence gets Float32 samples: the probability that a voxel's label is right. It needs up to 64 levels, and Joint channels.
+	Confidence volume.Writer
 	// NotNumbers, unless it is nil, is increased by those in the box.
 	NotNumbers *NotNumbers
 }
@@ -74,6 +76,7 @@ func (d *Denoiser) Run(ctx context.Context, box volume.Box, out DenoiseOutputs) 
 	defer cancel()
 	energy := costs.Energy{Input: d.input, Model: d.Options.model(d.input.Volume), Bytes: d.bytes(out)}
 	return eachCoupled(d.input.Volume, box, func(box volume.Box) (solve.Result, error) {
+		energy.Confidence = confidenceIn(box, out.Confidence)
 		return energy.Solve(ctx, box, func(part volume.Box, labels mrf.Labeling, block observed.Piece) error {
 			if block.NotNumbers != nil {
 				out.NotNumbers.add(block.Crop(part))

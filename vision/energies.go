@@ -31,7 +31,7 @@ func (s *Segmenter) findClasses(ctx context.Context, v *observed.Volume) error {
 	o.Prior, o.Truncate, o.Weight, o.Instrument = m.Prior, m.Truncate, m.Weight, instrumentOf(m.Instrument)
 	s.Labels, s.Warnings = upTo(len(m.Levels)), found.Warnings
 	s.solve = func(ctx context.Context, box volume.Box, r run) (solve.Result, error) {
-		energy := costs.Energy{Input: found.Input, Model: m, Bytes: r.bytes, Besides: r.held}
+		energy := costs.Energy{Input: found.Input, Model: m, Bytes: r.bytes, Besides: r.held, Confidence: r.confidence}
 		energy.Model.Settings = r.settings
 		return energy.Solve(ctx, box, r.take)
 	}
@@ -73,7 +73,7 @@ func (s *Segmenter) learn(ctx context.Context, v *observed.Volume, hints Hints) 
 			}
 			return energy.Grid(block, r.settings.Threads)
 		}
-		return solve.Stream(ctx, source, r.settings, func(part volume.Box, labels mrf.Labeling) error { return r.take(part.Add(box.Min), labels, block) })
+		return r.confidence.Stream(ctx, source, r.settings, func(part volume.Box, labels mrf.Labeling) error { return r.take(part.Add(box.Min), labels, block) })
 	}
 	return nil
 }
@@ -89,5 +89,6 @@ func upTo(count int) (labels []int32) {
 type run struct {
 	settings    solve.Settings
 	bytes, held float64 // as in a potts.Source
+	confidence  *solve.Confidence
 	take        func(part volume.Box, labels mrf.Labeling, block observed.Piece) error
 }

@@ -103,6 +103,10 @@ type SegmentOutputs struct {
 	Labels volume.Writer
 	// Overlay and Cutout get what the methods of a SegmentResult return.
 	Overlay, Cutout volume.Writer
+	// Confidence gets Float32 samples: the probability that a voxel's label is right.
+	Confidence volume.Writer
+	// Counts, unless it or Confidence is nil, is increased by each label's voxels in the box, without those that are masked or padding.
+	Counts map[int32]solve.Count
 	// Object is the cutout's label. Nil means the lowest above 0 that can occur.
 	Object *int32
 	// NotNumbers, unless it is nil, is increased by those in the box.
@@ -129,6 +133,7 @@ func (s *Segmenter) Run(ctx context.Context, box volume.Box, out SegmentOutputs)
 		}
 		r.bytes += s.shown.Bytes() + display.Bytes(s.shown.Header)
 	}
+	voids := 0.0
 	r.take = func(part volume.Box, labels mrf.Labeling, block observed.Piece) error {
 		for i := 0; s.numbers != nil && i < len(labels); i++ {
 			labels[i] = s.numbers[labels[i]]
@@ -138,7 +143,7 @@ func (s *Segmenter) Run(ctx context.Context, box volume.Box, out SegmentOutputs)
 			out.NotNumbers.add(block)
 			for i, void := range block.Void {
 				if void {
-					labels[i] = 0
+					labels[i], voids = 0, voids+1
 				}
 			}
 		}
@@ -152,7 +157,29 @@ func (s *Segmenter) Run(ctx context.Context, box volume.Box, out SegmentOutputs)
 		}
 		return nil
 	}
-	return eachCoupled(s.shown, box, func(box volume.Box) (solve.Result, error) { return s.solve(ctx, box, r) })
+	return eachCoupled(s.shown, box, func(box volume.Box) (solve.Result, error) {
+		if r.confidence, voids = confidenceIn(box, out.Confidence), 0; r.confidence == nil || out.Counts == nil {
+			return s.solve(ctx, box, r)
+		}
+		r.confidence.Counting = true
+		result, err := s.solve(ctx, box, r)
+		s.count(out.Counts, r.confidence.Counts, voids)
+		return result, err
+	})
+}
+
+// count adds the classes' counts to their labels'. The energy gives voxels that are void to the first class.
+func (s *Segmenter) count(labels map[int32]solve.Count, classes []solve.Count, voids float64) {
+	for class, count := range classes {
+		label := int32(class)
+		if s.numbers != nil {
+			label = s.numbers[class]
+		}
+		if class == 0 {
+			count.Labeled, count.Expected = count.Labeled-voids, max(count.Expected-voids, 0)
+		}
+		labels[label] = labels[label].Plus(count)
+	}
 }
 
 func (s *Segmenter) preview(part volume.Box, labels mrf.Labeling, scale display.Scale, out SegmentOutputs) error {

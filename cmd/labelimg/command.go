@@ -55,6 +55,7 @@ func (cmd *command) run(c *cli.Context) error {
 	}
 	settings, files := flags.settings(), flags.files(inputs)
 	say := newMessages(c.Bool("quiet"), files, settings.WantedGap())
+	say.stdoutTaken = say.stdoutTaken || c.String("confidence") == "-"
 	defer say.bar.stop()
 	if files.Finished = say.finished; say.bar != nil {
 		files.Progress, flags.observe = say.bar.count, say.bar.observe

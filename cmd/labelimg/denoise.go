@@ -27,7 +27,7 @@ Examples:
 			option(modelHeading, "channels", "`WHAT` gets a label: auto, joint (a colour), separate (each channel) or opponent (brightness and two differences)"),
 			option(modelHeading, "mask", "fill in the pixels where `FILE` is 0; it has one page, or as many as the input"),
 			option(modelHeading, "patches", "`WHETHER` similar patches are filtered together first, as suits photographs: auto, on or off"),
-			weightFlag(),
+			weightFlag(), confidenceFlag(),
 		}, instrumentFlags(), priorFlags(), volumeFlags()),
 		solves: true, batches: true, prepare: prepareDenoise,
 	}
@@ -42,6 +42,6 @@ func prepareDenoise(f *flagReader) call {
 			Channels: choice(f, "channels", "auto", vision.Joint, vision.Separate, vision.Opponent), Patches: f.onOrOff("patches"),
 			Instrument: f.instrument(), Settings: f.settings(),
 		},
-		ByteLevels: levels.hex, MaskFile: f.String("mask"), Volume: f.Bool("volume"),
+		ByteLevels: levels.hex, MaskFile: f.String("mask"), Confidence: f.String("confidence"), Volume: f.Bool("volume"),
 	})
 }

@@ -86,6 +86,10 @@ func batchFlags() []cli.Flag {
 	}
 }
 
+func confidenceFlag() cli.Flag {
+	return option(outputHeading, "confidence", "write the probability that each label is right to `FILE`: .npy or .tif")
+}
+
 func solverFlags() []cli.Flag {
 	return []cli.Flag{
 		option(outputHeading, "labels-out", "write the label numbers to `FILE`: .npy, .png or .tif"),

@@ -35,7 +35,7 @@ Examples:
 			option(modelHeading, "mask", "leave out the pixels where `FILE` is 0, and give them label 0; it has one page, or as many as the input"),
 			option(modelHeading, "levels", "the classes' mean `VALUES`, such as 40,120,200, or colours r/g/b,..."),
 			option(modelHeading, "spread", "each class's own deviation `S,...`, beside --levels and --sigma"),
-			weightFlag(),
+			weightFlag(), confidenceFlag(),
 		}, instrumentFlags(), priorFlags(), volumeFlags()),
 		solves: true, batches: true, prepare: prepareSegment,
 	}
@@ -50,7 +50,7 @@ func prepareSegment(f *flagReader) call {
 			Instrument: f.instrument(), Settings: f.settings(),
 		},
 		ScribbleFile: f.String("scribbles"), ProbabilityFile: f.String("probabilities"), Overlay: f.String("overlay"), Cutout: f.String("cutout"),
-		ByteLevels: levels.hex, MaskFile: f.String("mask"), Volume: f.Bool("volume"),
+		ByteLevels: levels.hex, MaskFile: f.String("mask"), Confidence: f.String("confidence"), Volume: f.Bool("volume"),
 	}
 	isWhole := func(v float64) bool { return v == math.Trunc(v) && math.Abs(v) < 1<<30 }
 	if object := f.number("object", "a label number", func(v float64) bool { return v >= 0 && isWhole(v) }); object != nil {

@@ -26,7 +26,7 @@ Examples:
 			option(modelHeading, "evidence", "fix the variables that `FILE` lists"),
 			option(modelHeading, "edge-weights", "multiply each penalty by its entry in `FILE`: .npy, directions x [pages x] height x width; right, down, and with --volume behind"),
 			option(outputHeading, "evaluate", "print the energy of the labels in `FILE` beside our bound"),
-			weightFlag(),
+			weightFlag(), confidenceFlag(),
 		}, priorFlags(), volumeFlags()),
 		solves: true, batches: true, prepare: prepareSolve,
 	}
@@ -35,7 +35,7 @@ Examples:
 func prepareSolve(f *flagReader) call {
 	return bind(job.Solve, job.SolveOptions{
 		Entries: choice(f, "entries", uai.Cost, uai.Probability, uai.Log), EvidenceFile: f.String("evidence"), Evaluate: f.String("evaluate"),
-		Penalty: f.penalty(), Weight: f.nonNegative("weight"), Neighbors: f.neighbors(), EdgeWeightFile: f.String("edge-weights"),
+		Penalty: f.penalty(), Weight: f.nonNegative("weight"), Neighbors: f.neighbors(), EdgeWeightFile: f.String("edge-weights"), Confidence: f.String("confidence"),
 		Volume: f.Bool("volume"), Settings: f.settings(),
 	})
 }

@@ -38,6 +38,14 @@ func available() []set {
 		distances:     distancesAVX2,
 		addScaled:     addScaledAVX2,
 		atMost:        atMostAVX2,
+		total:         totalAVX2,
+		extrapolate:   extrapolateAVX2,
+		swapLanes:     swapLanesAVX2,
+		exchange:      exchangeAVX2,
+		addPenalty:    addPenaltyAVX2,
+		cheapest:      cheapestAVX2,
+		send:          sendAVX2,
+		sendSoftly:    sendSoftlyAVX2,
 	}
 	if !cpu.X86.HasAVX512F || !cpu.X86.HasAVX512BW || !cpu.X86.HasAVX512DQ {
 		return []set{narrow, plain}

@@ -30,6 +30,13 @@ type set struct {
 	distances           func(table, strip, window []float32, stride, columns, side int)
 	addScaled           func(sums, values []float32, scale float32)
 	atMost              func(marks []byte, values []float32, limit float32)
+	total               func(block, record []float32, count int)
+	extrapolate         func(blocks, trail []float32, momentum float32)
+	swapLanes           func(a, b []float32, ahead int)
+	exchange            func(values, bars, to, from []float64, scale float64) (least, greatest uint64)
+	addPenalty          func(block []float32, labels, weights *Vector, linear, square, ceiling float32)
+	cheapest            func(block []float32, labels, least *Vector)
+	send, sendSoftly    func(s *sending, messages, belief, back []float32, weights *Vector)
 }
 
 var plain = set{
@@ -56,6 +63,14 @@ var plain = set{
 	distances:     distancesPlain,
 	addScaled:     addScaledPlain,
 	atMost:        atMostPlain,
+	total:         totalPlain,
+	extrapolate:   extrapolatePlain,
+	swapLanes:     swapLanesPlain,
+	exchange:      exchangePlain,
+	addPenalty:    addPenaltyPlain,
+	cheapest:      cheapestPlain,
+	send:          sendPlain,
+	sendSoftly:    sendPlain,
 }
 
 // active is the fastest set that this processor runs.

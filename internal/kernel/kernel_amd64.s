@@ -18239,3 +18239,801 @@ block690:
 done691:
 	VZEROUPPER
 	RET
+
+// func totalAVX2(block []float32, record []float32, count int)
+// Requires: AVX, AVX2
+TEXT ·totalAVX2(SB), NOSPLIT, $0-56
+	MOVQ block_base+0(FP), AX
+	MOVQ record_base+24(FP), CX
+	MOVQ block_len+8(FP), DX
+	SHLQ $0x02, DX
+	MOVQ block_len+8(FP), BX
+	SHRQ $0x05, BX
+
+loop692:
+	MOVQ         $+0, SI
+	VMOVQ        SI, X0
+	VPBROADCASTW X0, Y0
+	MOVQ         $+0, SI
+	VMOVQ        SI, X1
+	VPBROADCASTW X1, Y1
+	MOVQ         $+0, SI
+	VMOVQ        SI, X2
+	VPBROADCASTW X2, Y2
+	MOVQ         $+0, SI
+	VMOVQ        SI, X3
+	VPBROADCASTW X3, Y3
+	MOVQ         CX, SI
+	MOVQ         count+48(FP), DI
+
+loop693:
+	VADDPS  (SI), Y0, Y0
+	VADDPS  32(SI), Y1, Y1
+	VADDPS  64(SI), Y2, Y2
+	VADDPS  96(SI), Y3, Y3
+	ADDQ    DX, SI
+	DECQ    DI
+	JNZ     loop693
+	VMOVDQU Y0, (AX)
+	VMOVDQU Y1, 32(AX)
+	VMOVDQU Y2, 64(AX)
+	VMOVDQU Y3, 96(AX)
+	ADDQ    $+128, AX
+	ADDQ    $+128, CX
+	DECQ    BX
+	JNZ     loop692
+	VZEROUPPER
+	RET
+
+// func extrapolateAVX2(blocks []float32, trail []float32, momentum float32)
+// Requires: AVX
+TEXT ·extrapolateAVX2(SB), NOSPLIT, $0-52
+	MOVQ         blocks_base+0(FP), AX
+	MOVQ         trail_base+24(FP), CX
+	VBROADCASTSS momentum+48(FP), Y0
+	MOVQ         blocks_len+8(FP), DX
+	SHRQ         $0x05, DX
+
+loop694:
+	VMOVDQU (AX), Y1
+	VSUBPS  (CX), Y1, Y2
+	VMULPS  Y0, Y2, Y2
+	VADDPS  Y1, Y2, Y2
+	VMOVDQU Y2, (AX)
+	VMOVDQU Y1, (CX)
+	VMOVDQU 32(AX), Y1
+	VSUBPS  32(CX), Y1, Y2
+	VMULPS  Y0, Y2, Y2
+	VADDPS  Y1, Y2, Y2
+	VMOVDQU Y2, 32(AX)
+	VMOVDQU Y1, 32(CX)
+	VMOVDQU 64(AX), Y1
+	VSUBPS  64(CX), Y1, Y2
+	VMULPS  Y0, Y2, Y2
+	VADDPS  Y1, Y2, Y2
+	VMOVDQU Y2, 64(AX)
+	VMOVDQU Y1, 64(CX)
+	VMOVDQU 96(AX), Y1
+	VSUBPS  96(CX), Y1, Y2
+	VMULPS  Y0, Y2, Y2
+	VADDPS  Y1, Y2, Y2
+	VMOVDQU Y2, 96(AX)
+	VMOVDQU Y1, 96(CX)
+	ADDQ    $+128, AX
+	ADDQ    $+128, CX
+	DECQ    DX
+	JNZ     loop694
+	VZEROUPPER
+	RET
+
+// func swapLanesAVX2(a []float32, b []float32, ahead int)
+// Requires: AVX, MMX+
+TEXT ·swapLanesAVX2(SB), NOSPLIT, $0-56
+	MOVQ a_base+0(FP), AX
+	MOVQ b_base+24(FP), CX
+	MOVQ ahead+48(FP), DX
+	MOVQ a_len+8(FP), BX
+	SHRQ $0x05, BX
+	INCQ BX
+
+loop695:
+	PREFETCHT0 (CX)(DX*4)
+	MOVL       (AX), SI
+	MOVL       (CX), DI
+	MOVL       DI, (AX)
+	MOVL       SI, (CX)
+	ADDQ       $+128, AX
+	ADDQ       $+128, CX
+	DECQ       BX
+	JNZ        loop695
+	VZEROUPPER
+	RET
+
+// func exchangeAVX2(values []float64, bars []float64, to []float64, from []float64, scale float64) (least uint64, greatest uint64)
+// Requires: AVX, AVX2
+TEXT ·exchangeAVX2(SB), NOSPLIT, $0-120
+	MOVQ         values_base+0(FP), AX
+	MOVQ         bars_base+24(FP), CX
+	MOVQ         to_base+48(FP), DX
+	MOVQ         from_base+72(FP), BX
+	MOVQ         values_len+8(FP), SI
+	VBROADCASTSD scale+96(FP), Y0
+	MOVL         $0x03020100, DI
+	VMOVD        DI, X1
+	VPMOVZXBQ    X1, Y1
+	MOVQ         $0x7ff0000000000000, DI
+	VMOVQ        DI, X2
+	VPBROADCASTQ X2, Y2
+	MOVQ         $0xfff0000000000000, DI
+	VMOVQ        DI, X3
+	VPBROADCASTQ X3, Y3
+	MOVQ         $0x0000000000000004, DI
+	VMOVQ        DI, X4
+	VPBROADCASTQ X4, Y4
+	MOVQ         $0xffffffffffffffe0, DI
+	VMOVQ        DI, X5
+	VPBROADCASTQ X5, Y5
+	SHRQ         $0x02, SI
+
+loop696:
+	VMOVDQU (DX), Y6
+	VSUBPD  (BX), Y6, Y6
+	VMULPD  Y0, Y6, Y6
+	VADDPD  (AX), Y6, Y6
+	VMOVDQU Y6, (AX)
+	VANDPD  Y5, Y6, Y7
+	VORPD   Y1, Y7, Y7
+	VMINPD  Y7, Y2, Y2
+	VADDPD  (CX), Y6, Y6
+	VANDPD  Y5, Y6, Y6
+	VORPD   Y1, Y6, Y6
+	VMAXPD  Y6, Y3, Y3
+	VPADDQ  Y4, Y1, Y1
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+	ADDQ    $+32, DX
+	ADDQ    $+32, BX
+	DECQ    SI
+	JNZ     loop696
+	VPERMPD $0x4e, Y2, Y0
+	VMINPD  Y0, Y2, Y2
+	VPERMPD $0xb1, Y2, Y0
+	VMINPD  Y0, Y2, Y2
+	VMOVQ   X2, AX
+	MOVQ    AX, least+104(FP)
+	VPERMPD $0x4e, Y3, Y0
+	VMAXPD  Y0, Y3, Y3
+	VPERMPD $0xb1, Y3, Y0
+	VMAXPD  Y0, Y3, Y3
+	VMOVQ   X3, AX
+	MOVQ    AX, greatest+112(FP)
+	VZEROUPPER
+	RET
+
+// func addPenaltyAVX2(block []float32, labels *[32]float32, weights *[32]float32, linear float32, square float32, ceiling float32)
+// Requires: AVX, AVX2
+TEXT ·addPenaltyAVX2(SB), NOSPLIT, $0-52
+	MOVQ         block_base+0(FP), AX
+	MOVQ         labels+24(FP), CX
+	MOVQ         weights+32(FP), DX
+	VBROADCASTSS linear+40(FP), Y0
+	VBROADCASTSS square+44(FP), Y1
+	VBROADCASTSS ceiling+48(FP), Y2
+	MOVQ         $+0, BX
+	VMOVQ        BX, X3
+	VPBROADCASTW X3, Y3
+	MOVL         $0x3f800000, BX
+	VMOVD        BX, X4
+	VBROADCASTSS X4, Y4
+	MOVL         $0x80000000, BX
+	VMOVD        BX, X5
+	VBROADCASTSS X5, Y5
+	MOVQ         block_len+8(FP), BX
+	SHRQ         $0x05, BX
+
+loop697:
+	VSUBPS  (CX), Y3, Y6
+	VPANDN  Y6, Y5, Y6
+	VMULPS  Y1, Y6, Y7
+	VADDPS  Y0, Y7, Y7
+	VMULPS  Y6, Y7, Y6
+	VMINPS  Y2, Y6, Y6
+	VMULPS  (DX), Y6, Y6
+	VADDPS  (AX), Y6, Y6
+	VMOVDQU Y6, (AX)
+	VSUBPS  32(CX), Y3, Y6
+	VPANDN  Y6, Y5, Y6
+	VMULPS  Y1, Y6, Y7
+	VADDPS  Y0, Y7, Y7
+	VMULPS  Y6, Y7, Y6
+	VMINPS  Y2, Y6, Y6
+	VMULPS  32(DX), Y6, Y6
+	VADDPS  32(AX), Y6, Y6
+	VMOVDQU Y6, 32(AX)
+	VSUBPS  64(CX), Y3, Y6
+	VPANDN  Y6, Y5, Y6
+	VMULPS  Y1, Y6, Y7
+	VADDPS  Y0, Y7, Y7
+	VMULPS  Y6, Y7, Y6
+	VMINPS  Y2, Y6, Y6
+	VMULPS  64(DX), Y6, Y6
+	VADDPS  64(AX), Y6, Y6
+	VMOVDQU Y6, 64(AX)
+	VSUBPS  96(CX), Y3, Y6
+	VPANDN  Y6, Y5, Y6
+	VMULPS  Y1, Y6, Y7
+	VADDPS  Y0, Y7, Y7
+	VMULPS  Y6, Y7, Y6
+	VMINPS  Y2, Y6, Y6
+	VMULPS  96(DX), Y6, Y6
+	VADDPS  96(AX), Y6, Y6
+	VMOVDQU Y6, 96(AX)
+	VADDPS  Y4, Y3, Y3
+	ADDQ    $+128, AX
+	DECQ    BX
+	JNZ     loop697
+	VZEROUPPER
+	RET
+
+// func cheapestAVX2(block []float32, labels *[32]float32, least *[32]float32)
+// Requires: AVX, AVX2
+TEXT ·cheapestAVX2(SB), NOSPLIT, $0-40
+	MOVQ         block_base+0(FP), AX
+	MOVQ         $+0, CX
+	VMOVQ        CX, X0
+	VPBROADCASTW X0, Y0
+	MOVL         $0x3f800000, CX
+	VMOVD        CX, X1
+	VBROADCASTSS X1, Y1
+	MOVQ         $+0, CX
+	VMOVQ        CX, X2
+	VPBROADCASTW X2, Y2
+	VMOVDQU      (AX), Y3
+	MOVQ         $+0, CX
+	VMOVQ        CX, X4
+	VPBROADCASTW X4, Y4
+	VMOVDQU      32(AX), Y5
+	MOVQ         $+0, CX
+	VMOVQ        CX, X6
+	VPBROADCASTW X6, Y6
+	VMOVDQU      64(AX), Y7
+	MOVQ         $+0, CX
+	VMOVQ        CX, X8
+	VPBROADCASTW X8, Y8
+	VMOVDQU      96(AX), Y9
+	MOVQ         block_len+8(FP), CX
+	SHRQ         $0x05, CX
+
+loop698:
+	VMOVDQU   (AX), Y10
+	VCMPPS    $0x01, Y3, Y10, Y11
+	VBLENDVPS Y11, Y0, Y2, Y2
+	VMINPS    Y3, Y10, Y3
+	VMOVDQU   32(AX), Y10
+	VCMPPS    $0x01, Y5, Y10, Y11
+	VBLENDVPS Y11, Y0, Y4, Y4
+	VMINPS    Y5, Y10, Y5
+	VMOVDQU   64(AX), Y10
+	VCMPPS    $0x01, Y7, Y10, Y11
+	VBLENDVPS Y11, Y0, Y6, Y6
+	VMINPS    Y7, Y10, Y7
+	VMOVDQU   96(AX), Y10
+	VCMPPS    $0x01, Y9, Y10, Y11
+	VBLENDVPS Y11, Y0, Y8, Y8
+	VMINPS    Y9, Y10, Y9
+	VADDPS    Y1, Y0, Y0
+	ADDQ      $+128, AX
+	DECQ      CX
+	JNZ       loop698
+	MOVQ      labels+24(FP), AX
+	VMOVDQU   Y2, (AX)
+	VMOVDQU   Y4, 32(AX)
+	VMOVDQU   Y6, 64(AX)
+	VMOVDQU   Y8, 96(AX)
+	MOVQ      least+32(FP), AX
+	VMOVDQU   Y3, (AX)
+	VMOVDQU   Y5, 32(AX)
+	VMOVDQU   Y7, 64(AX)
+	VMOVDQU   Y9, 96(AX)
+	VZEROUPPER
+	RET
+
+// func sendAVX2(s *struct{Portion float32; peak float32; slope float32; Least *[32]float32; penalty []float32; lifts []float32; scratch []float32; expected []float32; labels int; fetched int}, messages []float32, belief []float32, back []float32, weights *[32]float32)
+// Requires: AVX, CMOV, MMX+
+TEXT ·sendAVX2(SB), NOSPLIT, $0-88
+	MOVQ   s+0(FP), AX
+	MOVQ   72(AX), CX
+	MOVQ   32(AX), DX
+	IMUL3Q $+128, DX, DX
+	MOVQ   24(AX), BX
+	MOVQ   48(AX), SI
+	MOVQ   weights+80(FP), DI
+	MOVQ   CX, R8
+	MOVQ   32(AX), R9
+
+loop699:
+	VBROADCASTSS (BX), Y0
+	VMULPS       (DI), Y0, Y1
+	VMULPS       32(DI), Y0, Y2
+	VMULPS       64(DI), Y0, Y3
+	VMULPS       96(DI), Y0, Y0
+	VROUNDPS     $0x09, Y1, Y1
+	VROUNDPS     $0x09, Y2, Y2
+	VROUNDPS     $0x09, Y3, Y3
+	VROUNDPS     $0x09, Y0, Y0
+	VADDPS       128(SI), Y1, Y1
+	VADDPS       160(SI), Y2, Y2
+	VADDPS       192(SI), Y3, Y3
+	VADDPS       224(SI), Y0, Y0
+	VMOVDQU      Y1, (R8)
+	VMOVDQU      Y2, 32(R8)
+	VMOVDQU      Y3, 64(R8)
+	VMOVDQU      Y0, 96(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+128, SI
+	ADDQ         $+4, BX
+	DECQ         R9
+	JNZ          loop699
+	VMOVDQU      (R8), Y0
+	VMOVDQU      32(R8), Y1
+	VMOVDQU      64(R8), Y2
+	VMOVDQU      96(R8), Y3
+	MOVQ         R8, BX
+	ADDQ         DX, R8
+	MOVQ         96(AX), SI
+	MOVQ         128(AX), DI
+	LEAQ         (SI)(DI*4), SI
+	MOVQ         104(AX), R9
+	CMPQ         DI, R9
+	CMOVQGE      CX, SI
+	MOVQ         R8, DI
+	MOVQ         belief_base+32(FP), R9
+	MOVQ         back_base+56(FP), R10
+	VBROADCASTSS (AX), Y4
+	MOVQ         messages_len+16(FP), R11
+	SHRQ         $0x05, R11
+
+loop700:
+	PREFETCHT0 (SI)
+	PREFETCHT0 64(SI)
+	PREFETCHT0 128(SI)
+	PREFETCHT0 192(SI)
+	ADDQ       $+256, SI
+	VMULPS     (R9), Y4, Y5
+	VMULPS     32(R9), Y4, Y6
+	VMULPS     64(R9), Y4, Y7
+	VMULPS     96(R9), Y4, Y8
+	VSUBPS     (R10), Y5, Y5
+	VSUBPS     32(R10), Y6, Y6
+	VSUBPS     64(R10), Y7, Y7
+	VSUBPS     96(R10), Y8, Y8
+	VMOVDQU    Y5, (DI)
+	VMOVDQU    Y6, 32(DI)
+	VMOVDQU    Y7, 64(DI)
+	VMOVDQU    Y8, 96(DI)
+	VMINPS     Y0, Y5, Y0
+	VMINPS     Y1, Y6, Y1
+	VMINPS     Y2, Y7, Y2
+	VMINPS     Y3, Y8, Y3
+	VMOVDQU    Y0, Y0
+	VMOVDQU    Y1, Y1
+	VMOVDQU    Y2, Y2
+	VMOVDQU    Y3, Y3
+	ADDQ       $+128, R9
+	ADDQ       $+128, R10
+	ADDQ       $+128, DI
+	DECQ       R11
+	JNZ        loop700
+	MOVQ       16(AX), DI
+	VMOVDQU    Y0, (DI)
+	VMOVDQU    Y1, 32(DI)
+	VMOVDQU    Y2, 64(DI)
+	VMOVDQU    Y3, 96(DI)
+	VADDPS     -128(BX), Y0, Y0
+	VADDPS     -96(BX), Y1, Y1
+	VADDPS     -64(BX), Y2, Y2
+	VADDPS     -32(BX), Y3, Y3
+	VMOVDQU    Y0, -128(BX)
+	VMOVDQU    Y1, -96(BX)
+	VMOVDQU    Y2, -64(BX)
+	VMOVDQU    Y3, -32(BX)
+	MOVQ       messages_base+8(FP), R9
+	MOVQ       48(AX), AX
+	MOVQ       messages_len+16(FP), R10
+	SHRQ       $0x05, R10
+
+loop701:
+	PREFETCHT0 (SI)
+	PREFETCHT0 64(SI)
+	PREFETCHT0 128(SI)
+	PREFETCHT0 192(SI)
+	ADDQ       $+256, SI
+	VMOVDQU    (R8), Y0
+	VMOVDQU    32(R8), Y1
+	VMOVDQU    64(R8), Y2
+	VMOVDQU    96(R8), Y3
+	VADDPS     (AX), Y0, Y0
+	VADDPS     32(AX), Y1, Y1
+	VADDPS     64(AX), Y2, Y2
+	VADDPS     96(AX), Y3, Y3
+	VMINPS     -128(BX), Y0, Y0
+	VMINPS     -96(BX), Y1, Y1
+	VMINPS     -64(BX), Y2, Y2
+	VMINPS     -32(BX), Y3, Y3
+	MOVQ       R8, R12
+	XORQ       R11, R11
+
+near702:
+	ADDQ    $+128, R11
+	CMPQ    R11, DX
+	JGE     done703
+	ADDQ    $-128, R12
+	VMOVDQU (R12), Y4
+	VMOVDQU 32(R12), Y5
+	VMOVDQU 64(R12), Y6
+	VMOVDQU 96(R12), Y7
+	VMINPS  (R8)(R11*1), Y4, Y4
+	VMINPS  32(R8)(R11*1), Y5, Y5
+	VMINPS  64(R8)(R11*1), Y6, Y6
+	VMINPS  96(R8)(R11*1), Y7, Y7
+	VADDPS  -128(CX)(R11*1), Y4, Y4
+	VADDPS  -96(CX)(R11*1), Y5, Y5
+	VADDPS  -64(CX)(R11*1), Y6, Y6
+	VADDPS  -32(CX)(R11*1), Y7, Y7
+	VMINPS  Y0, Y4, Y0
+	VMINPS  Y1, Y5, Y1
+	VMINPS  Y2, Y6, Y2
+	VMINPS  Y3, Y7, Y3
+	VMOVDQU Y0, Y0
+	VMOVDQU Y1, Y1
+	VMOVDQU Y2, Y2
+	VMOVDQU Y3, Y3
+	JMP     near702
+
+done703:
+	VSUBPS   (DI), Y0, Y0
+	VSUBPS   32(DI), Y1, Y1
+	VSUBPS   64(DI), Y2, Y2
+	VSUBPS   96(DI), Y3, Y3
+	VROUNDPS $0x09, Y0, Y0
+	VROUNDPS $0x09, Y1, Y1
+	VROUNDPS $0x09, Y2, Y2
+	VROUNDPS $0x09, Y3, Y3
+	VMOVDQU  Y0, (R9)
+	VMOVDQU  Y1, 32(R9)
+	VMOVDQU  Y2, 64(R9)
+	VMOVDQU  Y3, 96(R9)
+	ADDQ     $+128, R9
+	ADDQ     $+128, R8
+	DECQ     R10
+	JNZ      loop701
+	VZEROUPPER
+	RET
+
+// func sendSoftlyAVX2(s *struct{Portion float32; peak float32; slope float32; Least *[32]float32; penalty []float32; lifts []float32; scratch []float32; expected []float32; labels int; fetched int}, messages []float32, belief []float32, back []float32, weights *[32]float32)
+// Requires: AVX, AVX2, CMOV, MMX+
+TEXT ·sendSoftlyAVX2(SB), NOSPLIT, $0-88
+	MOVQ         s+0(FP), AX
+	VBROADCASTSS 4(AX), Y0
+	VBROADCASTSS 8(AX), Y1
+	MOVQ         $+0, CX
+	VMOVQ        CX, X2
+	VPBROADCASTW X2, Y2
+	MOVQ         72(AX), CX
+	MOVQ         32(AX), DX
+	IMUL3Q       $+128, DX, DX
+	MOVQ         24(AX), BX
+	MOVQ         48(AX), SI
+	MOVQ         weights+80(FP), DI
+	MOVQ         CX, R8
+	MOVQ         32(AX), R9
+
+loop704:
+	VBROADCASTSS (BX), Y3
+	VMULPS       (DI), Y3, Y4
+	VMULPS       32(DI), Y3, Y5
+	VMULPS       64(DI), Y3, Y6
+	VMULPS       96(DI), Y3, Y3
+	VROUNDPS     $0x09, Y4, Y4
+	VROUNDPS     $0x09, Y5, Y5
+	VROUNDPS     $0x09, Y6, Y6
+	VROUNDPS     $0x09, Y3, Y3
+	VADDPS       128(SI), Y4, Y4
+	VADDPS       160(SI), Y5, Y5
+	VADDPS       192(SI), Y6, Y6
+	VADDPS       224(SI), Y3, Y3
+	VMOVDQU      Y4, (R8)
+	VMOVDQU      Y5, 32(R8)
+	VMOVDQU      Y6, 64(R8)
+	VMOVDQU      Y3, 96(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+128, SI
+	ADDQ         $+4, BX
+	DECQ         R9
+	JNZ          loop704
+	VMOVDQU      (R8), Y3
+	VMOVDQU      32(R8), Y4
+	VMOVDQU      64(R8), Y5
+	VMOVDQU      96(R8), Y6
+	MOVQ         R8, BX
+	ADDQ         DX, R8
+	MOVQ         96(AX), SI
+	MOVQ         128(AX), DI
+	LEAQ         (SI)(DI*4), SI
+	MOVQ         104(AX), R9
+	CMPQ         DI, R9
+	CMOVQGE      CX, SI
+	MOVQ         R8, DI
+	MOVQ         belief_base+32(FP), R9
+	MOVQ         back_base+56(FP), R10
+	VBROADCASTSS (AX), Y7
+	MOVQ         messages_len+16(FP), R11
+	SHRQ         $0x05, R11
+
+loop705:
+	PREFETCHT0 (SI)
+	PREFETCHT0 64(SI)
+	PREFETCHT0 128(SI)
+	PREFETCHT0 192(SI)
+	ADDQ       $+256, SI
+	VMULPS     (R9), Y7, Y8
+	VMULPS     32(R9), Y7, Y9
+	VMULPS     64(R9), Y7, Y10
+	VMULPS     96(R9), Y7, Y11
+	VSUBPS     (R10), Y8, Y8
+	VSUBPS     32(R10), Y9, Y9
+	VSUBPS     64(R10), Y10, Y10
+	VSUBPS     96(R10), Y11, Y11
+	VMOVDQU    Y8, (DI)
+	VMOVDQU    Y9, 32(DI)
+	VMOVDQU    Y10, 64(DI)
+	VMOVDQU    Y11, 96(DI)
+	VMINPS     Y3, Y8, Y12
+	VMAXPS     Y3, Y8, Y3
+	VSUBPS     Y3, Y12, Y3
+	VMINPS     Y4, Y9, Y8
+	VMAXPS     Y4, Y9, Y4
+	VSUBPS     Y4, Y8, Y4
+	VMINPS     Y5, Y10, Y9
+	VMAXPS     Y5, Y10, Y5
+	VSUBPS     Y5, Y9, Y5
+	VMINPS     Y6, Y11, Y10
+	VMAXPS     Y6, Y11, Y6
+	VSUBPS     Y6, Y10, Y6
+	VMULPS     Y1, Y3, Y3
+	VMULPS     Y1, Y4, Y4
+	VMULPS     Y1, Y5, Y5
+	VMULPS     Y1, Y6, Y6
+	VADDPS     Y0, Y3, Y3
+	VADDPS     Y0, Y4, Y4
+	VADDPS     Y0, Y5, Y5
+	VADDPS     Y0, Y6, Y6
+	VMAXPS     Y2, Y3, Y3
+	VMAXPS     Y2, Y4, Y4
+	VMAXPS     Y2, Y5, Y5
+	VMAXPS     Y2, Y6, Y6
+	VMULPS     Y3, Y3, Y3
+	VMULPS     Y4, Y4, Y4
+	VMULPS     Y5, Y5, Y5
+	VMULPS     Y6, Y6, Y6
+	VMULPS     Y3, Y3, Y3
+	VMULPS     Y4, Y4, Y4
+	VMULPS     Y5, Y5, Y5
+	VMULPS     Y6, Y6, Y6
+	VMULPS     Y3, Y3, Y3
+	VMULPS     Y4, Y4, Y4
+	VMULPS     Y5, Y5, Y5
+	VMULPS     Y6, Y6, Y6
+	VSUBPS     Y3, Y12, Y3
+	VSUBPS     Y4, Y8, Y4
+	VSUBPS     Y5, Y9, Y5
+	VSUBPS     Y6, Y10, Y6
+	VMOVDQU    Y3, Y3
+	VMOVDQU    Y4, Y4
+	VMOVDQU    Y5, Y5
+	VMOVDQU    Y6, Y6
+	ADDQ       $+128, R9
+	ADDQ       $+128, R10
+	ADDQ       $+128, DI
+	DECQ       R11
+	JNZ        loop705
+	MOVQ       16(AX), DI
+	VMOVDQU    Y3, (DI)
+	VMOVDQU    Y4, 32(DI)
+	VMOVDQU    Y5, 64(DI)
+	VMOVDQU    Y6, 96(DI)
+	VADDPS     -128(BX), Y3, Y3
+	VADDPS     -96(BX), Y4, Y4
+	VADDPS     -64(BX), Y5, Y5
+	VADDPS     -32(BX), Y6, Y6
+	VMOVDQU    Y3, -128(BX)
+	VMOVDQU    Y4, -96(BX)
+	VMOVDQU    Y5, -64(BX)
+	VMOVDQU    Y6, -32(BX)
+	MOVQ       messages_base+8(FP), R9
+	MOVQ       48(AX), AX
+	MOVQ       messages_len+16(FP), R10
+	SHRQ       $0x05, R10
+
+loop706:
+	PREFETCHT0 (SI)
+	PREFETCHT0 64(SI)
+	PREFETCHT0 128(SI)
+	PREFETCHT0 192(SI)
+	ADDQ       $+256, SI
+	VMOVDQU    (R8), Y3
+	VMOVDQU    32(R8), Y4
+	VMOVDQU    64(R8), Y5
+	VMOVDQU    96(R8), Y6
+	VADDPS     (AX), Y3, Y3
+	VADDPS     32(AX), Y4, Y4
+	VADDPS     64(AX), Y5, Y5
+	VADDPS     96(AX), Y6, Y6
+	VMINPS     -128(BX), Y3, Y7
+	VMAXPS     -128(BX), Y3, Y3
+	VSUBPS     Y3, Y7, Y3
+	VMINPS     -96(BX), Y4, Y8
+	VMAXPS     -96(BX), Y4, Y4
+	VSUBPS     Y4, Y8, Y4
+	VMINPS     -64(BX), Y5, Y9
+	VMAXPS     -64(BX), Y5, Y5
+	VSUBPS     Y5, Y9, Y5
+	VMINPS     -32(BX), Y6, Y10
+	VMAXPS     -32(BX), Y6, Y6
+	VSUBPS     Y6, Y10, Y6
+	VMULPS     Y1, Y3, Y3
+	VMULPS     Y1, Y4, Y4
+	VMULPS     Y1, Y5, Y5
+	VMULPS     Y1, Y6, Y6
+	VADDPS     Y0, Y3, Y3
+	VADDPS     Y0, Y4, Y4
+	VADDPS     Y0, Y5, Y5
+	VADDPS     Y0, Y6, Y6
+	VMAXPS     Y2, Y3, Y3
+	VMAXPS     Y2, Y4, Y4
+	VMAXPS     Y2, Y5, Y5
+	VMAXPS     Y2, Y6, Y6
+	VMULPS     Y3, Y3, Y3
+	VMULPS     Y4, Y4, Y4
+	VMULPS     Y5, Y5, Y5
+	VMULPS     Y6, Y6, Y6
+	VMULPS     Y3, Y3, Y3
+	VMULPS     Y4, Y4, Y4
+	VMULPS     Y5, Y5, Y5
+	VMULPS     Y6, Y6, Y6
+	VMULPS     Y3, Y3, Y3
+	VMULPS     Y4, Y4, Y4
+	VMULPS     Y5, Y5, Y5
+	VMULPS     Y6, Y6, Y6
+	VSUBPS     Y3, Y7, Y3
+	VSUBPS     Y4, Y8, Y4
+	VSUBPS     Y5, Y9, Y5
+	VSUBPS     Y6, Y10, Y6
+	MOVQ       R8, R12
+	XORQ       R11, R11
+
+near707:
+	ADDQ    $+128, R11
+	CMPQ    R11, DX
+	JGE     done708
+	ADDQ    $-128, R12
+	VMOVDQU (R12), Y7
+	VMOVDQU 32(R12), Y8
+	VMOVDQU 64(R12), Y9
+	VMOVDQU 96(R12), Y10
+	VMINPS  (R8)(R11*1), Y7, Y11
+	VMAXPS  (R8)(R11*1), Y7, Y7
+	VSUBPS  Y7, Y11, Y7
+	VMINPS  32(R8)(R11*1), Y8, Y12
+	VMAXPS  32(R8)(R11*1), Y8, Y8
+	VSUBPS  Y8, Y12, Y8
+	VMINPS  64(R8)(R11*1), Y9, Y13
+	VMAXPS  64(R8)(R11*1), Y9, Y9
+	VSUBPS  Y9, Y13, Y9
+	VMINPS  96(R8)(R11*1), Y10, Y14
+	VMAXPS  96(R8)(R11*1), Y10, Y10
+	VSUBPS  Y10, Y14, Y10
+	VMULPS  Y1, Y7, Y7
+	VMULPS  Y1, Y8, Y8
+	VMULPS  Y1, Y9, Y9
+	VMULPS  Y1, Y10, Y10
+	VADDPS  Y0, Y7, Y7
+	VADDPS  Y0, Y8, Y8
+	VADDPS  Y0, Y9, Y9
+	VADDPS  Y0, Y10, Y10
+	VMAXPS  Y2, Y7, Y7
+	VMAXPS  Y2, Y8, Y8
+	VMAXPS  Y2, Y9, Y9
+	VMAXPS  Y2, Y10, Y10
+	VMULPS  Y7, Y7, Y7
+	VMULPS  Y8, Y8, Y8
+	VMULPS  Y9, Y9, Y9
+	VMULPS  Y10, Y10, Y10
+	VMULPS  Y7, Y7, Y7
+	VMULPS  Y8, Y8, Y8
+	VMULPS  Y9, Y9, Y9
+	VMULPS  Y10, Y10, Y10
+	VMULPS  Y7, Y7, Y7
+	VMULPS  Y8, Y8, Y8
+	VMULPS  Y9, Y9, Y9
+	VMULPS  Y10, Y10, Y10
+	VSUBPS  Y7, Y11, Y7
+	VSUBPS  Y8, Y12, Y8
+	VSUBPS  Y9, Y13, Y9
+	VSUBPS  Y10, Y14, Y10
+	VADDPS  -128(CX)(R11*1), Y7, Y7
+	VADDPS  -96(CX)(R11*1), Y8, Y8
+	VADDPS  -64(CX)(R11*1), Y9, Y9
+	VADDPS  -32(CX)(R11*1), Y10, Y10
+	VMINPS  Y3, Y7, Y11
+	VMAXPS  Y3, Y7, Y3
+	VSUBPS  Y3, Y11, Y3
+	VMINPS  Y4, Y8, Y7
+	VMAXPS  Y4, Y8, Y4
+	VSUBPS  Y4, Y7, Y4
+	VMINPS  Y5, Y9, Y8
+	VMAXPS  Y5, Y9, Y5
+	VSUBPS  Y5, Y8, Y5
+	VMINPS  Y6, Y10, Y9
+	VMAXPS  Y6, Y10, Y6
+	VSUBPS  Y6, Y9, Y6
+	VMULPS  Y1, Y3, Y3
+	VMULPS  Y1, Y4, Y4
+	VMULPS  Y1, Y5, Y5
+	VMULPS  Y1, Y6, Y6
+	VADDPS  Y0, Y3, Y3
+	VADDPS  Y0, Y4, Y4
+	VADDPS  Y0, Y5, Y5
+	VADDPS  Y0, Y6, Y6
+	VMAXPS  Y2, Y3, Y3
+	VMAXPS  Y2, Y4, Y4
+	VMAXPS  Y2, Y5, Y5
+	VMAXPS  Y2, Y6, Y6
+	VMULPS  Y3, Y3, Y3
+	VMULPS  Y4, Y4, Y4
+	VMULPS  Y5, Y5, Y5
+	VMULPS  Y6, Y6, Y6
+	VMULPS  Y3, Y3, Y3
+	VMULPS  Y4, Y4, Y4
+	VMULPS  Y5, Y5, Y5
+	VMULPS  Y6, Y6, Y6
+	VMULPS  Y3, Y3, Y3
+	VMULPS  Y4, Y4, Y4
+	VMULPS  Y5, Y5, Y5
+	VMULPS  Y6, Y6, Y6
+	VSUBPS  Y3, Y11, Y3
+	VSUBPS  Y4, Y7, Y4
+	VSUBPS  Y5, Y8, Y5
+	VSUBPS  Y6, Y9, Y6
+	VMOVDQU Y3, Y3
+	VMOVDQU Y4, Y4
+	VMOVDQU Y5, Y5
+	VMOVDQU Y6, Y6
+	JMP     near707
+
+done708:
+	VSUBPS       (DI), Y3, Y3
+	VSUBPS       32(DI), Y4, Y4
+	VSUBPS       64(DI), Y5, Y5
+	VSUBPS       96(DI), Y6, Y6
+	MOVQ         $+0, R11
+	VMOVQ        R11, X7
+	VPBROADCASTW X7, Y7
+	VMAXPS       Y7, Y3, Y3
+	VMAXPS       Y7, Y4, Y4
+	VMAXPS       Y7, Y5, Y5
+	VMAXPS       Y7, Y6, Y6
+	VROUNDPS     $0x09, Y3, Y3
+	VROUNDPS     $0x09, Y4, Y4
+	VROUNDPS     $0x09, Y5, Y5
+	VROUNDPS     $0x09, Y6, Y6
+	VMOVDQU      Y3, (R9)
+	VMOVDQU      Y4, 32(R9)
+	VMOVDQU      Y5, 64(R9)
+	VMOVDQU      Y6, 96(R9)
+	ADDQ         $+128, R9
+	ADDQ         $+128, R8
+	DECQ         R10
+	JNZ          loop706
+	VZEROUPPER
+	RET

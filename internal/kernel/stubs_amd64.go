@@ -99,3 +99,49 @@ func addScaledAVX2(sums []float32, values []float32, scale float32)
 
 //go:noescape
 func atMostAVX2(marks []byte, values []float32, limit float32)
+
+//go:noescape
+func totalAVX2(block []float32, record []float32, count int)
+
+//go:noescape
+func extrapolateAVX2(blocks []float32, trail []float32, momentum float32)
+
+//go:noescape
+func swapLanesAVX2(a []float32, b []float32, ahead int)
+
+//go:noescape
+func exchangeAVX2(values []float64, bars []float64, to []float64, from []float64, scale float64) (least uint64, greatest uint64)
+
+//go:noescape
+func addPenaltyAVX2(block []float32, labels *[32]float32, weights *[32]float32, linear float32, square float32, ceiling float32)
+
+//go:noescape
+func cheapestAVX2(block []float32, labels *[32]float32, least *[32]float32)
+
+//go:noescape
+func sendAVX2(s *struct {
+	Portion  float32
+	peak     float32
+	slope    float32
+	Least    *[32]float32
+	penalty  []float32
+	lifts    []float32
+	scratch  []float32
+	expected []float32
+	labels   int
+	fetched  int
+}, messages []float32, belief []float32, back []float32, weights *[32]float32)
+
+//go:noescape
+func sendSoftlyAVX2(s *struct {
+	Portion  float32
+	peak     float32
+	slope    float32
+	Least    *[32]float32
+	penalty  []float32
+	lifts    []float32
+	scratch  []float32
+	expected []float32
+	labels   int
+	fetched  int
+}, messages []float32, belief []float32, back []float32, weights *[32]float32)

@@ -48,6 +48,21 @@ func For(threads, pieces int, do func(worker, piece int)) {
 	pending.Wait()
 }
 
+// A Counter says how far one thread has come, to others that follow it closely. It has a cache line of its own.
+type Counter struct {
+	atomic.Int32
+	_ [60]byte
+}
+
+// Await returns once the counter has reached a value. It is for waits that are too short to sleep through.
+func (c *Counter) Await(value int) {
+	for spins := 1; int(c.Load()) < value; spins++ {
+		if spins%4096 == 0 {
+			runtime.Gosched()
+		}
+	}
+}
+
 // Ranges cuts [0, n) into ranges of the given size and calls do on each.
 func Ranges(threads, n, size int, do func(worker, from, to int)) {
 	For(threads, (n+size-1)/size, func(worker, piece int) {

@@ -3,20 +3,19 @@ package bundle
 import (
 	"math"
 	"slices"
+
+	"github.com/labelimg/labelimg/internal/kernel"
 )
 
-const (
-	// idleLimit is for how many exact passes a plane without weight is kept (the paper's K).
-	idleLimit = 10
-	// mostPlanes bounds a cache. Past it, the lightest plane is folded into the aggregate.
-	mostPlanes = 16
-)
+// idleLimit is for how many exact passes a plane without weight is kept (the paper's K).
+const idleLimit = 10
 
 // A plane is one answer of a piece's oracle: its labels, and their cost.
 type plane struct {
 	cost   float64
 	weight float64 // in the convex combination that makes the piece's point y
-	idle   int
+	hash   uint32  // of its entries
+	idle   int32
 }
 
 // A cache holds a piece's planes. Plane 0 is the aggregate: a fractional point
@@ -25,149 +24,171 @@ type cache struct {
 	planes    []plane
 	entries   []int32   // for plane p > 0 and each variable, the place of its label among the piece's multipliers
 	aggregate []float64 // nil until a plane is folded
-	// gram holds the planes' inner products. A variable counts by 1 - 1/|T_i|, the
-	// part of a change that does not cancel against the mean.
-	gram []float32
+	// gram holds the planes' inner products in the metric. A variable counts by
+	// 1 - 1/|T_i|, the part of a change that does not cancel against the mean.
+	gram      []float64
+	variables int
+	most      int // planes, which is also the length of a row of gram
 }
 
-const gramStride = mostPlanes + 1
+// perPlane is a number for each plane of a cache.
+type perPlane [mostPlanes]float64
 
-func (c *cache) entriesOf(p, variables int) []int32 { return c.entries[(p-1)*variables:][:variables] }
+func (c *cache) entriesOf(p int) []int32 { return c.entries[(p-1)*c.variables:][:c.variables] }
 
-// values sets each plane's cost under the multipliers.
-func (c *cache) values(values, multipliers []float64, variables int) {
-	values[0] = math.Inf(1)
-	if c.planes[0].weight > 0 {
-		values[0] = c.planes[0].cost
-		for i, y := range c.aggregate {
-			values[0] += float64(y * multipliers[i])
-		}
-	}
-	for p := 1; p < len(c.planes); p++ {
-		sum := c.planes[p].cost
-		for _, entry := range c.entriesOf(p, variables) {
-			sum += multipliers[entry]
-		}
-		values[p] = sum
-	}
-}
+func (c *cache) row(p int) []float64 { return c.gram[p*c.most:][:c.most] }
 
-// insert adds a plane unless it is there, and evicts those that have been idle too long.
-// The stiffness holds each variable's weight in the inner product.
-func (c *cache) insert(entries []int32, cost float64, stiffness []float32, size int) {
-	n, known := len(entries), false
+// age evicts the planes that have been idle too long, and reports whether one has the given entries.
+func (c *cache) age(entries []int32, hash uint32) (known bool) {
 	for p := len(c.planes) - 1; p > 0; p-- {
-		if c.planes[p].idle++; slices.Equal(c.entriesOf(p, n), entries) {
-			known, c.planes[p].idle = true, 0
-		} else if c.planes[p].weight > 0 {
-			c.planes[p].idle = 0
-		} else if c.planes[p].idle > idleLimit {
-			c.remove(p, n)
+		switch own := &c.planes[p]; {
+		case own.hash == hash && slices.Equal(c.entriesOf(p), entries):
+			known, own.idle = true, 0
+		case own.weight > 0:
+			own.idle = 0
+		case own.idle >= idleLimit:
+			c.remove(p)
+		default:
+			own.idle++
 		}
 	}
-	if known {
-		return
+	return known
+}
+
+// insert adds a plane, and sets the values. Its image has, for each multiplier, the inner product with that label alone.
+func (c *cache) insert(fresh plane, entries []int32, image, multipliers []float64, values *perPlane) {
+	at := len(c.planes)
+	if at == c.most {
+		at = c.fold(len(image))
+		c.planes[at] = fresh
+		copy(c.entriesOf(at), entries)
+	} else {
+		c.planes, c.entries = append(c.planes, fresh), append(c.entries, entries...)
+		c.gram = append(c.gram, make([]float64, max(len(c.planes)*c.most-len(c.gram), 0))...)
 	}
-	if len(c.planes) > mostPlanes {
-		c.fold(n, size)
-	}
-	c.planes, c.entries = append(c.planes, plane{cost: cost}), append(c.entries, entries...)
-	last := len(c.planes) - 1
-	if need := (last + 1) * gramStride; len(c.gram) < need {
-		c.gram = append(c.gram, make([]float32, need-len(c.gram))...)
+	row, image := c.row(at), image[:len(multipliers)]
+	row[0], values[0] = dot(c.aggregate, image), c.planes[0].cost+dot(c.aggregate, multipliers)
+	for p := 1; p < len(c.planes); p++ {
+		product, value := 0.0, c.planes[p].cost
+		for _, entry := range c.entriesOf(p) {
+			product, value = product+image[entry], value+multipliers[entry]
+		}
+		row[p], values[p] = product, value
 	}
 	for p := range c.planes {
-		var product float32
-		if p > 0 {
-			for i, entry := range c.entriesOf(p, n) {
-				if entry == entries[i] {
-					product += stiffness[i]
-				}
-			}
-		} else if c.aggregate != nil {
-			for i, entry := range entries {
-				product += float32(stiffness[i] * float32(c.aggregate[entry]))
-			}
+		c.gram[p*c.most+at] = row[p]
+	}
+}
+
+// appraise sets the values: each plane's cost under the multipliers.
+func (c *cache) appraise(multipliers []float64, values *perPlane) {
+	values[0] = c.planes[0].cost + dot(c.aggregate, multipliers)
+	for p := 1; p < len(c.planes); p++ {
+		value := c.planes[p].cost
+		for _, entry := range c.entriesOf(p) {
+			value += multipliers[entry]
 		}
-		c.gram[p*gramStride+last], c.gram[last*gramStride+p] = product, product
+		values[p] = value
+	}
+}
+
+func dot(a, b []float64) (sum float64) {
+	for i, v := range a {
+		sum += float64(v * b[i])
+	}
+	return sum
+}
+
+// add adds a multiple of a plane to a number for each multiplier.
+func (c *cache) add(numbers []float64, p int, scale float64) {
+	if p > 0 {
+		for _, entry := range c.entriesOf(p) {
+			numbers[entry] += scale
+		}
+		return
+	}
+	for i, y := range c.aggregate {
+		numbers[i] += float64(scale * y)
 	}
 }
 
 // remove puts the last plane in another's place.
-func (c *cache) remove(p, variables int) {
+func (c *cache) remove(p int) {
 	last := len(c.planes) - 1
 	c.planes[p] = c.planes[last]
-	copy(c.entriesOf(p, variables), c.entriesOf(last, variables))
-	copy(c.gram[p*gramStride:][:gramStride], c.gram[last*gramStride:])
+	copy(c.entriesOf(p), c.entriesOf(last))
+	copy(c.row(p), c.row(last))
 	for q := range last {
-		c.gram[q*gramStride+p] = c.gram[q*gramStride+last]
+		c.gram[q*c.most+p] = c.gram[q*c.most+last]
 	}
-	c.planes, c.entries = c.planes[:last], c.entries[:(last-1)*variables]
+	c.planes, c.entries = c.planes[:last], c.entries[:(last-1)*c.variables]
 }
 
-// fold merges the lightest plane into the aggregate.
-func (c *cache) fold(variables, size int) {
+// fold merges the lightest plane into the aggregate, and returns its place.
+func (c *cache) fold(size int) int {
 	p := 1
-	for q := 2; q < len(c.planes); q++ {
-		if a, b := c.planes[q], c.planes[p]; a.weight < b.weight || (a.weight == b.weight && a.idle > b.idle) {
-			p = q
+	for q, own := range c.planes[1:] {
+		if light := &c.planes[p]; own.weight < light.weight || (own.weight == light.weight && own.idle > light.idle) {
+			p = 1 + q
 		}
 	}
-	if light, sum := c.planes[p], &c.planes[0]; light.weight > 0 {
-		if c.aggregate == nil {
-			c.aggregate = make([]float64, size)
-		}
-		sum.weight += light.weight
-		part := light.weight / sum.weight
-		sum.cost += float64(part * (light.cost - sum.cost))
-		for i := range c.aggregate {
-			c.aggregate[i] *= 1 - part
-		}
-		for _, entry := range c.entriesOf(p, variables) {
-			c.aggregate[entry] += part
-		}
-		mix := func(a, b float32) float32 { return a + float32(float32(part)*(b-a)) }
-		for q := range c.planes {
-			c.gram[q] = mix(c.gram[q], c.gram[p*gramStride+q])
-		}
-		c.gram[0] = mix(c.gram[0], c.gram[p])
-		for q := range c.planes {
-			c.gram[q*gramStride] = c.gram[q]
-		}
+	light, sum := c.planes[p], &c.planes[0]
+	if light.weight == 0 {
+		return p
 	}
-	c.remove(p, variables)
+	if c.aggregate == nil {
+		c.aggregate = make([]float64, size)
+	}
+	sum.weight += light.weight
+	part := light.weight / sum.weight
+	mix := func(a, b float64) float64 { return a + float64(part*(b-a)) }
+	sum.cost = mix(sum.cost, light.cost)
+	for i := range c.aggregate {
+		c.aggregate[i] *= 1 - part
+	}
+	c.add(c.aggregate, p, part)
+	row := c.row(0)
+	for q, product := range c.row(p) {
+		row[q] = mix(row[q], product)
+	}
+	row[0] = mix(row[0], row[p])
+	for q, product := range row {
+		c.gram[q*c.most] = product
+	}
+	return p
 }
 
 // descend moves weight from the worst plane in use to the best, a few times, each
 // by the exact line search. It adds the changes to moved, and returns how far
 // the objective fell.
-func (c *cache) descend(values, moved []float64, proximal float64) (fall float64) {
-	for range 2 * len(c.planes) {
-		best, worst := 0, -1
-		for p, plane := range c.planes {
-			if values[p] < values[best] {
-				best = p
-			}
-			if plane.weight > 0 && (worst < 0 || values[p] > values[worst]) {
-				worst = p
+func (c *cache) descend(values, moved *perPlane, proximal float64, exchanges int) (fall float64) {
+	const never = 1e300
+	var bars perPlane // keep planes without weight from being the worst
+	padded := values[:(len(c.planes)+3)&^3]
+	for p := range padded {
+		if p >= len(c.planes) || c.planes[p].weight == 0 {
+			if bars[p] = -2 * never; p == 0 || p >= len(c.planes) {
+				padded[p] = never
 			}
 		}
-		slope := values[worst] - values[best]
+	}
+	best, worst := kernel.Exchange(padded, bars[:], bars[:], bars[:], 0)
+	for range min(2*len(c.planes), exchanges) {
+		slope, to, from := values[worst]-values[best], c.row(best), c.row(worst)
 		if !(slope > 0) {
 			break
 		}
-		to, from := c.gram[best*gramStride:], c.gram[worst*gramStride:]
-		curvature := float64(proximal * max(float64(to[best]-to[worst])+float64(from[worst]-from[best]), 0))
+		curvature := float64(proximal * math.Abs((to[best]-to[worst])+(from[worst]-from[best])))
 		step := min(slope/curvature, c.planes[worst].weight)
 		c.planes[best].weight, c.planes[worst].weight = c.planes[best].weight+step, c.planes[worst].weight-step
-		moved[best], moved[worst] = moved[best]+step, moved[worst]-step
-		for p := range c.planes {
-			values[p] += float64(proximal * step * float64(to[p]-from[p]))
+		if moved[best], moved[worst], bars[best] = moved[best]+step, moved[worst]-step, 0; c.planes[worst].weight == 0 {
+			bars[worst] = -2 * never
 		}
 		gain := float64(step * (slope - float64(step*curvature/2)))
 		if fall += gain; gain < fall/100 && step < c.planes[worst].weight {
 			break
 		}
+		best, worst = kernel.Exchange(padded, bars[:], to, from, proximal*step)
 	}
 	return fall
 }

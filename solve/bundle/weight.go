@@ -3,6 +3,7 @@ package bundle
 import (
 	"math"
 
+	"github.com/labelimg/labelimg/internal/fmath"
 	"github.com/labelimg/labelimg/solve/internal/pieces"
 )
 
@@ -10,46 +11,75 @@ import (
 // the point have travelled lately, at which neither holds the other up. That is
 // the primal weight of PDLP (Applegate et al. 2021), and it follows the unit of cost.
 type adapter struct {
-	caution       float64
-	centre, point []float64 // at the last change
+	metric
+	split  *pieces.Split
+	window int // the steps between two changes
+	// Larger pieces ask for more caution, since their proximal steps stay further from solved.
+	caution, eagerness float64
+	first              float64 // weight
+
+	centre, point []float64 // as the metric traced them at the last change
 	bound         float64
 	steps         int
 }
 
-// newAdapter is more cautious with larger pieces, whose proximal steps stay further from solved.
-func newAdapter(split *pieces.Split) *adapter {
-	variables := 0
+// newAdapter returns one, and the weight to start from. The scale is a typical difference of costs.
+func newAdapter(split *pieces.Split, m metric, scale float64) (*adapter, float64) {
+	variables, squares := 0.0, 0.0
 	for _, p := range split.Pieces {
-		variables += len(p.Scope)
+		variables, squares = variables+float64(len(p.Scope)), squares+float64(len(p.Scope)*len(p.Scope))
 	}
-	small := min(2*float64(len(split.Pieces))/float64(max(variables, 1)), 1)
-	return &adapter{caution: 0.3 + float64(0.7*small*small), bound: math.Inf(-1)}
+	small := min(2*float64(len(split.Pieces))/max(variables, 1), 1)
+	a, first := &adapter{metric: m, split: split, window: 3, caution: 0.3 + float64(0.7*small*small), eagerness: 0.5, bound: math.Inf(-1)}, scale/4
+	if m.ramp > 0 {
+		a.window, a.caution, a.eagerness, first = 1, 0.6, 0.3, scale*min(90*variables/squares, 4)
+	}
+	a.first = first
+	return a, first
 }
 
 func (a *adapter) next(proximal, bound float64, centre, point []float64) float64 {
-	const window = 3
-	if a.steps++; a.steps%window != 1 {
+	if a.steps++; (a.steps-1)%a.window != 0 {
 		return proximal
 	}
 	factor := 1.0
-	if far := travel(&a.centre, centre); far > 0 {
-		factor = math.Sqrt(min(max(a.caution*far/travel(&a.point, point)/proximal, 0.25), 4))
-	} else {
-		travel(&a.point, point)
+	if far, near := a.travel(centre, point); far > 0 && a.steps > 1 {
+		factor = fmath.Exp(a.eagerness * fmath.Log(min(max(a.caution*far/near/proximal, 0.25), 4)))
 	}
 	if bound < a.bound { // the steps overshoot
 		factor = min(factor, 0.7)
 	}
 	a.bound = bound
-	return proximal * factor
+	least := 1e-4   // keeps y from being only rounding errors
+	if a.ramp > 0 { // y then never comes to rest, and the weight would fall faster than the centre can arrive
+		least = 0.5 / math.Sqrt(float64(a.steps))
+	}
+	return max(proximal*factor, least*a.first)
 }
 
-// travel returns the distance from then to now, and makes now the new then.
-func travel(then *[]float64, now []float64) float64 {
-	squares := 0.0
-	for i, v := range *then {
-		squares += float64((now[i] - v) * (now[i] - v))
+// travel returns how far the centre and the point have come since the last call.
+func (a *adapter) travel(centre, point []float64) (far, near float64) {
+	var centres, points []float64
+	done := 0
+	for _, p := range a.split.Pieces {
+		centres, points = centres[:0], points[:0]
+		for at, i := p.At, 0; i < len(p.Scope); i++ {
+			labels := a.split.Labels(p.Scope[i])
+			centres, points = a.trace(centres, points, centre[at:][:labels], point[at:][:labels])
+			at += labels
+		}
+		if a.steps == 1 {
+			a.centre, a.point = append(a.centre, centres...), append(a.point, points...)
+		}
+		far, near, done = far+replace(a.centre[done:], centres), near+replace(a.point[done:], points), done+len(points)
 	}
-	*then = append((*then)[:0], now...)
-	return math.Sqrt(squares)
+	return math.Sqrt(far), math.Sqrt(near)
+}
+
+// replace makes now the new then, and returns the square of their distance.
+func replace(then, now []float64) (squares float64) {
+	for i, v := range now {
+		squares, then[i] = squares+float64((v-then[i])*(v-then[i])), v
+	}
+	return squares
 }

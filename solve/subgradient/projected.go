@@ -73,18 +73,16 @@ func (s *Projected) Step(ctx context.Context) mrf.Iterate {
 // consult calls every oracle. It returns the sum of their minima and the projected subgradient's squared length.
 func (s *Projected) consult() (value, length float64) {
 	clear(s.votes)
-	for _, group := range s.split.Groups {
-		s.split.Each(group, func(worker, i int) {
-			p := &s.split.Pieces[i]
-			own := p.Of(s.multipliers)
-			s.values[i] = s.split.Minimize(worker, p, own, s.labels[i])
-			for slot, v := range p.Scope {
-				s.values[i] += own[s.labels[i][slot]]
-				s.split.Of(s.votes, v)[s.labels[i][slot]] += s.split.Portion[v]
-				own = own[s.split.Labels(v):]
-			}
-		})
-	}
+	s.split.Each(func(worker, i int) {
+		p := &s.split.Pieces[i]
+		own := p.Of(s.multipliers)
+		s.values[i] = s.split.Minimize(worker, p, own, s.labels[i])
+		for slot, v := range p.Scope {
+			s.values[i] += own[s.labels[i][slot]]
+			s.split.Of(s.votes, v)[s.labels[i][slot]] += s.split.Portion[v]
+			own = own[s.split.Labels(v):]
+		}
+	})
 	s.iteration++
 	memory := max(1/float64(s.iteration), 0.02)
 	for v, portion := range s.split.Portion {
@@ -127,19 +125,17 @@ func (s *Projected) stepSize(value, length float64) float64 {
 }
 
 func (s *Projected) move(size float64) {
-	for _, group := range s.split.Groups {
-		s.split.Each(group, func(_, i int) {
-			p := &s.split.Pieces[i]
-			own := p.Of(s.multipliers)
-			for slot, v := range p.Scope {
-				own[s.labels[i][slot]] += size
-				for k, share := range s.split.Of(s.votes, v) {
-					own[k] -= float64(size * share)
-				}
-				own = own[s.split.Labels(v):]
+	s.split.Each(func(_, i int) {
+		p := &s.split.Pieces[i]
+		own := p.Of(s.multipliers)
+		for slot, v := range p.Scope {
+			own[s.labels[i][slot]] += size
+			for k, share := range s.split.Of(s.votes, v) {
+				own[k] -= float64(size * share)
 			}
-		})
-	}
+			own = own[s.split.Labels(v):]
+		}
+	})
 }
 
 // Solution returns the best dual, with the running mean of the answers as its marginals.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	. "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/gotypes"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
@@ -112,12 +113,14 @@ func parameter(name string) reg.GPVirtual {
 
 // argument returns where one lies. Load would fetch a float with an SSE instruction,
 // and one of those among AVX instructions can stall for hundreds of cycles.
-func argument(name string) Mem {
-	place, err := Param(name).Resolve()
+func argument(name string) Mem { return place(Param(name)) }
+
+func place(c gotypes.Component) Mem {
+	basic, err := c.Resolve()
 	if err != nil {
 		panic(err)
 	}
-	return place.Addr
+	return basic.Addr
 }
 
 func base(slice string) reg.GPVirtual {

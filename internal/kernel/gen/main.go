@@ -34,5 +34,13 @@ func main() {
 	avx2.distances()
 	avx2.addScaled()
 	avx2.atMost()
+	avx2.total()
+	avx2.extrapolate()
+	avx2.swapLanes()
+	avx2.exchange()
+	avx2.addPenalty()
+	avx2.cheapest()
+	avx2.send("send", false)
+	avx2.send("sendSoftly", true)
 	Generate()
 }

@@ -21,14 +21,15 @@ type Role string
 
 // The roles.
 const (
-	Result  Role = "output"
-	Labels  Role = "labels-out"
-	Report  Role = "report"
-	Trace   Role = "trace"
-	Plot    Role = "plot"
-	Overlay Role = "overlay"
-	Cutout  Role = "cutout"
-	Drawing Role = "draw"
+	Result     Role = "output"
+	Labels     Role = "labels-out"
+	Confidence Role = "confidence"
+	Report     Role = "report"
+	Trace      Role = "trace"
+	Plot       Role = "plot"
+	Overlay    Role = "overlay"
+	Cutout     Role = "cutout"
+	Drawing    Role = "draw"
 )
 
 // A File is one output. The name "-" is standard output.

@@ -42,7 +42,7 @@ func byModel(send bool) way {
 		} else {
 			core.SendNothing()
 		}
-		result := brute.Must(solve.Solve(t.Context(), core.Model(), solve.Settings{Gap: 1e-5, MaxIterations: 5 * steps}))
+		result := brute.Must(solve.Solve(t.Context(), core.Grid().General(), solve.Settings{Gap: 1e-5, MaxIterations: 5 * steps}))
 		core.Keep(result.Labels)
 		return result.LowerBound
 	}

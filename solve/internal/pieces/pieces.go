@@ -37,6 +37,7 @@ type Split struct {
 	Groups [][]int
 
 	threads     int
+	tasks       []task
 	spare, room [][]float64 // per worker
 }
 
@@ -123,15 +124,49 @@ func (s *Split) group() {
 	}
 }
 
-// Each visits the pieces of a group, in parallel where that pays.
-func (s *Split) Each(group []int, visit func(worker, piece int)) {
-	const worthwhile = 1 << 15
-	perTask := 1 + worthwhile/s.Pieces[group[0]].Work
-	parallel.Ranges(s.threads, len(group), perTask, func(worker, from, to int) {
-		for _, piece := range group[from:to] {
+// Each visits all pieces, group after group, and in parallel where that pays.
+func (s *Split) Each(visit func(worker, piece int)) {
+	s.tasks = s.tasks[:0]
+	for _, group := range s.Groups {
+		before := len(s.tasks)
+		for pieces := range slices.Chunk(group, s.Pieces[group[0]].perTask()) {
+			s.tasks = append(s.tasks, task{pieces, before})
+		}
+	}
+	threads := s.threads
+	if len(s.tasks) < 2*len(s.Groups) {
+		threads = 1
+	}
+	var done parallel.Counter
+	parallel.For(threads, len(s.tasks), func(worker, i int) {
+		done.Await(s.tasks[i].after)
+		for _, piece := range s.tasks[i].pieces {
 			visit(worker, piece)
 		}
+		done.Add(1)
 	})
+}
+
+// A task is some pieces of a group. It comes after so many tasks of other groups.
+type task struct {
+	pieces []int
+	after  int
+}
+
+// All visits every piece, in parallel. The visits must not touch what pieces share.
+func (s *Split) All(visit func(worker int, p *Piece)) {
+	const entries = 1 << 12 // in a task
+	parallel.Ranges(s.threads, len(s.Pieces), 1+entries*len(s.Pieces)/max(s.Size, 1), func(worker, from, to int) {
+		for i := from; i < to; i++ {
+			visit(worker, &s.Pieces[i])
+		}
+	})
+}
+
+// perTask returns how many visits to such a piece are worth handing to a thread.
+func (p *Piece) perTask() int {
+	const worthwhile, perVariable = 1 << 12, 50
+	return 1 + worthwhile/(p.Work+perVariable*len(p.Scope))
 }
 
 // Of returns a piece's entries in an array that has everyone's.
@@ -204,7 +239,5 @@ func (s *Split) Spread(worker int, p *Piece, multipliers []float64, dual *mrf.Du
 
 // SpreadAll spreads the multipliers of every piece.
 func (s *Split) SpreadAll(all []float64, dual *mrf.Dual) {
-	for _, group := range s.Groups {
-		s.Each(group, func(worker, i int) { s.Spread(worker, &s.Pieces[i], s.Pieces[i].Of(all), dual) })
-	}
+	s.All(func(worker int, p *Piece) { s.Spread(worker, p, p.Of(all), dual) })
 }

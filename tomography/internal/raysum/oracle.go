@@ -11,8 +11,8 @@ import (
 // Swoboda and Kolmogorov's section 3.2: a partition tree of partial sums, in which
 // each node is the min-convolution of its children.
 //
-// Every node keeps only the sums from which an allowed total can be reached. A ray
-// with one allowed sum is pruned much further; see narrow.
+// Every node keeps only the sums from which an allowed total can be reached. And few
+// pixels take part at all, which gains more than a faster convolution can; see narrow.
 type term struct {
 	Ray
 	labels int // of each pixel
@@ -48,17 +48,13 @@ func (t *term) Cost(labels []int32) float64 {
 
 func (t *term) Minimize(multipliers []float64, labels []int32) float64 {
 	t.leaves, t.store = t.leaves[:0], t.store[:0]
-	based, window := 0, math.MaxInt32
-	if len(t.Costs) == 1 {
-		var reachable bool
-		if based, reachable = t.narrow(multipliers, labels); !reachable {
-			return math.Inf(1)
-		}
+	based, reachable := t.narrow(multipliers, labels)
+	if !reachable {
+		return math.Inf(1)
+	}
+	window := math.MaxInt32
+	if t.convex {
 		window = (t.labels - 1) * (t.labels - 1)
-	} else {
-		for slot := range labels {
-			t.leaves = append(t.leaves, leaf{slot, 0})
-		}
 	}
 	if len(t.leaves) == 0 {
 		return t.CostOf(based)

@@ -33,15 +33,19 @@ func (r Ray) Miss(sum int) int {
 }
 
 // Term returns the ray as a term on pixels with so many labels each.
-func (r Ray) Term(labels int) mrf.Term { return &term{Ray: r, labels: labels} }
+func (r Ray) Term(labels int) mrf.SumTerm {
+	t := &term{Ray: r, labels: labels}
+	t.slack, t.leastSlack, t.convex = slackOf(r)
+	return t
+}
 
 // Memory returns the bytes that the ray and its term hold, once the oracle has grown its work space.
 func (r Ray) Memory(labels int) float64 {
 	pixels, highest := float64(len(r.Pixels)), float64(labels-1)
-	leaves, narrowing := pixels, 0.0
-	if len(r.Costs) == 1 {
-		shortlist := 4 * highest * highest
-		leaves, narrowing = min(pixels, shortlist), 24*pixels*highest+32*min(shortlist, 2*highest*pixels)
+	leaves, shortlist := pixels, 4*highest*highest
+	narrowing := 24*pixels*highest + 56*float64(len(r.Costs)-1) + 32*min(shortlist, 2*highest*pixels)
+	if _, _, convex := slackOf(r); convex {
+		leaves = min(pixels, shortlist)
 	}
 	tree := leaves * (180 + 10*highest*math.Log2(2*leaves+1))
 	return 400 + 12*pixels + 8*float64(len(r.Costs)) + narrowing + tree

@@ -15,7 +15,7 @@ import (
 	"github.com/labelimg/labelimg/tomography/internal/raysum"
 )
 
-// A Problem is a prior and rays as the solver sees them. It is a solve.Leader and a solve.Repairer.
+// A Problem is a prior and rays as the solver sees them. It is a solve.Leader, a solve.Finisher and a solve.Repairer.
 type Problem struct {
 	*mrf.Model // the prior and the rays
 	prior      *mrf.Model
@@ -162,6 +162,13 @@ func (p *Problem) Lead(run *solve.Run) error {
 		return err
 	}
 	return nil
+}
+
+// Finish implements solve.Finisher.
+func (p *Problem) Finish(run *solve.Run) {
+	if labels, _, _ := run.Best(); labels != nil {
+		run.Drive("anneal", &annealing{search: newSearch(p, labels, cmp.Or(run.Settings().Seed, 1)), scale: newRelaxation(p, 1).scale}, solve.Patience{})
+	}
 }
 
 // ceiling returns an energy that no feasible labeling exceeds. A bound above it proves that there is none.

@@ -10,17 +10,17 @@ import (
 )
 
 // rounding turns the convex solution into labelings: first by pushing it towards
-// whole labels, then by annealing with the sums as a penalty that grows.
+// whole labels, then by annealing.
 type rounding struct {
-	convex *relaxation
-	seed   uint64
-	prices []float32 // the rays' multipliers at the convex optimum
-	search *search
-	steps  int
+	convex    *relaxation
+	seed      uint64
+	prices    []float32 // the rays' multipliers at the convex optimum
+	annealing *annealing
+	steps     int
 }
 
 func (m *rounding) Step(ctx context.Context) mrf.Iterate {
-	const pushes, stages = 10, 20
+	const pushes = 10
 	c, iterate := m.convex, mrf.Iterate{Bound: math.Inf(-1)}
 	if m.steps++; m.steps == 1 {
 		m.prices = slices.Clone(c.Multipliers())
@@ -37,20 +37,32 @@ func (m *rounding) Step(ctx context.Context) mrf.Iterate {
 		}
 		return iterate
 	}
-	if m.search == nil {
-		m.search = newSearch(c.problem, c.Rounded(c.levels), m.seed)
+	if m.annealing == nil {
+		m.annealing = &annealing{search: newSearch(c.problem, c.Rounded(c.levels), m.seed), scale: c.scale}
 		for r, price := range m.prices {
-			m.search.prices[r] = float64(price)
+			m.annealing.prices[r] = float64(price)
 		}
 	}
-	const moves = 3e6
-	s, progress := m.search, float64(m.steps-pushes)/float64(stages)
-	s.stiffness = c.scale * 0.05 * fmath.Exp(4*progress)
-	temperature := c.scale * (0.5 - float64(0.3*progress))
+	return m.annealing.Step(ctx)
+}
+
+// annealing cools a search, with the sums as a penalty that grows. The scale is a typical edge's weight.
+type annealing struct {
+	*search
+	scale float64
+	steps int
+}
+
+func (s *annealing) Step(ctx context.Context) mrf.Iterate {
+	const stages, moves = 20, 3e6
+	s.steps++
+	iterate, progress := mrf.Iterate{Bound: math.Inf(-1), Done: s.steps == stages}, float64(s.steps)/stages
+	s.stiffness = s.scale * 0.05 * fmath.Exp(4*progress)
+	temperature := s.scale * (0.5 - float64(0.3*progress))
 	for sweeps := min(max(int(moves)/len(s.labels), 80), 2000); iterate.Inner < sweeps && ctx.Err() == nil; iterate.Inner++ {
 		s.sweep(temperature)
 		s.reprice(0.05)
 	}
-	iterate.Labels, iterate.Done = slices.Clone(s.labels), m.steps == pushes+stages
+	iterate.Labels = slices.Clone(s.labels)
 	return iterate
 }

@@ -2,6 +2,7 @@ package costs
 
 import (
 	"context"
+	"fmt"
 	"math"
 
 	"github.com/labelimg/labelimg/internal/memory"
@@ -35,6 +36,8 @@ type Energy struct {
 	Model Model
 	// The taker of the labels needs Bytes for each voxel, and holds some memory Besides.
 	Bytes, Besides float64
+	// Confidence is nil, or gets that in the labels of a model with one plane, by boxes of the one that is solved.
+	Confidence *solve.Confidence
 
 	stage   *tiled.Reader // or nil
 	threads int           // of the stage
@@ -61,7 +64,17 @@ func (e Energy) Solve(ctx context.Context, box volume.Box, take func(part volume
 			return e.grid(i, block, staged), nil
 		}
 	}
-	return Stream(ctx, sources, e.Model.Settings, func(part volume.Box, labels mrf.Labeling) error { return take(part.Add(box.Min), labels, block) })
+	taken := func(part volume.Box, labels mrf.Labeling) error { return take(part.Add(box.Min), labels, block) }
+	switch {
+	case len(sources) == 1:
+		if e.Confidence != nil {
+			e.Confidence.Likelihoods = true
+		}
+		return e.Confidence.Stream(ctx, sources[0], e.Model.Settings, taken)
+	case e.Confidence != nil:
+		return solve.Result{}, fmt.Errorf("%w: confidence is for one label a pixel, and this model has one for each channel", solve.ErrSettings)
+	}
+	return Stream(ctx, sources, e.Model.Settings, taken)
 }
 
 // openStage starts the model's stage, if it has one, and returns the memory that it holds.

@@ -29,6 +29,9 @@ func Omit(g *potts.Grid, p observed.Piece) {
 // OmitBytes returns the memory per voxel that Omit takes.
 func OmitBytes(neighbors int) float64 { return 8 * float64(neighbors/2) }
 
+// certain is the cost of any other label there, which leaves no doubt.
+const certain = 40
+
 type voidData struct {
 	potts.Data
 	void   []bool
@@ -39,7 +42,7 @@ func (d *voidData) Costs(pixels []int32, costs []float64) {
 	d.Data.Costs(pixels, costs)
 	for i, pixel := range pixels {
 		for k := 0; d.void[pixel] && k < d.labels; k++ {
-			costs[k*len(pixels)+i] = float64(min(k, 1))
+			costs[k*len(pixels)+i] = float64(certain * min(k, 1))
 		}
 	}
 }
@@ -53,7 +56,7 @@ func (d *voidData) Sum(first int, labels []int32) (sum float64) {
 			sum += d.Data.Sum(first+from, labels[from:to])
 		}
 		for ; to < len(labels) && void[to]; to++ {
-			sum += float64(min(labels[to], 1))
+			sum += float64(certain * min(labels[to], 1))
 		}
 	}
 	return sum

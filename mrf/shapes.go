@@ -1,0 +1,36 @@
+package mrf
+
+// shapes holds one factor, of weight 1, for each penalty that was recognised.
+type shapes map[sized]Factor
+
+type sized struct {
+	Penalty
+	labels int
+}
+
+// recognise gives a factor of two variables its penalty, if its costs are exactly a multiple of one.
+// A model from a file has only tables, and methods are much faster with a penalty. The first variable has so many labels.
+func (s shapes) recognise(f *Factor, labels int) {
+	weight := f.At(1)
+	if len(f.Table) != labels*labels || f.At(0) != 0 || !(weight > 0 && weight <= MaxCost) {
+		return
+	}
+	key := sized{Penalty{Shape: Linear, Truncate: f.At(labels-1) / weight}, labels}
+	if labels > 2 && f.At(2) > 2*weight {
+		key.Shape = Quadratic
+	}
+	if !(key.Truncate >= 1) {
+		return
+	}
+	for i := range f.Table {
+		if f.At(i) != weight*key.Cost(i/labels-i%labels) {
+			return
+		}
+	}
+	shared, known := s[key]
+	if !known {
+		shared = Factor{Table: key.Table(labels), Penalty: &key.Penalty}
+		s[key] = shared
+	}
+	f.Table, f.Weight, f.Penalty = shared.Table, weight, shared.Penalty
+}

@@ -1,0 +1,133 @@
+package solve
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/potts"
+	"github.com/labelimg/labelimg/solve/internal/lattice"
+	"github.com/labelimg/labelimg/solve/internal/soft"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// A Confidence says how far to trust the labels of a grid, if its costs are negative logarithms of probabilities.
+// It comes from belief propagation, and is an estimate, not a bound.
+type Confidence struct {
+	// Writer gets a Float32 for each voxel: the probability that its label is right.
+	Writer volume.Writer
+	// Likelihoods says that the costs come from the voxels' own values, and hold no prior. The values then
+	// tell how far neighbours can be trusted, which is seldom as far as suits the best labeling.
+	Likelihoods bool
+	// Counting asks for Counts, which takes further sweeps for each label.
+	Counting bool
+	// Counts has an entry for each label, and grows with each Stream.
+	Counts []Count
+}
+
+// A Count is the number of voxels of one label.
+type Count struct {
+	// Labeled is that in the labeling. The true one has the mean Expected, and a Variance.
+	Labeled, Expected, Variance float64
+	// Bias is how many more the values alone suggest than are Expected, if the costs are Likelihoods. It shows how far the model is off.
+	Bias float64
+}
+
+// Plus returns the count in two independent parts.
+func (c Count) Plus(other Count) Count {
+	return Count{c.Labeled + other.Labeled, c.Expected + other.Expected, c.Variance + other.Variance, c.Bias + other.Bias}
+}
+
+// Deviation returns the error to reckon with in Expected.
+func (c Count) Deviation() float64 { return math.Sqrt(c.Variance + float64(c.Bias*c.Bias)) }
+
+// mostDoubted is the most labels of which one can be doubted. With more, it is the distance from the right one that matters.
+const mostDoubted = 64
+
+// Stream is the function of that name, but writes the confidence for each box before take gets it. C may be nil.
+func (c *Confidence) Stream(ctx context.Context, source potts.Source, settings Settings, take func(volume.Box, mrf.Labeling) error) (Result, error) {
+	if c == nil {
+		return Stream(ctx, source, settings, take)
+	}
+	s := &stream{source: source}
+	sample, err := s.read(corner(source))
+	if err != nil {
+		return Result{}, err
+	} else if sample.Labels > mostDoubted {
+		return Result{}, fmt.Errorf("%w: confidence is for up to %d labels, and this model has %d", ErrSettings, mostDoubted, sample.Labels)
+	}
+	sample.Width, sample.Height, sample.Depth = source.Size.X, source.Size.Y, source.Size.Z
+	source.Bytes += lattice.Memory(sample, lattice.Options{Threads: 1}) / float64(sample.Pixels())
+	return Stream(ctx, source, settings, func(box volume.Box, labels mrf.Labeling) error {
+		// Voxels further away have little say. With this margin the block is no larger than the solver's.
+		margin := volume.Point{Y: 16, Z: 3}
+		around := volume.Box{Min: box.Min.Sub(margin), Max: box.Max.Add(margin)}.Intersect(volume.Box{Max: source.Size})
+		g, err := s.read(around)
+		if err == nil && !lattice.Takes(g) {
+			err = fmt.Errorf("%w: confidence needs weights that are not negative", ErrSettings)
+		}
+		if err == nil {
+			err = c.Writer.Write(box, c.judge(g, box.Sub(around.Min), labels, settings.Threads))
+		}
+		if err != nil {
+			return err
+		}
+		return take(box, labels)
+	})
+}
+
+// judge returns the confidence in the labels of a box of whole rows, and counts them.
+func (c *Confidence) judge(g *potts.Grid, box volume.Box, labels mrf.Labeling, threads int) *picture.Picture {
+	const sweeps = 6
+	beliefs, right := soft.NewBeliefs(g, threads), make([]float32, len(labels))
+	// each visits the box's voxels, and adds up a number for each label.
+	each := func(visit func(sums []float64, voxel int, probabilities []float64)) []float64 {
+		sums, whole := make([]float64, (1+beliefs.Strips())*g.Labels), volume.Box{Max: g.Size()}
+		beliefs.Each(func(strip, pixel int, probabilities []float64) {
+			if at := whole.At(pixel); at.In(box) {
+				visit(sums[(1+strip)*g.Labels:], box.Index(at), probabilities)
+			}
+		})
+		for i, sum := range sums[g.Labels:] {
+			sums[i%g.Labels] += sum
+		}
+		return sums[:g.Labels]
+	}
+	expect := func(sums []float64, _ int, probabilities []float64) {
+		for k, p := range probabilities {
+			sums[k] += p
+		}
+	}
+	beliefs.Propagate(sweeps)
+	bias := make([]float64, g.Labels)
+	if c.Likelihoods {
+		sample := beliefs.Sample()
+		if beliefs.Sharpness = sample.Sharpness(); c.Counting {
+			bias = sample.Bias(beliefs.Sharpness)
+		}
+	}
+	expected := each(func(sums []float64, voxel int, probabilities []float64) {
+		right[voxel] = float32(probabilities[labels[voxel]])
+		expect(sums, voxel, probabilities)
+	})
+	if c.Counting {
+		c.Counts = append(c.Counts, make([]Count, g.Labels-len(c.Counts))...)
+		for _, label := range labels {
+			c.Counts[label].Labeled++
+		}
+		// Neighbours err together. That is all in how a count responds to a small change in its label's costs.
+		const favour, settling = 0.1, 2
+		for k := range c.Counts {
+			var counts [2]float64
+			for i, sign := range [...]float64{-1, 1} {
+				beliefs.Favour(k, sign*favour)
+				beliefs.Propagate(settling)
+				counts[i] = each(expect)[k]
+			}
+			c.Counts[k] = c.Counts[k].Plus(Count{Expected: expected[k], Variance: max(counts[1]-counts[0], 0) / (2 * favour), Bias: bias[k] * float64(len(labels))})
+		}
+	}
+	return &picture.Picture{Width: g.Width, Height: len(right) / g.Width, Channels: 1, Samples: picture.Slice[float32](right)}
+}

@@ -1,0 +1,167 @@
+// Package chains is the proximal bundle method, tuned for grids.
+//
+// Its pieces are stretches of the lines in each direction, and the lanes of a block are neighbouring ones. So the oracle is a
+// vector kernel. All else happens only where pieces disagree: a plane is a byte for each pixel, and a step between two
+// planes changes the multipliers of the pixels at which those differ.
+package chains
+
+import (
+	"context"
+	"unsafe"
+
+	"github.com/labelimg/labelimg/internal/kernel"
+	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/internal/parallel"
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/potts"
+	"github.com/labelimg/labelimg/solve/internal/lattice"
+)
+
+const (
+	lanes    = lattice.Lanes
+	laneBits = 5 // lanes is two to that power
+	// length is the pixels of a piece. Its last is the first of the next one on its line.
+	length = 16
+)
+
+// Takes reports whether the solver can run on a grid.
+func Takes(g *potts.Grid) bool { return g.Labels <= 256 && lattice.Takes(g) }
+
+// Memory returns the bytes that solving a grid takes on so many threads.
+func Memory(g *potts.Grid, threads int) float64 {
+	_, groups := families(g)
+	perGroup := int(unsafe.Sizeof(group{})+lanes*unsafe.Sizeof(cache{})) + 8*length*lanes*g.Labels
+	return lattice.Memory(g, lattice.Options{Threads: threads}) + float64(groups)*float64(perGroup) + float64(g.Pixels())
+}
+
+// A Solver runs on one grid.
+type Solver struct {
+	*cover
+	proximal   float32     // c, in the lattice's units
+	caches     []cache     // per piece
+	workspaces []workspace // per thread
+	steps      int
+}
+
+type workspace struct {
+	beliefs []float32 // a block for each pixel of a piece
+	shifts  [length * mostPlanes]shift
+}
+
+// Per typical cost difference and direction, c starts at firstWeight, and shrinks with each iteration until it is lastWeight.
+const firstWeight, shrinking, lastWeight = 0.55, 0.99, 0.1
+
+// New returns a solver for a grid that it takes. All pieces start from one labeling: what the rows choose by themselves.
+func New(g *potts.Grid, threads int) *Solver {
+	c := newCover(lattice.New(g, lattice.Options{Threads: threads}))
+	s := &Solver{
+		cover: c, proximal: c.Typical * firstWeight * float32(len(c.families)), caches: memory.Large[cache](len(c.groups) * lanes),
+		workspaces: make([]workspace, len(c.Spaces())),
+	}
+	for i := range s.workspaces {
+		s.workspaces[i].beliefs = make([]float32, length*c.block)
+	}
+	start := make([]uint8, g.Pixels())
+	s.sweep(s.phases[:2], func(worker, group int) {
+		s.share(group)
+		for lane, answer := range s.consult(worker, group) {
+			for i, end, pixel, pitch := s.pixels(group, lane); i < end; i++ {
+				start[pixel+i*pitch] = answer[i]
+			}
+		}
+	})
+	s.each(func(worker, group int) {
+		if s.groups[group].direction > 0 {
+			s.share(group)
+		}
+		for lane := range lanes {
+			p := s.piece(worker, group, lane)
+			own := &p.planes[0]
+			for i, end, pixel, pitch := s.pixels(group, lane); i < end; i++ {
+				own.labels[i] = start[pixel+i*pitch]
+			}
+			own.cost, own.weight, p.count = p.cost(&own.labels), 1, 1
+		}
+	})
+	return s
+}
+
+// pixels returns the range of a piece's slots that hold one. Slot i has the number first + i * pitch.
+func (c *cover) pixels(group, lane int) (from, end, first, pitch int) {
+	own := &c.groups[group]
+	s := own.spans[lane]
+	return int(s.first), int(s.end), c.whole.Index(s.start()), c.whole.Index(c.families[own.direction].move)
+}
+
+func (s *Solver) sweep(phases [][]int, visit func(worker, group int)) {
+	for _, phase := range phases {
+		parallel.For(len(s.Spaces()), len(phase), func(worker, i int) { visit(worker, phase[i]) })
+	}
+}
+
+// Step iterates, and evaluates the bound at the last multipliers. An easy picture needs
+// only the first few iterations. Any other needs so many more that the second step is longer.
+func (s *Solver) Step(ctx context.Context) mrf.Iterate {
+	inner, count := 0, [...]int{2, 9, 4}[min(s.steps, 2)]
+	for s.steps++; inner < count && (inner == 0 || ctx.Err() == nil); inner++ {
+		s.sweep(s.phases, s.visit)
+		s.proximal = max(s.proximal*shrinking, s.Typical*lastWeight*float32(len(s.families)))
+	}
+	s.each(s.pass)
+	s.Join(5)
+	iterate := s.Evaluate()
+	iterate.Inner = inner
+	return iterate
+}
+
+// pass gives the lattice the messages along a group's pieces.
+func (s *Solver) pass(worker, group int) {
+	space := s.Spaces()[worker]
+	space.Expect(s.slots[s.place(group, 0):s.place(group+1, 0)])
+	clear(space.Belief)
+	own := &s.groups[group]
+	places := s.places(own)
+	for i := range edges {
+		kernel.AddScaled(space.Belief, s.multipliers(group, i), 1)
+		space.Send(space.Belief, space.Belief, space.Zero, &own.weights[i])
+		s.store(own, &places, i+1, space.Belief)
+	}
+}
+
+// consult is the oracle of a group's pieces: dynamic programming from their starts to their ends, and back.
+// On its way, the centre moves to the multipliers, which move on by as much.
+func (s *Solver) consult(worker, group int) (answers [lanes]labels) {
+	space, weights := s.Spaces()[worker], &s.groups[group].weights
+	belief := func(i int) []float32 { return s.workspaces[worker].beliefs[i*s.block:][:s.block] }
+	space.Expect(s.slots[s.place(group, 2):s.place(group+1, 0)])
+	clear(belief(0))
+	for i := range length {
+		if i > 0 {
+			space.Send(belief(i), belief(i-1), space.Zero, &weights[i-1])
+		}
+		kernel.AddScaled(s.multipliers(group, i), s.excess(group, i), s.proximal)
+		kernel.AddScaled(belief(i), s.multipliers(group, i), 1)
+	}
+	var chosen, cost kernel.Vector
+	for i := edges; i >= 0; i-- {
+		if i < edges {
+			kernel.AddPenalty(belief(i), &chosen, &weights[i], s.Curve)
+		}
+		kernel.Cheapest(belief(i), &chosen, &cost)
+		for lane, label := range &chosen {
+			answers[lane][i] = uint8(label)
+		}
+	}
+	return answers
+}
+
+// visit takes a block step on each piece of a group.
+func (s *Solver) visit(worker, group int) {
+	answers := s.consult(worker, group)
+	for lane := range answers {
+		if c := &s.caches[group*lanes+lane]; c.count > 1 || c.planes[0].labels != answers[lane] {
+			p := s.piece(worker, group, lane)
+			p.step(&answers[lane])
+		}
+	}
+}

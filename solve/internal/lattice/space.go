@@ -1,0 +1,141 @@
+package lattice
+
+import (
+	"github.com/labelimg/labelimg/internal/kernel"
+	"github.com/labelimg/labelimg/potts"
+)
+
+// A Space is what one thread works in. In a sweep, it is at the step that is visited.
+type Space struct {
+	*kernel.Sender
+	Place
+	// Belief is a block for any use, and Costs has room for at least as many. Zero is a block that must stay so.
+	Belief, Zero []float32
+	Costs        []float64
+
+	lattice *Lattice
+	heading int // of the sweep: 1 or -1
+	// here is where the step's record starts, and ahead how far from there is the one to fetch into the cache.
+	here, ahead int
+	links       [2][]link // to each side
+
+	exact         []*kernel.Sender // nil, or one for each direction, whose weights seldom change
+	plain         *kernel.Sender
+	aside, given  []float32
+	labels, least kernel.Vector
+	pixels        []int32
+	leastCosts    []float64
+}
+
+func (l *Lattice) newSpace() *Space {
+	block := func() []float32 { return make([]float32, l.block) }
+	return &Space{
+		Sender: kernel.NewSender(l.Grid.Labels, l.penalty), plain: kernel.NewSender(l.Grid.Labels, l.penalty), lattice: l,
+		Belief: block(), Zero: block(), aside: block(), given: block(),
+		pixels: make([]int32, fillSteps*Lanes), leastCosts: make([]float64, fillSteps*Lanes), Costs: make([]float64, fillSteps*l.block),
+	}
+}
+
+// Set gives all spaces a temperature, and each edge of a pixel one of so many parts of its belief.
+func (l *Lattice) Set(temperature, parts float32) {
+	for _, s := range l.spaces {
+		s.Portion = 1 / parts
+		s.Heat(temperature)
+	}
+}
+
+// SumExactly has Pass send whole beliefs at a temperature from now on, and lift every sum.
+func (l *Lattice) SumExactly(temperature float32) {
+	for _, s := range l.spaces {
+		s.exact = make([]*kernel.Sender, len(l.moves))
+		for d := range s.exact {
+			s.exact[d] = kernel.NewSender(l.Grid.Labels, l.penalty)
+			s.exact[d].Heat(temperature)
+		}
+	}
+}
+
+// A link leads from the steps of a strip to their neighbours, in one direction and on one side.
+type link struct {
+	direction potts.Direction
+	// The edges' weights, the messages from the neighbours, and those to them, are at these places in their records.
+	weight, inbox, outbox int
+	// Most of the neighbours are in the record at the distance main, and shift lanes further on.
+	main, shift int
+	// For the steps from first to before end, one more is in another strip, in the record at the distance seam.
+	seam, first, end int
+}
+
+// enter starts on a strip.
+func (s *Space) enter(at Place, heading int) {
+	l := s.lattice
+	s.Place, s.heading, s.here, s.ahead = at, heading, l.index(at)*l.record, 2*heading*l.record
+	distance := func(strips, steps int) int {
+		return l.index(Place{at.Strip + strips, at.Step + steps})*l.record - s.here
+	}
+	for _, side := range [...]Side{Earlier, Later} {
+		s.links[side] = s.links[side][:0]
+		for d := range potts.Direction(len(l.moves)) {
+			move, sign := l.moves[d], 2*int(side)-1
+			strips, steps := sign*move.Z*l.strips, sign*(move.X+l.lag*move.Y)
+			if at.Strip+strips < 0 || at.Strip+strips >= l.Strips() {
+				continue
+			}
+			k := link{direction: d, weight: l.weight(d, side), inbox: l.inbox(d, side), outbox: l.inbox(d, side.Other()), main: distance(strips, steps), shift: sign * move.Y}
+			if next := at.Strip%l.strips + k.shift; next >= 0 && next < l.strips {
+				steps -= k.shift * l.lag * Lanes
+				k.seam, k.first, k.end = distance(k.shift, steps), -steps, l.steps-steps
+			}
+			s.links[side] = append(s.links[side], k)
+		}
+	}
+}
+
+// own returns a part of the step's record.
+func (s *Space) own(at, size int) []float32 { return s.lattice.records[s.here+at:][:size] }
+
+func (s *Space) vector(at int) *kernel.Vector { return vector(s.lattice.records, s.here+at) }
+
+// neighbours returns a part of their records, in the lanes of the step. That is the main record's, shifted, so one
+// lane of each vector belongs to some other pixel. Its values change places with those at the seam, until the same call is made again.
+func (s *Space) neighbours(k *link, at, size int) []float32 {
+	part := s.own(k.main+k.shift+at, size)
+	if k.shift != 0 {
+		seam, out := s.aside, (Lanes-1)*max(k.shift, 0)
+		if s.Step >= k.first && s.Step < k.end {
+			seam = s.own(k.seam+at, size)
+		}
+		kernel.SwapLanes(part[out:][:size-Lanes+1], seam[Lanes-1-out:], s.ahead)
+	}
+	return part
+}
+
+// Data returns the block of the step's costs.
+func (s *Space) Data() []float32 { return s.own(0, len(s.Belief)) }
+
+// Believe sets the belief to the step's costs plus all their messages.
+func (s *Space) Believe() { kernel.Total(s.Belief, s.own(0, s.lattice.label())) }
+
+// Pass updates the messages to the neighbours on one side, from the belief.
+func (s *Space) Pass(to Side) {
+	size := len(s.Belief)
+	for i := range s.links[to] {
+		k := &s.links[to][i]
+		sender := s.Sender
+		if s.exact != nil {
+			sender = s.exact[k.direction]
+			sender.Lift(s.vector(k.weight))
+		}
+		sender.Send(s.neighbours(k, k.outbox, size), s.Belief, s.own(k.inbox, size), s.vector(k.weight))
+		if k.shift != 0 {
+			s.neighbours(k, k.outbox, size)
+		}
+	}
+}
+
+// Extrapolate moves the messages from the earlier neighbours on, by a part of their change since the last call.
+func (s *Space) Extrapolate(momentum float32) {
+	l := s.lattice
+	size := len(l.moves) * l.block
+	kernel.Extrapolate(s.own(l.inbox(0, Earlier), size), s.own(l.trail(), size), momentum)
+}

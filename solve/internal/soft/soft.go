@@ -1,0 +1,86 @@
+// Package soft is sum-product message passing on a lattice: the two entropic proximal schemes, tuned for grids, and belief propagation.
+package soft
+
+import (
+	"context"
+
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/potts"
+	"github.com/labelimg/labelimg/solve/internal/lattice"
+)
+
+// A Scheme is the entropic or the tree-reweighted one of package bregman.
+//
+// After proximal steps whose weights add up to w, the pseudomarginals are those of the energy at the temperature 1/w.
+// So it stores messages, and not the shares that they were made from. It does not wait for them to settle
+// before the weights grow, and it gives them Nesterov's momentum, without which they spread as slowly as heat does.
+type Scheme struct {
+	lattice *lattice.Lattice
+	chains  bool
+	sweeps  float32
+	weights float32 // their sum, per typical cost difference
+}
+
+const (
+	firstWeight, lastWeight = 40, 20000
+	// nodeEntropy is the weight of a pixel's entropy in the entropic scheme. That of an edge is 1.
+	nodeEntropy = 0.01
+)
+
+// Memory returns the bytes that a scheme takes.
+func Memory(g *potts.Grid, threads int) float64 {
+	return lattice.Memory(g, lattice.Options{Momentum: true, Threads: threads})
+}
+
+// New returns a scheme for a grid that a lattice takes.
+func New(g *potts.Grid, treeReweighted bool, threads int) *Scheme {
+	return &Scheme{lattice: lattice.New(g, lattice.Options{Momentum: true, Threads: threads}), chains: treeReweighted, weights: firstWeight}
+}
+
+// Step does a few sweeps, and more as they go on, so that evaluation stays a small part.
+func (s *Scheme) Step(ctx context.Context) mrf.Iterate {
+	l, inner := s.lattice, 0
+	sweep, count := s.sweepStars, 6+min(int(s.sweeps)/4, 6)
+	if s.chains {
+		sweep, count = s.sweepChains, 4+min(int(s.sweeps)/16, 4)
+	}
+	for ; inner < count && (inner == 0 || ctx.Err() == nil); inner++ {
+		sweep()
+		s.sweeps++
+	}
+	if !s.chains {
+		l.Join(1)
+	}
+	iterate := l.Evaluate()
+	iterate.Inner = inner
+	return iterate
+}
+
+// sweepStars makes each pixel agree with all its edges. The backward messages are renewed before they are read, so only the forward ones last.
+func (s *Scheme) sweepStars() {
+	l, momentum := s.lattice, s.sweeps/(s.sweeps+2)
+	s.weights = min(s.weights*1.1, lastWeight)
+	l.Set(l.Typical/s.weights, nodeEntropy+2*float32(l.Grid.Directions()))
+	l.Sweep(lattice.Later, func(space *lattice.Space) {
+		space.Extrapolate(momentum)
+		space.Believe()
+		space.Pass(lattice.Earlier)
+		space.Pass(lattice.Later)
+	})
+}
+
+// sweepChains is a forward and a backward pass of tree-reweighted sum-product, whose trees are the lines.
+func (s *Scheme) sweepChains() {
+	l, momentum := s.lattice, min(s.sweeps, 0.85)
+	s.weights = min(s.weights*1.25, lastWeight)
+	l.Set(l.Typical/s.weights, float32(l.Grid.Directions()))
+	l.Sweep(lattice.Earlier, func(space *lattice.Space) {
+		space.Believe()
+		space.Pass(lattice.Later)
+	})
+	l.Sweep(lattice.Later, func(space *lattice.Space) {
+		space.Extrapolate(momentum)
+		space.Believe()
+		space.Pass(lattice.Earlier)
+	})
+}
