@@ -118,15 +118,12 @@ func (c *Confidence) judge(g *potts.Grid, box volume.Box, labels mrf.Labeling, t
 			c.Counts[label].Labeled++
 		}
 		// Neighbours err together. That is all in how a count responds to a small change in its label's costs.
-		const favour, settling = 0.1, 2
+		const favour, settling = 0.15, 2
 		for k := range c.Counts {
-			var counts [2]float64
-			for i, sign := range [...]float64{-1, 1} {
-				beliefs.Favour(k, sign*favour)
-				beliefs.Propagate(settling)
-				counts[i] = each(expect)[k]
-			}
-			c.Counts[k] = c.Counts[k].Plus(Count{Expected: expected[k], Variance: max(counts[1]-counts[0], 0) / (2 * favour), Bias: bias[k] * float64(len(labels))})
+			beliefs.Favour(k, favour)
+			beliefs.Propagate(settling)
+			variance := max(each(expect)[k]-expected[k], 0) / favour
+			c.Counts[k] = c.Counts[k].Plus(Count{Expected: expected[k], Variance: variance, Bias: bias[k] * float64(len(labels))})
 		}
 	}
 	return &picture.Picture{Width: g.Width, Height: len(right) / g.Width, Channels: 1, Samples: picture.Slice[float32](right)}

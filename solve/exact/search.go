@@ -57,13 +57,11 @@ func (s *search) minimise(d *mrf.Dual, ceiling float64) outcome {
 	const nodeWork = 30 // times the model's size
 	size, best := sizeOf(d.Model), outcome{energy: ceiling}
 	s.budget -= nodeWork * size
-	if p := newPlan(d.Model, min(max(4*nodeWork*size, s.budget/64), 1<<16+s.budget/64), min(s.mostBytes, s.spare())); p != nil {
-		s.budget -= 4 * p.work
-		labels, optimum := p.eliminate(d.Model)
-		if best.bound = optimum; optimum < ceiling {
-			best.labels, best.energy = labels, optimum
-		}
-		return best
+	// Elimination that is dear comes after pruning, which may leave little of it.
+	cheap := min(4*nodeWork*size, 1<<16+s.budget/64)
+	plan := newPlan(d.Model, max(cheap, s.budget/64), min(s.mostBytes, s.spare()))
+	if plan != nil && plan.work <= cheap {
+		return s.eliminate(d.Model, plan, best)
 	}
 	bound := s.ascend(d, &best)
 	if best.bound = bound; closed(bound, best.energy) || s.spent() {
@@ -72,7 +70,9 @@ func (s *search) minimise(d *mrf.Dual, ceiling float64) outcome {
 	beliefs := d.Beliefs()
 	drop, dropped := hopeless(d, beliefs, best.energy-bound)
 	branches := [][]bool{drop}
-	if 8*dropped < len(drop) {
+	if few := 8*dropped < len(drop); few && plan != nil {
+		return s.eliminate(d.Model, plan, best)
+	} else if few {
 		branches = split(d.Graph, beliefs, drop)
 	}
 	// What was dropped is no better than the best so far, or than something that was kept.
@@ -87,6 +87,16 @@ func (s *search) minimise(d *mrf.Dual, ceiling float64) outcome {
 		}
 	}
 	best.bound = max(bound, min(least, best.energy))
+	return best
+}
+
+// eliminate settles a model by a plan, given the best outcome so far.
+func (s *search) eliminate(m *mrf.Model, p *plan, best outcome) outcome {
+	s.budget -= 4 * p.work
+	labels, optimum := p.eliminate(m)
+	if best.bound = optimum; optimum < best.energy {
+		best.labels, best.energy = labels, optimum
+	}
 	return best
 }
 
