@@ -13,9 +13,7 @@ import (
 func symmetric(dual *mrf.Dual) *mrf.Dual {
 	const keep = 1.0 / 32 // with more, too little would reach the far end of a stiff chain
 	d := dual.Clone()
-	if len(d.Terms()) == 0 { // messages do not pass through those
-		d.Sweep(false, keep)
-	}
+	d.Sweep(false, keep)
 	d.Distribute()
 	return d
 }

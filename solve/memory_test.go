@@ -7,6 +7,7 @@ import (
 
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/round"
 	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/tools/brute"
@@ -30,6 +31,17 @@ func TestGeneralSolversKeepToTheirEstimates(t *testing.T) {
 				_, err := solve.Solve(ctx, brute.Must(synth.RandomPotts(30, 4, 0.5, 1)), settings)
 				return err
 			})
+		})
+	}
+}
+
+func TestTunedMethodsKeepToTheirEstimates(t *testing.T) {
+	for _, solver := range []solve.Solver{solve.Bundle, solve.Entropic, solve.TRW} {
+		heap.Check(t, solve.Settings{Solver: solver, MaxIterations: 2, Threads: 2}, func(ctx context.Context, settings solve.Settings) error {
+			rng := synth.Rand(1)
+			data := brute.Bowls{Centres: brute.Normal(rng, 150*100), Steepness: 1}
+			_, err := solve.Solve(ctx, &potts.Grid{Width: 150, Height: 100, Labels: 6, Data: data, Weight: 1, Neighbors: 8}, settings)
+			return err
 		})
 	}
 }

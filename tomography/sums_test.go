@@ -70,3 +70,20 @@ func TestSumsThatCannotBeMetStillGiveAPicture(t *testing.T) {
 		t.Errorf("%+v", r)
 	}
 }
+
+// With a linear penalty, the convex method's bound is the optimum of the relaxation.
+func TestTheBundleMethodAloneIsQuickOnSumsAndGivesAPicture(t *testing.T) {
+	const side, labels = 24, 4
+	truth := synth.Shapes(side, side, labels, side/2, 1)
+	problem := phantomSums(side, labels, mrf.Penalty{Shape: mrf.Linear}, 0, 30, 60, 90, 120, 150)
+	convex := brute.Must(ReconstructSums(t.Context(), problem, solve.Settings{MaxIterations: 12}))
+	got, wrong := brute.Must(ReconstructSums(t.Context(), problem, solve.Settings{Solver: solve.Bundle, MaxIterations: 15})), 0
+	for pixel, label := range truth {
+		if got.Labels[pixel] != label {
+			wrong++
+		}
+	}
+	if got.LowerBound < 0.98*convex.LowerBound || wrong > len(truth)/20 {
+		t.Errorf("the bound is %g of %g, and %d pixels are wrong", got.LowerBound, convex.LowerBound, wrong)
+	}
+}

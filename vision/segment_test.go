@@ -11,9 +11,11 @@ import (
 	"github.com/disintegration/imaging"
 
 	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/tools/brute"
 	"github.com/labelimg/labelimg/tools/synth"
 	"github.com/labelimg/labelimg/vision"
+	"github.com/labelimg/labelimg/volume"
 )
 
 func TestStrokesHoweverTheyWereMade(t *testing.T) {
@@ -96,5 +98,28 @@ func TestBadHintsAreNamed(t *testing.T) {
 		if _, err := vision.Segment(t.Context(), photo, options); !errors.Is(err, vision.ErrInput) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v, want %q", err, want)
 		}
+	}
+}
+
+func TestSharesLeaveOutWhatIsMasked(t *testing.T) {
+	truth, mask, counts := synth.Shapes(side, side, 3, 40, 2), make([]int32, side*side), [3]float64{}
+	for i := side * side / 3; i < len(truth); i++ {
+		mask[i] = 1
+		counts[truth[i]]++
+	}
+	noisy := synth.Noisy(synth.Flat(truth, side, picture.Uint8, 1, 50, 120, 200), 25, 1)
+	v, options := brute.Must(volume.Of(noisy, 1)), vision.SegmentOptions{Classes: 3, Mask: synth.Flat(mask, side, picture.Uint8, 1, 0, 255)}
+	discard := volume.WriterFunc(func(volume.Box, *picture.Picture) error { return nil })
+	out := vision.SegmentOutputs{Labels: discard, Confidence: discard, Counts: map[int32]solve.Count{}}
+	brute.Must(brute.Must(vision.NewSegmenter(t.Context(), v, vision.Hints{}, options)).Run(t.Context(), v.Bounds(), out))
+	labeled := 0.0
+	for label, want := range counts {
+		got := out.Counts[int32(label)]
+		if labeled += got.Labeled; math.Abs(got.Expected-want) > 3*got.Deviation() || got.Deviation() > want/20 {
+			t.Errorf("label %d: %+v, and the truth is %g", label, got, want)
+		}
+	}
+	if labeled != counts[0]+counts[1]+counts[2] {
+		t.Errorf("%g pixels were counted, of %v", labeled, counts)
 	}
 }

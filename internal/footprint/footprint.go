@@ -17,6 +17,8 @@ type Size struct {
 	Pairs float64
 	// Terms are counted like factors.
 	Terms, TermEnds, TermShares float64
+	// Sums says that some are costs on sums, for which the bundle method keeps more planes.
+	Sums bool
 	// Entries adds up the tables of all factors. Of those, Plain are not a
 	// shared penalty's, and Cut have to be copied because labels are taken out.
 	Entries, Plain, Cut float64
@@ -48,7 +50,7 @@ func (s Size) Dual() float64 {
 
 // Reduced returns the bytes of a reduction of the model, with its dual. That is where every method starts.
 func (s Size) Reduced() float64 {
-	terms := 200*s.Terms + 56*s.TermEnds + 14*s.TermShares
+	terms := 200*s.Terms + 60*s.TermEnds + 14*s.TermShares
 	return 32*s.Variables + 4*s.Labels + 12*s.Factors + s.frame() + perEntry*s.Cut + terms + s.Dual()
 }
 
@@ -84,7 +86,11 @@ func (s Size) Bundle(treeSize int) float64 {
 		size = min(32, math.Floor(128*s.Factors/max(s.Plain, s.Cut, 1)))
 	}
 	pieces, ends, shares := s.split(size)
-	return s.Passing() + 16*s.Labels + 2000*pieces + 140*ends + 40*shares
+	common := s.Passing() + 16*s.Variables + 16*s.Labels + 32*shares
+	if s.Sums {
+		return common + 11000*pieces + 240*ends
+	}
+	return common + 3000*pieces + 140*ends + 20*shares
 }
 
 // Search returns the bytes of one level of a search: a reduction, a part of it, and a method on that.

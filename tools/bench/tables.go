@@ -18,11 +18,11 @@ import (
 )
 
 func grids() {
-	heading("Levels", "`auto`", "`trws`", "`bundle`", "`entropic`", "`auto` is faster than `trws` by")
+	heading("Levels", "`auto`", "`trws`", "`bundle`", "`trw`", "`entropic`", "`auto` is faster than `trws` by")
 	for _, levels := range []int{2, 8} {
 		save("in.png", synth.Noisy(synth.Flat(synth.Shapes(512, 512, levels, 60, 1), 512, picture.Uint8, 1, numbers.Spaced(40, 215, levels)...), 60/float64(levels/2+1)+10, 1))
 		cells, seconds := []string{fmt.Sprint(levels)}, []float64{}
-		for _, solver := range []string{"auto", "trws", "bundle", "entropic"} {
+		for _, solver := range []string{"auto", "trws", "bundle", "trw", "entropic"} {
 			r := measure(fmt.Sprintf("denoise in.png --levels 40:215:%d --sigma %g --weight 1.5 --time-limit 15s --solver %s", levels, 60/float64(levels/2+1)+10, solver))
 			if cells, seconds = append(cells, duration(r.seconds)), append(seconds, r.seconds); r.Gap > 1e-4 {
 				cells[len(cells)-1] += fmt.Sprintf(" (gap %.0e)", r.Gap)

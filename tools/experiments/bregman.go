@@ -17,9 +17,9 @@ func randomPotts(side, labels int, snr float64) runner {
 	return modelRunner(brute.Must(synth.RandomPotts(side, labels, snr, 1)).General())
 }
 
-// asInThePaper has proximal weights of about n, and lets the inner loop reach its tolerance.
+// asInThePaper rounds with no certificate, which would end the run early. It has proximal weights of about n, and a tight inner loop.
 func asInThePaper(solver solve.Solver, steps int) solve.Settings {
-	return solve.Settings{Solver: solver, MaxIterations: steps, Rounding: round.Node, Bregman: bregman.Options{Weight: 0.5, MaxInner: 60}}
+	return solve.Settings{Solver: solver, MaxIterations: steps, Rounding: round.RandomNode, Bregman: bregman.Options{Weight: 0.5, Tolerance: 1e-9, MaxInner: 100}}
 }
 
 // convergence is the paper's Figure 2, for each scheme.
@@ -28,7 +28,7 @@ func convergence(names []string, models []runner) []chart.Panel {
 	for i, model := range models {
 		optimum := model.relaxed()
 		for p, scheme := range schemes {
-			line := lineOf(names[i], model.trace(asInThePaper(scheme, 25)), iteration, shortfall(optimum))
+			line := lineOf(names[i], model.trace(asInThePaper(scheme, 60)), iteration, shortfall(optimum))
 			panels[p] = chart.Panel{Title: string(scheme), X: "outer step", Y: shortfallName, LogY: true, Lines: append(panels[p].Lines, line)}
 		}
 	}
@@ -55,7 +55,9 @@ func againstSubgradient() []chart.Panel {
 	race := chart.Panel{Title: "400 nodes, 3 labels, SNR 2", X: "seconds", Y: shortfallName, LogY: true}
 	inner := chart.Panel{Title: "inner loops", X: "outer step", Y: "inner iterations"}
 	for _, solver := range append(schemes[:3:3], solve.Subgradient) {
-		trace := model.trace(asInThePaper(solver, 25))
+		settings := asInThePaper(solver, 60)
+		settings.Bregman.Tolerance = 1e-4
+		trace := model.trace(settings)
 		if race.Lines = append(race.Lines, lineOf(solver, trace, seconds, shortfall(optimum))); solver != solve.Subgradient {
 			inner.Lines = append(inner.Lines, lineOf(solver, trace, iteration, func(at solve.Progress) float64 { return float64(at.Inner) }))
 		}

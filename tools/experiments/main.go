@@ -10,6 +10,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/labelimg/labelimg/internal/chart"
@@ -19,8 +20,8 @@ import (
 )
 
 func main() {
-	if len(os.Args) != 2 {
-		log.Fatal("usage: experiments FOLDER")
+	if len(os.Args) < 2 {
+		log.Fatal("usage: experiments FOLDER [FIGURE...]")
 	}
 	for _, figure := range []struct {
 		name   string
@@ -29,6 +30,9 @@ func main() {
 		{"bregman-size", bySize}, {"bregman-signal", bySignal}, {"bregman-inner", againstSubgradient}, {"rounding", roundings},
 		{"incremental", incremental}, {"bundle", bundleAgainstSubgradient}, {"bundle-weight", bundleWeight},
 	} {
+		if len(os.Args) > 2 && !slices.Contains(os.Args[2:], figure.name) {
+			continue
+		}
 		panels := figure.panels()
 		for _, panel := range panels {
 			fmt.Printf("%s, %s; last %s:", figure.name, panel.Title, panel.Y)

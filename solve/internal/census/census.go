@@ -41,6 +41,8 @@ func Of(m *mrf.Model, drop []bool) footprint.Size {
 		s.Cut = remaining
 	}
 	for _, term := range m.Terms() {
+		_, sum := term.(mrf.SumTerm)
+		s.Sums = s.Sums || sum
 		s.Terms, s.TermEnds = s.Terms+1, s.TermEnds+float64(len(term.Scope()))
 		for _, v := range term.Scope() {
 			s.TermShares += float64(m.Labels(v))

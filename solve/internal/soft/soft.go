@@ -22,7 +22,10 @@ type Scheme struct {
 }
 
 const (
+	// The sum of the proximal weights stays between these.
 	firstWeight, lastWeight = 40, 20000
+	// With each sweep their sum grows by such a factor.
+	starGrowth, chainGrowth = 1.1, 1.25
 	// nodeEntropy is the weight of a pixel's entropy in the entropic scheme. That of an edge is 1.
 	nodeEntropy = 0.01
 )
@@ -59,7 +62,7 @@ func (s *Scheme) Step(ctx context.Context) mrf.Iterate {
 // sweepStars makes each pixel agree with all its edges. The backward messages are renewed before they are read, so only the forward ones last.
 func (s *Scheme) sweepStars() {
 	l, momentum := s.lattice, s.sweeps/(s.sweeps+2)
-	s.weights = min(s.weights*1.1, lastWeight)
+	s.weights = min(s.weights*starGrowth, lastWeight)
 	l.Set(l.Typical/s.weights, nodeEntropy+2*float32(l.Grid.Directions()))
 	l.Sweep(lattice.Later, func(space *lattice.Space) {
 		space.Extrapolate(momentum)
@@ -72,7 +75,7 @@ func (s *Scheme) sweepStars() {
 // sweepChains is a forward and a backward pass of tree-reweighted sum-product, whose trees are the lines.
 func (s *Scheme) sweepChains() {
 	l, momentum := s.lattice, min(s.sweeps, 0.85)
-	s.weights = min(s.weights*1.25, lastWeight)
+	s.weights = min(s.weights*chainGrowth, lastWeight)
 	l.Set(l.Typical/s.weights, float32(l.Grid.Directions()))
 	l.Sweep(lattice.Earlier, func(space *lattice.Space) {
 		space.Believe()

@@ -30,7 +30,7 @@ type Problem struct {
 // Memory returns the bytes that a problem holds beside its model, and those that solving the model takes.
 func Memory(prior *mrf.Model, rays []raysum.Ray) (own, solving float64) {
 	pixels, labels := float64(prior.Variables()), float64(prior.MostLabels())
-	size := footprint.Size{Variables: pixels, Labels: pixels * labels, Factors: float64(len(prior.Factors())), Terms: float64(len(rays))}
+	size := footprint.Size{Variables: pixels, Labels: pixels * labels, Factors: float64(len(prior.Factors())), Terms: float64(len(rays)), Sums: true}
 	for _, f := range prior.Factors() {
 		if size.Ends += float64(len(f.Scope)); len(f.Scope) == 2 {
 			size.Pairs++

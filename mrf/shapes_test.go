@@ -1,0 +1,22 @@
+package mrf
+
+import "testing"
+
+func TestOnlyExactMultiplesOfAPenaltyAreRecognised(t *testing.T) {
+	const labels = 5
+	for _, penalty := range []Penalty{{}, {Shape: Linear}, {Shape: Linear, Truncate: 2.5}, {Shape: Quadratic}, {Shape: Quadratic, Truncate: 6}} {
+		for spoilt := -1; spoilt < labels*labels; spoilt++ {
+			table := penalty.Table(labels)
+			if spoilt >= 0 {
+				table[spoilt] += 0.125
+			}
+			f := Factor{Table: table, Weight: 3}
+			shapes{}.recognise(&f, labels)
+			for i, entry := range table {
+				if (f.Penalty != nil) != (spoilt < 0) || f.At(i) != 3*entry || (f.Penalty != nil && f.Weight*f.Penalty.Cost(i/labels-i%labels) != 3*entry) {
+					t.Fatalf("%v with entry %d spoilt became %+v", penalty, spoilt, f)
+				}
+			}
+		}
+	}
+}
