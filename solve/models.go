@@ -119,7 +119,7 @@ type rounded struct {
 
 func (m rounded) Step(ctx context.Context) mrf.Iterate {
 	iterate := m.relaxation.Step(ctx)
-	if !math.IsInf(iterate.Bound, 1) && !(m.trusting && iterate.Labels != nil) {
+	if !math.IsInf(iterate.Bound, 1) && (!m.trusting || iterate.Labels == nil) {
 		labels, certificate := m.rounder.Round(m.scheme, m.Solution())
 		if iterate.Labels = labels; certificate > iterate.Bound {
 			iterate.Bound = certificate

@@ -7,6 +7,7 @@ package chains
 
 import (
 	"context"
+	"sync/atomic"
 	"unsafe"
 
 	"github.com/labelimg/labelimg/internal/kernel"
@@ -22,6 +23,8 @@ const (
 	laneBits = 5 // lanes is two to that power
 	// length is the pixels of a piece. Its last is the first of the next one on its line.
 	length = 16
+	// together is how many groups a thread takes at once. Neighbouring ones share cache lines of the lattice and of other groups.
+	together = 8
 )
 
 // Takes reports whether the solver can run on a grid.
@@ -37,10 +40,11 @@ func Memory(g *potts.Grid, threads int) float64 {
 // A Solver runs on one grid.
 type Solver struct {
 	*cover
-	proximal   float32     // c, in the lattice's units
-	caches     []cache     // per piece
-	workspaces []workspace // per thread
-	steps      int
+	proximal   float32      // c, in the lattice's units
+	caches     []cache      // per piece
+	workspaces []workspace  // per thread
+	restless   atomic.Int64 // the pieces that took a step in this iteration
+	started    bool
 }
 
 type workspace struct {
@@ -49,9 +53,9 @@ type workspace struct {
 }
 
 // Per typical cost difference and direction, c starts at firstWeight, and shrinks with each iteration until it is lastWeight.
-const firstWeight, shrinking, lastWeight = 0.55, 0.99, 0.1
+const firstWeight, shrinking, lastWeight = 0.62, 0.975, 0.25
 
-// New returns a solver for a grid that it takes. All pieces start from one labeling: what the rows choose by themselves.
+// New returns a solver for a grid that it takes. All pieces start from one labeling: what those of the last direction choose by themselves.
 func New(g *potts.Grid, threads int) *Solver {
 	c := newCover(lattice.New(g, lattice.Options{Threads: threads}))
 	s := &Solver{
@@ -62,7 +66,7 @@ func New(g *potts.Grid, threads int) *Solver {
 		s.workspaces[i].beliefs = make([]float32, length*c.block)
 	}
 	start := make([]uint8, g.Pixels())
-	s.sweep(s.phases[:2], func(worker, group int) {
+	s.sweep(s.phases[len(s.phases)-2:], func(worker, group int) {
 		s.share(group)
 		for lane, answer := range s.consult(worker, group) {
 			for i, end, pixel, pitch := s.pixels(group, lane); i < end; i++ {
@@ -71,7 +75,7 @@ func New(g *potts.Grid, threads int) *Solver {
 		}
 	})
 	s.each(func(worker, group int) {
-		if s.groups[group].direction > 0 {
+		if s.groups[group].direction < g.Directions()-1 {
 			s.share(group)
 		}
 		for lane := range lanes {
@@ -95,17 +99,29 @@ func (c *cover) pixels(group, lane int) (from, end, first, pitch int) {
 
 func (s *Solver) sweep(phases [][]int, visit func(worker, group int)) {
 	for _, phase := range phases {
-		parallel.For(len(s.Spaces()), len(phase), func(worker, i int) { visit(worker, phase[i]) })
+		parallel.Ranges(len(s.Spaces()), len(phase), together, func(worker, from, to int) {
+			for _, group := range phase[from:to] {
+				visit(worker, group)
+			}
+		})
 	}
 }
 
-// Step iterates, and evaluates the bound at the last multipliers. An easy picture needs
-// only the first few iterations. Any other needs so many more that the second step is longer.
+// Step iterates, and evaluates the bound at the last multipliers. That takes as long as
+// two iterations. So the first step is a long one, unless most pieces soon come to rest.
 func (s *Solver) Step(ctx context.Context) mrf.Iterate {
-	inner, count := 0, [...]int{2, 9, 4}[min(s.steps, 2)]
-	for s.steps++; inner < count && (inner == 0 || ctx.Err() == nil); inner++ {
+	const fewest, usual, most = 2, 4, 10
+	inner, count := 0, usual
+	if !s.started {
+		count, s.started = most, true
+	}
+	for inner < count && (inner == 0 || ctx.Err() == nil) {
+		s.restless.Store(0)
 		s.sweep(s.phases, s.visit)
 		s.proximal = max(s.proximal*shrinking, s.Typical*lastWeight*float32(len(s.families)))
+		if inner++; inner >= fewest && count == most && int(s.restless.Load()) < len(s.caches)/4 {
+			break
+		}
 	}
 	s.each(s.pass)
 	s.Join(5)
@@ -157,11 +173,13 @@ func (s *Solver) consult(worker, group int) (answers [lanes]labels) {
 
 // visit takes a block step on each piece of a group.
 func (s *Solver) visit(worker, group int) {
-	answers := s.consult(worker, group)
+	answers, restless := s.consult(worker, group), int64(0)
 	for lane := range answers {
 		if c := &s.caches[group*lanes+lane]; c.count > 1 || c.planes[0].labels != answers[lane] {
 			p := s.piece(worker, group, lane)
 			p.step(&answers[lane])
+			restless++
 		}
 	}
+	s.restless.Add(restless)
 }

@@ -122,7 +122,11 @@ func newCover(l *lattice.Lattice) *cover {
 func (g *group) phase() int { return 2*int(g.direction) + g.stretch%2 }
 
 func (c *cover) each(visit func(worker, group int)) {
-	parallel.For(len(c.Spaces()), len(c.groups), visit)
+	parallel.Ranges(len(c.Spaces()), len(c.groups), together, func(worker, from, to int) {
+		for group := from; group < to; group++ {
+			visit(worker, group)
+		}
+	})
 }
 
 // place returns where a group's slots at one pixel of their pieces start.

@@ -121,7 +121,7 @@ func (p *piece) admit(answer *labels) []plane {
 // cost returns the penalties on a piece's edges.
 func (p *piece) cost(l *labels) (sum float32) {
 	var next labels
-	copy(next[:], l[1:])
+	*(*[edges]uint8)(next[:]) = [edges]uint8(l[1:])
 	for set := differences(l, &next) &^ (1 << edges); set != 0; set &= set - 1 {
 		i := bits.TrailingZeros(set)
 		sum += float32(p.group.weights[i][p.lane] * p.solver.Curve.At(int32(l[i])-int32(next[i])))

@@ -21,7 +21,8 @@ func (l *Lattice) fill(s *Space, strip int) (sum float64) {
 		if count > 0 {
 			l.Grid.Data.Costs(pixels, s.Costs[:count*l.Grid.Labels])
 		}
-		least := append(s.leastCosts[:0], s.Costs[:count]...)
+		least := s.leastCosts[:count]
+		copy(least, s.Costs)
 		for k := 1; k < l.Grid.Labels; k++ {
 			for i, cost := range s.Costs[k*count:][:len(least)] {
 				least[i] = min(least[i], cost)
