@@ -143,3 +143,29 @@ func TestAnExchangeFindsTheLeastAndTheGreatest(t *testing.T) {
 		}
 	}
 }
+
+func TestChainsAreFollowedAndTracedBack(t *testing.T) {
+	const labels, pixels, block = 5, 3, 5 * layout.Lanes
+	curve := Curve{Linear: 1, Square: 2, Ceiling: 11}
+	for _, s := range available() {
+		use(t, s)
+		rng := rand.New(rand.NewPCG(1, 2))
+		beliefs, multipliers, excess := wholeNumbers(t, rng, labels*pixels, 9), wholeNumbers(t, rng, labels*pixels, 9), wholeNumbers(t, rng, labels*pixels, 9)
+		before, moved := slices.Clone(beliefs), slices.Clone(multipliers)
+		Follow(beliefs, moved, excess, 0.5)
+		for i := range beliefs {
+			if moved[i] != multipliers[i]+excess[i]/2 || beliefs[i] != before[i]+moved[i] {
+				t.Fatalf("%s: entry %d became %g and %g", s.name, i, moved[i], beliefs[i])
+			}
+		}
+		got, weights := wholeNumbers(t, rng, pixels, 9), wholeNumbers(t, rng, pixels, 3)
+		Backtrack(got, beliefs, weights, curve)
+		var want, least Vector
+		for i := pixels - 1; i >= 0; i-- {
+			AddPenalty(beliefs[i*block:][:block], &want, (*Vector)(weights[i*layout.Lanes:]), curve)
+			if Cheapest(beliefs[i*block:][:block], &want, &least); want != Vector(got[i*layout.Lanes:]) {
+				t.Errorf("%s: pixel %d has the wrong labels", s.name, i)
+			}
+		}
+	}
+}

@@ -42,6 +42,8 @@ func available() []set {
 		extrapolate:   extrapolateAVX2,
 		swapLanes:     swapLanesAVX2,
 		exchange:      exchangeAVX2,
+		follow:        followAVX2,
+		backtrack:     backtrackAVX2,
 		addPenalty:    addPenaltyAVX2,
 		cheapest:      cheapestAVX2,
 		send:          sendAVX2,

@@ -34,6 +34,8 @@ type set struct {
 	extrapolate         func(blocks, trail []float32, momentum float32)
 	swapLanes           func(a, b []float32, ahead int)
 	exchange            func(values, bars, to, from []float64, scale float64) (least, greatest uint64)
+	follow              func(sums, multipliers, excess []float32, scale float32)
+	backtrack           func(labels, beliefs, weights []float32, count int, linear, square, ceiling float32)
 	addPenalty          func(block []float32, labels, weights *Vector, linear, square, ceiling float32)
 	cheapest            func(block []float32, labels, least *Vector)
 	send, sendSoftly    func(s *sending, messages, belief, back []float32, weights *Vector)
@@ -67,6 +69,8 @@ var plain = set{
 	extrapolate:   extrapolatePlain,
 	swapLanes:     swapLanesPlain,
 	exchange:      exchangePlain,
+	follow:        followPlain,
+	backtrack:     backtrackPlain,
 	addPenalty:    addPenaltyPlain,
 	cheapest:      cheapestPlain,
 	send:          sendPlain,

@@ -18410,6 +18410,215 @@ loop696:
 	VZEROUPPER
 	RET
 
+// func followAVX2(sums []float32, multipliers []float32, excess []float32, scale float32)
+// Requires: AVX
+TEXT ·followAVX2(SB), NOSPLIT, $0-76
+	MOVQ         sums_base+0(FP), AX
+	MOVQ         multipliers_base+24(FP), CX
+	MOVQ         excess_base+48(FP), DX
+	VBROADCASTSS scale+72(FP), Y0
+	MOVQ         sums_len+8(FP), BX
+	SHRQ         $0x05, BX
+
+loop697:
+	VMULPS  (DX), Y0, Y1
+	VADDPS  (CX), Y1, Y1
+	VMOVDQU Y1, (CX)
+	VADDPS  (AX), Y1, Y1
+	VMOVDQU Y1, (AX)
+	VMULPS  32(DX), Y0, Y1
+	VADDPS  32(CX), Y1, Y1
+	VMOVDQU Y1, 32(CX)
+	VADDPS  32(AX), Y1, Y1
+	VMOVDQU Y1, 32(AX)
+	VMULPS  64(DX), Y0, Y1
+	VADDPS  64(CX), Y1, Y1
+	VMOVDQU Y1, 64(CX)
+	VADDPS  64(AX), Y1, Y1
+	VMOVDQU Y1, 64(AX)
+	VMULPS  96(DX), Y0, Y1
+	VADDPS  96(CX), Y1, Y1
+	VMOVDQU Y1, 96(CX)
+	VADDPS  96(AX), Y1, Y1
+	VMOVDQU Y1, 96(AX)
+	ADDQ    $+128, AX
+	ADDQ    $+128, CX
+	ADDQ    $+128, DX
+	DECQ    BX
+	JNZ     loop697
+	VZEROUPPER
+	RET
+
+// func backtrackAVX2(labels []float32, beliefs []float32, weights []float32, count int, linear float32, square float32, ceiling float32)
+// Requires: AVX, AVX2
+TEXT ·backtrackAVX2(SB), NOSPLIT, $128-92
+	MOVQ         labels_base+0(FP), AX
+	MOVQ         beliefs_base+24(FP), CX
+	MOVQ         weights_base+48(FP), DX
+	MOVQ         count+72(FP), BX
+	MOVQ         labels_len+8(FP), SI
+	SHLQ         $0x02, SI
+	ADDQ         SI, AX
+	ADDQ         SI, DX
+	IMULQ        BX, SI
+	ADDQ         SI, CX
+	IMUL3Q       $+128, BX, BX
+	VBROADCASTSS linear+80(FP), Y0
+	VBROADCASTSS square+84(FP), Y1
+	VBROADCASTSS ceiling+88(FP), Y2
+	MOVL         $0x3f800000, SI
+	VMOVD        SI, X3
+	VBROADCASTSS X3, Y3
+	MOVL         $0x80000000, SI
+	VMOVD        SI, X4
+	VBROADCASTSS X4, Y4
+	MOVQ         $+0, SI
+	VMOVQ        SI, X5
+	VPBROADCASTW X5, Y5
+	VMOVDQU      Y5, (SP)
+	VMOVDQU      Y5, 32(SP)
+	VMOVDQU      Y5, 64(SP)
+	VMOVDQU      Y5, 96(SP)
+	MOVQ         labels_len+8(FP), SI
+	SHRQ         $0x05, SI
+
+loop698:
+	ADDQ         $-128, AX
+	ADDQ         $-128, DX
+	SUBQ         BX, CX
+	VMOVDQU      (SP), Y5
+	VMOVDQU      (DX), Y6
+	MOVQ         CX, DI
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
+	VPBROADCASTW X7, Y7
+	MOVQ         $+0, R8
+	VMOVQ        R8, X8
+	VPBROADCASTW X8, Y8
+	MOVL         $0x7149f2ca, R8
+	VMOVD        R8, X9
+	VBROADCASTSS X9, Y9
+	MOVQ         count+72(FP), R8
+
+loop699:
+	VSUBPS       Y5, Y7, Y10
+	VPANDN       Y10, Y4, Y10
+	VMULPS       Y1, Y10, Y11
+	VADDPS       Y0, Y11, Y11
+	VMULPS       Y10, Y11, Y10
+	VMINPS       Y2, Y10, Y10
+	VMULPS       Y6, Y10, Y10
+	VADDPS       (DI), Y10, Y11
+	VCMPPS       $0x01, Y9, Y11, Y10
+	VBLENDVPS    Y10, Y7, Y8, Y8
+	VMINPS       Y9, Y11, Y9
+	VADDPS       Y3, Y7, Y7
+	ADDQ         $+128, DI
+	DECQ         R8
+	JNZ          loop699
+	VMOVDQU      Y8, (SP)
+	VMOVDQU      Y8, (AX)
+	VMOVDQU      32(SP), Y5
+	VMOVDQU      32(DX), Y6
+	MOVQ         CX, DI
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
+	VPBROADCASTW X7, Y7
+	MOVQ         $+0, R8
+	VMOVQ        R8, X8
+	VPBROADCASTW X8, Y8
+	MOVL         $0x7149f2ca, R8
+	VMOVD        R8, X9
+	VBROADCASTSS X9, Y9
+	MOVQ         count+72(FP), R8
+
+loop700:
+	VSUBPS       Y5, Y7, Y10
+	VPANDN       Y10, Y4, Y10
+	VMULPS       Y1, Y10, Y11
+	VADDPS       Y0, Y11, Y11
+	VMULPS       Y10, Y11, Y10
+	VMINPS       Y2, Y10, Y10
+	VMULPS       Y6, Y10, Y10
+	VADDPS       32(DI), Y10, Y11
+	VCMPPS       $0x01, Y9, Y11, Y10
+	VBLENDVPS    Y10, Y7, Y8, Y8
+	VMINPS       Y9, Y11, Y9
+	VADDPS       Y3, Y7, Y7
+	ADDQ         $+128, DI
+	DECQ         R8
+	JNZ          loop700
+	VMOVDQU      Y8, 32(SP)
+	VMOVDQU      Y8, 32(AX)
+	VMOVDQU      64(SP), Y5
+	VMOVDQU      64(DX), Y6
+	MOVQ         CX, DI
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
+	VPBROADCASTW X7, Y7
+	MOVQ         $+0, R8
+	VMOVQ        R8, X8
+	VPBROADCASTW X8, Y8
+	MOVL         $0x7149f2ca, R8
+	VMOVD        R8, X9
+	VBROADCASTSS X9, Y9
+	MOVQ         count+72(FP), R8
+
+loop701:
+	VSUBPS       Y5, Y7, Y10
+	VPANDN       Y10, Y4, Y10
+	VMULPS       Y1, Y10, Y11
+	VADDPS       Y0, Y11, Y11
+	VMULPS       Y10, Y11, Y10
+	VMINPS       Y2, Y10, Y10
+	VMULPS       Y6, Y10, Y10
+	VADDPS       64(DI), Y10, Y11
+	VCMPPS       $0x01, Y9, Y11, Y10
+	VBLENDVPS    Y10, Y7, Y8, Y8
+	VMINPS       Y9, Y11, Y9
+	VADDPS       Y3, Y7, Y7
+	ADDQ         $+128, DI
+	DECQ         R8
+	JNZ          loop701
+	VMOVDQU      Y8, 64(SP)
+	VMOVDQU      Y8, 64(AX)
+	VMOVDQU      96(SP), Y5
+	VMOVDQU      96(DX), Y6
+	MOVQ         CX, DI
+	MOVQ         $+0, R8
+	VMOVQ        R8, X7
+	VPBROADCASTW X7, Y7
+	MOVQ         $+0, R8
+	VMOVQ        R8, X8
+	VPBROADCASTW X8, Y8
+	MOVL         $0x7149f2ca, R8
+	VMOVD        R8, X9
+	VBROADCASTSS X9, Y9
+	MOVQ         count+72(FP), R8
+
+loop702:
+	VSUBPS    Y5, Y7, Y10
+	VPANDN    Y10, Y4, Y10
+	VMULPS    Y1, Y10, Y11
+	VADDPS    Y0, Y11, Y11
+	VMULPS    Y10, Y11, Y10
+	VMINPS    Y2, Y10, Y10
+	VMULPS    Y6, Y10, Y10
+	VADDPS    96(DI), Y10, Y11
+	VCMPPS    $0x01, Y9, Y11, Y10
+	VBLENDVPS Y10, Y7, Y8, Y8
+	VMINPS    Y9, Y11, Y9
+	VADDPS    Y3, Y7, Y7
+	ADDQ      $+128, DI
+	DECQ      R8
+	JNZ       loop702
+	VMOVDQU   Y8, 96(SP)
+	VMOVDQU   Y8, 96(AX)
+	DECQ      SI
+	JNZ       loop698
+	VZEROUPPER
+	RET
+
 // func addPenaltyAVX2(block []float32, labels *[32]float32, weights *[32]float32, linear float32, square float32, ceiling float32)
 // Requires: AVX, AVX2
 TEXT ·addPenaltyAVX2(SB), NOSPLIT, $0-52
@@ -18431,7 +18640,7 @@ TEXT ·addPenaltyAVX2(SB), NOSPLIT, $0-52
 	MOVQ         block_len+8(FP), BX
 	SHRQ         $0x05, BX
 
-loop697:
+loop703:
 	VSUBPS  (CX), Y3, Y6
 	VPANDN  Y6, Y5, Y6
 	VMULPS  Y1, Y6, Y7
@@ -18471,7 +18680,7 @@ loop697:
 	VADDPS  Y4, Y3, Y3
 	ADDQ    $+128, AX
 	DECQ    BX
-	JNZ     loop697
+	JNZ     loop703
 	VZEROUPPER
 	RET
 
@@ -18504,7 +18713,7 @@ TEXT ·cheapestAVX2(SB), NOSPLIT, $0-40
 	MOVQ         block_len+8(FP), CX
 	SHRQ         $0x05, CX
 
-loop698:
+loop704:
 	VMOVDQU   (AX), Y10
 	VCMPPS    $0x01, Y3, Y10, Y11
 	VBLENDVPS Y11, Y0, Y2, Y2
@@ -18524,7 +18733,7 @@ loop698:
 	VADDPS    Y1, Y0, Y0
 	ADDQ      $+128, AX
 	DECQ      CX
-	JNZ       loop698
+	JNZ       loop704
 	MOVQ      labels+24(FP), AX
 	VMOVDQU   Y2, (AX)
 	VMOVDQU   Y4, 32(AX)
@@ -18551,7 +18760,7 @@ TEXT ·sendAVX2(SB), NOSPLIT, $0-88
 	MOVQ   CX, R8
 	MOVQ   32(AX), R9
 
-loop699:
+loop705:
 	VBROADCASTSS (BX), Y0
 	VMULPS       (DI), Y0, Y1
 	VMULPS       32(DI), Y0, Y2
@@ -18573,7 +18782,7 @@ loop699:
 	ADDQ         $+128, SI
 	ADDQ         $+4, BX
 	DECQ         R9
-	JNZ          loop699
+	JNZ          loop705
 	VMOVDQU      (R8), Y0
 	VMOVDQU      32(R8), Y1
 	VMOVDQU      64(R8), Y2
@@ -18593,7 +18802,7 @@ loop699:
 	MOVQ         messages_len+16(FP), R11
 	SHRQ         $0x05, R11
 
-loop700:
+loop706:
 	PREFETCHT0 (SI)
 	PREFETCHT0 64(SI)
 	PREFETCHT0 128(SI)
@@ -18623,7 +18832,7 @@ loop700:
 	ADDQ       $+128, R10
 	ADDQ       $+128, DI
 	DECQ       R11
-	JNZ        loop700
+	JNZ        loop706
 	MOVQ       16(AX), DI
 	VMOVDQU    Y0, (DI)
 	VMOVDQU    Y1, 32(DI)
@@ -18642,7 +18851,7 @@ loop700:
 	MOVQ       messages_len+16(FP), R10
 	SHRQ       $0x05, R10
 
-loop701:
+loop707:
 	PREFETCHT0 (SI)
 	PREFETCHT0 64(SI)
 	PREFETCHT0 128(SI)
@@ -18663,10 +18872,10 @@ loop701:
 	MOVQ       R8, R12
 	XORQ       R11, R11
 
-near702:
+near708:
 	ADDQ    $+128, R11
 	CMPQ    R11, DX
-	JGE     done703
+	JGE     done709
 	ADDQ    $-128, R12
 	VMOVDQU (R12), Y4
 	VMOVDQU 32(R12), Y5
@@ -18688,9 +18897,9 @@ near702:
 	VMOVDQU Y1, Y1
 	VMOVDQU Y2, Y2
 	VMOVDQU Y3, Y3
-	JMP     near702
+	JMP     near708
 
-done703:
+done709:
 	VSUBPS   (DI), Y0, Y0
 	VSUBPS   32(DI), Y1, Y1
 	VSUBPS   64(DI), Y2, Y2
@@ -18706,7 +18915,7 @@ done703:
 	ADDQ     $+128, R9
 	ADDQ     $+128, R8
 	DECQ     R10
-	JNZ      loop701
+	JNZ      loop707
 	VZEROUPPER
 	RET
 
@@ -18728,7 +18937,7 @@ TEXT ·sendSoftlyAVX2(SB), NOSPLIT, $0-88
 	MOVQ         CX, R8
 	MOVQ         32(AX), R9
 
-loop704:
+loop710:
 	VBROADCASTSS (BX), Y3
 	VMULPS       (DI), Y3, Y4
 	VMULPS       32(DI), Y3, Y5
@@ -18750,7 +18959,7 @@ loop704:
 	ADDQ         $+128, SI
 	ADDQ         $+4, BX
 	DECQ         R9
-	JNZ          loop704
+	JNZ          loop710
 	VMOVDQU      (R8), Y3
 	VMOVDQU      32(R8), Y4
 	VMOVDQU      64(R8), Y5
@@ -18770,7 +18979,7 @@ loop704:
 	MOVQ         messages_len+16(FP), R11
 	SHRQ         $0x05, R11
 
-loop705:
+loop711:
 	PREFETCHT0 (SI)
 	PREFETCHT0 64(SI)
 	PREFETCHT0 128(SI)
@@ -18836,7 +19045,7 @@ loop705:
 	ADDQ       $+128, R10
 	ADDQ       $+128, DI
 	DECQ       R11
-	JNZ        loop705
+	JNZ        loop711
 	MOVQ       16(AX), DI
 	VMOVDQU    Y3, (DI)
 	VMOVDQU    Y4, 32(DI)
@@ -18855,7 +19064,7 @@ loop705:
 	MOVQ       messages_len+16(FP), R10
 	SHRQ       $0x05, R10
 
-loop706:
+loop712:
 	PREFETCHT0 (SI)
 	PREFETCHT0 64(SI)
 	PREFETCHT0 128(SI)
@@ -18912,10 +19121,10 @@ loop706:
 	MOVQ       R8, R12
 	XORQ       R11, R11
 
-near707:
+near713:
 	ADDQ    $+128, R11
 	CMPQ    R11, DX
-	JGE     done708
+	JGE     done714
 	ADDQ    $-128, R12
 	VMOVDQU (R12), Y7
 	VMOVDQU 32(R12), Y8
@@ -19009,9 +19218,9 @@ near707:
 	VMOVDQU Y4, Y4
 	VMOVDQU Y5, Y5
 	VMOVDQU Y6, Y6
-	JMP     near707
+	JMP     near713
 
-done708:
+done714:
 	VSUBPS       (DI), Y3, Y3
 	VSUBPS       32(DI), Y4, Y4
 	VSUBPS       64(DI), Y5, Y5
@@ -19034,6 +19243,6 @@ done708:
 	ADDQ         $+128, R9
 	ADDQ         $+128, R8
 	DECQ         R10
-	JNZ          loop706
+	JNZ          loop712
 	VZEROUPPER
 	RET

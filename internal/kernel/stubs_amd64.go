@@ -113,6 +113,12 @@ func swapLanesAVX2(a []float32, b []float32, ahead int)
 func exchangeAVX2(values []float64, bars []float64, to []float64, from []float64, scale float64) (least uint64, greatest uint64)
 
 //go:noescape
+func followAVX2(sums []float32, multipliers []float32, excess []float32, scale float32)
+
+//go:noescape
+func backtrackAVX2(labels []float32, beliefs []float32, weights []float32, count int, linear float32, square float32, ceiling float32)
+
+//go:noescape
 func addPenaltyAVX2(block []float32, labels *[32]float32, weights *[32]float32, linear float32, square float32, ceiling float32)
 
 //go:noescape

@@ -38,6 +38,8 @@ func main() {
 	avx2.extrapolate()
 	avx2.swapLanes()
 	avx2.exchange()
+	avx2.follow()
+	avx2.backtrack()
 	avx2.addPenalty()
 	avx2.cheapest()
 	avx2.send("send", false)

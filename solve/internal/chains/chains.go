@@ -48,6 +48,8 @@ type Solver struct {
 }
 
 type workspace struct {
+	chosen  [length * lanes]float32
+	answers [lanes]labels
 	beliefs []float32 // a block for each pixel of a piece
 	shifts  [length * mostPlanes]shift
 }
@@ -139,36 +141,30 @@ func (s *Solver) pass(worker, group int) {
 	places := s.places(own)
 	for i := range edges {
 		kernel.AddScaled(space.Belief, s.multipliers(group, i), 1)
-		space.Send(space.Belief, space.Belief, space.Zero, &own.weights[i])
+		space.Send(space.Belief, space.Belief, space.Zero, own.weightsAt(i))
 		s.store(own, &places, i+1, space.Belief)
 	}
 }
 
 // consult is the oracle of a group's pieces: dynamic programming from their starts to their ends, and back.
 // On its way, the centre moves to the multipliers, which move on by as much.
-func (s *Solver) consult(worker, group int) (answers [lanes]labels) {
-	space, weights := s.Spaces()[worker], &s.groups[group].weights
-	belief := func(i int) []float32 { return s.workspaces[worker].beliefs[i*s.block:][:s.block] }
+func (s *Solver) consult(worker, group int) *[lanes]labels {
+	space, w, own := s.Spaces()[worker], &s.workspaces[worker], &s.groups[group]
 	space.Expect(s.slots[s.place(group, 2):s.place(group+1, 0)])
-	clear(belief(0))
+	clear(w.beliefs[:s.block])
 	for i := range length {
-		if i > 0 {
-			space.Send(belief(i), belief(i-1), space.Zero, &weights[i-1])
-		}
-		kernel.AddScaled(s.multipliers(group, i), s.excess(group, i), s.proximal)
-		kernel.AddScaled(belief(i), s.multipliers(group, i), 1)
-	}
-	var chosen, cost kernel.Vector
-	for i := edges; i >= 0; i-- {
-		if i < edges {
-			kernel.AddPenalty(belief(i), &chosen, &weights[i], s.Curve)
-		}
-		kernel.Cheapest(belief(i), &chosen, &cost)
-		for lane, label := range &chosen {
-			answers[lane][i] = uint8(label)
+		belief := w.beliefs[i*s.block:]
+		if kernel.Follow(belief[:s.block], s.multipliers(group, i), s.excess(group, i), s.proximal); i < edges {
+			space.Send(belief[s.block:], belief, space.Zero, own.weightsAt(i))
 		}
 	}
-	return answers
+	kernel.Backtrack(w.chosen[:], w.beliefs, own.weights[:], s.Curve)
+	for lane := range w.answers {
+		for i := range length {
+			w.answers[lane][i] = uint8(w.chosen[i*lanes+lane])
+		}
+	}
+	return &w.answers
 }
 
 // visit takes a block step on each piece of a group.

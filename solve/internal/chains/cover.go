@@ -72,7 +72,7 @@ type cover struct {
 
 // A group is as many pieces as there are lanes.
 type group struct {
-	weights   [edges]kernel.Vector
+	weights   [length * lanes]float32 // of the edges to the next pixels
 	portions  [length]float32
 	spans     [lanes]span
 	direction potts.Direction
@@ -118,6 +118,8 @@ func newCover(l *lattice.Lattice) *cover {
 	})
 	return c
 }
+
+func (g *group) weightsAt(i int) *kernel.Vector { return (*kernel.Vector)(g.weights[i*lanes:]) }
 
 func (g *group) phase() int { return 2*int(g.direction) + g.stretch%2 }
 
@@ -201,7 +203,7 @@ func (c *cover) share(group int) {
 				shares[k+lane] = values[place+k] * portion
 			}
 			if i < edges {
-				own.weights[i][lane] = values[place+weight]
+				own.weights[i*lanes+lane] = values[place+weight]
 			}
 		}
 	}

@@ -64,7 +64,7 @@ func (p *piece) step(answer *labels) {
 	distance := func(a, b int) float32 {
 		return float32(bits.OnesCount(differences(&planes[a].labels, &planes[b].labels)))
 	}
-	for range 2*len(planes) - 3 {
+	for left := 2*len(planes) - 3; left > 0; left-- {
 		best, worst := 0, -1
 		for q := range planes {
 			if values[q] < values[best] {
@@ -84,7 +84,7 @@ func (p *piece) step(answer *labels) {
 		}
 		planes[best].weight, planes[worst].weight = planes[best].weight+weight, planes[worst].weight-weight
 		moved[best], moved[worst] = moved[best]+weight, moved[worst]-weight
-		for q := range planes {
+		for q := 0; left > 1 && q < len(planes); q++ {
 			values[q] += float32(weight * stiffness * (distance(q, worst) - distance(q, best)))
 		}
 	}
@@ -124,7 +124,7 @@ func (p *piece) cost(l *labels) (sum float32) {
 	*(*[edges]uint8)(next[:]) = [edges]uint8(l[1:])
 	for set := differences(l, &next) &^ (1 << edges); set != 0; set &= set - 1 {
 		i := bits.TrailingZeros(set)
-		sum += float32(p.group.weights[i][p.lane] * p.solver.Curve.At(int32(l[i])-int32(next[i])))
+		sum += float32(p.group.weights[i*lanes+p.lane] * p.solver.Curve.At(int32(l[i])-int32(next[i])))
 	}
 	return sum
 }
