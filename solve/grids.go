@@ -49,7 +49,7 @@ func (s Settings) pathFor(g *potts.Grid) path {
 // suitsLattice reports whether the solver has a tuned form, and nothing is asked that only its general one can do.
 func (s Settings) suitsLattice(g *potts.Grid) bool {
 	const finestGap = 1e-5 // that its units resolve
-	if s.Rounding != round.Auto || s.WantedGap() < finestGap {
+	if s.Rounding != round.Auto || s.WantedGap() < finestGap || !grid.Takes(g) {
 		return false
 	}
 	if s.Solver == Bundle {
@@ -103,12 +103,7 @@ func (r *Run) solveGrid(g *potts.Grid) error {
 		}
 		return nil
 	case latticePath:
-		if s := r.settings; s.Solver == Bundle {
-			r.Drive(string(Bundle), chains.New(g, s.Threads), latticePatience)
-		} else {
-			r.Drive(string(s.Solver), soft.New(g, s.Solver == TRW, s.Threads), latticePatience)
-		}
-		return nil
+		return r.solveLattice(g)
 	case generalPath:
 		return r.SolveModel(g.General(), nil)
 	}
@@ -129,6 +124,20 @@ func (r *Run) solveGrid(g *potts.Grid) error {
 	}
 	r.Drive("grid", sweeps, sweepPatience)
 	return r.refine(g, sweeps)
+}
+
+// solveLattice runs the tuned form of a named solver. If the size of its units is what holds it up, the general form goes on.
+func (r *Run) solveLattice(g *potts.Grid) error {
+	s := r.settings
+	if s.Solver == Bundle {
+		r.Drive(string(Bundle), chains.New(g, s.Threads), latticePatience)
+	} else {
+		r.Drive(string(s.Solver), soft.New(g, s.Solver == TRW, s.Threads), latticePatience)
+	}
+	if r.Finished() || r.energy-r.bound > 4*lattice.Unit(g)*float64(g.Pixels()) || !r.fits(s.generalMemory(g, g.Pixels())) {
+		return nil
+	}
+	return r.SolveModel(g.General(), nil)
 }
 
 // once is a method that is done after one step.

@@ -72,3 +72,14 @@ func TestANamedSolverIsItsMethod(t *testing.T) {
 		}
 	}
 }
+
+func TestOneHeavyEdgeDoesNotStopANamedSolver(t *testing.T) {
+	g := brute.Must(synth.NoisyShapes(20, 20, 3, 1))
+	g.EdgeWeights = [][]float64{slices.Repeat([]float64{1}, 400), slices.Repeat([]float64{1}, 400)}
+	g.EdgeWeights[0][210] = 1e5
+	for _, solver := range []solve.Solver{solve.Bundle, solve.TRW, solve.Entropic} {
+		if got := brute.Must(solve.Solve(t.Context(), g, solve.Settings{Solver: solver})); got.Stop != solve.GapReached {
+			t.Errorf("%s stopped with %q at a gap of %g", solver, got.Stop, got.Gap)
+		}
+	}
+}

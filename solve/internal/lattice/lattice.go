@@ -79,6 +79,13 @@ func weights(g *potts.Grid) (lightest, mean, heaviest float64) {
 	return lightest, mean / max(count, 1), heaviest
 }
 
+// Unit returns the cost that a unit stands for, unless a headroom asks for more.
+func Unit(g *potts.Grid) float64 {
+	const finest = 1e-200 // keeps the scale finite when edges weigh nothing
+	_, _, heaviest := weights(g)
+	return max(heaviest*max(g.Penalty.Cost(max(g.Labels-1, 1)), 1)/mostPenalty, finest)
+}
+
 // Options say what a lattice is for.
 type Options struct {
 	// Headroom is how far beyond what the edges can outweigh a difference of cost is kept. Larger ones are cut off.
@@ -114,9 +121,8 @@ func New(g *potts.Grid, o Options) *Lattice {
 	if l.Curve = (kernel.Curve{Linear: 1, Ceiling: float32(ceiling)}); g.Penalty.Shape == mrf.Quadratic {
 		l.Curve.Linear, l.Curve.Square = 0, 1
 	}
-	_, mean, heaviest := weights(g)
-	const finest = 1e200 // keeps the scale finite when edges weigh nothing
-	l.Scale = min(mostPenalty/(heaviest*max(ceiling, 1)), mostCost/2/o.Headroom, finest)
+	_, mean, _ := weights(g)
+	l.Scale = min(1/Unit(g), mostCost/2/o.Headroom)
 	l.Typical = float32(max(mean*l.Scale*g.Penalty.Cost(1), 1))
 	for d := range g.Directions() {
 		l.uniform = append(l.uniform, kernel.Vector(slices.Repeat([]float32{l.units(max(g.BaseWeight(d), 0))}, Lanes)))
