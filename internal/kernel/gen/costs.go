@@ -19,9 +19,12 @@ func (s isa) doubles(name string) reg.VecVirtual {
 	return v
 }
 
-func (s isa) doubleConstant(value float64) reg.VecVirtual {
+func (s isa) doubleConstant(value float64) reg.VecVirtual { return s.quads(math.Float64bits(value)) }
+
+// quads returns a register with the same 64 bits in every lane.
+func (s isa) quads(value uint64) reg.VecVirtual {
 	bits, low, v := GP64(), XMM(), s.vector()
-	MOVQ(U64(math.Float64bits(value)), bits)
+	MOVQ(U64(value), bits)
 	VMOVQ(bits, low)
 	VBROADCASTSD(low, v)
 	return v

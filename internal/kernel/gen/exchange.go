@@ -8,15 +8,6 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// quads returns a register with the same 64 bits in every lane.
-func (s isa) quads(bits uint64) reg.VecVirtual {
-	whole, low, v := GP64(), XMM(), s.vector()
-	MOVQ(U64(bits), whole)
-	VMOVQ(whole, low)
-	VPBROADCASTQ(low, v)
-	return v
-}
-
 func (s isa) exchange() {
 	s.function("exchange", "func(values, bars, to, from []float64, scale float64) (least, greatest uint64)")
 	values, bars, to, from, count := base("values"), base("bars"), base("to"), base("from"), length("values")
@@ -25,7 +16,7 @@ func (s isa) exchange() {
 	MOVL(U32(0x03020100), first)
 	VMOVD(first, bytes)
 	VPMOVZXBQ(bytes, places)
-	low, high, four, kept := s.quads(math.Float64bits(math.Inf(1))), s.quads(math.Float64bits(math.Inf(-1))), s.quads(4), s.quads(^uint64(31))
+	low, high, four, kept := s.doubleConstant(math.Inf(1)), s.doubleConstant(math.Inf(-1)), s.quads(4), s.quads(^uint64(31))
 	key := func(v reg.VecVirtual) reg.VecVirtual { return s.op(VORPD, places, s.op(VANDPD, kept, v)) }
 	SHRQ(U8(2), count)
 	repeat(count, func() {
