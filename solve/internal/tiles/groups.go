@@ -1,7 +1,7 @@
 package tiles
 
 import (
-	"runtime"
+	"sync"
 	"sync/atomic"
 
 	"github.com/labelimg/labelimg/internal/kernel/layout"
@@ -76,24 +76,27 @@ func newPartition(geo *geometry, size, shift place) (groups partition) {
 // each visits the groups, each once the earlier ones beside it are finished. Blocks
 // that are not ordered so share no memory, and the result is that of one thread.
 func (groups partition) each(threads int, visit func(worker int, tiles []place)) {
-	ready := make([]atomic.Pointer[group], len(groups))
-	var count atomic.Int32
+	queue := make([]*group, len(groups))
+	var count parallel.Counter
+	var adding sync.Mutex
+	add := func(g *group) {
+		adding.Lock()
+		defer adding.Unlock()
+		queue[count.Load()] = g
+		count.Add(1)
+	}
 	for _, g := range groups {
 		if g.visited.Store(0); g.earlier == 0 {
-			ready[count.Add(1)-1].Store(g)
+			add(g)
 		}
 	}
 	parallel.For(threads, len(groups), func(worker, i int) {
-		for spins := 1; ready[i].Load() == nil; spins++ { // the wait is too short to sleep through
-			if spins%4096 == 0 {
-				runtime.Gosched()
-			}
-		}
-		g := ready[i].Load()
+		count.Await(i + 1)
+		g := queue[i]
 		visit(worker, g.tiles)
 		for _, next := range g.later {
 			if next.visited.Add(1) == next.earlier {
-				ready[count.Add(1)-1].Store(next)
+				add(next)
 			}
 		}
 	})

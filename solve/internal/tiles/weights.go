@@ -35,11 +35,9 @@ func (s *store) fillWeights(threads int) {
 	size := layout.Steps * layout.Weights(s.axes, s.shape)
 	all := memory.Large[int16](len(distinct) * size)
 	parallel.Ranges(threads, len(distinct), 32, func(_, from, to int) {
-		for i := from; i < to; i++ {
-			for axis := range s.axes {
-				s.tileWeights(all[i*size:][:size], distinct[i], axis, layout.Earlier)
-				s.tileWeights(all[i*size:][:size], distinct[i], axis, layout.Later)
-			}
+		for axis := range s.axes {
+			s.tileWeights(all[from*size:to*size], distinct[from:to], axis, layout.Earlier)
+			s.tileWeights(all[from*size:to*size], distinct[from:to], axis, layout.Later)
 		}
 	})
 	s.weights = make([][]int16, len(nth))
@@ -48,8 +46,9 @@ func (s *store) fillWeights(threads int) {
 	}
 }
 
-// tileWeights writes the weights of a tile's edges to the neighbours on one side of an axis.
-func (s *store) tileWeights(weights []int16, at place, axis int, side layout.Side) {
+// tileWeights writes the weights of some tiles' edges to the neighbours on one side of an axis.
+// It goes lane by lane, which reads the grid's weights along their rows.
+func (s *store) tileWeights(weights []int16, tiles []place, axis int, side layout.Side) {
 	g, d := s.grid, s.directions[axis]
 	// The edge belongs to the voxel at its earlier end.
 	toNeighbour, toOwner := s.strides[axis], volume.Point{}
@@ -60,20 +59,25 @@ func (s *store) tileWeights(weights []int16, at place, axis int, side layout.Sid
 	neighbours := volume.Box{Max: g.Size()}.Sub(s.window.Min).Sub(toNeighbour)
 	linked := neighbours.Intersect(volume.Box{Max: s.size})
 	base, stride := g.BaseWeight(d), layout.Weights(s.axes, s.shape)
-	ceilings := weights[layout.Weight(axis, side):]
+	var own []float64
+	if g.EdgeWeights != nil {
+		own = g.EdgeWeights[d]
+	}
 	for lane := range layout.Lanes {
-		p := s.voxel(at, 0, lane)
-		if !(volume.Point{X: linked.Min.X, Y: p.Y, Z: p.Z}).In(linked) {
-			continue
-		}
-		owner := s.pixel(p.Add(toOwner))
-		for step := max(0, linked.Min.X-p.X); step < min(layout.Steps, linked.Max.X-p.X); step++ {
-			weight := base
-			if g.EdgeWeights != nil {
-				weight *= g.EdgeWeights[d][owner+step]
+		for i, at := range tiles {
+			p := s.voxel(at, 0, lane)
+			if !(volume.Point{X: linked.Min.X, Y: p.Y, Z: p.Z}).In(linked) {
+				continue
 			}
-			if ceilings[step*stride+lane] = s.of(weight * s.ceiling); s.shape != layout.Potts {
-				ceilings[layout.Slope(s.axes, 0, 0)+step*stride+lane] = s.of(weight * s.slope)
+			ceilings, owner := weights[i*layout.Steps*stride+layout.Weight(axis, side)+lane:], s.pixel(p.Add(toOwner))
+			for step, end := max(0, linked.Min.X-p.X), min(layout.Steps, linked.Max.X-p.X); step < end; step++ {
+				weight := base
+				if own != nil {
+					weight *= own[owner+step]
+				}
+				if ceilings[step*stride] = s.of(weight * s.ceiling); s.shape != layout.Potts {
+					ceilings[layout.Slope(s.axes, 0, 0)+step*stride] = s.of(weight * s.slope)
+				}
 			}
 		}
 	}

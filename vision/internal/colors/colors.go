@@ -133,6 +133,7 @@ func Modes(colors []Color, deviation, support float64, most int) []Color {
 	// The radii grow with the channels, as the scatter's length does.
 	length := deviation * deviation * float64(3+2*len(cells[0].Centre)) / 5
 	window, apart := 4*length, 9*length
+	radius, along := math.Sqrt(window), slices.SortedStableFunc(slices.Values(cells), func(a, b Cluster) int { return cmp.Compare(a.Centre[0], b.Centre[0]) })
 	var peaks []Color
 	for _, start := range cells {
 		if _, distance := Nearest(peaks, start.Centre); distance < apart {
@@ -141,12 +142,22 @@ func Modes(colors []Color, deviation, support float64, most int) []Color {
 		peak := start
 		for range 12 {
 			var around Cluster
-			for _, cell := range cells {
+			from, _ := slices.BinarySearchFunc(along, peak.Centre[0]-radius, func(c Cluster, v float64) int { return cmp.Compare(c.Centre[0], v) })
+			for _, cell := range along[from:] {
+				if cell.Centre[0] > peak.Centre[0]+radius {
+					break
+				}
 				if SquaredDistance(cell.Centre, peak.Centre) <= window {
 					around.Add(cell.Centre, cell.Count)
 				}
 			}
-			peak = around
+			if around.Count == 0 { // rounding errors are wider than the window
+				break
+			}
+			settled := slices.Equal(around.Centre, peak.Centre)
+			if peak = around; settled {
+				break
+			}
 		}
 		if _, distance := Nearest(peaks, peak.Centre); distance >= apart && peak.Count >= support {
 			if peaks = append(peaks, peak.Centre); len(peaks) > most {

@@ -45,23 +45,24 @@ func newUnevenData(m Model, p observed.Piece) *unevenData {
 // A run is one channel of some pixels. Under its light a level shows as level * contrast + base.
 type run struct{ values, contrast, base []float64 }
 
-// read fills a run. With spreads, a value beyond all levels counts as the outermost, or the widest class would take both tails.
+// read fills a run; channel 0 comes first, and leaves the light in the room. With spreads, a value
+// beyond all levels counts as the outermost, or the widest class would take both tails.
 func (d *unevenData) read(room *[together][chunk]float64, pixels []int32, channel int) run {
 	r, light := run{room[0][:len(pixels)], room[1][:len(pixels)], room[2][:len(pixels)]}, d.piece.Light
 	d.piece.Samples.Gather(r.values, pixels, channel, d.piece.Channels)
-	for i, pixel := range pixels {
+	low, high := d.low[channel], d.high[channel]
+	for i := 0; channel == 0 && i < len(pixels); i++ {
 		if r.contrast[i], r.base[i] = 1, 0; light.Field != nil {
-			field := float64(light.Field[pixel])
+			field := float64(light.Field[pixels[i]])
 			r.contrast[i], r.base[i] = 1+float64(field*light.Gain), field*light.Offset
 		}
-		switch {
-		case d.piece.IsMissing(int(pixel)):
-			r.values[i] = d.low[channel] // any number will do
-		case !d.spread:
-		case r.values[i] < r.mean(i, d.low[channel]):
-			r.values[i] = r.mean(i, d.low[channel])
-		case r.values[i] > r.mean(i, d.high[channel]):
-			r.values[i] = r.mean(i, d.high[channel])
+	}
+	for i := 0; d.spread && i < len(pixels); i++ {
+		r.values[i] = min(max(r.values[i], r.mean(i, low)), r.mean(i, high))
+	}
+	for i := 0; d.piece.Missing != nil && i < len(pixels); i++ {
+		if d.piece.Missing[pixels[i]] {
+			r.values[i] = low // any number will do
 		}
 	}
 	return r
@@ -78,8 +79,9 @@ func (d *unevenData) add(sums []float64, r *run, first, channel, label int) {
 		}
 		return
 	}
+	contrast, offset := r.contrast[first:][:len(sums)], r.base[first:][:len(sums)]
 	for i, v := range r.values[first:][:len(sums)] {
-		residual := v - r.mean(first+i, level)
+		residual := v - (float64(level*contrast[i]) + offset[i])
 		cost := float64(residual*residual*scale) + base
 		if d.impulse && cost > impulseCost {
 			cost = impulseCost

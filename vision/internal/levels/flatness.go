@@ -44,13 +44,14 @@ func (f *fit) patchy() bool {
 	means, blocks := make([]total, len(f.model.Levels)*channels), make([]total, across*(o.Height/block+1)*channels)
 	for pass := range 2 {
 		for pixel, label := range f.trial.Labels {
+			x, y := pixel%o.Width, pixel/o.Width
 			for c, z := range residuals[pixel*channels:][:channels] {
 				switch own := &means[int(label)*channels+c]; {
 				case z != z:
 				case pass == 0:
 					*own = total{own.sum + float64(z), own.count + 1}
 				default:
-					b := &blocks[(pixel/o.Width/block*across+pixel%o.Width/block)*channels+c]
+					b := &blocks[(y/block*across+x/block)*channels+c]
 					*b = total{b.sum + float64(z) - own.sum/own.count, b.count + 1}
 				}
 			}

@@ -130,8 +130,9 @@ func (s *survey) fit(kind Kind, even view) *Field {
 		}
 		f.spline = newSpline(s.size, r)
 		f.spline.regress(readings)
-		f.light = s.darkened(v, s.values(f.spline))
-		f.centre(s.mean(s.values(f.spline)))
+		field := s.values(f.spline)
+		f.light = s.darkened(v, field)
+		f.centre(s.mean(field))
 		before := v.length
 		if v = s.unshaded(f.light, s.values(f.spline)); round%3 == 0 && round > 0 && v.length > before-1e-3*float64(len(s.cells)) {
 			break

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/vision/internal/colors"
 	"github.com/labelimg/labelimg/vision/internal/observed"
 	"github.com/labelimg/labelimg/volume"
@@ -23,30 +24,32 @@ type Patch struct {
 const PatchPixels = 36
 
 // patchesOf covers the pages of a sample with patches that overlap by half.
-func patchesOf(p observed.Piece, low, high float64) ([]Patch, volume.Box) {
+func patchesOf(p observed.Piece, low, high float64, threads int) ([]Patch, volume.Box) {
 	size := p.Box.Size()
 	h := min(size.Y, max(6, PatchPixels/2/size.X))
 	w := min(size.X, max(6, PatchPixels/2/h))
 	step := volume.Point{X: (w + 1) / 2, Y: (h + 1) / 2}
 	grid := volume.Box{Max: volume.Point{X: (size.X-w)/step.X + 1, Y: (size.Y-h)/step.Y + 1, Z: size.Z}}
-	patches, places, values := make([]Patch, 0, grid.Voxels()), make([]int32, 0, w*h), make([]float64, w*h)
-	for i := range grid.Voxels() {
-		at := grid.At(i)
-		corner := p.Box.Index(volume.Point{X: at.X * step.X, Y: at.Y * step.Y, Z: at.Z})
-		places = places[:0]
-		for y := range h {
-			for x := range w {
-				if pixel := corner + y*p.Width + x; !p.IsMissing(pixel) {
-					places = append(places, int32(pixel))
+	patches, allPlaces, values := make([]Patch, grid.Voxels()), parallel.Scratch[int32](threads, w*h), parallel.Scratch[float64](threads, w*h)
+	parallel.Ranges(threads, len(patches), 1024, func(worker, from, to int) {
+		for i := from; i < to; i++ {
+			at := grid.At(i)
+			corner := p.Box.Index(volume.Point{X: at.X * step.X, Y: at.Y * step.Y, Z: at.Z})
+			places := allPlaces[worker][:0]
+			for y := range h {
+				for x := range w {
+					if pixel := corner + y*p.Width + x; !p.IsMissing(pixel) {
+						places = append(places, int32(pixel))
+					}
 				}
 			}
+			if len(places) >= max(w*h/4, 1) {
+				patches[i] = summarise(p, places, values[worker][:len(places)], low, high)
+				patches[i].place = int32(i)
+			}
 		}
-		if len(places) >= max(w*h/4, 1) {
-			patches = append(patches, summarise(p, places, values[:len(places)], low, high))
-			patches[len(patches)-1].place = int32(i)
-		}
-	}
-	return patches, grid
+	})
+	return slices.DeleteFunc(patches, func(p Patch) bool { return p.Level == nil }), grid
 }
 
 func summarise(piece observed.Piece, places []int32, values []float64, low, high float64) Patch {

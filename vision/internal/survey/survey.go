@@ -56,7 +56,7 @@ func New(ctx context.Context, v *observed.Volume, m costs.Model, plain bool) (s 
 	if s.Kind == noise.Impulse {
 		seen = noise.FindImpulses(seen, s.Low, s.High).Repair(seen)
 	}
-	s.Patches, s.grid = patchesOf(seen, s.Low, s.High)
+	s.Patches, s.grid = patchesOf(seen, s.Low, s.High, m.Threads)
 	sigma := deviation(s.Patches)
 	s.Noiseless = sigma == 0 && m.Sigma == 0
 	s.Noise = m.Disturbance()
