@@ -76,9 +76,22 @@ func (t *term) narrow(multipliers []float64, labels []int32) (sum int, reachable
 	sum, short, chosen := t.relax(multipliers, labels)
 	if short > 0 {
 		price := t.rises[chosen].slope
-		t.shortlist(multipliers, labels, price, t.regret(multipliers, labels, price, sum, short))
+		t.price, t.regret = t.amongPixels(price), t.regretOf(multipliers, labels, price, sum, short)
+		t.shortlist(multipliers, labels, price, t.regret)
 	}
 	return sum, short >= 0
+}
+
+// amongPixels limits a price to the range of the pixels' slopes. No change costs more beyond the new price than
+// beyond the old one, and a huge slope of the slack does not drown their costs in rounding errors.
+func (t *term) amongPixels(price float64) float64 {
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, r := range t.rises {
+		if int(r.slot) < len(t.Pixels) {
+			low, high = min(low, r.slope), max(high, r.slope)
+		}
+	}
+	return min(max(price, low), high)
 }
 
 // Flatten implements mrf.SumTerm.
@@ -151,8 +164,8 @@ func selectRises(rises []rise, length int) (chosen int) {
 	return chosen
 }
 
-// regret returns what it costs beyond the price to make up a shortfall at one pixel, or in the slack.
-func (t *term) regret(multipliers []float64, labels []int32, price float64, sum, short int) float64 {
+// regretOf returns what it costs beyond the price to make up a shortfall at one pixel, or in the slack.
+func (t *term) regretOf(multipliers []float64, labels []int32, price float64, sum, short int) float64 {
 	least := t.CostOf(sum) - t.CostOf(sum+short)
 	for slot, base := range labels {
 		if at := slot*t.labels + int(base); int(base)+short < t.labels && multipliers[at+short]-multipliers[at] < least {

@@ -11,8 +11,8 @@ import (
 // Swoboda and Kolmogorov's section 3.2: a partition tree of partial sums, in which
 // each node is the min-convolution of its children.
 //
-// Every node keeps only the sums from which an allowed total can be reached. And few
-// pixels take part at all, which gains more than a faster convolution can; see narrow.
+// Every node keeps only the sums from which an allowed total can be reached, and mostly
+// few pixels take part at all; see narrow. Where many do, the convolver skips most pairs.
 type term struct {
 	Ray
 	labels int // of each pixel
@@ -21,16 +21,11 @@ type term struct {
 	tree   []partial
 	store  []float64
 	narrowing
+	convolver
 }
 
 // A leaf is a pixel that takes part in the tree, and the label that its sums count from.
 type leaf struct{ slot, base int }
-
-// A partial is a node of the tree: the least cost of each sum from low on.
-type partial struct {
-	low   int
-	costs []float64
-}
 
 func (t *term) Scope() []int { return t.Pixels }
 
@@ -99,26 +94,9 @@ func (t *term) build(node int, leaves []leaf, multipliers []float64, low, high, 
 		t.store = slices.Grow(t.store, high-low+1) // earlier nodes keep the old array if this moves it
 		t.store = t.store[:len(t.store)+high-low+1]
 		t.tree[node] = partial{low, t.store[len(t.store)-(high-low+1):]}
-		t.tree[node].convolve(left, right)
+		t.convolve(t.tree[node], left, right)
 	}
 	return t.tree[node]
-}
-
-func (p partial) convolve(left, right partial) {
-	for i := range p.costs {
-		p.costs[i] = math.Inf(1)
-	}
-	for i, a := range left.costs {
-		shift := left.low + i + right.low - p.low
-		from, to := max(0, -shift), min(len(right.costs), len(p.costs)-shift)
-		if from >= to || math.IsInf(a, 1) {
-			continue
-		}
-		sums := p.costs[shift+from : shift+to]
-		for j, b := range right.costs[from:to] {
-			sums[j] = min(sums[j], a+b)
-		}
-	}
 }
 
 // assign walks down the tree, splitting each sum in the cheapest way.
@@ -127,13 +105,7 @@ func (t *term) assign(node int, leaves []leaf, sum int, labels []int32) {
 		labels[leaves[0].slot] = int32(leaves[0].base + sum)
 		return
 	}
-	left, right := t.tree[2*node], t.tree[2*node+1]
-	best, least := 0, math.Inf(1)
-	for i, a := range left.costs {
-		if j := sum - left.low - i - right.low; j >= 0 && j < len(right.costs) && a+right.costs[j] < least {
-			best, least = left.low+i, a+right.costs[j]
-		}
-	}
+	best, _ := cheapestSplit(sum, t.tree[2*node], t.tree[2*node+1])
 	t.assign(2*node, leaves[:len(leaves)/2], best, labels)
 	t.assign(2*node+1, leaves[len(leaves)/2:], sum-best, labels)
 }

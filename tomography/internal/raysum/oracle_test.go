@@ -42,17 +42,25 @@ func TestTheOracleEqualsPlainDynamicProgramming(t *testing.T) {
 	rng := synth.Rand(1)
 	for trial := range 9000 {
 		pixels, labels := 1+rng.IntN(30), 1+rng.IntN(7)
+		if trial%40 == 1 { // long enough for the fast convolution
+			pixels += 90
+		}
 		ray := Ray{rng.Perm(pixels), rng.IntN(pixels*(labels-1) + 2), []float64{0}}
 		draw, scale := brute.Costs(rng)
 		switch trial % 3 {
 		case 1:
-			ray.Costs = draw(2 + rng.IntN(20))
+			ray.Costs = draw(2 + rng.IntN(20+2*pixels))
 		case 2:
 			ray.Costs = convexCosts(rng, 2+rng.IntN(40), scale)
 		}
 		term := ray.Term(labels).(*term)
 		for range 2 { // the second call meets what the first left behind
 			multipliers, labels := draw(len(term.Pixels)*term.labels), make([]int32, len(term.Pixels))
+			if trial%40 == 1 { // with nearly all pixels at one price, they all take part
+				for i := range multipliers {
+					multipliers[i] = []float64{0, multipliers[i]}[rng.IntN(40)/39] + scale*float64(i%term.labels)
+				}
+			}
 			want, got := plainMinimum(term.Ray, term.labels, multipliers), term.Minimize(multipliers, labels)
 			if !math.IsInf(got, 1) && got != term.Cost(labels) {
 				t.Fatalf("trial %d: returned the cost %g for labels that cost %g", trial, got, term.Cost(labels))
@@ -99,7 +107,12 @@ func BenchmarkOracle(b *testing.B) {
 	ray := Ray{rng.Perm(pixels), 501, []float64{0}}
 	exact, soft := ray.Term(labels), Ray{ray.Pixels, 400, convexCosts(rng, 200, 0.1)}.Term(labels)
 	rugged := Ray{ray.Pixels, 400, brute.Normal(rng, 200)}.Term(labels)
+	tied := make([]float64, len(multipliers))
+	for i := range tied {
+		tied[i] = float64(i%labels) / 128
+	}
 	for name, run := range map[string]func(){
+		"tied":   func() { rugged.Minimize(tied, chosen) },
 		"exact":  func() { exact.Minimize(multipliers, chosen) },
 		"soft":   func() { soft.Minimize(multipliers, chosen) },
 		"rugged": func() { rugged.Minimize(multipliers, chosen) },

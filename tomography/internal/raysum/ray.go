@@ -47,6 +47,6 @@ func (r Ray) Memory(labels int) float64 {
 	if _, _, convex := slackOf(r); convex {
 		leaves = min(pixels, shortlist)
 	}
-	tree := leaves * (180 + 10*highest*math.Log2(2*leaves+1))
+	tree := leaves * (180 + 24*highest + 10*highest*math.Log2(2*leaves+1))
 	return 400 + 12*pixels + 8*float64(len(r.Costs)) + narrowing + tree
 }
