@@ -2,8 +2,10 @@ package tiles
 
 import (
 	"math"
+	"slices"
 
 	"github.com/labelimg/labelimg/internal/kernel/layout"
+	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/potts"
 )
@@ -80,20 +82,22 @@ func directionShares(g *potts.Grid) (shares []float64) {
 // weightRange returns bounds on the weights of a grid's edges.
 func weightRange(g *potts.Grid) (lightest, heaviest float64) {
 	base := heaviestDirection(g)
-	if g.EdgeWeights == nil {
+	if len(g.EdgeWeights) == 0 {
 		return base, base
 	}
-	var low, high float64
-	for _, weights := range g.EdgeWeights {
-		for _, w := range weights {
+	lows, highs := make([]float64, len(g.EdgeWeights)), make([]float64, len(g.EdgeWeights))
+	parallel.For(g.Threads, len(g.EdgeWeights), func(_, d int) {
+		var low, high float64
+		for _, w := range g.EdgeWeights[d] {
 			if w < low {
 				low = w
 			} else if w > high {
 				high = w
 			}
 		}
-	}
-	a, b := base*low, base*high
+		lows[d], highs[d] = low, high
+	})
+	a, b := base*slices.Min(lows), base*slices.Max(highs)
 	return min(a, b), max(a, b)
 }
 

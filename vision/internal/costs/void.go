@@ -3,6 +3,7 @@ package costs
 import (
 	"slices"
 
+	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/vision/internal/observed"
 )
@@ -10,17 +11,24 @@ import (
 // Omit takes a piece's void out of its grid. Such a voxel has no edges, and label 0 costs it nothing.
 // The grid gets edge weights in any case, since the blocks of one volume must be alike.
 func Omit(g *potts.Grid, p observed.Piece) {
-	for d := range g.Directions() {
-		if len(g.EdgeWeights) == int(d) {
-			g.EdgeWeights = append(g.EdgeWeights, slices.Repeat([]float64{1}, g.Pixels()))
+	if g.EdgeWeights == nil {
+		g.EdgeWeights = make([][]float64, g.Directions())
+	}
+	parallel.For(g.Threads, len(g.EdgeWeights), func(_, d int) {
+		if g.EdgeWeights[d] == nil {
+			g.EdgeWeights[d] = slices.Repeat([]float64{1}, g.Pixels())
 		}
-		dx, dy := g.Offset(d)
+		dx, dy := g.Offset(potts.Direction(d))
+		weights, step := g.EdgeWeights[d], dy*g.Width+dx
 		for pixel, void := range p.Void {
-			if other := pixel + dy*g.Width + dx; void || (other >= 0 && other < len(p.Void) && p.Void[other]) {
-				g.EdgeWeights[d][pixel] = 0
+			if !void {
+				continue
+			}
+			if weights[pixel] = 0; pixel >= step && pixel-step < len(weights) {
+				weights[pixel-step] = 0
 			}
 		}
-	}
+	})
 	if p.Void != nil {
 		g.Data = &voidData{g.Data, p.Void, g.Labels}
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/labelimg/labelimg/internal/numbers"
+	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/vision/internal/colors"
 	"github.com/labelimg/labelimg/vision/internal/costs"
 	"github.com/labelimg/labelimg/vision/internal/noise"
@@ -42,21 +43,24 @@ func (f *fit) patchy() bool {
 	across, residuals := o.Width/block+1, f.residuals(n)
 	// Clipping biases a level's residuals, so they count from their own mean.
 	means, blocks := make([]total, len(f.model.Levels)*channels), make([]total, across*(o.Height/block+1)*channels)
-	for pass := range 2 {
-		for pixel, label := range f.trial.Labels {
-			x, y := pixel%o.Width, pixel/o.Width
-			for c, z := range residuals[pixel*channels:][:channels] {
-				switch own := &means[int(label)*channels+c]; {
-				case z != z:
-				case pass == 0:
-					*own = total{own.sum + float64(z), own.count + 1}
-				default:
-					b := &blocks[(y/block*across+x/block)*channels+c]
-					*b = total{b.sum + float64(z) - own.sum/own.count, b.count + 1}
-				}
+	for pixel, label := range f.trial.Labels {
+		for c, z := range residuals[pixel*channels:][:channels] {
+			if own := &means[int(label)*channels+c]; z == z {
+				*own = total{own.sum + float64(z), own.count + 1}
 			}
 		}
 	}
+	parallel.Ranges(f.model.Threads, len(f.trial.Labels), block*o.Width, func(_, from, to int) {
+		row := blocks[from/o.Width/block*across*channels:]
+		for pixel := from; pixel < to; pixel++ {
+			own, sums := means[int(f.trial.Labels[pixel])*channels:], row[int(uint32(pixel)%uint32(o.Width))/block*channels:]
+			for c, z := range residuals[pixel*channels:][:channels] {
+				if z == z {
+					sums[c] = total{sums[c].sum + float64(z) - own[c].sum/own[c].count, sums[c].count + 1}
+				}
+			}
+		}
+	})
 	var sums []float64
 	for _, b := range blocks {
 		if b.count > 0 {

@@ -43,10 +43,29 @@ type tally struct {
 // clipped counts values at a limit, and sums their residuals.
 type clipped struct{ count, sum float64 }
 
+func (c clipped) plus(d clipped) clipped { return clipped{c.count + d.count, c.sum + d.sum} }
+
+func (t tally) plus(u tally) tally {
+	return tally{t.count + u.count, t.sum + u.sum, t.squares + u.squares, t.slope + u.slope, t.low.plus(u.low), t.high.plus(u.high)}
+}
+
 func (f *fit) tallies() []tally {
+	const size = 1 << 15
+	parts := make([][]tally, (len(f.trial.Labels)+size-1)/size)
+	parallel.Ranges(f.model.Threads, len(f.trial.Labels), size, func(_, from, to int) { parts[from/size] = f.talliesOf(from, to) })
+	for _, part := range parts[1:] {
+		for i, t := range part {
+			parts[0][i] = parts[0][i].plus(t)
+		}
+	}
+	return parts[0]
+}
+
+func (f *fit) talliesOf(from, to int) []tally {
 	channels, n := f.Sample.Colors(), f.model.Disturbance()
 	tallies := make([]tally, len(f.model.Levels)*channels)
-	for pixel, label := range f.trial.Labels {
+	for pixel := from; pixel < to; pixel++ {
+		label := f.trial.Labels[pixel]
 		if f.Sample.IsMissing(pixel) {
 			continue
 		}
@@ -55,9 +74,9 @@ func (f *fit) tallies() []tally {
 			switch t, z := &tallies[int(label)*channels+c], (v-mean)/deviation; {
 			case f.Kind == noise.Impulse && math.Abs(z) > 3:
 			case v == f.Low && f.Kind == noise.Gaussian: // no photon is a count like any other
-				t.low = clipped{t.low.count + 1, t.low.sum + z}
+				t.low = t.low.plus(clipped{1, z})
 			case v == f.High && f.Kind != noise.Impulse:
-				t.high = clipped{t.high.count + 1, t.high.sum + z}
+				t.high = t.high.plus(clipped{1, z})
 			default:
 				t.count, t.sum, t.squares = t.count+1, t.sum+z, t.squares+float64(z*z)
 				t.slope += f.Sample.Light.Contrast(pixel) / deviation
