@@ -155,6 +155,9 @@ func (r *Run) refine(g *potts.Grid, sweeps *grid.Solver) error {
 	// Those methods are a hundred times slower. They get a few seconds' worth, and more from a caller who asks for more.
 	mostMessages := (1 << 19) * max(DefaultGap/r.settings.WantedGap(), 1)
 	for radius, pixels := 3, 0; !r.Finished() && pixels < g.Pixels(); radius *= 3 {
+		if radius == 9 && r.settings.WantedGap() < DefaultGap && r.fits(grid.Memory(g)+cut.ExpanderMemory(g)) {
+			r.Drive("expansion", cut.NewExpander(g, r.labels), Patience{}) // the labels may be wrong far beyond the gap
+		}
 		before := r.energy - r.bound
 		region := sweeps.Region(r.labels, radius, r.gauge.plain(r.settings.WantedGap())*math.Abs(r.energy)/4)
 		pixels = len(region.Pixels)

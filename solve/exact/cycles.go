@@ -1,20 +1,14 @@
 package exact
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
 	"github.com/labelimg/labelimg/internal/footprint"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/solve/internal/census"
+	"github.com/labelimg/labelimg/solve/internal/cycles"
 )
-
-// A cycle is three or four variables, and the factor from each to the next.
-type cycle struct {
-	variables, factors []int
-	gain               float64 // of the bound, if its factors were minimised together
-}
 
 // Tighten returns a model with the same optimum and a tighter relaxation, or nil
 // if no short cycle promises one. Its first variables are the original ones.
@@ -31,20 +25,19 @@ func TightenWithin(d *mrf.Dual, bytes float64) (*mrf.Model, error) {
 	if bytes < tightenedBytes(size) {
 		return nil, nil
 	}
-	cycles := shortCycles(d)
-	slices.SortStableFunc(cycles, func(a, b cycle) int { return cmp.Compare(b.gain, a.gain) })
-	if len(cycles) == 0 || cycles[0].gain <= 1e-6*d.Scale() {
+	const mostJoint, mostCycles = 128, 5000
+	chosen := cycles.Find(d, func(variables []int) bool { return jointLabels(d.Model, variables) <= mostJoint })
+	if len(chosen) == 0 || chosen[0].Gain <= 1e-6*d.Scale() {
 		return nil, nil
 	}
-	const mostCycles = 5000
-	cycles = cycles[:min(len(cycles), 2*len(d.Factors()), mostCycles)]
-	for i, c := range cycles {
-		if c.count(d.Model, &size); bytes < tightenedBytes(size) {
-			cycles = cycles[:i]
+	chosen = chosen[:min(len(chosen), mostCycles)]
+	for i, c := range chosen {
+		if count(c, d.Model, &size); bytes < tightenedBytes(size) {
+			chosen = chosen[:i]
 			break
 		}
 	}
-	if len(cycles) == 0 {
+	if len(chosen) == 0 {
 		return nil, nil
 	}
 	counts, edgeVariable := make([]int, d.Variables()), map[int]int{}
@@ -66,8 +59,8 @@ func TightenWithin(d *mrf.Dual, bytes float64) (*mrf.Model, error) {
 		}
 		links = append(links, mrf.Factor{Scope: []int{whole, part}, Table: table, Weight: 1})
 	}
-	for _, c := range cycles {
-		for _, factor := range c.factors {
+	for _, c := range chosen {
+		for _, factor := range c.Factors {
 			if _, known := edgeVariable[factor]; !known {
 				edge, of := join(d.Factors()[factor].Scope)
 				for _, v := range of.Scope {
@@ -76,8 +69,8 @@ func TightenWithin(d *mrf.Dual, bytes float64) (*mrf.Model, error) {
 				edgeVariable[factor] = edge
 			}
 		}
-		whole, of := join(c.variables)
-		for _, factor := range c.factors {
+		whole, of := join(c.Variables)
+		for _, factor := range c.Factors {
 			tie(whole, of, edgeVariable[factor], &d.Factors()[factor])
 		}
 	}
@@ -96,20 +89,19 @@ func TightenWithin(d *mrf.Dual, bytes float64) (*mrf.Model, error) {
 
 // tightenedBytes is what finding the cycles takes, and then the bundle method on a tightened model of some size.
 func tightenedBytes(size footprint.Size) float64 {
-	const perCycle = 200
-	return max(perCycle*mostFound, 2*size.Model()+size.Reduced()+size.Bundle(0))
+	return max(cycles.FindBytes, 2*size.Model()+size.Reduced()+size.Bundle(0))
 }
 
-// count adds the cycle's variables and ties to a size, as if it shared no edge.
-func (c cycle) count(m *mrf.Model, size *footprint.Size) {
+// count adds a cycle's variables and ties to a size, as if it shared no edge.
+func count(c cycles.Cycle, m *mrf.Model, size *footprint.Size) {
 	tie := func(whole, part int) {
 		entries := float64(whole * part)
 		size.Factors, size.Pairs, size.Ends, size.Shares = size.Factors+1, size.Pairs+1, size.Ends+2, size.Shares+float64(whole+part)
 		size.Entries, size.Plain, size.Cut = size.Entries+entries, size.Plain+entries, size.Cut+entries
 	}
-	whole := jointLabels(m, c.variables)
+	whole := jointLabels(m, c.Variables)
 	size.Variables, size.Labels = size.Variables+1, size.Labels+float64(whole)
-	for _, factor := range c.factors {
+	for _, factor := range c.Factors {
 		f := &m.Factors()[factor]
 		size.Variables, size.Labels = size.Variables+1, size.Labels+float64(len(f.Table))
 		tie(whole, len(f.Table))
@@ -136,65 +128,4 @@ func jointLabels(m *mrf.Model, scope []int) int {
 		count *= min(m.Labels(v), 1<<12)
 	}
 	return count
-}
-
-// mostFound is where the search for cycles stops.
-const mostFound = 100000
-
-// shortCycles lists triangles, and squares without a chord, that have few joint labels.
-func shortCycles(d *mrf.Dual) (cycles []cycle) {
-	const mostJoint = 128
-	type step struct{ to, factor int }
-	steps := func(v, above int) (list []step) {
-		for _, e := range d.Ends(v) {
-			if other, _ := d.Across(e); len(d.Factor(e).Scope) == 2 && other > above && d.Labels(other) < mostJoint/4 {
-				list = append(list, step{other, int(e.Factor)})
-			}
-		}
-		return list
-	}
-	find := func(list []step, v int) int { return slices.IndexFunc(list, func(s step) bool { return s.to == v }) }
-	labels := make(mrf.Labeling, d.Variables())
-	add := func(c cycle) {
-		if jointLabels(d.Model, c.variables) <= mostJoint {
-			c.gain = gainOf(d, c, labels)
-			cycles = append(cycles, c)
-		}
-	}
-	for a := 0; a < d.Variables() && len(cycles) < mostFound; a++ {
-		first := steps(a, a)
-		for i, b := range first {
-			second := steps(b.to, a)
-			for _, c := range first[:i] {
-				if j := find(second, c.to); j >= 0 {
-					add(cycle{variables: []int{a, b.to, c.to}, factors: []int{b.factor, second[j].factor, c.factor}})
-					continue
-				}
-				for _, far := range steps(c.to, a) {
-					if j := find(second, far.to); j >= 0 && find(first, far.to) < 0 && len(cycles) < mostFound {
-						add(cycle{variables: []int{a, b.to, far.to, c.to}, factors: []int{b.factor, second[j].factor, far.factor, c.factor}})
-					}
-				}
-			}
-		}
-	}
-	return cycles
-}
-
-func gainOf(d *mrf.Dual, c cycle, labels mrf.Labeling) float64 {
-	tables, separately, together := make([][]float64, len(c.factors)), 0.0, math.Inf(1)
-	for i, factor := range c.factors {
-		tables[i] = make([]float64, len(d.Factors()[factor].Table))
-		d.Reparametrised(tables[i], factor)
-		separately += mrf.Least(tables[i])
-	}
-	for joint := range jointLabels(d.Model, c.variables) {
-		d.Unravel(&mrf.Factor{Scope: c.variables}, joint, labels)
-		sum := 0.0
-		for i, factor := range c.factors {
-			sum += tables[i][d.Index(&d.Factors()[factor], labels)]
-		}
-		together = min(together, sum)
-	}
-	return together - separately
 }

@@ -31,6 +31,8 @@ type Prover struct {
 
 	labels  mrf.Labeling
 	floors  []float64 // each variable's least kept cost, then each factor's least
+	margins []float64 // by how much each variable's likeliest label leads
+	near    float64   // the margin below which an island spreads through a variable
 	open    []bool    // the variables on islands
 	islands map[[2]int]outcome
 }
@@ -104,7 +106,13 @@ func (p *Prover) prepare() {
 		}
 		p.floors = append(p.floors, mrf.Least(incoming))
 	}
-	p.open = make([]bool, d.Variables())
+	p.open, p.near = make([]bool, d.Variables()), d.Scale()/100
+	beliefs := d.Beliefs()
+	for v := range d.Variables() {
+		own := d.Of(beliefs, v)
+		slices.Sort(own)
+		p.margins = append(p.margins, own[1]-own[0])
+	}
 }
 
 // inside counts a factor's variables that are on islands, and returns the slot of the last.
@@ -118,7 +126,7 @@ func (p *Prover) inside(f *mrf.Factor) (count, slot int) {
 }
 
 // widen opens the variables of every factor outside the islands, or across their
-// borders, that the labels do not minimise, and their neighbours. If there is none,
+// borders, that the labels do not minimise, and their neighbours, and spreads through near ties. If there is none,
 // rounding errors are what keeps the gap open, and it opens everything. It reports whether anything changed.
 func (p *Prover) widen() bool {
 	d, incoming := p.dual, make([]float64, p.dual.MostLabels())
@@ -147,16 +155,21 @@ func (p *Prover) widen() bool {
 		p.open = slices.Repeat([]bool{true}, len(p.open))
 		return changed
 	}
-	for _, v := range doubtful {
+	for i := 0; i < len(doubtful); i++ {
 		const sparse = 8 // with more factors, a variable's neighbours are too many to take along
+		v := doubtful[i]
 		if p.open[v] = true; len(d.Ends(v)) <= sparse {
 			for _, e := range d.Ends(v) {
 				for _, other := range d.Factor(e).Scope {
+					if !p.open[other] && p.margins[other] < p.near {
+						doubtful = append(doubtful, other)
+					}
 					p.open[other] = true
 				}
 			}
 		}
 	}
+	p.near *= 2
 	// A factor across a border may have only one variable inside.
 	for changed := true; changed; {
 		changed = false

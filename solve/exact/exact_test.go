@@ -63,3 +63,15 @@ func TestCyclesTightenAndNeighbourhoodsImprove(t *testing.T) {
 		t.Errorf("improved to %g, and the optimum is %g", dual.Energy(best), optimum)
 	}
 }
+
+func TestCyclesProveWhatBranchingCannot(t *testing.T) {
+	dual, _ := relaxed(brute.Must(synth.FrustratedGrid(14, 2, 1)).General(), t)
+	_, optimum := newPlan(dual.Model, 1e9, 1e9).eliminate(dual.Model)
+	for _, cycles := range []bool{true, false} {
+		s := search{ctx: t.Context(), budget: 3e8, frustrated: !cycles}
+		found := s.minimise(dual.Clone(), math.Inf(1))
+		if proved := found.bound > optimum-1e-9; proved != cycles || found.bound > optimum+1e-9 {
+			t.Errorf("with cycles %v the bound is %g, and the optimum is %g", cycles, found.bound, optimum)
+		}
+	}
+}

@@ -8,10 +8,7 @@ import (
 
 	"github.com/labelimg/labelimg/internal/forest"
 	"github.com/labelimg/labelimg/mrf"
-	"github.com/labelimg/labelimg/round"
-	"github.com/labelimg/labelimg/solve/bundle"
 	"github.com/labelimg/labelimg/solve/internal/census"
-	"github.com/labelimg/labelimg/solve/trws"
 )
 
 // A search is depth-first branch and bound within a budget of operations.
@@ -21,6 +18,7 @@ type search struct {
 	mostBytes float64 // of the tables of one elimination
 	// The models on the way down are held, which the room limits unless it is zero.
 	room, held float64
+	frustrated bool // cycles did not help on the way down
 }
 
 // An outcome says that no labeling costs less than bound. It has labels, and their
@@ -69,10 +67,22 @@ func (s *search) minimise(d *mrf.Dual, ceiling float64) outcome {
 	}
 	beliefs := d.Beliefs()
 	drop, dropped := hopeless(d, beliefs, best.energy-bound)
-	branches := [][]bool{drop}
-	if few := 8*dropped < len(drop); few && plan != nil {
+	few := func() bool { return 8*dropped < len(drop) }
+	if few() && plan != nil {
 		return s.eliminate(d.Model, plan, best)
-	} else if few {
+	}
+	if few() && !s.frustrated {
+		defer func() { s.frustrated = false }()
+		if tighter := s.tighten(d, &best); tighter != nil {
+			if beliefs, bound = tighter, best.bound; closed(bound, best.energy) {
+				return best
+			}
+			drop, dropped = hopeless(d, beliefs, best.energy-bound)
+		}
+		s.frustrated = few()
+	}
+	branches := [][]bool{drop}
+	if few() {
 		branches = split(d.Graph, beliefs, drop)
 	}
 	// What was dropped is no better than the best so far, or than something that was kept.
@@ -117,31 +127,6 @@ func (s *search) reduced(d *mrf.Dual, drop []bool, ceiling float64) outcome {
 		found.labels = reduction.Lift(found.labels)
 	}
 	return found
-}
-
-// ascend raises the bound for as long as that goes quickly, and rounds on the way.
-func (s *search) ascend(d *mrf.Dual, best *outcome) float64 {
-	var method interface {
-		Step(context.Context) mrf.Iterate
-		Solution() round.Solution
-	} = trws.New(d, 1)
-	if len(d.Terms()) > 0 {
-		method = bundle.New(d, bundle.Options{}, 0, 1)
-	}
-	rounder, bound := round.New(d.Graph, 0, 1), math.Inf(-1)
-	for {
-		before := bound
-		if bound = method.Step(s.ctx).Bound; math.IsInf(bound, 1) {
-			return bound
-		}
-		labels, _ := rounder.Round(round.Auto, method.Solution())
-		if energy := d.Energy(labels); energy < best.energy {
-			best.labels, best.energy = labels, energy
-		}
-		if s.budget -= 20 * sizeOf(d.Model); closed(bound, best.energy) || s.spent() || !(bound-before > (best.energy-bound)/5) {
-			return bound
-		}
-	}
 }
 
 // components returns the variables of each connected part. A model with terms is one part.

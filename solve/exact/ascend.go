@@ -1,0 +1,71 @@
+package exact
+
+import (
+	"context"
+	"math"
+
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/round"
+	"github.com/labelimg/labelimg/solve/bundle"
+	"github.com/labelimg/labelimg/solve/internal/cycles"
+	"github.com/labelimg/labelimg/solve/trws"
+)
+
+// ascend raises the bound for as long as that goes quickly, and rounds on the way.
+func (s *search) ascend(d *mrf.Dual, best *outcome) float64 {
+	var method interface {
+		Step(context.Context) mrf.Iterate
+		Solution() round.Solution
+	} = trws.New(d, 1)
+	if len(d.Terms()) > 0 {
+		method = bundle.New(d, bundle.Options{}, 0, 1)
+	}
+	rounder, bound := round.New(d.Graph, 0, 1), math.Inf(-1)
+	for {
+		before := bound
+		if bound = method.Step(s.ctx).Bound; math.IsInf(bound, 1) {
+			return bound
+		}
+		best.round(d, rounder, method.Solution())
+		if s.budget -= 20 * sizeOf(d.Model); closed(bound, best.energy) || s.spent() || !(bound-before > (best.energy-bound)/5) {
+			return bound
+		}
+	}
+}
+
+// tighten raises the best bound with short cycles, for as long as that gets anywhere. If it rose, it returns the beliefs that go with it.
+func (s *search) tighten(d *mrf.Dual, best *outcome) []float64 {
+	const fewestSteps, closing = 8, 1000
+	size := sizeOf(d.Model)
+	if len(d.Terms()) > 0 || s.budget < 400*fewestSteps*size {
+		return nil
+	}
+	method := cycles.New(d, s.spare())
+	if method == nil {
+		return nil
+	}
+	rounder, start, kept := round.New(method.Solution().Dual.Graph, 0, 1), best.energy-best.bound, s.budget/2
+	for bounds := []float64{}; ; {
+		bound := method.Step(s.ctx).Bound
+		best.round(d, rounder, method.Solution())
+		bounds, s.budget = append(bounds, bound), s.budget-method.Work-float64(60*size)
+		gap := best.energy - bound
+		stalled := len(bounds) > fewestSteps && !(bound-bounds[(len(bounds)-1)*2/3] > gap/closing)
+		if !stalled && gap > start/closing && s.budget > kept && !s.spent() {
+			continue
+		}
+		if !(bound > best.bound) {
+			return nil
+		}
+		best.bound = bound
+		return method.Solution().Dual.Beliefs()
+	}
+}
+
+// round keeps the labels of a solution if they are the best so far.
+func (o *outcome) round(d *mrf.Dual, rounder *round.Rounder, solution round.Solution) {
+	labels, _ := rounder.Round(round.Auto, solution)
+	if energy := d.Energy(labels); energy < o.energy {
+		o.labels, o.energy = labels, energy
+	}
+}

@@ -1,0 +1,75 @@
+package cycles
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/tools/brute"
+	"github.com/labelimg/labelimg/tools/synth"
+)
+
+func solved(t *testing.T, d *mrf.Dual, steps int) (s *Solver, bound float64) {
+	s = New(d, math.Inf(1))
+	for i := 0; i < steps && s != nil; i++ {
+		bound = s.Step(t.Context()).Bound
+	}
+	return s, bound
+}
+
+// The search drops labels by their beliefs, so those must bound every labeling that has them.
+func TestBoundsAndBeliefsAreTrue(t *testing.T) {
+	tried := 0
+	for seed := range uint64(1500) {
+		reduction := mrf.Simplify(brute.Model(synth.Rand(seed), 2+int(seed%2)))
+		if reduction == nil {
+			continue
+		}
+		d := reduction.Dual(nil)
+		s, bound := solved(t, d, 2)
+		if s == nil {
+			continue
+		}
+		tried++
+		beliefs := s.Solution().Dual.Beliefs()
+		brute.Each(brute.Counts(d.Model), func(labels mrf.Labeling) {
+			energy := d.Energy(labels)
+			for v, label := range labels {
+				own := d.Of(beliefs, v)
+				if least := bound + (own[label] - mrf.Least(own)); !(least <= energy+1e-12*(math.Abs(energy)+d.Scale())) {
+					t.Fatalf("seed %d: a labeling costs %g, and its label of variable %d at least %g", seed, energy, v, least)
+				}
+			}
+		})
+	}
+	if tried < 50 {
+		t.Errorf("only %d models had a cycle", tried)
+	}
+}
+
+func TestOneCycleIsSolvedExactly(t *testing.T) {
+	for seed := range uint64(200) {
+		rng := synth.Rand(seed)
+		counts := []int{2 + rng.IntN(3), 2 + rng.IntN(3), 2 + rng.IntN(3), 2 + rng.IntN(3)}[:3+seed%2]
+		m, order := brute.Must(mrf.NewModel(counts)), rng.Perm(len(counts))
+		for i, v := range order {
+			scope := []int{v, order[(i+1)%len(order)]}
+			if rng.IntN(2) == 0 {
+				slices.Reverse(scope)
+			}
+			brute.Check(m.Add(scope, brute.Normal(rng, counts[scope[0]]*counts[scope[1]])))
+		}
+		brute.Check(m.Add(nil, []float64{7}))
+		if _, bound := solved(t, mrf.Simplify(m).Dual(nil), 3); math.Abs(bound-brute.Optimum(m)) > 1e-9 {
+			t.Errorf("seed %d: the bound is %g, want %g", seed, bound, brute.Optimum(m))
+		}
+	}
+}
+
+func TestThereIsNoSolverWithoutRoom(t *testing.T) {
+	d := mrf.Simplify(brute.Must(synth.FrustratedGrid(5, 2, 1)).General()).Dual(nil)
+	if s := New(d, 2*FindBytes); New(d, FindBytes) != nil || len(s.clusters) != 16 {
+		t.Error("a grid of 16 squares needs a little more room than finding them")
+	}
+}

@@ -1,0 +1,63 @@
+// Package cycles tightens the relaxation of a model with its triangles and squares (Sontag et al. 2008).
+package cycles
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/labelimg/labelimg/mrf"
+)
+
+// A Cycle is three or four variables, and the factor from each to the next.
+type Cycle struct {
+	Variables, Factors []int
+	Gain               float64 // of the bound, if its factors were minimised together
+}
+
+// mostFound is where the search for cycles stops.
+const mostFound = 100000
+
+// FindBytes is the most that Find takes.
+const FindBytes = 200 * mostFound
+
+// Find lists the triangles, and the squares without a chord, that pass a test of their variables. It returns
+// those that gain most at a dual, the best first: at most two for each factor.
+func Find(d *mrf.Dual, admit func(variables []int) bool) (cycles []Cycle) {
+	type step struct{ to, factor int }
+	steps := func(v, above int) (list []step) {
+		for _, e := range d.Ends(v) {
+			if other, _ := d.Across(e); len(d.Factor(e).Scope) == 2 && other > above {
+				list = append(list, step{other, int(e.Factor)})
+			}
+		}
+		return list
+	}
+	find := func(list []step, v int) int { return slices.IndexFunc(list, func(s step) bool { return s.to == v }) }
+	found, r := 0, &ring{}
+	add := func(c Cycle) {
+		if found++; admit(c.Variables) {
+			r.load(d, c)
+			c.Gain = r.gain()
+			cycles = append(cycles, c)
+		}
+	}
+	for a := 0; a < d.Variables() && found < mostFound; a++ {
+		first := steps(a, a)
+		for i, b := range first {
+			second := steps(b.to, a)
+			for _, c := range first[:i] {
+				if j := find(second, c.to); j >= 0 {
+					add(Cycle{Variables: []int{a, b.to, c.to}, Factors: []int{b.factor, second[j].factor, c.factor}})
+					continue
+				}
+				for _, far := range steps(c.to, a) {
+					if j := find(second, far.to); j >= 0 && find(first, far.to) < 0 && found < mostFound {
+						add(Cycle{Variables: []int{a, b.to, far.to, c.to}, Factors: []int{b.factor, second[j].factor, far.factor, c.factor}})
+					}
+				}
+			}
+		}
+	}
+	slices.SortStableFunc(cycles, func(a, b Cycle) int { return cmp.Compare(b.Gain, a.Gain) })
+	return cycles[:min(len(cycles), 2*len(d.Factors()))]
+}
