@@ -11,19 +11,26 @@ build:
 test:
 	go test ./...
 
+# The variants of the tests are 2 to 10 times slower. Above the lower layers, each runs what could differ in it.
+# The labels' digests come from every command, on several threads.
+LOWER := ./internal/... ./mrf ./picture ./volume ./potts ./round ./format/...
+UPPER := ./cmd/... ./job/... ./vision/... ./solve/... ./matching/... ./tomography/...
+TRUTHS := 'Bound.*(True|Dual)|BruteForce|EveryProcessor'
+
 test-purego:
-	go test -tags purego -short ./...
+	go test -tags purego -short ./internal/... ./mrf
+	go test -tags purego -short -run $(TRUTHS) $(UPPER)
 
 test-race:
-	go test -race -short -timeout 30m ./...
+	go test -race -short $(LOWER)
+	go test -race -short -run 'Thread|Stream|Block|Cancel|Tile|EveryProcessor|Scripts/batch' $(UPPER)
 
-# Needs Debian's qemu-user. arm64 runs the code that test-purego does, but may fuse operations, and the
-# emulator is ten times slower. So above the lower layers, it checks only the bounds and the labels' digests.
+# Needs Debian's qemu-user. arm64 runs the code that test-purego does, but may fuse operations.
 # The command's tests start processes, and so are told of the emulator.
 ARM64_TEST := EMULATOR=qemu-aarch64 GOARCH=arm64 go test -exec qemu-aarch64 -short -timeout 20m
 test-arm64:
-	$(ARM64_TEST) ./internal/... ./mrf ./picture ./volume ./potts ./round ./format/...
-	$(ARM64_TEST) -run 'Bound.*(True|Dual)|BruteForce|EveryProcessor' ./cmd/... ./solve/... ./matching ./tomography/...
+	$(ARM64_TEST) $(LOWER)
+	$(ARM64_TEST) -run $(TRUTHS) $(UPPER)
 
 test-cluster:
 	cluster/test.sh
