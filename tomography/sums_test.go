@@ -2,6 +2,7 @@ package tomography
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -85,5 +86,18 @@ func TestTheBundleMethodAloneIsQuickOnSumsAndGivesAPicture(t *testing.T) {
 	}
 	if got.LowerBound < 0.98*convex.LowerBound || wrong > len(truth)/20 {
 		t.Errorf("the bound is %g of %g, and %d pixels are wrong", got.LowerBound, convex.LowerBound, wrong)
+	}
+}
+
+func TestAnnealingFinishesWhatANamedSolverLeaves(t *testing.T) {
+	before := 0.0
+	settings := solve.Settings{Solver: solve.Bundle, Observe: func(p solve.Progress) {
+		if p.Method == "bundle" {
+			before = p.Energy
+		}
+	}}
+	r := brute.Must(ReconstructSums(t.Context(), phantomSums(14, 4, mrf.Penalty{Shape: mrf.Linear}, 0, 90), settings))
+	if !slices.Equal(r.Methods, []string{"bundle", "anneal"}) || !r.Feasible || r.Energy >= before {
+		t.Errorf("%v took the energy from %g to %g", r.Methods, before, r.Energy)
 	}
 }
