@@ -40,6 +40,7 @@ type Solver struct {
 	edges   []edge // per pixel and direction
 	active  []int32
 	orphans []int32
+	paths   [2][]hop // from the bridge to each terminal
 	clock   int32
 }
 
@@ -90,12 +91,12 @@ func (s *Solver) eachPixel(visit func(pixel int, zero, one, flows float64)) {
 
 // edge returns an arc's edge, or nil, and 1 if the arc runs the way of its flow.
 func (s *Solver) edge(pixel, arc int) (*edge, float64) {
-	pixel += arc % 2 * s.offsets[arc]
+	pixel += arc & 1 * s.offsets[arc]
 	if pixel < 0 {
 		return nil, 0
 	}
-	if e := &s.edges[pixel*len(s.offsets)/2+arc/2]; e.weight > 0 {
-		return e, float64(1 - 2*(arc%2))
+	if e := &s.edges[pixel*(len(s.offsets)>>1)+arc>>1]; e.weight > 0 {
+		return e, float64(1 - arc&1*2)
 	}
 	return nil, 0
 }
@@ -109,16 +110,29 @@ func (s *Solver) room(pixel, arc int, direction int8) float64 {
 	return e.weight - float64(sign*float64(direction)*e.flow)
 }
 
-// push sends flow along or against an arc, and reports whether that fills it.
-func (s *Solver) push(pixel, arc int, direction int8, amount float64) (full bool) {
-	full = s.room(pixel, arc, direction) <= amount
-	e, sign := s.edge(pixel, arc)
-	if sign *= float64(direction); full {
-		e.flow = sign * e.weight
-	} else {
-		e.flow += float64(sign * amount)
+// A hop is an edge of an augmenting path.
+type hop struct {
+	*edge
+	sign  float64 // 1 if the path runs the way of its flow
+	child int32   // the pixel whose arc to its parent it is
+}
+
+func (h hop) room() float64 { return h.weight - float64(h.sign*h.flow) }
+
+// hop returns that along an arc which has an edge, or against it if the direction is -1.
+func (s *Solver) hop(pixel, arc int, direction int8) hop {
+	owner := pixel + arc&1*s.offsets[arc]
+	return hop{&s.edges[owner*(len(s.offsets)>>1)+arc>>1], float64(int(direction) * (1 - arc&1*2)), int32(pixel)}
+}
+
+// push sends flow, and reports whether that fills the edge.
+func (h hop) push(amount float64) (full bool) {
+	if h.room() <= amount {
+		h.flow = h.sign * h.weight
+		return true
 	}
-	return full || s.room(pixel, arc, direction) <= 0
+	h.flow += float64(h.sign * amount)
+	return h.room() <= 0
 }
 
 func (s *Solver) activate(pixel int) {
@@ -166,27 +180,30 @@ func (s *Solver) grow(pixel int) bool {
 	return false
 }
 
-func (s *Solver) augment(pixel, bridge int) {
-	ends, amount := [2]int{pixel, pixel + s.offsets[bridge]}, s.room(pixel, bridge, s.nodes[pixel].tree)
-	for _, at := range ends {
-		for ; s.nodes[at].parent != terminal; at += s.offsets[s.nodes[at].parent] {
-			amount = min(amount, s.room(at, int(s.nodes[at].parent), -s.nodes[at].tree))
-		}
-		amount = min(amount, math.Abs(s.nodes[at].excess))
-	}
-	s.push(pixel, bridge, s.nodes[pixel].tree, amount)
-	abandon := func(at int) { s.nodes[at].parent, s.orphans = orphan, append(s.orphans, int32(at)) }
-	for _, at := range ends {
-		for s.nodes[at].parent != terminal {
-			arc := int(s.nodes[at].parent)
-			if s.push(at, arc, -s.nodes[at].tree, amount) {
-				abandon(at)
+func (s *Solver) augment(pixel, arc int) {
+	bridge, roots := s.hop(pixel, arc, s.nodes[pixel].tree), [2]int{pixel, pixel + s.offsets[arc]}
+	amount := bridge.room()
+	for side, at := range roots {
+		path, direction := s.paths[side][:0], -s.nodes[at].tree
+		for parent := s.nodes[at].parent; parent != terminal; parent = s.nodes[at].parent {
+			h := s.hop(at, int(parent), direction)
+			if path, at = append(path, h), at+s.offsets[parent]; h.room() < amount {
+				amount = h.room()
 			}
-			at += s.offsets[arc]
+		}
+		s.paths[side], roots[side], amount = path, at, min(amount, math.Abs(s.nodes[at].excess))
+	}
+	bridge.push(amount)
+	abandon := func(at int32) { s.nodes[at].parent, s.orphans = orphan, append(s.orphans, at) }
+	for side, at := range roots {
+		for _, h := range s.paths[side] {
+			if h.push(amount) {
+				abandon(h.child)
+			}
 		}
 		if root := &s.nodes[at]; math.Abs(root.excess) <= amount {
 			root.excess = 0
-			abandon(at)
+			abandon(int32(at))
 		} else {
 			root.excess -= float64(float64(root.tree) * amount)
 		}

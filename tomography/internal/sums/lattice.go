@@ -3,7 +3,6 @@ package sums
 import (
 	"math"
 
-	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/tomography/internal/raysum"
 )
 
@@ -14,39 +13,12 @@ type lattice struct {
 	threads        int
 }
 
-// lists are lists of indices, laid end to end.
-type lists struct{ ends, indices []int32 }
-
 func newLattice(p *Problem, threads int) *lattice {
-	l := &lattice{rays: p.rays, threads: threads, byRay: lists{ends: []int32{0}}, byPixel: lists{ends: []int32{0}}}
-	for _, ray := range p.rays {
-		for _, pixel := range ray.Pixels {
-			l.byRay.indices = append(l.byRay.indices, int32(pixel))
-		}
-		l.byRay.ends = append(l.byRay.ends, int32(len(l.byRay.indices)))
+	return &lattice{
+		rays: p.rays, threads: threads,
+		byRay:   newLists(len(p.rays), len(p.through), func(r int) []int { return p.rays[r].Pixels }),
+		byPixel: newLists(len(p.through), len(p.rays), func(pixel int) []int32 { return p.through[pixel] }),
 	}
-	for _, rays := range p.through {
-		l.byPixel.indices = append(l.byPixel.indices, rays...)
-		l.byPixel.ends = append(l.byPixel.ends, int32(len(l.byPixel.indices)))
-	}
-	return l
-}
-
-// add adds to each sum the values that its list picks.
-func (l lists) add(sums, values []float32, threads int) {
-	const perTask = 1 << 15
-	parallel.Ranges(threads, len(sums), 1+perTask*len(sums)/(len(l.indices)+1), func(_, from, to int) {
-		for i := from; i < to; i++ {
-			list, even, odd := l.indices[l.ends[i]:l.ends[i+1]], sums[i], float32(0)
-			for ; len(list) > 1; list = list[2:] {
-				even, odd = even+values[list[0]], odd+values[list[1]]
-			}
-			if len(list) > 0 {
-				even += values[list[0]]
-			}
-			sums[i] = even + odd
-		}
-	})
 }
 
 func (l *lattice) Len() int { return len(l.rays) }

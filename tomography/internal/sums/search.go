@@ -27,19 +27,24 @@ func newSearch(p *Problem, labels mrf.Labeling, seed uint64) *search {
 
 // A link is a factor of the prior as one of its pixels sees it.
 type link struct {
-	*mrf.Factor
+	*mrf.Factor              // or, for two pixels, one with the same costs
 	stride             int32 // of the pixel's label in the table
 	other, otherStride int32 // set for a factor of two pixels
 }
 
 func linksOf(g *mrf.Graph) [][]link {
 	links := make([][]link, g.Variables())
+	var last *mrf.Factor // equal factors mostly follow one another, and one table for all stays in the cache
 	for pixel := range links {
 		links[pixel] = make([]link, len(g.Ends(pixel)))
 		for i, e := range g.Ends(pixel) {
 			f := g.Factor(e)
 			if links[pixel][i] = (link{Factor: f, stride: int32(g.Stride(f, int(e.Slot)))}); len(f.Scope) == 2 {
 				links[pixel][i].other, links[pixel][i].otherStride = int32(f.Scope[1-e.Slot]), int32(g.Stride(f, int(1-e.Slot)))
+				if last == nil || last.Weight != f.Weight || len(last.Table) != len(f.Table) || (&last.Table[0] != &f.Table[0] && !slices.Equal(last.Table, f.Table)) {
+					last = f
+				}
+				links[pixel][i].Factor = last
 			}
 		}
 	}
