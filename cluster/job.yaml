@@ -9,6 +9,7 @@ spec:
   completionMode: Indexed
   completions: 8
   parallelism: 8
+  backoffLimitPerIndex: 2 # a shard with a bad file fails alone; needs Kubernetes 1.29
   template:
     spec:
       restartPolicy: Never

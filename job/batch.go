@@ -1,6 +1,7 @@
 package job
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,9 +13,10 @@ import (
 
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/internal/parallel"
+	"github.com/labelimg/labelimg/internal/safefile"
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/job/internal/input"
-	"github.com/labelimg/labelimg/job/internal/output"
+	"github.com/labelimg/labelimg/job/internal/naming"
 	"github.com/labelimg/labelimg/job/internal/part"
 	"github.com/labelimg/labelimg/solve"
 )
@@ -25,11 +27,14 @@ type batch struct {
 	files    *Files
 	settings solve.Settings
 	tasks    []*task
-	shared   output.Set // the report
+	report   string // its name, or empty
+	journal  *journal
 
 	mutex    sync.Mutex
 	reports  []*Report // by task; nil for one that was interrupted
 	finished int
+	inOrder  int   // the tasks before the first that is unfinished
+	err      error // of the journal
 }
 
 // newBatch makes a copy of a task for each input in the shard, or for each share of a lone input.
@@ -52,34 +57,40 @@ func newBatch(template task, inputs []string) (*batch, error) {
 			all = append(all, new(template))
 		}
 	}
-	b := &batch{ctx: template.outer, files: files, settings: template.settings, shared: output.Set{}}
+	b := &batch{ctx: template.outer, files: files, settings: template.settings, report: files.Report}
 	for i, t := range all {
 		if files.Shard.has(i) {
 			b.tasks = append(b.tasks, t)
 		}
 	}
 	b.reports = make([]*Report, len(b.tasks))
-	if name := files.Report; name != "" {
-		if files.Shard.Count > 1 && name != "-" { // the shards must not overwrite each other's
-			name = tagged(name, fmt.Sprintf("shard%d", files.Shard.Index))
-		}
-		b.shared[output.Report] = &output.File{Name: name}
+	if files.Shard.Count > 1 && b.report != "" && b.report != "-" && !safefile.IsStream(b.report) { // the shards must not overwrite each other's
+		b.report = naming.Tagged(b.report, fmt.Sprintf("shard%d", files.Shard.Index))
 	}
-	return b, checkNames(b.shared, all)
+	outputs, err := checkNames(b.report, all)
+	if err != nil {
+		return nil, err
+	}
+	template.replaced = input.NewOutputs(outputs)
+	for _, t := range all {
+		t.replaced = template.replaced
+	}
+	return b, template.spare(slices.Concat(template.hints, inputs))
 }
 
 // divide returns a task for each part of the input, or nil if it cannot be divided. Any error shows when it is read as a whole.
 func (t task) divide() (tasks []*task) {
-	if t.open == nil || !input.Regular(t.input) {
+	if t.open == nil || !input.Lasting(t.input) {
 		return nil
 	}
 	probe := t
-	probe.in = input.Opener{Context: t.outer, MaxMemory: t.settings.MaxMemory}
+	probe.in = t.opener()
 	defer probe.in.Close()
 	stack, err := t.open(&probe)
 	if err != nil || stack.Size.Z == 1 {
 		return nil
 	}
+	t.probe() // once for all parts
 	parts := part.Pages(stack.Size.Z)
 	if t.coupled {
 		parts = part.Runs(stack.Header, t.files.Shard.Count)
@@ -98,9 +109,11 @@ func (b *batch) run() (Result, error) {
 			return Result{}, err
 		}
 	}
-	defer b.shared.Discard()
-	if err := b.shared.Create(); err != nil {
-		return Result{}, err
+	if b.journal, b.err = openJournal(b.report, len(b.tasks), b.files.SkipExisting); b.err != nil {
+		return Result{}, b.err
+	}
+	for i, t := range b.tasks {
+		t.concluding = func(report Report) error { return b.note(i, t, report) }
 	}
 	threads := parallel.Threads(b.settings.Threads)
 	workers := max(min(threads, len(b.tasks)), 1)
@@ -144,13 +157,31 @@ func (t task) try() (report Report) {
 	return t.report
 }
 
+// note keeps what must outlast a kill.
+func (b *batch) note(i int, t *task, report Report) error {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	if t.part != nil {
+		if err := part.KeepCount(report.Output, t.part.Of); err != nil {
+			return err
+		}
+	}
+	return b.journal.note(i, report)
+}
+
 func (b *batch) finish(i int, report Report) {
 	if report.Err != nil && b.ctx.Err() != nil {
 		return
 	}
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
-	b.reports[i] = &report
+	if b.reports[i] = &report; report.Err != nil || report.Skipped {
+		b.err = cmp.Or(b.err, b.journal.note(i, report))
+	}
+	for b.inOrder < len(b.reports) && b.reports[b.inOrder] != nil {
+		b.inOrder++
+	}
+	b.err = cmp.Or(b.err, b.journal.send(b.inOrder))
 	if b.files.Finished != nil {
 		b.files.Finished(report)
 	}
@@ -170,10 +201,7 @@ func (b *batch) conclude() (Result, error) {
 			failed = append(failed, report.Input)
 		}
 	}
-	if err := writeReports(b.shared[output.Report], result.Reports...); err != nil {
-		return result, err
-	}
-	if err := b.shared.Commit(); err != nil {
+	if err := cmp.Or(b.err, b.journal.close()); err != nil {
 		return result, err
 	}
 	const mostListed = 5

@@ -4,15 +4,17 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"path/filepath"
+	"image/color"
+	"math"
 	"slices"
 
-	"github.com/labelimg/labelimg/format/npy"
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/job/internal/input"
+	"github.com/labelimg/labelimg/job/internal/naming"
 	"github.com/labelimg/labelimg/job/internal/output"
 	"github.com/labelimg/labelimg/job/internal/part"
+	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/volume"
 )
 
@@ -40,7 +42,7 @@ type conversion struct {
 func convert(t *task) (err error) {
 	c := conversion{task: t, names: append([]string{t.input}, t.partners...)}
 	if t.joining {
-		if c.runs, err = part.Order(c.names); err != nil {
+		if c.names, c.runs, err = part.Order(c.names); err != nil {
 			return err
 		}
 	}
@@ -72,37 +74,30 @@ func (c *conversion) each(visit func(name string) error) error {
 }
 
 func (c *conversion) count(name string) error {
-	axes, err := c.axesOf(name)
+	file, axes, err := c.openPart(name)
 	if err != nil {
 		return err
 	}
-	pages, err := c.in.Pages(name, axes)
+	pages, err := file.Pages(axes)
 	c.pages += pages
 	return err
 }
 
-// axesOf knows that a part's array starts with the axis that was cut, however short its last one is.
-func (c *conversion) axesOf(name string) (string, error) {
-	if !c.runs || c.files.Axes != "" || filepath.Ext(name) != ".npy" {
-		return c.files.Axes, nil
+// openPart knows that a part's array starts with the axis that was cut, however short its last one is.
+func (c *conversion) openPart(name string) (file *input.File, axes string, err error) {
+	if file, err = c.openInput(name); err != nil || !c.runs || c.files.Axes != "" || naming.Kind(name) != ".npy" {
+		return file, c.files.Axes, err
 	}
-	file, err := c.in.Open(name)
-	if err != nil {
-		return "", err
-	}
-	array, err := npy.Open(file, c.settings.MaxMemory)
-	if err != nil {
-		return "", err
-	}
-	return map[int]string{3: "ZYX", 5: "TZCYX"}[len(array.Shape)], nil
+	shape, err := file.Shape()
+	return file, map[int]string{3: "ZYX"}[len(shape)], err
 }
 
 func (c *conversion) add(name string) error {
-	axes, err := c.axesOf(name)
+	file, axes, err := c.openPart(name)
 	if err != nil {
 		return err
 	}
-	stack, err := c.in.Stack(name, axes)
+	stack, err := file.Stack(axes)
 	if err == nil {
 		err = c.respace(stack)
 	}
@@ -121,17 +116,22 @@ func (c *conversion) add(name string) error {
 	}
 	for _, pages := range runs {
 		v, err := stack.Select(pages)
-		if err == nil && !part.Is(name) { // a shard's palette only shows its labels, and the numbers are the result
-			v = v.Expanded()
-		}
 		if err == nil {
-			err = c.copy(v)
+			err = c.copy(shown(v))
 		}
 		if err != nil {
 			return describe(stack, pages, err)
 		}
 	}
 	return nil
+}
+
+// shown replaces a palette by its colours, unless it is ours, which only shows label numbers.
+func shown(v *volume.Volume) *volume.Volume {
+	if picture.IsLabelPalette(v.Palette) {
+		return v
+	}
+	return v.Expanded()
 }
 
 // start takes the output's layout from the first file.
@@ -154,7 +154,7 @@ func (c *conversion) copy(v *volume.Volume) error {
 		l.Header = l.Like(v.Piece(volume.Point{}))
 		l.Size.X, l.Size.Y = v.Size.X, v.Size.Y
 	}
-	if v.Size.X != l.Size.X || v.Size.Y != l.Size.Y || v.Kind != l.Kind || v.Channels != l.Channels || v.Alpha != l.Alpha || v.White != l.White || !slices.Equal(v.Palette, l.Palette) {
+	if v.Size.X != l.Size.X || v.Size.Y != l.Size.Y || v.Kind != l.Kind || v.Channels != l.Channels || v.Alpha != l.Alpha || v.White != l.White || (v.Palette == nil) != (l.Palette == nil) {
 		return fmt.Errorf("%w: its pages differ in size or kind from those of %s", volume.ErrUneven, c.names[0])
 	}
 	if file.Collects(*l) {
@@ -170,5 +170,14 @@ func (c *conversion) copy(v *volume.Volume) error {
 	place := volume.Pages{First: c.done, Count: v.Size.Z, Step: 1}
 	c.progress(c.done, l.Size.Z)
 	c.done += v.Size.Z
-	return volume.Transfer(c.outer, place.Into(w), v)
+	if w = place.Into(w); len(c.names) > 1 && v.Palette != nil { // a later file may have more labels
+		w = withPalette(w, picture.FromLabels([]int32{math.MaxUint8}, 1, 1).Palette)
+	}
+	return volume.Transfer(c.outer, w, v)
+}
+
+func withPalette(w volume.Writer, palette []color.NRGBA) volume.Writer {
+	return volume.WriterFunc(func(box volume.Box, p *picture.Picture) error {
+		return w.Write(box, &picture.Picture{Width: p.Width, Height: p.Height, Channels: p.Channels, Samples: p.Samples, Palette: palette})
+	})
 }

@@ -34,10 +34,10 @@ type DenoiseOptions struct {
 // out is estimated once for each volume, or for all pages of each channel of a stack.
 func Denoise(ctx context.Context, files Files, options DenoiseOptions) (Result, error) {
 	var estimates once[shared[vision.Denoiser]]
-	defer estimates.in.Close()
+	defer estimates.close()
 	c := command{
 		name: "denoise", suffix: "denoised", extension: sameKind, reads: pictureExtensions,
-		open: (*task).openStack, couples: true, coupled: options.Volume,
+		hints: []string{options.MaskFile}, open: options.openStack, couples: true, coupled: options.Volume,
 		outputs:  destinations{output.Result: {files.Output, pictureFile}, output.Confidence: {options.Confidence, floatFile}}.solving(files),
 		settings: options.Settings,
 		work: func(t *task) error {
@@ -45,6 +45,17 @@ func Denoise(ctx context.Context, files Files, options DenoiseOptions) (Result, 
 		},
 	}
 	return c.run(ctx, files)
+}
+
+// openStack takes channels that are no colours for measurements of their own, each with its noise and its levels.
+// They stay together where the caller's levels or way with channels say so, and in the pages of shards.
+func (o DenoiseOptions) openStack(t *task) (*input.Stack, error) {
+	stack, err := t.openStack()
+	divided := t.files.Shard.Count > 0 && len(t.files.Inputs) == 1 && !t.coupled
+	if err == nil && o.Channels == "" && !slices.ContainsFunc(o.Levels, func(level vision.Level) bool { return len(level) > 1 }) && (!divided || stack.Size.Z == 1) {
+		stack.Separate()
+	}
+	return stack, err
 }
 
 // denoising is the work on one input.
@@ -58,7 +69,7 @@ type denoising struct {
 }
 
 func (d *denoising) run() (err error) {
-	if d.stack, err = d.openStack(); err != nil {
+	if d.stack, err = d.open(d.task); err != nil {
 		return err
 	}
 	if err := checkNeighbors(d.given.Neighbors, d.coupled, d.stack); err != nil {

@@ -58,21 +58,27 @@ func fromPage(page int, w volume.Writer) volume.Writer {
 type once[T any] struct {
 	mutex     sync.Mutex
 	estimates map[int]func() (T, error)
-	in        input.Opener // of the files that they read, if they outlast a task
+	openers   []*input.Opener // of the files that they read, if they outlast a task
 }
 
 // channel returns all pages of the channel that a page belongs to. It is for use in get's estimate.
 func (o *once[T]) channel(t *task, stack *input.Stack, mask *input.Hint, page int) (c sample.Channel, err error) {
 	if t.part != nil {
-		o.in.Context, o.in.MaxMemory = t.outer, t.settings.MaxMemory
-		if stack, err = o.in.Stack(t.input, t.files.Axes); err == nil && mask != nil {
-			mask, err = o.in.Hint(mask.Name, stack, t.files.Axes)
+		lasting := &task{command: t.command, files: t.files, input: t.input, part: t.part, in: t.opener()}
+		if stack, err = t.open(lasting); err == nil && mask != nil {
+			mask, err = lasting.in.Hint(mask.Name, stack, t.files.Axes)
 		}
-		if err != nil {
+		if o.openers = append(o.openers, &lasting.in); err != nil {
 			return c, err
 		}
 	}
 	return sample.ChannelOf(stack, mask, page)
+}
+
+func (o *once[T]) close() {
+	for _, opener := range o.openers {
+		opener.Close()
+	}
 }
 
 // of returns the once for a task's input. Only the tasks of a divided input have the same.

@@ -4,11 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"strings"
 
-	"github.com/labelimg/labelimg/format/npy"
 	"github.com/labelimg/labelimg/format/uai"
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/job/internal/costs"
@@ -33,25 +31,32 @@ type gridSolving struct {
 
 // openCosts opens the input as a stack with a channel for each label.
 func (t *task) openCosts() (*input.Stack, error) {
-	file, err := t.in.Open(t.input)
+	file, err := t.openInput(t.input)
 	if err != nil {
 		return nil, err
 	}
 	return t.costsIn(file)
 }
 
-func (t *task) costsIn(file *io.SectionReader) (*input.Stack, error) {
-	array, err := npy.Open(file, t.settings.MaxMemory)
+func (t *task) costsIn(file *input.File) (*input.Stack, error) {
+	shape, err := file.Shape()
 	if err != nil {
 		return nil, err
 	}
-	axes := cmp.Or(strings.ToUpper(t.files.Axes), map[int]string{3: "YXC", 4: "ZYXC"}[len(array.Shape)])
+	axes := cmp.Or(strings.ToUpper(t.files.Axes), map[int]string{3: "YXC", 4: "ZYXC"}[len(shape)])
+	if header, _ := file.Header(); t.files.Axes == "" && shape != nil && !header.Unnamed && header.Format != "MAT" { // its own axes may have the labels anywhere
+		if v, err := file.Volume(""); err == nil && v.Length('C')*v.Channels > 1 {
+			stack := input.StackOf(input.FoldChannels(v))
+			return stack, t.respace(stack)
+		}
+		return nil, errors.New("none of its axes is channels; name that of the labels with a C in --axes")
+	}
 	if axes == "" {
-		return nil, fmt.Errorf("a cost volume is [pages x] height x width x labels, and this array's shape is %v", array.Shape)
+		return nil, fmt.Errorf("a cost volume is [pages x] height x width x labels, and this array's shape is %v", shape)
 	} else if !strings.Contains(axes, "C") {
 		return nil, fault.Usage("--axes %s needs a C for the labels", axes)
 	}
-	v, err := t.in.Array(file, axes)
+	v, err := file.Volume(axes)
 	if err != nil {
 		return nil, err
 	}
@@ -59,7 +64,7 @@ func (t *task) costsIn(file *io.SectionReader) (*input.Stack, error) {
 	return stack, t.respace(stack)
 }
 
-func (o SolveOptions) solveGrid(t *task, file *io.SectionReader) (err error) {
+func (o SolveOptions) solveGrid(t *task, file *input.File) (err error) {
 	if err := (given{"evidence": o.EvidenceFile != ""}).refuse("a cost volume"); err != nil {
 		return err
 	}
@@ -92,21 +97,21 @@ func (g *gridSolving) openWeights() error {
 	if err != nil {
 		return err
 	}
-	array, err := npy.Open(file, g.settings.MaxMemory)
+	shape, err := file.Shape()
 	if err != nil {
 		return err
 	}
-	size, shape, directions := g.stack.Size, array.Shape, g.neighbors/2
+	size, directions := g.stack.Size, g.neighbors/2
 	wanted := []int{directions, size.Z, size.Y, size.X}
 	if size.Z == 1 {
 		wanted = []int{directions, size.Y, size.X}
 	}
 	wrong := fmt.Errorf("the shape is %v, and edge weights for this volume are %v", shape, wanted)
 	axes := map[int]string{3: "CYX", 4: "CZYX", 5: "CTZYX"}[len(shape)]
-	if flat := g.coupled && directions == 2 && shape[0] == 3; axes == "" || (shape[0] != directions && !flat) { // one page has none behind it
+	if flat := axes != "" && g.coupled && directions == 2 && shape[0] == 3; axes == "" || (shape[0] != directions && !flat) { // one page has none behind it
 		return wrong
 	}
-	v, err := g.in.Array(file, axes)
+	v, err := file.Volume(axes)
 	if err != nil {
 		return err
 	}
@@ -128,7 +133,7 @@ func (g *gridSolving) openEvaluated() error {
 	}
 	var unlike error
 	for _, axes := range []string{"", "ZYX"} {
-		switch g.evaluated, err = g.in.StackIn(file, axes); {
+		switch g.evaluated, err = file.Stack(axes); {
 		case err != nil:
 		case g.evaluated.Size == size && g.evaluated.Channels == 1:
 			return nil
@@ -139,7 +144,7 @@ func (g *gridSolving) openEvaluated() error {
 	if unlike != nil {
 		return unlike
 	}
-	list, err := readLabels(g.task, file, g.stack.Bounds().Voxels())
+	list, err := readLabels(file, g.stack.Bounds().Voxels())
 	if err != nil {
 		return err
 	}

@@ -13,13 +13,13 @@ package job
 import (
 	"context"
 	"errors"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/labelimg/labelimg/format/pictures"
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/job/internal/input"
+	"github.com/labelimg/labelimg/job/internal/naming"
 	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/volume"
 )
@@ -32,6 +32,12 @@ type Files struct {
 	// Inputs are files, folders, or "@list" for a file of names. A folder, a list or
 	// several files make a batch, and so do OutDir, SkipExisting and Shard.
 	Inputs []string
+	// Dataset is the path of the array in files that have several. Any name can also be written FILE:/PATH.
+	Dataset string
+	// Raw, if set, describes inputs that have no header.
+	Raw *pictures.Raw
+	// FollowLinks lets a file refer to those outside its folder.
+	FollowLinks bool
 	// Axes says what the axes of an array are, such as "ZCYX", where the file does not.
 	Axes string
 	// Spacing overrides the files' own.
@@ -41,6 +47,8 @@ type Files struct {
 	Output string
 	// Format is the result's extension, such as "tif", where Output does not give it.
 	Format string
+	// Compress is for outputs in TIFF and NRRD.
+	Compress bool
 	// LabelsOut gets the label numbers, Report the reports as lines of JSON, Trace the
 	// solver's progress as CSV, and Plot a drawing of that. In a batch, all but Report
 	// become the end of each result's name.
@@ -102,17 +110,27 @@ type command struct {
 	suffix string
 	// extension returns the format of a result that has no name.
 	extension func(*task) string
+	// hints names the further files that it reads, of which any may be empty.
+	hints []string
 	// outputs are the files that the command can write.
 	outputs  destinations
 	settings solve.Settings
 	work     func(*task) error
 }
 
-var pictureExtensions = []string{".png", ".jpg", ".jpeg", ".tif", ".tiff", ".btf", ".bmp", ".gif", ".webp", ".pbm", ".pgm", ".ppm", ".pnm", ".npy"}
+var (
+	arrayExtensions   = strings.Fields(".npy .npz .h5 .hdf5 .hdf .nxs .mat .nii .hdr .mrc .mrcs .map .ccp4 .rec .nrrd .nhdr .zarr")
+	pictureExtensions = append(strings.Fields(".png .jpg .jpeg .tif .tiff .btf .stk .bmp .gif .webp .pbm .pgm .ppm .pnm"), arrayExtensions...)
+	rawExtensions     = strings.Fields(".raw .bin .dat .vol .img")
+)
 
 // takes reports whether the command reads a file in a folder. It does not read what it wrote there.
-func (c *command) takes(name string) bool {
-	return slices.Contains(c.reads, filepath.Ext(strings.TrimSuffix(name, ".gz"))) && !strings.Contains(name, "."+c.suffix+".")
+func (t *task) takes(name string) bool {
+	reads := t.reads
+	if t.files.Raw != nil {
+		reads = rawExtensions
+	}
+	return slices.Contains(reads, naming.Kind(name)) && !strings.Contains(name, "."+t.suffix+".")
 }
 
 func (c *command) run(ctx context.Context, files Files) (Result, error) {
@@ -125,13 +143,17 @@ func (c *command) run(ctx context.Context, files Files) (Result, error) {
 		return Result{}, fault.Usage("a pair of inputs is no batch; name its result with -o")
 	}
 	if !c.paired {
-		lists := input.Opener{Context: ctx, MaxMemory: c.settings.MaxMemory}
-		expanded, listed, err := lists.Expand(inputs, c.takes)
-		if lists.Close(); err != nil {
+		opener := t.opener()
+		expanded, lists, err := opener.Expand(inputs, t.takes)
+		if opener.Close(); err != nil {
 			return Result{}, err
 		}
-		several := listed || len(expanded) > 1
+		several := lists != nil || len(expanded) > 1
+		c.hints = append(c.hints, lists...)
 		t.joining = several && c.joins && files.Output != "" && !many
+		if t.joining && lists == nil {
+			naming.Unglob(expanded)
+		}
 		inputs, many = expanded, many || (several && !t.joining)
 	}
 	if many {
@@ -157,6 +179,9 @@ func (c *command) validate(files Files) error {
 	}
 	if err := pictures.CheckAxes(files.Axes); files.Axes != "" && err != nil {
 		return fault.Usage("%v", err)
+	}
+	if files.Raw != nil && files.Raw.Validate() != nil {
+		return fault.Usage("%v", files.Raw.Validate())
 	}
 	if err := (given{"axes": files.Axes != "", "spacing": files.Spacing != nil}).refuse(c.name); c.open == nil && err != nil {
 		return err

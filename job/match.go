@@ -92,16 +92,19 @@ func (o MatchOptions) matchPoints(t *task) error {
 
 // readPoints takes two columns, or those named x and y among more.
 func readPoints(t *task, name string) (points []matching.Point, err error) {
-	data, err := t.in.Text(name)
+	file, err := t.in.Open(name)
 	if err != nil {
 		return nil, err
 	}
-	table, err := text.ReadTable(data)
+	table, err := file.Table()
 	if err != nil {
 		return nil, err
 	}
 	column := func(name string) int {
-		return slices.IndexFunc(table.Header, func(h string) bool { return strings.EqualFold(h, name) })
+		return slices.IndexFunc(table.Header, func(h string) bool {
+			word, _, _ := strings.Cut(strings.NewReplacer("(", " ", "[", " ").Replace(h), " ") // a unit may follow
+			return strings.EqualFold(word, name)
+		})
 	}
 	x, y := column("x"), column("y")
 	switch {

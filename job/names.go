@@ -12,6 +12,7 @@ import (
 	"github.com/labelimg/labelimg/format/pictures"
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/job/internal/input"
+	"github.com/labelimg/labelimg/job/internal/naming"
 	"github.com/labelimg/labelimg/job/internal/output"
 )
 
@@ -43,8 +44,8 @@ func (d destinations) refuseOthers(files Files, command string) error {
 }
 
 var (
-	labelFile   = oneOf(".npy", ".png", ".tif", ".tiff")
-	floatFile   = oneOf(".npy", ".tif", ".tiff")
+	labelFile   = exactOr(".png")
+	floatFile   = exactOr()
 	drawingFile = oneOf(".png", ".svg")
 )
 
@@ -53,6 +54,16 @@ func anyFile(string) error { return nil }
 func pictureFile(extension string) error {
 	_, err := pictures.FormatOf(extension)
 	return err
+}
+
+// exactOr takes the formats that keep every value, and some others.
+func exactOr(others ...string) func(string) error {
+	return func(extension string) error {
+		if f, _ := pictures.FormatOf(extension); f.Exact() {
+			return nil
+		}
+		return oneOf(slices.Concat(others, strings.Fields(".npy .tif .ome.tif .nii .nii.gz .mrc .nrrd .zarr"))...)(extension)
+	}
 }
 
 func oneOf(extensions ...string) func(string) error {
@@ -66,36 +77,54 @@ func oneOf(extensions ...string) func(string) error {
 
 func always(extension string) func(*task) string { return func(*task) string { return extension } }
 
-// sameKind keeps a picture's format where that loses nothing, and otherwise picks PNG.
+// sameKind keeps a picture's format where we write it and that loses nothing.
 func sameKind(t *task) string {
-	if f, err := pictures.FormatOf(filepath.Ext(t.input)); err == nil && f.Exact() {
-		return strings.ToLower(filepath.Ext(t.input))
+	if f, _ := pictures.FormatOf(naming.Extension(t.input)); f.Exact() {
+		return naming.Extension(t.input)
+	}
+	return labelKind(t)
+}
+
+// labelKind picks a format that keeps a scan's place, or else pngUnlessStack.
+func labelKind(t *task) string {
+	if f, _ := pictures.FormatOf(naming.Extension(t.input)); f.Exact() && f != pictures.NPY && f != pictures.TIFF && f != pictures.OMETIFF {
+		return naming.Extension(t.input)
+	}
+	format, pages := t.probe()
+	if own, placed := map[string]pictures.Format{"NIfTI": pictures.GzipNIfTI, "DICOM": pictures.GzipNIfTI, "MRC": pictures.MRC, "NRRD": pictures.NRRD, "Zarr": pictures.Zarr}[format]; placed {
+		return string(own)
+	} else if pages > 1 || (t.name == "denoise" && slices.Contains([]string{"HDF5", "MAT", "NumPy archive", "raw"}, format)) {
+		return string(pictures.TIFF)
 	}
 	return pngUnlessStack(t)
 }
 
 func pngUnlessStack(t *task) string {
-	pages := 0
-	if input.Regular(t.input) && t.part == nil {
-		probe := input.Opener{MaxMemory: t.settings.MaxMemory}
-		pages, _ = probe.Pages(t.input, t.files.Axes) // any error shows later, when it is read
-		probe.Close()
-	}
-	if t.part != nil || pages > 1 {
+	if _, pages := t.probe(); t.part != nil || pages > 1 {
 		return string(pictures.TIFF)
 	}
 	return string(pictures.PNG)
 }
 
-// stem returns a file name without its extension, and without .gz after that.
-func stem(name string) string {
-	name = strings.TrimSuffix(name, ".gz")
-	return strings.TrimSuffix(name, filepath.Ext(name))
+// probe returns the input's format and pages. Any error shows later, when it is read.
+func (t *task) probe() (format string, pages int) {
+	if t.probed == nil && input.Lasting(t.input) {
+		opener := t.opener()
+		defer opener.Close()
+		if file, err := opener.OpenAs(t.input, t.choice()); err == nil {
+			if header, err := file.Header(); err == nil {
+				t.probed = &probed{format: header.Format}
+				t.probed.pages, _ = file.Pages(t.files.Axes)
+			}
+		}
+	}
+	t.probed = cmp.Or(t.probed, &probed{})
+	return t.probed.format, t.probed.pages
 }
 
-// tagged puts a word before a name's extension.
-func tagged(name, word string) string {
-	return strings.TrimSuffix(name, filepath.Ext(name)) + "." + word + filepath.Ext(name)
+type probed struct {
+	format string
+	pages  int
 }
 
 // plan returns the task's outputs, not yet created.
@@ -123,11 +152,15 @@ func (t *task) plan() (output.Set, error) {
 // fileFor returns one output, or nil if it is not wanted. In a batch, the name
 // given for a further output becomes the end of each one's: in.denoised.NAME.
 func (t *task) fileFor(role output.Role) *output.File {
-	name, beside := t.outputs[role].name, stem(t.input)+"."+t.suffix
+	stem, dataset := input.SplitDataset(t.input)
+	if stem, _ = naming.Split(stem); dataset != "" {
+		stem += strings.ReplaceAll(dataset, "/", ".")
+	}
+	name, beside := t.outputs[role].name, stem+"."+t.suffix
 	if t.files.OutDir != "" {
 		beside = filepath.Join(t.files.OutDir, filepath.Base(beside))
 	}
-	extension := strings.ToLower(filepath.Ext(name))
+	extension := naming.Extension(name)
 	switch {
 	case role == output.Result:
 		if chosen := strings.TrimPrefix(strings.ToLower(t.files.Format), "."); chosen != "" {
@@ -145,16 +178,16 @@ func (t *task) fileFor(role output.Role) *output.File {
 		name = beside + "." + strings.TrimPrefix(filepath.Base(name), ".")
 	}
 	if t.part != nil {
-		name = tagged(name, t.part.Tag)
+		name = naming.Tagged(name, t.part.Tag)
 	}
 	if role == output.Labels || role == output.Confidence {
 		extension = cmp.Or(extension, ".npy")
 	}
-	return &output.File{Name: cmp.Or(name, "-"), Extension: cmp.Or(extension, ".png")}
+	return &output.File{Name: cmp.Or(name, "-"), Extension: cmp.Or(extension, ".png"), Compress: t.files.Compress}
 }
 
-// checkNames refuses a batch in which two outputs, or an output and an input, are one file.
-func checkNames(shared output.Set, tasks []*task) (err error) {
+// checkNames refuses a batch in which two outputs, or an output and an input, are one file. It returns the outputs' names.
+func checkNames(report string, tasks []*task) (names []string, err error) {
 	folders := map[string]string{}
 	place := func(name string) string {
 		folder, _ := filepath.Abs(filepath.Dir(name))
@@ -166,24 +199,24 @@ func checkNames(shared output.Set, tasks []*task) (err error) {
 		return filepath.Join(folders[folder], filepath.Base(name))
 	}
 	writers := map[string]string{}
-	for role, file := range shared {
-		writers[place(file.Name)] = "--" + string(role)
+	if report != "" {
+		writers[place(report)], names = "--report", []string{report}
 	}
 	for _, t := range tasks {
 		if t.out, err = t.plan(); err != nil {
-			return err
+			return nil, err
 		}
 		for _, name := range t.out.Names() {
 			if other, taken := writers[place(name)]; taken {
-				return fault.Usage("%s and %s would both be written to %s", other, t.input, name)
+				return nil, fault.Usage("%s and %s would both be written to %s", other, t.input, name)
 			}
-			writers[place(name)] = t.input
+			writers[place(name)], names = t.input, append(names, name)
 		}
 	}
 	for _, t := range tasks {
 		if other, taken := writers[place(t.input)]; taken {
-			return fault.Usage("%s would overwrite the input %s", other, t.input)
+			return nil, fault.Usage("%s would overwrite the input %s", other, t.input)
 		}
 	}
-	return nil
+	return names, nil
 }

@@ -38,7 +38,8 @@ type ProjectOptions struct {
 // Project makes projections of pictures, for Tomo.
 func Project(ctx context.Context, files Files, options ProjectOptions) (Result, error) {
 	c := command{
-		name: "project", suffix: "projected", extension: always(".json"), reads: pictureExtensions,
+		hints: []string{options.AngleFile},
+		name:  "project", suffix: "projected", extension: always(".json"), reads: pictureExtensions,
 		outputs:  destinations{output.Result: {files.Output, oneOf(".json", ".txt", ".npy", ".tif", ".tiff", ".csv")}},
 		settings: options.settings(), work: options.project,
 	}
@@ -49,7 +50,7 @@ func Project(ctx context.Context, files Files, options ProjectOptions) (Result, 
 const mostStoredLevels = 64
 
 func (o ProjectOptions) project(t *task) error {
-	p, err := t.in.Picture(t.input)
+	p, err := t.in.Picture(t.input, t.choice())
 	if err != nil {
 		return err
 	}

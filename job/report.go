@@ -119,18 +119,17 @@ func (r Report) marshalNote() ([]byte, error) {
 	return json.Marshal(note)
 }
 
-// writeReports writes a line for each, if there is a file for them.
-func writeReports(file *output.File, reports ...Report) error {
-	for i := 0; file != nil && i < len(reports); i++ {
-		line, err := reports[i].MarshalJSON()
-		if err == nil {
-			_, err = file.Write(append(line, '\n'))
-		}
-		if err != nil {
-			return err
-		}
+// writeReport writes its line, if there is a file for it.
+func (t *task) writeReport() error {
+	file := t.out[output.Report]
+	if file == nil {
+		return nil
 	}
-	return nil
+	line, err := t.report.MarshalJSON()
+	if err == nil {
+		_, err = file.Write(append(line, '\n'))
+	}
+	return err
 }
 
 func (t *task) blankReport() Report {

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 
 	"github.com/labelimg/labelimg/job/internal/fault"
+	"github.com/labelimg/labelimg/job/internal/input"
 	"github.com/labelimg/labelimg/job/internal/output"
 	"github.com/labelimg/labelimg/picture"
 )
@@ -23,11 +24,11 @@ func Score(ctx context.Context, files Files, options Resources) (Result, error) 
 }
 
 func score(t *task) error {
-	result, err := t.in.Picture(t.input)
+	result, err := t.in.Picture(t.input, t.choice())
 	if err != nil {
 		return err
 	}
-	truth, err := t.in.Picture(t.partners[0])
+	truth, err := t.in.Picture(t.partners[0], input.Choice{})
 	if err != nil {
 		return err
 	}

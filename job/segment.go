@@ -40,10 +40,11 @@ type SegmentOptions struct {
 // Segment divides pictures, stacks and volumes into classes, and writes their label numbers.
 func Segment(ctx context.Context, files Files, options SegmentOptions) (Result, error) {
 	var estimates once[shared[vision.Segmenter]]
-	defer estimates.in.Close()
+	defer estimates.close()
 	c := command{
-		name: "segment", suffix: "segmented", extension: pngUnlessStack, reads: pictureExtensions,
-		open: (*task).openStack, couples: true, coupled: options.Volume,
+		name: "segment", suffix: "segmented", extension: labelKind, reads: pictureExtensions,
+		hints: []string{options.ScribbleFile, options.ProbabilityFile, options.MaskFile},
+		open:  (*task).openStack, couples: true, coupled: options.Volume,
 		outputs: destinations{
 			output.Result: {files.Output, labelFile}, output.Overlay: {options.Overlay, pictureFile}, output.Cutout: {options.Cutout, labelFile},
 			output.Confidence: {options.Confidence, floatFile},

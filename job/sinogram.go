@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/labelimg/labelimg/format/text"
 	"github.com/labelimg/labelimg/internal/numbers"
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/job/internal/input"
@@ -17,7 +16,7 @@ import (
 
 func (o reconstruction) reconstruct(t *task, stack *input.Stack, stored tomography.Geometry) (err error) {
 	if o.MaskFile != "" {
-		if o.Mask, err = t.in.Picture(o.MaskFile); err != nil {
+		if o.Mask, err = t.in.Picture(o.MaskFile, input.Choice{}); err != nil {
 			return err
 		}
 	}
@@ -26,7 +25,7 @@ func (o reconstruction) reconstruct(t *task, stack *input.Stack, stored tomograp
 		return err
 	}
 	estimates := o.estimated.of(t)
-	stack.Spacing, stack.Unit, stack.Orientation = volume.Spacing{}, "", nil // a sinogram's are not its slice's
+	stack.Spacing, stack.Unit, stack.Orientation, stack.Native = volume.Spacing{}, "", nil, volume.Native{} // a sinogram's are not its slice's
 	return t.eachProblem(stack, func(p *problem) (_ func(), err error) {
 		common := tomography.ScanResult{Options: o.ScanOptions, Geometry: g}
 		if !p.alone {
@@ -138,9 +137,9 @@ func withAngles(t *task, g tomography.Geometry, name string) (tomography.Geometr
 	if name == "" {
 		return g, nil
 	}
-	data, err := t.in.Text(name)
+	file, err := t.in.Open(name)
 	if err == nil {
-		g.Angles, err = text.ReadList(data)
+		g.Angles, err = file.List()
 	}
 	if err == nil && len(g.Angles) == 0 {
 		err = errors.New("it holds no angles")

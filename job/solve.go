@@ -5,17 +5,17 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/labelimg/labelimg/format/npy"
 	"github.com/labelimg/labelimg/format/pictures"
-	"github.com/labelimg/labelimg/format/text"
 	"github.com/labelimg/labelimg/format/uai"
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/job/internal/input"
+	"github.com/labelimg/labelimg/job/internal/naming"
 	"github.com/labelimg/labelimg/job/internal/output"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/picture"
@@ -50,34 +50,36 @@ type SolveOptions struct {
 // with a penalty between neighbours.
 func Solve(ctx context.Context, files Files, options SolveOptions) (Result, error) {
 	c := command{
-		name: "solve", suffix: "solved", reads: []string{".uai", ".lg", ".npy"},
+		name: "solve", suffix: "solved", reads: append([]string{".uai", ".lg"}, arrayExtensions...),
 		open: (*task).openCosts, couples: true, coupled: options.Volume,
 		extension: func(t *task) string {
-			if strings.EqualFold(filepath.Ext(t.input), ".npy") {
+			if slices.Contains(arrayExtensions, naming.Kind(t.input)) || files.Raw != nil {
 				return ".npy"
 			}
 			return ".mpe"
 		},
 		outputs: destinations{
-			output.Result: {files.Output, oneOf(".mpe", ".txt", ".sol", ".npy", ".png", ".tif", ".tiff")}, output.Confidence: {options.Confidence, floatFile},
+			output.Result: {files.Output, exactOr(".mpe", ".txt", ".sol", ".png")}, output.Confidence: {options.Confidence, floatFile},
 		}.solving(files),
-		settings: options.Settings, work: options.run,
+		hints: []string{options.EvidenceFile, options.EdgeWeightFile, options.Evaluate}, settings: options.Settings, work: options.run,
 	}
 	return c.run(ctx, files)
 }
 
 func (o SolveOptions) run(t *task) error {
-	file, err := t.in.Open(t.input)
+	file, err := t.openInput(t.input)
 	if err != nil {
 		return err
 	}
-	if input.IsArray(file) {
+	if shape, err := file.Shape(); err != nil {
+		return err
+	} else if shape != nil {
 		return o.solveGrid(t, file)
 	}
 	return o.solveModel(t, file)
 }
 
-func (o SolveOptions) solveModel(t *task, file *io.SectionReader) error {
+func (o SolveOptions) solveModel(t *task, file *input.File) error {
 	idle, entries := priorGiven(o.Penalty, o.Weight), o.Entries
 	idle["neighbors"], idle["edge-weights"], idle["confidence"] = o.Neighbors != 0, o.EdgeWeightFile != "", o.Confidence != ""
 	idle["volume"], idle["axes"], idle["spacing"] = o.Volume, t.files.Axes != "", t.files.Spacing != nil
@@ -89,7 +91,7 @@ func (o SolveOptions) solveModel(t *task, file *io.SectionReader) error {
 			entries = uai.Log
 		}
 	}
-	data, err := text.Read(file, t.settings.MaxMemory)
+	data, err := file.Text()
 	if err != nil {
 		return err
 	}
@@ -147,7 +149,7 @@ func evaluate(t *task, name string, model *mrf.Model) (*float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	list, err := readLabels(t, file, model.Variables())
+	list, err := readLabels(file, model.Variables())
 	if err != nil {
 		return nil, err
 	}
@@ -162,10 +164,10 @@ func evaluate(t *task, name string, model *mrf.Model) (*float64, error) {
 }
 
 // readLabels reads so many labels from a picture or a solution in text.
-func readLabels(t *task, file *io.SectionReader, count int) (*picture.Picture, error) {
-	p, err := t.in.PictureIn(file)
+func readLabels(file *input.File, count int) (*picture.Picture, error) {
+	p, err := file.Picture()
 	if errors.Is(err, pictures.ErrUnknown) {
-		data, err := text.Read(file, t.settings.MaxMemory)
+		data, err := file.Text()
 		if err != nil {
 			return nil, err
 		}

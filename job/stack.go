@@ -13,7 +13,11 @@ import (
 
 // openStack opens the input's pages, with the caller's axes and spacing.
 func (t *task) openStack() (*input.Stack, error) {
-	stack, err := t.in.Stack(t.input, t.files.Axes)
+	file, err := t.openInput(t.input)
+	if err != nil {
+		return nil, err
+	}
+	stack, err := file.Stack(t.files.Axes)
 	if err != nil {
 		return nil, err
 	}
@@ -26,7 +30,7 @@ func (t *task) respace(stack *input.Stack) error {
 		if !(min(s.X, s.Y, s.Z) > 0 && max(s.X, s.Y, s.Z) <= math.MaxFloat64) {
 			return fault.Usage("the spacing %g,%g,%g is not positive along every axis", s.Z, s.Y, s.X)
 		}
-		stack.Spacing = *s
+		stack.Header = stack.Respaced(*s)
 	}
 	switch s := stack.Spacing; {
 	case !t.coupled || stack.Size.Z == 1:
@@ -60,9 +64,12 @@ func (t *task) partOf(stack *input.Stack) part.Part {
 
 // layoutOf returns the layout of outputs that hold the task's pages of a stack.
 func (t *task) layoutOf(stack *input.Stack) output.Layout {
-	l, own := output.Layout{Header: stack.Header, Uneven: stack.Uneven != nil, OwnAxes: stack.OwnAxes, Threads: t.settings.Threads}, t.partOf(stack)
+	l, own := output.Layout{Header: stack.Header, Uneven: stack.Uneven != nil, OwnAxes: stack.OwnAxes, Order: stack.Interleaved, Threads: t.settings.Threads}, t.partOf(stack)
 	if l.Size.Z, l.Axes = own.End-own.First, own.Axes; own.Axes == nil && len(stack.Series()) > 1 {
 		l.Spacing.Z = 0 // once joined, the pages of all its axes would pass for depth
+	}
+	if stack.Axes == nil || stack.Axes[0].Name == 'Z' {
+		l.Header = l.Moved(own.First * stack.Length('Z') / stack.Size.Z)
 	}
 	return l
 }

@@ -1,6 +1,7 @@
 package job
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"maps"
@@ -28,6 +29,10 @@ type task struct {
 	part     *part.Part // nil for all pages
 	// batched says that it is one of a batch, and crowded that its settings give only a share of the memory.
 	batched, crowded bool
+	probed           *probed
+	replaced         *input.Outputs // those of the whole batch
+	// concluding, if set, gets the report just before the outputs appear.
+	concluding func(Report) error
 
 	ctx    context.Context // outer, with the time limit
 	in     input.Opener
@@ -42,11 +47,17 @@ func (t *task) run() (err error) {
 	if t.out, err = t.plan(); err != nil {
 		return err
 	}
-	t.report, t.in = t.blankReport(), input.Opener{Context: t.outer, MaxMemory: t.settings.MaxMemory, Outputs: t.out.Names()}
+	if t.replaced == nil {
+		t.replaced = input.NewOutputs(t.out.Names())
+	}
+	t.report, t.in = t.blankReport(), t.opener()
 	defer t.in.Close()
 	defer t.out.Discard()
-	if _, err := os.Stat(t.input); t.input != "-" && err != nil { // the likelier mistake comes first
-		_, err = t.in.Open(t.input)
+	if name, _ := input.SplitDataset(t.input); name != "-" && !exists(name) { // the likelier mistake comes first
+		_, err = t.in.Open(name)
+		return err
+	}
+	if err := cmp.Or(t.spare(t.hints), t.spare(t.partners)); err != nil {
 		return err
 	}
 	if err := t.out.Create(); err != nil {
@@ -66,12 +77,42 @@ func (t *task) run() (err error) {
 		return fault.In(t.input, err)
 	}
 	err = errors.Join(t.writeTrace(), t.writePlot())
+	t.report.warn(t.in.Warnings...)
 	t.report.Elapsed = time.Since(started)
-	if err = errors.Join(err, writeReports(t.out[output.Report], t.report)); err != nil {
+	if err = errors.Join(err, t.writeReport()); err != nil {
 		return err
+	}
+	if t.concluding != nil {
+		if err := t.concluding(t.report); err != nil {
+			return err
+		}
 	}
 	return t.out.Commit()
 }
+
+func exists(name string) bool {
+	_, err := os.Stat(name)
+	return err == nil
+}
+
+// spare returns an error if an output would replace one of some inputs.
+func (t *task) spare(names []string) error {
+	for _, name := range names {
+		if err := t.replaced.SpareNamed(name); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (t *task) opener() input.Opener {
+	return input.Opener{Context: t.outer, MaxMemory: t.settings.MaxMemory, Threads: t.settings.Threads, FollowLinks: t.files.FollowLinks, Outputs: t.replaced}
+}
+
+func (t *task) choice() input.Choice { return input.Choice{Dataset: t.files.Dataset, Raw: t.files.Raw} }
+
+// openInput opens a file that the caller's dataset and raw layout apply to, as against a hint.
+func (t *task) openInput(name string) (*input.File, error) { return t.in.OpenAs(name, t.choice()) }
 
 // interrupted returns an error once the caller's context has ended.
 func (t *task) interrupted() error { return context.Cause(t.outer) }

@@ -35,7 +35,7 @@ func Tomo(ctx context.Context, files Files, options TomoOptions) (Result, error)
 	}
 	c := command{
 		name: "tomo", suffix: "tomo", extension: pngUnlessStack, reads: append([]string{".csv", ".json", ".txt"}, pictureExtensions...),
-		open:     (*task).openStack,
+		hints: []string{options.MaskFile, options.AngleFile}, open: (*task).openStack,
 		outputs:  destinations{output.Result: {files.Output, pictureFile}}.solving(files),
 		settings: options.Settings, work: reconstruction{TomoOptions: options, estimated: new(once[tomography.ScanResult])}.run,
 	}
@@ -50,17 +50,17 @@ type reconstruction struct {
 
 func (o reconstruction) run(t *task) error {
 	o.Settings = t.settings
-	file, err := t.in.Open(t.input)
+	file, err := t.openInput(t.input)
 	if err != nil {
 		return err
 	}
-	stack, err := t.in.StackIn(file, t.files.Axes)
+	stack, err := file.Stack(t.files.Axes)
 	if err == nil {
 		return o.reconstruct(t, stack, tomography.Geometry{})
 	} else if !errors.Is(err, pictures.ErrUnknown) {
 		return err
 	}
-	data, err := text.Read(file, t.settings.MaxMemory)
+	data, err := file.Text()
 	switch {
 	case err != nil:
 		return err

@@ -35,3 +35,16 @@ func LabelColor(label int) color.NRGBA {
 	}
 	return color.NRGBA{R: uint8(rgb >> 16), G: uint8(rgb >> 8), B: uint8(rgb), A: 255}
 }
+
+// IsLabelPalette reports whether a palette is one that FromLabels gives, perhaps filled up with black.
+func IsLabelPalette(palette []color.NRGBA) bool {
+	for len(palette) > 1 && palette[len(palette)-1] == LabelColor(0) {
+		palette = palette[:len(palette)-1]
+	}
+	for label, c := range palette {
+		if c != LabelColor(label) {
+			return false
+		}
+	}
+	return palette != nil
+}

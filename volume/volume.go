@@ -9,6 +9,7 @@ import (
 	"context"
 	"fmt"
 	"image/color"
+	"math"
 
 	"github.com/labelimg/labelimg/picture"
 )
@@ -40,8 +41,47 @@ type Header struct {
 	Spacing Spacing
 	// Unit is that of Spacing, as the file spells it.
 	Unit string
+	// Interval is the seconds between two times, or zero.
+	Interval float64
 	// Orientation, if known, takes a voxel's (x, y, z, 1) to its place in the instrument's coordinates.
+	// In a body those run to the right, to the front and up.
 	Orientation *[3][4]float64
+	// Native is how the volume's file stated its place. Whoever moves the voxels must clear it.
+	Native Native
+}
+
+// A Native is a part of a file's header that only the same format can hold, and whose writer takes it over.
+type Native struct{ Format, Header string }
+
+// Respaced returns the header with other distances between its voxels, along the same directions.
+func (h Header) Respaced(s Spacing) Header {
+	if h.Orientation != nil {
+		turned := *h.Orientation
+		for axis, distance := range [...]float64{s.X, s.Y, s.Z} {
+			length := math.Hypot(math.Hypot(turned[0][axis], turned[1][axis]), turned[2][axis])
+			for row := 0; row < len(turned) && length > 0; row++ {
+				turned[row][axis] *= distance / length
+			}
+		}
+		h.Orientation = &turned
+	}
+	h.Spacing, h.Native = s, Native{}
+	return h
+}
+
+// Moved returns the header of a part that starts so many steps into the depth.
+func (h Header) Moved(depth int) Header {
+	if depth == 0 {
+		return h
+	}
+	if h.Native = (Native{}); h.Orientation != nil {
+		moved := *h.Orientation
+		for row := range moved {
+			moved[row][3] += float64(float64(depth) * moved[row][2])
+		}
+		h.Orientation = &moved
+	}
+	return h
 }
 
 // Bounds returns the box of all voxels.

@@ -16,8 +16,8 @@ type command struct {
 	name, usage, arguments string
 	description            string // with examples
 	flags                  []cli.Flag
-	// solves says that it takes the solver's flags, and batches that it takes many inputs.
-	solves, batches bool
+	// solves says that it takes the solver's flags, batches that it takes many inputs, and reads and writes that those and its results are pictures.
+	solves, batches, reads, writes bool
 	// inputFlag may name the input instead of an argument.
 	inputFlag string
 	// prepare reads the command's own flags.
@@ -36,6 +36,12 @@ func (cmd *command) cli() *cli.Command {
 	if cmd.solves {
 		flags = append(flags, solverFlags()...)
 	}
+	if cmd.reads {
+		flags = append(flags, readingFlags()...)
+	}
+	if cmd.writes {
+		flags = append(flags, compressFlag())
+	}
 	if cmd.batches {
 		flags = append(flags, batchFlags()...)
 	}
@@ -50,7 +56,7 @@ func (cmd *command) cli() *cli.Command {
 
 func (cmd *command) run(c *cli.Context) error {
 	inputs, flags := c.Args().Slice(), &flagReader{Context: c, set: c.LocalFlagNames()}
-	if flags.IsSet(cmd.inputFlag) {
+	if flags.refuseEmpty(); flags.IsSet(cmd.inputFlag) {
 		inputs = slices.Insert(inputs, 0, c.String(cmd.inputFlag))
 	}
 	settings, files := flags.settings(), flags.files(inputs)

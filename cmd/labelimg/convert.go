@@ -15,6 +15,7 @@ Examples:
   labelimg convert scan.tif -o scan.npy
   labelimg convert slices/ -o stack.tif`,
 		flags: layoutFlags(), batches: true,
+		reads: true, writes: true,
 		prepare: func(f *flagReader) call { return bind(job.Convert, f.resources()) },
 	}
 }

@@ -32,7 +32,7 @@ func main() {
 }
 
 func commands() []*command {
-	return []*command{denoiseCommand(), segmentCommand(), tomoCommand(), matchCommand(), solveCommand(), projectCommand(), scoreCommand(), convertCommand()}
+	return []*command{denoiseCommand(), segmentCommand(), tomoCommand(), matchCommand(), solveCommand(), projectCommand(), scoreCommand(), convertCommand(), infoCommand()}
 }
 
 func run(ctx context.Context, args []string) error {
@@ -80,12 +80,15 @@ type interruption syscall.Signal
 
 func (interruption) Error() string { return "interrupted" }
 
-// interruptible returns a context that ends at the first SIGINT or SIGTERM. A second one kills.
+// interruptible returns a context that ends at the first SIGINT, SIGTERM or SIGHUP. A second one kills.
 func interruptible() context.Context {
 	signal.Ignore(syscall.SIGPIPE) // a closed pipe becomes an error, and we can clean up
 	ctx, cancel := context.WithCancelCause(context.Background())
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, syscall.SIGINT, syscall.SIGTERM)
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signal.Notify(signals, syscall.SIGHUP)
+	}
 	go func() {
 		number, _ := (<-signals).(syscall.Signal)
 		signal.Stop(signals)

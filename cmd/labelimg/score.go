@@ -13,6 +13,7 @@ can be scored against a mask of 0 and 255.
 
 Example:
   labelimg score out.png truth.png`,
+		reads:   true,
 		prepare: func(f *flagReader) call { return bind(job.Score, f.resources()) },
 	}
 }

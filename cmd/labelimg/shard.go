@@ -28,11 +28,16 @@ func (f *flagReader) shard() (s job.Shard) {
 	switch id, first, step, tasks := slurm("ID", ""), slurm("MIN", "0"), max(slurm("STEP", "1"), 1), slurm("COUNT", ""); {
 	case index != "auto":
 	case id >= 0:
-		if s.Index = (id - first) / step; !counted {
+		if !counted {
 			s.Count = tasks
 		}
-		if last := slurm("MAX", ""); !counted && last >= 0 && last != first+(tasks-1)*step {
-			s.Index, wanted = -1, "K/N here, because the job array's numbers are not evenly spaced"
+		switch last := slurm("MAX", ""); {
+		case (tasks == s.Count || tasks < 0) && (last < 0 || last == first+(s.Count-1)*step):
+			s.Index = (id - first) / step
+		case counted: // some tasks are run again, and each has the number of its share
+			s.Index, wanted = id, "K/N here, because this task's number is no share's"
+		default:
+			s.Index, wanted = -1, "K/N or auto/N here, because the job array's numbers are not evenly spaced"
 		}
 	default:
 		s.Index, wanted = number(os.Getenv("JOB_COMPLETION_INDEX")), "K/N, unless this is a task of a Slurm job array (auto) or of a Kubernetes indexed job (auto/N)"

@@ -172,11 +172,3 @@ func (f *flagReader) resources() job.Resources {
 	s := f.settings()
 	return job.Resources{Threads: s.Threads, MaxMemory: s.MaxMemory}
 }
-
-func (f *flagReader) files(inputs []string) job.Files {
-	return job.Files{
-		Inputs: inputs, Axes: f.String("axes"), Spacing: f.spacing(), Output: f.String("output"), Format: f.String("format"),
-		LabelsOut: f.String("labels-out"), Report: f.String("report"), Trace: f.String("trace"), Plot: f.String("plot"),
-		OutDir: f.String("out-dir"), SkipExisting: f.Bool("skip-existing"), Shard: f.shard(),
-	}
-}

@@ -14,6 +14,7 @@ import (
 	"golang.org/x/image/webp"
 
 	"github.com/labelimg/labelimg/format/internal/decode"
+	"github.com/labelimg/labelimg/format/internal/png"
 	"github.com/labelimg/labelimg/format/internal/tiff"
 	"github.com/labelimg/labelimg/picture"
 )
@@ -53,7 +54,7 @@ func (c codec) image(file *io.SectionReader, maxMemory int64) (image.Image, erro
 	}
 	img, err := c.decode(fromStart())
 	if err == nil && img.Bounds().Empty() {
-		err = errors.New("the picture is empty")
+		err = errEmpty
 	}
 	if err != nil {
 		return nil, c.explain(err)
@@ -72,29 +73,58 @@ func (c codec) explain(err error) error {
 	}
 }
 
+var errEmpty = errors.New("the picture is empty")
+
+// upright turns a picture as an Exif block says, which may be nil, and may start with its name.
+func upright(p *picture.Picture, exif *io.SectionReader) *picture.Picture {
+	if p == nil || exif == nil {
+		return p
+	}
+	var start [6]byte
+	if _, _ = exif.ReadAt(start[:], 0); string(start[:]) == "Exif\x00\x00" {
+		exif = io.NewSectionReader(exif, int64(len(start)), exif.Size())
+	}
+	return p.Upright(tiff.Orientation(exif))
+}
+
+func readPNG(file *io.SectionReader, maxMemory int64) (*picture.Picture, error) {
+	p, err := png.Read(file, maxMemory)
+	return upright(p, png.Exif(file)), err
+}
+
 func readJPEG(file *io.SectionReader, maxMemory int64) (*picture.Picture, error) {
-	p, err := jpegCodec.read(file, maxMemory)
+	exif, err := decode.JPEGSegments(file)
 	if err != nil {
 		return nil, err
 	}
-	// Exif is one of the segments before the pixels, and not always the first.
-	const exif, startOfScan, signature = 0xe1, 0xda, "Exif\x00\x00"
-	var head [4 + len(signature)]byte
-	for at := int64(2); ; {
-		if _, err := file.ReadAt(head[:], at); err != nil || head[0] != 0xff || head[1] == startOfScan {
-			return p, nil //nolint:nilerr // the pixels were read, and they have no orientation
+	p, err := jpegCodec.read(file, maxMemory)
+	return upright(p, exif), err
+}
+
+// webPChunk returns the first of a name, or nil.
+func webPChunk(file *io.SectionReader, name string) *io.SectionReader {
+	var head [8]byte
+	for at := int64(12); ; {
+		n, _ := file.ReadAt(head[:], at)
+		length := int64(binary.LittleEndian.Uint32(head[4:]))
+		if n < len(head) {
+			return nil
+		} else if string(head[:4]) == name {
+			return io.NewSectionReader(file, at+8, length)
 		}
-		length := int64(binary.BigEndian.Uint16(head[2:]))
-		if head[1] == exif && string(head[4:]) == signature {
-			return p.Upright(tiff.Orientation(io.NewSectionReader(file, at+int64(len(head)), length))), nil
-		}
-		at += 2 + length
+		at += 8 + length + length%2
 	}
 }
 
 // readWebP stretches a lossy file's colours, which use the video range of
 // 16 to 235. The library hands them over as if they used JPEG's full range.
 func readWebP(file *io.SectionReader, maxMemory int64) (*picture.Picture, error) {
+	var length uint32
+	if binary.Read(io.NewSectionReader(file, 4, 4), binary.LittleEndian, &length) != nil || int64(length) > file.Size()-8 {
+		return nil, decode.Malformed("WebP", "the file is cut off")
+	} else if webPChunk(file, "ANIM") != nil {
+		return nil, decode.Unsupported("WebP", "an animation; save its frames as TIFF")
+	}
 	img, err := webpCodec.image(file, maxMemory)
 	if err != nil {
 		return nil, err
@@ -113,5 +143,5 @@ func readWebP(file *io.SectionReader, maxMemory int64) (*picture.Picture, error)
 		stretch(planes.Cb, 128, 128, 255.0/224)
 		stretch(planes.Cr, 128, 128, 255.0/224)
 	}
-	return picture.FromImage(img), nil
+	return upright(picture.FromImage(img), webPChunk(file, "EXIF")), nil
 }

@@ -76,6 +76,9 @@ func TestValuesSurviveWritingAndReading(t *testing.T) {
 				if f.Exact() {
 					want = []*picture.Picture{random(7, 5, channels, kind), picture.New(7, 5, channels, kind)}
 				}
+				for _, p := range want {
+					p.Alpha = p.Alpha && f != pictures.NPY // in an array, such a channel is data
+				}
 				if got, err := pagesIn(encode(f, want...)); err != nil || !slices.EqualFunc(got, want, same) {
 					t.Errorf("%s, %s, %d channels: changed (%v)", f, kind, channels, err)
 				}

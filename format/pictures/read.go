@@ -1,4 +1,4 @@
-// Package pictures reads a picture in any of our formats, recognised by its
+// Package pictures reads a picture or a volume in any of our formats, recognised by its
 // content, and writes one in the format that a file name's extension picks.
 package pictures
 
@@ -14,7 +14,6 @@ import (
 	"github.com/labelimg/labelimg/format/internal/png"
 	"github.com/labelimg/labelimg/format/internal/pnm"
 	"github.com/labelimg/labelimg/format/internal/tiff"
-	"github.com/labelimg/labelimg/format/npy"
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/volume"
 )
@@ -27,53 +26,65 @@ type Stack interface {
 }
 
 // ErrUnknown is returned for a file that is in none of the formats.
-var ErrUnknown = fmt.Errorf("%w file: not a PNG, JPEG, TIFF, BMP, GIF, WebP, PNM or .npy picture", format.ErrUnsupported)
+var ErrUnknown = fmt.Errorf("%w file: not PNG, JPEG, TIFF, BMP, GIF, WebP, PNM, NumPy, HDF5, MAT, NIfTI, MRC, NRRD or DICOM; raw bytes need --shape and --dtype", format.ErrUnsupported)
 
 // Open recognises a file. A maxMemory of zero means what the machine allows.
 func Open(file *io.SectionReader, maxMemory int64) (Stack, error) {
-	var room [12]byte
-	n, _ := file.ReadAt(room[:], 0) // a short file matches nothing
-	start := string(room[:n])
+	f, err := OpenFile(file, VolumeOptions{MaxMemory: maxMemory})
+	if err != nil {
+		return nil, err
+	}
+	return f.Stack()
+}
+
+// openStack returns nil for a file in none of the formats that hold pictures, as against arrays.
+func openStack(file *io.SectionReader, start string, maxMemory int64) (name string, _ Stack, _ error) {
 	starts := func(magic string) bool { return strings.HasPrefix(start, magic) }
-	one := func(read func(*io.SectionReader, int64) (*picture.Picture, error)) (Stack, error) {
-		return single(func() (*picture.Picture, error) { return read(file, maxMemory) }), nil
+	one := func(read func(*io.SectionReader, int64) (*picture.Picture, error)) Stack {
+		return single(func() (*picture.Picture, error) { return read(file, maxMemory) })
+	}
+	all := func(name string, read func(*io.SectionReader, int64) ([]*picture.Picture, error)) (string, Stack, error) {
+		pages, err := read(file, maxMemory)
+		return name, decoded(pages), err
 	}
 	switch {
-	case n == 0:
-		return nil, decode.Malformed("file", "it is empty")
+	case start == "":
+		return "", nil, decode.Malformed("file", "it is empty")
+	case starts(png.Magic) && png.Frames(file) > 1:
+		return all("PNG", png.ReadFrames)
 	case starts(png.Magic):
-		return one(png.Read)
+		return "PNG", one(readPNG), nil
 	case starts("\xff\xd8"):
-		return one(readJPEG)
+		return "JPEG", one(readJPEG), nil
+	case starts("GIF8") && countGIF(file) > 1:
+		return all("GIF", readAnimatedGIF)
 	case starts("GIF8"):
-		return one(gifCodec.read)
+		return "GIF", one(gifCodec.read), nil
 	case starts(bmp.Magic):
-		return one(bmp.Read)
-	case starts("RIFF") && strings.HasSuffix(start, "WEBP"):
-		return one(readWebP)
+		return "BMP", one(bmp.Read), nil
+	case starts("RIFF") && strings.Index(start, "WEBP") == 8:
+		return "WebP", one(readWebP), nil
 	case slices.ContainsFunc(tiff.Magics, starts):
-		return tiff.Open(file, maxMemory)
+		pages, err := tiff.Open(file, maxMemory)
+		return "TIFF", pages, err
 	case pnm.Is(start):
-		return one(pnm.Read)
-	case starts(npy.Magic):
-		v, err := openArray(file, VolumeOptions{MaxMemory: maxMemory})
-		if err != nil {
-			return nil, err
-		}
-		return paged{v}, decode.Claim{Format: ".npy file", Width: v.Size.X, Height: v.Size.Y, Channels: v.Channels}.Check(file.Size(), maxMemory)
+		return all("PNM", pnm.Read)
 	}
-	return nil, ErrUnknown
+	return "", nil, nil
 }
 
 // Single returns the stack of one picture.
-func Single(p *picture.Picture) Stack {
-	return single(func() (*picture.Picture, error) { return p, nil })
-}
+func Single(p *picture.Picture) Stack { return decoded{p} }
 
 type single func() (*picture.Picture, error)
 
 func (single) Pages() int                           { return 1 }
 func (s single) Page(int) (*picture.Picture, error) { return s() }
+
+type decoded []*picture.Picture
+
+func (d decoded) Pages() int                              { return len(d) }
+func (d decoded) Page(page int) (*picture.Picture, error) { return d[page], nil }
 
 // paged is a volume as a Stack.
 type paged struct{ *volume.Volume }
@@ -84,16 +95,20 @@ func (v paged) Page(page int) (*picture.Picture, error) {
 	return v.Read(v.Bounds().Pages(page, page+1))
 }
 
-func isArray(file *io.SectionReader) bool {
-	start := make([]byte, len(npy.Magic))
-	_, _ = file.ReadAt(start, 0) // a short file does not match
-	return string(start) == npy.Magic
-}
-
-func openArray(file *io.SectionReader, options VolumeOptions) (*volume.Volume, error) {
-	array, err := npy.Open(file, options.MaxMemory)
-	if err != nil {
-		return nil, err
+// joined decodes all pages of a stack.
+func joined(stack Stack) (*volume.Volume, error) {
+	pages := make([]*volume.Volume, stack.Pages())
+	for i := range pages {
+		p, err := stack.Page(i)
+		if err == nil {
+			pages[i], err = volume.Of(p, 1)
+		}
+		if err != nil {
+			return nil, err
+		}
 	}
-	return array.Volume(options.Axes)
+	if len(pages) == 1 {
+		return pages[0], nil
+	}
+	return volume.Join(pages...)
 }

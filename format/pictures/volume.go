@@ -2,59 +2,34 @@ package pictures
 
 import (
 	"context"
+	"errors"
 	"io"
 
+	"github.com/labelimg/labelimg/format/internal/array"
 	"github.com/labelimg/labelimg/format/internal/decode"
+	"github.com/labelimg/labelimg/format/internal/mrc"
+	"github.com/labelimg/labelimg/format/internal/nifti"
+	"github.com/labelimg/labelimg/format/internal/nrrd"
 	"github.com/labelimg/labelimg/format/internal/tiff"
+	"github.com/labelimg/labelimg/format/internal/zarr"
 	"github.com/labelimg/labelimg/format/npy"
 	"github.com/labelimg/labelimg/volume"
 )
 
-// VolumeOptions says how to open a volume. The zero value takes the file at its word.
-type VolumeOptions struct {
-	// Axes names the axes of an array, or renames those of a TIFF, slowest first: "ZCYX", "YXC".
-	// A last C is the channels of a voxel, and any other is an axis along which pages follow.
-	Axes string
-	// MaxMemory is the ceiling on resident memory. Zero means what the machine allows.
-	MaxMemory int64
+// WriteOptions says how to write a volume.
+type WriteOptions struct {
+	// Compress is for TIFF and NRRD, in which that is a choice.
+	Compress bool
+	// Threads limits those that compress. Zero means every core.
+	Threads int
 }
 
-// ErrAxes is wrapped by errors about axes that are misspelt or do not fit the file.
-var ErrAxes = decode.ErrAxes
-
-// CheckAxes returns an error unless the letters can name the axes of some file, or are empty.
-func CheckAxes(axes string) (err error) {
-	if axes != "" {
-		_, err = decode.SplitAxes(axes)
-	}
-	return err
+// TakesBoxes reports whether NewVolumeWriter writes the file that Write would.
+func (f Format) TakesBoxes(h volume.Header, options WriteOptions) bool {
+	return f == NPY || (f == TIFF && !options.Compress && !tiff.Bilevel(h))
 }
 
-// OpenVolume returns any picture file as a volume, upright and with its values as stored.
-// TIFF and .npy are read box by box, so the file must stay open. Others are decoded at once.
-// If the error wraps volume.ErrUneven, Open still gives the pages one by one.
-func OpenVolume(file *io.SectionReader, options VolumeOptions) (*volume.Volume, error) {
-	if err := CheckAxes(options.Axes); err != nil {
-		return nil, err
-	}
-	if isArray(file) {
-		return openArray(file, options)
-	}
-	stack, err := Open(file, options.MaxMemory)
-	if err != nil {
-		return nil, err
-	}
-	if pages, ok := stack.(*tiff.File); ok {
-		return pages.Volume(options.Axes)
-	}
-	p, err := stack.Page(0)
-	if err != nil {
-		return nil, err
-	}
-	return volume.Of(p, 1)
-}
-
-// NewVolumeWriter starts a file in an Exact format, and returns a writer that puts each box
+// NewVolumeWriter starts a TIFF or an array, and returns a writer that puts each box
 // straight in its place. The file is whole once every voxel is written.
 //
 // TIFF keeps the axes, spacing and unit. An array has the header's axes, and no palette.
@@ -69,17 +44,36 @@ func (f Format) NewVolumeWriter(w io.WriterAt, h volume.Header) (volume.Writer, 
 	}
 }
 
-// WriteVolume writes a file from front to back, as a pipe needs it. The Exact formats
-// take the volume in pieces. The others hold one page, which is read whole.
+// WriteVolume is Write without compression.
 func (f Format) WriteVolume(ctx context.Context, w io.Writer, v *volume.Volume, threads int) error {
-	if f.Exact() {
+	return f.Write(ctx, w, v, WriteOptions{Threads: threads})
+}
+
+// Write writes a file from front to back, as a pipe needs it, with as much of the volume's header as the
+// format can hold. The Exact formats take the volume in pieces. The others hold one page, which is read whole.
+func (f Format) Write(ctx context.Context, w io.Writer, v *volume.Volume, options WriteOptions) error {
+	switch {
+	case f.TakesBoxes(v.Header, options):
 		pieces, err := f.NewVolumeWriter(inOrder{w}, v.Header)
 		if err != nil {
 			return err
 		}
 		return volume.Transfer(ctx, pieces, v)
+	case f == TIFF || f == OMETIFF:
+		return tiff.Write(ctx, w, v, tiff.Options{OME: f == OMETIFF, Compress: options.Compress, Threads: options.Threads})
+	case f == NIfTI:
+		return nifti.Write(ctx, w, v)
+	case f == MRC:
+		return mrc.Write(ctx, w, v)
+	case f == NRRD:
+		return nrrd.Write(ctx, w, v, options.Compress)
+	case f == GzipNIfTI || f == GzipMRC:
+		packed := array.NewGzipWriter(w)
+		return errors.Join(f[:len(f)-len(".gz")].Write(ctx, packed, v, options), packed.Close())
+	case f == Zarr:
+		return decode.Unsupported("output", "Zarr is a folder, so it cannot go to a pipe")
 	}
-	pages, err := f.NewWriter(w, v.Size.Z, threads)
+	pages, err := f.NewWriter(w, v.Size.Z, options.Threads)
 	if err != nil {
 		return err
 	}
@@ -88,6 +82,11 @@ func (f Format) WriteVolume(ctx context.Context, w io.Writer, v *volume.Volume, 
 		return err
 	}
 	return pages.Write(page)
+}
+
+// WriteZarr writes OME-Zarr. Put stores a file of the folder under a name with slashes, and is called on several goroutines.
+func WriteZarr(ctx context.Context, put func(name string, data []byte) error, v *volume.Volume, options WriteOptions) error {
+	return zarr.Write(ctx, put, v, options.Threads)
 }
 
 // inOrder is for writes that each begin where the last one ended.

@@ -196,7 +196,7 @@ func TestFaultsShowWhenAVolumeIsOpened(t *testing.T) {
 		"no page axis":  {two, "YX", pictures.ErrAxes},
 		"turned":        {two, "ZXY", pictures.ErrAxes},
 		"too few names": {counting(false, 2, 3, 4), "YX", pictures.ErrAxes},
-		"five axes":     {counting(false, 2, 2, 2, 2, 2), "", format.ErrUnsupported},
+		"six axes":      {counting(false, 2, 2, 2, 2, 2, 2), "", format.ErrUnsupported},
 	} {
 		if _, err := volumeIn(c.file, c.axes); !errors.Is(err, c.want) {
 			t.Errorf("%s: %v", name, err)
@@ -241,7 +241,7 @@ func TestAxesAndSpacingAreReadFromDescriptions(t *testing.T) {
 		{ome + `SizeZ="4" SizeC="3" SizeT="1" PhysicalSizeX="0.1" PhysicalSizeY="0.2" PhysicalSizeZ="3"/></Image></OME>`, "", "C3Z4 {0.1 0.2 3} µm"},
 		{ome + `SizeZ="12" SizeC="1" SizeT="1" PhysicalSizeX="4" PhysicalSizeXUnit="nm" PhysicalSizeY="NaN" PhysicalSizeZ="3" PhysicalSizeZUnit="s"/>`, "", " {4 0 0} nm"},
 		{`{"shape": [3, 4, 2, 2], "axes": "TZYX"}`, "", "T3Z4 {0.25 0.5 0} "},
-		{`{"shape": [3, 4, 2, 2]}`, "", " {0.25 0.5 0} "},
+		{`{"shape": [3, 4, 2, 2]}`, "", "Z3C4 {0.25 0.5 0} "},
 		{`{"shape": [3, 4, 2, 2]}`, "ZCYX", "Z3C4 {0.25 0.5 0} "},
 	} {
 		v, got := brute.Must(volumeIn(described(c.description), c.axes)), ""

@@ -19,26 +19,36 @@ import (
 // A Format is a way to write pictures, named by its usual extension.
 type Format string
 
-// The formats that we write. TIFF and NPY keep every value and hold many pages.
+// The formats that we write.
 const (
 	PNG  Format = ".png"
 	TIFF Format = ".tif"
 	NPY  Format = ".npy"
 	JPEG Format = ".jpg"
 	BMP  Format = ".bmp"
+
+	OMETIFF   Format = ".ome.tif"
+	NIfTI     Format = ".nii"
+	GzipNIfTI Format = ".nii.gz"
+	MRC       Format = ".mrc"
+	GzipMRC   Format = ".mrc.gz"
+	NRRD      Format = ".nrrd"
+	Zarr      Format = ".zarr"
 )
 
-// FormatOf returns the format that an extension, such as ".TIFF", stands for.
+var exactFormats = []Format{TIFF, NPY, OMETIFF, NIfTI, GzipNIfTI, MRC, GzipMRC, NRRD, Zarr}
+
+// FormatOf returns the format that an extension, such as ".TIFF" or ".nii.gz", stands for.
 func FormatOf(extension string) (Format, error) {
-	f := Format(strings.NewReplacer(".tiff", ".tif", ".jpeg", ".jpg").Replace(strings.ToLower(extension)))
-	if !slices.Contains([]Format{PNG, TIFF, NPY, JPEG, BMP}, f) {
-		return "", decode.Unsupported("extension", "%q; use .png, .tif, .npy, .jpg or .bmp", extension)
+	f := Format(strings.NewReplacer(".tiff", ".tif", ".jpeg", ".jpg", ".ome.zarr", ".zarr", ".map", ".mrc", ".ccp4", ".mrc", ".rec", ".mrc").Replace(strings.ToLower(extension)))
+	if !f.Exact() && !slices.Contains([]Format{PNG, JPEG, BMP}, f) {
+		return "", decode.Unsupported("extension", "%q; use .png, .tif, .ome.tif, .npy, .nii, .nii.gz, .mrc, .nrrd, .zarr, .jpg or .bmp", extension)
 	}
 	return f, nil
 }
 
-// Exact reports whether the format keeps values of every kind, and many pages.
-func (f Format) Exact() bool { return f == TIFF || f == NPY }
+// Exact reports whether the format holds many pages, and keeps their values. Only MRC has no floats of 64 bits.
+func (f Format) Exact() bool { return slices.Contains(exactFormats, f) }
 
 // A Writer takes the pages of one file in order.
 type Writer interface {
@@ -52,6 +62,8 @@ func (f Format) NewWriter(w io.Writer, pages, threads int) (Writer, error) {
 		return tiff.NewWriter(w, pages), nil
 	case f == NPY:
 		return &arrayWriter{w: w, pages: pages}, nil
+	case f.Exact():
+		return nil, decode.Unsupported("output", "a %s file cannot hold pages that differ in size or kind; use .tif", f)
 	case pages > 1:
 		return nil, decode.Unsupported("output", "a %s file cannot hold %d pages; use .tif or .npy", f, pages)
 	}

@@ -6,7 +6,9 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"math"
 	"slices"
+	"strconv"
 
 	"github.com/labelimg/labelimg/format/internal/decode"
 	"github.com/labelimg/labelimg/tomography"
@@ -30,9 +32,9 @@ type File struct {
 // stored is the file's layout, apart from the Go types so that those can change.
 type stored struct {
 	Format           string      `json:"format"`
-	Version          int         `json:"version"`
-	Width            int         `json:"width"`
-	Height           int         `json:"height"`
+	Version          whole       `json:"version"`
+	Width            whole       `json:"width"`
+	Height           whole       `json:"height"`
 	Levels           []float64   `json:"levels,omitempty"`
 	Angles           []float64   `json:"angles"`
 	Convention       string      `json:"convention,omitempty"`
@@ -46,8 +48,28 @@ type stored struct {
 }
 
 type storedRay struct {
-	Pixels []int `json:"pixels"`
-	Sum    int   `json:"sum"`
+	Pixels []whole `json:"pixels"`
+	Sum    whole   `json:"sum"`
+}
+
+// A whole is such a number, however it is written: 1, 1.0 or 1e3.
+type whole int
+
+func (w *whole) UnmarshalJSON(data []byte) error {
+	v, err := strconv.ParseFloat(string(data), 64)
+	if string(data) != "null" && (err != nil || v != math.Trunc(v) || math.Abs(v) > 1<<53) {
+		return json.Unmarshal(data, (*int)(w)) // for its error
+	}
+	*w = whole(v)
+	return nil
+}
+
+func converted[To, From ~int](values []From) []To {
+	result := make([]To, len(values))
+	for i, v := range values {
+		result[i] = To(v)
+	}
+	return result
 }
 
 // Is reports whether some text is meant to be JSON.
@@ -78,7 +100,7 @@ func Read(data []byte) (*File, error) {
 		return nil, decode.Malformed(name, "the sinogram has %d rows for %d angles", len(s.Sinogram), len(s.Angles))
 	}
 	f := &File{Levels: s.Levels, Scan: tomography.Scan{Data: slices.Concat(s.Sinogram...), Geometry: tomography.Geometry{
-		Angles: s.Angles, Width: s.Width, Height: s.Height, Convention: tomography.Convention(s.Convention), Center: s.Center,
+		Angles: s.Angles, Width: int(s.Width), Height: int(s.Height), Convention: tomography.Convention(s.Convention), Center: s.Center,
 		PixelSize: s.PixelSize, BinSize: s.BinSize, SourceDistance: s.SourceDistance, DetectorDistance: s.DetectorDistance,
 	}}}
 	for i, row := range s.Sinogram {
@@ -87,7 +109,7 @@ func Read(data []byte) (*File, error) {
 		}
 	}
 	for _, ray := range s.Rays {
-		f.Rays = append(f.Rays, tomography.ExactRay(ray.Pixels, ray.Sum))
+		f.Rays = append(f.Rays, tomography.ExactRay(converted[int](ray.Pixels), int(ray.Sum)))
 	}
 	return f, nil
 }
@@ -96,7 +118,7 @@ func Read(data []byte) (*File, error) {
 func Write(w io.Writer, f *File) error {
 	g := f.Scan.Geometry
 	s := stored{
-		Format: signature, Version: Version, Width: g.Width, Height: g.Height, Levels: f.Levels, Angles: g.Angles,
+		Format: signature, Version: Version, Width: whole(g.Width), Height: whole(g.Height), Levels: f.Levels, Angles: g.Angles,
 		Convention: string(g.Convention), Center: g.Center, PixelSize: g.PixelSize, BinSize: g.BinSize,
 		SourceDistance: g.SourceDistance, DetectorDistance: g.DetectorDistance, Sinogram: slices.Collect(slices.Chunk(f.Scan.Data, max(g.Bins, 1))),
 	}
@@ -104,7 +126,7 @@ func Write(w io.Writer, f *File) error {
 		if len(ray.Costs) != 1 {
 			return decode.Unsupported(name, "it holds only rays with one allowed sum")
 		}
-		s.Rays = append(s.Rays, storedRay{ray.Pixels, ray.Lowest})
+		s.Rays = append(s.Rays, storedRay{converted[whole](ray.Pixels), whole(ray.Lowest)})
 	}
 	return json.NewEncoder(w).Encode(s)
 }

@@ -2,10 +2,10 @@ package text
 
 import (
 	"bytes"
-	"math"
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/labelimg/labelimg/format/internal/decode"
 )
@@ -15,7 +15,7 @@ type Table struct {
 	// Header holds the names of the columns, if the file gives them.
 	Header  []string
 	Columns int
-	// Values lists the rows one after another. An empty cell is NaN.
+	// Values lists the rows one after another. A cell that is empty or says NA is NaN.
 	Values []float64
 	// Lines holds each row's line in the file, counted from 1.
 	Lines []int
@@ -24,68 +24,96 @@ type Table struct {
 // Rows returns the number of rows.
 func (t *Table) Rows() int { return len(t.Lines) }
 
+func (t *Table) column(column int) []float64 {
+	values := make([]float64, t.Rows())
+	for row := range values {
+		values[row] = t.Values[row*t.Columns+column]
+	}
+	return values
+}
+
 type line struct {
 	number int
 	text   string
+	// comment is the last line of that kind before it.
+	comment string
 }
 
-// ReadTable parses what Read returned. Cells are separated by semicolons, tabs,
-// bars, commas or spaces, and may be quoted. Lines of text before the numbers are a
-// title or a header. A first column without a name, as data frames write, is dropped.
+// ReadTable parses what Read returned. Cells are separated by semicolons, tabs, bars, commas or spaces, and may be quoted.
+// Lines of text before the numbers are a title or a header, and so may a comment be. Columns of text are dropped, and so
+// is a first column without a name, as data frames write. A row without values keeps its place, unless it is among the last.
 func ReadTable(data []byte) (*Table, error) {
 	lines, err := contentLines(data)
 	if err != nil {
 		return nil, err
 	}
-	t, separator, header := &Table{}, separatorOf(lines), line{}
-	for _, l := range lines {
-		cells := split(l.text, separator)
-		for len(cells) > t.Columns && cells[len(cells)-1] == "" { // a separator at the end
-			cells = cells[:len(cells)-1]
-		}
-		if !slices.ContainsFunc(cells, func(cell string) bool { return cell != "" }) {
-			continue
-		}
-		values, bad := parseCells(cells)
-		switch {
-		case t.Rows() == 0 && (bad >= 0 || (cells[0] == "" && len(cells) > 1 && cells[1] == "0")):
-			t.Header, header = cells, l
-		case t.Rows() == 0 && len(t.Header) == len(cells) && t.Header[0] != "" && slices.ContainsFunc(t.Header, isNumber):
-			_, bad = parseCells(t.Header) // it was no header, and dropping it would renumber the rows
-			return nil, notANumber(header, t.Header, bad)
-		case bad >= 0:
-			return nil, notANumber(l, cells, bad)
-		case t.Rows() > 0 && len(cells) != t.Columns:
-			return nil, decode.Malformed("table", "line %d has %d numbers, and line %d has %d", l.number, len(cells), t.Lines[0], t.Columns)
-		default:
-			t.Columns, t.Values, t.Lines = len(cells), append(t.Values, values...), append(t.Lines, l.number)
+	s := newSheet(lines)
+	t := &Table{Header: s.findHeader()}
+	kept := s.numericColumns()
+	if len(kept) > 1 && t.Header != nil && t.Header[0] == "" && kept[0] == 0 {
+		kept = kept[1:]
+	}
+	for i, column := range kept {
+		if t.Header != nil {
+			t.Header[i] = t.Header[column]
 		}
 	}
-	if len(t.Header) != t.Columns {
-		t.Header = nil
-	} else if t.Columns > 1 && t.Header[0] == "" {
-		t.dropFirstColumn()
+	if t.Columns = len(kept); t.Header != nil {
+		t.Header = t.Header[:t.Columns]
+	}
+	for _, l := range s.lines {
+		cells := s.cells(l)
+		if len(cells) != s.width {
+			return nil, decode.Malformed("table", "line %d has %d numbers, and line %d has %d", l.number, len(cells), s.model, s.width)
+		}
+		for _, column := range kept {
+			v, ok := parseCell(cells[column])
+			if !ok {
+				return nil, decode.Malformed("table", "line %d, column %d: %s is not a number", l.number, column+1, Quote(cells[column]))
+			}
+			t.Values = append(t.Values, v)
+		}
+		t.Lines = append(t.Lines, l.number)
 	}
 	return t, nil
 }
 
 func contentLines(data []byte) (lines []line, err error) {
-	number := 0
+	number, comment := 0, ""
 	for raw := range bytes.Lines(data) {
 		if number++; len(raw) > MaxLine {
 			return nil, decode.Unsupported("table", "line %d is longer than the limit of %d bytes", number, MaxLine)
 		}
-		raw, _, _ = bytes.Cut(raw, []byte("#"))
-		if text := strings.Trim(strings.ReplaceAll(string(raw), "\u00a0", " "), " \n"); strings.TrimSpace(text) != "" {
-			lines = append(lines, line{number, text})
+		text, rest := cutComment(strings.ReplaceAll(string(raw), "\u00a0", " "))
+		if text = strings.Trim(text, " \n"); strings.TrimSpace(text) != "" || (text != "" && rest == "") { // tabs alone may be a row
+			lines = append(lines, line{number, text, comment})
+		} else if rest != "" {
+			comment = strings.Trim(rest, "# \n")
 		}
 	}
 	return lines, nil
 }
 
+var errorCell = regexp.MustCompile(`^#(N/?[AVDB]\b|[A-Z/0¡¿]{2,}[!?]|#{2,}\s*[,;\t|])`)
+
+// cutComment leaves a # that is part of a cell: in quotes, in a word, or in a spreadsheet's error.
+func cutComment(text string) (content, comment string) {
+	for at := 0; ; at++ {
+		next := strings.IndexByte(text[at:], '#')
+		if at += next; next < 0 {
+			return text, ""
+		}
+		inWord := at > 0 && (unicode.IsLetter(rune(text[at-1])) || strings.IndexByte(",;#", text[at-1]) >= 0) && strings.TrimSpace(text[at+1:min(at+2, len(text))]) != ""
+		if !inWord && !errorCell.MatchString(text[at:]) && strings.Count(text[:at], `"`)%2 == 0 {
+			return text[:at], text[at:]
+		}
+	}
+}
+
 // separatorOf judges by the last lines, which hold numbers. A space stands for any white space.
 func separatorOf(lines []line) rune {
 	var sample string
+	lines = slices.DeleteFunc(slices.Clone(lines), func(l line) bool { return strings.TrimSpace(l.text) == "" })
 	for _, l := range lines[max(min(len(lines)/2, 1), len(lines)-5):] {
 		sample += strings.TrimSpace(l.text) + "\n"
 	}
@@ -95,11 +123,12 @@ func separatorOf(lines []line) rune {
 		}
 	}
 	// Numbers that only white space separates may have decimal commas.
-	spaced := regexp.MustCompile(`[^\s,][ \t]+[^\s,]`).MatchString(sample)
+	words := regexp.MustCompile(`(?m)(^|,)[^,\n\t"]*\pL{2}[^,\n\t"]*,|,\pL[^,\n\t"]*$|"[^"]*"`) // whose spaces separate nothing
+	spaced := regexp.MustCompile(`[^\s,][ \t]+[^\s,]`).MatchString(words.ReplaceAllStringFunc(sample, func(cell string) string { return strings.ReplaceAll(cell, " ", "") }))
 	switch {
 	case !spaced && slices.ContainsFunc(lines, func(l line) bool { return strings.Contains(l.text, ",") }):
 		return ','
-	case strings.Contains(sample, "\t") && !strings.Contains(sample, " "):
+	case strings.Contains(sample, "\t") && !regexp.MustCompile(`\d +[-+.\d]| \t|\t `).MatchString(sample):
 		return '\t'
 	}
 	return ' '
@@ -120,51 +149,4 @@ func split(text string, separator rune) []string {
 		}
 	}
 	return cells
-}
-
-// parseCells returns the numbers, and the first cell that is none or -1.
-func parseCells(cells []string) (values []float64, bad int) {
-	for i, cell := range cells {
-		v, ok := ParseNumber([]byte(cell))
-		if cell == "" {
-			v = math.NaN()
-		} else if !ok {
-			return nil, i
-		}
-		values = append(values, v)
-	}
-	return values, -1
-}
-
-func isNumber(cell string) bool {
-	_, ok := ParseNumber([]byte(cell))
-	return ok
-}
-
-func notANumber(l line, cells []string, bad int) error {
-	return decode.Malformed("table", "line %d, column %d: %s is not a number", l.number, bad+1, Quote(cells[bad]))
-}
-
-func (t *Table) dropFirstColumn() {
-	var values []float64
-	for row := range slices.Chunk(t.Values, t.Columns) {
-		values = append(values, row[1:]...)
-	}
-	t.Header, t.Columns, t.Values = t.Header[1:], t.Columns-1, values
-}
-
-// ReadList parses numbers in one column or in one row.
-func ReadList(data []byte) ([]float64, error) {
-	t, err := ReadTable(data)
-	if err == nil && (t.Columns == 1 || t.Rows() <= 1) {
-		return t.Values, nil
-	}
-	// In a single column a comma is a decimal one.
-	if column, again := ReadTable(bytes.ReplaceAll(data, []byte(","), []byte("."))); again == nil && column.Columns == 1 && column.Rows() > 1 {
-		return column.Values, nil
-	}
-	if err == nil {
-		err = decode.Malformed("list", "line %d has %d numbers; give one to a line, or all on one", t.Lines[0], t.Columns)
-	}
-	return nil, err
 }

@@ -1,47 +1,49 @@
-// Package safefile writes files that appear whole or not at all.
+// Package safefile writes files and folders that appear whole or not at all.
 package safefile
 
 import (
 	"bufio"
 	"errors"
-	"fmt"
-	"hash/fnv"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"sync/atomic"
+	"syscall"
 )
 
-// A File is written under a hidden name beside its destination, and takes the
-// destination's name on Commit. Devices and pipes are written directly.
+// A File is written under a hidden name beside its destination, and takes the destination's name on
+// Commit. A link is followed, never replaced. Descriptors, devices and pipes are written directly.
 type File struct {
 	*bufio.Writer
 	file        *os.File
 	name, final string                // final is empty when writing directly
+	borrowed    bool                  // the file is a descriptor that stays open
 	failure     atomic.Pointer[error] // of a WriteAt, which leaves a hole
 }
 
 // Create starts a file, and so finds out at once if it cannot be written.
-//
-// The hidden name depends only on the destination. A job that was killed leaves
-// it behind, and the next attempt replaces it.
 func Create(name string) (*File, error) {
-	f := &File{name: name, final: name}
-	if target, err := filepath.EvalSymlinks(name); err == nil {
-		f.final = target
+	final, descriptor, err := resolve(name)
+	if err != nil {
+		return nil, explain(name, err)
 	}
-	old, err := os.Stat(name)
-	switch {
+	f := &File{name: name}
+	if descriptor {
+		f.file = ownDescriptor(final)
+	}
+	old, err := os.Stat(final)
+	switch f.borrowed = f.file != nil; {
+	case f.borrowed:
 	case err == nil && old.IsDir():
 		err = errors.New("it is a folder")
-	case err == nil && !old.Mode().IsRegular():
-		f.final = ""
-		f.file, err = os.OpenFile(name, os.O_WRONLY, 0)
+	case descriptor || (err == nil && !old.Mode().IsRegular()):
+		f.file, err = os.OpenFile(final, os.O_WRONLY|os.O_APPEND, 0)
 	case err == nil || errors.Is(err, fs.ErrNotExist):
+		f.final = final
 		err = f.createHidden(old)
 	}
 	if err != nil {
-		return nil, f.explain(err)
+		return nil, explain(name, err)
 	}
 	f.Writer = bufio.NewWriterSize(f.file, 1<<16)
 	return f, nil
@@ -55,9 +57,7 @@ func (f *File) createHidden(old fs.FileInfo) (err error) {
 		}
 		_ = probe.Close() // nothing was written
 	}
-	hash := fnv.New64a()
-	hash.Write([]byte(filepath.Base(f.final)))
-	hidden := filepath.Join(filepath.Dir(f.final), fmt.Sprintf(".labelimg-%x.part", hash.Sum64()))
+	hidden := hiddenName(f.final)
 	_ = os.Remove(hidden) // usually there is none
 	if f.file, err = os.OpenFile(hidden, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err == nil && old != nil {
 		_ = f.file.Chmod(old.Mode().Perm()) // not every file system has permissions
@@ -65,54 +65,76 @@ func (f *File) createHidden(old fs.FileInfo) (err error) {
 	return err
 }
 
-// Finish writes out what is buffered. After it, only renaming is left to fail.
+// Finish writes out what is buffered, and waits until it is stored. After it, only renaming is left to fail.
 func (f *File) Finish() error {
 	err := f.Flush()
 	if failure := f.failure.Load(); failure != nil {
 		err = *failure
 	}
 	if f.final != "" && err == nil {
-		// Another job with the same destination may have taken the hidden name.
-		ours, errOurs := f.file.Stat()
-		named, errNamed := os.Stat(f.file.Name())
-		if errOurs != nil || errNamed != nil || !os.SameFile(ours, named) {
-			f.final, err = "", errors.New("another job is writing it too")
+		if err = store(f.file); err == nil && !stillOurs(f.file) {
+			err = errTaken
 		}
 	}
-	if closed := f.file.Close(); err == nil {
-		err = closed
+	return explain(f.name, err)
+}
+
+// store is Sync, where the file system has that.
+func store(file *os.File) error {
+	if err := file.Sync(); !errors.Is(err, errors.ErrUnsupported) && !errors.Is(err, syscall.EINVAL) {
+		return err
 	}
-	return f.explain(err)
+	return nil
 }
 
 // Commit gives a finished file its name.
 func (f *File) Commit() error {
-	if f.final == "" {
-		return nil
+	final, ours, err := f.release()
+	switch {
+	case final == "":
+	case !ours:
+		err = errTaken
+	case err == nil:
+		err = os.Rename(f.file.Name(), final)
 	}
-	err := os.Rename(f.file.Name(), f.final)
-	if err == nil {
-		f.final = ""
+	if ours && err != nil {
+		_ = os.Remove(f.file.Name()) // the first error is the one to tell
 	}
-	return f.explain(err)
+	return explain(f.name, err)
 }
 
-// Discard removes the file, unless it was committed.
+// Discard removes the file, unless it was committed or another job has taken its place.
 func (f *File) Discard() {
-	_ = f.file.Close() // it may be closed already
-	if f.final != "" {
+	if _, ours, _ := f.release(); ours {
 		_ = os.Remove(f.file.Name()) // there is nobody left to tell
 	}
+}
+
+// release closes the file. It returns the destination if that was still to come, and whether the hidden name is ours.
+func (f *File) release() (final string, ours bool, err error) {
+	final, ours, f.final = f.final, f.final != "" && stillOurs(f.file), ""
+	if !f.borrowed {
+		err = f.file.Close()
+	}
+	return final, ours, err
 }
 
 // Write buffers data. Its errors name the destination.
 func (f *File) Write(data []byte) (int, error) {
 	n, err := f.Writer.Write(data)
-	return n, f.explain(err)
+	return n, explain(f.name, err)
 }
 
 // Seekable reports whether WriteAt will work. On a pipe or a device it will not.
 func (f *File) Seekable() bool { return f.final != "" }
+
+// Beside returns the folder in which it is written, or "" for a pipe or a device.
+func (f *File) Beside() string {
+	if f.final == "" {
+		return ""
+	}
+	return filepath.Dir(f.final)
+}
 
 // WriteAt writes at once, and is safe for concurrent use. A file takes either
 // this or Write. After a failure, Finish fails too.
@@ -121,18 +143,15 @@ func (f *File) WriteAt(data []byte, at int64) (int, error) {
 	if err != nil {
 		f.failure.CompareAndSwap(nil, new(err))
 	}
-	return n, f.explain(err)
+	return n, explain(f.name, err)
 }
 
-func (f *File) explain(err error) error {
-	if err == nil {
-		return nil
+// Append adds to a file that exists, and waits until that is stored.
+func Append(name string, data []byte) error {
+	file, err := os.OpenFile(name, os.O_WRONLY|os.O_APPEND, 0)
+	if err != nil {
+		return explain(name, err)
 	}
-	if about := (*fs.PathError)(nil); errors.As(err, &about) {
-		err = about.Err
-	}
-	if errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("cannot write %s: the folder %s does not exist", f.name, filepath.Dir(f.name))
-	}
-	return fmt.Errorf("cannot write %s: %w", f.name, err)
+	_, err = file.Write(data)
+	return explain(name, errors.Join(err, store(file), file.Close()))
 }

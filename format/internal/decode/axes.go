@@ -3,7 +3,6 @@ package decode
 import (
 	"errors"
 	"fmt"
-	"math"
 	"strings"
 
 	"github.com/labelimg/labelimg/volume"
@@ -38,10 +37,16 @@ func PageAxes(names string, lengths ...int) (axes []volume.Axis) {
 	return axes
 }
 
-// Distance returns a spacing as a header has it: zero unless it is finite. Whoever needs a negative one must refuse it.
-func Distance(stated float64) float64 {
-	if !math.IsNaN(stated) && !math.IsInf(stated, 0) {
-		return stated
+// GuessPages names so many axes of pages that a file leaves unnamed. A short one behind another is a microscope's channels.
+func GuessPages(lengths []int) string {
+	switch {
+	case len(lengths) == 2 && lengths[1] <= FewChannels:
+		return "ZC"
+	case len(lengths) == 3 && lengths[1] <= FewChannels && lengths[2] > FewChannels:
+		return "TCZ"
 	}
-	return 0
+	return map[int]string{1: "Z", 2: "TZ", 3: "TZC"}[len(lengths)]
 }
+
+// FewChannels is the longest that an unnamed axis can be and still be taken for channels.
+const FewChannels = 4

@@ -2,6 +2,7 @@
 package decode
 
 import (
+	"encoding/binary"
 	"fmt"
 
 	"github.com/labelimg/labelimg/format"
@@ -59,9 +60,18 @@ func (c Claim) CheckStored(fileSize int64) error {
 
 // SwapBytes reverses the byte order of samples of the given size.
 func SwapBytes(samples []byte, size int) {
-	for i := range size / 2 {
-		for at := 0; at+size <= len(samples); at += size {
-			samples[at+i], samples[at+size-1-i] = samples[at+size-1-i], samples[at+i]
+	switch size {
+	case 2:
+		for ; len(samples) >= 2; samples = samples[2:] {
+			samples[0], samples[1] = samples[1], samples[0]
+		}
+	case 4:
+		for ; len(samples) >= 4; samples = samples[4:] {
+			binary.LittleEndian.PutUint32(samples, binary.BigEndian.Uint32(samples))
+		}
+	case 8:
+		for ; len(samples) >= 8; samples = samples[8:] {
+			binary.LittleEndian.PutUint64(samples, binary.BigEndian.Uint64(samples))
 		}
 	}
 }

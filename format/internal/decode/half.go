@@ -32,3 +32,14 @@ func WidenHalves(halves []byte) picture.Samples {
 	}
 	return wide
 }
+
+// NarrowToHalf returns the bits of the nearest 16-bit floating-point number.
+func NarrowToHalf(v float64) uint16 {
+	const infinite = 31 << 10
+	if v != v {
+		return infinite | 1<<9
+	}
+	_, exponent := math.Frexp(max(min(math.Abs(v), 1<<17), 0x1p-14))
+	size := float64((exponent+13)<<10) + math.RoundToEven(math.Ldexp(math.Abs(v), 11-exponent))
+	return uint16(math.Float64bits(v)>>63<<15) | uint16(min(size, infinite))
+}

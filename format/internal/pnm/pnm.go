@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"github.com/labelimg/labelimg/format/internal/decode"
+	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/picture"
 )
 
@@ -43,10 +44,28 @@ func (r *reader) number(digits int) (n int) {
 	return n
 }
 
-// Read decodes a file. A maxMemory of zero means what the machine allows.
-func Read(file *io.SectionReader, maxMemory int64) (*picture.Picture, error) {
-	const longest = 12 // digits
+// Read decodes the pictures that follow one another in a file. A maxMemory of zero means what the machine allows.
+func Read(file *io.SectionReader, maxMemory int64) (pages []*picture.Picture, err error) {
+	const pageBytes = 200
 	r := &reader{Reader: bufio.NewReader(io.NewSectionReader(file, 0, file.Size()))}
+	for held := 0; ; {
+		p, err := r.picture(file.Size(), memory.Without(maxMemory, float64(held)))
+		if err != nil {
+			return nil, err
+		}
+		pages, held = append(pages, p), held+pageBytes+len(p.Samples.Bytes())
+		next, _ := r.Peek(3) // the end shows as a short start
+		for ; len(next) > 0 && next[0] <= ' '; next, _ = r.Peek(3) {
+			_, _ = r.Discard(1)
+		}
+		if !Is(string(next)) {
+			return pages, nil
+		}
+	}
+}
+
+func (r *reader) picture(fileSize, maxMemory int64) (*picture.Picture, error) {
+	const longest = 12    // digits
 	start, _ := r.Peek(3) // a short file does not match
 	if !Is(string(start)) {
 		return nil, decode.Malformed(name, "it does not start with P1 to P6")
@@ -67,7 +86,7 @@ func Read(file *io.SectionReader, maxMemory int64) (*picture.Picture, error) {
 		r.err = decode.Malformed(name, "the largest value is %d, not from 1 to 65535", white)
 	}
 	if r.err == nil {
-		r.err = claim.Check(file.Size(), maxMemory)
+		r.err = claim.Check(fileSize, maxMemory)
 	}
 	if r.err != nil {
 		return nil, r.err

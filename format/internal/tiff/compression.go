@@ -56,7 +56,7 @@ func (l *layout) absent(block int) bool {
 
 // stored returns the bytes of a block.
 func (l *layout) stored(block int) (*io.SectionReader, error) {
-	at, length := l.offsets[block]+l.shift, int64(l.area(block).Dy()*l.rowBytes(l.blockWidth))
+	at, length := l.offsets[block]+l.shift, int64((l.above+l.area(block).Dy())*l.rowBytes(l.blockWidth))
 	if l.compression != uncompressed {
 		length = l.counts[block]
 	}
@@ -66,6 +66,8 @@ func (l *layout) stored(block int) (*io.SectionReader, error) {
 func damaged(block int, err error) error {
 	if errors.Is(err, format.ErrUnsupported) {
 		return err
+	} else if errors.As(err, new(jpeg.UnsupportedError)) {
+		return decode.Unsupported(name, "%v", err)
 	}
 	return decode.Malformed(name, "strip or tile %d is damaged: %v", block, err)
 }
@@ -122,10 +124,19 @@ func (l *layout) decompressor(r *bufio.Reader, rows int) (io.ReadCloser, error) 
 			return nil, decode.Unsupported(name, "two-dimensional Group 3 compression")
 		}
 		return io.NopCloser(ccitt.NewReader(r, ccitt.MSB, scheme, l.blockWidth, rows, &ccitt.Options{Invert: true})), nil
-	case jpegCoded:
-		return l.jpeg(r)
 	}
-	return nil, decode.Unsupported(name, "compression scheme %d; save it with none, LZW, Deflate, PackBits or Zstandard", l.compression)
+	return l.jpeg(r)
+}
+
+// checkSchemes refuses what we do not read before its sizes are judged, which would call the file damaged.
+func (l *layout) checkSchemes() error {
+	if !slices.Contains([]int{uncompressed, group3, group4, lempelZiv, jpegCoded, deflate, packBits, oldDeflate, zstandard}, l.compression) {
+		known := map[int]string{2: " (CCITT run lengths)", 6: " (old JPEG)", 33003: " (JPEG 2000)", 33005: " (JPEG 2000)", 34712: " (JPEG 2000)", 34887: " (LERC)", 34925: " (LZMA)", 50001: " (WebP)", 50002: " (JPEG XL)"}
+		return decode.Unsupported(name, "compression scheme %d%s; save it with none, LZW, Deflate, PackBits or Zstandard", l.compression, known[l.compression])
+	} else if l.value(tagPhotometric, 0) == yCbCr && l.compression != jpegCoded {
+		return decode.Unsupported(name, "YCbCr colours without JPEG; save it as grey or RGB")
+	}
+	return nil
 }
 
 func (l *layout) jpeg(r io.Reader) (io.ReadCloser, error) {
@@ -135,6 +146,12 @@ func (l *layout) jpeg(r io.Reader) (io.ReadCloser, error) {
 	}
 	if tables := l.raw(tagJPEGTables); len(tables) > 4 && len(data) > 2 {
 		data = slices.Concat(tables[:len(tables)-2], data[2:]) // without the end and start markers between them
+	}
+	if l.value(tagPhotometric, 0) == rgb && len(data) > 2 { // Adobe's marker tells the decoder so, unless there is JFIF's
+		data = slices.Concat(data[:2], []byte("\xff\xee\x00\x0eAdobe\x00\x64\x00\x00\x00\x00\x00"), data[2:])
+	}
+	if _, err := decode.JPEGSegments(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))); err != nil {
+		return nil, err
 	}
 	config, err := jpeg.DecodeConfig(bytes.NewReader(data))
 	if err != nil || config.Width != l.blockWidth || config.Height > l.blockHeight+16 {

@@ -1,6 +1,7 @@
 package tiff
 
 import (
+	"cmp"
 	"encoding/json"
 	"math"
 	"slices"
@@ -12,10 +13,11 @@ import (
 
 // A statement is what a file says of its axes, in the description and the resolution tags of its first page.
 type statement struct {
-	names   string // of the axes of the pages, slowest first; not all need be ours
-	lengths []int
-	spacing volume.Spacing
-	unit    string
+	names    string // of the axes of the pages, slowest first; not all need be ours
+	lengths  []int
+	spacing  volume.Spacing
+	unit     string
+	interval float64
 }
 
 // The values of the resolution unit tag.
@@ -36,13 +38,13 @@ func (l *layout) statement(pages int) statement {
 	if s.spacing == (volume.Spacing{}) {
 		s.unit = ""
 	}
-	switch text := l.text(tagDescription); {
+	switch text := l.description; {
 	case imageJ(text).valid():
 		s.readImageJ(imageJ(text))
 	case strings.HasPrefix(text, "{"):
 		s.readShape(text, pages)
 	case strings.Contains(text, "<OME"):
-		s.readOME(text, l.samples)
+		s.readOME(omeImages(text), l.series, l.samples)
 	}
 	if s.unit == "" && s.spacing == (volume.Spacing{X: 1, Y: 1}) || s.spacing == (volume.Spacing{}) {
 		s.spacing, s.unit = volume.Spacing{}, ""
@@ -73,39 +75,44 @@ func (d *directory) pixelSize(tag uint16) float64 {
 	return decode.Distance(float64(d.order.Uint32(ratio[4:])) / float64(d.order.Uint32(ratio)))
 }
 
-// readShape reads the array's shape that tifffile leaves in a file. The pages take its first axes.
-func (s *statement) readShape(text string, pages int) {
-	var array struct {
-		Shape []int
-		Axes  string
-	}
-	if json.Unmarshal([]byte(text), &array) != nil {
-		return
-	}
-	for n := range array.Shape[:min(len(array.Shape), len("TZCYXS"))] {
-		if product(array.Shape[:n]) == float64(pages) {
-			s.names, s.lengths = (array.Axes + strings.Repeat("?", n))[:n], array.Shape[:n]
-			return
-		}
-	}
+// A shaped is the array that tifffile says a file holds.
+type shaped struct {
+	Shape     []int
+	Axes      string
+	Truncated bool // only the first page has a directory
 }
 
-// metres gives the size of the units of length that ImageJ and OME have in common.
-var metres = map[string]float64{
-	"m": 1, "cm": 1e-2, "mm": 1e-3, "µm": 1e-6, "μm": 1e-6, "um": 1e-6, "micron": 1e-6, "microns": 1e-6, "nm": 1e-9, "Å": 1e-10, "pm": 1e-12, "inch": 0.0254, "in": 0.0254,
+func shapeIn(text string) (array shaped) {
+	if json.Unmarshal([]byte(text), &array) != nil {
+		return shaped{}
+	}
+	return array
+}
+
+// readShape gives the pages the array's first axes.
+func (s *statement) readShape(text string, pages int) {
+	array := shapeIn(text)
+	for n := range array.Shape[:min(len(array.Shape), len("TZCYXS"))] {
+		if product(array.Shape[:n]) != float64(pages) {
+			continue
+		}
+		s.names, s.lengths = (array.Axes + strings.Repeat("?", n))[:n], array.Shape[:n]
+		if _, err := decode.SplitAxes(s.names + "YX"); err != nil {
+			s.lengths = slices.DeleteFunc(s.lengths, func(n int) bool { return n == 1 })
+			s.names = cmp.Or(decode.GuessPages(s.lengths), strings.Repeat("?", len(s.lengths)))
+		}
+		return
+	}
 }
 
 // inUnit converts a distance to the statement's unit. It is unknown if either unit is.
 func (s *statement) inUnit(distance float64, unit string) float64 {
-	if unit != s.unit {
-		distance *= metres[unit] / metres[s.unit]
-	}
-	return decode.Distance(distance)
+	return decode.Converted(distance, unit, s.unit)
 }
 
 // description returns the text that states a volume's axes and spacing, if it has any.
-func description(h volume.Header) string {
-	if h.Axes == nil && h.Spacing == (volume.Spacing{}) {
+func description(h volume.Header, ome bool) string {
+	if !ome && h.Axes == nil && h.Spacing == (volume.Spacing{}) {
 		return ""
 	}
 	lengths, names := map[byte]int{'T': 1, 'Z': 1, 'C': 1}, ""
@@ -116,7 +123,7 @@ func description(h volume.Header) string {
 		lengths[axis.Name], names = axis.Length, names+string(axis.Name)
 	}
 	// ImageJ knows one order of the axes.
-	if slices.Contains([]string{"", "T", "Z", "C", "TZ", "TC", "ZC", "TZC"}, names) {
+	if !ome && slices.Contains([]string{"", "T", "Z", "C", "TZ", "TC", "ZC", "TZC"}, names) {
 		return describeForImageJ(h, lengths)
 	}
 	return describeForOME(h, names, lengths)
@@ -147,4 +154,10 @@ func fraction(v float64) (numerator, denominator int64) {
 		p, q, lastP, lastQ, rest = nextP, nextQ, p, q, 1/(rest-whole)
 	}
 	return int64(p), int64(q)
+}
+
+// Unnamed reports whether the pages' axes are only a guess: ours, or that of tifffile, which calls a stack's one axis channels.
+func (f *File) Unnamed() bool {
+	text, array := imageJ(f.description), shapeIn(f.description)
+	return (text.count("channels") > 1 && text.count("channels") == f.Pages()) || (array.Shape != nil && !strings.ContainsAny(array.Axes, "TZC"))
 }

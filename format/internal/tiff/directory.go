@@ -11,7 +11,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/labelimg/labelimg/format"
 	"github.com/labelimg/labelimg/format/internal/decode"
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/picture"
@@ -48,9 +47,13 @@ const (
 	tagTileHeight     = 323
 	tagTileOffsets    = 324
 	tagTileCounts     = 325
+	tagChildren       = 330
 	tagExtraSamples   = 338
 	tagSampleFormat   = 339
 	tagJPEGTables     = 347
+	tagDepth          = 32997
+	tagTileDepth      = 32998
+	tagPlaneTimes     = 33629 // MetaMorph's, of which there is one for each plane
 )
 
 // The types of a tag's values.
@@ -67,12 +70,16 @@ var valueSize = map[uint16]int{1: 1, typeText: 1, 6: 1, 7: 1, typeShort: 2, 8: 2
 
 // A File is an open TIFF. Its pages are decoded on demand.
 type File struct {
-	file      *io.SectionReader
-	order     binary.ByteOrder
-	word      int // the size of an offset: 4, or 8 in BigTIFF
-	pages     []int64
-	unlisted  int // pages that follow the first one's data without a directory
-	maxMemory int64
+	file  *io.SectionReader
+	order binary.ByteOrder
+	word  int     // the size of an offset: 4, or 8 in BigTIFF
+	pages []int64 // their directories
+	each  int     // the pages that a directory stands for
+	division
+	description string // of the first
+	series      int    // which of those that it describes
+	calibration *calibration
+	maxMemory   int64
 }
 
 // Open finds the pages, leaving out previews. A maxMemory of zero means what the machine allows.
@@ -82,25 +89,10 @@ func Open(file *io.SectionReader, maxMemory int64) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	seen := map[int64]bool{0: true}
-	for at := first; !seen[at]; {
-		if seen[at] = true; len(seen) > format.MaxPages {
-			return nil, decode.Unsupported(name, "more than %d pages", format.MaxPages)
-		}
-		d, err := f.directory(at)
-		if err != nil {
-			return nil, err
-		}
-		const previewOrMask = 1 | 4
-		if d.value(tagSubfile, 0)&previewOrMask == 0 || (d.next == 0 && len(f.pages) == 0) {
-			f.pages = append(f.pages, at)
-		}
-		at = d.next
+	if err := f.findPages(first); err != nil {
+		return nil, err
 	}
-	if len(f.pages) == 0 {
-		return nil, decode.Malformed(name, "it has no pages")
-	}
-	return f, f.countUnlisted()
+	return f, f.divide()
 }
 
 // header sets the byte order and word size, and returns the place of the first directory.
@@ -123,19 +115,8 @@ func (f *File) header() (int64, error) {
 	return f.integer(first), nil
 }
 
-// countUnlisted finds the pages of a stack that ImageJ saved with one directory,
-// as it does past 4 GiB.
-func (f *File) countUnlisted() error {
-	d, err := f.directory(f.pages[0])
-	if err != nil || len(f.pages) > 1 || d.value(tagCompression, uncompressed) != uncompressed {
-		return err
-	}
-	f.unlisted = min(imageJ(d.text(tagDescription)).count("images"), format.MaxPages) - 1
-	return d.err
-}
-
 // Pages returns the number of pages.
-func (f *File) Pages() int { return len(f.pages) + f.unlisted }
+func (f *File) Pages() int { return len(f.pages) * f.each }
 
 // Page decodes one page, counted from 0. It is safe for concurrent use.
 func (f *File) Page(page int) (*picture.Picture, error) {

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/labelimg/labelimg/format/internal/decode"
 	"github.com/labelimg/labelimg/volume"
 )
 
@@ -46,6 +47,8 @@ func (s *statement) readImageJ(text imageJ) {
 	if calibrated && text.value("spacing") == "" && !strings.HasPrefix(string(text), imitation) {
 		depth = 1 // ImageJ itself leaves out a spacing of 1, and others one that they do not know
 	}
+	interval, _ := strconv.ParseFloat(text.value("finterval"), 64) // likewise
+	s.interval = decode.Distance(interval * decode.TimeUnit(cmp.Or(text.value("tunit"), "s")).Size)
 	s.spacing.Y = s.inUnit(s.spacing.Y, cmp.Or(text.value("yunit"), s.unit))
 	s.spacing.Z = s.inUnit(depth, cmp.Or(text.value("zunit"), s.unit))
 }
@@ -68,6 +71,9 @@ func describeForImageJ(h volume.Header, lengths map[byte]int) string {
 	}
 	if h.Spacing.Z != 0 {
 		text += "spacing=" + strconv.FormatFloat(h.Spacing.Z, 'g', -1, 64) + "\n"
+	}
+	if h.Interval != 0 {
+		text += "finterval=" + strconv.FormatFloat(h.Interval, 'g', -1, 64) + "\n"
 	}
 	return text
 }

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/labelimg/labelimg/format/internal/decode"
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/volume"
 )
@@ -15,27 +16,48 @@ import (
 // omeUnit is the unit where OME-XML names none.
 const omeUnit = "µm"
 
-// readOME reads the first Pixels element. What follows it can be megabytes long.
-func (s *statement) readOME(text string, samples int) {
-	pixels := map[string]string{}
-	for decoder := xml.NewDecoder(strings.NewReader(text)); len(pixels) == 0; {
-		token, err := decoder.Token()
-		if err != nil {
-			return
-		}
-		if element, ok := token.(xml.StartElement); ok && element.Name.Local == "Pixels" {
+// An omeImage is the attributes of a Pixels element.
+type omeImage map[string]string
+
+// omeImages returns those that can be read. It does not parse the annotations after them, which can be megabytes long.
+func omeImages(text string) (images []omeImage) {
+	if !strings.Contains(text, "<OME") {
+		return nil
+	}
+	for decoder := xml.NewDecoder(strings.NewReader(text)); ; {
+		token, err := decoder.RawToken()
+		element, _ := token.(xml.StartElement)
+		if err != nil || (element.Name.Local == "StructuredAnnotations" && images != nil) {
+			return images
+		} else if element.Name.Local == "Pixels" {
+			images = append(images, omeImage{})
 			for _, attribute := range element.Attr {
-				pixels[attribute.Name.Local] = attribute.Value
+				images[len(images)-1][attribute.Name.Local] = attribute.Value
 			}
 		}
 	}
+}
+
+// axes returns those of pages that have so many samples.
+func (pixels omeImage) axes(samples int) (names string, lengths []int) {
 	for _, name := range slices.Backward([]byte(strings.TrimPrefix(pixels["DimensionOrder"], "XY"))) {
 		length, _ := strconv.Atoi(pixels["Size"+string(name)]) // 0 will not match the pages
 		if name == 'C' && length%samples == 0 {                // the colours of a page count as channels
 			length /= samples
 		}
-		s.names, s.lengths = s.names+string(name), append(s.lengths, length)
+		names, lengths = names+string([]byte{name}), append(lengths, length)
 	}
+	return names, lengths
+}
+
+func (s *statement) readOME(images []omeImage, series, samples int) {
+	if series >= len(images) {
+		return
+	}
+	pixels := images[series]
+	s.names, s.lengths = pixels.axes(samples)
+	interval, _ := strconv.ParseFloat(pixels["TimeIncrement"], 64) // nonsense counts as unknown
+	s.interval = decode.Distance(interval * decode.TimeUnit(cmp.Or(pixels["TimeIncrementUnit"], "s")).Size)
 	unit := func(axis string) string { return cmp.Or(pixels["PhysicalSize"+axis+"Unit"], omeUnit) }
 	stated := statement{unit: unit("X")}
 	size := func(axis string) float64 {
@@ -60,7 +82,10 @@ func describeForOME(h volume.Header, names string, lengths map[byte]int) string 
 	kind := map[picture.Kind]string{picture.Float32: "float", picture.Float64: "double"}[h.Kind]
 	kind = cmp.Or(kind, fmt.Sprint(map[byte]string{'u': "uint", 'i': "int"}[h.Kind[0]], 8*h.Kind.Size()))
 	// OME has a fixed list of symbols, and the description must be ASCII.
-	unit := cmp.Or(map[float64]string{0: "pixel", 1e-6: "&#181;m", 1e-10: "&#197;", 0.0254: "in"}[metres[h.Unit]], h.Unit)
+	unit := strings.NewReplacer("µ", "&#181;", "Å", "&#197;").Replace(cmp.Or(decode.LengthUnit(h.Unit).Symbol, "pixel"))
+	if Bilevel(h) {
+		kind = "bit"
+	}
 	var text strings.Builder
 	text.WriteString(`<?xml version="1.0" encoding="UTF-8"?><OME xmlns="http://www.openmicroscopy.org/Schemas/OME/2016-06"><Image ID="Image:0">`)
 	fmt.Fprintf(&text, `<Pixels ID="Pixels:0" DimensionOrder="%s" Type="%s" Interleaved="true" SizeX="%d" SizeY="%d" SizeZ="%d" SizeC="%d" SizeT="%d"`,
@@ -69,6 +94,9 @@ func describeForOME(h volume.Header, names string, lengths map[byte]int) string 
 		if size > 0 {
 			fmt.Fprintf(&text, ` PhysicalSize%c="%g" PhysicalSize%[1]cUnit="%[3]s"`, "XYZ"[i], size, unit)
 		}
+	}
+	if h.Interval > 0 {
+		fmt.Fprintf(&text, ` TimeIncrement="%g"`, h.Interval)
 	}
 	text.WriteString(">")
 	for c := range lengths['C'] {

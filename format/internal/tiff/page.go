@@ -1,6 +1,7 @@
 package tiff
 
 import (
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"image"
@@ -39,12 +40,12 @@ type layout struct {
 	tiled                        bool
 	offsets, counts              []int64
 	shift                        int64 // added to the offsets
+	above                        int   // the rows of other slices in a tile
 	kind                         picture.Kind
 }
 
 func (f *File) layout(page int) (*layout, error) {
-	listed := min(page, len(f.pages)-1)
-	d, err := f.directory(f.pages[listed])
+	d, err := f.directory(f.pages[page/f.each])
 	if err != nil {
 		return nil, err
 	}
@@ -70,13 +71,15 @@ func (f *File) layout(page int) (*layout, error) {
 	if d.err != nil {
 		return nil, d.err
 	}
-	if err := l.chooseKind(); err != nil {
+	if err := cmp.Or(l.checkSchemes(), l.chooseKind()); err != nil {
 		return nil, err
 	}
 	if err := l.checkSizes(); err != nil {
 		return nil, err
 	}
-	l.shift = int64(page-listed) * int64(l.height) * int64(l.rowBytes(l.width)*l.planes)
+	if err := l.narrow(page % f.each); err != nil {
+		return nil, err
+	}
 	l.joinStrips()
 	return l, nil
 }
@@ -125,7 +128,7 @@ func (l *layout) checkSizes() error {
 
 // plain reports whether the rows of a strip are stored as they lie in memory, but for the byte order.
 func (l *layout) plain() bool {
-	return l.compression == uncompressed && !l.tiled && l.planes == 1 && l.bits == 8*l.kind.Size() && l.predictor <= noPredictor && !l.reversed
+	return l.compression == uncompressed && !l.tiled && l.above == 0 && l.planes == 1 && l.bits == 8*l.kind.Size() && l.predictor <= noPredictor && !l.reversed
 }
 
 // joinStrips makes one of plain strips that follow one another, so that they take one read.
@@ -196,7 +199,7 @@ func (l *layout) scratch() float64 {
 // read decodes a part of the upright page.
 func (l *layout) read(part image.Rectangle) (*picture.Picture, error) {
 	copies := 1.0
-	if l.orientation != 1 || l.halves() || l.value(tagPhotometric, 0) == cmyk {
+	if l.orientation != 1 || l.calibration != nil || l.halves() || l.value(tagPhotometric, 0) == cmyk {
 		copies = 4
 	}
 	bytes := copies*float64(part.Dx())*float64(part.Dy())*float64(l.samples*l.kind.Size()) + l.scratch()
@@ -244,7 +247,7 @@ func (l *layout) decodeBlock(dst []byte, part image.Rectangle, block, plane int)
 		}
 		return err
 	}
-	rows, err := l.rows(stored, skip.Y, area.Dy())
+	rows, err := l.rows(stored, l.above+skip.Y, area.Dy())
 	if err != nil {
 		return damaged(block, err)
 	}

@@ -48,7 +48,7 @@ func (f *File) Volume(axes string) (*volume.Volume, error) {
 	if float64(v.Size.X)*float64(v.Size.Y)*float64(v.Size.Z*v.VoxelBytes()) > 1<<62 {
 		return nil, decode.Malformed(name, "no file holds %v voxels", v.Size)
 	}
-	v.Spacing, v.Unit, v.Memory = said.spacing, said.unit, int64(held)+int64(min(scratch, 1<<62))
+	v.Spacing, v.Unit, v.Interval, v.Memory = said.spacing, said.unit, said.interval, int64(held)+int64(min(scratch, 1<<62))
 	v.Axes, err = said.axes(axes, v.Size.Z)
 	return v, err
 }

@@ -8,7 +8,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/labelimg/labelimg/format/internal/decode"
 	"github.com/labelimg/labelimg/format/internal/flat"
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/volume"
@@ -39,9 +38,7 @@ func NewVolumeWriter(file io.WriterAt, h volume.Header) (volume.Writer, error) {
 	later := describe(h)
 	calibrate(later, h)
 	page := maps.Clone(later)
-	for _, b := range []byte(description(h)) {
-		page[tagDescription] = append(page[tagDescription], int64(b))
-	}
+	page.setText(tagDescription, description(h, false))
 	word := wordFor(h.Size.Z, page)
 	// A directory's length does not depend on the offsets in it.
 	at, laterLength := int64(len(signatures[word])), len(later.encode(word, 0, 0))
@@ -59,45 +56,10 @@ func NewVolumeWriter(file io.WriterAt, h volume.Header) (volume.Writer, error) {
 	return flat.NewWriter(file, start, h), w.Flush()
 }
 
-// A Writer writes pages of any sizes one after another, uncompressed and without seeking.
-// If pages of the first one's size would pass 4 GiB, it writes BigTIFF.
-type Writer struct {
-	w     io.Writer
-	pages int // still to come
-	word  int
-	at    int64
-}
-
-// NewWriter returns a writer for exactly that many pages.
-func NewWriter(w io.Writer, pages int) *Writer { return &Writer{w: w, pages: pages} }
-
-// Write adds a page.
-func (w *Writer) Write(p *picture.Picture) error {
-	if p.Palette != nil && p.Samples.Kind() != picture.Uint8 {
-		p = p.Expanded()
+func (t tags) setText(tag uint16, text string) {
+	for _, b := range []byte(text) {
+		t[tag] = append(t[tag], int64(b))
 	}
-	var head []byte
-	page, data := describe(volume.Header{Size: volume.Point{X: p.Width, Y: p.Height, Z: 1}}.Like(p)), p.Samples.Bytes()
-	if w.word == 0 {
-		w.word = wordFor(w.pages, page)
-		head = []byte(signatures[w.word])
-		w.at = int64(len(head))
-	}
-	w.pages--
-	padding := make([]byte, len(data)%2)
-	start := w.at + int64(len(page.encode(w.word, 0, 0)))
-	end := start + int64(len(data)+len(padding))
-	if w.word == 4 && end > math.MaxUint32 {
-		return decode.Unsupported(name, "pages of growing size that add up to more than 4 GiB")
-	}
-	page[tagStripOffsets][0] = start
-	head, w.at = append(head, page.encode(w.word, w.at, end*int64(min(w.pages, 1)))...), end
-	for _, part := range [][]byte{head, data, padding} {
-		if _, err := w.w.Write(part); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // describe returns the tags of a page that is one strip, whose offset is still to be set.
@@ -117,6 +79,9 @@ func describe(h volume.Header) tags {
 		if page[tagExtraSamples] = make([]int64, extra); h.Alpha {
 			page[tagExtraSamples][extra-1] = straightAlpha
 		}
+	}
+	if h.Palette == nil && h.Kind == picture.Uint8 && h.Channels == 1 && h.White > 0 && h.White < 255 { // or else it would look dark
+		h.Palette = grays(h.White)
 	}
 	if h.Palette != nil {
 		colors := make([]int64, 3*256)

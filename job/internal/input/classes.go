@@ -2,10 +2,8 @@ package input
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
-	"github.com/labelimg/labelimg/format/npy"
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/volume"
@@ -31,22 +29,24 @@ func (o *Opener) probabilities(name string, size volume.Point) (*volume.Volume, 
 	if err != nil {
 		return nil, err
 	}
-	axes := ""
-	if IsArray(file) {
-		array, err := npy.Open(file, o.MaxMemory)
-		if err != nil {
-			return nil, err
-		}
-		if axes = classAxes(array.Shape, size); axes == "" {
-			wanted := []int{size.Z, size.Y, size.X}[1-min(size.Z-1, 1):]
-			return nil, fmt.Errorf("the shape %v is not the picture's size %v with the classes first or last", array.Shape, wanted)
-		}
-	}
-	v, err := o.Array(file, axes)
+	shape, err := file.Shape()
 	if err != nil {
 		return nil, err
 	}
-	if v = FoldChannels(v); axes == "" || v.Kind.Float() {
+	axes := ""
+	if shape != nil && file.parsed.Unnamed {
+		if axes = classAxes(shape, size); axes == "" {
+			wanted := []int{size.Z, size.Y, size.X}[1-min(size.Z-1, 1):]
+			return nil, fmt.Errorf("the shape %v is not the picture's size %v with the classes first or last", shape, wanted)
+		}
+	} else if shape != nil && file.parsed.Format == "NIfTI" && len(shape) == 4 && shape[1] == size.Z { // whose programs put the classes where time would be
+		axes = "CZYX"
+	}
+	v, err := file.Volume(axes)
+	if err != nil {
+		return nil, err
+	}
+	if v = FoldChannels(v); shape == nil || v.Kind.Float() {
 		return v, nil
 	}
 	binary := true // integers that are all 0 or 1 are certainties, not shares of their kind's range
@@ -95,33 +95,6 @@ func classAxes(shape []int, size volume.Point) string {
 
 // FoldChannels returns a volume whose voxels have as their channels what v has on the pages of its axis C.
 func FoldChannels(v *volume.Volume) *volume.Volume {
-	i := slices.IndexFunc(v.Axes, func(axis volume.Axis) bool { return axis.Name == 'C' })
-	if i < 0 || v.Channels > 1 {
-		return v
-	}
-	h, step := v.Header, 1
-	for _, axis := range v.Axes[i+1:] {
-		step *= axis.Length
-	}
-	h.Channels, h.Palette = v.Axes[i].Length, nil
-	if h.Size.Z, h.Axes = v.Size.Z/h.Channels, slices.Concat(v.Axes[:i], v.Axes[i+1:]); len(h.Axes) == 0 {
-		h.Axes = nil
-	}
-	return &volume.Volume{Header: h, Memory: v.Memory, Reader: volume.ReaderFunc(func(box volume.Box) (*picture.Picture, error) {
-		piece, size := h.Piece(box.Size()), box.Size()
-		for z := box.Min.Z; z < box.Max.Z; z++ {
-			pageBytes := size.X * size.Y * h.VoxelBytes()
-			dst, each := piece.Samples.Bytes()[(z-box.Min.Z)*pageBytes:][:pageBytes], h.Kind.Size()
-			for c := range h.Channels {
-				plane, err := v.Read(box.Pages(z, z+1).Add(volume.Point{Z: (z/step*h.Channels+c)*step + z%step - z}))
-				if err != nil {
-					return nil, err
-				}
-				for at, src := c*each, plane.Samples.Bytes(); len(src) > 0; at, src = at+h.Channels*each, src[each:] {
-					copy(dst[at:], src[:each])
-				}
-			}
-		}
-		return piece, nil
-	})}
+	axes, _ := v.Dimensions()
+	return v.Arranged(strings.ReplaceAll(axes, "C", "") + "C")
 }

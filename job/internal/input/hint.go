@@ -2,6 +2,7 @@ package input
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/job/internal/fault"
@@ -9,7 +10,7 @@ import (
 )
 
 // A Hint is a file that says something about each pixel of a stack, such as a mask.
-// It has one page, which stands for all, or as many as the stack. A nil one is no hint.
+// It has one page, which stands for all, or as many as the stack or one of its channels. A nil one is no hint.
 type Hint struct {
 	Name string
 	*Stack
@@ -24,9 +25,9 @@ func (o *Opener) Hint(name string, of *Stack, axes string) (*Hint, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, err := o.StackIn(file, "")
+	s, err := file.Stack("")
 	if axes != "" && (err != nil || s.Size != of.Size) {
-		if alike, unlike := o.StackIn(file, axes); unlike == nil && alike.Size == of.Size {
+		if alike, unlike := file.Stack(axes); unlike == nil && alike.Size == of.Size {
 			s, err = alike, nil
 		}
 	}
@@ -37,6 +38,11 @@ func (o *Opener) Hint(name string, of *Stack, axes string) (*Hint, error) {
 }
 
 func (o *Opener) hintOf(name string, s, of *Stack) (*Hint, error) {
+	if channels := of.Length('C'); s.Uneven == nil && channels > 1 && s.Size.Z > 1 && s.Size.Z*channels == of.Size.Z {
+		s = s.repeated(of)
+	} else if s.Size.Z > 1 && of.Interleaved != "" && s.Channels == channels {
+		s.Separate()
+	}
 	if s.Size.Z != 1 && s.Size.Z != of.Size.Z {
 		return nil, fault.In(name, fmt.Errorf("it has %d pages, and the picture %d", s.Size.Z, of.Size.Z))
 	}
@@ -49,6 +55,21 @@ func (o *Opener) hintOf(name string, s, of *Stack) (*Hint, error) {
 		s = StackOf(InMemory(page))
 	}
 	return &Hint{name, s}, nil
+}
+
+// repeated returns a hint that all channels of a stack share, with a page for each of the stack's.
+func (s *Stack) repeated(of *Stack) *Stack {
+	step := 1
+	for _, axis := range of.Axes[slices.IndexFunc(of.Axes, func(a volume.Axis) bool { return a.Name == 'C' })+1:] {
+		step *= axis.Length
+	}
+	pages := make([]*volume.Volume, of.Size.Z)
+	for page := range pages {
+		pages[page] = s.whole.Select(volume.Pages{First: page/step/of.Length('C')*step + page%step, Count: 1, Step: 1})
+	}
+	all, _ := volume.Join(pages...) // they are alike
+	all.Memory = s.whole.Memory
+	return StackOf(all)
 }
 
 // For returns the hint for some pages of the stack, which make a volume of the given size.

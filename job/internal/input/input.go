@@ -8,10 +8,10 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
+	"strings"
 
-	"github.com/labelimg/labelimg/format/npy"
 	"github.com/labelimg/labelimg/format/pictures"
-	"github.com/labelimg/labelimg/format/text"
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/picture"
@@ -22,14 +22,42 @@ type Opener struct {
 	// Context ends the wait for a pipe.
 	Context   context.Context
 	MaxMemory int64
-	// Outputs names the files that will be written, and so must not be read.
-	Outputs []string
+	Threads   int
+	// FollowLinks lets a file refer to those outside its folder.
+	FollowLinks bool
+	// Outputs will be written, and so must not be read.
+	Outputs *Outputs
+	// Warnings say what was odd about the files so far.
+	Warnings []string
 
-	opened []*os.File
+	closers []func()
 }
 
-// Open returns a file's contents. A pipe is read into memory.
-func (o *Opener) Open(name string) (*io.SectionReader, error) {
+// A Choice says which array of a file is meant, or what a file without a header holds.
+type Choice struct {
+	Dataset string
+	Raw     *pictures.Raw
+}
+
+// SplitDataset takes a name apart that is no file's, but a file's and then ":/PATH".
+func SplitDataset(name string) (file, dataset string) {
+	if _, err := os.Lstat(name); err != nil {
+		if at := strings.LastIndex(name, ":/"); at > 1 { // and not a drive's letter
+			return name[:at], name[at+1:]
+		}
+	}
+	return name, ""
+}
+
+// Open is OpenAs for a file that is taken at its word.
+func (o *Opener) Open(name string) (*File, error) { return o.OpenAs(name, Choice{}) }
+
+// OpenAs opens a file, or a folder that is one input. A pipe is read into memory.
+func (o *Opener) OpenAs(name string, choice Choice) (*File, error) {
+	if file, dataset := SplitDataset(name); dataset != "" {
+		name, choice.Dataset = file, dataset
+	}
+	f := &File{opener: o, options: pictures.VolumeOptions{Dataset: choice.Dataset, Raw: choice.Raw, MaxMemory: o.MaxMemory, Threads: o.Threads}}
 	file := os.Stdin
 	if name != "-" {
 		var err error
@@ -39,24 +67,26 @@ func (o *Opener) Open(name string) (*io.SectionReader, error) {
 			}
 			return nil, fault.In(name, err)
 		}
-		o.opened = append(o.opened, file)
+		o.closers = append(o.closers, func() { _ = file.Close() }) // it was only read
 	}
 	info, err := file.Stat()
 	switch {
 	case err != nil:
 		return nil, fault.In(name, err)
 	case info.IsDir():
-		return nil, fault.In(name, errors.New("it is a folder"))
+		if f.options.Folder = (folder{name, false, o.Outputs}); !pictures.IsFolder(os.DirFS(name)) {
+			return nil, fault.In(name, errors.New("it is a folder, and neither Zarr nor DICOM"))
+		}
 	case !info.Mode().IsRegular():
 		data, err := o.drain(file)
-		return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), fault.In(name, err)
-	}
-	for _, output := range o.Outputs {
-		if existing, err := os.Stat(output); err == nil && os.SameFile(info, existing) {
-			return nil, fault.Named(fault.Usage("%s is an input, and an input is never overwritten", output))
+		f.contents = io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
+		return f, fault.In(name, err)
+	default:
+		if f.contents = io.NewSectionReader(file, 0, info.Size()); name != "-" {
+			f.options.Folder, f.options.Name = folder{filepath.Dir(name), !o.FollowLinks, o.Outputs}, filepath.Base(name)
 		}
 	}
-	return io.NewSectionReader(file, 0, info.Size()), nil
+	return f, o.Outputs.Spare(name, info)
 }
 
 // drain reads a pipe to its end, or until the context ends.
@@ -78,10 +108,10 @@ func (o *Opener) drain(pipe io.Reader) ([]byte, error) {
 
 // Close closes the files that were opened so far.
 func (o *Opener) Close() {
-	for _, file := range o.opened {
-		_ = file.Close() // it was only read
+	for _, closer := range o.closers {
+		closer()
 	}
-	o.opened = nil
+	o.closers = nil
 }
 
 // Text reads a text file.
@@ -90,61 +120,23 @@ func (o *Opener) Text(name string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	data, err := text.Read(file, o.MaxMemory)
+	data, err := file.Text()
 	return data, fault.In(name, err)
 }
 
 // Picture reads a file that must have one page.
-func (o *Opener) Picture(name string) (*picture.Picture, error) {
-	file, err := o.Open(name)
+func (o *Opener) Picture(name string, choice Choice) (*picture.Picture, error) {
+	file, err := o.OpenAs(name, choice)
 	if err != nil {
 		return nil, err
 	}
-	p, err := o.PictureIn(file)
+	p, err := file.Picture()
 	return p, fault.In(name, err)
 }
 
-// PictureIn is Picture for a file that is open.
-func (o *Opener) PictureIn(file *io.SectionReader) (*picture.Picture, error) {
-	stack, err := pictures.Open(file, o.MaxMemory)
-	if err != nil {
-		return nil, err
-	}
-	if stack.Pages() > 1 {
-		return nil, errors.New("it has several pages, and one picture is needed here")
-	}
-	return stack.Page(0)
-}
-
-// Pages counts a picture's pages. Without axes it decodes none.
-func (o *Opener) Pages(name, axes string) (int, error) {
-	file, err := o.Open(name)
-	if err != nil {
-		return 0, err
-	}
-	if axes != "" {
-		v, err := o.Array(file, axes)
-		if err != nil {
-			return 0, fault.In(name, err)
-		}
-		return v.Size.Z, nil
-	}
-	stack, err := pictures.Open(file, o.MaxMemory)
-	if err != nil {
-		return 0, fault.In(name, err)
-	}
-	return stack.Pages(), nil
-}
-
-// Regular reports whether a name is that of a file that can be read more than once.
-func Regular(name string) bool {
-	info, err := os.Stat(name)
-	return name != "-" && err == nil && info.Mode().IsRegular()
-}
-
-// IsArray reports whether a file is NumPy's.
-func IsArray(file *io.SectionReader) bool {
-	start := make([]byte, len(npy.Magic))
-	_, _ = file.ReadAt(start, 0) // a short file does not match
-	return string(start) == npy.Magic
+// Lasting reports whether a name is that of something that can be read more than once.
+func Lasting(name string) bool {
+	file, _ := SplitDataset(name)
+	info, err := os.Stat(file)
+	return name != "-" && err == nil && (info.Mode().IsRegular() || info.IsDir())
 }

@@ -4,43 +4,48 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
+	"github.com/labelimg/labelimg/format/pictures"
 	"github.com/labelimg/labelimg/job/internal/fault"
+	"github.com/labelimg/labelimg/job/internal/naming"
 )
 
-// Expand replaces each folder and @list by the files that it stands for, and reports
-// whether there was one. Wanted picks among a folder's names, given in lower case.
-func (o *Opener) Expand(arguments []string, wanted func(name string) bool) (names []string, listed bool, err error) {
+// Expand replaces each folder and @list by the files that it stands for, and returns those that it replaced too.
+// Wanted picks among a folder's names, given in lower case. A Zarr or DICOM folder is one input.
+func (o *Opener) Expand(arguments []string, wanted func(name string) bool) (names, lists []string, err error) {
 	for _, argument := range arguments {
 		found := []string{argument}
 		info, missing := os.Stat(argument)
 		switch {
-		case missing == nil && info.IsDir():
+		case missing == nil && info.IsDir() && !pictures.IsFolder(os.DirFS(argument)):
 			found, err = filesIn(argument, wanted)
-			listed = true
+			lists = append(lists, argument)
 		case missing != nil && strings.HasPrefix(argument, "@"):
 			found, err = o.namesIn(argument[1:])
-			listed = true
+			lists = append(lists, argument[1:])
 		}
 		if err == nil && len(found) == 0 {
 			err = errors.New("it holds no files that this command reads")
 		}
 		if err != nil {
-			return nil, false, fault.In(argument, err)
+			return nil, nil, fault.In(argument, err)
 		}
 		names = append(names, found...)
 	}
-	return names, listed, nil
+	return names, lists, nil
 }
 
+// filesIn lists them in the order of their numbers.
 func filesIn(folder string, wanted func(name string) bool) (files []string, err error) {
 	entries, err := os.ReadDir(folder)
 	for _, entry := range entries {
-		if name := strings.ToLower(entry.Name()); !entry.IsDir() && !strings.HasPrefix(name, ".") && wanted(name) {
+		if name := strings.ToLower(entry.Name()); (!entry.IsDir() || naming.Kind(name) == ".zarr") && !strings.HasPrefix(name, ".") && wanted(name) {
 			files = append(files, filepath.Join(folder, entry.Name()))
 		}
 	}
+	slices.SortFunc(files, naming.Compare)
 	return files, err
 }
 

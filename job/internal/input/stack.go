@@ -4,12 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/labelimg/labelimg/format/pictures"
-	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/volume"
 )
@@ -20,8 +19,10 @@ type Stack struct {
 	volume.Header
 	// Uneven says how the pages differ, if they do.
 	Uneven error
-	// OwnAxes says that the axes are the file's word, and not the caller's.
+	// OwnAxes says that the axes are the file's word, and neither the caller's nor a guess.
 	OwnAxes bool
+	// Interleaved names the file's axes if Separate has changed them.
+	Interleaved string
 
 	whole *volume.Volume // or else
 	pages pictures.Stack
@@ -31,35 +32,29 @@ type Stack struct {
 func StackOf(v *volume.Volume) *Stack { return &Stack{Header: v.Header, whole: v} }
 
 // Stack opens a picture's pages. Axes may be empty.
-func (o *Opener) Stack(name, axes string) (*Stack, error) {
-	file, err := o.Open(name)
-	if err != nil {
-		return nil, err
-	}
-	s, err := o.StackIn(file, axes)
-	return s, fault.In(name, err)
-}
-
-// StackIn is Stack for a file that is open.
-func (o *Opener) StackIn(file *io.SectionReader, axes string) (*Stack, error) {
-	v, err := o.Array(file, axes)
+func (f *File) Stack(axes string) (*Stack, error) {
+	v, err := f.Volume(axes)
 	switch {
 	case err == nil:
-		return &Stack{Header: v.Header, OwnAxes: axes == "", whole: v}, nil
+		return &Stack{Header: v.Header, OwnAxes: axes == "" && !f.parsed.Unnamed, whole: v}, nil
 	case !errors.Is(err, volume.ErrUneven) || axes != "":
 		return nil, err
 	}
 	s := &Stack{Uneven: err}
-	if s.pages, err = pictures.Open(file, o.MaxMemory); err != nil {
+	if s.pages, err = f.pages(); err != nil {
 		return nil, err
 	}
 	s.Size.Z = s.pages.Pages()
 	return s, nil
 }
 
-// Array is StackIn for a file whose pages must be alike.
-func (o *Opener) Array(file *io.SectionReader, axes string) (*volume.Volume, error) {
-	return pictures.OpenVolume(file, pictures.VolumeOptions{Axes: axes, MaxMemory: o.MaxMemory})
+// Separate gives each of a voxel's channels pages of its own, unless they are a picture's colours.
+func (s *Stack) Separate() {
+	if v, err := s.Whole(); err == nil && s.Channels > 1 && s.Channels != 3 && !s.Alpha && s.Length('C') == 1 {
+		s.Interleaved, _ = s.Dimensions()
+		s.whole = v.Arranged(strings.Replace(s.Interleaved, "YXC", "CYX", 1))
+		s.Header = s.whole.Header
+	}
 }
 
 // Whole returns all pages as a volume.

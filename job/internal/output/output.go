@@ -5,6 +5,7 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"io/fs"
 	"maps"
 	"os"
 	"slices"
@@ -35,11 +36,32 @@ const (
 // A File is one output. The name "-" is standard output.
 type File struct {
 	Name, Extension string
+	// Compress is for the formats of pictures in which that is a choice.
+	Compress bool
 
 	w      io.Writer
-	file   *safefile.File // or else
+	file   *safefile.File   // or else
+	folder *safefile.Folder // or else
 	stdout *bufio.Writer
 	pieces
+}
+
+// A destination is a file or a folder that is to appear whole.
+type destination interface {
+	Beside() string
+	Finish() error
+	Commit() error
+	Discard()
+}
+
+// destination returns nil for standard output.
+func (f *File) destination() destination {
+	if f.folder != nil {
+		return f.folder
+	} else if f.file != nil {
+		return f.file
+	}
+	return nil
 }
 
 func (f *File) Write(data []byte) (int, error) {
@@ -48,7 +70,7 @@ func (f *File) Write(data []byte) (int, error) {
 }
 
 func (f *File) explain(err error) error {
-	if err != nil && f.file == nil {
+	if err != nil && f.destination() == nil {
 		err = fmt.Errorf("cannot write to standard output: %w", err)
 	}
 	return fault.Named(err)
@@ -92,6 +114,14 @@ func (s Set) Exist() bool {
 func (s Set) Create() (err error) {
 	for _, role := range s.inOrder() {
 		f := s[role]
+		if f.Format() == pictures.Zarr && role != Report && role != Trace {
+			if f.Name == "-" {
+				return fault.Usage("Zarr is a folder, so it cannot go to standard output")
+			} else if f.folder, err = safefile.CreateFolder(f.Name, isZarr); err != nil {
+				return fault.Named(err)
+			}
+			continue
+		}
 		if f.Name != "-" {
 			if f.file, err = safefile.Create(f.Name); err != nil {
 				return fault.Named(err)
@@ -108,21 +138,36 @@ func (s Set) Create() (err error) {
 	return nil
 }
 
-// Commit names the files once all are whole.
-func (s Set) Commit() error {
+func isZarr(folder fs.FS) bool {
+	return slices.ContainsFunc([]string{".zgroup", ".zarray", "zarr.json"}, func(name string) bool {
+		_, err := fs.Stat(folder, name)
+		return err == nil
+	})
+}
+
+// Finish writes out and stores all that the files have been given.
+func (s Set) Finish() error {
 	for _, role := range s.inOrder() {
 		f := s[role]
 		finish := f.stdout.Flush
-		if f.file != nil {
-			finish = f.file.Finish
+		if f.destination() != nil {
+			finish = f.destination().Finish
 		}
 		if err := f.explain(finish()); err != nil {
 			return err
 		}
 	}
+	return nil
+}
+
+// Commit names the files once all are whole.
+func (s Set) Commit() error {
+	if err := s.Finish(); err != nil {
+		return err
+	}
 	for _, role := range s.inOrder() {
-		if f := s[role]; f.file != nil {
-			if err := f.explain(f.file.Commit()); err != nil {
+		if f := s[role]; f.destination() != nil {
+			if err := f.explain(f.destination().Commit()); err != nil {
 				return err
 			}
 		}
@@ -133,11 +178,11 @@ func (s Set) Commit() error {
 // Discard removes the files that were not committed. They can then be created anew.
 func (s Set) Discard() {
 	for _, f := range s {
-		if f.file != nil {
-			f.file.Discard()
+		if f.destination() != nil {
+			f.destination().Discard()
 		}
 		if f.spool != nil {
-			_, _ = f.spool.Close(), os.Remove(f.spool.Name()) // nothing in it is needed any more
+			_ = f.spool.Close() // nothing in it is needed any more
 		}
 		f.pieces = pieces{}
 	}

@@ -4,12 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"os"
+	"slices"
 	"sync"
 
 	"github.com/labelimg/labelimg/format/pictures"
 	"github.com/labelimg/labelimg/internal/parallel"
+	"github.com/labelimg/labelimg/internal/safefile"
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/volume"
@@ -20,11 +20,15 @@ type Layout struct {
 	volume.Header
 	// Uneven says that pages differ. They then come in order, and the width and height are those of the next.
 	Uneven bool
-	// OwnAxes says that no caller named the axes. An array cannot name them either, and would
-	// be misread, so it gets one run of pages.
+	// OwnAxes says that the input's file named the axes. An array cannot, so it gets them in ArrayOrder.
 	OwnAxes bool
+	// Order, if set, is that of the file's axes, where the pieces come in another.
+	Order   string
 	Threads int
 }
+
+// ArrayOrder is that in which an array's axes are read back.
+const ArrayOrder = "TZYXC"
 
 // pieces is the state of a file that holds pictures.
 type pieces struct {
@@ -32,8 +36,8 @@ type pieces struct {
 	missing int          // voxels that are still to come, once the first have
 	last    func() error // what is left to do when all have
 
-	boxes volume.Writer // of the file, or of the page that is being collected
-	spool *os.File      // stands in for a destination that cannot seek
+	boxes volume.Writer     // of the file, or of the page that is being collected
+	spool *safefile.Scratch // stands in for a destination that cannot take them
 
 	page  *volume.Volume
 	pages pictures.Writer
@@ -44,7 +48,7 @@ func (f *File) Collects(l Layout) bool { return l.Uneven || !f.Format().Exact() 
 
 // Writer returns the writer of the file's pieces. All calls give the same layout, unless that is uneven.
 func (f *File) Writer(l Layout) (volume.Writer, error) {
-	if l.Size.Z > 1 && !f.Format().Exact() {
+	if (l.Size.Z > 1 && !f.Format().Exact()) || (l.Uneven && f.Format() != pictures.TIFF && f.Format() != pictures.NPY) {
 		_, err := f.Format().NewWriter(f, l.Size.Z, l.Threads)
 		return nil, fault.In(f.Name, err)
 	}
@@ -55,7 +59,7 @@ func (f *File) Writer(l Layout) (volume.Writer, error) {
 
 func (f *File) writePiece(l Layout, box volume.Box, piece *picture.Picture) (err error) {
 	if l.Header = l.Like(piece); l.OwnAxes && f.Format() == pictures.NPY {
-		l.Axes = nil
+		l.Order = ArrayOrder
 	}
 	switch {
 	case box == l.Bounds():
@@ -67,7 +71,7 @@ func (f *File) writePiece(l Layout, box volume.Box, piece *picture.Picture) (err
 	f.mutex.Lock()
 	if f.boxes == nil {
 		f.missing = l.Bounds().Voxels()
-		f.boxes, err = f.newVolumeWriter(l.Header)
+		f.boxes, err = f.newVolumeWriter(l)
 	}
 	f.missing -= box.Voxels()
 	boxes := f.boxes
@@ -77,11 +81,19 @@ func (f *File) writePiece(l Layout, box volume.Box, piece *picture.Picture) (err
 	return boxes.Write(box, piece)
 }
 
-func (f *File) seekable() bool { return f.file != nil && f.file.Seekable() }
+// takesBoxes reports whether pieces can go straight to their places.
+func (f *File) takesBoxes(l Layout) bool {
+	moved := false
+	if l.Order != "" {
+		arranged := l.Arranged(l.Order)
+		moved = arranged.Channels != l.Channels || !slices.Equal(arranged.Axes, l.Axes)
+	}
+	return !moved && f.file != nil && f.file.Seekable() && f.Format().TakesBoxes(l.Header, pictures.WriteOptions{Compress: f.Compress})
+}
 
 func (f *File) writeWhole(l Layout, whole *picture.Picture) error {
-	if f.Format().Exact() && f.seekable() {
-		boxes, err := f.newVolumeWriter(l.Header)
+	if f.takesBoxes(l) {
+		boxes, err := f.newVolumeWriter(l)
 		if err != nil {
 			return err
 		}
@@ -92,23 +104,36 @@ func (f *File) writeWhole(l Layout, whole *picture.Picture) error {
 		return err
 	}
 	v.Header = l.Header
-	return f.Format().WriteVolume(context.Background(), f, v, l.Threads) // even an interrupted job writes its best
+	return f.writeVolume(l, v)
 }
 
-// newVolumeWriter writes to the file, or for a pipe to a temporary one that is copied in the end.
-func (f *File) newVolumeWriter(h volume.Header) (_ volume.Writer, err error) {
-	if f.seekable() {
-		return f.Format().NewVolumeWriter(writerAt{f}, h)
+// writeVolume writes from front to back.
+func (f *File) writeVolume(l Layout, v *volume.Volume) error {
+	ctx, options := context.Background(), pictures.WriteOptions{Compress: f.Compress, Threads: l.Threads} // even an interrupted job writes its best
+	if l.Order != "" {
+		v = v.Arranged(l.Order)
 	}
-	if f.spool, err = os.CreateTemp("", "labelimg"); err != nil {
-		return nil, fmt.Errorf("pieces for a pipe need a temporary file: %w", err)
+	if f.folder != nil {
+		return pictures.WriteZarr(ctx, func(name string, data []byte) error { return f.explain(f.folder.Put(name, data)) }, v, options)
 	}
-	_ = os.Remove(f.spool.Name()) // where an open file can lose its name, not even a kill leaves it behind
-	f.last = func() error {
-		_, err := io.Copy(f, f.spool)
-		return err
+	return f.Format().Write(ctx, f, v, options)
+}
+
+// newVolumeWriter writes to the file, or else to a temporary one beside it, from which it is written in the end.
+func (f *File) newVolumeWriter(l Layout) (_ volume.Writer, err error) {
+	if f.takesBoxes(l) {
+		return f.Format().NewVolumeWriter(writerAt{f}, l.Header)
 	}
-	return f.Format().NewVolumeWriter(f.spool, h)
+	beside := ""
+	if f.destination() != nil {
+		beside = f.destination().Beside()
+	}
+	if f.spool, err = safefile.NewScratch(beside); err != nil {
+		return nil, err
+	}
+	v, boxes, err := newSpool(f.spool, l.Header)
+	f.last = func() error { return f.writeVolume(l, v) }
+	return boxes, err
 }
 
 type writerAt struct{ *File }

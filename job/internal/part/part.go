@@ -2,20 +2,26 @@
 package part
 
 import (
+	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
 
 	"github.com/labelimg/labelimg/job/internal/fault"
+	"github.com/labelimg/labelimg/job/internal/naming"
 	"github.com/labelimg/labelimg/volume"
 )
 
 // A Part is a run of a file's pages, from First up to End.
 type Part struct {
 	First, End int
+	// Of is the file's pages.
+	Of int
 	// Tag goes into the names of its files.
 	Tag string
 	// Axes are those of its files.
@@ -25,7 +31,7 @@ type Part struct {
 // Pages returns a part for each page.
 func Pages(pages int) (parts []Part) {
 	for page := range pages {
-		parts = append(parts, Part{First: page, End: page + 1, Tag: fmt.Sprintf("page%05d", page)})
+		parts = append(parts, Part{First: page, End: page + 1, Of: pages, Tag: pageTag(page)})
 	}
 	return parts
 }
@@ -39,7 +45,7 @@ func Runs(h volume.Header, count int) (parts []Part) {
 	count = max(min(count, length/2), 1)
 	for i := range count {
 		from, to := i*length/count, (i+1)*length/count
-		p := Part{First: from * (h.Size.Z / length), End: to * (h.Size.Z / length), Tag: runTag(i, count), Axes: slices.Clone(h.Axes)}
+		p := Part{First: from * (h.Size.Z / length), End: to * (h.Size.Z / length), Of: h.Size.Z, Tag: runTag(i, count), Axes: slices.Clone(h.Axes)}
 		if p.Axes != nil {
 			p.Axes[0].Length = to - from
 		}
@@ -47,6 +53,8 @@ func Runs(h volume.Header, count int) (parts []Part) {
 	}
 	return parts
 }
+
+func pageTag(page int) string { return fmt.Sprintf("page%05d", page) }
 
 func runTag(index, count int) string { return fmt.Sprintf("part%04dof%04d", index, count) }
 
@@ -57,46 +65,90 @@ func (p Part) Own(series volume.Pages) (first, end int) {
 }
 
 var pattern = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`^(.*)\.(?:page\d{5,}|part(\d{4,9})of(\d{4,9}))(\.[^.]*)?$`)
+	return regexp.MustCompile(`^(.*)\.(?:page(\d{5,9})|part(\d{4,9})of(\d{4,9}))$`)
 })
 
-// tagOf returns the name of a part's file, its start, a run's index and count, and its extension. For other files it returns nil.
-func tagOf(name string) []string {
-	return pattern().FindStringSubmatch(filepath.Base(name))
+// A file is a part's, as its name tells.
+type file struct {
+	name, start, extension string
+	index, count           int // a page's file has no count
 }
 
-// Is reports whether a file is named like a part's.
-func Is(name string) bool { return tagOf(name) != nil }
+func parse(name string) (f file, ok bool) {
+	stem, extension := naming.Split(filepath.Base(name))
+	tag := pattern().FindStringSubmatch(stem)
+	if tag == nil {
+		return f, false
+	}
+	f = file{name: name, start: tag[1], extension: extension}
+	f.index, _ = strconv.Atoi(tag[2] + tag[3]) // the pattern allows only numbers
+	f.count, _ = strconv.Atoi(tag[4])
+	return f, true
+}
 
-// Order puts the files of runs in order, and refuses them unless they are all the parts of one result.
-// If none is a run's, it leaves the names as they are and returns false.
-func Order(names []string) (runs bool, err error) {
-	isRun := func(name string) bool { tag := tagOf(name); return tag != nil && tag[2] != "" }
-	at := slices.IndexFunc(names, isRun)
-	if at < 0 {
-		return false, nil
+func (f file) alike(other file) bool {
+	return f.start == other.start && f.extension == other.extension && f.count == other.count
+}
+
+// sibling returns the name of another part of the same result.
+func (f file) sibling(index int) string {
+	tag := pageTag(index)
+	if f.count > 0 {
+		tag = runTag(index, f.count)
 	}
-	one, like, found := names[at], tagOf(names[at]), map[int]string{}
-	count, _ := strconv.Atoi(like[3]) // the pattern allows only numbers
+	return filepath.Join(filepath.Dir(f.name), f.start+"."+tag+f.extension)
+}
+
+// Order returns the files of one result's parts in order, and whether they are runs. It leaves out those of further
+// outputs, whose names go on from the result's, and refuses any other file and a missing part. Without parts it returns the names.
+func Order(names []string) (ordered []string, runs bool, err error) {
+	var parts []file
 	for _, name := range names {
-		tag := tagOf(name)
-		if tag == nil || tag[1] != like[1] || tag[3] != like[3] || tag[4] != like[4] {
-			return true, fault.In(name, fmt.Errorf("it is no part of the same result as %s; name only the parts of one", one))
+		if f, ok := parse(name); ok {
+			parts = append(parts, f)
 		}
-		index, _ := strconv.Atoi(tag[2])
-		if found[index] != "" || index >= count {
-			return true, fault.In(name, fmt.Errorf("it is one too many among %d parts", count))
-		}
-		found[index] = name
 	}
-	for index := range count {
+	if parts == nil {
+		return names, false, nil
+	}
+	one, found := slices.MinFunc(parts, func(a, b file) int { return len(a.start) - len(b.start) }), map[int]string{}
+	count := one.count
+	for _, name := range names {
+		switch f, ok := parse(name); {
+		case ok && strings.HasPrefix(f.start, one.start+"."):
+		case !ok || !f.alike(one):
+			return nil, false, fault.In(name, fmt.Errorf("it is no part of the same result as %s; name only the parts of one", one.name))
+		case found[f.index] != "" || (f.count > 0 && f.index >= f.count):
+			return nil, false, fault.In(name, errors.New("it is one part too many"))
+		default:
+			found[f.index], count = name, max(count, f.index+1)
+		}
+	}
+	for index := range max(count, readCount(one)) {
 		if found[index] == "" {
-			missing := filepath.Join(filepath.Dir(one), like[1]+"."+runTag(index, count)+like[4])
-			return true, fault.In(missing, fmt.Errorf("this part is missing, and %d of %d are there; run shard %d again", len(found), count, index))
+			return nil, false, fault.In(one.sibling(index), fmt.Errorf("this part is missing, and %d are there; run its shard again", len(found)))
 		}
+		ordered = append(ordered, found[index])
 	}
-	for index := range names {
-		names[index] = found[index]
+	return ordered, one.count > 0, nil
+}
+
+// countFile returns where the number of pages is kept beside their files. Their own names and contents do not tell it.
+func (f file) countFile() string {
+	return filepath.Join(filepath.Dir(f.name), "."+f.start+f.extension+".pages")
+}
+
+// KeepCount notes beside a page's file how many there will be, so that the last ones are missed too.
+func KeepCount(name string, pages int) error {
+	f, ok := parse(name)
+	if !ok || f.count > 0 || readCount(f) == pages {
+		return nil
 	}
-	return true, nil
+	return os.WriteFile(f.countFile(), fmt.Appendln(nil, pages), 0o666) // shards that write at once write the same
+}
+
+func readCount(f file) int {
+	text, _ := os.ReadFile(f.countFile()) // the pages may have been moved without it
+	count, _ := strconv.Atoi(strings.TrimSpace(string(text)))
+	return count
 }

@@ -1,0 +1,60 @@
+package main
+
+import (
+	"math"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/labelimg/labelimg/format/pictures"
+	"github.com/labelimg/labelimg/job"
+)
+
+const inputHeading = "Input:"
+
+// readingFlags say what to take from a file.
+func readingFlags() []cli.Flag {
+	return []cli.Flag{
+		option(inputHeading, "dataset", "the `PATH` of the array in a file that has several; for other files than the input, write FILE:/PATH"),
+		option(inputHeading, "shape", "read raw bytes with these `LENGTHS`, slowest first, such as 100,512,512"),
+		option(inputHeading, "dtype", "their `TYPE`, as in NumPy: uint8, int16, float32, or >u2 for big-endian"),
+		option(inputHeading, "offset", "the `BYTES` before them"),
+		toggle(inputHeading, "follow-links", "let an HDF5, NRRD or NIfTI file refer to files outside its folder"),
+	}
+}
+
+func compressFlag() cli.Flag {
+	return toggle(outputHeading, "compress", "compress TIFF and NRRD outputs")
+}
+
+func (f *flagReader) files(inputs []string) job.Files {
+	return job.Files{
+		Inputs: inputs, Dataset: f.String("dataset"), Raw: f.raw(), FollowLinks: f.Bool("follow-links"), Axes: f.String("axes"), Spacing: f.spacing(),
+		Output: f.String("output"), Format: f.String("format"), Compress: f.Bool("compress"),
+		LabelsOut: f.String("labels-out"), Report: f.String("report"), Trace: f.String("trace"), Plot: f.String("plot"),
+		OutDir: f.String("out-dir"), SkipExisting: f.Bool("skip-existing"), Shard: f.shard(),
+	}
+}
+
+func (f *flagReader) raw() *pictures.Raw {
+	if !f.IsSet("shape") && !f.IsSet("dtype") && !f.IsSet("offset") {
+		return nil
+	}
+	whole := func(v float64) bool { return v >= 0 && v == math.Trunc(v) && v < 1<<53 }
+	raw := &pictures.Raw{Type: strings.ToLower(f.String("dtype")), Offset: int64(valueOf(f.number("offset", "a whole number of at least 0", whole)))}
+	for _, length := range parseNumbers(strings.ReplaceAll(f.String("shape"), "x", ","), ",") {
+		if raw.Shape = append(raw.Shape, int(length)); !whole(length) || length == 0 {
+			f.fail("shape", "whole numbers such as 100,512,512")
+		}
+	}
+	return raw
+}
+
+// refuseEmpty catches a script's variable that was never set.
+func (f *flagReader) refuseEmpty() {
+	for _, flag := range f.Command.Flags {
+		if text, ok := flag.(*cli.StringFlag); ok && f.err == nil && f.IsSet(text.Name) && strings.TrimSpace(f.String(text.Name)) == "" {
+			f.err = usagef("--%s is empty; give it a value, or leave it out", text.Name)
+		}
+	}
+}

@@ -1,0 +1,29 @@
+package array
+
+import (
+	"context"
+	"io"
+
+	"github.com/klauspost/compress/gzip"
+
+	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// WriteSamples writes those of a volume, row after row and page after page, as a kind.
+func WriteSamples(ctx context.Context, w io.Writer, v *volume.Volume, kind picture.Kind) error {
+	return volume.Transfer(ctx, volume.WriterFunc(func(_ volume.Box, piece *picture.Picture) error {
+		samples := piece.Samples
+		if samples.Kind() != kind {
+			samples = Mapped(samples, kind, 1, 0)
+		}
+		_, err := w.Write(samples.Bytes())
+		return err
+	}), v)
+}
+
+// NewGzipWriter compresses quickly, as noise gains little from more effort and labels need none.
+func NewGzipWriter(w io.Writer) io.WriteCloser {
+	packed, _ := gzip.NewWriterLevel(w, 3) // the level is valid
+	return packed
+}

@@ -1,0 +1,136 @@
+package hdf5
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/labelimg/labelimg/format/internal/array"
+	"github.com/labelimg/labelimg/format/internal/decode"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// The ways in which elements are laid out.
+const (
+	compact = iota
+	contiguous
+	chunked
+	virtual
+)
+
+// A dataset is an object with elements.
+type dataset struct {
+	*object
+	datatype
+	shape, limits []int
+}
+
+func (o *object) dataset() *dataset {
+	if o.find(layoutMessage) == nil {
+		return nil
+	}
+	d := &dataset{object: o, datatype: o.must(datatypeMessage).datatype()}
+	d.shape, d.limits = o.must(dataspaceMessage).dataspace()
+	return d
+}
+
+func (d *dataset) array() *array.Array {
+	if d.Kind == "" || d.Kind.Size() != d.size {
+		unsupported("the dataset holds %v", d.datatype)
+	} else if d.find(externalMessage) != nil {
+		unsupported("a dataset whose elements are in raw files beside it; read those with --shape and --dtype")
+	}
+	if len(d.shape) == 0 {
+		d.shape, d.limits = []int{1}, []int{1}
+	}
+	size, err := array.Bytes(Name, d.shape, d.size)
+	check(err)
+	a := d.layOut(d.must(layoutMessage))
+	check(array.CheckExpansion(Name, d.shape, size, d.data.Size()))
+	if d.truth {
+		a.Header.White = 1
+	}
+	_ = try(func() { d.describe(a) }) // the elements are good without
+	return a
+}
+
+func (d *dataset) layOut(c *cursor) *array.Array {
+	flat := func(file *io.SectionReader, at int64) *array.Array {
+		a, err := d.source.Flat(Name, array.Stream{File: file}, at, d.Type, d.shape)
+		check(err)
+		return a
+	}
+	version, axes := c.number(1), 0
+	if version < 3 {
+		axes = c.number(1)
+	}
+	class := c.number(1)
+	if version < 3 {
+		c.skip(5)
+	}
+	switch {
+	case version > 5 || class > virtual:
+		unsupported("version %d of the layout %d", version, class)
+	case class == virtual:
+		unsupported("a virtual dataset; name one of the datasets that it is made of")
+	case class == compact:
+		lengthBytes := 2
+		if c.skip(4 * axes); version < 3 {
+			lengthBytes = 4
+		}
+		data := c.take(c.number(lengthBytes))
+		return flat(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), 0)
+	case class == contiguous:
+		at := c.address()
+		if size, _ := array.Bytes(Name, d.shape, d.size); at != undefined && version >= 3 && int64(c.length()) < size {
+			malformed("the shape %v needs more bytes than are stored", d.shape)
+		} else if at != undefined {
+			return flat(d.data, at)
+		}
+		rows := slices.Repeat([]int{1}, len(d.shape)) // it was never written
+		rows[len(rows)-1] = d.shape[len(rows)-1]
+		return d.inChunks(&index{dataset: d, chunk: rows})
+	}
+	return d.inChunks(d.readIndex(c, version, axes))
+}
+
+// fill returns the element that stands where none was written.
+func (d *dataset) fill() []byte {
+	c := d.find(fillMessage)
+	if c == nil {
+		c = d.find(oldFillMessage)
+	} else if version := c.number(1); version < 3 {
+		if c.skip(2); c.number(1) == 0 {
+			c = nil
+		}
+	} else if c.number(1)&0x20 == 0 {
+		c = nil
+	}
+	if c != nil && c.number(4) == d.size {
+		return c.take(d.size)
+	}
+	return make([]byte, d.size)
+}
+
+// describe reads the axes and the spacing that h5py, ilastik and Fiji leave in attributes.
+func (d *dataset) describe(a *array.Array) {
+	var tags struct{ Axes []struct{ Key string } }
+	_ = json.Unmarshal([]byte(d.attribute("axistags").Text()), &tags) // mostly there are none
+	keys := ""
+	for _, axis := range tags.Axes {
+		keys += axis.Key
+	}
+	axes := strings.ToUpper(cmp.Or(keys, d.attribute("DIMENSION_LABELS").Text(), d.attribute("axes").Text()))
+	if _, err := decode.SplitAxes(axes); err == nil && len(axes) == len(d.shape) {
+		a.Axes = axes
+	}
+	if sizes := d.attribute("element_size_um").Numbers; len(sizes) == 2 || len(sizes) == 3 {
+		size := func(fromEnd int) float64 {
+			return decode.Distance(decode.Shortest(append([]float64{0}, sizes...)[len(sizes)-fromEnd]))
+		}
+		a.Header.Spacing, a.Header.Unit = volume.Spacing{X: size(0), Y: size(1), Z: size(2)}, "µm"
+	}
+}

@@ -1,0 +1,104 @@
+package hdf5
+
+import (
+	"errors"
+	"fmt"
+	"path"
+	"strings"
+
+	"github.com/labelimg/labelimg/format/internal/array"
+)
+
+// A Set is a file with those that it links to. It is an array.Set.
+type Set struct {
+	source *array.Source
+	root   place
+	files  map[string]*file
+	groups map[place][]link
+}
+
+// Open reads the superblock.
+func Open(source *array.Source) (s *Set, err error) {
+	err = try(func() {
+		f := openFile(source, source.Name, source.File)
+		s = &Set{source, place{f, f.root}, map[string]*file{path.Clean(source.Name): f}, map[place][]link{}}
+	})
+	return s, err
+}
+
+func (s *Set) find(route string) *object { return (&walk{Set: s}).resolve(s.root, route).object() }
+
+// Array implements array.Set.
+func (s *Set) Array(route string) (a *array.Array, err error) {
+	err = try(func() {
+		d := s.find(route).dataset()
+		if d == nil {
+			check(array.ErrAbsent)
+		}
+		a = d.array()
+	})
+	return a, err
+}
+
+// Attribute returns one of a group or a dataset. It is empty if there is none that can be read.
+func (s *Set) Attribute(route, name string) (a Attribute) {
+	_ = try(func() { a = s.find(route).attribute(name) })
+	return a
+}
+
+// main returns the dataset that NeXus's chain of defaults leads to, if any.
+func (s *Set) main() (main place) {
+	const deepest = 8
+	route := "/"
+	for i := 0; i < deepest && s.Attribute(route, "default").Text() != ""; i++ {
+		route += s.Attribute(route, "default").Text() + "/"
+	}
+	if signal := s.Attribute(route, "signal").Text(); signal != "" && route != "/" {
+		_ = try(func() { main = s.find(route + signal).place })
+	}
+	return main
+}
+
+// Entries implements array.Set. It lists each dataset of numbers once, under its shortest path, and each link that leads nowhere.
+func (s *Set) Entries() (entries []array.Entry, err error) {
+	const deepest = 64
+	type group struct {
+		place
+		route string
+	}
+	seen, main := map[place]bool{s.root: true}, s.main()
+	err = try(func() { s.linksOf(s.root) })
+	for groups := []group{{s.root, ""}}; len(groups) > 0 && err == nil; groups = groups[1:] {
+		for _, l := range s.groups[groups[0].place] {
+			route := groups[0].route + "/" + l.name
+			broken := try(func() {
+				p := (&walk{Set: s}).follow(groups[0].place, l)
+				if seen[p] {
+					return
+				}
+				seen[p] = true
+				if d := p.object().dataset(); d == nil && strings.Count(route, "/") < deepest {
+					s.linksOf(p)
+					groups = append(groups, group{p, route})
+				} else if d != nil && d.class != textClass && d.class != variableClass {
+					entries = append(entries, d.entry(route, p == main))
+				}
+			})
+			if errors.Is(broken, array.ErrAbsent) {
+				broken = fmt.Errorf("it is a link to %q, which does not exist", l.path)
+			}
+			if broken != nil {
+				entries = append(entries, array.Entry{Path: route, Err: broken, Minor: l.path != "" && l.file == ""})
+			}
+		}
+	}
+	return entries, err
+}
+
+func (d *dataset) entry(route string, main bool) array.Entry {
+	e := (&array.Array{Shape: d.shape, Type: d.Type}).Entry(route)
+	if e.Main = main; d.Kind == "" {
+		e.Minor, e.Err = true, try(func() { d.array() })
+	}
+	return e
+}

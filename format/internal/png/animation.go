@@ -1,0 +1,93 @@
+package png
+
+import (
+	"bytes"
+	"encoding/binary"
+	"image"
+	"io"
+	"slices"
+
+	"github.com/labelimg/labelimg/format/internal/decode"
+	"github.com/labelimg/labelimg/format/internal/frames"
+	"github.com/labelimg/labelimg/picture"
+)
+
+// eachChunk visits those that are whole, for as long as the function returns true.
+func eachChunk(file *io.SectionReader, visit func(kind string, data *io.SectionReader) bool) {
+	var head [8]byte
+	for at := int64(len(Magic)); ; {
+		n, _ := file.ReadAt(head[:], at)
+		length := int64(binary.BigEndian.Uint32(head[:]))
+		if at += 12 + length; n < len(head) || at > file.Size() || !visit(string(head[4:]), io.NewSectionReader(file, at-4-length, length)) {
+			return
+		}
+	}
+}
+
+// Exif returns a file's block of that name, or nil.
+func Exif(file *io.SectionReader) (exif *io.SectionReader) {
+	eachChunk(file, func(kind string, data *io.SectionReader) bool {
+		if kind == "eXIf" {
+			exif = data
+		}
+		return exif == nil
+	})
+	return exif
+}
+
+// Frames returns how many a file says that it has, which is 1 unless it is an animation.
+func Frames(file *io.SectionReader) int {
+	count := uint32(1)
+	eachChunk(file, func(kind string, data *io.SectionReader) bool {
+		if kind == "acTL" {
+			_ = binary.Read(data, binary.BigEndian, &count) // a short chunk says nothing
+		}
+		return kind != "IDAT"
+	})
+	return int(max(count, 1))
+}
+
+// A control is the chunk that starts a frame.
+type control struct {
+	_, Width, Height, X, Y, _ uint32
+	Disposal, Blend           uint8
+}
+
+// ReadFrames decodes an animation. Each frame is decoded as the file that it would be alone.
+func ReadFrames(file *io.SectionReader, maxMemory int64) ([]*picture.Picture, error) {
+	var h header
+	_ = binary.Read(io.NewSectionReader(file, int64(len(Magic))+8, 13), binary.BigEndian, &h) // a frame will not fit an empty canvas
+	size, count := image.Pt(int(h.Width), int(h.Height)), Frames(file)
+	if err := frames.Check("PNG", size, count, 4*float64(max(h.Depth/8, 1))+float64(file.Size())/float64(count)/float64(max(size.X*size.Y, 1)), maxMemory); err != nil {
+		return nil, err
+	}
+	var colors []byte
+	var controls []control
+	var pixels [][]byte
+	eachChunk(file, func(kind string, chunk *io.SectionReader) bool {
+		data, err := io.ReadAll(chunk)
+		switch last := len(pixels) - 1; {
+		case kind == "PLTE" || kind == "tRNS":
+			colors = appendChunk(colors, kind, data)
+		case kind == "fcTL":
+			controls, pixels = append(controls, control{}), append(pixels, nil)
+			_, err = binary.Decode(data, binary.BigEndian, &controls[last+1])
+		case kind == "IDAT" && last >= 0:
+			pixels[last] = appendChunk(pixels[last], "IDAT", data)
+		case kind == "fdAT" && last >= 0 && len(data) >= 4:
+			pixels[last] = appendChunk(pixels[last], "IDAT", data[4:])
+		}
+		return err == nil && len(controls) <= count
+	})
+	if len(controls) != count {
+		return nil, decode.Malformed("PNG", "it should have %d frames; the file is cut off or its header is wrong", count)
+	}
+	return frames.Compose("PNG", size, count, func(i int) (frames.Frame, error) {
+		c, own := controls[i], h
+		own.Width, own.Height = c.Width, c.Height
+		head, _ := binary.Append(nil, binary.BigEndian, own) // its size is fixed
+		alone := appendChunk(slices.Concat(appendChunk([]byte(Magic), "IHDR", head), colors, pixels[i]), "IEND", nil)
+		p, err := Read(io.NewSectionReader(bytes.NewReader(alone), 0, int64(len(alone))), maxMemory)
+		return frames.Frame{Picture: p, At: image.Pt(int(c.X), int(c.Y)), Over: c.Blend == 1 && i > 0, Disposal: frames.Disposal(c.Disposal)}, err
+	})
+}

@@ -1,0 +1,125 @@
+package zarr
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"path"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/klauspost/compress/zlib"
+
+	"github.com/labelimg/labelimg/internal/parallel"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// A Put stores one file of a folder, under a name with slashes. It is called on several goroutines.
+type Put func(name string, data []byte) error
+
+const packing = 3 // zlib's level
+
+// Write writes a volume as OME-Zarr of one level. Its chunks are zlib, which every reader has. Those that are all zero are left out.
+func Write(ctx context.Context, put Put, v *volume.Volume, threads int) error {
+	const chunkVoxels, deepest = 1 << 18, 16
+	v = v.Arranged("TCZYX")
+	chunk := volume.Point{X: min(v.Size.X, 512), Y: min(v.Size.Y, 512), Z: min(v.Length('Z'), deepest)}
+	for chunk.X*chunk.Y*chunk.Z > chunkVoxels && max(chunk.X, chunk.Y) > 128 {
+		side := max(chunk.X, chunk.Y) / 2
+		chunk.X, chunk.Y = min(chunk.X, side), min(chunk.Y, side)
+	}
+	if err := writeMetadata(put, v.Header, chunk); err != nil {
+		return err
+	}
+	// A band of chunks is read at once, as that is quick in any file.
+	depth, across := v.Length('Z'), 16*chunk.X
+	w := chunkWriter{put: put, header: v.Header, chunk: chunk, packers: make([]*zlib.Writer, parallel.Threads(threads))}
+	for z := 0; z < v.Size.Z; z = min(z+chunk.Z, (z/depth+1)*depth) {
+		for y := 0; y < v.Size.Y; y += chunk.Y {
+			for x := 0; x < v.Size.X; x += across {
+				band := volume.Box{Max: volume.Point{X: across, Y: chunk.Y, Z: min(chunk.Z, depth-z%depth)}}.Add(volume.Point{X: x, Y: y, Z: z}).Intersect(v.Bounds())
+				piece, err := v.Read(band)
+				if err = cmp.Or(err, context.Cause(ctx)); err == nil {
+					err = w.write(band, piece.Samples.Bytes())
+				}
+				if err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return nil
+}
+
+type chunkWriter struct {
+	put     Put
+	header  volume.Header
+	chunk   volume.Point
+	packers []*zlib.Writer
+}
+
+func (w *chunkWriter) write(band volume.Box, samples []byte) error {
+	errs := make([]error, (band.Size().X-1)/w.chunk.X+1)
+	parallel.For(len(w.packers), len(errs), func(worker, i int) {
+		box := volume.Box{Max: w.chunk}.Add(band.Min.Add(volume.Point{X: i * w.chunk.X}))
+		data := make([]byte, box.Voxels()*w.header.VoxelBytes())
+		if volume.Copy(data, box, samples, band); !slices.ContainsFunc(data, func(b byte) bool { return b != 0 }) {
+			return
+		}
+		var packed bytes.Buffer
+		if w.packers[worker] == nil {
+			w.packers[worker], _ = zlib.NewWriterLevel(nil, packing) // the level is valid
+		}
+		w.packers[worker].Reset(&packed)
+		_, _ = w.packers[worker].Write(data) // a buffer takes everything
+		_ = w.packers[worker].Close()
+		errs[i] = w.put(w.name(box.Min), packed.Bytes())
+	})
+	return cmp.Or(errs...)
+}
+
+func (w *chunkWriter) name(corner volume.Point) string {
+	axes, shape := w.header.Dimensions()
+	words, page := []string{strconv.Itoa(corner.X / w.chunk.X), strconv.Itoa(corner.Y / w.chunk.Y)}, corner.Z
+	for axis, length := range slices.Backward(shape[:len(shape)-2]) {
+		index := page % length
+		if page /= length; axes[axis] == 'Z' {
+			index /= w.chunk.Z
+		}
+		words = append(words, strconv.Itoa(index))
+	}
+	slices.Reverse(words)
+	return path.Join("0", strings.Join(words, "/"))
+}
+
+func writeMetadata(put Put, h volume.Header, chunk volume.Point) error {
+	axes, shape := h.Dimensions()
+	var sides []int
+	for _, name := range axes {
+		sides = append(sides, cmp.Or(map[rune]int{'X': chunk.X, 'Y': chunk.Y, 'Z': chunk.Z}[name], 1))
+	}
+	attributes := map[string]any{"multiscales": []pyramid{pyramidOf(h, axes)}}
+	if h.Palette != nil { // a viewer then shows it as labels
+		attributes["image-label"] = map[string]string{"version": "0.4"}
+	}
+	order := map[bool]string{false: "<", true: "|"}[h.Kind.Size() == 1]
+	for name, contents := range map[string]map[string]any{
+		".zgroup": {"zarr_format": 2},
+		".zattrs": attributes,
+		"0/.zarray": {
+			"zarr_format": 2, "shape": shape, "chunks": sides, "dtype": order + string(h.Kind), "order": "C", "fill_value": 0,
+			"compressor": map[string]any{"id": "zlib", "level": packing}, "filters": nil, "dimension_separator": "/",
+		},
+	} {
+		var text bytes.Buffer
+		encoder := json.NewEncoder(&text)
+		encoder.SetEscapeHTML(false)
+		encoder.SetIndent("", "  ")
+		if err := cmp.Or(encoder.Encode(contents), put(name, text.Bytes())); err != nil {
+			return err
+		}
+	}
+	return nil
+}

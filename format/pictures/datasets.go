@@ -1,0 +1,146 @@
+package pictures
+
+import (
+	"errors"
+	"fmt"
+	"path"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/labelimg/labelimg/format/internal/array"
+	"github.com/labelimg/labelimg/format/internal/tiff"
+	"github.com/labelimg/labelimg/picture"
+)
+
+// A Dataset is one of the arrays in a file.
+type Dataset struct {
+	Path  string
+	Shape []int
+	Kind  picture.Kind
+	// Err says why it cannot be read, if that is known.
+	Err error
+}
+
+// A DatasetError says that no array of a file was chosen, or one that it does not have.
+type DatasetError struct {
+	Format string
+	// Wanted is the path that was given, if any.
+	Wanted string
+	// Datasets are all that the file has.
+	Datasets []Dataset
+}
+
+func (e *DatasetError) Error() string {
+	const most = 12
+	listed := slices.Clone(e.Datasets)
+	slices.SortStableFunc(listed, func(a, b Dataset) int { return min(longAxes(b.Shape), 2) - min(longAxes(a.Shape), 2) })
+	var words []string
+	for _, d := range listed[:min(len(listed), most)] {
+		if words = append(words, d.Path); d.Shape != nil {
+			words[len(words)-1] += fmt.Sprint(" ", d.Shape)
+		}
+	}
+	if len(listed) > most {
+		words = append(words, fmt.Sprintf("and %d more, which labelimg info lists", len(listed)-most))
+	}
+	switch {
+	case len(listed) == 0 && e.Wanted == "":
+		return "it holds no array of numbers"
+	case len(listed) == 0:
+		return fmt.Sprintf("it has no dataset %q, as it holds no named arrays", e.Wanted)
+	case e.Wanted != "":
+		return fmt.Sprintf("it has no dataset %q, only %s", e.Wanted, strings.Join(words, ", "))
+	}
+	return "choose one of its datasets with --dataset: " + strings.Join(words, ", ")
+}
+
+// Datasets lists the arrays of a file that names them.
+func (f *File) Datasets() (datasets []Dataset, err error) {
+	entries, err := f.entries()
+	for _, e := range entries {
+		if e.Path != "" && e.Path != "/" {
+			datasets = append(datasets, Dataset{e.Path, e.Shape, e.Kind, e.Err})
+		}
+	}
+	return datasets, err
+}
+
+func (f *File) undecided(wanted string) error {
+	datasets, err := f.Datasets()
+	if err != nil {
+		return err
+	}
+	return &DatasetError{f.Format, wanted, datasets}
+}
+
+func longAxes(shape []int) (count int) {
+	for _, n := range shape {
+		count += min(max(n-1, 0), 1)
+	}
+	return count
+}
+
+// choose returns the one array that could be the file's picture: that which it calls so, or else the only one
+// with two long axes, or else with one. Of an array that cannot be read, nobody knows that it is not.
+func (f *File) choose() (array.Entry, error) {
+	entries, err := f.entries()
+	for _, could := range []func(array.Entry) bool{
+		func(e array.Entry) bool { return e.Main },
+		func(e array.Entry) bool { return !e.Minor && (longAxes(e.Shape) >= 2 || e.Err != nil) },
+		func(e array.Entry) bool { return !e.Minor && longAxes(e.Shape) == 1 },
+		func(e array.Entry) bool { return e.Err != nil },
+		func(array.Entry) bool { return true },
+	} {
+		found := slices.DeleteFunc(slices.Clone(entries), func(e array.Entry) bool { return !could(e) })
+		if err != nil {
+			return array.Entry{}, err
+		} else if len(found) > 0 && !slices.ContainsFunc(found, func(e array.Entry) bool { return e.Err == nil }) {
+			return found[0], inDataset(found[0].Path, found[0].Err)
+		} else if len(found) == 1 {
+			return found[0], nil
+		} else if len(found) > 1 {
+			break
+		}
+	}
+	return array.Entry{}, f.undecided("")
+}
+
+func inDataset(path string, err error) error {
+	if err != nil && strings.Trim(path, "/") != "" {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return err
+}
+
+func (f *File) openArray(set array.Set, wanted string) (err error) {
+	if f.entries, f.Dataset = sync.OnceValues(set.Entries), wanted; wanted == "" {
+		chosen, err := f.choose()
+		if f.Dataset = chosen.Path; err != nil {
+			return err
+		}
+	}
+	if f.array, err = set.Array(f.Dataset); errors.Is(err, array.ErrAbsent) {
+		return f.undecided(f.Dataset)
+	} else if err != nil {
+		return inDataset(f.Dataset, err)
+	}
+	f.Shape, f.Unnamed, f.Warnings = append([]int{}, f.array.Shape...), f.array.Axes == "", f.array.Warnings
+	return nil
+}
+
+// openSeries is openArray for pictures, among which only OME-TIFF can have several series.
+func (f *File) openSeries(wanted string) error {
+	pages, _ := f.stack.(*tiff.File)
+	var entries []array.Entry
+	if pages != nil {
+		entries, f.Unnamed = pages.Series(), pages.Unnamed()
+	}
+	f.entries = func() ([]array.Entry, error) { return entries, nil }
+	if i := slices.IndexFunc(entries, func(e array.Entry) bool { return e.Path == path.Join("/", wanted) }); i >= 0 {
+		f.Dataset, f.stack = entries[i].Path, pages.Select(i)
+	} else if wanted != "" || entries != nil {
+		return f.undecided(wanted)
+	}
+	return nil
+}

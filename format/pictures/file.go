@@ -1,0 +1,181 @@
+package pictures
+
+import (
+	"io"
+	"io/fs"
+
+	"github.com/labelimg/labelimg/format/internal/array"
+	"github.com/labelimg/labelimg/format/internal/decode"
+	"github.com/labelimg/labelimg/format/internal/dicom"
+	"github.com/labelimg/labelimg/format/internal/hdf5"
+	"github.com/labelimg/labelimg/format/internal/mat"
+	"github.com/labelimg/labelimg/format/internal/mrc"
+	"github.com/labelimg/labelimg/format/internal/nifti"
+	"github.com/labelimg/labelimg/format/internal/nrrd"
+	"github.com/labelimg/labelimg/format/internal/numpy"
+	"github.com/labelimg/labelimg/format/internal/tiff"
+	"github.com/labelimg/labelimg/format/internal/zarr"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// VolumeOptions says how to open a file. The zero value takes it at its word.
+type VolumeOptions struct {
+	// Axes names the axes of an array, or renames those of a TIFF, slowest first: "ZCYX", "YXC".
+	// A last C is the channels of a voxel, and any other is an axis along which pages follow.
+	Axes string
+	// Dataset is the path of one array in a file that has several.
+	Dataset string
+	// Raw, if set, describes a file that has no header.
+	Raw *Raw
+
+	// Folder is where the files are that this one refers to, and Name is its own there. The names that
+	// Folder is asked for are as the file gives them, so they may be absolute or lead out of it.
+	Folder fs.FS
+	Name   string
+
+	// MaxMemory is the ceiling on resident memory. Zero means what the machine allows.
+	MaxMemory int64
+	// Threads limits those that decode chunks. Zero means every core.
+	Threads int
+}
+
+// ErrAxes is wrapped by errors about axes that are misspelt or do not fit the file.
+var ErrAxes = decode.ErrAxes
+
+// CheckAxes returns an error unless the letters can name the axes of some file, or are empty.
+func CheckAxes(axes string) (err error) {
+	if axes != "" {
+		_, err = decode.SplitAxes(axes)
+	}
+	return err
+}
+
+// A File is a picture or an array whose header has been read.
+type File struct {
+	// Format names it, and Dataset the array in it, if it can have several.
+	Format, Dataset string
+	// Shape is that of an array, and nil for a picture.
+	Shape []int
+	// Unnamed says that the file does not name its axes.
+	Unnamed bool
+	// Warnings say what is odd about it.
+	Warnings []string
+
+	source  *array.Source
+	entries func() ([]array.Entry, error)
+	array   *array.Array // or else
+	stack   Stack
+}
+
+// IsFolder reports whether a folder is one input, as a Zarr array or a DICOM series is.
+func IsFolder(folder fs.FS) bool { return zarr.Is(folder) || dicom.IsFolder(folder) }
+
+// OpenFile recognises a file, which must stay open. If that is nil, the options' Folder is meant. It ignores their Axes.
+func OpenFile(file *io.SectionReader, options VolumeOptions) (*File, error) {
+	f := &File{source: &array.Source{Stream: array.Stream{File: file}, Folder: options.Folder, Name: options.Name, MaxMemory: options.MaxMemory, Threads: options.Threads}}
+	set, err := f.recognise(options.Raw)
+	if err == nil && set != nil {
+		err = f.openArray(set, options.Dataset)
+	} else if err == nil {
+		err = f.openSeries(options.Dataset)
+	}
+	if err != nil {
+		f.Close()
+		return nil, err
+	}
+	return f, nil
+}
+
+// recognise returns the file's arrays, or else sets its stack.
+func (f *File) recognise(raw *Raw) (_ array.Set, err error) {
+	const startBytes = 1024
+	s := f.source
+	switch {
+	case s.File == nil && s.Folder != nil && zarr.Is(s.Folder):
+		f.Format = zarr.Name
+		return zarr.Open(s), nil
+	case s.File == nil && s.Folder != nil:
+		f.Format = dicom.Name
+		return dicom.Open(s)
+	case s.File == nil:
+		return nil, ErrUnknown
+	case raw != nil:
+		f.Format = "raw"
+		return array.Only(raw.open(s))
+	}
+	// The signatures that come late go first, since anything may lie before them.
+	if start := s.Start(startBytes); dicom.Is(start, s.Name) {
+		f.Format = dicom.Name
+		return dicom.Open(s)
+	} else if !mrc.Is(start, "") {
+		if f.Format, f.stack, err = openStack(s.File, string(start), s.MaxMemory); f.stack != nil || err != nil {
+			return nil, err
+		}
+	}
+	s.Stream = array.Packed(s.File)
+	switch start := s.Start(startBytes); {
+	case numpy.Is(start):
+		f.Format = "NumPy"
+		return array.Only(numpy.Open(s, s.Stream))
+	case nifti.Is(start):
+		f.Format = nifti.Name
+		return array.Only(nifti.Open(s))
+	case mrc.Is(start, s.Name):
+		f.Format = mrc.Name
+		return array.Only(mrc.Open(s))
+	case s.Unpack != nil:
+	case numpy.IsArchive(start):
+		f.Format = "NumPy archive"
+		return numpy.OpenArchive(s)
+	case nrrd.Is(start):
+		f.Format = nrrd.Name
+		return array.Only(nrrd.Open(s))
+	case mat.Is(start):
+		f.Format = mat.Name
+		return mat.Open(s)
+	case hdf5.Find(s.File) >= 0:
+		f.Format = hdf5.Name
+		return hdf5.Open(s)
+	}
+	return nil, unknown(s.Start(startBytes), s.Unpack != nil)
+}
+
+// Stack returns the file's pages, which may differ from one another.
+func (f *File) Stack() (Stack, error) {
+	if f.array == nil {
+		return f.stack, nil
+	}
+	v, err := f.Volume("")
+	if err != nil {
+		return nil, err
+	}
+	return paged{v}, decode.Claim{Format: f.array.Format, Width: v.Size.X, Height: v.Size.Y, Channels: v.Channels}.Check(0, f.source.MaxMemory)
+}
+
+// Volume returns the file as one, upright and with the values that it stands for. Axes are as in VolumeOptions.
+// TIFF and arrays are read box by box. Others are decoded at once. If the error wraps volume.ErrUneven, Stack still gives the pages.
+func (f *File) Volume(axes string) (*volume.Volume, error) {
+	if err := CheckAxes(axes); err != nil {
+		return nil, err
+	} else if f.array != nil {
+		return f.array.Volume(axes, f.source.MaxMemory)
+	} else if pages, ok := f.stack.(*tiff.File); ok {
+		return pages.Volume(axes)
+	}
+	return joined(f.stack)
+}
+
+// Close closes the files that this one refers to, and the temporary one that it may have been unpacked to.
+func (f *File) Close() { f.source.Close() }
+
+// OpenVolume is OpenFile and then Volume. What Close would do is left to the garbage collector.
+func OpenVolume(file *io.SectionReader, options VolumeOptions) (*volume.Volume, error) {
+	if err := CheckAxes(options.Axes); err != nil {
+		return nil, err
+	}
+	f, err := OpenFile(file, options)
+	if err != nil {
+		return nil, err
+	}
+	return f.Volume(options.Axes)
+}

@@ -1,0 +1,139 @@
+package pictures_test
+
+import (
+	"archive/zip"
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"io"
+	"io/fs"
+	"math"
+	"os"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+	"testing/fstest"
+
+	"github.com/labelimg/labelimg/format/npy"
+	"github.com/labelimg/labelimg/format/pictures"
+	"github.com/labelimg/labelimg/tools/brute"
+	"github.com/labelimg/labelimg/tools/synth"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// labFiles are those that tools/peers had each format's own library write. LAB_FILES names newer ones.
+var labFiles = sync.OnceValue(func() fstest.MapFS {
+	files := fstest.MapFS{}
+	for _, member := range brute.Must(zip.OpenReader(cmp.Or(os.Getenv("LAB_FILES"), "testdata/lab.zip"))).File {
+		files[member.Name] = &fstest.MapFile{Data: brute.Must(io.ReadAll(brute.Must(member.Open())))}
+	}
+	return files
+})
+
+// A labCase is a file with what it holds, or with a part of the error that it gets.
+type labCase struct {
+	File, Dataset, Truth, Error, Unit, Warning string
+	Spacing                                    []float64
+	Interval                                   float64
+	Affine                                     *[3][4]float64
+}
+
+func labCases() (cases []labCase) {
+	brute.Check(json.Unmarshal(labFiles()["cases.json"].Data, &cases))
+	return cases
+}
+
+func section(data []byte) *io.SectionReader {
+	return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
+}
+
+func openIn(files fstest.MapFS, name string, options pictures.VolumeOptions) (*pictures.File, *volume.Volume, error) {
+	var contents *io.SectionReader
+	if options.Folder, options.Name = files, name; files[name] != nil {
+		contents = section(files[name].Data)
+	} else {
+		options.Folder = brute.Must(fs.Sub(files, name))
+	}
+	f, err := pictures.OpenFile(contents, options)
+	if err != nil {
+		return nil, nil, err
+	}
+	v, err := f.Volume("")
+	return f, v, err
+}
+
+func near(a, b []float64) bool {
+	return slices.EqualFunc(a, b, func(x, y float64) bool { return math.Abs(x-y) < 1e-5 })
+}
+
+func TestFilesOfOtherLibrariesHoldWhatTheyWereGiven(t *testing.T) {
+	for _, c := range labCases() {
+		t.Run(c.File+":"+c.Dataset, func(t *testing.T) {
+			f, v, err := openIn(labFiles(), c.File, pictures.VolumeOptions{Dataset: c.Dataset})
+			if c.Error != "" && err == nil {
+				_, err = v.Read(v.Bounds())
+			}
+			if err != nil || c.Error != "" {
+				if err == nil || c.Error == "" || !strings.Contains(err.Error(), c.Error) {
+					t.Errorf("error %v, want %q", err, c.Error)
+				}
+				return
+			}
+			defer f.Close()
+			c.checkValues(t, v)
+			c.checkPlace(t, v.Header)
+			if got := strings.Join(f.Warnings, ""); !strings.Contains(got, c.Warning) || (got == "") != (c.Warning == "") {
+				t.Errorf("warnings %q", got)
+			}
+		})
+	}
+}
+
+func (c labCase) checkValues(t *testing.T, v *volume.Volume) {
+	truth, arranged := brute.Must(npy.Open(section(labFiles()[c.Truth].Data), 0)), v.Arranged("TZYXC")
+	all, err := arranged.Read(arranged.Bounds())
+	if want := brute.Must(truth.Read(0, truth.Len())); err != nil || !slices.Equal(npy.Shape(arranged.Header), truth.Shape) || v.Kind != want.Kind() || !bytes.Equal(all.Samples.Bytes(), want.Bytes()) {
+		t.Fatalf("error %v, or other values: %v of %s, want %v of %s", err, npy.Shape(arranged.Header), v.Kind, truth.Shape, want.Kind())
+	}
+	whole, rng := brute.Must(v.Read(v.Bounds())), synth.Rand(1)
+	for range 10 {
+		box := volume.Box{Min: v.Bounds().At(rng.IntN(v.Bounds().Voxels()))}
+		box.Max = box.Min.Add(volume.Point{X: 1 + rng.IntN(v.Size.X-box.Min.X), Y: 1 + rng.IntN(v.Size.Y-box.Min.Y), Z: 1 + rng.IntN(v.Size.Z-box.Min.Z)})
+		if !bytes.Equal(brute.Must(v.Read(box)).Samples.Bytes(), volume.Crop(whole, v.Bounds(), box).Samples.Bytes()) {
+			t.Fatalf("the box %v is not that part of the whole", box)
+		}
+	}
+}
+
+func (c labCase) checkPlace(t *testing.T, h volume.Header) {
+	if (c.Spacing != nil && !near(c.Spacing, []float64{h.Spacing.Z, h.Spacing.Y, h.Spacing.X})) || (c.Unit != "" && h.Unit != c.Unit) || h.Interval != c.Interval {
+		t.Errorf("spacing %+v %s, interval %g", h.Spacing, h.Unit, h.Interval)
+	}
+	for row := 0; c.Affine != nil && row < 3; row++ {
+		if h.Orientation == nil || !near(h.Orientation[row][:], c.Affine[row][:]) {
+			t.Fatalf("orientation %v, want %v", h.Orientation, c.Affine)
+		}
+	}
+}
+
+// Whatever a file lacks at its end, it is refused, or the values are all there. Only text can end early without a sign.
+func TestAFileThatIsCutOffIsNeverMisread(t *testing.T) {
+	for _, c := range labCases() {
+		file := labFiles()[c.File]
+		for cut := 1; file != nil && c.Error == "" && c.File != "film.pgm" && c.File != "text.nrrd" && cut < len(file.Data); cut += 1 + cut/2 {
+			for _, length := range []int{cut, len(file.Data) - cut} {
+				f, err := pictures.OpenFile(section(file.Data[:length]), pictures.VolumeOptions{Dataset: c.Dataset, Folder: labFiles(), Name: c.File})
+				if err != nil {
+					continue
+				}
+				if v, err := f.Volume(""); err == nil {
+					if _, err := v.Read(v.Bounds()); err == nil {
+						t.Run(fmt.Sprint(c.File, ":", length), func(t *testing.T) { c.checkValues(t, v) })
+					}
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,163 @@
+package text
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// A sheet is the lines of a table while its parts are told apart.
+type sheet struct {
+	lines        []line
+	separator    rune
+	width, model int // the cells of a row, and the line that set the number
+}
+
+// newSheet takes the width from the first line that has numbers and no more text than the last has.
+func newSheet(lines []line) *sheet {
+	s := &sheet{lines: lines, separator: separatorOf(lines)}
+	if s.separator != '\t' {
+		s.lines = slices.DeleteFunc(s.lines, func(l line) bool { return strings.TrimSpace(l.text) == "" })
+	}
+	for len(s.lines) > 0 && len(s.cells(s.lines[len(s.lines)-1])) == 0 {
+		s.lines = s.lines[:len(s.lines)-1]
+	}
+	if len(s.lines) == 0 {
+		return s
+	}
+	_, mostWords := census(s.cells(s.lines[len(s.lines)-1]))
+	for _, l := range s.lines {
+		if numbers, words := census(s.cells(l)); numbers > 0 && words <= mostWords {
+			s.width, s.model = len(s.cells(l)), l.number
+			break
+		}
+	}
+	return s
+}
+
+// cells leaves out the empty ones past the width, which a separator at the end makes. A row without values gets the width.
+func (s *sheet) cells(l line) []string {
+	cells := split(l.text, s.separator)
+	for len(cells) > s.width && cells[len(cells)-1] == "" {
+		cells = cells[:len(cells)-1]
+	}
+	if numbers, words := census(cells[min(len(cells), 1):]); numbers+words == 0 && (len(cells) == 0 || cells[0] == "") {
+		return make([]string, s.width)
+	}
+	return cells
+}
+
+func missing(cell string) bool {
+	return slices.Contains([]string{"", "NA", "N/A", "n/a", "<NA>", "null", "NULL", "None"}, cell)
+}
+
+func parseCell(cell string) (float64, bool) {
+	if v, ok := ParseNumber([]byte(cell)); ok {
+		return v, true
+	}
+	return math.NaN(), missing(cell)
+}
+
+// census counts the cells of a row that are numbers, and those that are text. A spreadsheet's error stands for a number.
+func census(cells []string) (numbers, words int) {
+	for _, cell := range cells {
+		if _, ok := ParseNumber([]byte(cell)); ok || errorCell.MatchString(cell) {
+			numbers++
+		} else if !missing(cell) {
+			words++
+		}
+	}
+	return numbers, words
+}
+
+// findHeader drops the lines before the rows, and returns the names of the columns if those give them.
+func (s *sheet) findHeader() (header []string) {
+	if s.width == 0 {
+		s.lines = nil
+		return nil
+	}
+	// Rows without values, or with a mistake, may come before the model.
+	first := slices.IndexFunc(s.lines, func(l line) bool { return l.number == s.model })
+	for ; first > 0; first-- {
+		cells := s.cells(s.lines[first-1])
+		if numbers, words := census(cells); len(cells) > s.width || (words > 0 && (numbers == 0 || len(cells) != s.width || cells[0] == "")) {
+			break
+		}
+	}
+	switch {
+	case first > 0:
+		header = s.cells(s.lines[first-1])
+	case s.numbersColumns(s.lines):
+		header, first = s.cells(s.lines[0]), 1
+	default:
+		if header = split(s.lines[0].comment, s.separator); len(header) != s.width {
+			header = strings.FieldsFunc(s.lines[0].comment, func(r rune) bool { return strings.ContainsRune(" \t,;", r) })
+		}
+	}
+	if s.lines = s.lines[first:]; s.numbersColumns(s.lines) { // after a title
+		header, s.lines = s.cells(s.lines[0]), s.lines[1:]
+	}
+	if len(header) == s.width-1 && first > 0 && strings.HasPrefix(s.lines[0].text, `"`) { // R names no column of row names
+		header = append([]string{""}, header...)
+	}
+	if len(header) != s.width || (s.width > 1 && header[0] != "" && strings.Join(header[1:], "") == "") { // or a title in its first cell
+		s.lines = s.lines[min(s.blankRows(first), len(s.lines)):]
+		return nil
+	}
+	return header
+}
+
+// blankRows counts the empty rows that set a title apart.
+func (s *sheet) blankRows(titleLines int) (count int) {
+	for titleLines > 0 && count < len(s.lines) && strings.Join(s.cells(s.lines[count]), "") == "" {
+		count++
+	}
+	return count
+}
+
+// numbersColumns reports whether some lines start with pandas' names for columns that have none: 0, 1 and so on. They are
+// told from values by an index before them, or by a column in which every value has a decimal point.
+func (s *sheet) numbersColumns(lines []line) bool {
+	if len(lines) < 2 {
+		return false
+	}
+	cells := s.cells(lines[0])
+	names := cells[min(len(cells), 1):]
+	if len(cells) == 0 || cells[0] != "" {
+		names = cells
+	}
+	for i, name := range names {
+		if name != strconv.Itoa(i) {
+			return false
+		}
+	}
+	for column := range names {
+		if len(names) < len(cells) || !slices.ContainsFunc(lines[1:], func(l line) bool {
+			row := s.cells(l)
+			return len(row) != len(cells) || !(strings.ContainsAny(row[column], ".,") || missing(row[column]))
+		}) {
+			return true
+		}
+	}
+	return false
+}
+
+// numericColumns lists those in which text is the exception, and so a mistake.
+func (s *sheet) numericColumns() (columns []int) {
+	const judged = 100
+	excess := make([]int, s.width) // of text over numbers
+	for _, l := range s.lines[:min(len(s.lines), judged)] {
+		for column, cell := range s.cells(l) {
+			if numbers, words := census([]string{cell}); column < s.width {
+				excess[column] += words - numbers
+			}
+		}
+	}
+	for column, n := range excess {
+		if n <= 0 || len(s.lines) == 1 {
+			columns = append(columns, column)
+		}
+	}
+	return columns
+}

@@ -1,0 +1,146 @@
+package input
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/labelimg/labelimg/format/pictures"
+	"github.com/labelimg/labelimg/format/text"
+	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// A File is an open input, which may be text, pictures or an array. Its errors do not name it.
+type File struct {
+	opener   *Opener
+	contents *io.SectionReader // nil for a folder
+	options  pictures.VolumeOptions
+	parsed   *pictures.File
+}
+
+// Text reads it as such.
+func (f *File) Text() ([]byte, error) {
+	if f.contents == nil {
+		return nil, errors.New("it is a folder")
+	} else if f.options.Dataset != "" {
+		return nil, errors.New("it is text, which has no datasets")
+	}
+	return text.Read(f.contents, f.options.MaxMemory)
+}
+
+// Header reads that of pictures or an array. For text the error wraps pictures.ErrUnknown.
+func (f *File) Header() (_ *pictures.File, err error) {
+	if f.parsed == nil {
+		if f.parsed, err = pictures.OpenFile(f.contents, f.options); err != nil {
+			return nil, err
+		}
+		f.opener.closers, f.opener.Warnings = append(f.opener.closers, f.parsed.Close), append(f.opener.Warnings, f.parsed.Warnings...)
+	}
+	return f.parsed, nil
+}
+
+// Shape returns that of an array, and nil for text and pictures.
+func (f *File) Shape() ([]int, error) {
+	header, err := f.Header()
+	if errors.Is(err, pictures.ErrUnknown) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	return header.Shape, nil
+}
+
+// Volume reads pages that must be alike. Axes may be empty.
+func (f *File) Volume(axes string) (*volume.Volume, error) {
+	header, err := f.Header()
+	if err != nil {
+		return nil, err
+	}
+	return header.Volume(axes)
+}
+
+func (f *File) pages() (pictures.Stack, error) {
+	header, err := f.Header()
+	if err != nil {
+		return nil, err
+	}
+	return header.Stack()
+}
+
+// Pages counts them. Without axes it decodes no picture that has one.
+func (f *File) Pages(axes string) (int, error) {
+	if shape, _ := f.Shape(); axes != "" || shape != nil {
+		v, err := f.Volume(axes)
+		if err != nil {
+			return 0, err
+		}
+		return v.Size.Z, nil
+	}
+	stack, err := f.pages()
+	if err != nil {
+		return 0, err
+	}
+	return stack.Pages(), nil
+}
+
+// Picture reads a file that must have one page.
+func (f *File) Picture() (*picture.Picture, error) {
+	stack, err := f.pages()
+	if err != nil {
+		return nil, err
+	}
+	if stack.Pages() > 1 {
+		return nil, errors.New("it has several pages, and one picture is needed here")
+	}
+	return stack.Page(0)
+}
+
+// List reads numbers: text in one row or column, or an array with one long axis.
+func (f *File) List() ([]float64, error) {
+	shape, err := f.Shape()
+	if err != nil {
+		return nil, err
+	} else if shape == nil {
+		data, err := f.Text()
+		if err != nil {
+			return nil, err
+		}
+		return text.ReadList(data)
+	}
+	table, err := f.Table()
+	if err != nil || min(table.Rows(), table.Columns) == 1 {
+		return table.Values, err
+	}
+	return nil, fmt.Errorf("its shape is %v, and a list is needed here", shape)
+}
+
+// Table reads one from text, or from an array of two axes. Its rows then count as its lines.
+func (f *File) Table() (table text.Table, err error) {
+	shape, err := f.Shape()
+	if err != nil {
+		return table, err
+	} else if shape == nil {
+		data, err := f.Text()
+		if err != nil {
+			return table, err
+		}
+		parsed, err := text.ReadTable(data)
+		return *cmp.Or(parsed, &table), err
+	}
+	p, err := f.Picture()
+	if err == nil {
+		err = memory.Check("reading this table", float64(24*p.Samples.Len()), f.options.MaxMemory)
+	}
+	if err != nil {
+		return table, err
+	}
+	table.Columns, table.Values = p.Width*p.Channels, make([]float64, p.Samples.Len())
+	for row := range p.Height {
+		table.Lines = append(table.Lines, row+1)
+	}
+	p.Samples.Read(table.Values, 0, 1)
+	return table, nil
+}

@@ -1,0 +1,85 @@
+// Package naming takes file names apart, and puts them in order.
+package naming
+
+import (
+	"cmp"
+	"path/filepath"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// Split cuts a name before its extension, which may have two parts, as .nii.gz and .ome.tif have.
+// A folder's name may end in a slash, or be a dot.
+func Split(name string) (stem, extension string) {
+	if base := filepath.Base(name); name != "" && (base == "." || base == "..") {
+		name, _ = filepath.Abs(name)
+	}
+	name = cmp.Or(strings.TrimRight(name, "/"+string(filepath.Separator)), name)
+	last := filepath.Ext(name)
+	stem = strings.TrimSuffix(name, last)
+	if before := filepath.Ext(stem); packed(last) || strings.EqualFold(before, ".ome") {
+		return strings.TrimSuffix(stem, before), before + last
+	}
+	return stem, last
+}
+
+func packed(extension string) bool {
+	return strings.EqualFold(extension, ".gz") || strings.EqualFold(extension, ".bz2")
+}
+
+// Extension returns a name's in lower case.
+func Extension(name string) string {
+	_, extension := Split(name)
+	return strings.ToLower(extension)
+}
+
+// Kind is Extension without what only says that a file is packed, or is OME's.
+func Kind(name string) string {
+	extension := Extension(name)
+	if packed(filepath.Ext(extension)) {
+		extension = strings.TrimSuffix(extension, filepath.Ext(extension))
+	}
+	return filepath.Ext(extension)
+}
+
+// Tagged puts a word before a name's extension.
+func Tagged(name, word string) string {
+	stem, extension := Split(name)
+	return stem + "." + word + extension
+}
+
+// Compare orders names as people count: slice2 comes before slice10.
+func Compare(a, b string) int {
+	for x, y := a, b; x != "" && y != ""; {
+		n, m := digits(x), digits(y)
+		if n == 0 || m == 0 {
+			n, m = 1, 1
+		}
+		p, q := strings.TrimLeft(x[:n], "0"), strings.TrimLeft(y[:m], "0")
+		if digits(x) == 0 || digits(y) == 0 {
+			p, q = x[:n], y[:m]
+		}
+		if order := cmp.Or(len(p)-len(q), strings.Compare(p, q)); order != 0 {
+			return order
+		}
+		x, y = x[n:], y[m:]
+	}
+	return strings.Compare(a, b)
+}
+
+func digits(text string) int { return len(text) - len(strings.TrimLeft(text, "0123456789")) }
+
+// Unglob puts names in the order of their numbers if a shell's pattern gave them: if they differ
+// only in those, and are sorted as text, with or without their punctuation. Any other order was meant.
+func Unglob(names []string) {
+	without := func(drop func(rune) bool) (rest []string) {
+		for _, name := range names {
+			rest = append(rest, strings.Join(strings.FieldsFunc(name, drop), ""))
+		}
+		return rest
+	}
+	if len(slices.Compact(without(unicode.IsDigit))) == 1 && (slices.IsSorted(names) || slices.IsSorted(without(unicode.IsPunct))) {
+		slices.SortFunc(names, Compare)
+	}
+}

@@ -1,0 +1,34 @@
+package output
+
+import (
+	"io"
+
+	"github.com/labelimg/labelimg/format/pictures"
+	"github.com/labelimg/labelimg/internal/safefile"
+	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// newSpool returns a volume in a temporary file, and the writer that fills it. It
+// takes pieces in any order for a destination that must be written from front to back.
+func newSpool(scratch *safefile.Scratch, h volume.Header) (*volume.Volume, volume.Writer, error) {
+	plain := h
+	plain.Axes = nil
+	w, err := pictures.NPY.NewVolumeWriter(scratch, plain)
+	if err != nil {
+		return nil, nil, err
+	}
+	const anyLength = 1 << 62
+	axes, _ := plain.Dimensions()
+	stored, err := pictures.OpenVolume(io.NewSectionReader(scratch, 0, anyLength), pictures.VolumeOptions{Axes: axes})
+	if err != nil {
+		return nil, nil, err
+	}
+	return &volume.Volume{Header: h, Reader: volume.ReaderFunc(func(box volume.Box) (*picture.Picture, error) {
+		piece, err := stored.Read(box)
+		if err == nil {
+			piece.Alpha, piece.Palette, piece.White = h.Alpha, h.Palette, h.White
+		}
+		return piece, err
+	})}, w, nil
+}

@@ -1,0 +1,20 @@
+"""Has each format's own library write files, and packs them with what they hold: write.py FILE.zip"""
+
+import sys
+import tempfile
+import zipfile
+from pathlib import Path
+
+import containers
+import pictures
+import scans
+from cases import Cases
+
+with tempfile.TemporaryDirectory() as scratch, zipfile.ZipFile(sys.argv[1], "w", zipfile.ZIP_DEFLATED) as archive:
+    cases = Cases(Path(scratch))
+    for writer in containers.WRITERS + scans.WRITERS + pictures.WRITERS:
+        writer(cases)
+    cases.close()
+    for file in sorted(Path(scratch).rglob("*")):
+        if file.is_file():
+            archive.writestr(zipfile.ZipInfo(file.relative_to(scratch).as_posix()), file.read_bytes(), zipfile.ZIP_DEFLATED, 9)
