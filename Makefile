@@ -2,8 +2,10 @@ GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 GENERATOR := internal/kernel/gen
 PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 FUZZTIME := 10m
+VENV := $(CURDIR)/bin/_python
+export PYTHONDONTWRITEBYTECODE := 1
 
-.PHONY: build test test-purego test-race test-arm64 test-cluster fuzz lint generate check-generated api bench experiments dist
+.PHONY: build test test-purego test-race test-arm64 test-cluster test-peers fuzz lint generate check-generated api bench experiments dist
 
 build:
 	go build -o bin/ ./cmd/labelimg
@@ -35,9 +37,24 @@ test-arm64:
 test-cluster:
 	cluster/test.sh
 
+# The libraries come from conda-forge if there is micromamba, and otherwise from PyPI.
+$(VENV): tools/peers/requirements.txt
+	rm -rf $@
+	if command -v micromamba; then micromamba create --yes --quiet --prefix $@ --channel conda-forge python=3.12 --file $<; \
+	else python3 -m venv $@ && $@/bin/pip install --quiet --requirement $<; fi || { rm -rf $@; exit 1; }
+
+# Each format's own library writes files for us, and reads ours back.
+test-peers: export LAB_FILES := $(CURDIR)/bin/lab.zip
+test-peers: build $(VENV)
+	$(VENV)/bin/ruff check --no-cache --config tools/peers/pyproject.toml tools
+	cd tools/peers && $(VENV)/bin/mypy --cache-dir $(VENV)/cache . ../bench/peers.py
+	$(VENV)/bin/python tools/peers/write.py $(LAB_FILES)
+	go test -count 1 -run 'OtherLibraries|CutOff' ./format/pictures
+	LABELIMG=$(CURDIR)/bin/labelimg $(VENV)/bin/pytest --quiet -p no:cacheprovider tools/peers
+
 fuzz:
 	for package in $$(go list ./format/...); do for target in $$(go test -list '^Fuzz' $$package | grep ^Fuzz); do \
-		go test -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) $$package || exit; done; done
+		go test -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 0 $$package || exit; done; done
 
 lint:
 	go vet ./...
@@ -56,8 +73,8 @@ check-generated: generate
 api:
 	RECORD_API=1 go test -count 1 -run AreKept ./tools/surface ./cmd/labelimg
 
-bench: build
-	go run ./tools/bench bin/labelimg
+bench: build $(VENV)
+	PEERS="$(VENV)/bin/python $(CURDIR)/tools/peers/large.py" go run ./tools/bench bin/labelimg
 	go test -run '^$$' -bench . ./internal/kernel ./tomography/...
 
 experiments:

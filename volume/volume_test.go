@@ -131,3 +131,37 @@ func TestTransferCutsLargePagesAndStopsWhenCancelled(t *testing.T) {
 		t.Error("it went on")
 	}
 }
+
+func TestArrangingMovesEveryValueToItsPlace(t *testing.T) {
+	whole := picture.New(1, 2*3*4, 5, picture.Uint8) // time, channels, depth; and 5 channels in a voxel
+	for i := range whole.Samples.Len() {
+		whole.Samples.Set(i, float64(i))
+	}
+	v, _ := volume.Of(whole, whole.Height)
+	v.Axes = []volume.Axis{{Name: 'T', Length: 2}, {Name: 'C', Length: 3}, {Name: 'Z', Length: 4}}
+	for _, order := range []string{"TZYXC", "CTZYX", "ZCTYX"} {
+		arranged := v.Arranged(order)
+		axes, shape := arranged.Dimensions()
+		all, err := arranged.Read(arranged.Bounds())
+		if err != nil || axes != order {
+			t.Fatalf("%s became %s (%v)", order, axes, err)
+		}
+		for i := range all.Samples.Len() {
+			at := map[byte]int{}
+			for axis, rest := len(axes)-1, i; axis >= 0; axis, rest = axis-1, rest/shape[axis] {
+				at[axes[axis]] = rest % shape[axis]
+			}
+			if want := ((at['T']*3+at['C']/5)*4+at['Z'])*5 + at['C']%5; all.Samples.At(i) != float64(want) {
+				t.Fatalf("%s: value %d is %g, want %d", order, i, all.Samples.At(i), want)
+			}
+		}
+	}
+}
+
+func TestAPartAndAnotherSpacingKeepTheDirections(t *testing.T) {
+	h := volume.Header{Orientation: &[3][4]float64{{0, 2, 0, 10}, {3, 0, 0, 20}, {0, 0, -4, 30}}, Native: volume.Native{Format: "NIfTI"}}
+	got := h.Respaced(volume.Spacing{X: 6, Y: 1, Z: 2}).Moved(5)
+	if *got.Orientation != [3][4]float64{{0, 1, 0, 10}, {6, 0, 0, 20}, {0, 0, -2, 20}} || got.Native.Format != "" || h.Orientation[2][3] != 30 {
+		t.Errorf("%v, %v", *got.Orientation, got.Native)
+	}
+}

@@ -7,12 +7,14 @@ import (
 func convertCommand() *command {
 	return &command{
 		name: "convert", arguments: "PICTURE", usage: "write a picture as labelimg reads it",
-		description: `A .npy or TIFF result keeps every value: [pages x] height x width [x channels],
-palette and CMYK as RGB, white-is-zero inverted, alpha last, turned upright.
+		description: `A .npy, .tif, .ome.tif, .nii[.gz], .mrc, .nrrd or .zarr result keeps every value, and
+all of the axes, spacing and orientation that it can. An array is [time x] [pages x]
+height x width [x channels], palette and CMYK as RGB, alpha last, turned upright.
 Several pictures and -o make one stack, and the files of shards one result.
 
 Examples:
   labelimg convert scan.tif -o scan.npy
+  labelimg convert scan.h5 --dataset /exchange/data -o scan.ome.zarr
   labelimg convert slices/ -o stack.tif`,
 		flags: layoutFlags(), batches: true,
 		reads: true, writes: true,

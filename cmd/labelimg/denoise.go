@@ -29,7 +29,7 @@ Examples:
 			option(modelHeading, "patches", "`WHETHER` similar patches are filtered together first, as suits photographs: auto, on or off"),
 			weightFlag(), confidenceFlag(),
 		}, instrumentFlags(), priorFlags(), volumeFlags()),
-		solves: true, batches: true, prepare: prepareDenoise,
+		solves: true, batches: true, reads: true, writes: true, prepare: prepareDenoise,
 	}
 }
 

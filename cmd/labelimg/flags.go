@@ -87,12 +87,12 @@ func batchFlags() []cli.Flag {
 }
 
 func confidenceFlag() cli.Flag {
-	return option(outputHeading, "confidence", "write the probability that each label is right to `FILE`: .npy or .tif")
+	return option(outputHeading, "confidence", "write the probability that each label is right to `FILE`: .npy, .tif or another format for floats")
 }
 
 func solverFlags() []cli.Flag {
 	return []cli.Flag{
-		option(outputHeading, "labels-out", "write the label numbers to `FILE`: .npy, .png or .tif"),
+		option(outputHeading, "labels-out", "write the label numbers to `FILE`: .npy, .png, .tif or a format for scans"),
 		option(outputHeading, "report", "write the energy, bound and settings to `FILE` as JSON"),
 		option(outputHeading, "trace", "write the energy and bound of each iteration to `FILE` as CSV"),
 		option(outputHeading, "plot", "draw them in `FILE`: .png or .svg"),

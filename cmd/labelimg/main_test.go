@@ -1,6 +1,7 @@
 package main
 
 import (
+	"archive/zip"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -32,10 +33,14 @@ func (m emulated) Run() int {
 }
 
 // TestScripts runs the command as the scripts in testdata describe, beside a copy of the samples.
+// A script with a folder "lab" gets the files of other libraries in it.
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata",
 		Setup: func(env *testscript.Env) error {
+			if _, err := os.Stat(filepath.Join(env.WorkDir, "lab")); err == nil {
+				brute.Check(os.CopyFS(filepath.Join(env.WorkDir, "lab"), brute.Must(zip.OpenReader("../../format/pictures/testdata/lab.zip"))))
+			}
 			return os.CopyFS(filepath.Join(env.WorkDir, "samples"), os.DirFS("../../samples"))
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "repeats": repeats},

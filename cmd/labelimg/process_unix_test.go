@@ -3,8 +3,10 @@
 package main
 
 import (
+	"errors"
 	"os"
 	"os/exec"
+	ossignal "os/signal"
 	"path/filepath"
 	"runtime"
 	"strings"
@@ -27,7 +29,10 @@ func startBlocked(t *testing.T, args ...string) (cmd *exec.Cmd, output string) {
 }
 
 func TestSignals(t *testing.T) {
-	for signal, want := range map[syscall.Signal]int{syscall.SIGINT: 130, syscall.SIGTERM: 143, syscall.SIGKILL: -1} {
+	for signal, want := range map[syscall.Signal]int{syscall.SIGINT: 130, syscall.SIGTERM: 143, syscall.SIGHUP: 129, syscall.SIGKILL: -1} {
+		if ossignal.Ignored(signal) { // the tests run under nohup
+			continue
+		}
 		cmd, output := startBlocked(t)
 		brute.Check(cmd.Process.Signal(signal))
 		_ = cmd.Wait()
@@ -36,6 +41,20 @@ func TestSignals(t *testing.T) {
 		if cmd.ProcessState.ExitCode() != want || (written != "old" && (signal == syscall.SIGKILL || written[len(written)-8:len(written)-4] != "IEND")) {
 			t.Errorf("%v: status %d, and %d bytes", signal, cmd.ProcessState.ExitCode(), len(written))
 		}
+	}
+}
+
+func TestAKilledBatchLeavesTheLinesOfWhatItFinished(t *testing.T) {
+	folder := t.TempDir()
+	pipe, report := filepath.Join(folder, "pipe"), filepath.Join(folder, "report.jsonl")
+	brute.Check(syscall.Mkfifo(pipe, 0o600))
+	cmd := exec.Command("labelimg", "denoise", "../../samples/shapes.png", pipe, "--threads", "1", "--out-dir", folder, "--report", report)
+	brute.Check(cmd.Start())
+	waiting := brute.Must(os.OpenFile(pipe, os.O_WRONLY, 0)) // which returns once the second input's turn has come
+	brute.Check(errors.Join(cmd.Process.Kill(), waiting.Close()))
+	_ = cmd.Wait()
+	if text := string(brute.Must(os.ReadFile(report))); strings.Count(text, "\n") != 1 || !strings.Contains(text, `"energy"`) {
+		t.Errorf("the report is %q", text)
 	}
 }
 

@@ -25,7 +25,7 @@ Examples:
 			option(modelHeading, "seed", "start the noise from `N`"),
 			weightFlag(),
 		}, priorFlags()),
-		batches: true, prepare: prepareProject,
+		batches: true, reads: true, writes: true, prepare: prepareProject,
 	}
 }
 

@@ -37,7 +37,7 @@ Examples:
 			option(modelHeading, "spread", "each class's own deviation `S,...`, beside --levels and --sigma"),
 			weightFlag(), confidenceFlag(),
 		}, instrumentFlags(), priorFlags(), volumeFlags()),
-		solves: true, batches: true, prepare: prepareSegment,
+		solves: true, batches: true, reads: true, writes: true, prepare: prepareSegment,
 	}
 }
 

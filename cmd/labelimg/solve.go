@@ -28,7 +28,7 @@ Examples:
 			option(outputHeading, "evaluate", "print the energy of the labels in `FILE` beside our bound"),
 			weightFlag(), confidenceFlag(),
 		}, priorFlags(), volumeFlags()),
-		solves: true, batches: true, prepare: prepareSolve,
+		solves: true, batches: true, reads: true, writes: true, prepare: prepareSolve,
 	}
 }
 

@@ -33,7 +33,7 @@ Examples:
 			option(modelHeading, "neighbors", "`N` = 4 or 8 neighbours; a diagonal weighs 1/sqrt(2)"),
 			weightFlag(),
 		}, priorFlags()),
-		solves: true, batches: true, inputFlag: "proj", prepare: prepareTomo,
+		solves: true, batches: true, reads: true, writes: true, inputFlag: "proj", prepare: prepareTomo,
 	}
 }
 

@@ -85,6 +85,9 @@ func longAxes(shape []int) (count int) {
 // with two long axes, or else with one. Of an array that cannot be read, nobody knows that it is not.
 func (f *File) choose() (array.Entry, error) {
 	entries, err := f.entries()
+	if err != nil {
+		return array.Entry{}, err
+	}
 	for _, could := range []func(array.Entry) bool{
 		func(e array.Entry) bool { return e.Main },
 		func(e array.Entry) bool { return !e.Minor && (longAxes(e.Shape) >= 2 || e.Err != nil) },
@@ -92,15 +95,12 @@ func (f *File) choose() (array.Entry, error) {
 		func(e array.Entry) bool { return e.Err != nil },
 		func(array.Entry) bool { return true },
 	} {
-		found := slices.DeleteFunc(slices.Clone(entries), func(e array.Entry) bool { return !could(e) })
-		if err != nil {
-			return array.Entry{}, err
-		} else if len(found) > 0 && !slices.ContainsFunc(found, func(e array.Entry) bool { return e.Err == nil }) {
+		switch found := slices.DeleteFunc(slices.Clone(entries), func(e array.Entry) bool { return !could(e) }); {
+		case len(found) == 0:
+		case len(found) == 1 || !slices.ContainsFunc(found, func(e array.Entry) bool { return e.Err == nil }):
 			return found[0], inDataset(found[0].Path, found[0].Err)
-		} else if len(found) == 1 {
-			return found[0], nil
-		} else if len(found) > 1 {
-			break
+		default:
+			return array.Entry{}, f.undecided("")
 		}
 	}
 	return array.Entry{}, f.undecided("")

@@ -135,7 +135,7 @@ func (s *sheet) numbersColumns(lines []line) bool {
 	for column := range names {
 		if len(names) < len(cells) || !slices.ContainsFunc(lines[1:], func(l line) bool {
 			row := s.cells(l)
-			return len(row) != len(cells) || !(strings.ContainsAny(row[column], ".,") || missing(row[column]))
+			return len(row) != len(cells) || (!strings.ContainsAny(row[column], ".,") && !missing(row[column]))
 		}) {
 			return true
 		}

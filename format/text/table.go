@@ -5,7 +5,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/labelimg/labelimg/format/internal/decode"
 )
@@ -96,6 +95,8 @@ func contentLines(data []byte) (lines []line, err error) {
 
 var errorCell = regexp.MustCompile(`^#(N/?[AVDB]\b|[A-Z/0¡¿]{2,}[!?]|#{2,}\s*[,;\t|])`)
 
+var endsInCell = regexp.MustCompile(`(\pL ?|[,;])$`)
+
 // cutComment leaves a # that is part of a cell: in quotes, in a word, or in a spreadsheet's error.
 func cutComment(text string) (content, comment string) {
 	for at := 0; ; at++ {
@@ -103,7 +104,7 @@ func cutComment(text string) (content, comment string) {
 		if at += next; next < 0 {
 			return text, ""
 		}
-		inWord := at > 0 && (unicode.IsLetter(rune(text[at-1])) || strings.IndexByte(",;#", text[at-1]) >= 0) && strings.TrimSpace(text[at+1:min(at+2, len(text))]) != ""
+		inWord := at > 0 && strings.TrimSpace(text[at+1:min(at+2, len(text))]) != "" && endsInCell.MatchString(text[max(at-2, 0):at])
 		if !inWord && !errorCell.MatchString(text[at:]) && strings.Count(text[:at], `"`)%2 == 0 {
 			return text[:at], text[at:]
 		}

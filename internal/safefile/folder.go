@@ -19,7 +19,7 @@ type Folder struct {
 // CreateFolder starts a folder. One that exists is replaced only if it is empty, or a function agrees.
 func CreateFolder(name string, replaceable func(fs.FS) bool) (_ *Folder, err error) {
 	f := &Folder{name: name}
-	if f.final, _, err = resolve(strings.TrimRight(name, `/`+string(filepath.Separator))); err != nil {
+	if f.final, _, err = resolve(strings.TrimRight(filepath.FromSlash(name), string(filepath.Separator))); err != nil {
 		return nil, explain(name, err)
 	}
 	if old, err := os.ReadDir(f.final); (err != nil && !errors.Is(err, fs.ErrNotExist)) || (len(old) > 0 && !replaceable(os.DirFS(f.final))) {

@@ -1,8 +1,12 @@
 package safefile
 
 import (
+	"errors"
+	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"testing"
 )
 
@@ -35,5 +39,60 @@ func TestPiecesAppearWholeOrNotAtAll(t *testing.T) {
 		if left, _ := os.ReadDir(folder); len(left) != 1 {
 			t.Errorf("the folder holds %v", left)
 		}
+	}
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func put(f *File, text string) error {
+	must(f.WriteString(text))
+	return errors.Join(f.Finish(), f.Commit())
+}
+
+func TestALinkIsFollowedEvenIfItDangles(t *testing.T) {
+	folder := t.TempDir()
+	link, loop := filepath.Join(folder, "link"), filepath.Join(folder, "loop")
+	if errors.Join(os.Symlink("target", link), os.Symlink("loop", loop)) != nil {
+		t.Skip("no links here")
+	}
+	if err := put(must(Create(link)), "new"); err != nil || must(os.Readlink(link)) != "target" || string(must(os.ReadFile(link))) != "new" {
+		t.Error("the link or its target is wrong:", err)
+	}
+	if _, err := Create(loop); err == nil {
+		t.Error("a loop of links was written to")
+	}
+}
+
+func TestADescriptorIsWrittenWhereItStands(t *testing.T) {
+	folder := t.TempDir()
+	log, link := must(os.Create(filepath.Join(folder, "log"))), filepath.Join(folder, "link")
+	if runtime.GOOS != "linux" || os.Symlink(fmt.Sprint("/proc/self/fd/", log.Fd()), link) != nil {
+		t.Skip("no such links here")
+	}
+	t.Cleanup(func() { runtime.KeepAlive(log) })
+	must(log.WriteString("before "))
+	err := errors.Join(put(must(Create(link)), "one "), put(must(Create(link)), "two "))
+	if must(log.WriteString("after")); err != nil || string(must(os.ReadFile(log.Name()))) != "before one two after" || !IsStream(link) {
+		t.Errorf("the log is %q (%v)", must(os.ReadFile(log.Name())), err)
+	}
+}
+
+func TestAJobThatWasReplacedLeavesItsSuccessorAlone(t *testing.T) {
+	name := filepath.Join(t.TempDir(), "out")
+	stopped, late, successor := must(Create(name)), must(Create(name)), must(Create(name))
+	if stopped.Discard(); put(late, "late") == nil || put(successor, "new") != nil || string(must(os.ReadFile(name))) != "new" {
+		t.Error("the last job's file is not the one")
+	}
+	always := func(fs.FS) bool { return true }
+	first, second := must(CreateFolder(name+".zarr", always)), must(CreateFolder(name+".zarr", always))
+	_ = first.Put("a/stray", nil) // it fails, or goes nowhere
+	first.Discard()
+	if err := errors.Join(second.Put("b/c", nil), second.Finish(), second.Commit()); err != nil || len(must(os.ReadDir(name+".zarr"))) != 1 {
+		t.Error("the last job's folder is not the one:", err)
 	}
 }

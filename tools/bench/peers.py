@@ -3,7 +3,8 @@
 import json
 import sys
 import time
-from typing import Callable
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from PIL import Image
@@ -25,7 +26,7 @@ def denoise() -> str:
     axis = -1 if noisy.ndim == 3 else None
 
     def best(method: Callable[[float], np.ndarray], strengths: list[float]) -> str:
-        runs = [timed(lambda: method(strength)) for strength in strengths]
+        runs = [timed(partial(method, strength)) for strength in strengths]
         psnr, seconds = max((-10 * np.log10(np.mean((out - clean) ** 2)), took) for out, took in runs)
         return f"{psnr:.1f} dB in {seconds:.2g} s"
 
@@ -47,7 +48,7 @@ def classes() -> str:
         even = smooth(noise) / np.maximum(smooth(light), 1e-9)
         return np.digitize(even, threshold_multiotsu(even[inside])) * inside
 
-    runs = [timed(lambda: thresholded(noise, light)) for noise in (0.5, 1, 1.5) for light in (20, 35, 50, 70)]
+    runs = [timed(partial(thresholded, noise, light)) for noise in (0.5, 1, 1.5) for light in (20, 35, 50, 70)]
     right, seconds = max((np.mean(out == truth), took) for out, took in runs)
     return f"scikit-image, tuned on the truth: a flat field, a blur and multi-Otsu {right:.4f} right in {seconds:.2g} s"
 

@@ -47,7 +47,7 @@ func drain(dst []byte, r io.Reader, err error) ([]byte, error) {
 			return nil, errLong
 		}
 	}
-	if err != io.EOF { //nolint:errorlint // a reader returns it as it is
+	if !errors.Is(err, io.EOF) {
 		return nil, err
 	}
 	return dst[:n], nil

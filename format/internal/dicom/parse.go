@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"maps"
+	"slices"
 	"strings"
 
 	"github.com/labelimg/labelimg/format/internal/decode"
@@ -105,6 +106,9 @@ func (in *instance) frame(i int) attributes {
 	return all
 }
 
+// longKinds are the types whose length has four bytes.
+var longKinds = strings.Fields("OB OD OF OL OV OW SQ SV UC UN UR UT UV")
+
 const preamble, signature, undefinedLength = 128, "DICM", 1<<32 - 1
 
 type parser struct {
@@ -184,7 +188,7 @@ func (p *parser) element(into attributes, depth int) tag {
 	head := p.take(8)
 	t, length, kind := tag(p.order.Uint16(head))<<16|tag(p.order.Uint16(head[2:])), int64(p.order.Uint32(head[4:])), ""
 	if p.explicit && t>>16 != itemTag>>16 {
-		if kind, length = string(head[4:6]), int64(p.order.Uint16(head[6:])); strings.Contains(" OB OD OF OL OV OW SQ SV UC UN UR UT UV ", " "+kind+" ") {
+		if kind, length = string(head[4:6]), int64(p.order.Uint16(head[6:])); slices.Contains(longKinds, kind) {
 			length = int64(p.order.Uint32(p.take(4)))
 		}
 	}

@@ -62,11 +62,12 @@ func (in *instance) layout() (l layout, err error) {
 func (in *instance) slices(file string, size int64) (all []slice, err error) {
 	l, err := in.layout()
 	frames := in.number(framesTag, 1)
-	if err != nil {
+	switch {
+	case err != nil:
 		return nil, err
-	} else if frames < 1 || frames*float64(l.bytes()) > float64(min(in.length, size-in.at)) {
+	case frames < 1 || frames*float64(l.bytes()) > float64(min(in.length, size-in.at)):
 		return nil, decode.Malformed(Name, "%g frames of %d x %d pixels do not fit; the file is cut off", frames, l.columns, l.rows)
-	} else if frames > format.MaxPages {
+	case frames > format.MaxPages:
 		return nil, decode.Unsupported(Name, "more than %d frames", format.MaxPages)
 	}
 	vec := func(v []float64) r3.Vec { return r3.Vec{X: v[0], Y: v[1], Z: v[2]} }

@@ -39,17 +39,18 @@ func (p place) object() *object {
 	o, c := &object{place: p}, p.upTo(p.at, 40)
 	// The newer header has checksums, and shorter fields before each message.
 	newer, kindBytes, after := c.left() > 4 && string(c.bytes[:4]) == "OHDR", 2, 3
-	if newer {
+	switch {
+	case newer:
 		flags := c.expect("OHDR", 1).number(1)
 		c.skip(flags&0x20/2 + flags&0x10/4)
 		length := c.number(1 << (flags & 3))
 		start := c.at
 		c, kindBytes, after = p.sealed(p.at, start+length), 1, flags&4/2
 		c.skip(start)
-	} else if c.number(1) == 1 {
+	case c.number(1) == 1:
 		c.skip(7)
 		c = p.read(p.at+16, c.number(4))
-	} else {
+	default:
 		malformed("there is no object at the address %d", p.at)
 	}
 	seen := map[int64]bool{}

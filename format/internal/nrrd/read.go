@@ -4,6 +4,7 @@ package nrrd
 import (
 	"bufio"
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -47,7 +48,9 @@ func readFields(file *io.SectionReader) (f fields, length int64, err error) {
 		switch {
 		case length >= longest:
 			return nil, 0, decode.Malformed(Name, "the header does not end")
-		case line == "" && (err != nil || f["encoding"] != ""):
+		case err != nil && !errors.Is(err, io.EOF):
+			return nil, 0, err
+		case line == "" && (errors.Is(err, io.EOF) || f["encoding"] != ""):
 			return f, length, nil
 		case line == "" || number == 1 || line[0] == '#' || strings.Contains(line, ":=") || strings.HasPrefix(f["datafile"], "LIST"):
 		case !isField:

@@ -3,6 +3,7 @@ package naming
 
 import (
 	"cmp"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -15,7 +16,7 @@ func Split(name string) (stem, extension string) {
 	if base := filepath.Base(name); name != "" && (base == "." || base == "..") {
 		name, _ = filepath.Abs(name)
 	}
-	name = cmp.Or(strings.TrimRight(name, "/"+string(filepath.Separator)), name)
+	name = cmp.Or(strings.TrimRightFunc(name, func(r rune) bool { return r < 0x80 && os.IsPathSeparator(uint8(r)) }), name)
 	last := filepath.Ext(name)
 	stem = strings.TrimSuffix(name, last)
 	if before := filepath.Ext(stem); packed(last) || strings.EqualFold(before, ".ome") {

@@ -42,28 +42,29 @@ func (l lists) add(sums, values []float32, threads int) {
 	const rowsPerTask = 1 << 12
 	copy(l.values, values)
 	parallel.Ranges(threads, len(l.ends)-1, 1+rowsPerTask*len(l.ends)/(len(l.rows)+1), func(_, from, to int) {
-		for g := from; g < to; g++ {
-			var own [group]float32
-			if g*group+group <= len(sums) {
-				addRows((*[group]float32)(sums[g*group:]), l.rows[l.ends[g]:l.ends[g+1]], l.values)
-				continue
-			}
-			copy(own[:], sums[g*group:])
-			addRows(&own, l.rows[l.ends[g]:l.ends[g+1]], l.values)
-			copy(sums[g*group:], own[:])
+		whole := min(to, len(sums)/group)
+		if l.addGroups(sums[from*group:], l.ends[from:max(whole, from)+1]); whole < to {
+			var last [group]float32
+			copy(last[:], sums[whole*group:])
+			l.addGroups(last[:], l.ends[whole:])
+			copy(sums[whole*group:], last[:])
 		}
 	})
 }
 
-func addRows(sums *[group]float32, rows []row, values []float32) {
-	a, b, c, d := sums[0], sums[1], sums[2], sums[3]
-	var e, f, g, h float32
+func (l *lists) addGroups(sums []float32, ends []int) {
+	values, rows := l.values, l.rows
 	mask := uint(len(values) - 1)
 	_ = values[mask]
-	for i := range rows {
-		even, odd := &rows[i][0], &rows[i][1]
-		a, b, c, d = a+values[uint(even[0])&mask], b+values[uint(even[1])&mask], c+values[uint(even[2])&mask], d+values[uint(even[3])&mask]
-		e, f, g, h = e+values[uint(odd[0])&mask], f+values[uint(odd[1])&mask], g+values[uint(odd[2])&mask], h+values[uint(odd[3])&mask]
+	for nth, end := range ends[1:] {
+		own := (*[group]float32)(sums[nth*group:])
+		a, b, c, d := own[0], own[1], own[2], own[3]
+		var e, f, g, h float32
+		for i, rows := 0, rows[ends[nth]:end]; i < len(rows); i++ {
+			even, odd := &rows[i][0], &rows[i][1]
+			a, b, c, d = a+values[uint(even[0])&mask], b+values[uint(even[1])&mask], c+values[uint(even[2])&mask], d+values[uint(even[3])&mask]
+			e, f, g, h = e+values[uint(odd[0])&mask], f+values[uint(odd[1])&mask], g+values[uint(odd[2])&mask], h+values[uint(odd[3])&mask]
+		}
+		own[0], own[1], own[2], own[3] = a+e, b+f, c+g, d+h
 	}
-	*sums = [group]float32{a + e, b + f, c + g, d + h}
 }

@@ -18,11 +18,11 @@ type search struct {
 	totals    []int // the rays' sums
 	prices    []float64
 	stiffness float64
-	rng       *rand.Rand
+	rng       *rand.PCG
 }
 
 func newSearch(p *Problem, labels mrf.Labeling, seed uint64) *search {
-	return &search{Problem: p, labels: slices.Clone(labels), totals: p.totalsOf(labels), prices: make([]float64, len(p.rays)), rng: rand.New(rand.NewPCG(seed, 4))}
+	return &search{Problem: p, labels: slices.Clone(labels), totals: p.totalsOf(labels), prices: make([]float64, len(p.rays)), rng: rand.NewPCG(seed, 4)}
 }
 
 // A link is a factor of the prior as one of its pixels sees it.
@@ -96,23 +96,39 @@ func (s *search) set(pixel int, label int32) {
 
 // sweep proposes to each pixel a neighbour's label, or the next one up or down, and reports whether any changed.
 func (s *search) sweep(temperature float64) (changed bool) {
-	width, count := s.width, len(s.labels)
+	steps, count := [...]int{-1, 1, -s.width, s.width}, len(s.labels)
 	for pixel, old := range s.labels {
 		draw := s.rng.Uint64()
-		label := s.labels[min(max(pixel+[...]int{-1, 1, -width, width}[draw&3], 0), count-1)]
+		label := s.labels[min(max(pixel+steps[draw&3], 0), count-1)]
 		if label == old && draw>>2&7 == 0 {
 			label += int32(draw>>5&1)*2 - 1
 		}
 		if label == old || label < 0 || int(label) >= s.Problem.labels {
 			continue
 		}
-		change := s.rayChange(pixel, int(label-old)) + s.priorChange(pixel, label)
-		if change <= 0 || (change < 16*temperature && float64(draw>>11)/(1<<53) < fmath.Exp(-change/temperature)) {
+		if accepts(s.rayChange(pixel, int(label-old))+s.priorChange(pixel, label), temperature, float64(draw>>11)/(1<<53)) {
 			s.set(pixel, label)
 			changed = true
 		}
 	}
 	return changed
+}
+
+// accepts is Metropolis's rule. The start of the exponential's series spares computing it for most changes.
+func accepts(change, temperature, chance float64) bool {
+	if change <= 0 || !(change < 16*temperature) {
+		return change <= 0
+	}
+	x := change / temperature
+	return chance*(1+float64(x*(1+x/2))) < 1.001 && chance < fmath.Exp(-x)
+}
+
+// missed returns by how much the rays' sums are off in all.
+func (s *search) missed() (missed int) {
+	for r, total := range s.totals {
+		missed += s.rays[r].Miss(total)
+	}
+	return missed
 }
 
 // reprice is the multiplier step of an augmented Lagrangian.
