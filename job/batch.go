@@ -87,7 +87,7 @@ func (t task) divide() (tasks []*task) {
 	probe.in = t.opener()
 	defer probe.in.Close()
 	stack, err := t.open(&probe)
-	if err != nil || stack.Size.Z == 1 {
+	if err != nil || stack.Size.Z == 1 || stack.Interleaved == "YXC" {
 		return nil
 	}
 	t.probe() // once for all parts

@@ -48,11 +48,10 @@ func Denoise(ctx context.Context, files Files, options DenoiseOptions) (Result, 
 }
 
 // openStack takes channels that are no colours for measurements of their own, each with its noise and its levels.
-// They stay together where the caller's levels or way with channels say so, and in the pages of shards.
+// They stay together where the caller's levels or way with channels say so.
 func (o DenoiseOptions) openStack(t *task) (*input.Stack, error) {
 	stack, err := t.openStack()
-	divided := t.files.Shard.Count > 0 && len(t.files.Inputs) == 1 && !t.coupled
-	if err == nil && o.Channels == "" && !slices.ContainsFunc(o.Levels, func(level vision.Level) bool { return len(level) > 1 }) && (!divided || stack.Size.Z == 1) {
+	if err == nil && o.Channels == "" && !slices.ContainsFunc(o.Levels, func(level vision.Level) bool { return len(level) > 1 }) {
 		stack.Separate()
 	}
 	return stack, err

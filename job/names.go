@@ -75,58 +75,6 @@ func oneOf(extensions ...string) func(string) error {
 	}
 }
 
-func always(extension string) func(*task) string { return func(*task) string { return extension } }
-
-// sameKind keeps a picture's format where we write it and that loses nothing.
-func sameKind(t *task) string {
-	if f, _ := pictures.FormatOf(naming.Extension(t.input)); f.Exact() {
-		return naming.Extension(t.input)
-	}
-	return labelKind(t)
-}
-
-// labelKind picks a format that keeps a scan's place, or else pngUnlessStack.
-func labelKind(t *task) string {
-	if f, _ := pictures.FormatOf(naming.Extension(t.input)); f.Exact() && f != pictures.NPY && f != pictures.TIFF && f != pictures.OMETIFF {
-		return naming.Extension(t.input)
-	}
-	format, pages := t.probe()
-	if own, placed := map[string]pictures.Format{"NIfTI": pictures.GzipNIfTI, "DICOM": pictures.GzipNIfTI, "MRC": pictures.MRC, "NRRD": pictures.NRRD, "Zarr": pictures.Zarr}[format]; placed {
-		return string(own)
-	} else if pages > 1 || (t.name == "denoise" && slices.Contains([]string{"HDF5", "MAT", "NumPy archive", "raw"}, format)) {
-		return string(pictures.TIFF)
-	}
-	return pngUnlessStack(t)
-}
-
-func pngUnlessStack(t *task) string {
-	if _, pages := t.probe(); t.part != nil || pages > 1 {
-		return string(pictures.TIFF)
-	}
-	return string(pictures.PNG)
-}
-
-// probe returns the input's format and pages. Any error shows later, when it is read.
-func (t *task) probe() (format string, pages int) {
-	if t.probed == nil && input.Lasting(t.input) {
-		opener := t.opener()
-		defer opener.Close()
-		if file, err := opener.OpenAs(t.input, t.choice()); err == nil {
-			if header, err := file.Header(); err == nil {
-				t.probed = &probed{format: header.Format}
-				t.probed.pages, _ = file.Pages(t.files.Axes)
-			}
-		}
-	}
-	t.probed = cmp.Or(t.probed, &probed{})
-	return t.probed.format, t.probed.pages
-}
-
-type probed struct {
-	format string
-	pages  int
-}
-
 // plan returns the task's outputs, not yet created.
 func (t *task) plan() (output.Set, error) {
 	planned, taken := output.Set{}, map[string]output.Role{}

@@ -82,7 +82,7 @@ func longAxes(shape []int) (count int) {
 }
 
 // choose returns the one array that could be the file's picture: that which it calls so, or else the only one
-// with two long axes, or else with one. Of an array that cannot be read, nobody knows that it is not.
+// with two long axes, or else with one. It warns of what could not be read, and may be another.
 func (f *File) choose() (array.Entry, error) {
 	entries, err := f.entries()
 	if err != nil {
@@ -90,7 +90,8 @@ func (f *File) choose() (array.Entry, error) {
 	}
 	for _, could := range []func(array.Entry) bool{
 		func(e array.Entry) bool { return e.Main },
-		func(e array.Entry) bool { return !e.Minor && (longAxes(e.Shape) >= 2 || e.Err != nil) },
+		func(e array.Entry) bool { return !e.Minor && longAxes(e.Shape) >= 2 },
+		func(e array.Entry) bool { return !e.Minor && e.Err != nil },
 		func(e array.Entry) bool { return !e.Minor && longAxes(e.Shape) == 1 },
 		func(e array.Entry) bool { return e.Err != nil },
 		func(array.Entry) bool { return true },
@@ -98,6 +99,9 @@ func (f *File) choose() (array.Entry, error) {
 		switch found := slices.DeleteFunc(slices.Clone(entries), func(e array.Entry) bool { return !could(e) }); {
 		case len(found) == 0:
 		case len(found) == 1 || !slices.ContainsFunc(found, func(e array.Entry) bool { return e.Err == nil }):
+			if i := slices.IndexFunc(entries, func(e array.Entry) bool { return !e.Minor && e.Err != nil }); i >= 0 && !found[0].Main {
+				f.Warnings = []string{fmt.Sprintf("the dataset %s was taken, as %s cannot be read: %v", found[0].Path, entries[i].Path, entries[i].Err)}
+			}
 			return found[0], inDataset(found[0].Path, found[0].Err)
 		default:
 			return array.Entry{}, f.undecided("")
@@ -125,7 +129,7 @@ func (f *File) openArray(set array.Set, wanted string) (err error) {
 	} else if err != nil {
 		return inDataset(f.Dataset, err)
 	}
-	f.Shape, f.Unnamed, f.Warnings = append([]int{}, f.array.Shape...), f.array.Axes == "", f.array.Warnings
+	f.Shape, f.Unnamed, f.Warnings = append([]int{}, f.array.Shape...), f.array.Axes == "", append(f.Warnings, f.array.Warnings...)
 	return nil
 }
 
@@ -134,6 +138,7 @@ func (f *File) openSeries(wanted string) error {
 	pages, _ := f.stack.(*tiff.File)
 	var entries []array.Entry
 	if pages != nil {
+		pages.Threads = f.source.Threads
 		entries, f.Unnamed = pages.Series(), pages.Unnamed()
 	}
 	f.entries = func() ([]array.Entry, error) { return entries, nil }

@@ -35,7 +35,7 @@ type VolumeOptions struct {
 
 	// MaxMemory is the ceiling on resident memory. Zero means what the machine allows.
 	MaxMemory int64
-	// Threads limits those that decode chunks. Zero means every core.
+	// Threads limits those that decode chunks, strips and tiles. Zero means every core.
 	Threads int
 }
 

@@ -18,6 +18,8 @@ import (
 
 	"github.com/labelimg/labelimg/format/npy"
 	"github.com/labelimg/labelimg/format/pictures"
+	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/tools/brute"
 	"github.com/labelimg/labelimg/tools/synth"
 	"github.com/labelimg/labelimg/volume"
@@ -36,6 +38,7 @@ var labFiles = sync.OnceValue(func() fstest.MapFS {
 type labCase struct {
 	File, Dataset, Truth, Error, Unit, Warning string
 	Spacing                                    []float64
+	Alpha                                      bool
 	Interval                                   float64
 	Affine                                     *[3][4]float64
 }
@@ -108,8 +111,8 @@ func (c labCase) checkValues(t *testing.T, v *volume.Volume) {
 }
 
 func (c labCase) checkPlace(t *testing.T, h volume.Header) {
-	if (c.Spacing != nil && !near(c.Spacing, []float64{h.Spacing.Z, h.Spacing.Y, h.Spacing.X})) || (c.Unit != "" && h.Unit != c.Unit) || h.Interval != c.Interval {
-		t.Errorf("spacing %+v %s, interval %g", h.Spacing, h.Unit, h.Interval)
+	if (c.Spacing != nil && !near(c.Spacing, []float64{h.Spacing.Z, h.Spacing.Y, h.Spacing.X})) || (c.Unit != "" && h.Unit != c.Unit) || h.Interval != c.Interval || h.Alpha != c.Alpha {
+		t.Errorf("spacing %+v %s, interval %g, alpha %v", h.Spacing, h.Unit, h.Interval, h.Alpha)
 	}
 	for row := 0; c.Affine != nil && row < 3; row++ {
 		if h.Orientation == nil || !near(h.Orientation[row][:], c.Affine[row][:]) {
@@ -134,6 +137,29 @@ func TestAFileThatIsCutOffIsNeverMisread(t *testing.T) {
 					}
 				}
 			}
+		}
+	}
+}
+
+// The pages of these chunks do not fit the memory together, so they are read in slabs.
+func TestDeepChunksAreReadUnderALowCeiling(t *testing.T) {
+	want := brute.Must(volume.Of(random(700, 20*600, 1, picture.Uint8), 20))
+	files, mutex := fstest.MapFS{}, sync.Mutex{}
+	brute.Check(pictures.WriteZarr(t.Context(), func(name string, data []byte) error {
+		mutex.Lock()
+		defer mutex.Unlock()
+		files["in/"+name] = &fstest.MapFile{Data: data}
+		return nil
+	}, want, pictures.WriteOptions{}))
+	const room = 12 << 20
+	_, v, err := openIn(files, "in", pictures.VolumeOptions{MaxMemory: memory.Ceiling(room)})
+	if err != nil || v.Memory > room/2 {
+		t.Fatalf("error %v, or %+v", err, v)
+	}
+	for page := range 20 {
+		box := v.Bounds().Pages(page, page+1)
+		if !bytes.Equal(brute.Must(v.Read(box)).Samples.Bytes(), brute.Must(want.Read(box)).Samples.Bytes()) {
+			t.Fatalf("page %d has other values", page)
 		}
 	}
 }

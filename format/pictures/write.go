@@ -74,6 +74,9 @@ func (f Format) NewWriter(w io.Writer, pages, threads int) (Writer, error) {
 		case BMP:
 			return bmp.Encode(w, p)
 		default:
+			if p.Channels == 2 || p.Channels == 4 { // the only place that it has for the last
+				p = &picture.Picture{Width: p.Width, Height: p.Height, Channels: p.Channels, Samples: p.Samples, White: p.White, Alpha: true}
+			}
 			return png.Write(w, p, threads)
 		}
 	}), nil

@@ -3,6 +3,7 @@ package projections_test
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"strings"
 	"testing"
 
@@ -38,4 +39,14 @@ func FuzzRead(f *testing.F) {
 			t.Errorf("%d readings for %+v", len(file.Scan.Data), file.Scan.Geometry)
 		}
 	})
+}
+
+func TestAWholeNumberMayHaveAPoint(t *testing.T) {
+	const file = `{"format": "labelimg-projections", "version": 1.0, "width": 2.0, "height": 1e0, "levels": [0, 1], "rays": [{"pixels": [0.0, 1.0], "sum": %s}]}`
+	if f, err := projections.Read(fmt.Appendf(nil, file, "1.0")); err != nil || f.Scan.Width != 2 || f.Rays[0].Pixels[1] != 1 || f.Rays[0].Lowest != 1 {
+		t.Errorf("%+v, %v", f, err)
+	}
+	if _, err := projections.Read(fmt.Appendf(nil, file, "1.5")); err == nil || !strings.Contains(err.Error(), "1.5") {
+		t.Errorf("a sum of 1.5: %v", err)
+	}
 }

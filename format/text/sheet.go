@@ -87,7 +87,9 @@ func (s *sheet) findHeader() (header []string) {
 	}
 	switch {
 	case first > 0:
-		header = s.cells(s.lines[first-1])
+		if header = s.cells(s.lines[first-1]); len(header) > s.width && len(split(s.lines[first].text, s.separator)) == len(header) {
+			s.width = len(header) // the first row's last cells are empty
+		}
 	case s.numbersColumns(s.lines):
 		header, first = s.cells(s.lines[0]), 1
 	default:
@@ -95,7 +97,7 @@ func (s *sheet) findHeader() (header []string) {
 			header = strings.FieldsFunc(s.lines[0].comment, func(r rune) bool { return strings.ContainsRune(" \t,;", r) })
 		}
 	}
-	if s.lines = s.lines[first:]; s.numbersColumns(s.lines) { // after a title
+	if s.lines = s.lines[first:]; first > 0 && len(header) != s.width && s.numbersColumns(s.lines) { // after a title
 		header, s.lines = s.cells(s.lines[0]), s.lines[1:]
 	}
 	if len(header) == s.width-1 && first > 0 && strings.HasPrefix(s.lines[0].text, `"`) { // R names no column of row names
@@ -117,7 +119,8 @@ func (s *sheet) blankRows(titleLines int) (count int) {
 }
 
 // numbersColumns reports whether some lines start with pandas' names for columns that have none: 0, 1 and so on. They are
-// told from values by an index before them, or by a column in which every value has a decimal point.
+// told from values by an index before them, or by a column in which every value has a decimal point. As a list often
+// starts with 0, a lone column must also have a whole number that is written so.
 func (s *sheet) numbersColumns(lines []line) bool {
 	if len(lines) < 2 {
 		return false
@@ -131,6 +134,9 @@ func (s *sheet) numbersColumns(lines []line) bool {
 		if name != strconv.Itoa(i) {
 			return false
 		}
+	}
+	if len(cells) == 1 && !slices.ContainsFunc(lines, func(l line) bool { return strings.HasSuffix(l.text, ".0") }) {
+		return false
 	}
 	for column := range names {
 		if len(names) < len(cells) || !slices.ContainsFunc(lines[1:], func(l line) bool {

@@ -80,7 +80,10 @@ func TestLists(t *testing.T) {
 }
 
 func TestDecimalCommasAreToldFromNumberedRows(t *testing.T) {
-	for file, want := range map[string]string{"0,0\n1,15\n2,30\n": "[0 15 30]", "0,5\n1,5\n2,5\n": "[0.5 1.5 2.5]", "0,0\n1,8\n3,6\n": "[0 1.8 3.6]", "angle\n0,1\n1,2\n": "[0.1 1.2]"} {
+	for file, want := range map[string]string{
+		"0,0\n1,15\n2,30\n": "[0 15 30]", "0\n1.5\n": "[0 1.5]", "angle\n0\n1.0\n": "[0 1]", "n,angle\n0,\n1,\n": "[NaN NaN]",
+		"0,5\n1,5\n2,5\n": "[0.5 1.5 2.5]", "0,0\n1,8\n3,6\n": "[0 1.8 3.6]", "angle\n0,1\n1,2\n": "[0.1 1.2]",
+	} {
 		if list, err := text.ReadList([]byte(file)); err != nil || fmt.Sprint(list) != want {
 			t.Errorf("%q: %v, %v", file, list, err)
 		}

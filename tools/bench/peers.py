@@ -70,7 +70,7 @@ def tomo() -> str:
     truth, sinogram = load("truth.png"), np.array(scan["sinogram"]).T
 
     def sart() -> np.ndarray:
-        image = None
+        image = np.zeros((len(sinogram), len(sinogram)))
         for _ in range(30):
             image = iradon_sart(sinogram, np.array(scan["angles"], float), image, clip=(0, 255), relaxation=0.5)
         first = len(image) // 2 - len(truth) // 2

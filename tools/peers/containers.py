@@ -99,6 +99,9 @@ def hdf5_links(cases: Cases) -> None:
         file["entry/plot/counts"], file["entry/plot/errors"] = STACK, STACK + 1
         file.attrs["default"], file["entry"].attrs["default"], file["entry/plot"].attrs["signal"] = "entry", np.bytes_("plot"), "counts"
     cases.holds("default.nxs", STACK)
+    with h5py.File(cases / "master.h5", "w") as file:
+        file["data"], file["mask"] = h5py.ExternalLink("lost.h5", "/data"), STACK[0]
+    cases.holds("master.h5", STACK[0], warning="lost.h5")
     with h5py.File(cases / "virtual.h5", "w") as file:
         layout = h5py.VirtualLayout(STACK.shape, "u2")
         layout[...] = h5py.VirtualSource("default.nxs", "entry/plot/counts", STACK.shape)

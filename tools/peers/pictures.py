@@ -52,6 +52,12 @@ def tiff_values(cases: Cases) -> None:
     tiny = pattern(6, 7, dtype="f4") / np.float32(1e12)
     tifffile.imwrite(cases / "tiny.tif", tiny, photometric="miniswhite")
     cases.holds("tiny.tif", tiny)
+    four = pattern(9, 11, 4)
+    tifffile.imwrite(cases / "four.tif", four, photometric="rgb")
+    cases.holds("four.tif", four)
+    four[..., 3] = np.where(four[..., 0] > 500, 65535, 0)
+    tifffile.imwrite(cases / "alpha.tif", four, photometric="rgb")
+    cases.holds("alpha.tif", four, alpha=True)
     color = np.full((16, 16, 3), (200, 40, 90), "u1")
     Image.fromarray(color).save(cases / "jpeg.tif", compression="jpeg", quality=100)
     tifffile.imwrite(cases / "jpeg-rgb.tif", color, compression="jpeg", compressionargs={"level": 100, "outcolorspace": "rgb"}, subsampling=(1, 1))
@@ -82,7 +88,7 @@ def frames(cases: Cases) -> None:
     clear = np.dstack([color, color[..., 0] + 1])
     Image.fromarray(clear).save(cases / "turned.webp", exif=exif, lossless=True)
     cases.holds("turned.png", np.rot90(color, -1))
-    cases.holds("turned.webp", np.rot90(clear, -1))
+    cases.holds("turned.webp", np.rot90(clear, -1), alpha=True)
 
 
 WRITERS = [tiff_stacks, tiff_values, frames]

@@ -42,15 +42,20 @@ func (c *Chunks) Reader(paged []bool) (Reader, error) {
 	if err != nil {
 		return Reader{}, err
 	}
-	room, touched := memory.Budget(c.Source.MaxMemory)/4, 1.0
+	room, touched, deep := memory.Budget(c.Source.MaxMemory)/4, 1.0, false
 	for axis, n := range c.Shape {
-		if !paged[axis] {
+		if deep = deep || (paged[axis] && min(n, c.Chunk[axis]) > 1); !paged[axis] {
 			touched *= float64((n-1)/c.Chunk[axis] + 1)
 		}
 	}
 	r := &chunkReader{Chunks: c, bytes: int(size), strides: make([]int, len(c.Shape)), kept: map[int]*list.Element{}}
 	r.threads = max(min(parallel.Threads(c.Source.Threads), int(room/float64(4*copies*size))), 1)
-	r.capacity = max(int(min(touched, room/float64(size+entryBytes))), 1)
+	fitting := room / float64(size+entryBytes)
+	interleaved := deep && fitting < touched // each page would decode all its chunks again
+	if interleaved {
+		fitting /= 2
+	}
+	r.capacity = max(int(min(touched, fitting)), 1)
 	for i, stride := len(c.Shape)-1, len(c.Fill); i >= 0; i-- {
 		axis := i
 		if c.Order != nil {
@@ -58,7 +63,7 @@ func (c *Chunks) Reader(paged []bool) (Reader, error) {
 		}
 		r.strides[axis], stride = stride, stride*c.Chunk[axis]
 	}
-	return Reader{Read: r.read, Memory: c.Held + int64(r.capacity)*(size+entryBytes) + int64(r.threads*(copies-1))*size}, nil
+	return Reader{Read: r.read, Interleaved: interleaved, Memory: c.Held + int64(r.capacity)*(size+entryBytes) + int64(r.threads*(copies-1))*size}, nil
 }
 
 type chunkReader struct {

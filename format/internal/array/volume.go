@@ -48,7 +48,7 @@ func (a *Array) Volume(given string, maxMemory int64) (*volume.Volume, error) {
 		return nil, err
 	}
 	if given == "" && a.Axes == "" && h.Channels == 4 {
-		if h.Alpha, err = r.looksTransparent(); err != nil {
+		if h.Alpha, err = LooksTransparent(*h, r); err != nil {
 			return nil, err
 		}
 	}
@@ -170,11 +170,11 @@ func (r *boxReader) slab(first, end int) (slab []Span, count int) {
 	return slab, count
 }
 
-// looksTransparent reports whether the fourth channel of an array that says nothing is a colour picture's
+// LooksTransparent reports whether the fourth channel of an array that says nothing is a colour picture's
 // alpha. Unlike a measurement, that is wholly opaque in places, and nearly everywhere else wholly clear.
-func (r *boxReader) looksTransparent() (bool, error) {
-	const rows, longest = 64, 4096
-	h, opaque := r.header, 1.0
+func LooksTransparent(h volume.Header, r volume.Reader) (bool, error) {
+	const rows, longest = 16, 4096
+	opaque := 1.0
 	if !h.Kind.Float() {
 		_, opaque = h.Kind.Range()
 	}

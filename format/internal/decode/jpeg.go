@@ -18,6 +18,8 @@ func JPEGSegments(file *io.SectionReader) (exif *io.SectionReader, err error) {
 			return exif, nil
 		case marker == application1 && string(head[4:]) == signature && exif == nil:
 			exif = io.NewSectionReader(file, at+int64(len(head)), length)
+		case marker >= 0xc0 && marker <= 0xc2 && head[4] == 12:
+			return nil, Unsupported("JPEG", "samples of 12 bits")
 		case marker == 0xf7 || (marker > 0xc2 && marker <= 0xcf && marker != 0xc4):
 			return nil, Unsupported("JPEG", "lossless, hierarchical or arithmetic coding")
 		}

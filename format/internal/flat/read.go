@@ -3,7 +3,7 @@ package flat
 
 import (
 	"cmp"
-	"fmt"
+	"errors"
 	"io"
 	"slices"
 )
@@ -81,8 +81,10 @@ func (r *reader) read(dst []byte, at int64, steps []Step) error {
 }
 
 func fill(dst []byte, file io.ReaderAt, at int64) error {
-	if n, err := file.ReadAt(dst, at); n < len(dst) {
-		return fmt.Errorf("reading the samples: %w", err)
+	if n, err := file.ReadAt(dst, at); n < len(dst) && errors.Is(err, io.EOF) {
+		return errors.New("the file ends before its samples do")
+	} else if n < len(dst) {
+		return err
 	}
 	return nil
 }

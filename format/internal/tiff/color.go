@@ -49,7 +49,7 @@ func (l *layout) interpret(p *picture.Picture) (*picture.Picture, error) {
 		photometric, extra = blackIsZero, nil
 	}
 	p.Alpha = (len(extra) > 0 && p.Channels > 1 && extra[len(extra)-1] > 0) || (photometric == rgb && p.Channels == 4 && len(extra) == 0)
-	switch {
+	switch p.Alpha = p.Alpha && !l.opaque; {
 	case photometric == whiteIsZero:
 		if l.sampleFormat == signed {
 			white = -1

@@ -66,8 +66,8 @@ func (l *layout) stored(block int) (*io.SectionReader, error) {
 func damaged(block int, err error) error {
 	if errors.Is(err, format.ErrUnsupported) {
 		return err
-	} else if errors.As(err, new(jpeg.UnsupportedError)) {
-		return decode.Unsupported(name, "%v", err)
+	} else if feature := jpeg.UnsupportedError(""); errors.As(err, &feature) {
+		return decode.Unsupported(name, "%v", feature)
 	}
 	return decode.Malformed(name, "strip or tile %d is damaged: %v", block, err)
 }

@@ -70,6 +70,9 @@ var valueSize = map[uint16]int{1: 1, typeText: 1, 6: 1, 7: 1, typeShort: 2, 8: 2
 
 // A File is an open TIFF. Its pages are decoded on demand.
 type File struct {
+	// Threads limits those that decode a page. Zero means every core.
+	Threads int
+
 	file  *io.SectionReader
 	order binary.ByteOrder
 	word  int     // the size of an offset: 4, or 8 in BigTIFF
@@ -77,6 +80,7 @@ type File struct {
 	each  int     // the pages that a directory stands for
 	division
 	description string // of the first
+	opaque      bool   // a fourth channel is data, whatever the tags say
 	series      int    // which of those that it describes
 	calibration *calibration
 	maxMemory   int64

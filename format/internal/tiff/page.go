@@ -11,6 +11,7 @@ import (
 	"github.com/labelimg/labelimg/format/internal/decode"
 	"github.com/labelimg/labelimg/format/internal/flat"
 	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/picture"
 )
 
@@ -181,6 +182,14 @@ func (l *layout) asStored(r image.Rectangle) image.Rectangle {
 	return r
 }
 
+// workers returns how many threads decode a page. The schemes that take much memory or read tags get one.
+func (l *layout) workers() int {
+	if l.compression == deflate || l.compression == oldDeflate || l.compression == lempelZiv {
+		return min(parallel.Threads(l.Threads), 8)
+	}
+	return 1
+}
+
 // scratch returns the bytes that decoding takes beside its result.
 func (l *layout) scratch() float64 {
 	row := float64(l.blockWidth * l.samples * l.kind.Size())
@@ -193,7 +202,8 @@ func (l *layout) scratch() float64 {
 	case l.compression == zstandard:
 		bytes += 2 * min(row*float64(l.blockHeight), largestWindow)
 	}
-	return bytes + 2*row
+	const decoder = 200 << 10
+	return bytes + 2*row + float64(l.workers()-1)*(2*row+decoder)
 }
 
 // read decodes a part of the upright page.
@@ -209,14 +219,18 @@ func (l *layout) read(part image.Rectangle) (*picture.Picture, error) {
 	part = l.asStored(part)
 	p := picture.New(part.Dx(), part.Dy(), l.samples, l.kind)
 	across, down := l.blocks()
+	var blocks []int
 	for plane := range l.planes {
 		for y := part.Min.Y / l.blockHeight; y*l.blockHeight < part.Max.Y; y++ {
 			for x := part.Min.X / l.blockWidth; x*l.blockWidth < part.Max.X; x++ {
-				if err := l.decodeBlock(p.Samples.Bytes(), part, (plane*down+y)*across+x, plane); err != nil {
-					return nil, err
-				}
+				blocks = append(blocks, (plane*down+y)*across+x)
 			}
 		}
+	}
+	errs := make([]error, len(blocks))
+	parallel.For(l.workers(), len(blocks), func(_, i int) { errs[i] = l.decodeBlock(p.Samples.Bytes(), part, blocks[i], blocks[i]/(across*down)) })
+	if err := cmp.Or(errs...); err != nil {
+		return nil, err
 	}
 	p, err := l.interpret(p)
 	if err != nil {

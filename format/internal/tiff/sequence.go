@@ -26,10 +26,11 @@ type Options struct {
 // If pages of the first one's size could pass 4 GiB, it writes BigTIFF.
 type Writer struct {
 	Options
-	w     io.Writer
-	pages int // still to come
-	word  int
-	at    int64
+	w       io.Writer
+	pages   int // still to come
+	word    int
+	at      int64
+	bilevel bool
 }
 
 // NewWriter returns a writer for exactly that many pages.
@@ -41,13 +42,13 @@ func (w *Writer) Write(p *picture.Picture) error {
 	if err != nil {
 		return err
 	}
-	v = storable(v)
+	v, w.bilevel = storable(v), Bilevel(v.Header)
 	return w.add(context.Background(), describe(v.Header), v)
 }
 
 // Write writes a volume page by page, each behind its directory. Only a compressed page is held whole, once it is compressed.
 func Write(ctx context.Context, file io.Writer, v *volume.Volume, options Options) error {
-	v, w := storable(v), &Writer{Options: options, w: file, pages: v.Size.Z}
+	v, w := storable(v), &Writer{Options: options, w: file, pages: v.Size.Z, bilevel: Bilevel(v.Header)}
 	for z := range v.Size.Z {
 		page := describe(v.Header)
 		if calibrate(page, v.Header); z == 0 {
@@ -67,13 +68,14 @@ func storable(v *volume.Volume) *volume.Volume {
 	return v
 }
 
-// Bilevel reports whether voxels are written as single bits, so that 1 shows as white.
+// Bilevel reports whether voxels are written as single bits, so that 1 shows as white. ImageJ cannot read a described stack of them.
 func Bilevel(h volume.Header) bool {
-	return h.White == 1 && h.Kind == picture.Uint8 && h.Channels == 1 && h.Palette == nil
+	plain := h.Size.Z == 1 || (h.Axes == nil && h.Spacing == volume.Spacing{})
+	return plain && h.White == 1 && h.Kind == picture.Uint8 && h.Channels == 1 && h.Palette == nil
 }
 
 func (w *Writer) add(ctx context.Context, page tags, v *volume.Volume) (err error) {
-	if Bilevel(v.Header) {
+	if w.bilevel {
 		page[tagBits][0], page[tagStripCounts][0] = 1, int64((v.Size.X+7)/8*v.Size.Y)
 		delete(page, tagColorMap)
 		page[tagPhotometric][0] = blackIsZero
@@ -108,7 +110,7 @@ func (w *Writer) add(ctx context.Context, page tags, v *volume.Volume) (err erro
 	}
 	if !w.Compress && err == nil {
 		err = volume.Transfer(ctx, volume.WriterFunc(func(_ volume.Box, piece *picture.Picture) error {
-			put(stored(v.Header, piece))
+			put(w.stored(piece))
 			return err
 		}), v)
 	}
@@ -118,8 +120,8 @@ func (w *Writer) add(ctx context.Context, page tags, v *volume.Volume) (err erro
 }
 
 // stored returns the bytes of some rows.
-func stored(h volume.Header, rows *picture.Picture) []byte {
-	if !Bilevel(h) {
+func (w *Writer) stored(rows *picture.Picture) []byte {
+	if !w.bilevel {
 		return rows.Samples.Bytes()
 	}
 	stride := (rows.Width + 7) / 8
@@ -147,7 +149,7 @@ func (w *Writer) compress(ctx context.Context, page tags, v *volume.Volume) ([][
 			packers[worker], _ = zlib.NewWriterLevel(nil, level) // the level is valid
 		}
 		packers[worker].Reset(&packed)
-		_, _ = packers[worker].Write(stored(v.Header, piece)) // a buffer takes everything
+		_, _ = packers[worker].Write(w.stored(piece)) // a buffer takes everything
 		_ = packers[worker].Close()
 		strips[i], counts[i] = packed.Bytes(), int64(packed.Len())
 	})

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/labelimg/labelimg/format/internal/array"
 	"github.com/labelimg/labelimg/format/internal/decode"
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/picture"
@@ -44,6 +45,13 @@ func (f *File) Volume(axes string) (*volume.Volume, error) {
 	v, err := volume.Join(pages...)
 	if err != nil {
 		return nil, err
+	}
+	if v.Alpha && v.Channels == 4 && shapeIn(f.description).Shape != nil { // tifffile calls any array's fourth channel alpha
+		data := *f
+		if transparent, err := array.LooksTransparent(v.Header, v); err == nil && !transparent {
+			data.opaque = true
+			return data.Volume(axes)
+		}
 	}
 	if float64(v.Size.X)*float64(v.Size.Y)*float64(v.Size.Z*v.VoxelBytes()) > 1<<62 {
 		return nil, decode.Malformed(name, "no file holds %v voxels", v.Size)

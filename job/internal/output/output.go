@@ -5,7 +5,6 @@ import (
 	"bufio"
 	"fmt"
 	"io"
-	"io/fs"
 	"maps"
 	"os"
 	"slices"
@@ -117,7 +116,7 @@ func (s Set) Create() (err error) {
 		if f.Format() == pictures.Zarr && role != Report && role != Trace {
 			if f.Name == "-" {
 				return fault.Usage("Zarr is a folder, so it cannot go to standard output")
-			} else if f.folder, err = safefile.CreateFolder(f.Name, isZarr); err != nil {
+			} else if f.folder, err = safefile.CreateFolder(f.Name, pictures.IsFolder); err != nil {
 				return fault.Named(err)
 			}
 			continue
@@ -136,13 +135,6 @@ func (s Set) Create() (err error) {
 		f.w = f.stdout
 	}
 	return nil
-}
-
-func isZarr(folder fs.FS) bool {
-	return slices.ContainsFunc([]string{".zgroup", ".zarray", "zarr.json"}, func(name string) bool {
-		_, err := fs.Stat(folder, name)
-		return err == nil
-	})
 }
 
 // Finish writes out and stores all that the files have been given.
