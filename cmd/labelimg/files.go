@@ -17,8 +17,8 @@ func readingFlags() []cli.Flag {
 	return []cli.Flag{
 		option(inputHeading, "dataset", "the `PATH` of the array in a file that has several; for other files than the input, write FILE:/PATH"),
 		option(inputHeading, "shape", "read raw bytes with these `LENGTHS`, slowest first, such as 100,512,512"),
-		option(inputHeading, "dtype", "their `TYPE`, as in NumPy: uint8, int16, float32, or >u2 for big-endian"),
-		option(inputHeading, "offset", "the `BYTES` before them"),
+		option(inputHeading, "dtype", "the `TYPE` of raw bytes, as in NumPy: uint8, int16, float32, or >u2 for big-endian"),
+		option(inputHeading, "offset", "skip so many `BYTES` of a raw file's header"),
 		toggle(inputHeading, "follow-links", "let an HDF5, NRRD or NIfTI file refer to files outside its folder"),
 	}
 }

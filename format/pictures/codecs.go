@@ -19,8 +19,8 @@ import (
 	"github.com/labelimg/labelimg/picture"
 )
 
-// A codec is a format that a library decodes for us.
-type codec struct {
+// A library decodes a format for us.
+type library struct {
 	name   string
 	config func(io.Reader) (image.Config, error)
 	decode func(io.Reader) (image.Image, error)
@@ -29,12 +29,12 @@ type codec struct {
 }
 
 var (
-	jpegCodec = codec{"JPEG", jpeg.DecodeConfig, jpeg.Decode, decode.JPEGMemory, 1.0 / 1024}
-	gifCodec  = codec{"GIF", gif.DecodeConfig, gif.Decode, 5, 0}
-	webpCodec = codec{"WebP", webp.DecodeConfig, webp.Decode, 12, 0}
+	jpegCodec = library{"JPEG", jpeg.DecodeConfig, jpeg.Decode, decode.JPEGMemory, 1.0 / 1024}
+	gifCodec  = library{"GIF", gif.DecodeConfig, gif.Decode, 5, 0}
+	webpCodec = library{"WebP", webp.DecodeConfig, webp.Decode, 12, 0}
 )
 
-func (c codec) read(file *io.SectionReader, maxMemory int64) (*picture.Picture, error) {
+func (c library) read(file *io.SectionReader, maxMemory int64) (*picture.Picture, error) {
 	img, err := c.image(file, maxMemory)
 	if err != nil {
 		return nil, err
@@ -42,7 +42,7 @@ func (c codec) read(file *io.SectionReader, maxMemory int64) (*picture.Picture, 
 	return picture.FromImage(img), nil
 }
 
-func (c codec) image(file *io.SectionReader, maxMemory int64) (image.Image, error) {
+func (c library) image(file *io.SectionReader, maxMemory int64) (image.Image, error) {
 	fromStart := func() io.Reader { return bufio.NewReader(io.NewSectionReader(file, 0, file.Size())) }
 	config, err := c.config(fromStart())
 	if err != nil {
@@ -62,7 +62,7 @@ func (c codec) image(file *io.SectionReader, maxMemory int64) (image.Image, erro
 	return img, nil
 }
 
-func (c codec) explain(err error) error {
+func (c library) explain(err error) error {
 	switch text := err.Error(); {
 	case strings.Contains(text, "EOF") || strings.Contains(text, "short Huffman data"):
 		return decode.Malformed(c.name, "the file is cut off")

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"io"
 
-	"github.com/labelimg/labelimg/format/internal/array"
+	"github.com/labelimg/labelimg/format/internal/codec"
 	"github.com/labelimg/labelimg/format/internal/decode"
 	"github.com/labelimg/labelimg/format/internal/mrc"
 	"github.com/labelimg/labelimg/format/internal/nifti"
@@ -68,7 +68,7 @@ func (f Format) Write(ctx context.Context, w io.Writer, v *volume.Volume, option
 	case f == NRRD:
 		return nrrd.Write(ctx, w, v, options.Compress)
 	case f == GzipNIfTI || f == GzipMRC:
-		packed := array.NewGzipWriter(w)
+		packed := codec.NewGzipWriter(w)
 		return errors.Join(f[:len(f)-len(".gz")].Write(ctx, packed, v, options), packed.Close())
 	case f == Zarr:
 		return decode.Unsupported("output", "Zarr is a folder, so it cannot go to a pipe")

@@ -4,8 +4,6 @@ import (
 	"context"
 	"io"
 
-	"github.com/klauspost/compress/gzip"
-
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/volume"
 )
@@ -20,10 +18,4 @@ func WriteSamples(ctx context.Context, w io.Writer, v *volume.Volume, kind pictu
 		_, err := w.Write(samples.Bytes())
 		return err
 	}), v)
-}
-
-// NewGzipWriter compresses quickly, as noise gains little from more effort and labels need none.
-func NewGzipWriter(w io.Writer) io.WriteCloser {
-	packed, _ := gzip.NewWriterLevel(w, 3) // the level is valid
-	return packed
 }

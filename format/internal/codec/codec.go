@@ -1,4 +1,5 @@
-// Package codec undoes what HDF5 and Zarr do to a chunk. No decoder returns, or allocates, more than it is allowed.
+// Package codec undoes what HDF5 and Zarr do to a chunk, and compresses what we write.
+// No decoder returns, or allocates, more than it is allowed.
 package codec
 
 import (

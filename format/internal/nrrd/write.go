@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/labelimg/labelimg/format/internal/array"
+	"github.com/labelimg/labelimg/format/internal/codec"
 	"github.com/labelimg/labelimg/format/internal/decode"
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/volume"
@@ -27,7 +28,7 @@ func Write(ctx context.Context, w io.Writer, v *volume.Volume, compress bool) er
 	if !compress {
 		return array.WriteSamples(ctx, w, v, v.Kind)
 	}
-	packed := array.NewGzipWriter(w)
+	packed := codec.NewGzipWriter(w)
 	return errors.Join(array.WriteSamples(ctx, packed, v, v.Kind), packed.Close())
 }
 

@@ -1,14 +1,12 @@
 package tiff
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"io"
 	"math"
 
-	"github.com/klauspost/compress/zlib"
-
+	"github.com/labelimg/labelimg/format/internal/codec"
 	"github.com/labelimg/labelimg/format/internal/decode"
 	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/picture"
@@ -135,23 +133,17 @@ func (w *Writer) stored(rows *picture.Picture) []byte {
 
 // compress returns a page's strips in Deflate, and describes them.
 func (w *Writer) compress(ctx context.Context, page tags, v *volume.Volume) ([][]byte, error) {
-	const stripBytes, level = 1 << 17, 3
+	const stripBytes = 1 << 17
 	rows := min(max(stripBytes/(v.Size.X*v.VoxelBytes()), 1), v.Size.Y)
-	strips, packers := make([][]byte, (v.Size.Y-1)/rows+1), make([]*zlib.Writer, parallel.Threads(w.Threads))
+	strips := make([][]byte, (v.Size.Y-1)/rows+1)
 	errs, counts := make([]error, len(strips)), make([]int64, len(strips))
-	parallel.For(len(packers), len(strips), func(worker, i int) {
+	parallel.For(w.Threads, len(strips), func(_, i int) {
 		piece, err := v.Read(volume.Box{Min: volume.Point{Y: i * rows}, Max: volume.Point{X: v.Size.X, Y: min(i*rows+rows, v.Size.Y), Z: 1}})
 		if errs[i] = cmp.Or(err, context.Cause(ctx)); errs[i] != nil {
 			return
 		}
-		var packed bytes.Buffer
-		if packers[worker] == nil {
-			packers[worker], _ = zlib.NewWriterLevel(nil, level) // the level is valid
-		}
-		packers[worker].Reset(&packed)
-		_, _ = packers[worker].Write(w.stored(piece)) // a buffer takes everything
-		_ = packers[worker].Close()
-		strips[i], counts[i] = packed.Bytes(), int64(packed.Len())
+		strips[i] = codec.PackZlib(w.stored(piece))
+		counts[i] = int64(len(strips[i]))
 	})
 	page[tagCompression][0], page[tagRowsPerStrip][0], page[tagStripCounts], page[tagStripOffsets] = deflate, int64(rows), counts, make([]int64, len(strips))
 	return strips, cmp.Or(errs...)

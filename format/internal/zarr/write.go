@@ -10,16 +10,13 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/klauspost/compress/zlib"
-
+	"github.com/labelimg/labelimg/format/internal/codec"
 	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/volume"
 )
 
 // A Put stores one file of a folder, under a name with slashes. It is called on several goroutines.
 type Put func(name string, data []byte) error
-
-const packing = 3 // zlib's level
 
 // Write writes a volume as OME-Zarr of one level. Its chunks are zlib, which every reader has. Those that are all zero are left out.
 func Write(ctx context.Context, put Put, v *volume.Volume, threads int) error {
@@ -35,7 +32,7 @@ func Write(ctx context.Context, put Put, v *volume.Volume, threads int) error {
 	}
 	// A band of chunks is read at once, as that is quick in any file.
 	depth, across := v.Length('Z'), 16*chunk.X
-	w := chunkWriter{put: put, header: v.Header, chunk: chunk, packers: make([]*zlib.Writer, parallel.Threads(threads))}
+	w := chunkWriter{put: put, header: v.Header, chunk: chunk, threads: threads}
 	for z := 0; z < v.Size.Z; z = min(z+chunk.Z, (z/depth+1)*depth) {
 		for y := 0; y < v.Size.Y; y += chunk.Y {
 			for x := 0; x < v.Size.X; x += across {
@@ -57,25 +54,18 @@ type chunkWriter struct {
 	put     Put
 	header  volume.Header
 	chunk   volume.Point
-	packers []*zlib.Writer
+	threads int
 }
 
 func (w *chunkWriter) write(band volume.Box, samples []byte) error {
 	errs := make([]error, (band.Size().X-1)/w.chunk.X+1)
-	parallel.For(len(w.packers), len(errs), func(worker, i int) {
+	parallel.For(w.threads, len(errs), func(_, i int) {
 		box := volume.Box{Max: w.chunk}.Add(band.Min.Add(volume.Point{X: i * w.chunk.X}))
 		data := make([]byte, box.Voxels()*w.header.VoxelBytes())
 		if volume.Copy(data, box, samples, band); !slices.ContainsFunc(data, func(b byte) bool { return b != 0 }) {
 			return
 		}
-		var packed bytes.Buffer
-		if w.packers[worker] == nil {
-			w.packers[worker], _ = zlib.NewWriterLevel(nil, packing) // the level is valid
-		}
-		w.packers[worker].Reset(&packed)
-		_, _ = w.packers[worker].Write(data) // a buffer takes everything
-		_ = w.packers[worker].Close()
-		errs[i] = w.put(w.name(box.Min), packed.Bytes())
+		errs[i] = w.put(w.name(box.Min), codec.PackZlib(data))
 	})
 	return cmp.Or(errs...)
 }
@@ -110,7 +100,7 @@ func writeMetadata(put Put, h volume.Header, chunk volume.Point) error {
 		".zattrs": attributes,
 		"0/.zarray": {
 			"zarr_format": 2, "shape": shape, "chunks": sides, "dtype": order + string(h.Kind), "order": "C", "fill_value": 0,
-			"compressor": map[string]any{"id": "zlib", "level": packing}, "filters": nil, "dimension_separator": "/",
+			"compressor": map[string]any{"id": "zlib", "level": codec.Level}, "filters": nil, "dimension_separator": "/",
 		},
 	} {
 		var text bytes.Buffer
