@@ -21,7 +21,9 @@ func formats() {
 		fmt.Println("The formats need PEERS, which make bench sets.")
 		return
 	}
-	said := brute.Must(exec.Command(script[0], append(script[1:], brute.Must(os.Getwd()))...).Output())
+	command := exec.Command(script[0], append(script[1:], brute.Must(os.Getwd()))...)
+	command.Stderr = os.Stderr
+	said := brute.Must(command.Output())
 	heading("File", "Read in", "Its library", "Ratio", "Peak of `convert --max-memory 64MiB`")
 	for line := range strings.Lines(string(said)) {
 		words, least := strings.Fields(line), math.Inf(1)

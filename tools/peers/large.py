@@ -21,7 +21,7 @@ from cases import Array
 from scans import new_slice, place
 
 os.chdir(sys.argv[1])
-VALUES = (np.random.default_rng(1).normal(0, 20, (256, 512, 512)) + 400 * (np.arange(512) // 100) + 200).astype("i2")
+VALUES = (np.random.default_rng(1).normal(0, 20, (128, 512, 512)) + 300 * (np.arange(512) // 100) + 200).astype("i2")
 
 
 def write_hdf5(name: str, **layout: Any) -> None:

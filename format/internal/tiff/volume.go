@@ -1,6 +1,7 @@
 package tiff
 
 import (
+	"encoding/binary"
 	"fmt"
 	"image"
 	"slices"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/labelimg/labelimg/format/internal/array"
 	"github.com/labelimg/labelimg/format/internal/decode"
+	"github.com/labelimg/labelimg/format/internal/flat"
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/volume"
@@ -23,6 +25,7 @@ func (f *File) Volume(axes string) (*volume.Volume, error) {
 	}
 	pages, held, scratch := make([]*volume.Volume, f.Pages()), perPage*f.Pages(), 0.0
 	var said statement
+	var starts []int64 // of the pages that are stored verbatim
 	for i := range pages {
 		l, err := f.layout(i)
 		if err == nil {
@@ -40,7 +43,9 @@ func (f *File) Volume(axes string) (*volume.Volume, error) {
 		default:
 			held += 4 * cap(pages[i].Palette)
 		}
-		scratch = max(scratch, l.scratch())
+		if scratch = max(scratch, l.scratch()); l.verbatim() {
+			starts = append(starts, l.offsets[0]+l.shift)
+		}
 	}
 	v, err := volume.Join(pages...)
 	if err != nil {
@@ -55,6 +60,9 @@ func (f *File) Volume(axes string) (*volume.Volume, error) {
 	}
 	if float64(v.Size.X)*float64(v.Size.Y)*float64(v.Size.Z*v.VoxelBytes()) > 1<<62 {
 		return nil, decode.Malformed(name, "no file holds %v voxels", v.Size)
+	}
+	if len(starts) == len(pages) && v.Channels == pages[0].Channels { // and so no palette was expanded
+		v.Reader = f.verbatimReader(v.Header, starts)
 	}
 	v.Spacing, v.Unit, v.Interval, v.Memory = said.spacing, said.unit, said.interval, int64(held)+int64(min(scratch, 1<<62))
 	v.Axes, err = said.axes(axes, v.Size.Z)
@@ -86,6 +94,33 @@ func (l *layout) volume(page int) (*volume.Volume, error) {
 		return p, err
 	}
 	return &volume.Volume{Header: volume.Header{Size: volume.Point{X: size.X, Y: size.Y, Z: 1}}.Like(like), Reader: volume.ReaderFunc(read)}, nil
+}
+
+// verbatim reports whether a page lies in the file in one piece, as it will in memory but for the byte order.
+func (l *layout) verbatim() bool {
+	return l.plain() && l.blockHeight == l.height && !l.absent(0) && l.orientation == 1 && !l.halves() && l.calibration == nil &&
+		slices.Contains([]int{blackIsZero, rgb, paletted}, l.value(tagPhotometric, blackIsZero)) && !slices.Contains(l.values(tagExtraSamples), premultipliedAlpha)
+}
+
+// verbatimReader reads such pages straight into a piece.
+func (f *File) verbatimReader(h volume.Header, starts []int64) volume.ReaderFunc {
+	return func(box volume.Box) (*picture.Picture, error) {
+		size, each := box.Size(), h.VoxelBytes()
+		if err := memory.Check(fmt.Sprintf("reading %v pixels", size), float64(box.Voxels())*float64(each), f.maxMemory); err != nil {
+			return nil, err
+		}
+		piece, pageBytes := h.Piece(size), size.X*size.Y*each
+		for z, start := range starts[box.Min.Z:box.Max.Z] {
+			at, rows := start+int64((box.Min.Y*h.Size.X+box.Min.X)*each), flat.Axis{Length: size.Y, Stride: h.Size.X * each}
+			if err := flat.Read(piece.Samples.Bytes()[z*pageBytes:], f.file, at, size.X*each, rows); err != nil {
+				return nil, err
+			}
+		}
+		if f.order == binary.BigEndian {
+			decode.SwapBytes(piece.Samples.Bytes(), h.Kind.Size())
+		}
+		return piece, nil
+	}
 }
 
 // axes returns the axes of the pages, under the names that a caller gave, if any.
