@@ -151,7 +151,7 @@ func (p *Problem) Repair(labels mrf.Labeling) mrf.Labeling {
 // the bundle method is slow to, so the primal-dual method goes first.
 func (p *Problem) Lead(run *solve.Run) error {
 	settings, convex := run.Settings(), newRelaxation(p, run.Settings().Threads)
-	run.Drive("primal-dual", convex, solve.Patience{Steps: 12, Gain: 6e-4})
+	run.Drive("primal-dual", convex, solve.Patience{Steps: 20, Gain: 1.5e-3})
 	dual := convex.dual
 	run.Drive("anneal", &rounding{convex: convex, seed: cmp.Or(settings.Seed, 1)}, solve.Patience{})
 	if labels, _, bound := run.Best(); math.IsInf(bound, 1) || labels == nil {
