@@ -17,7 +17,7 @@ func ReadList(data []byte) ([]float64, error) {
 		switch {
 		case t.Columns == 1 || (t.Rows() <= 1 && named < 0):
 			return t.Values, nil
-		case t.Columns == 2 && counts(t.column(0)) && (t.Header != nil || (runsOneWay(t.column(1)) && !oneName.Match(data))):
+		case t.Columns == 2 && counts(t.column(0)) && (t.Header != nil || (runsOneWay(t.column(1)) && !oneName().Match(data))):
 			return t.column(1), nil
 		case named >= 0:
 			return t.column(named), nil
@@ -53,4 +53,4 @@ func runsOneWay(values []float64) bool {
 }
 
 // oneName matches a file whose first line is the name of a single column.
-var oneName = regexp.MustCompile(`^\s*"?\pL[^,;\t\d\n]*\n`)
+var oneName = lazily(`^\s*"?\pL[^,;\t\d\n]*\n`)

@@ -62,7 +62,7 @@ func parseCell(cell string) (float64, bool) {
 // census counts the cells of a row that are numbers, and those that are text. A spreadsheet's error stands for a number.
 func census(cells []string) (numbers, words int) {
 	for _, cell := range cells {
-		if _, ok := ParseNumber([]byte(cell)); ok || errorCell.MatchString(cell) {
+		if _, ok := ParseNumber([]byte(cell)); ok || errorCell().MatchString(cell) {
 			numbers++
 		} else if !missing(cell) {
 			words++

@@ -93,9 +93,9 @@ func contentLines(data []byte) (lines []line, err error) {
 	return lines, nil
 }
 
-var errorCell = regexp.MustCompile(`^#(N/?[AVDB]\b|[A-Z/0¡¿]{2,}[!?]|#{2,}\s*[,;\t|])`)
+var errorCell = lazily(`^#(N/?[AVDB]\b|[A-Z/0¡¿]{2,}[!?]|#{2,}\s*[,;\t|])`)
 
-var endsInCell = regexp.MustCompile(`(\pL ?|[,;])$`)
+var endsInCell = lazily(`(\pL ?|[,;])$`)
 
 // cutComment leaves a # that is part of a cell: in quotes, in a word, or in a spreadsheet's error.
 func cutComment(text string) (content, comment string) {
@@ -104,8 +104,8 @@ func cutComment(text string) (content, comment string) {
 		if at += next; next < 0 {
 			return text, ""
 		}
-		inWord := at > 0 && strings.TrimSpace(text[at+1:min(at+2, len(text))]) != "" && endsInCell.MatchString(text[max(at-2, 0):at])
-		if !inWord && !errorCell.MatchString(text[at:]) && strings.Count(text[:at], `"`)%2 == 0 {
+		inWord := at > 0 && strings.TrimSpace(text[at+1:min(at+2, len(text))]) != "" && endsInCell().MatchString(text[max(at-2, 0):at])
+		if !inWord && !errorCell().MatchString(text[at:]) && strings.Count(text[:at], `"`)%2 == 0 {
 			return text[:at], text[at:]
 		}
 	}

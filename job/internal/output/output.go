@@ -3,6 +3,7 @@ package output
 
 import (
 	"bufio"
+	"cmp"
 	"fmt"
 	"io"
 	"maps"
@@ -12,6 +13,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/labelimg/labelimg/format/pictures"
+	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/internal/safefile"
 	"github.com/labelimg/labelimg/job/internal/fault"
 )
@@ -139,17 +141,17 @@ func (s Set) Create() (err error) {
 
 // Finish writes out and stores all that the files have been given.
 func (s Set) Finish() error {
-	for _, role := range s.inOrder() {
-		f := s[role]
+	roles := s.inOrder()
+	errs := make([]error, len(roles))
+	parallel.For(len(roles), len(roles), func(_, i int) { // they wait for the disk together
+		f := s[roles[i]]
 		finish := f.stdout.Flush
 		if f.destination() != nil {
 			finish = f.destination().Finish
 		}
-		if err := f.explain(finish()); err != nil {
-			return err
-		}
-	}
-	return nil
+		errs[i] = f.explain(finish())
+	})
+	return cmp.Or(errs...)
 }
 
 // Commit names the files once all are whole.
