@@ -76,6 +76,9 @@ done
 timeout 200 sbatch --wait --array=0-3 "$root/cluster/array.sbatch" denoise in --levels 4 --out-dir array
 "$LABELIMG" denoise in --levels 4 --out-dir single
 diff -r array single
+rm array/30.denoised.png # the fourth input, which is task 3's
+timeout 200 sbatch --wait --array=3 "$root/cluster/array.sbatch" denoise in --levels 4 --out-dir array --shard auto/4
+diff -r array single
 
 timeout 200 sbatch --wait --array=2-8:3 "$root/cluster/array.sbatch" denoise stack.tif --levels 4 --out-dir pages
 "$LABELIMG" convert pages -o joined.tif

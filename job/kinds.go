@@ -14,7 +14,9 @@ func always(extension string) func(*task) string { return func(*task) string { r
 
 // sameKind keeps a picture's format where we write it and that loses nothing.
 func sameKind(t *task) string {
-	if f, _ := pictures.FormatOf(naming.Extension(t.input)); f.Exact() {
+	if f, _ := pictures.FormatOf(naming.Extension(t.input)); f == pictures.OMETIFF {
+		return naming.Kind(t.input)
+	} else if f.Exact() {
 		return naming.Extension(t.input)
 	}
 	if t.probe().array {

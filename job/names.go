@@ -101,7 +101,7 @@ func (t *task) plan() (output.Set, error) {
 // given for a further output becomes the end of each one's: in.denoised.NAME.
 func (t *task) fileFor(role output.Role) *output.File {
 	stem, dataset := input.SplitDataset(t.input)
-	if stem, _ = naming.Split(stem); dataset != "" {
+	if stem = naming.Stem(stem); dataset != "" {
 		stem += strings.ReplaceAll(dataset, "/", ".")
 	}
 	name, beside := t.outputs[role].name, stem+"."+t.suffix

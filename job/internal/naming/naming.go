@@ -19,7 +19,7 @@ func Split(name string) (stem, extension string) {
 	name = cmp.Or(strings.TrimRightFunc(name, func(r rune) bool { return r < 0x80 && os.IsPathSeparator(uint8(r)) }), name)
 	last := filepath.Ext(name)
 	stem = strings.TrimSuffix(name, last)
-	if before := filepath.Ext(stem); packed(last) || strings.EqualFold(before, ".ome") {
+	if before := filepath.Ext(stem); packed(last) || slices.Contains([]string{".ome.tif", ".ome.tiff", ".ome.zarr"}, strings.ToLower(before+last)) {
 		return strings.TrimSuffix(stem, before), before + last
 	}
 	return stem, last
@@ -42,6 +42,15 @@ func Kind(name string) string {
 		extension = strings.TrimSuffix(extension, filepath.Ext(extension))
 	}
 	return filepath.Ext(extension)
+}
+
+// Stem returns what the name of a result beside an input starts with. That of an OME-TIFF is an ordinary TIFF, and keeps the .ome.
+func Stem(name string) string {
+	if strings.HasPrefix(Extension(name), ".ome.tif") {
+		return strings.TrimSuffix(name, filepath.Ext(name))
+	}
+	stem, _ := Split(name)
+	return stem
 }
 
 // Tagged puts a word before a name's extension.

@@ -66,6 +66,9 @@ func (f *File) destination() destination {
 }
 
 func (f *File) Write(data []byte) (int, error) {
+	if f.folder != nil {
+		return 0, fault.Named(fault.Usage("%s would be a Zarr folder, and this result is no picture", f.Name))
+	}
 	n, err := f.w.Write(data)
 	return n, f.explain(err)
 }
