@@ -121,6 +121,9 @@ func readPoints(t *task, name string) (points []matching.Point, err error) {
 		}
 		points = append(points, matching.Point{X: row[x], Y: row[y]})
 	}
+	if table.Header == nil && points[0] == (matching.Point{X: 0, Y: 1}) { // among whole numbers nothing tells which it is
+		t.report.warn(fmt.Sprintf("line %d of %s was read as the point 0,1; if it is pandas' header, name the columns x,y", table.Lines[0], name))
+	}
 	return points, nil
 }
 
