@@ -75,7 +75,7 @@ func TestLabelsAreTheSameOnEveryProcessor(t *testing.T) {
 		"denoise samples/shapes.png":                                                      "2dc5895a838d",
 		"denoise samples/photo.png":                                                       "bc56b71ecb42",
 		"segment samples/object.png --scribbles samples/strokes.png":                      "e94cf2befdc0",
-		"segment samples/stack.tif --classes 3 --volume":                                  "76d19ec86ff3",
+		"segment samples/stack.tif --classes 3 --volume":                                  "818172f38d71",
 		"segment samples/core.png --classes 3":                                            "d926856e9666",
 		"tomo --proj samples/scan.npy --levels 0,120,255 --weight 1.3 --max-iterations 3": "0f389e24551b",
 		"tomo --proj samples/sums.json":                                                   "f6dfa7d1d87e",

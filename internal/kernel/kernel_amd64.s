@@ -2085,13 +2085,9 @@ TEXT ·backwardAVX2(SB), NOSPLIT, $0-88
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+352, AX, AX
 	MOVQ   trail+32(FP), SI
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-2464, DI, DI
-	SUBQ   DI, CX
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-896, DI, DI
-	SUBQ   DI, SI
-	SUBQ   $-1792, DX
+	IMUL3Q $+7, AX, DI
+	ADDQ   DI, CX
+	ADDQ   $+1792, DX
 	MOVQ   $+8, DI
 
 loop83:
@@ -2112,6 +2108,8 @@ loop83:
 	MOVQ         labels+56(FP), R10
 
 loop84:
+	PREFETCHT0   1024(SI)
+	PREFETCHT0   1088(SI)
 	VMOVDQU      (R8), Y4
 	VMOVDQU      64(R8), Y5
 	VPSUBW       (SI), Y5, Y6
@@ -2243,9 +2241,6 @@ loop86:
 	DECQ    R11
 	JNZ     loop86
 	SUBQ    AX, CX
-	MOVQ    labels+56(FP), R8
-	IMUL3Q  $+256, R8, R8
-	SUBQ    R8, SI
 	SUBQ    $+256, DX
 	DECQ    DI
 	JNZ     loop83
@@ -2262,13 +2257,9 @@ variant82:
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+480, AX, AX
 	MOVQ   trail+32(FP), SI
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-3360, DI, DI
-	SUBQ   DI, CX
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-1344, DI, DI
-	SUBQ   DI, SI
-	SUBQ   $-2688, DX
+	IMUL3Q $+7, AX, DI
+	ADDQ   DI, CX
+	ADDQ   $+2688, DX
 	MOVQ   $+8, DI
 
 loop88:
@@ -2292,6 +2283,9 @@ loop88:
 	MOVQ         labels+56(FP), R10
 
 loop89:
+	PREFETCHT0   1024(SI)
+	PREFETCHT0   1088(SI)
+	PREFETCHT0   1152(SI)
 	VMOVDQU      (R8), Y4
 	VMOVDQU      64(R8), Y5
 	VPSUBW       (SI), Y5, Y6
@@ -2476,9 +2470,6 @@ loop91:
 	DECQ    R12
 	JNZ     loop91
 	SUBQ    AX, CX
-	MOVQ    labels+56(FP), R8
-	IMUL3Q  $+384, R8, R8
-	SUBQ    R8, SI
 	SUBQ    $+384, DX
 	DECQ    DI
 	JNZ     loop88
@@ -2495,13 +2486,9 @@ variant87:
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+672, AX, AX
 	MOVQ   trail+32(FP), SI
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-4704, DI, DI
-	SUBQ   DI, CX
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-1792, DI, DI
-	SUBQ   DI, SI
-	SUBQ   $-3584, DX
+	IMUL3Q $+7, AX, DI
+	ADDQ   DI, CX
+	ADDQ   $+3584, DX
 	MOVQ   $+8, DI
 
 loop93:
@@ -2525,6 +2512,10 @@ loop93:
 	MOVQ         labels+56(FP), R10
 
 loop94:
+	PREFETCHT0   1024(SI)
+	PREFETCHT0   1088(SI)
+	PREFETCHT0   1152(SI)
+	PREFETCHT0   1216(SI)
 	VMOVDQU      (R8), Y4
 	VMOVDQU      64(R8), Y5
 	VPSUBW       (SI), Y5, Y6
@@ -2752,9 +2743,6 @@ loop96:
 	DECQ    R13
 	JNZ     loop96
 	SUBQ    AX, CX
-	MOVQ    labels+56(FP), R8
-	IMUL3Q  $+512, R8, R8
-	SUBQ    R8, SI
 	SUBQ    $+512, DX
 	DECQ    DI
 	JNZ     loop93
@@ -2771,13 +2759,9 @@ variant92:
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+352, AX, AX
 	MOVQ   trail+32(FP), SI
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-2464, DI, DI
-	SUBQ   DI, CX
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-896, DI, DI
-	SUBQ   DI, SI
-	SUBQ   $-3584, DX
+	IMUL3Q $+7, AX, DI
+	ADDQ   DI, CX
+	ADDQ   $+3584, DX
 	MOVQ   $+8, DI
 
 loop98:
@@ -2798,6 +2782,8 @@ loop98:
 	MOVQ         labels+56(FP), R10
 
 loop99:
+	PREFETCHT0   1024(SI)
+	PREFETCHT0   1088(SI)
 	VMOVDQU      (R8), Y4
 	VMOVDQU      64(R8), Y5
 	VPSUBW       (SI), Y5, Y6
@@ -2997,9 +2983,6 @@ loop105:
 	DECQ    R11
 	JNZ     loop105
 	SUBQ    AX, CX
-	MOVQ    labels+56(FP), R8
-	IMUL3Q  $+256, R8, R8
-	SUBQ    R8, SI
 	SUBQ    $+512, DX
 	DECQ    DI
 	JNZ     loop98
@@ -3016,13 +2999,9 @@ variant97:
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+480, AX, AX
 	MOVQ   trail+32(FP), SI
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-3360, DI, DI
-	SUBQ   DI, CX
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-1344, DI, DI
-	SUBQ   DI, SI
-	SUBQ   $-5376, DX
+	IMUL3Q $+7, AX, DI
+	ADDQ   DI, CX
+	ADDQ   $+5376, DX
 	MOVQ   $+8, DI
 
 loop107:
@@ -3046,6 +3025,9 @@ loop107:
 	MOVQ         labels+56(FP), R10
 
 loop108:
+	PREFETCHT0   1024(SI)
+	PREFETCHT0   1088(SI)
+	PREFETCHT0   1152(SI)
 	VMOVDQU      (R8), Y4
 	VMOVDQU      64(R8), Y5
 	VPSUBW       (SI), Y5, Y6
@@ -3332,9 +3314,6 @@ loop116:
 	DECQ    R12
 	JNZ     loop116
 	SUBQ    AX, CX
-	MOVQ    labels+56(FP), R8
-	IMUL3Q  $+384, R8, R8
-	SUBQ    R8, SI
 	SUBQ    $+768, DX
 	DECQ    DI
 	JNZ     loop107
@@ -3351,13 +3330,9 @@ variant106:
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+672, AX, AX
 	MOVQ   trail+32(FP), SI
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-4704, DI, DI
-	SUBQ   DI, CX
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-1792, DI, DI
-	SUBQ   DI, SI
-	SUBQ   $-7168, DX
+	IMUL3Q $+7, AX, DI
+	ADDQ   DI, CX
+	ADDQ   $+7168, DX
 	MOVQ   $+8, DI
 
 loop118:
@@ -3381,6 +3356,10 @@ loop118:
 	MOVQ         labels+56(FP), R10
 
 loop119:
+	PREFETCHT0   1024(SI)
+	PREFETCHT0   1088(SI)
+	PREFETCHT0   1152(SI)
+	PREFETCHT0   1216(SI)
 	VMOVDQU      (R8), Y4
 	VMOVDQU      64(R8), Y5
 	VPSUBW       (SI), Y5, Y6
@@ -3744,9 +3723,6 @@ loop129:
 	DECQ    R13
 	JNZ     loop129
 	SUBQ    AX, CX
-	MOVQ    labels+56(FP), R8
-	IMUL3Q  $+512, R8, R8
-	SUBQ    R8, SI
 	SUBQ    $+1024, DX
 	DECQ    DI
 	JNZ     loop118
@@ -3763,13 +3739,9 @@ variant117:
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+352, AX, AX
 	MOVQ   trail+32(FP), SI
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-2464, DI, DI
-	SUBQ   DI, CX
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-896, DI, DI
-	SUBQ   DI, SI
-	SUBQ   $-3584, DX
+	IMUL3Q $+7, AX, DI
+	ADDQ   DI, CX
+	ADDQ   $+3584, DX
 	MOVQ   $+8, DI
 
 loop131:
@@ -3790,6 +3762,8 @@ loop131:
 	MOVQ         labels+56(FP), R10
 
 loop132:
+	PREFETCHT0   1024(SI)
+	PREFETCHT0   1088(SI)
 	VMOVDQU      (R8), Y4
 	VMOVDQU      64(R8), Y5
 	VPSUBW       (SI), Y5, Y6
@@ -4009,9 +3983,6 @@ loop138:
 	DECQ    R11
 	JNZ     loop138
 	SUBQ    AX, CX
-	MOVQ    labels+56(FP), R8
-	IMUL3Q  $+256, R8, R8
-	SUBQ    R8, SI
 	SUBQ    $+512, DX
 	DECQ    DI
 	JNZ     loop131
@@ -4028,13 +3999,9 @@ variant130:
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+480, AX, AX
 	MOVQ   trail+32(FP), SI
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-3360, DI, DI
-	SUBQ   DI, CX
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-1344, DI, DI
-	SUBQ   DI, SI
-	SUBQ   $-5376, DX
+	IMUL3Q $+7, AX, DI
+	ADDQ   DI, CX
+	ADDQ   $+5376, DX
 	MOVQ   $+8, DI
 
 loop140:
@@ -4058,6 +4025,9 @@ loop140:
 	MOVQ         labels+56(FP), R10
 
 loop141:
+	PREFETCHT0   1024(SI)
+	PREFETCHT0   1088(SI)
+	PREFETCHT0   1152(SI)
 	VMOVDQU      (R8), Y4
 	VMOVDQU      64(R8), Y5
 	VPSUBW       (SI), Y5, Y6
@@ -4374,9 +4344,6 @@ loop149:
 	DECQ    R12
 	JNZ     loop149
 	SUBQ    AX, CX
-	MOVQ    labels+56(FP), R8
-	IMUL3Q  $+384, R8, R8
-	SUBQ    R8, SI
 	SUBQ    $+768, DX
 	DECQ    DI
 	JNZ     loop140
@@ -4393,13 +4360,9 @@ variant139:
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+672, AX, AX
 	MOVQ   trail+32(FP), SI
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-4704, DI, DI
-	SUBQ   DI, CX
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-1792, DI, DI
-	SUBQ   DI, SI
-	SUBQ   $-7168, DX
+	IMUL3Q $+7, AX, DI
+	ADDQ   DI, CX
+	ADDQ   $+7168, DX
 	MOVQ   $+8, DI
 
 loop151:
@@ -4423,6 +4386,10 @@ loop151:
 	MOVQ         labels+56(FP), R10
 
 loop152:
+	PREFETCHT0   1024(SI)
+	PREFETCHT0   1088(SI)
+	PREFETCHT0   1152(SI)
+	PREFETCHT0   1216(SI)
 	VMOVDQU      (R8), Y4
 	VMOVDQU      64(R8), Y5
 	VPSUBW       (SI), Y5, Y6
@@ -4826,9 +4793,6 @@ loop162:
 	DECQ    R13
 	JNZ     loop162
 	SUBQ    AX, CX
-	MOVQ    labels+56(FP), R8
-	IMUL3Q  $+512, R8, R8
-	SUBQ    R8, SI
 	SUBQ    $+1024, DX
 	DECQ    DI
 	JNZ     loop151
@@ -11929,13 +11893,9 @@ TEXT ·backwardAVX512(SB), NOSPLIT, $0-88
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+352, AX, AX
 	MOVQ   trail+32(FP), SI
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-2464, DI, DI
-	SUBQ   DI, CX
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-896, DI, DI
-	SUBQ   DI, SI
-	SUBQ   $-1792, DX
+	IMUL3Q $+7, AX, DI
+	ADDQ   DI, CX
+	ADDQ   $+1792, DX
 	MOVQ   $+8, DI
 
 loop453:
@@ -11955,6 +11915,8 @@ loop453:
 	MOVQ         labels+56(FP), R10
 
 loop454:
+	PREFETCHT0   1024(SI)
+	PREFETCHT0   1088(SI)
 	VMOVDQU64    (R8), Z3
 	VMOVDQU64    64(R8), Z4
 	VPSUBW       (SI), Z4, Z5
@@ -12041,9 +12003,6 @@ loop456:
 	DECQ      R11
 	JNZ       loop456
 	SUBQ      AX, CX
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+256, R8, R8
-	SUBQ      R8, SI
 	SUBQ      $+256, DX
 	DECQ      DI
 	JNZ       loop453
@@ -12060,13 +12019,9 @@ variant452:
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+480, AX, AX
 	MOVQ   trail+32(FP), SI
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-3360, DI, DI
-	SUBQ   DI, CX
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-1344, DI, DI
-	SUBQ   DI, SI
-	SUBQ   $-2688, DX
+	IMUL3Q $+7, AX, DI
+	ADDQ   DI, CX
+	ADDQ   $+2688, DX
 	MOVQ   $+8, DI
 
 loop458:
@@ -12089,6 +12044,9 @@ loop458:
 	MOVQ         labels+56(FP), R10
 
 loop459:
+	PREFETCHT0   1024(SI)
+	PREFETCHT0   1088(SI)
+	PREFETCHT0   1152(SI)
 	VMOVDQU64    (R8), Z3
 	VMOVDQU64    64(R8), Z4
 	VPSUBW       (SI), Z4, Z5
@@ -12208,9 +12166,6 @@ loop461:
 	DECQ      R12
 	JNZ       loop461
 	SUBQ      AX, CX
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+384, R8, R8
-	SUBQ      R8, SI
 	SUBQ      $+384, DX
 	DECQ      DI
 	JNZ       loop458
@@ -12227,13 +12182,9 @@ variant457:
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+672, AX, AX
 	MOVQ   trail+32(FP), SI
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-4704, DI, DI
-	SUBQ   DI, CX
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-1792, DI, DI
-	SUBQ   DI, SI
-	SUBQ   $-3584, DX
+	IMUL3Q $+7, AX, DI
+	ADDQ   DI, CX
+	ADDQ   $+3584, DX
 	MOVQ   $+8, DI
 
 loop463:
@@ -12256,6 +12207,10 @@ loop463:
 	MOVQ         labels+56(FP), R10
 
 loop464:
+	PREFETCHT0   1024(SI)
+	PREFETCHT0   1088(SI)
+	PREFETCHT0   1152(SI)
+	PREFETCHT0   1216(SI)
 	VMOVDQU64    (R8), Z3
 	VMOVDQU64    64(R8), Z4
 	VPSUBW       (SI), Z4, Z5
@@ -12398,9 +12353,6 @@ loop466:
 	DECQ      R13
 	JNZ       loop466
 	SUBQ      AX, CX
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+512, R8, R8
-	SUBQ      R8, SI
 	SUBQ      $+512, DX
 	DECQ      DI
 	JNZ       loop463
@@ -12417,13 +12369,9 @@ variant462:
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+352, AX, AX
 	MOVQ   trail+32(FP), SI
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-2464, DI, DI
-	SUBQ   DI, CX
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-896, DI, DI
-	SUBQ   DI, SI
-	SUBQ   $-3584, DX
+	IMUL3Q $+7, AX, DI
+	ADDQ   DI, CX
+	ADDQ   $+3584, DX
 	MOVQ   $+8, DI
 
 loop468:
@@ -12443,6 +12391,8 @@ loop468:
 	MOVQ         labels+56(FP), R10
 
 loop469:
+	PREFETCHT0   1024(SI)
+	PREFETCHT0   1088(SI)
 	VMOVDQU64    (R8), Z3
 	VMOVDQU64    64(R8), Z4
 	VPSUBW       (SI), Z4, Z5
@@ -12581,9 +12531,6 @@ loop475:
 	DECQ      R11
 	JNZ       loop475
 	SUBQ      AX, CX
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+256, R8, R8
-	SUBQ      R8, SI
 	SUBQ      $+512, DX
 	DECQ      DI
 	JNZ       loop468
@@ -12600,13 +12547,9 @@ variant467:
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+480, AX, AX
 	MOVQ   trail+32(FP), SI
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-3360, DI, DI
-	SUBQ   DI, CX
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-1344, DI, DI
-	SUBQ   DI, SI
-	SUBQ   $-5376, DX
+	IMUL3Q $+7, AX, DI
+	ADDQ   DI, CX
+	ADDQ   $+5376, DX
 	MOVQ   $+8, DI
 
 loop477:
@@ -12629,6 +12572,9 @@ loop477:
 	MOVQ         labels+56(FP), R10
 
 loop478:
+	PREFETCHT0   1024(SI)
+	PREFETCHT0   1088(SI)
+	PREFETCHT0   1152(SI)
 	VMOVDQU64    (R8), Z3
 	VMOVDQU64    64(R8), Z4
 	VPSUBW       (SI), Z4, Z5
@@ -12826,9 +12772,6 @@ loop486:
 	DECQ      R12
 	JNZ       loop486
 	SUBQ      AX, CX
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+384, R8, R8
-	SUBQ      R8, SI
 	SUBQ      $+768, DX
 	DECQ      DI
 	JNZ       loop477
@@ -12845,13 +12788,9 @@ variant476:
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+672, AX, AX
 	MOVQ   trail+32(FP), SI
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-4704, DI, DI
-	SUBQ   DI, CX
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-1792, DI, DI
-	SUBQ   DI, SI
-	SUBQ   $-7168, DX
+	IMUL3Q $+7, AX, DI
+	ADDQ   DI, CX
+	ADDQ   $+7168, DX
 	MOVQ   $+8, DI
 
 loop488:
@@ -12874,6 +12813,10 @@ loop488:
 	MOVQ         labels+56(FP), R10
 
 loop489:
+	PREFETCHT0   1024(SI)
+	PREFETCHT0   1088(SI)
+	PREFETCHT0   1152(SI)
+	PREFETCHT0   1216(SI)
 	VMOVDQU64    (R8), Z3
 	VMOVDQU64    64(R8), Z4
 	VPSUBW       (SI), Z4, Z5
@@ -13120,9 +13063,6 @@ loop499:
 	DECQ      R13
 	JNZ       loop499
 	SUBQ      AX, CX
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+512, R8, R8
-	SUBQ      R8, SI
 	SUBQ      $+1024, DX
 	DECQ      DI
 	JNZ       loop488
@@ -13139,13 +13079,9 @@ variant487:
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+352, AX, AX
 	MOVQ   trail+32(FP), SI
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-2464, DI, DI
-	SUBQ   DI, CX
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-896, DI, DI
-	SUBQ   DI, SI
-	SUBQ   $-3584, DX
+	IMUL3Q $+7, AX, DI
+	ADDQ   DI, CX
+	ADDQ   $+3584, DX
 	MOVQ   $+8, DI
 
 loop501:
@@ -13165,6 +13101,8 @@ loop501:
 	MOVQ         labels+56(FP), R10
 
 loop502:
+	PREFETCHT0   1024(SI)
+	PREFETCHT0   1088(SI)
 	VMOVDQU64    (R8), Z3
 	VMOVDQU64    64(R8), Z4
 	VPSUBW       (SI), Z4, Z5
@@ -13313,9 +13251,6 @@ loop508:
 	DECQ      R11
 	JNZ       loop508
 	SUBQ      AX, CX
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+256, R8, R8
-	SUBQ      R8, SI
 	SUBQ      $+512, DX
 	DECQ      DI
 	JNZ       loop501
@@ -13332,13 +13267,9 @@ variant500:
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+480, AX, AX
 	MOVQ   trail+32(FP), SI
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-3360, DI, DI
-	SUBQ   DI, CX
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-1344, DI, DI
-	SUBQ   DI, SI
-	SUBQ   $-5376, DX
+	IMUL3Q $+7, AX, DI
+	ADDQ   DI, CX
+	ADDQ   $+5376, DX
 	MOVQ   $+8, DI
 
 loop510:
@@ -13361,6 +13292,9 @@ loop510:
 	MOVQ         labels+56(FP), R10
 
 loop511:
+	PREFETCHT0   1024(SI)
+	PREFETCHT0   1088(SI)
+	PREFETCHT0   1152(SI)
 	VMOVDQU64    (R8), Z3
 	VMOVDQU64    64(R8), Z4
 	VPSUBW       (SI), Z4, Z5
@@ -13573,9 +13507,6 @@ loop519:
 	DECQ      R12
 	JNZ       loop519
 	SUBQ      AX, CX
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+384, R8, R8
-	SUBQ      R8, SI
 	SUBQ      $+768, DX
 	DECQ      DI
 	JNZ       loop510
@@ -13592,13 +13523,9 @@ variant509:
 	MOVQ   labels+56(FP), AX
 	IMUL3Q $+672, AX, AX
 	MOVQ   trail+32(FP), SI
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-4704, DI, DI
-	SUBQ   DI, CX
-	MOVQ   labels+56(FP), DI
-	IMUL3Q $-1792, DI, DI
-	SUBQ   DI, SI
-	SUBQ   $-7168, DX
+	IMUL3Q $+7, AX, DI
+	ADDQ   DI, CX
+	ADDQ   $+7168, DX
 	MOVQ   $+8, DI
 
 loop521:
@@ -13621,6 +13548,10 @@ loop521:
 	MOVQ         labels+56(FP), R10
 
 loop522:
+	PREFETCHT0   1024(SI)
+	PREFETCHT0   1088(SI)
+	PREFETCHT0   1152(SI)
+	PREFETCHT0   1216(SI)
 	VMOVDQU64    (R8), Z3
 	VMOVDQU64    64(R8), Z4
 	VPSUBW       (SI), Z4, Z5
@@ -13887,9 +13818,6 @@ loop532:
 	DECQ      R13
 	JNZ       loop532
 	SUBQ      AX, CX
-	MOVQ      labels+56(FP), R8
-	IMUL3Q    $+512, R8, R8
-	SUBQ      R8, SI
 	SUBQ      $+1024, DX
 	DECQ      DI
 	JNZ       loop521

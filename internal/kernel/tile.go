@@ -10,7 +10,7 @@ type Tile struct {
 	Chosen  []int16 // per step: the decoded labels, layout.ChosenStride apart
 	Weights []int16 // per step, without margins: see layout.Weight
 	Scratch []int16 // layout.ScratchSize elements
-	Trail   []int16 // per step and label, without margins: the forward messages that the last backward sweep met
+	Trail   []int16 // per step, last first, and label: the forward messages that the last backward sweep met
 
 	// With three axes, these are the same tile's Records on the two neighbouring pages,
 	// and its Chosen on the earlier one.

@@ -63,7 +63,7 @@ func backwardPlain(t *Tile, momentum int16) {
 		for k := range t.Labels {
 			for axis := range t.Axes {
 				now, ahead := t.inbox(step, k, axis, layout.Earlier), t.scratch(k, axis)
-				before := vectorAt(t.Trail, (step*t.Labels+k)*layout.Trail(t.Axes)+axis*layout.Lanes)
+				before := vectorAt(t.Trail, ((layout.Steps-1-step)*t.Labels+k)*layout.Trail(t.Axes)+axis*layout.Lanes)
 				ceiling := vectorAt(t.weights(step), layout.Weight(axis, layout.Earlier))
 				for i, m := range now {
 					lead := int16((int32(m-before[i])*int32(momentum) + 1<<14) >> 15)

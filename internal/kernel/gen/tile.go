@@ -10,7 +10,11 @@ import (
 	"github.com/labelimg/labelimg/internal/kernel/layout"
 )
 
-const word = 2 // bytes in an element
+const (
+	word  = 2    // bytes in an element
+	line  = 64   // and in a line of the cache
+	ahead = 1024 // how far before their use the trail's bytes are asked for
+)
 
 // A body is one variant of a tile kernel. The twins in tile_plain.go say what
 // each computes.
@@ -109,7 +113,6 @@ func (c cursor) outbox(axis int, to layout.Side, part int) Mem {
 
 // prefetch asks for the label's record two steps on. Processors do not foresee labels that rise while steps fall.
 func (c cursor) prefetch() {
-	const line = 64
 	for at := 0; at < word*layout.Record(c.axes); at += line {
 		PREFETCHT0(Mem{Base: c.record, Index: c.away[0], Scale: 2, Disp: at})
 	}
@@ -146,22 +149,16 @@ func (b *body) forward() {
 }
 
 func (b *body) backward() {
-	// back moves a pointer by a number of steps, each with so many elements per label.
-	back := func(pointer reg.GPVirtual, steps, elements int) {
-		bytes := parameter("labels")
-		IMUL3Q(I32(steps*word*elements), bytes, bytes)
-		SUBQ(bytes, pointer)
-	}
-	const toLast = 1 - layout.Steps
+	const last = layout.Steps - 1
 	weights := word * layout.Weights(b.axes, b.shape)
 	b.trail = parameter("trail")
-	back(b.records, toLast, layout.Record(b.axes))
-	back(b.trail, toLast, layout.Trail(b.axes))
-	SUBQ(I32(toLast*weights), b.weights)
+	toLast := GP64()
+	IMUL3Q(I32(last), b.stride, toLast)
+	ADDQ(toLast, b.records)
+	ADDQ(I32(last*weights), b.weights)
 	times(layout.Steps, func() {
 		b.send(layout.Earlier)
 		SUBQ(b.stride, b.records)
-		back(b.trail, 2, layout.Trail(b.axes)) // send went through this step's
 		SUBQ(I32(weights), b.weights)
 	})
 }
@@ -187,6 +184,9 @@ func (b *body) beliefs(to layout.Side) []reg.VecVirtual {
 	}
 	least := b.fill(math.MaxInt16)
 	b.eachLabel(to, func(c cursor) {
+		for at := 0; to == layout.Earlier && at < word*layout.Trail(b.axes); at += line {
+			PREFETCHT0(Mem{Base: b.trail, Disp: ahead + at})
+		}
 		for p, part := range b.parts() {
 			belief := b.load(c.cost(part))
 			for axis := range b.axes {

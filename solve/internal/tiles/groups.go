@@ -19,7 +19,7 @@ type group struct {
 
 // groupSize returns the largest group of about equal sides that fits the cache.
 func groupSize(geo *geometry, labels int) place {
-	const cache, fewest = 2 << 20, 24 // threads need several groups side by side
+	const cache, fewest = 1 << 20, 24 // threads need several groups side by side
 	most := cache / (2 * layout.Steps * labels * (layout.Record(geo.axes) + layout.Trail(geo.axes)))
 	most = min(most, geo.tiles()/fewest)
 	size := place{min(geo.size.Z, 4), 2, 8}

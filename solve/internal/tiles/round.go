@@ -24,7 +24,7 @@ type state struct {
 // round sweeps the tiles that are awake, measures the gap, and chooses the next
 // ones. It returns how many times a tile was swept.
 func (s *Solver) round(ctx context.Context) (work int) {
-	sweeps, before := min(3+s.rounds, 5), s.left()
+	sweeps, before := min(3+s.rounds, 7), s.left()
 	if s.rounds == 2 { // the first labels have little to offer, and many islands
 		s.start(len(s.spaces))
 	}
@@ -80,7 +80,7 @@ func (s *Solver) visit(w *workspace, group []place, sweeps int) {
 	w.awake = w.awake[:0]
 	for _, at := range group {
 		if tile := &s.states[s.index(at)]; !tile.asleep {
-			w.awake, tile.sweeping = append(w.awake, awake{place: at, view: *s.view(w, at, len(w.awake))}), true
+			w.awake, tile.sweeping = append(w.awake, awake{place: at, view: *s.view(w, at, len(group)-1-len(w.awake))}), true
 		}
 	}
 	sweeping := func(at place) bool { return s.holds(at) && s.states[s.index(at)].sweeping }
