@@ -43,7 +43,7 @@ func (g *Grid) EdgeCostIn(box volume.Box, labels mrf.Labeling) (sum float64) {
 			for ; first < end; first += run {
 				own := labels[first:min(first+run, end)]
 				neighbours := labels[first-back:][:len(own)]
-				if len(own) == run && [run]int32(own) == [run]int32(neighbours) {
+				if len(own) == run && *(*[run]int32)(own) == *(*[run]int32)(neighbours) {
 					continue
 				}
 				for i, a := range own {

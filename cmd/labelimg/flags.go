@@ -11,8 +11,8 @@ import (
 )
 
 // flagsFirst moves file names behind the flags, because the library ignores
-// flags that follow one.
-func flagsFirst(known []cli.Flag, args []string) ([]string, error) {
+// flags that follow one. It also returns the flags that the library needs to know of.
+func flagsFirst(known []cli.Flag, args []string) (ordered []string, needed []cli.Flag, err error) {
 	var flags, files []string
 	named := map[string]cli.Flag{}
 	for _, flag := range known {
@@ -34,18 +34,20 @@ func flagsFirst(known []cli.Flag, args []string) ([]string, error) {
 		name, _, hasValue := strings.Cut(strings.TrimLeft(arg, "-"), "=")
 		switch {
 		case name == "h" || name == "help":
-			return []string{"--help"}, nil
+			return []string{"--help"}, known, nil
 		case named[name] == nil:
-			return nil, usagef("there is no flag %s here; did you mean %s?", arg, cli.SuggestFlag(known, name, false))
+			return nil, nil, usagef("there is no flag %s here; did you mean %s?", arg, cli.SuggestFlag(known, name, false))
+		case !slices.Contains(needed, named[name]):
+			needed = append(needed, named[name])
 		}
 		if _, takesValue := named[name].(*cli.StringFlag); takesValue && !hasValue {
 			if i++; i == len(args) {
-				return nil, usagef("%s needs a value", arg)
+				return nil, nil, usagef("%s needs a value", arg)
 			}
 			flags = append(flags, args[i])
 		}
 	}
-	return slices.Concat(flags, []string{"--"}, files), nil
+	return slices.Concat(flags, []string{"--"}, files), needed, nil
 }
 
 // option declares a flag with a value. All values are read as text and parsed

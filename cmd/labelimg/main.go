@@ -61,11 +61,11 @@ func run(ctx context.Context, args []string) error {
 	app.Commands = append(app.Commands, completionCommand())
 	if len(args) > 1 {
 		if cmd := app.Command(args[1]); cmd != nil {
-			rest, err := flagsFirst(cmd.Flags, args[2:])
+			rest, needed, err := flagsFirst(cmd.Flags, args[2:])
 			if err != nil {
 				return err
 			}
-			args = append(args[:2:2], rest...)
+			args, cmd.Flags = append(args[:2:2], rest...), needed // the library's time grows with the square of the flags
 		}
 	}
 	err := app.RunContext(ctx, args)

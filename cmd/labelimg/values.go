@@ -111,10 +111,7 @@ func (f *flagReader) penalty() mrf.Penalty {
 }
 
 func (f *flagReader) neighbors() int {
-	wanted := "4 or 8"
-	if slices.ContainsFunc(f.Command.Flags, func(flag cli.Flag) bool { return flag.Names()[0] == "volume" }) {
-		wanted += ", or 6 with --volume"
-	}
+	const wanted = "4 or 8, or 6 with --volume"
 	return int(valueOf(f.number("neighbors", wanted, func(v float64) bool { return v == 4 || v == 8 || (v == 6 && f.Bool("volume")) })))
 }
 
