@@ -9,6 +9,8 @@ import (
 	"context"
 	"math"
 
+	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/potts"
 )
@@ -45,19 +47,23 @@ type Solver struct {
 }
 
 // New returns a solver that starts from the given flows. A flow makes label 1
-// that much dearer for the later pixel, and cheaper for the earlier.
+// that much dearer for the later pixel, and cheaper for the earlier. Several threads ask for flows at once.
 func New(g *potts.Grid, flow func(x, y int, d potts.Direction) float64) *Solver {
-	s := &Solver{grid: g, nodes: make([]node, g.Pixels()), edges: make([]edge, g.Pixels()*int(g.Directions()))}
+	s := &Solver{grid: g, nodes: memory.Large[node](g.Pixels()), edges: memory.Large[edge](g.Pixels() * int(g.Directions()))}
 	for d := range g.Directions() {
 		dx, dy := g.Offset(d)
 		s.offsets = append(s.offsets, dy*g.Width+dx, -dy*g.Width-dx)
 	}
-	for i := range s.edges {
-		pixel, d := i/int(g.Directions()), potts.Direction(i)%g.Directions()
-		if w := g.EdgeWeight(pixel%g.Width, pixel/g.Width, d) * g.Penalty.Cost(1); w > 0 {
-			s.edges[i] = edge{min(max(flow(pixel%g.Width, pixel/g.Width, d), -w), w), w}
+	directions, step := g.Directions(), g.Penalty.Cost(1)
+	parallel.For(g.Threads, g.Rows(), func(_, y int) {
+		for x := range g.Width {
+			for d := range directions {
+				if w := g.EdgeWeight(x, y, d) * step; w > 0 {
+					s.edges[(y*g.Width+x)*int(directions)+int(d)] = edge{min(max(flow(x, y, d), -w), w), w}
+				}
+			}
 		}
-	}
+	})
 	s.eachPixel(func(pixel int, zero, one, _ float64) {
 		n := &s.nodes[pixel]
 		if n.excess = one - zero; n.excess > 0 || n.excess < 0 {

@@ -73,7 +73,8 @@ func (d *draft) lookup(box volume.Box) (l lookup) {
 }
 
 func (l lookup) at(pixel int) int32 {
-	return l.rows[pixel/len(l.columns)] + l.columns[pixel%len(l.columns)]
+	i, width := uint32(pixel), uint32(len(l.columns)) // which divides faster
+	return l.rows[i/width] + l.columns[i%width]
 }
 
 // addColors adds a band's share to the means of the draft's voxels.

@@ -17,31 +17,31 @@ import (
 type gamut struct {
 	cells   []colors.Color
 	indices []int32 // of every possible cell in cells, plus 1
-	size    float32 // of a cell
+	bits    uint8   // of each channel
 }
 
 func newGamut(channels int) *gamut {
 	if channels == 1 {
-		return &gamut{indices: make([]int32, 256), size: 1}
+		return &gamut{indices: make([]int32, 256), bits: 8}
 	}
-	return &gamut{indices: make([]int32, 64*64*64), size: 4}
+	return &gamut{indices: make([]int32, 64*64*64), bits: 6}
 }
 
 func (g *gamut) key(color []float32) (key int) {
-	side := int(256 / g.size)
 	for _, v := range color {
-		key = key*side + min(int(v/g.size), side-1)
+		key = key<<g.bits | min(int(v), 255)>>(8-g.bits)
 	}
 	return key
 }
 
 // admit adds the cells that some features occupy.
 func (g *gamut) admit(f *features) {
+	size := float64(int(1) << (8 - g.bits))
 	for color := range slices.Chunk(f.values, f.channels) {
 		if key := g.key(color); g.indices[key] == 0 {
 			centre := make(colors.Color, len(color))
 			for c, v := range color {
-				centre[c] = (math.Floor(float64(v/g.size)) + 0.5) * float64(g.size)
+				centre[c] = (math.Floor(float64(v)/size) + 0.5) * size
 			}
 			g.cells = append(g.cells, centre)
 			g.indices[key] = int32(len(g.cells))
@@ -99,7 +99,8 @@ func thinned(samples []colors.Cluster, most int) (kept []colors.Cluster) {
 
 // addGaussian adds the density of the Gaussian that fits some colours, times the weight of each pixel among them.
 func (g *gamut) addGaussian(density []float64, group []colors.Cluster, perPixel float64) {
-	const blur = 16 // a variance that flat colours have too
+	const blur = 16   // a variance that flat colours have too
+	const remote = 60 // a squared distance beyond which the outliers' density is a million times as high
 	channels := len(group[0].Centre)
 	points, counts, mean := mat.NewDense(len(group), channels, nil), make([]float64, len(group)), colors.Cluster{}
 	for i, sample := range group {
@@ -130,6 +131,8 @@ func (g *gamut) addGaussian(density []float64, group []colors.Cluster, perPixel 
 		for c, row := range form {
 			distance += float64(d[c] * (float64(row[0]*d[0]) + float64(row[1]*d[1]) + float64(row[2]*d[2])))
 		}
-		density[cell] += float64(peak * fmath.Exp(-distance/2))
+		if distance < remote {
+			density[cell] += float64(peak * fmath.Exp(-distance/2))
+		}
 	}
 }

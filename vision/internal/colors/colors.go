@@ -173,15 +173,16 @@ func KMeans(cells []Cluster, start []Color, count int) []Color {
 	const few = 32 // up to so many settle one by one
 	levels := slices.Clone(start[:min(len(start), count)])
 	settle := func(rounds int) {
-		for range rounds {
+		for moved := true; moved && rounds > 0; rounds-- {
 			groups := make([]Cluster, len(levels))
 			for _, cell := range cells {
 				k, _ := Nearest(levels, cell.Centre)
 				groups[k].Add(cell.Centre, cell.Count)
 			}
+			moved = false
 			for k, group := range groups {
-				if group.Count > 0 {
-					levels[k] = group.Centre
+				if group.Count > 0 && !slices.Equal(levels[k], group.Centre) {
+					levels[k], moved = group.Centre, true
 				}
 			}
 		}
