@@ -91,7 +91,9 @@ func (t task) divide() (tasks []*task) {
 		return nil
 	}
 	t.probe() // once for all parts
-	parts := part.Pages(stack.Size.Z)
+	parts := part.Pages(part.Stack{
+		Pages: stack.Size.Z, Axes: stack.Axes, Depth: stack.Spacing.Z, Interval: stack.Interval, OwnAxes: stack.OwnAxes, Order: stack.Interleaved,
+	})
 	if t.coupled {
 		parts = part.Runs(stack.Header, t.files.Shard.Count)
 	}
@@ -161,8 +163,8 @@ func (t task) try() (report Report) {
 func (b *batch) note(i int, t *task, report Report) error {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
-	if t.part != nil {
-		if err := part.KeepCount(report.Output, t.part.Of); err != nil {
+	if t.part != nil && t.part.Of != nil {
+		if err := t.part.Of.KeepBeside(report.Output); err != nil {
 			return err
 		}
 	}

@@ -145,6 +145,12 @@ func (c *conversion) start(first *input.Stack) {
 		c.layout.Axes = slices.Clone(first.Axes)
 		c.layout.Axes[0].Length = c.pages / (first.Size.Z / first.Axes[0].Length)
 	}
+	if s, l := part.StackOf(c.names[0]), &c.layout; s.Pages == c.pages && !l.Uneven {
+		l.Axes, l.Interval, l.OwnAxes, l.Order = s.Axes, s.Interval, s.OwnAxes, s.Order
+		if c.files.Spacing == nil && l.Spacing != (volume.Spacing{}) {
+			l.Spacing.Z = s.Depth
+		}
+	}
 }
 
 // copy appends a volume's pages to the output.

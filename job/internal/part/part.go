@@ -4,7 +4,6 @@ package part
 import (
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -20,8 +19,8 @@ import (
 // A Part is a run of a file's pages, from First up to End.
 type Part struct {
 	First, End int
-	// Of is the file's pages.
-	Of int
+	// Of is the stack that a single page is part of.
+	Of *Stack
 	// Tag goes into the names of its files.
 	Tag string
 	// Axes are those of its files.
@@ -29,9 +28,9 @@ type Part struct {
 }
 
 // Pages returns a part for each page.
-func Pages(pages int) (parts []Part) {
-	for page := range pages {
-		parts = append(parts, Part{First: page, End: page + 1, Of: pages, Tag: pageTag(page)})
+func Pages(of Stack) (parts []Part) {
+	for page := range of.Pages {
+		parts = append(parts, Part{First: page, End: page + 1, Of: &of, Tag: pageTag(page)})
 	}
 	return parts
 }
@@ -45,7 +44,7 @@ func Runs(h volume.Header, count int) (parts []Part) {
 	count = max(min(count, length/2), 1)
 	for i := range count {
 		from, to := i*length/count, (i+1)*length/count
-		p := Part{First: from * (h.Size.Z / length), End: to * (h.Size.Z / length), Of: h.Size.Z, Tag: runTag(i, count), Axes: slices.Clone(h.Axes)}
+		p := Part{First: from * (h.Size.Z / length), End: to * (h.Size.Z / length), Tag: runTag(i, count), Axes: slices.Clone(h.Axes)}
 		if p.Axes != nil {
 			p.Axes[0].Length = to - from
 		}
@@ -124,31 +123,11 @@ func Order(names []string) (ordered []string, runs bool, err error) {
 			found[f.index], count = name, max(count, f.index+1)
 		}
 	}
-	for index := range max(count, readCount(one)) {
+	for index := range max(count, StackOf(one.name).Pages) {
 		if found[index] == "" {
 			return nil, false, fault.In(one.sibling(index), fmt.Errorf("this part is missing, and %d are there; run its shard again", len(found)))
 		}
 		ordered = append(ordered, found[index])
 	}
 	return ordered, one.count > 0, nil
-}
-
-// countFile returns where the number of pages is kept beside their files. Their own names and contents do not tell it.
-func (f file) countFile() string {
-	return filepath.Join(filepath.Dir(f.name), "."+f.start+f.extension+".pages")
-}
-
-// KeepCount notes beside a page's file how many there will be, so that the last ones are missed too.
-func KeepCount(name string, pages int) error {
-	f, ok := parse(name)
-	if !ok || f.count > 0 || readCount(f) == pages {
-		return nil
-	}
-	return os.WriteFile(f.countFile(), fmt.Appendln(nil, pages), 0o666) // shards that write at once write the same
-}
-
-func readCount(f file) int {
-	text, _ := os.ReadFile(f.countFile()) // the pages may have been moved without it
-	count, _ := strconv.Atoi(strings.TrimSpace(string(text)))
-	return count
 }

@@ -1,0 +1,62 @@
+package part
+
+import (
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"reflect"
+
+	"github.com/labelimg/labelimg/volume"
+)
+
+// A Stack is what single pages do not tell of the stack that they make up. It is kept in a hidden file beside them.
+type Stack struct {
+	Pages int
+	// Axes, Depth and Interval are a volume.Header's Axes, Spacing.Z and Interval.
+	Axes            []volume.Axis
+	Depth, Interval float64
+	// OwnAxes and Order are those of an output.Layout.
+	OwnAxes bool
+	Order   string
+}
+
+// stackFile returns the hidden file that belongs to a page's, or "" for any other name.
+func stackFile(page string) string {
+	f, ok := parse(page)
+	if !ok || f.count > 0 {
+		return ""
+	}
+	return filepath.Join(filepath.Dir(page), "."+f.start+f.extension+".pages")
+}
+
+// KeepBeside writes the stack beside the file of one of its pages.
+func (s Stack) KeepBeside(page string) error {
+	name := stackFile(page)
+	if name == "" || reflect.DeepEqual(StackOf(page), s) {
+		return nil
+	}
+	text, err := json.Marshal(s)
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(name, text, 0o666) // shards that write at once write the same
+}
+
+// StackOf returns what was kept beside a page's file. That is nothing if the pages were moved without it.
+func StackOf(page string) (s Stack) {
+	text, err := os.ReadFile(stackFile(page))
+	if err != nil || json.Unmarshal(text, &s) != nil {
+		return Stack{}
+	}
+	left := s.Pages
+	for _, axis := range s.Axes {
+		if axis.Length < 1 || left%axis.Length != 0 {
+			return Stack{}
+		}
+		left /= axis.Length
+	}
+	if s.Axes != nil && left != 1 {
+		return Stack{}
+	}
+	return s
+}
