@@ -121,10 +121,24 @@ func readPoints(t *task, name string) (points []matching.Point, err error) {
 		}
 		points = append(points, matching.Point{X: row[x], Y: row[y]})
 	}
-	if table.Header == nil && points[0] == (matching.Point{X: 0, Y: 1}) { // among whole numbers nothing tells which it is
-		t.report.warn(fmt.Sprintf("line %d of %s was read as the point 0,1; if it is pandas' header, name the columns x,y", table.Lines[0], name))
+	if table.Header == nil && points[0] == (matching.Point{X: 0, Y: 1}) {
+		reading := "the point 0,1, not as pandas' header"
+		if startsWithHeader(points) {
+			points, reading = points[1:], "pandas' header, not as the point 0,1"
+		}
+		t.report.warn(fmt.Sprintf("line %d of %s was read as %s; a header x,y leaves no doubt", table.Lines[0], name, reading))
 	}
 	return points, nil
+}
+
+// startsWithHeader weighs the two ways in which whole numbers come to start with 0,1. Say that one file in a hundred has
+// pandas' header. A first point falls there more often than that only if the points spread over fewer than a hundred places.
+func startsWithHeader(points []matching.Point) bool {
+	low, high := points[0], points[0]
+	for _, p := range points {
+		low, high = matching.Point{X: min(low.X, p.X), Y: min(low.Y, p.Y)}, matching.Point{X: max(high.X, p.X), Y: max(high.Y, p.Y)}
+	}
+	return (high.X-low.X+1)*(high.Y-low.Y+1) > 100
 }
 
 func writeMatching(t *task, result matching.Result, places [2][]matching.Point) error {

@@ -119,8 +119,8 @@ func (s *sheet) blankRows(titleLines int) (count int) {
 }
 
 // numbersColumns reports whether some lines start with pandas' names for columns that have none: 0, 1 and so on. They are
-// told from values by an index before them, or by a column in which every value has a decimal point. As a list often
-// starts with 0, a lone column must also have a whole number that is written so.
+// told from values by an index before them, by their number, or by a column in which every value has a decimal point. As a
+// list often starts with 0, a lone column must also have a whole number that is written so.
 func (s *sheet) numbersColumns(lines []line) bool {
 	if len(lines) < 2 {
 		return false
@@ -138,8 +138,9 @@ func (s *sheet) numbersColumns(lines []line) bool {
 	if len(cells) == 1 && !slices.ContainsFunc(lines, func(l line) bool { return strings.HasSuffix(l.text, ".0") }) {
 		return false
 	}
+	const noChance = 8 // so many values do not count up from 0 by chance
 	for column := range names {
-		if len(names) < len(cells) || !slices.ContainsFunc(lines[1:], func(l line) bool {
+		if len(names) < len(cells) || len(names) >= noChance || !slices.ContainsFunc(lines[1:], func(l line) bool {
 			row := s.cells(l)
 			return len(row) != len(cells) || (!strings.ContainsAny(row[column], ".,") && !missing(row[column]))
 		}) {

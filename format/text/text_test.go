@@ -119,3 +119,11 @@ func FuzzText(f *testing.F) {
 		}
 	})
 }
+
+func TestManyNumberedColumnsAreAHeaderAboveWholeNumbersToo(t *testing.T) {
+	for file, rows := range map[string]int{"0,1,2,3,4,5,6,7\n9,8,9,7,9,8,9,9\n": 1, "0,1,2\n9,8,9\n": 2} {
+		if table, err := text.ReadTable([]byte(file)); err != nil || table.Rows() != rows {
+			t.Errorf("%q: %v and %v, want %d rows", file, table, err, rows)
+		}
+	}
+}
