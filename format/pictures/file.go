@@ -70,6 +70,9 @@ type File struct {
 // IsFolder reports whether a folder is one input, as a Zarr array or a DICOM series is.
 func IsFolder(folder fs.FS) bool { return zarr.Is(folder) || dicom.IsFolder(folder) }
 
+// IsZarr reports whether a folder is a Zarr array or group.
+func IsZarr(folder fs.FS) bool { return zarr.Is(folder) }
+
 // OpenFile recognises a file, which must stay open. If that is nil, the options' Folder is meant. It ignores their Axes.
 func OpenFile(file *io.SectionReader, options VolumeOptions) (*File, error) {
 	f := &File{source: &array.Source{Stream: array.Stream{File: file}, Folder: options.Folder, Name: options.Name, MaxMemory: options.MaxMemory, Threads: options.Threads}}

@@ -106,7 +106,7 @@ func (f folder) Open(name string) (fs.File, error) {
 		return nil, &fs.PathError{Op: "open", Path: name, Err: about.Err}
 	} else if !info.Mode().IsRegular() && !info.IsDir() { // to open a pipe would wait for ever
 		return nil, &fs.PathError{Op: "open", Path: name, Err: errors.New("it is no ordinary file")}
-	} else if err := f.outputs.match(info, "is"); err != nil && !info.IsDir() {
+	} else if err := f.outputs.Spare(whole, info); err != nil && !info.IsDir() {
 		return nil, &fs.PathError{Op: "open", Path: name, Err: err}
 	}
 	return os.Open(whole)

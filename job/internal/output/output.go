@@ -121,7 +121,7 @@ func (s Set) Create() (err error) {
 		if f.Format() == pictures.Zarr && role != Report && role != Trace {
 			if f.Name == "-" {
 				return fault.Usage("Zarr is a folder, so it cannot go to standard output")
-			} else if f.folder, err = safefile.CreateFolder(f.Name, pictures.IsFolder); err != nil {
+			} else if f.folder, err = safefile.CreateFolder(f.Name, pictures.IsZarr); err != nil {
 				return fault.Named(err)
 			}
 			continue
