@@ -91,11 +91,12 @@ func (t task) divide() (tasks []*task) {
 		return nil
 	}
 	t.probe() // once for all parts
-	parts := part.Pages(part.Stack{
+	whole := part.Stack{
 		Pages: stack.Size.Z, Axes: stack.Axes, Depth: stack.Spacing.Z, Interval: stack.Interval, OwnAxes: stack.OwnAxes, Order: stack.Interleaved,
-	})
+	}
+	parts := part.Pages(whole)
 	if t.coupled {
-		parts = part.Runs(stack.Header, t.files.Shard.Count)
+		parts = part.Runs(whole, t.files.Shard.Count)
 	}
 	for i := range parts {
 		t.part = &parts[i]
@@ -163,7 +164,7 @@ func (t task) try() (report Report) {
 func (b *batch) note(i int, t *task, report Report) error {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
-	if t.part != nil && t.part.Of != nil {
+	if t.part != nil {
 		if err := t.part.Of.KeepBeside(report.Output); err != nil {
 			return err
 		}

@@ -1,12 +1,14 @@
 package job
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"image/color"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/job/internal/fault"
@@ -32,8 +34,9 @@ func Convert(ctx context.Context, files Files, options Resources) (Result, error
 type conversion struct {
 	*task
 	names []string
-	runs  bool // they are the parts of a volume
-	pages int  // in all of them, if there are several
+	runs  bool       // they are the parts of a volume
+	whole part.Stack // what they are the parts of, if that is known
+	pages int        // in all of them, if there are several
 
 	layout output.Layout
 	done   int // pages
@@ -45,8 +48,11 @@ func convert(t *task) (err error) {
 		if c.names, c.runs, err = part.Order(c.names); err != nil {
 			return err
 		}
+		c.whole = part.StackOf(c.names[0])
 	}
-	if len(c.names) > 1 {
+	if c.runs && c.whole.Pages > 0 {
+		c.pages = c.whole.Pages
+	} else if len(c.names) > 1 {
 		if err := c.each(c.count); err != nil {
 			return err
 		}
@@ -89,7 +95,16 @@ func (c *conversion) openPart(name string) (file *input.File, axes string, err e
 		return file, c.files.Axes, err
 	}
 	shape, err := file.Shape()
-	return file, map[int]string{3: "ZYX"}[len(shape)], err
+	if axes = cmp.Or(c.whole.Order, c.whole.Letters()); len(shape) == len(axes)+1 {
+		axes += "C"
+	}
+	if c.whole.OwnAxes {
+		axes = strings.Join(slices.DeleteFunc(strings.Split(output.ArrayOrder, ""), func(axis string) bool { return !strings.Contains(axes, axis) }), "")
+	}
+	if c.whole.Pages == 0 && len(shape) != 3 {
+		axes = ""
+	}
+	return file, axes, err
 }
 
 func (c *conversion) add(name string) error {
@@ -103,6 +118,9 @@ func (c *conversion) add(name string) error {
 	}
 	if err != nil {
 		return err
+	}
+	if c.runs && c.whole.Axes != nil && !slices.EqualFunc(stack.Axes, c.whole.Axes, func(a, b volume.Axis) bool { return a.Name == b.Name }) { // its format has another order
+		stack.Arrange(c.whole.Letters())
 	}
 	if c.done == 0 {
 		c.start(stack)
@@ -145,7 +163,7 @@ func (c *conversion) start(first *input.Stack) {
 		c.layout.Axes = slices.Clone(first.Axes)
 		c.layout.Axes[0].Length = c.pages / (first.Size.Z / first.Axes[0].Length)
 	}
-	if s, l := part.StackOf(c.names[0]), &c.layout; s.Pages == c.pages && !l.Uneven {
+	if s, l := c.whole, &c.layout; s.Pages == c.pages && !l.Uneven {
 		l.Axes, l.Interval, l.OwnAxes, l.Order = s.Axes, s.Interval, s.OwnAxes, s.Order
 		if c.files.Spacing == nil && l.Spacing != (volume.Spacing{}) {
 			l.Spacing.Z = s.Depth

@@ -50,9 +50,19 @@ func (f *File) Stack(axes string) (*Stack, error) {
 
 // Separate gives each of a voxel's channels pages of its own, unless they are a picture's colours.
 func (s *Stack) Separate() {
-	if v, err := s.Whole(); err == nil && s.Channels > 1 && s.Channels != 3 && !s.Alpha && s.Length('C') == 1 {
+	if s.Uneven == nil && s.Channels > 1 && s.Channels != 3 && !s.Alpha && s.Length('C') == 1 {
 		s.Interleaved, _ = s.Dimensions()
-		s.whole = v.Arranged(strings.Replace(s.Interleaved, "YXC", "CYX", 1))
+		s.Arrange(strings.Replace(s.Interleaved, "YXC", "CYX", 1))
+	}
+}
+
+// Arrange puts the axes in an order. Channels that it does not name are those of a voxel.
+func (s *Stack) Arrange(order string) {
+	if !strings.Contains(order, "C") {
+		order += "C"
+	}
+	if v, err := s.Whole(); err == nil {
+		s.whole = v.Arranged(order)
 		s.Header = s.whole.Header
 	}
 }

@@ -19,7 +19,7 @@ import (
 // A Part is a run of a file's pages, from First up to End.
 type Part struct {
 	First, End int
-	// Of is the stack that a single page is part of.
+	// Of is the stack that it is part of.
 	Of *Stack
 	// Tag goes into the names of its files.
 	Tag string
@@ -36,15 +36,15 @@ func Pages(of Stack) (parts []Part) {
 }
 
 // Runs cuts a file's slowest axis into at most count parts. Each is at least two long, or its files would lose that axis.
-func Runs(h volume.Header, count int) (parts []Part) {
-	length := h.Size.Z
-	if h.Axes != nil {
-		length = h.Axes[0].Length
+func Runs(of Stack, count int) (parts []Part) {
+	length := of.Pages
+	if of.Axes != nil {
+		length = of.Axes[0].Length
 	}
 	count = max(min(count, length/2), 1)
 	for i := range count {
 		from, to := i*length/count, (i+1)*length/count
-		p := Part{First: from * (h.Size.Z / length), End: to * (h.Size.Z / length), Tag: runTag(i, count), Axes: slices.Clone(h.Axes)}
+		p := Part{First: from * (of.Pages / length), End: to * (of.Pages / length), Of: &of, Tag: runTag(i, count), Axes: slices.Clone(of.Axes)}
 		if p.Axes != nil {
 			p.Axes[0].Length = to - from
 		}
@@ -123,7 +123,11 @@ func Order(names []string) (ordered []string, runs bool, err error) {
 			found[f.index], count = name, max(count, f.index+1)
 		}
 	}
-	for index := range max(count, StackOf(one.name).Pages) {
+	known := one.count
+	if known == 0 {
+		known = StackOf(one.name).Pages
+	}
+	for index := range max(count, known) {
 		if found[index] == "" {
 			return nil, false, fault.In(one.sibling(index), fmt.Errorf("this part is missing, and %d are there; run its shard again", len(found)))
 		}

@@ -1,6 +1,7 @@
 package part
 
 import (
+	"cmp"
 	"encoding/json"
 	"os"
 	"path/filepath"
@@ -9,7 +10,7 @@ import (
 	"github.com/labelimg/labelimg/volume"
 )
 
-// A Stack is what single pages do not tell of the stack that they make up. It is kept in a hidden file beside them.
+// A Stack is what parts do not tell of the stack that they make up. It is kept in a hidden file beside them.
 type Stack struct {
 	Pages int
 	// Axes, Depth and Interval are a volume.Header's Axes, Spacing.Z and Interval.
@@ -20,16 +21,24 @@ type Stack struct {
 	Order   string
 }
 
-// stackFile returns the hidden file that belongs to a page's, or "" for any other name.
+// Letters returns the axes of its pages and of their pixels, as in "ZCYX".
+func (s Stack) Letters() (letters string) {
+	for _, axis := range s.Axes {
+		letters += string(axis.Name)
+	}
+	return cmp.Or(letters, "Z") + "YX"
+}
+
+// stackFile returns the hidden file that belongs to a part's, or "" for any other name.
 func stackFile(page string) string {
 	f, ok := parse(page)
-	if !ok || f.count > 0 {
+	if !ok {
 		return ""
 	}
 	return filepath.Join(filepath.Dir(page), "."+f.start+f.extension+".pages")
 }
 
-// KeepBeside writes the stack beside the file of one of its pages.
+// KeepBeside writes the stack beside the file of one of its parts.
 func (s Stack) KeepBeside(page string) error {
 	name := stackFile(page)
 	if name == "" || reflect.DeepEqual(StackOf(page), s) {
@@ -42,7 +51,7 @@ func (s Stack) KeepBeside(page string) error {
 	return os.WriteFile(name, text, 0o666) // shards that write at once write the same
 }
 
-// StackOf returns what was kept beside a page's file. That is nothing if the pages were moved without it.
+// StackOf returns what was kept beside a part's file. That is nothing if the parts were moved without it.
 func StackOf(page string) (s Stack) {
 	text, err := os.ReadFile(stackFile(page))
 	if err != nil || json.Unmarshal(text, &s) != nil {
