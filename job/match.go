@@ -16,6 +16,7 @@ import (
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/job/internal/output"
 	"github.com/labelimg/labelimg/matching"
+	"github.com/labelimg/labelimg/mrf"
 )
 
 // MatchOptions are those of matching.MatchPoints. A .dd model takes only their Settings.
@@ -121,7 +122,8 @@ func readPoints(t *task, name string) (points []matching.Point, err error) {
 		}
 		points = append(points, matching.Point{X: row[x], Y: row[y]})
 	}
-	if table.Header == nil && points[0] == (matching.Point{X: 0, Y: 1}) {
+	shape, _ := file.Shape() // it was read above
+	if shape == nil && table.Header == nil && points[0] == (matching.Point{X: 0, Y: 1}) && !slices.ContainsFunc(table.Values, func(v float64) bool { return !mrf.Whole(v) }) {
 		reading := "the point 0,1, not as pandas' header"
 		if startsWithHeader(points) {
 			points, reading = points[1:], "pandas' header, not as the point 0,1"

@@ -17,10 +17,10 @@ func ReadList(data []byte) ([]float64, error) {
 		switch {
 		case t.Columns == 1 || (t.Rows() <= 1 && named < 0):
 			return t.Values, nil
-		case t.Columns == 2 && counts(t.column(0)) && (t.Header != nil || (runsOneWay(t.column(1)) && !oneName().Match(data))):
-			return t.column(1), nil
 		case named >= 0:
 			return t.column(named), nil
+		case t.Columns == 2 && counts(t.column(0)) && (t.Header != nil || (runsOneWay(t.column(1)) && !oneName().Match(data))):
+			return t.column(1), nil
 		}
 	}
 	// In a single column a comma is a decimal one.

@@ -120,7 +120,7 @@ func (s *sheet) blankRows(titleLines int) (count int) {
 
 // numbersColumns reports whether some lines start with pandas' names for columns that have none: 0, 1 and so on. They are
 // told from values by an index before them, by their number, or by a column in which every value has a decimal point. As a
-// list often starts with 0, a lone column must also have a whole number that is written so.
+// list often starts with 0, a lone column must also have a whole number that is written so, and not run on from the 0.
 func (s *sheet) numbersColumns(lines []line) bool {
 	if len(lines) < 2 {
 		return false
@@ -135,7 +135,7 @@ func (s *sheet) numbersColumns(lines []line) bool {
 			return false
 		}
 	}
-	if len(cells) == 1 && !slices.ContainsFunc(lines, func(l line) bool { return strings.HasSuffix(l.text, ".0") }) {
+	if len(cells) == 1 && (!slices.ContainsFunc(lines, func(l line) bool { return strings.HasSuffix(l.text, ".0") }) || startsARun(lines)) {
 		return false
 	}
 	const noChance = 8 // so many values do not count up from 0 by chance
@@ -148,6 +148,15 @@ func (s *sheet) numbersColumns(lines []line) bool {
 		}
 	}
 	return false
+}
+
+// startsARun reports whether the first three lines are numbers that rise or fall.
+func startsARun(lines []line) bool {
+	values := make([]float64, 3)
+	for i, l := range lines[:min(len(lines), len(values))] {
+		values[i], _ = strconv.ParseFloat(strings.TrimSpace(l.text), 64) // a 0 for anything else ends the run
+	}
+	return runsOneWay(values)
 }
 
 // numericColumns lists those in which text is the exception, and so a mistake.

@@ -71,7 +71,7 @@ func TestACommentMayNameTheColumns(t *testing.T) {
 
 func TestLists(t *testing.T) {
 	for _, file := range []string{"0\n22.5\n45\n", "angle\n0\n22,5\n45\n", "0,0\n22,5\n45,0\n", "0, 22.5, 45", "0;22,5;45",
-		"index,angle\n0,0\n1,22.5\n2,45\n", "1,0\n2,22.5\n3,45\n", ",0\n0,0\n1,22.5\n2,45\n", "0\n0.0\n22.5\n45.0\n", "file,tilt,dose\na.tif,0,1\nb.tif,22.5,1\nc.tif,45,1\n",
+		"index,angle\n0,0\n1,22.5\n2,45\n", "1,0\n2,22.5\n3,45\n", ",0\n0,0\n1,22.5\n2,45\n", "0\n0.0\n22.5\n45.0\n", "0\n22.5\n45.0\n", "file,tilt,dose\na.tif,0,1\nb.tif,22.5,1\nc.tif,45,1\n",
 	} {
 		if list, err := text.ReadList([]byte(file)); err != nil || !slices.Equal(list, []float64{0, 22.5, 45}) {
 			t.Errorf("%q: %v, %v", file, list, err)
@@ -81,7 +81,7 @@ func TestLists(t *testing.T) {
 
 func TestDecimalCommasAreToldFromNumberedRows(t *testing.T) {
 	for file, want := range map[string]string{
-		"0,0\n1,15\n2,30\n": "[0 15 30]", "0\n1.5\n": "[0 1.5]", "angle\n0\n1.0\n": "[0 1]", "n,angle\n0,\n1,\n": "[NaN NaN]",
+		"0,0\n1,15\n2,30\n": "[0 15 30]", "0\n1.5\n": "[0 1.5]", "angle\n0\n1.0\n": "[0 1]", "n,angle\n0,\n1,\n": "[NaN NaN]", "angle,exposure\n0,0.5\n1,0.5\n": "[0 1]",
 		"0,5\n1,5\n2,5\n": "[0.5 1.5 2.5]", "0,0\n1,8\n3,6\n": "[0 1.8 3.6]", "angle\n0,1\n1,2\n": "[0.1 1.2]",
 	} {
 		if list, err := text.ReadList([]byte(file)); err != nil || fmt.Sprint(list) != want {

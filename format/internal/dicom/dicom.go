@@ -41,11 +41,17 @@ func IsFolder(folder fs.FS) bool {
 	const mostTried = 8
 	source := &array.Source{Folder: folder}
 	entries, _ := fs.ReadDir(folder, ".") // any error shows when it is read as a batch
+	entries = slices.DeleteFunc(entries, func(e fs.DirEntry) bool { return e.Name()[0] == '.' })
+	all := len(entries)
+	entries = slices.DeleteFunc(entries, func(e fs.DirEntry) bool {
+		extension := strings.TrimLeft(path.Ext(e.Name()), ".0123456789")
+		return extension != "" && !named(e.Name()) && !strings.EqualFold(extension, "dicom")
+	})
+	if all-len(entries) > max(len(entries), mostTried) { // a stray slice among many other files
+		return false
+	}
 	for tried, found := 0, false; len(entries) > 0 && tried < mostTried; entries = entries[1:] {
 		name := entries[0].Name()
-		if extension := strings.TrimLeft(path.Ext(name), ".0123456789"); name[0] == '.' || (extension != "" && !named(name) && !strings.EqualFold(extension, "dicom")) {
-			continue
-		}
 		_ = source.With(name, func(file *io.SectionReader) error { // likewise
 			tried, found = tried+1, Is(array.Stream{File: file}.Start(startBytes), name)
 			return nil

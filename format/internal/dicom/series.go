@@ -93,12 +93,11 @@ func (s *series) place(a *array.Array, times int) {
 			gaps = append(gaps, s.slices[i].depth()-s.slices[i-times].depth())
 		}
 		slices.Sort(gaps)
-		if usual := gaps[(len(gaps)-1)/2]; gaps[len(gaps)-1]-gaps[0] > unevenness*usual {
-			a.Header.Spacing.Z = decode.Distance(decode.Shortest(usual))
-			a.Warnings = []string{fmt.Sprintf("the slices lie from %.4g to %.4g mm apart, so some may be missing; they are taken as evenly spaced", gaps[0], gaps[len(gaps)-1])}
-			return
-		}
 		step = r3.Scale(1/float64(places-1), r3.Sub(last.position, first.position))
+		if usual := gaps[(len(gaps)-1)/2]; gaps[len(gaps)-1]-gaps[0] > unevenness*usual {
+			step = r3.Scale(usual, r3.Cross(first.across, first.down))
+			a.Warnings = []string{fmt.Sprintf("the slices lie from %.4g to %.4g mm apart, so some may be missing; they are taken as evenly spaced", gaps[0], gaps[len(gaps)-1])}
+		}
 		a.Header.Spacing.Z = decode.Distance(decode.Shortest(r3.Norm(step)))
 	}
 	var m [3][4]float64

@@ -52,7 +52,7 @@ func (in *instance) layout() (l layout, err error) {
 		err = decode.Malformed(Name, "%d x %d pixels of %d bits in %d", l.columns, l.rows, l.bits, bits)
 	case bits%8 != 0 || l.Kind.Make(0) == nil:
 		err = decode.Unsupported(Name, "pixels of %d bits", bits)
-	case l.samples != 1 && (l.samples != 3 || photometric != "RGB"):
+	case photometric == "PALETTE COLOR" || (l.samples != 1 && (l.samples != 3 || photometric != "RGB")):
 		err = decode.Unsupported(Name, "%d samples in the colour space %.20q", l.samples, photometric)
 	}
 	return l, err

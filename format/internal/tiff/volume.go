@@ -61,7 +61,7 @@ func (f *File) Volume(axes string) (*volume.Volume, error) {
 	if float64(v.Size.X)*float64(v.Size.Y)*float64(v.Size.Z*v.VoxelBytes()) > 1<<62 {
 		return nil, decode.Malformed(name, "no file holds %v voxels", v.Size)
 	}
-	if len(starts) == len(pages) && v.Channels == pages[0].Channels { // and so no palette was expanded
+	if len(starts) == len(pages) && !slices.ContainsFunc(pages, func(page *volume.Volume) bool { return page.Channels != v.Channels }) { // and so no palette was expanded
 		v.Reader = f.verbatimReader(v.Header, starts)
 	}
 	v.Spacing, v.Unit, v.Interval, v.Memory = said.spacing, said.unit, said.interval, int64(held)+int64(min(scratch, 1<<62))

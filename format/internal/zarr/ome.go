@@ -99,7 +99,7 @@ func (p *pyramid) describe(a *array.Array, l level) {
 	for _, axis := range p.Axes {
 		axes += axis.letter()
 	}
-	if !name(a, cmp.Or(axes, "TCZYX")) || len(p.Axes) != len(a.Shape) {
+	if !name(a, cmp.Or(axes, "TCZYX")) || len(p.Axes) != len(a.Shape) || len(axes) != len(p.Axes) {
 		return
 	}
 	steps, origin, h := map[string]float64{}, map[string]float64{}, &a.Header

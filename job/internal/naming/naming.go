@@ -18,6 +18,9 @@ func Split(name string) (stem, extension string) {
 	}
 	name = cmp.Or(strings.TrimRightFunc(name, func(r rune) bool { return r < 0x80 && os.IsPathSeparator(uint8(r)) }), name)
 	last := filepath.Ext(name)
+	if info, err := os.Stat(name); len(last) > 1 && digits(last[1:]) == len(last)-1 && err == nil && info.IsDir() { // as DICOM numbers a series
+		return name, ""
+	}
 	stem = strings.TrimSuffix(name, last)
 	if before := filepath.Ext(stem); packed(last) || slices.Contains([]string{".ome.tif", ".ome.tiff", ".ome.zarr"}, strings.ToLower(before+last)) {
 		return strings.TrimSuffix(stem, before), before + last
@@ -59,23 +62,41 @@ func Tagged(name, word string) string {
 	return stem + "." + word + extension
 }
 
-// Compare orders names as people count: slice2 comes before slice10.
+// Compare orders names as people count: slice2 comes before slice10, and z0.25 before z0.5.
 func Compare(a, b string) int {
 	for x, y := a, b; x != "" && y != ""; {
-		n, m := digits(x), digits(y)
-		if n == 0 || m == 0 {
-			n, m = 1, 1
+		p, q := number(x), number(y)
+		order := compareNumbers(strings.Split(p, "."), strings.Split(q, "."))
+		if p == "" || q == "" {
+			p, q, order = x[:1], y[:1], cmp.Compare(x[0], y[0])
 		}
-		p, q := strings.TrimLeft(x[:n], "0"), strings.TrimLeft(y[:m], "0")
-		if digits(x) == 0 || digits(y) == 0 {
-			p, q = x[:n], y[:m]
-		}
-		if order := cmp.Or(len(p)-len(q), strings.Compare(p, q)); order != 0 {
+		if order != 0 {
 			return order
 		}
-		x, y = x[n:], y[m:]
+		x, y = x[len(p):], y[len(q):]
 	}
 	return strings.Compare(a, b)
+}
+
+// number returns the digits that a text starts with, and the points between them.
+func number(text string) string {
+	end := digits(text)
+	for end > 0 && strings.HasPrefix(text[end:], ".") && digits(text[end+1:]) > 0 {
+		end += 1 + digits(text[end+1:])
+	}
+	return text[:end]
+}
+
+// compareNumbers takes them as cut at their points. One point is a decimal one, and more part whole numbers.
+func compareNumbers(p, q []string) int {
+	whole := func(a, b string) int {
+		a, b = strings.TrimLeft(a, "0"), strings.TrimLeft(b, "0")
+		return cmp.Or(len(a)-len(b), strings.Compare(a, b))
+	}
+	if max(len(p), len(q)) > 2 {
+		return slices.CompareFunc(p, q, whole)
+	}
+	return cmp.Or(whole(p[0], q[0]), slices.Compare(p[1:], q[1:]))
 }
 
 func digits(text string) int { return len(text) - len(strings.TrimLeft(text, "0123456789")) }
