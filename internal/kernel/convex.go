@@ -58,15 +58,15 @@ func Cast(sums, start, drift []float32, cells []Cell, row float32) {
 	castPlain(sums[n:], start[n:], drift[n:], cells, row)
 }
 
-// Crossing returns the cell in which a ray crosses a row of so many cells, and how far into it.
-func Crossing(start, drift, row float32, cells int) (cell int, fraction float32) {
+// crossing returns the cell in which a ray crosses a row of so many cells, and how far into it.
+func crossing(start, drift, row float32, cells int) (cell int, fraction float32) {
 	at := max(min(start+float32(row*drift), float32(cells-1)), 0)
 	return int(at), at - float32(int(at))
 }
 
 func castPlain(sums, start, drift []float32, cells []Cell, row float32) {
 	for i := range sums {
-		cell, fraction := Crossing(start[i], drift[i], row, len(cells))
+		cell, fraction := crossing(start[i], drift[i], row, len(cells))
 		sums[i] += cells[cell].Value + float32(fraction*cells[cell].Slope)
 	}
 }
@@ -82,7 +82,7 @@ func Smear(weights, start, drift []float32, cells []Cell, row float32) {
 
 func smearPlain(weights, start, drift []float32, cells []Cell, row float32) {
 	for i, weight := range weights {
-		cell, fraction := Crossing(start[i], drift[i], row, len(cells))
+		cell, fraction := crossing(start[i], drift[i], row, len(cells))
 		cells[cell].Value += weight
 		cells[cell].Slope += float32(weight * fraction)
 	}

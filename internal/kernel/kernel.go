@@ -9,36 +9,39 @@ package kernel
 
 // A set is one implementation of every kernel.
 type set struct {
-	name                string
-	forward             func(t *Tile)
-	backward            func(t *Tile, momentum int16)
-	decode              func(t *Tile) Sums
-	quantize            func(records []int16, stride int, costs, least []float64, scale float64)
-	pottsChain          func(costs, weights []float64, labels int)
-	minRows, minColumns func(dst, src, table []float64, weight float64)
-	flow                func(flow, from, to, limit []float32, step float32)
-	addDifference       func(sums, a, b []float32, scale float32)
-	descend             func(x, ahead, gradient, step, low, high []float32)
-	cast, smear         func(values, start, drift []float32, cells []Cell, row float32)
-	addSquares          func(sums, values []float64, centre, scale float64)
-	gather              func(group []Patch, plane []float32, corners []Corner, stride, basis int, factors *factorTable)
-	scatter             func(group []Patch, plane []float32, corners []Corner, stride, basis int, factors *factorTable, taper *Patch, weight float32)
-	addOuter            func(sum *Patch, column, row *Row)
-	butterflies         func(group []Patch, apart int)
-	threshold           func(group, variances []Patch, factor float32) Row
-	wiener              func(group, pilot, variances []Patch, factor float32) Row
-	distances           func(table, strip, window []float32, stride, columns, side int)
-	addScaled           func(sums, values []float32, scale float32)
-	atMost              func(marks []byte, values []float32, limit float32)
-	total               func(block, record []float32, count int)
-	extrapolate         func(blocks, trail []float32, momentum float32)
-	swapLanes           func(a, b []float32, ahead int)
-	exchange            func(values, bars, to, from []float64, scale float64) (least, greatest uint64)
-	follow              func(sums, multipliers, excess []float32, scale float32)
-	backtrack           func(labels, beliefs, weights []float32, count int, linear, square, ceiling float32)
-	addPenalty          func(block []float32, labels, weights *Vector, linear, square, ceiling float32)
-	cheapest            func(block []float32, labels, least *Vector)
-	send, sendSoftly    func(s *sending, messages, belief, back []float32, weights *Vector)
+	name                      string
+	forward                   func(t *Tile)
+	backward                  func(t *Tile, momentum int16)
+	decode                    func(t *Tile) Sums
+	quantize                  func(records []int16, stride int, costs, least []float64, scale float64)
+	pottsChain                func(costs, weights []float64, labels int)
+	minRows, minColumns       func(dst, src, table []float64, weight float64)
+	flow                      func(flow, from, to, limit []float32, step float32)
+	addDifference             func(sums, a, b []float32, scale float32)
+	descend                   func(x, ahead, gradient, step, low, high []float32)
+	cast, smear               func(values, start, drift []float32, cells []Cell, row float32)
+	deposit, withdraw         func(line, sum, moment []float32, factor float32)
+	depositWide, withdrawWide func(line, sum, moment []float64, factor float64)
+	addTransposed             func(to, from []float32, toStride, fromStride, columns int)
+	addSquares                func(sums, values []float64, centre, scale float64)
+	gather                    func(group []Patch, plane []float32, corners []Corner, stride, basis int, factors *factorTable)
+	scatter                   func(group []Patch, plane []float32, corners []Corner, stride, basis int, factors *factorTable, taper *Patch, weight float32)
+	addOuter                  func(sum *Patch, column, row *Row)
+	butterflies               func(group []Patch, apart int)
+	threshold                 func(group, variances []Patch, factor float32) Row
+	wiener                    func(group, pilot, variances []Patch, factor float32) Row
+	distances                 func(table, strip, window []float32, stride, columns, side int)
+	addScaled                 func(sums, values []float32, scale float32)
+	atMost                    func(marks []byte, values []float32, limit float32)
+	total                     func(block, record []float32, count int)
+	extrapolate               func(blocks, trail []float32, momentum float32)
+	swapLanes                 func(a, b []float32, ahead int)
+	exchange                  func(values, bars, to, from []float64, scale float64) (least, greatest uint64)
+	follow                    func(sums, multipliers, excess []float32, scale float32)
+	backtrack                 func(labels, beliefs, weights []float32, count int, linear, square, ceiling float32)
+	addPenalty                func(block []float32, labels, weights *Vector, linear, square, ceiling float32)
+	cheapest                  func(block []float32, labels, least *Vector)
+	send, sendSoftly          func(s *sending, messages, belief, back []float32, weights *Vector)
 }
 
 var plain = set{
@@ -55,6 +58,11 @@ var plain = set{
 	descend:       descendPlain,
 	cast:          castPlain,
 	smear:         smearPlain,
+	deposit:       depositPlain[float32],
+	withdraw:      withdrawPlain[float32],
+	depositWide:   depositPlain[float64],
+	withdrawWide:  withdrawPlain[float64],
+	addTransposed: addTransposedPlain,
 	addSquares:    addSquaresPlain,
 	gather:        gatherPlain,
 	scatter:       scatterPlain,

@@ -17201,6 +17201,198 @@ done669:
 	VZEROUPPER
 	RET
 
+// func depositAVX2(line []float32, sum []float32, moment []float32, factor float32)
+// Requires: AVX
+TEXT ·depositAVX2(SB), NOSPLIT, $0-76
+	MOVQ         line_base+0(FP), AX
+	MOVQ         sum_base+24(FP), CX
+	MOVQ         moment_base+48(FP), DX
+	VBROADCASTSS factor+72(FP), Y0
+	MOVQ         line_len+8(FP), BX
+	IMUL3Q       $+4, BX, BX
+	XORQ         SI, SI
+
+block670:
+	CMPQ    SI, BX
+	JGE     done671
+	VMOVDQU (AX)(SI*1), Y1
+	VADDPS  (CX)(SI*1), Y1, Y2
+	VMOVDQU Y2, (CX)(SI*1)
+	VMULPS  Y0, Y1, Y1
+	VADDPS  (DX)(SI*1), Y1, Y1
+	VMOVDQU Y1, (DX)(SI*1)
+	ADDQ    $+32, SI
+	JMP     block670
+
+done671:
+	VZEROUPPER
+	RET
+
+// func withdrawAVX2(line []float32, sum []float32, moment []float32, factor float32)
+// Requires: AVX
+TEXT ·withdrawAVX2(SB), NOSPLIT, $0-76
+	MOVQ         line_base+0(FP), AX
+	MOVQ         sum_base+24(FP), CX
+	MOVQ         moment_base+48(FP), DX
+	VBROADCASTSS factor+72(FP), Y0
+	MOVQ         line_len+8(FP), BX
+	IMUL3Q       $+4, BX, BX
+	XORQ         SI, SI
+
+block672:
+	CMPQ    SI, BX
+	JGE     done673
+	VMULPS  (DX)(SI*1), Y0, Y1
+	VADDPS  (CX)(SI*1), Y1, Y1
+	VADDPS  (AX)(SI*1), Y1, Y1
+	VMOVDQU Y1, (AX)(SI*1)
+	ADDQ    $+32, SI
+	JMP     block672
+
+done673:
+	VZEROUPPER
+	RET
+
+// func depositWideAVX2(line []float64, sum []float64, moment []float64, factor float64)
+// Requires: AVX
+TEXT ·depositWideAVX2(SB), NOSPLIT, $0-80
+	MOVQ         line_base+0(FP), AX
+	MOVQ         sum_base+24(FP), CX
+	MOVQ         moment_base+48(FP), DX
+	VBROADCASTSD factor+72(FP), Y0
+	MOVQ         line_len+8(FP), BX
+	IMUL3Q       $+8, BX, BX
+	XORQ         SI, SI
+
+block674:
+	CMPQ    SI, BX
+	JGE     done675
+	VMOVDQU (AX)(SI*1), Y1
+	VADDPD  (CX)(SI*1), Y1, Y2
+	VMOVDQU Y2, (CX)(SI*1)
+	VMULPD  Y0, Y1, Y1
+	VADDPD  (DX)(SI*1), Y1, Y1
+	VMOVDQU Y1, (DX)(SI*1)
+	ADDQ    $+32, SI
+	JMP     block674
+
+done675:
+	VZEROUPPER
+	RET
+
+// func withdrawWideAVX2(line []float64, sum []float64, moment []float64, factor float64)
+// Requires: AVX
+TEXT ·withdrawWideAVX2(SB), NOSPLIT, $0-80
+	MOVQ         line_base+0(FP), AX
+	MOVQ         sum_base+24(FP), CX
+	MOVQ         moment_base+48(FP), DX
+	VBROADCASTSD factor+72(FP), Y0
+	MOVQ         line_len+8(FP), BX
+	IMUL3Q       $+8, BX, BX
+	XORQ         SI, SI
+
+block676:
+	CMPQ    SI, BX
+	JGE     done677
+	VMULPD  (DX)(SI*1), Y0, Y1
+	VADDPD  (CX)(SI*1), Y1, Y1
+	VADDPD  (AX)(SI*1), Y1, Y1
+	VMOVDQU Y1, (AX)(SI*1)
+	ADDQ    $+32, SI
+	JMP     block676
+
+done677:
+	VZEROUPPER
+	RET
+
+// func addTransposedAVX2(to []float32, from []float32, toStride int, fromStride int, columns int)
+// Requires: AVX
+TEXT ·addTransposedAVX2(SB), NOSPLIT, $0-72
+	MOVQ to_base+0(FP), AX
+	MOVQ from_base+24(FP), CX
+	MOVQ toStride+48(FP), DX
+	MOVQ fromStride+56(FP), BX
+	MOVQ columns+64(FP), SI
+	SHLQ $0x02, DX
+	SHLQ $0x02, BX
+	SHRQ $0x03, SI
+
+loop678:
+	MOVQ         CX, DI
+	VMOVDQU      (DI), Y0
+	ADDQ         BX, DI
+	VMOVDQU      (DI), Y1
+	ADDQ         BX, DI
+	VMOVDQU      (DI), Y2
+	ADDQ         BX, DI
+	VMOVDQU      (DI), Y3
+	ADDQ         BX, DI
+	VMOVDQU      (DI), Y4
+	ADDQ         BX, DI
+	VMOVDQU      (DI), Y5
+	ADDQ         BX, DI
+	VMOVDQU      (DI), Y6
+	ADDQ         BX, DI
+	VMOVDQU      (DI), Y7
+	ADDQ         BX, DI
+	VUNPCKLPS    Y1, Y0, Y8
+	VUNPCKHPS    Y1, Y0, Y0
+	VUNPCKLPS    Y3, Y2, Y1
+	VUNPCKHPS    Y3, Y2, Y2
+	VUNPCKLPS    Y5, Y4, Y3
+	VUNPCKHPS    Y5, Y4, Y4
+	VUNPCKLPS    Y7, Y6, Y5
+	VUNPCKHPS    Y7, Y6, Y6
+	VSHUFPS      $0x44, Y1, Y8, Y7
+	VSHUFPS      $0xee, Y1, Y8, Y1
+	VSHUFPS      $0x44, Y2, Y0, Y8
+	VSHUFPS      $0xee, Y2, Y0, Y0
+	VSHUFPS      $0x44, Y5, Y3, Y2
+	VSHUFPS      $0xee, Y5, Y3, Y3
+	VSHUFPS      $0x44, Y6, Y4, Y5
+	VSHUFPS      $0xee, Y6, Y4, Y4
+	VEXTRACTF128 $0x01, Y7, X9
+	VINSERTF128  $0x01, X2, Y7, Y6
+	VBLENDPS     $0xf0, Y2, Y9, Y9
+	VEXTRACTF128 $0x01, Y1, X10
+	VINSERTF128  $0x01, X3, Y1, Y1
+	VBLENDPS     $0xf0, Y3, Y10, Y10
+	VEXTRACTF128 $0x01, Y8, X11
+	VINSERTF128  $0x01, X5, Y8, Y2
+	VBLENDPS     $0xf0, Y5, Y11, Y11
+	VEXTRACTF128 $0x01, Y0, X12
+	VINSERTF128  $0x01, X4, Y0, Y0
+	VBLENDPS     $0xf0, Y4, Y12, Y12
+	VADDPS       (AX), Y6, Y3
+	VMOVDQU      Y3, (AX)
+	ADDQ         DX, AX
+	VADDPS       (AX), Y1, Y1
+	VMOVDQU      Y1, (AX)
+	ADDQ         DX, AX
+	VADDPS       (AX), Y2, Y1
+	VMOVDQU      Y1, (AX)
+	ADDQ         DX, AX
+	VADDPS       (AX), Y0, Y0
+	VMOVDQU      Y0, (AX)
+	ADDQ         DX, AX
+	VADDPS       (AX), Y9, Y0
+	VMOVDQU      Y0, (AX)
+	ADDQ         DX, AX
+	VADDPS       (AX), Y10, Y0
+	VMOVDQU      Y0, (AX)
+	ADDQ         DX, AX
+	VADDPS       (AX), Y11, Y0
+	VMOVDQU      Y0, (AX)
+	ADDQ         DX, AX
+	VADDPS       (AX), Y12, Y0
+	VMOVDQU      Y0, (AX)
+	ADDQ         DX, AX
+	ADDQ         $+32, CX
+	DECQ         SI
+	JNZ          loop678
+	VZEROUPPER
+	RET
+
 // func gatherAVX2(group [][8][8]float32, plane []float32, corners []int32, stride int, basis int, factors *[9][8]float32)
 // Requires: AVX
 TEXT ·gatherAVX2(SB), NOSPLIT, $0-96
@@ -17212,12 +17404,12 @@ TEXT ·gatherAVX2(SB), NOSPLIT, $0-96
 	MOVQ  factors+88(FP), SI
 	MOVQ  corners_len+56(FP), DI
 	TESTQ DI, DI
-	JZ    done671
+	JZ    done680
 	MOVQ  basis+80(FP), R8
 	CMPQ  R8, $0x00
-	JNE   cosines670
+	JNE   cosines679
 
-loop672:
+loop681:
 	MOVLQSX      (DX), R8
 	LEAQ         (CX)(R8*4), R8
 	VMOVDQU      (R8), Y0
@@ -17318,11 +17510,11 @@ loop672:
 	ADDQ         $+256, AX
 	ADDQ         $+4, DX
 	DECQ         DI
-	JNZ          loop672
-	JMP          done671
+	JNZ          loop681
+	JMP          done680
 
-cosines670:
-loop673:
+cosines679:
+loop682:
 	MOVLQSX      (DX), R8
 	LEAQ         (CX)(R8*4), R8
 	VMOVDQU      (R8), Y0
@@ -17479,9 +17671,9 @@ loop673:
 	ADDQ         $+256, AX
 	ADDQ         $+4, DX
 	DECQ         DI
-	JNZ          loop673
+	JNZ          loop682
 
-done671:
+done680:
 	VZEROUPPER
 	RET
 
@@ -17514,12 +17706,12 @@ TEXT ·scatterAVX2(SB), NOSPLIT, $256-108
 	MOVQ         factors+88(FP), SI
 	MOVQ         corners_len+56(FP), DI
 	TESTQ        DI, DI
-	JZ           done675
+	JZ           done684
 	MOVQ         basis+80(FP), R8
 	CMPQ         R8, $0x00
-	JNE          cosines674
+	JNE          cosines683
 
-loop676:
+loop685:
 	MOVLQSX      (DX), R8
 	LEAQ         (CX)(R8*4), R8
 	VMOVDQU      (AX), Y0
@@ -17636,11 +17828,11 @@ loop676:
 	ADDQ         $+256, AX
 	ADDQ         $+4, DX
 	DECQ         DI
-	JNZ          loop676
-	JMP          done675
+	JNZ          loop685
+	JMP          done684
 
-cosines674:
-loop677:
+cosines683:
+loop686:
 	MOVLQSX      (DX), R8
 	LEAQ         (CX)(R8*4), R8
 	VMOVDQU      (AX), Y0
@@ -17813,9 +18005,9 @@ loop677:
 	ADDQ         $+256, AX
 	ADDQ         $+4, DX
 	DECQ         DI
-	JNZ          loop677
+	JNZ          loop686
 
-done675:
+done684:
 	VZEROUPPER
 	RET
 
@@ -17873,7 +18065,7 @@ TEXT ·butterfliesAVX2(SB), NOSPLIT, $0-32
 	ADDQ   CX, BX
 	XORQ   SI, SI
 
-loop678:
+loop687:
 	VMOVDQU (AX)(SI*1), Y0
 	VMOVDQU (BX)(SI*1), Y1
 	VADDPS  Y1, Y0, Y2
@@ -17927,7 +18119,7 @@ loop678:
 	ANDQ    CX, DI
 	ADDQ    DI, SI
 	DECQ    DX
-	JNZ     loop678
+	JNZ     loop687
 	VZEROUPPER
 	RET
 
@@ -17944,9 +18136,9 @@ TEXT ·thresholdAVX2(SB), NOSPLIT, $0-88
 	IMUL3Q       $+256, DX, DX
 	XORQ         BX, BX
 
-block679:
+block688:
 	CMPQ    BX, DX
-	JGE     done680
+	JGE     done689
 	VMOVDQU (CX)(BX*1), Y2
 	VMOVDQU (AX)(BX*1), Y3
 	VMULPS  Y0, Y2, Y4
@@ -17957,9 +18149,9 @@ block679:
 	VMOVDQU Y3, (AX)(BX*1)
 	VADDPS  Y2, Y1, Y1
 	ADDQ    $+32, BX
-	JMP     block679
+	JMP     block688
 
-done680:
+done689:
 	LEAQ    sums_0+56(FP), AX
 	VMOVDQU Y1, (AX)
 	VZEROUPPER
@@ -17979,9 +18171,9 @@ TEXT ·wienerAVX2(SB), NOSPLIT, $0-112
 	IMUL3Q       $+256, BX, BX
 	XORQ         SI, SI
 
-block681:
+block690:
 	CMPQ    SI, BX
-	JGE     done682
+	JGE     done691
 	VMOVDQU (DX)(SI*1), Y2
 	VMOVDQU (CX)(SI*1), Y3
 	VMULPS  Y0, Y2, Y4
@@ -17995,9 +18187,9 @@ block681:
 	VMOVDQU Y3, (CX)(SI*1)
 	VADDPS  Y2, Y1, Y1
 	ADDQ    $+32, SI
-	JMP     block681
+	JMP     block690
 
-done682:
+done691:
 	LEAQ    sums_0+80(FP), AX
 	VMOVDQU Y1, (AX)
 	VZEROUPPER
@@ -18016,12 +18208,12 @@ TEXT ·distancesAVX2(SB), NOSPLIT, $0-96
 	IMUL3Q $+3, DX, SI
 	SHRQ   $0x03, DI
 
-loop683:
+loop692:
 	XORQ R8, R8
 
-block684:
+block693:
 	CMPQ         R8, BX
-	JGE          done685
+	JGE          done694
 	MOVQ         $+0, R9
 	VMOVQ        R9, X0
 	VPBROADCASTW X0, Y0
@@ -18051,13 +18243,13 @@ block684:
 	ADDQ         R8, R10
 	MOVQ         $+8, R11
 
-loop686:
+loop695:
 	MOVQ R9, R12
 	MOVQ R10, R13
 	LEAQ (R13)(DX*4), R14
 	MOVQ columns+80(FP), R15
 
-loop687:
+loop696:
 	VBROADCASTSS (R12), Y8
 	VSUBPS       (R13), Y8, Y9
 	VMULPS       Y9, Y9, Y9
@@ -18087,11 +18279,11 @@ loop687:
 	ADDQ         $+4, R14
 	ADDQ         $+4, R12
 	DECQ         R15
-	JNZ          loop687
+	JNZ          loop696
 	ADDQ         DX, R9
 	ADDQ         DX, R10
 	DECQ         R11
-	JNZ          loop686
+	JNZ          loop695
 	MOVQ         AX, R9
 	VMOVDQU      Y0, (R9)(R8*1)
 	ADDQ         BX, R9
@@ -18110,13 +18302,13 @@ loop687:
 	VMOVDQU      Y7, (R9)(R8*1)
 	ADDQ         BX, R9
 	ADDQ         $+32, R8
-	JMP          block684
+	JMP          block693
 
-done685:
+done694:
 	LEAQ (AX)(BX*8), AX
 	LEAQ (CX)(DX*8), CX
 	DECQ DI
-	JNZ  loop683
+	JNZ  loop692
 	VZEROUPPER
 	RET
 
@@ -18130,16 +18322,16 @@ TEXT ·addScaledAVX2(SB), NOSPLIT, $0-52
 	IMUL3Q       $+4, DX, DX
 	XORQ         BX, BX
 
-block688:
+block697:
 	CMPQ    BX, DX
-	JGE     done689
+	JGE     done698
 	VMULPS  (CX)(BX*1), Y0, Y1
 	VADDPS  (AX)(BX*1), Y1, Y1
 	VMOVDQU Y1, (AX)(BX*1)
 	ADDQ    $+32, BX
-	JMP     block688
+	JMP     block697
 
-done689:
+done698:
 	VZEROUPPER
 	RET
 
@@ -18153,18 +18345,18 @@ TEXT ·atMostAVX2(SB), NOSPLIT, $0-52
 	IMUL3Q       $+4, DX, DX
 	XORQ         BX, BX
 
-block690:
+block699:
 	CMPQ      BX, DX
-	JGE       done691
+	JGE       done700
 	VMOVDQU   (CX)(BX*1), Y1
 	VCMPPS    $0x02, Y0, Y1, Y1
 	VMOVMSKPS Y1, SI
 	MOVB      SI, (AX)
 	INCQ      AX
 	ADDQ      $+32, BX
-	JMP       block690
+	JMP       block699
 
-done691:
+done700:
 	VZEROUPPER
 	RET
 
@@ -18178,7 +18370,7 @@ TEXT ·totalAVX2(SB), NOSPLIT, $0-56
 	MOVQ block_len+8(FP), BX
 	SHRQ $0x05, BX
 
-loop692:
+loop701:
 	MOVQ         $+0, SI
 	VMOVQ        SI, X0
 	VPBROADCASTW X0, Y0
@@ -18194,14 +18386,14 @@ loop692:
 	MOVQ         CX, SI
 	MOVQ         count+48(FP), DI
 
-loop693:
+loop702:
 	VADDPS  (SI), Y0, Y0
 	VADDPS  32(SI), Y1, Y1
 	VADDPS  64(SI), Y2, Y2
 	VADDPS  96(SI), Y3, Y3
 	ADDQ    DX, SI
 	DECQ    DI
-	JNZ     loop693
+	JNZ     loop702
 	VMOVDQU Y0, (AX)
 	VMOVDQU Y1, 32(AX)
 	VMOVDQU Y2, 64(AX)
@@ -18209,7 +18401,7 @@ loop693:
 	ADDQ    $+128, AX
 	ADDQ    $+128, CX
 	DECQ    BX
-	JNZ     loop692
+	JNZ     loop701
 	VZEROUPPER
 	RET
 
@@ -18222,7 +18414,7 @@ TEXT ·extrapolateAVX2(SB), NOSPLIT, $0-52
 	MOVQ         blocks_len+8(FP), DX
 	SHRQ         $0x05, DX
 
-loop694:
+loop703:
 	VMOVDQU (AX), Y1
 	VSUBPS  (CX), Y1, Y2
 	VMULPS  Y0, Y2, Y2
@@ -18250,7 +18442,7 @@ loop694:
 	ADDQ    $+128, AX
 	ADDQ    $+128, CX
 	DECQ    DX
-	JNZ     loop694
+	JNZ     loop703
 	VZEROUPPER
 	RET
 
@@ -18264,7 +18456,7 @@ TEXT ·swapLanesAVX2(SB), NOSPLIT, $0-56
 	SHRQ $0x05, BX
 	INCQ BX
 
-loop695:
+loop704:
 	PREFETCHT0 (CX)(DX*4)
 	MOVL       (AX), SI
 	MOVL       (CX), DI
@@ -18273,7 +18465,7 @@ loop695:
 	ADDQ       $+128, AX
 	ADDQ       $+128, CX
 	DECQ       BX
-	JNZ        loop695
+	JNZ        loop704
 	VZEROUPPER
 	RET
 
@@ -18303,7 +18495,7 @@ TEXT ·exchangeAVX2(SB), NOSPLIT, $0-120
 	VBROADCASTSD X5, Y5
 	SHRQ         $0x02, SI
 
-loop696:
+loop705:
 	VMOVDQU (DX), Y6
 	VSUBPD  (BX), Y6, Y6
 	VMULPD  Y0, Y6, Y6
@@ -18322,7 +18514,7 @@ loop696:
 	ADDQ    $+32, DX
 	ADDQ    $+32, BX
 	DECQ    SI
-	JNZ     loop696
+	JNZ     loop705
 	VPERMPD $0x4e, Y2, Y0
 	VMINPD  Y0, Y2, Y2
 	VPERMPD $0xb1, Y2, Y0
@@ -18348,7 +18540,7 @@ TEXT ·followAVX2(SB), NOSPLIT, $0-76
 	MOVQ         sums_len+8(FP), BX
 	SHRQ         $0x05, BX
 
-loop697:
+loop706:
 	VMULPS  (DX), Y0, Y1
 	VADDPS  (CX), Y1, Y1
 	VMOVDQU Y1, (CX)
@@ -18373,7 +18565,7 @@ loop697:
 	ADDQ    $+128, CX
 	ADDQ    $+128, DX
 	DECQ    BX
-	JNZ     loop697
+	JNZ     loop706
 	VZEROUPPER
 	RET
 
@@ -18410,7 +18602,7 @@ TEXT ·backtrackAVX2(SB), NOSPLIT, $128-92
 	MOVQ         labels_len+8(FP), SI
 	SHRQ         $0x05, SI
 
-loop698:
+loop707:
 	ADDQ         $-128, AX
 	ADDQ         $-128, DX
 	SUBQ         BX, CX
@@ -18428,7 +18620,7 @@ loop698:
 	VBROADCASTSS X9, Y9
 	MOVQ         count+72(FP), R8
 
-loop699:
+loop708:
 	VSUBPS       Y5, Y7, Y10
 	VPANDN       Y10, Y4, Y10
 	VMULPS       Y1, Y10, Y11
@@ -18443,7 +18635,7 @@ loop699:
 	VADDPS       Y3, Y7, Y7
 	ADDQ         $+128, DI
 	DECQ         R8
-	JNZ          loop699
+	JNZ          loop708
 	VMOVDQU      Y8, (SP)
 	VMOVDQU      Y8, (AX)
 	VMOVDQU      32(SP), Y5
@@ -18460,7 +18652,7 @@ loop699:
 	VBROADCASTSS X9, Y9
 	MOVQ         count+72(FP), R8
 
-loop700:
+loop709:
 	VSUBPS       Y5, Y7, Y10
 	VPANDN       Y10, Y4, Y10
 	VMULPS       Y1, Y10, Y11
@@ -18475,7 +18667,7 @@ loop700:
 	VADDPS       Y3, Y7, Y7
 	ADDQ         $+128, DI
 	DECQ         R8
-	JNZ          loop700
+	JNZ          loop709
 	VMOVDQU      Y8, 32(SP)
 	VMOVDQU      Y8, 32(AX)
 	VMOVDQU      64(SP), Y5
@@ -18492,7 +18684,7 @@ loop700:
 	VBROADCASTSS X9, Y9
 	MOVQ         count+72(FP), R8
 
-loop701:
+loop710:
 	VSUBPS       Y5, Y7, Y10
 	VPANDN       Y10, Y4, Y10
 	VMULPS       Y1, Y10, Y11
@@ -18507,7 +18699,7 @@ loop701:
 	VADDPS       Y3, Y7, Y7
 	ADDQ         $+128, DI
 	DECQ         R8
-	JNZ          loop701
+	JNZ          loop710
 	VMOVDQU      Y8, 64(SP)
 	VMOVDQU      Y8, 64(AX)
 	VMOVDQU      96(SP), Y5
@@ -18524,7 +18716,7 @@ loop701:
 	VBROADCASTSS X9, Y9
 	MOVQ         count+72(FP), R8
 
-loop702:
+loop711:
 	VSUBPS    Y5, Y7, Y10
 	VPANDN    Y10, Y4, Y10
 	VMULPS    Y1, Y10, Y11
@@ -18539,11 +18731,11 @@ loop702:
 	VADDPS    Y3, Y7, Y7
 	ADDQ      $+128, DI
 	DECQ      R8
-	JNZ       loop702
+	JNZ       loop711
 	VMOVDQU   Y8, 96(SP)
 	VMOVDQU   Y8, 96(AX)
 	DECQ      SI
-	JNZ       loop698
+	JNZ       loop707
 	VZEROUPPER
 	RET
 
@@ -18568,7 +18760,7 @@ TEXT ·addPenaltyAVX2(SB), NOSPLIT, $0-52
 	MOVQ         block_len+8(FP), BX
 	SHRQ         $0x05, BX
 
-loop703:
+loop712:
 	VSUBPS  (CX), Y3, Y6
 	VPANDN  Y6, Y5, Y6
 	VMULPS  Y1, Y6, Y7
@@ -18608,7 +18800,7 @@ loop703:
 	VADDPS  Y4, Y3, Y3
 	ADDQ    $+128, AX
 	DECQ    BX
-	JNZ     loop703
+	JNZ     loop712
 	VZEROUPPER
 	RET
 
@@ -18641,7 +18833,7 @@ TEXT ·cheapestAVX2(SB), NOSPLIT, $0-40
 	MOVQ         block_len+8(FP), CX
 	SHRQ         $0x05, CX
 
-loop704:
+loop713:
 	VMOVDQU   (AX), Y10
 	VCMPPS    $0x01, Y3, Y10, Y11
 	VBLENDVPS Y11, Y0, Y2, Y2
@@ -18661,7 +18853,7 @@ loop704:
 	VADDPS    Y1, Y0, Y0
 	ADDQ      $+128, AX
 	DECQ      CX
-	JNZ       loop704
+	JNZ       loop713
 	MOVQ      labels+24(FP), AX
 	VMOVDQU   Y2, (AX)
 	VMOVDQU   Y4, 32(AX)
@@ -18688,7 +18880,7 @@ TEXT ·sendAVX2(SB), NOSPLIT, $0-88
 	MOVQ   CX, R8
 	MOVQ   32(AX), R9
 
-loop705:
+loop714:
 	VBROADCASTSS (BX), Y0
 	VMULPS       (DI), Y0, Y1
 	VMULPS       32(DI), Y0, Y2
@@ -18710,7 +18902,7 @@ loop705:
 	ADDQ         $+128, SI
 	ADDQ         $+4, BX
 	DECQ         R9
-	JNZ          loop705
+	JNZ          loop714
 	VMOVDQU      (R8), Y0
 	VMOVDQU      32(R8), Y1
 	VMOVDQU      64(R8), Y2
@@ -18730,7 +18922,7 @@ loop705:
 	MOVQ         messages_len+16(FP), R11
 	SHRQ         $0x05, R11
 
-loop706:
+loop715:
 	PREFETCHT0 (SI)
 	PREFETCHT0 64(SI)
 	PREFETCHT0 128(SI)
@@ -18760,7 +18952,7 @@ loop706:
 	ADDQ       $+128, R10
 	ADDQ       $+128, DI
 	DECQ       R11
-	JNZ        loop706
+	JNZ        loop715
 	MOVQ       16(AX), DI
 	VMOVDQU    Y0, (DI)
 	VMOVDQU    Y1, 32(DI)
@@ -18779,7 +18971,7 @@ loop706:
 	MOVQ       messages_len+16(FP), R10
 	SHRQ       $0x05, R10
 
-loop707:
+loop716:
 	PREFETCHT0 (SI)
 	PREFETCHT0 64(SI)
 	PREFETCHT0 128(SI)
@@ -18800,10 +18992,10 @@ loop707:
 	MOVQ       R8, R12
 	XORQ       R11, R11
 
-near708:
+near717:
 	ADDQ    $+128, R11
 	CMPQ    R11, DX
-	JGE     done709
+	JGE     done718
 	ADDQ    $-128, R12
 	VMOVDQU (R12), Y4
 	VMOVDQU 32(R12), Y5
@@ -18825,9 +19017,9 @@ near708:
 	VMOVDQU Y1, Y1
 	VMOVDQU Y2, Y2
 	VMOVDQU Y3, Y3
-	JMP     near708
+	JMP     near717
 
-done709:
+done718:
 	VSUBPS   (DI), Y0, Y0
 	VSUBPS   32(DI), Y1, Y1
 	VSUBPS   64(DI), Y2, Y2
@@ -18843,7 +19035,7 @@ done709:
 	ADDQ     $+128, R9
 	ADDQ     $+128, R8
 	DECQ     R10
-	JNZ      loop707
+	JNZ      loop716
 	VZEROUPPER
 	RET
 
@@ -18865,7 +19057,7 @@ TEXT ·sendSoftlyAVX2(SB), NOSPLIT, $0-88
 	MOVQ         CX, R8
 	MOVQ         32(AX), R9
 
-loop710:
+loop719:
 	VBROADCASTSS (BX), Y3
 	VMULPS       (DI), Y3, Y4
 	VMULPS       32(DI), Y3, Y5
@@ -18887,7 +19079,7 @@ loop710:
 	ADDQ         $+128, SI
 	ADDQ         $+4, BX
 	DECQ         R9
-	JNZ          loop710
+	JNZ          loop719
 	VMOVDQU      (R8), Y3
 	VMOVDQU      32(R8), Y4
 	VMOVDQU      64(R8), Y5
@@ -18907,7 +19099,7 @@ loop710:
 	MOVQ         messages_len+16(FP), R11
 	SHRQ         $0x05, R11
 
-loop711:
+loop720:
 	PREFETCHT0 (SI)
 	PREFETCHT0 64(SI)
 	PREFETCHT0 128(SI)
@@ -18973,7 +19165,7 @@ loop711:
 	ADDQ       $+128, R10
 	ADDQ       $+128, DI
 	DECQ       R11
-	JNZ        loop711
+	JNZ        loop720
 	MOVQ       16(AX), DI
 	VMOVDQU    Y3, (DI)
 	VMOVDQU    Y4, 32(DI)
@@ -18992,7 +19184,7 @@ loop711:
 	MOVQ       messages_len+16(FP), R10
 	SHRQ       $0x05, R10
 
-loop712:
+loop721:
 	PREFETCHT0 (SI)
 	PREFETCHT0 64(SI)
 	PREFETCHT0 128(SI)
@@ -19049,10 +19241,10 @@ loop712:
 	MOVQ       R8, R12
 	XORQ       R11, R11
 
-near713:
+near722:
 	ADDQ    $+128, R11
 	CMPQ    R11, DX
-	JGE     done714
+	JGE     done723
 	ADDQ    $-128, R12
 	VMOVDQU (R12), Y7
 	VMOVDQU 32(R12), Y8
@@ -19146,9 +19338,9 @@ near713:
 	VMOVDQU Y4, Y4
 	VMOVDQU Y5, Y5
 	VMOVDQU Y6, Y6
-	JMP     near713
+	JMP     near722
 
-done714:
+done723:
 	VSUBPS       (DI), Y3, Y3
 	VSUBPS       32(DI), Y4, Y4
 	VSUBPS       64(DI), Y5, Y5
@@ -19171,6 +19363,6 @@ done714:
 	ADDQ         $+128, R9
 	ADDQ         $+128, R8
 	DECQ         R10
-	JNZ          loop712
+	JNZ          loop721
 	VZEROUPPER
 	RET

@@ -202,10 +202,24 @@ func TestConvexKernelsAtEveryLength(t *testing.T) {
 				Descend(c, d, a, b, fresh(), fresh())
 				Smear(a, fresh(), fresh(), cells, 0.4)
 				Cast(b, fresh(), fresh(), cells, 0.4)
+				Deposit(a, b, c, 0.6)
+				Withdraw(d, b, c, 0.2)
+				rows, columns := n%19+1, n/2+1
+				wide, tall := randoms[float32](t, rng, rows*columns), randoms[float32](t, rng, rows*columns)
+				want := tall[(columns-1)*rows] + wide[columns-1]
+				if AddTransposed(tall, rows, wide, columns, rows, columns); tall[(columns-1)*rows] != want {
+					t.Fatalf("the corner of %d x %d is %g, want %g", rows, columns, tall[(columns-1)*rows], want)
+				}
+				line, sum, moment := randoms[float64](t, rng, n), randoms[float64](t, rng, n), randoms[float64](t, rng, n)
+				Deposit(line, sum, moment, 0.6)
+				Withdraw(line, sum, moment, 0.2)
+				for _, v := range line {
+					all = append(all, float32(v))
+				}
 				for _, cell := range cells {
 					all = append(all, cell.Value, cell.Slope)
 				}
-				return slices.Concat(all, a, b, c, d)
+				return slices.Concat(all, a, b, c, d, tall)
 			}
 			if got, want := results(active), results(plain); !slices.Equal(got, want) {
 				t.Fatalf("length %d: %v, want %v", n, got, want)

@@ -74,6 +74,21 @@ func smearAVX2(weights []float32, start []float32, drift []float32, cells []stru
 }, row float32)
 
 //go:noescape
+func depositAVX2(line []float32, sum []float32, moment []float32, factor float32)
+
+//go:noescape
+func withdrawAVX2(line []float32, sum []float32, moment []float32, factor float32)
+
+//go:noescape
+func depositWideAVX2(line []float64, sum []float64, moment []float64, factor float64)
+
+//go:noescape
+func withdrawWideAVX2(line []float64, sum []float64, moment []float64, factor float64)
+
+//go:noescape
+func addTransposedAVX2(to []float32, from []float32, toStride int, fromStride int, columns int)
+
+//go:noescape
 func gatherAVX2(group [][8][8]float32, plane []float32, corners []int32, stride int, basis int, factors *[9][8]float32)
 
 //go:noescape

@@ -30,7 +30,7 @@ func For(threads, pieces int, do func(worker, piece int)) {
 		}
 		return
 	}
-	var next atomic.Int64
+	var next, done atomic.Int64
 	var pending sync.WaitGroup
 	pending.Add(pieces)
 	// Waiting for pieces, not for workers, means that a thread which is slow
@@ -38,13 +38,15 @@ func For(threads, pieces int, do func(worker, piece int)) {
 	work := func(worker int) {
 		for piece := int(next.Add(1)) - 1; piece < pieces; piece = int(next.Add(1)) - 1 {
 			do(worker, piece)
+			done.Add(1)
 			pending.Done()
 		}
 	}
 	for worker := 1; worker < threads; worker++ {
-		go work(worker)
+		start(func() { work(worker) })
 	}
 	work(0)
+	linger(func() bool { return int(done.Load()) == pieces })
 	pending.Wait()
 }
 

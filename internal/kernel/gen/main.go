@@ -25,6 +25,11 @@ func main() {
 	avx2.minColumns()
 	avx2.cast()
 	avx2.smear()
+	for _, p := range precisions {
+		avx2.deposit(p)
+		avx2.withdraw(p)
+	}
+	avx2.addTransposed()
 	avx2.gather()
 	avx2.scatter()
 	avx2.addOuter()
