@@ -73,8 +73,12 @@ check-generated: generate
 api:
 	RECORD_API=1 go test -count 1 -run AreKept ./tools/surface ./cmd/labelimg
 
+# PYTHON is one that has ASTRA or scikit-image.
+bench: PYTHON ?= /usr/bin/python3
 bench: build $(VENV)
 	PEERS="$(VENV)/bin/python $(CURDIR)/tools/peers/large.py" go run ./tools/bench bin/labelimg
+	go test -run - -bench Projector ./tomography/internal/projector
+	-$(PYTHON) tools/bench/peers.py projector
 	go test -run '^$$' -bench . ./internal/kernel ./tomography/...
 
 experiments:

@@ -101,6 +101,8 @@ type command struct {
 	reads []string
 	// paired says that a second input belongs to the first, and joins that with one Output all do.
 	paired, joins bool
+	// wholeFolders says that a folder is one input.
+	wholeFolders bool
 	// open returns an input's pages. Without it, shards do not divide one input.
 	open func(*task) (*input.Stack, error)
 	// couples says that the command can take pages as a volume, and coupled that it was asked to.
@@ -133,6 +135,14 @@ func (t *task) takes(name string) bool {
 	return slices.Contains(reads, naming.Kind(name)) && !strings.Contains(name, "."+t.suffix+".")
 }
 
+// folderFilter returns takes, or nil if folders stay whole.
+func (t *task) folderFilter() func(name string) bool {
+	if t.wholeFolders {
+		return nil
+	}
+	return t.takes
+}
+
 func (c *command) run(ctx context.Context, files Files) (Result, error) {
 	if err := errors.Join(c.validate(files), c.settings.Validate()); err != nil {
 		return Result{}, err
@@ -144,7 +154,7 @@ func (c *command) run(ctx context.Context, files Files) (Result, error) {
 	}
 	if !c.paired {
 		opener := t.opener()
-		expanded, lists, err := opener.Expand(inputs, t.takes)
+		expanded, lists, err := opener.Expand(inputs, t.folderFilter())
 		if opener.Close(); err != nil {
 			return Result{}, err
 		}

@@ -168,7 +168,7 @@ func (r *Report) noteEstimates(each [][]string) {
 
 // warn adds the warnings that are new. A stack's pages could vary one without end.
 func (r *Report) warn(warnings ...string) {
-	const most = 5
+	const most = 10
 	for _, warning := range warnings {
 		if len(r.Warnings) < most && !slices.Contains(r.Warnings, warning) {
 			r.Warnings = append(r.Warnings, warning)

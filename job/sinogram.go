@@ -4,98 +4,156 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
-	"github.com/labelimg/labelimg/internal/numbers"
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/job/internal/input"
+	"github.com/labelimg/labelimg/job/internal/output"
 	"github.com/labelimg/labelimg/job/internal/sample"
+	"github.com/labelimg/labelimg/job/internal/scans"
+	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/tomography"
 	"github.com/labelimg/labelimg/volume"
 )
 
-func (o reconstruction) reconstruct(t *task, stack *input.Stack, stored tomography.Geometry) (err error) {
+// openScans opens the input as sinograms. If it is text, the error wraps pictures.ErrUnknown, and the file and the angles are returned too.
+func (o TomoOptions) openScans(t *task) (*scans.Scans, *input.File, error) {
+	g, err := withAngles(t, o.Geometry, o.AngleFile)
+	if err != nil {
+		return nil, nil, err
+	}
+	s, file, err := scans.Request{
+		Opener: &t.in, Choice: t.choice(), Axes: t.files.Axes, Flats: o.Flats, Darks: o.Darks, Takes: t.takes,
+		Angles: g.Angles, AngleName: cmp.Or(o.AngleFile, "--angles"), Intensities: o.Transmission, Turned: g.Convention == tomography.Skimage,
+	}.Open(t.outer, t.input)
+	if err != nil {
+		return &scans.Scans{Angles: g.Angles}, file, err
+	}
+	if o.Rows != nil {
+		err = s.Keep(o.Rows.First, cmp.Or(o.Rows.End, s.Size.Z))
+	}
+	return s, file, err
+}
+
+func (o TomoOptions) openStack(t *task) (*input.Stack, error) {
+	s, _, err := o.openScans(t)
+	if err != nil {
+		return nil, err
+	}
+	return s.Stack, nil
+}
+
+// reconstruct solves sinograms. The stored geometry is what their file says.
+func (o reconstruction) reconstruct(t *task, s *scans.Scans, stored tomography.Geometry) (err error) {
+	if err := cmp.Or(t.respace(s.Stack), checkNeighbors(o.Neighbors, t.coupled, s.Stack)); err != nil {
+		return err
+	}
 	if o.MaskFile != "" {
 		if o.Mask, err = t.in.Picture(o.MaskFile, input.Choice{}); err != nil {
 			return err
 		}
 	}
-	g, err := withAngles(t, overlay(stored, o.Geometry), o.AngleFile)
-	if err != nil {
-		return err
+	if s.Flat != nil && o.Transmission {
+		return given{"transmission": true}.refuse("a scan with flats")
 	}
-	estimates := o.estimated.of(t)
-	stack.Spacing, stack.Unit, stack.Orientation, stack.Native = volume.Spacing{}, "", nil, volume.Native{} // a sinogram's are not its slice's
-	return t.eachProblem(stack, func(p *problem) (_ func(), err error) {
-		common := tomography.ScanResult{Options: o.ScanOptions, Geometry: g}
-		if !p.alone {
-			common, err = estimates.get(t.groupOf(stack, p.pages), func() (tomography.ScanResult, error) { return o.estimate(t, stack, p, g) })
-		}
+	o.Geometry.Angles = s.Angles
+	o.Geometry = overlay(stored, o.Geometry)
+	o.FitCenter, o.FitAngles = o.FitCenter || (s.Raw && o.Geometry.Center == nil), o.Geometry.Angles == nil
+	estimates, own := o.estimated.of(t), t.partOf(s.Stack)
+	var total tomography.ScanResult
+	err = t.eachProblem(s.Stack, func(p *problem) (func(), error) {
+		common, err := estimates.get(t.groupOf(s.Stack, p.pages), func() (tomography.ScanResult, error) { return o.estimate(t, s, p) })
 		if err != nil {
 			return nil, err
 		}
-		scan, err := o.scan(p.Volume, common.Geometry)
-		if err != nil {
-			return nil, err
-		}
-		common.Options.Settings = p.settings
-		result, err := tomography.Reconstruct(t.ctx, scan, common.Options)
-		if err != nil {
-			return nil, err
-		}
+		result, err := o.solve(t, s, p, common, (own.First+own.End-1)/2)
 		return func() {
-			recordSlice(t, result.Result)
+			total = total.Plus(common).Plus(result)
+			t.record(result.Result.Result, p.own.Size().Z)
 			o.noteScan(&t.report, result)
-		}, writeSlice(p, result.Result, result.Options.Levels)
+		}, err
 	})
+	t.report.Residual = &total.Residual
+	t.report.warn(append(s.Warnings, total.Warnings...)...)
+	return err
 }
 
-// scan returns one page as a scan. A stored geometry has its readings in our order already.
-func (o reconstruction) scan(page *volume.Volume, g tomography.Geometry) (scan tomography.Scan, err error) {
-	p, err := page.Read(page.Bounds())
-	if err != nil {
-		return scan, err
+// stack returns some of the sinograms, given with their flats, in our order.
+func (o reconstruction) stack(s *scans.Scans, v *volume.Volume, pages volume.Pages, g tomography.Geometry) (tomography.Stack, error) {
+	if s.Turned {
+		v = turned(v)
 	}
-	if p = arranged(p.Expanded(), o.Geometry.Convention); !p.Gray() {
-		return scan, errors.New("a sinogram has one channel, and this picture has colours")
+	stack := tomography.Stack{Geometry: g, Sinograms: v, Coupled: o.Volume && v.Size.Z > 1}
+	if s.Flat != nil {
+		stack.Flat = s.Flat.Select(pages)
 	}
-	scan.Geometry = g
-	if scan.Bins = p.Width; scan.Angles == nil {
-		scan.Angles = tomography.EvenAngles(p.Height)
+	if stack.Bins = v.Size.X; stack.Angles == nil {
+		stack.Angles = tomography.EvenAngles(v.Size.Y)
 	}
-	if len(scan.Angles) != p.Height {
-		err = fmt.Errorf("there are %d angles, but the sinogram has %d views of %d bins", len(scan.Angles), p.Height, p.Width)
-		if len(scan.Angles) == p.Width {
+	var err error
+	if len(stack.Angles) != v.Size.Y {
+		err = fmt.Errorf("there are %d angles, but the sinogram has %d views of %d bins", len(stack.Angles), v.Size.Y, v.Size.X)
+		if len(stack.Angles) == v.Size.X {
 			err = fmt.Errorf("%w; it is transposed: --convention astra takes angles x bins, and skimage bins x angles", err)
 		}
-		return scan, err
 	}
-	scan.Data = make([]float64, p.Pixels())
-	p.Samples.Read(scan.Data, 0, p.Channels)
-	return scan, nil
+	return stack, err
 }
 
-// estimate finds a stack's options on the slice, among a few, that varies the most.
-func (o reconstruction) estimate(t *task, stack *input.Stack, p *problem, g tomography.Geometry) (common tomography.ScanResult, err error) {
-	var fullest tomography.Scan
-	most := -1.0
-	for _, number := range sample.Spread(stack, p.pages.First, 9) {
-		page, err := stack.Page(number)
+// turned transposes each page. It is read page by page, as a Stack does.
+func turned(v *volume.Volume) *volume.Volume {
+	h := v.Header
+	h.Size.X, h.Size.Y = h.Size.Y, h.Size.X
+	return &volume.Volume{Header: h, Memory: v.Memory, Reader: volume.ReaderFunc(func(box volume.Box) (*picture.Picture, error) {
+		p, err := v.Read(v.Bounds().Pages(box.Min.Z, box.Max.Z))
 		if err != nil {
-			return common, stack.OnPage(number, err)
+			return nil, err
 		}
-		scan, err := o.scan(page, g)
+		return transposed(p), nil
+	})}
+}
+
+// estimate finds what a problem shares with others: all of its channel's pages, or of its volume. A lone sinogram shares nothing.
+func (o reconstruction) estimate(t *task, s *scans.Scans, p *problem) (tomography.ScanResult, error) {
+	if s.Size.Z == 1 {
+		return tomography.ScanResult{Options: o.ScanOptions, Geometry: o.Geometry}, nil
+	}
+	v, pages := p.Volume, p.pages
+	if !t.coupled {
+		channel, err := sample.ChannelOf(s.Stack, nil, p.pages.First)
 		if err != nil {
-			return common, err
+			return tomography.ScanResult{}, err
 		}
-		if spread := numbers.Quantile(scan.Data, 0.99) - numbers.Quantile(scan.Data, 0.01); spread > most || fullest.Data == nil {
-			fullest, most = scan, spread
-		}
+		v, pages = channel.Volume, volume.Pages{Count: s.Size.Z, Step: 1}
+	}
+	stack, err := o.stack(s, v, pages, o.Geometry)
+	if err != nil {
+		return tomography.ScanResult{}, err
 	}
 	ctx, settings := t.estimating(p, true)
 	o.Settings = settings
-	common.Options, common.Geometry, err = tomography.EstimateScan(ctx, fullest, o.ScanOptions)
-	return common, err
+	return tomography.EstimateStack(ctx, stack, o.ScanOptions)
+}
+
+// solve reconstructs and writes a problem, and the preview if it has the input's page for that.
+func (o reconstruction) solve(t *task, s *scans.Scans, p *problem, common tomography.ScanResult, shown int) (tomography.ScanResult, error) {
+	stack, err := o.stack(s, p.Volume, p.pages, common.Geometry)
+	if err != nil {
+		return tomography.ScanResult{}, err
+	}
+	common.Options.Settings = p.settings
+	return tomography.ReconstructStack(t.ctx, stack, p.own.Min.Z, p.own.Max.Z, common.Options, func(slab tomography.Slab) error {
+		if err := writeSlices(p, slab.Result, slab.First, slab.Slices, slab.Options.Levels); err != nil {
+			return err
+		}
+		for slice := range slab.Slices {
+			if file := t.out[output.Preview]; file != nil && p.pages.First+(slab.First+slice)*p.pages.Step == shown {
+				return file.WritePicture(picture.FromImage(slab.Preview(slice)), p.settings.Threads)
+			}
+		}
+		return nil
+	})
 }
 
 func (o reconstruction) noteScan(r *Report, result tomography.ScanResult) {
@@ -112,9 +170,12 @@ func (o reconstruction) noteScan(r *Report, result tomography.ScanResult) {
 	r.noteNumber("center", *g.Center, o.FitCenter)
 	r.noteNumber("hardening", used.Hardening, o.FitHardening)
 	r.noteNumber("transmission", used.OpenBeam, o.Transmission && o.OpenBeam == 0)
+	r.noteChoice("faults", used.Faults, string(used.Faults), o.Faults == "" && used.Faults == tomography.AutoFaults)
+	span := fmt.Sprintf("0:%s:%d", formatNumber(g.Angles[len(g.Angles)-1]), len(g.Angles))
+	r.noteChoice("angles", g.Angles, span, o.FitAngles && !slices.Equal(g.Angles, tomography.EvenAngles(len(g.Angles))))
 	for flag, value := range map[string]any{
 		"prior": used.Prior, "truncate": used.Truncate, "support": used.Support,
-		"convention": g.Convention, "angles": g.Angles, "size": fmt.Sprintf("%dx%d", g.Width, g.Height),
+		"convention": g.Convention, "size": fmt.Sprintf("%dx%d", g.Width, g.Height),
 		"pixel-size": g.PixelSize, "bin-size": g.BinSize, "source-distance": g.SourceDistance, "detector-distance": g.DetectorDistance,
 	} {
 		r.note(flag, value)

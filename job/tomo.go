@@ -13,6 +13,7 @@ import (
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/job/internal/input"
 	"github.com/labelimg/labelimg/job/internal/output"
+	"github.com/labelimg/labelimg/job/internal/scans"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/tomography"
@@ -26,20 +27,49 @@ type TomoOptions struct {
 	Geometry tomography.Geometry
 	// AngleFile names a list of the angles, and MaskFile the Mask.
 	AngleFile, MaskFile string
+	// Flats and Darks name the frames of the open beam and of no beam, in a file or a folder. They
+	// make the input a stack or a folder of projections, or take the place of a beamline's own.
+	Flats, Darks string
+	// Rows, if set, takes only some of the detector's rows, or of a stack's sinograms.
+	Rows *Rows
+	// Volume couples neighbouring slices.
+	Volume bool
+	// Preview names a further output: a picture to check the middle slice by.
+	Preview string
 }
 
-// Tomo reconstructs pictures from sinograms, stacks of them, or exact ray sums.
+// Rows are those from First up to End. An End of 0 means all that follow.
+type Rows struct{ First, End int }
+
+// Tomo reconstructs pictures from raw scans, sinograms, stacks of them, or exact ray sums.
 func Tomo(ctx context.Context, files Files, options TomoOptions) (Result, error) {
 	if files.Spacing != nil {
 		return Result{}, given{"spacing": true}.refuse("tomo")
 	}
 	c := command{
-		name: "tomo", suffix: "tomo", extension: pngUnlessStack, reads: append([]string{".csv", ".json", ".txt"}, pictureExtensions...),
-		hints: []string{options.MaskFile, options.AngleFile}, open: (*task).openStack,
-		outputs:  destinations{output.Result: {files.Output, pictureFile}}.solving(files),
+		name: "tomo", suffix: "tomo", extension: options.extension, reads: append([]string{".csv", ".json", ".txt"}, pictureExtensions...),
+		hints: []string{options.MaskFile, options.AngleFile, options.Flats, options.Darks}, open: options.openStack,
+		couples: true, coupled: options.Volume, wholeFolders: options.Flats != "" || options.Darks != "",
+		outputs:  destinations{output.Result: {files.Output, pictureFile}, output.Preview: {options.Preview, pictureFile}}.solving(files),
 		settings: options.Settings, work: reconstruction{TomoOptions: options, estimated: new(once[tomography.ScanResult])}.run,
 	}
 	return c.run(ctx, files)
+}
+
+// extension is TIFF for a raw scan, whose rows are not counted just for that.
+func (o TomoOptions) extension(t *task) string {
+	raw := o.Flats != ""
+	if opener := t.opener(); !raw && input.Lasting(t.input) {
+		defer opener.Close()
+		if file, err := opener.OpenAs(t.input, t.choice()); err == nil { // any error shows when it is read
+			_, err = file.Scan()
+			raw = err == nil
+		}
+	}
+	if raw {
+		return string(pictures.TIFF)
+	}
+	return pngUnlessStack(t)
 }
 
 type reconstruction struct {
@@ -50,16 +80,15 @@ type reconstruction struct {
 
 func (o reconstruction) run(t *task) error {
 	o.Settings = t.settings
-	file, err := t.openInput(t.input)
-	if err != nil {
-		return err
-	}
-	stack, err := file.Stack(t.files.Axes)
+	opened, file, err := o.openScans(t)
 	if err == nil {
-		return o.reconstruct(t, stack, tomography.Geometry{})
-	} else if !errors.Is(err, pictures.ErrUnknown) {
+		return o.reconstruct(t, opened, tomography.Geometry{})
+	} else if !errors.Is(err, pictures.ErrUnknown) || o.Flats != "" || o.Darks != "" || file == nil {
+		return err
+	} else if err := (given{"rows": o.Rows != nil}).refuse("one slice"); err != nil {
 		return err
 	}
+	o.Geometry.Angles = opened.Angles
 	data, err := file.Text()
 	switch {
 	case err != nil:
@@ -80,15 +109,16 @@ func (o reconstruction) run(t *task) error {
 	if err != nil {
 		return err
 	}
-	return o.reconstruct(t, arrayOf(table.Values, table.Columns), tomography.Geometry{})
+	return o.reconstruct(t, o.arrayOf(table.Values, table.Columns), tomography.Geometry{})
 }
 
 func (o reconstruction) penalty() mrf.Penalty {
 	return mrf.Penalty{Shape: o.Prior, Truncate: o.Truncate}
 }
 
-func arrayOf(values []float64, width int) *input.Stack {
-	return input.StackOf(input.InMemory(&picture.Picture{Width: width, Height: len(values) / width, Channels: 1, Samples: picture.Slice[float64](values)}))
+func (o reconstruction) arrayOf(values []float64, width int) *scans.Scans {
+	page := input.InMemory(&picture.Picture{Width: width, Height: len(values) / width, Channels: 1, Samples: picture.Slice[float64](values)})
+	return &scans.Scans{Stack: input.StackOf(page), Angles: o.Geometry.Angles, Turned: o.Geometry.Convention == tomography.Skimage}
 }
 
 func (o reconstruction) runStored(t *task, data []byte) error {
@@ -109,7 +139,7 @@ func (o reconstruction) runStored(t *task, data []byte) error {
 	if o.Levels == nil && o.LevelCount == 0 {
 		o.Levels, o.storedLevels = file.Levels, true
 	}
-	return o.reconstruct(t, arrayOf(file.Scan.Data, file.Scan.Bins), file.Scan.Geometry)
+	return o.reconstruct(t, o.arrayOf(file.Scan.Data, file.Scan.Bins), file.Scan.Geometry)
 }
 
 func (o reconstruction) solveSums(t *task, sums *tomography.Sums, levels []float64) error {
@@ -118,6 +148,7 @@ func (o reconstruction) solveSums(t *task, sums *tomography.Sums, levels []float
 		"angles": g.Angles != nil || o.AngleFile != "", "size": g.Width != 0, "center": g.Center != nil || o.FitCenter, "sigma": o.Sigma != 0,
 		"support": o.Support != "" || o.MaskFile != "" || o.Mask != nil, "transmission": o.Transmission,
 		"hardening": o.Hardening != 0 || o.FitHardening, "background": o.Background != nil, "neighbors": o.Neighbors != 0,
+		"faults": o.Faults != "", "preview": o.Preview != "", "volume": o.Volume,
 	}
 	if err := idle.refuse("exact ray sums"); err != nil {
 		return err
@@ -136,28 +167,22 @@ func (o reconstruction) solveSums(t *task, sums *tomography.Sums, levels []float
 	if err != nil {
 		return err
 	}
-	recordSlice(t, result)
-	t.report.note("levels", levels)
-	return writeSlice(p, result, levels)
-}
-
-// recordSlice adds one slice to the report, which has a stack's largest residual.
-func recordSlice(t *task, result tomography.Result) {
 	t.record(result.Result, 1)
-	if t.report.Residual == nil || result.Residual > *t.report.Residual {
-		t.report.Residual = new(result.Residual)
-	}
+	t.report.Residual = &result.Residual
 	t.report.warn(result.Warnings...)
+	t.report.note("levels", levels)
+	return writeSlices(p, result, 0, 1, levels)
 }
 
-// writeSlice writes the result of a problem, which has another size than its sinogram.
-func writeSlice(p *problem, result tomography.Result, levels []float64) error {
-	width, height := result.Picture.Width, result.Picture.Height
-	p.box = volume.Box{Max: volume.Point{X: width, Y: height, Z: 1}}
-	p.own, p.layout.Size.X, p.layout.Size.Y = p.box, width, height
+// writeSlices writes so many of a problem's from the first on. They have another size than their sinograms.
+func writeSlices(p *problem, result tomography.Result, first, count int, levels []float64) error {
+	width, height := result.Picture.Width, result.Picture.Height/count
+	p.own.Max.X, p.own.Max.Y, p.layout.Size.X, p.layout.Size.Y = width, height, width, height
+	p.box = p.own
+	box := p.own.Pages(first, first+count)
 	labels, err := p.labelWriter(output.Labels, int32(len(levels)-1), 1)
 	if labels != nil {
-		err = labels.Write(p.box, labelPiece(p.box, result.Labels))
+		err = labels.Write(box, labelPiece(box, result.Labels))
 	}
 	if err != nil {
 		return err
@@ -175,7 +200,7 @@ func writeSlice(p *problem, result tomography.Result, levels []float64) error {
 	if err != nil {
 		return err
 	}
-	slice := picture.New(width, height, 1, kind)
+	slice := picture.New(width, height*count, 1, kind)
 	slice.Paint(result.Labels, values, p.settings.Threads)
-	return w.Write(p.box, slice)
+	return w.Write(box, slice)
 }

@@ -56,7 +56,7 @@ func (r *Run) solve() error {
 	if g, ok := r.problem.(*potts.Grid); ok {
 		return r.solveGrid(g)
 	}
-	if leader, ok := r.problem.(Leader); ok && r.settings.Solver == Auto {
+	if leader, ok := r.problem.(Leader); ok && (r.settings.Solver == Auto || r.problem.General() == nil) {
 		return leader.Lead(r)
 	}
 	model := r.problem.General()
@@ -70,8 +70,8 @@ func (r *Run) solve() error {
 	return err
 }
 
-// A Leader is a problem with methods of its own. Under the solver Auto it decides
-// which run, through the run's Drive and SolveModel. It must offer a labeling.
+// A Leader is a problem with methods of its own. Under the solver Auto, or if it has no general model,
+// it decides which run, through the run's Drive and SolveModel. It must offer a labeling.
 type Leader interface {
 	Lead(*Run) error
 }

@@ -22,6 +22,17 @@ const (
 	NoSupport   Support = "none"
 )
 
+// Faults says whether the energy allows for the faults of a measurement.
+type Faults string
+
+// The choices.
+const (
+	// AutoFaults weighs rays by their counts, and looks for dead and drifting columns, outliers,
+	// a varying beam, starved rays, and an object that is wider than the detector.
+	AutoFaults Faults = "auto"
+	NoFaults   Faults = "none"
+)
+
 // ScanOptions describe the measurement and the energy: |A x - b|^2 / (2 sigma^2) plus
 // Weight times the penalties. Whatever is left zero is estimated, unless its comment says otherwise.
 type ScanOptions struct {
@@ -35,7 +46,7 @@ type ScanOptions struct {
 	Prior    mrf.Shape
 	Truncate float64
 	Weight   *float64
-	// Neighbors is 4 or 8. The default is 8, or 4 beside a given Weight.
+	// Neighbors is 4 or 8. The default is 8, or 4 beside a given Weight. Coupled slices have 6.
 	Neighbors int
 
 	// Transmission says that the data are intensities, and OpenBeam what they are without the object.
@@ -48,6 +59,10 @@ type ScanOptions struct {
 	FitHardening bool
 	// FitCenter estimates the bin that the axis falls on.
 	FitCenter bool
+	// FitAngles says that the angles are only assumed: EvenAngles. They give way if the views show a full turn, or a last one at 180 degrees.
+	FitAngles bool
+	// Faults is AutoFaults by default, unless Levels and Sigma state the model and the scan has no Flat.
+	Faults Faults
 
 	Support Support
 	// Mask, instead of Support, has the picture's size and is 0 where there is nothing.
@@ -72,12 +87,12 @@ func (o ScanOptions) Validate() error {
 		return invalid("levels, sigma and the other numbers must lie within ±1e20")
 	case min(o.Sigma, o.OpenBeam, weight) < 0 || (o.Sigma > 0 && o.Sigma < 1e-20):
 		return invalid("sigma, the weight and the open beam must be positive")
-	case o.Neighbors != 0 && o.Neighbors != 4 && o.Neighbors != 8:
-		return invalid("a pixel has 4 or 8 neighbours")
+	case o.Neighbors != 0 && o.Neighbors != 4 && o.Neighbors != 6 && o.Neighbors != 8:
+		return invalid("a pixel has 4 or 8 neighbours, and a voxel 6")
 	case !slices.Contains([]Support{"", AutoSupport, DiscSupport, NoSupport}, o.Support):
 		return invalid("the support is auto, disc or none")
-	case o.Solver != "" && o.Solver != solve.Auto:
-		return invalid(fmt.Sprintf("%s needs exact ray sums; a measured scan takes the solver auto", o.Solver))
+	case !slices.Contains([]Faults{"", AutoFaults, NoFaults}, o.Faults):
+		return invalid("the faults are auto or none")
 	}
 	return errors.Join(mrf.Penalty{Shape: o.Prior, Truncate: o.Truncate}.Validate(), o.Settings.Validate())
 }

@@ -30,7 +30,7 @@ func Project(img image.Image, g Geometry, noise float64, seed uint64) (Scan, err
 		return Scan{}, inputErrorf("the pixel at row %d, column %d is %g", at/p.Width, at%p.Width, values[at])
 	}
 	beam, rng := g.beam(), rand.New(rand.NewPCG(seed, 5))
-	projector.New(p.Width, p.Height, beam.Rays(), 0).ExactForward(data, values)
+	projector.New(beam, 1, 0).ExactForward(data, values)
 	for i := range data {
 		data[i] = float64(data[i]*beam.PixelSize) + float64(noise*rng.NormFloat64())
 	}

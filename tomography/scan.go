@@ -1,23 +1,15 @@
 package tomography
 
 import (
-	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"math"
+	"image"
 	"slices"
 
-	"github.com/labelimg/labelimg/internal/memory"
-	"github.com/labelimg/labelimg/internal/numbers"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/solve"
-	"github.com/labelimg/labelimg/tomography/internal/materials"
-	"github.com/labelimg/labelimg/tomography/internal/pyramid"
 	"github.com/labelimg/labelimg/tomography/internal/scan"
 	"github.com/labelimg/labelimg/tomography/internal/sinogram"
-	"github.com/labelimg/labelimg/tomography/internal/support"
 )
 
 // A Scan is a measured sinogram.
@@ -34,102 +26,98 @@ type ScanResult struct {
 	// Options and Geometry have nothing left to estimate.
 	Options  ScanOptions
 	Geometry Geometry
+
+	found sinogram.Findings
+	notes []string // of the estimate
+	doubt string   // about the slice of the largest residual
 }
 
 // Reconstruct finds a picture of a few levels that explains a scan.
 func Reconstruct(ctx context.Context, s Scan, options ScanOptions) (ScanResult, error) {
 	ctx, cancel := options.Limit(ctx)
 	defer cancel()
-	result := ScanResult{Options: options, Geometry: s.Geometry}
-	model, err := estimate(ctx, s.Data, &result.Options, &result.Geometry)
-	if err != nil {
-		return ScanResult{}, err
-	}
-	problem := scan.New(model)
-	if result.Result.Result, err = solve.Solve(ctx, problem, options.Settings); err != nil {
-		return ScanResult{}, err
-	}
-	result.Picture = picture.New(model.Width, model.Height, 1, picture.Float64)
-	result.Picture.Paint(result.Labels, model.Levels, options.Threads)
-	result.Residual = problem.Residual(result.Labels)
-	result.Warnings = slices.Concat(model.Warnings, model.Explain(result.Residual, materials.Gap(model.Levels)))
-	return result, nil
+	slab, err := reconstruct(ctx, readings{Geometry: s.Geometry, data: s.Data, slices: 1}, options, 0, 1)
+	return slab.ScanResult, err
 }
 
 // EstimateScan returns the options and geometry that Reconstruct would use. Use
 // them to treat the slices of a stack alike.
 func EstimateScan(ctx context.Context, s Scan, options ScanOptions) (ScanOptions, Geometry, error) {
-	complete, g := options, s.Geometry
-	if _, err := estimate(ctx, s.Data, &complete, &g); err != nil {
+	e, err := estimate(ctx, readings{Geometry: s.Geometry, data: s.Data, slices: 1}, options)
+	if err != nil {
 		return options, s.Geometry, err
 	}
-	return complete, g, nil
+	return e.Options, e.Geometry, nil
 }
 
-// estimate completes the options and the geometry, and returns the energy that they then state.
-func estimate(ctx context.Context, data []float64, o *ScanOptions, g *Geometry) (scan.Model, error) {
-	if err := errors.Join(o.Validate(), g.Validate()); err != nil {
-		return scan.Model{}, err
+// Plus returns the result of two sets of slices taken together, without labels or a picture. Each of their faults is named once.
+func (r ScanResult) Plus(other ScanResult) ScanResult {
+	if r.Stop == "" { // nothing yet
+		r.Result.Result = solve.Result{Feasible: true, Stop: solve.GapReached}
 	}
-	if len(data) != len(g.Angles)*g.Bins {
-		return scan.Model{}, inputErrorf("%d readings are not %d angles of %d bins", len(data), len(g.Angles), g.Bins)
+	if other.Residual >= r.Residual {
+		r.Residual, r.doubt = other.Residual, other.doubt
 	}
-	*g = g.resolved()
-	found := materials.Materials{Levels: o.Levels, Count: o.LevelCount, Hardening: o.Hardening, FitHardening: o.FitHardening}
-	need := max(found.Memory(g.beam()), scan.Memory(g.beam()))
-	if err := memory.Check(fmt.Sprintf("reconstructing %d x %d pixels", g.Width, g.Height), need, o.MaxMemory); err != nil {
-		return scan.Model{}, err
+	if r.notes == nil {
+		r.notes = other.notes
 	}
-	s, err := calibrate(data, o, g)
-	if err != nil {
-		return scan.Model{}, inputErrorf("%v", err)
-	}
-	if o.Weight != nil {
-		o.Neighbors = cmp.Or(o.Neighbors, 4)
-	}
-	o.Neighbors, o.Support = cmp.Or(o.Neighbors, 8), cmp.Or(o.Support, AutoSupport)
-	o.Prior, o.Truncate = cmp.Or(o.Prior, mrf.Potts), cmp.Or(o.Truncate, math.Inf(1))
-	p := &pyramid.Pyramid{Sinogram: s, Neighbors: o.Neighbors, Threads: o.Threads}
-	if p.Empty, err = o.outside(s); err != nil {
-		return scan.Model{}, err
-	}
-	if err := found.Fit(context.WithoutCancel(ctx), p); err != nil {
-		return scan.Model{}, inputErrorf("%v", err)
-	}
-	o.Levels, o.LevelCount, o.Hardening, o.FitHardening = found.Levels, 0, found.Hardening, false
-	gap := materials.Gap(o.Levels)
-	o.Sigma = cmp.Or(o.Sigma, numbers.Significant(materials.Sigma(s, gap), 3))
-	o.Weight = cmp.Or(o.Weight, new(numbers.Significant(materials.Weight(p, o.Sigma, gap), 3)))
-	penalty := mrf.Penalty{Shape: o.Prior, Truncate: o.Truncate}
-	return scan.Model{Pyramid: p, Levels: o.Levels, Hardening: o.Hardening, Sigma: o.Sigma, Penalty: penalty, Weight: *o.Weight}, nil
+	r.Result.Result, r.Picture, r.found = r.Result.Plus(other.Result.Result), nil, r.found.Plus(other.found)
+	r.Options, r.Geometry = other.Options, other.Geometry
+	r.warn()
+	return r
 }
 
-// calibrate completes what the readings alone decide.
-func calibrate(data []float64, o *ScanOptions, g *Geometry) (*sinogram.Sinogram, error) {
-	s, err := sinogram.New(g.beam(), data, sinogram.Calibration{Transmission: o.Transmission, OpenBeam: o.OpenBeam, Background: o.Background})
-	if err == nil && o.FitCenter {
-		err = s.FitCenter()
-	}
+func (r *ScanResult) warn() {
+	r.Warnings = slices.DeleteFunc(slices.Concat([]string{r.doubt}, r.notes, r.found.Warnings()), func(w string) bool { return w == "" })
+}
+
+// A Slab is the reconstruction of some slices in a row. Its Labels and its Picture hold one below the other.
+type Slab struct {
+	ScanResult
+	// First is the number of the first slice, and Slices how many there are.
+	First, Slices int
+
+	problem   *scan.Problem
+	field     image.Rectangle // what was reconstructed, in the picture's pixels
+	labels    mrf.Labeling    // there
+	residuals []float64
+}
+
+// reconstruct returns the slices from first up to end. The others are a margin.
+func reconstruct(ctx context.Context, r readings, options ScanOptions, first, end int) (Slab, error) {
+	e, err := estimate(ctx, r, options)
 	if err != nil {
-		return nil, err
+		return Slab{}, err
 	}
-	o.OpenBeam, o.Background, o.FitCenter, g.Center = s.OpenBeam, s.Background, false, new(s.Center)
+	e.model.First, e.model.End = first, end
+	s := Slab{ScanResult: e.ScanResult, Slices: end - first, problem: scan.New(e.model), field: e.field}
+	if s.Result.Result, err = solve.Solve(ctx, s.problem, options.Settings); err != nil {
+		return Slab{}, err
+	}
+	check := s.problem.Check(s.Labels)
+	s.labels, s.residuals, s.Residual, s.doubt, s.found = s.problem.Own(s.Labels), check.Residuals, check.Residual, check.Doubt, check.Found
+	frame := image.Rect(0, 0, s.Geometry.Width, s.Geometry.Height)
+	s.Labels = reframed(s.labels, s.field, frame, s.void())
+	s.Picture = picture.New(frame.Dx(), frame.Dy()*s.Slices, 1, picture.Float64)
+	s.Picture.Paint(s.Labels, s.Options.Levels, options.Threads)
+	s.warn()
 	return s, nil
 }
 
-// outside marks the pixels that must be empty.
-func (o ScanOptions) outside(s *sinogram.Sinogram) ([]bool, error) {
-	switch {
-	case o.Mask != nil:
-		mask := picture.FromImage(o.Mask).Expanded()
-		if mask.Width != s.Width || mask.Height != s.Height {
-			return nil, inputErrorf("the support's mask is %d x %d, and the picture %d x %d", mask.Width, mask.Height, s.Width, s.Height)
+// void returns the label of the lowest level.
+func (s Slab) void() int32 {
+	return int32(slices.Index(s.Options.Levels, slices.Min(s.Options.Levels)))
+}
+
+// reframed returns the pixels in another rectangle of some slices, with a filler where they have none.
+func reframed[T any](pixels []T, from, to image.Rectangle, filler T) []T {
+	count, shared := len(pixels)/(from.Dx()*from.Dy()), from.Intersect(to)
+	moved := slices.Repeat([]T{filler}, count*to.Dx()*to.Dy())
+	for slice := range count {
+		row := func(r image.Rectangle, y int) int { return (slice*r.Dy()+y-r.Min.Y)*r.Dx() + shared.Min.X - r.Min.X }
+		for y := shared.Min.Y; y < shared.Max.Y; y++ {
+			copy(moved[row(to, y):][:shared.Dx()], pixels[row(from, y):])
 		}
-		return mask.Blank(), nil
-	case o.Support == DiscSupport:
-		return support.OutsideDisc(s.Beam), nil
-	case o.Support == AutoSupport && (o.Levels == nil || slices.Min(o.Levels) == 0):
-		return support.OutsideShadows(s), nil
 	}
-	return make([]bool, s.Pixels()), nil
+	return moved
 }

@@ -99,6 +99,24 @@ func Join(parts ...*Volume) (*Volume, error) {
 	return joined, nil
 }
 
+// Resliced returns the volume with rows and pages exchanged: page y holds row y of each page. It has no spacing and no place.
+func (v *Volume) Resliced() *Volume {
+	swap := func(p Point) Point { return Point{p.X, p.Z, p.Y} }
+	h := Header{Size: swap(v.Size), Kind: v.Kind, Channels: v.Channels, Alpha: v.Alpha, Palette: v.Palette, White: v.White}
+	return &Volume{h, ReaderFunc(func(box Box) (*picture.Picture, error) {
+		from, err := v.Read(Box{swap(box.Min), swap(box.Max)})
+		if err != nil {
+			return nil, err
+		}
+		size := box.Size()
+		piece, row := h.Piece(size), size.X*h.VoxelBytes()
+		for i := range size.Y * size.Z {
+			copy(piece.Samples.Bytes()[i*row:][:row], from.Samples.Bytes()[(i%size.Y*size.Z+i/size.Y)*row:])
+		}
+		return piece, nil
+	}), v.Memory}
+}
+
 // Expanded returns the volume with a palette replaced by its colours.
 func (v *Volume) Expanded() *Volume {
 	if v.Palette == nil {

@@ -1,7 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -11,18 +14,26 @@ import (
 
 func tomoCommand() *command {
 	return &command{
-		name: "tomo", arguments: "--proj FILE", usage: "reconstruct a picture of a few materials from projections",
-		description: `FILE is a sinogram or a stack of them (.npy, TIFF, PNG, CSV), the JSON that project
-writes, or exact ray sums in LPMP's text format. A .npy or TIFF result holds the
-levels' values, and a PNG is for viewing.
+		name: "tomo", arguments: "--proj FILE", usage: "reconstruct a picture or a volume of a few materials from projections",
+		description: `FILE is a beamline's raw scan (Data Exchange or NXtomo), projections with --flats, a
+sinogram or a stack of them (.npy, TIFF, PNG, CSV), the JSON that project writes, or
+exact ray sums in LPMP's text format. A .npy or TIFF result holds the levels' values,
+and a PNG is for viewing.
 
 Examples:
-  labelimg tomo --proj scan.npy
+  labelimg tomo --proj scan.h5 --volume --preview check.png
+  labelimg tomo --proj frames/ --flats flats.tif --darks darks.tif --rows 400:464
   labelimg tomo --proj radon.npy --convention skimage --angles 8 --size 256 --levels 0,1
   labelimg tomo --proj fan.tif --angles @angles.txt --pixel-size 0.15 --bin-size 0.2 \
       --source-distance 410 --detector-distance 143 --levels 2 --hardening auto -o out.tif`,
 		flags: slices.Concat(geometryFlags(), []cli.Flag{
 			option(modelHeading, "proj", "read the projections from `FILE`"),
+			option(modelHeading, "flats", "read frames of the open beam from a `FILE` or a folder"),
+			option(modelHeading, "darks", "read frames without a beam from a `FILE` or a folder"),
+			option(modelHeading, "faults", "`auto` allows for dead columns, outliers, a varying beam, starved rays and a wide object; or none (default: auto, unless --levels and --sigma state a sinogram's model)"),
+			option(volumeHeading, "rows", "take only the detector's rows `A:B`, from A up to but not including B"),
+			toggle(volumeHeading, "volume", "couple neighbouring slices"),
+			option(outputHeading, "preview", "draw the middle slice's back-projection, labels and residuals in `FILE`"),
 			option(geometryHeading, "size", "the picture's `SIZE`: N or WxH (default: the detector's width)"),
 			option(geometryHeading, "support", "`WHERE` the object can be: auto, disc, none, or a mask file"),
 			option(modelHeading, "levels", "the `LEVELS`: values, or a count whose values are estimated"),
@@ -30,7 +41,7 @@ Examples:
 			option(modelHeading, "transmission", "the data are intensities, and the open beam reads `VALUE`, or auto"),
 			option(modelHeading, "background", "subtract `VALUE`, which a line integral reads where there is nothing"),
 			option(modelHeading, "hardening", "undo measured = p - `B` p^2; a number or auto (default: 0)"),
-			option(modelHeading, "neighbors", "`N` = 4 or 8 neighbours; a diagonal weighs 1/sqrt(2)"),
+			option(modelHeading, "neighbors", "`N` = 4 or 8 neighbours; a diagonal weighs 1/sqrt(2); or 6 with --volume"),
 			weightFlag(),
 		}, priorFlags()),
 		solves: true, batches: true, reads: true, writes: true, inputFlag: "proj", prepare: prepareTomo,
@@ -46,6 +57,10 @@ func prepareTomo(f *flagReader) call {
 		Hardening: valueOf(f.number("hardening", "a number or auto", anyNumber)), FitHardening: f.String("hardening") == "auto",
 		FitCenter: f.String("center") == "auto", Support: tomography.Support(f.String("support")), Settings: f.settings(),
 	}}
+	if options.Faults = choice(f, "faults", tomography.AutoFaults, tomography.NoFaults); f.IsSet("faults") { // here auto is not the same as nothing
+		options.Faults = cmp.Or(options.Faults, tomography.AutoFaults)
+	}
+	options.Flats, options.Darks, options.Preview, options.Volume, options.Rows = f.String("flats"), f.String("darks"), f.String("preview"), f.Bool("volume"), f.rows()
 	if len(options.Levels) != len(levels.values) {
 		f.fail("levels", "a count or numbers")
 	}
@@ -53,4 +68,21 @@ func prepareTomo(f *flagReader) call {
 		options.MaskFile, options.Support = f.String("support"), ""
 	}
 	return bind(job.Tomo, options)
+}
+
+// rows reads A:B, in which either may be left out, or a single row.
+func (f *flagReader) rows() *job.Rows {
+	if !f.given("rows") {
+		return nil
+	}
+	from, to, ranged := strings.Cut(f.String("rows"), ":")
+	first, errFirst := strconv.ParseUint(cmp.Or(from, "0"), 10, 30)
+	end, errEnd := strconv.ParseUint(cmp.Or(to, "0"), 10, 30)
+	if !ranged {
+		end = first + 1
+	}
+	if errFirst != nil || errEnd != nil || (to != "" && end <= first) {
+		f.fail("rows", "A:B, with A below B")
+	}
+	return &job.Rows{First: int(first), End: int(end)}
 }

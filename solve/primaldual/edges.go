@@ -14,6 +14,7 @@ import (
 type edges struct {
 	offsets        []int // how many pixels further on the neighbour is
 	flows, weights [][]float32
+	bases          []float32 // the weights before EdgeWeights
 	quadratic      bool
 }
 
@@ -31,6 +32,7 @@ func newEdges(g *potts.Grid) edges {
 			}
 		}
 		dx, dy := g.Offset(d)
+		e.bases = append(e.bases, plain)
 		e.offsets, e.flows, e.weights = append(e.offsets, dy*g.Width+dx), append(e.flows, memory.Large[float32](g.Pixels())), append(e.weights, weights)
 	}
 	return e
@@ -61,6 +63,18 @@ func (e *edges) ascend(x []float32, step float32, from, to int) {
 			if weights[i] > 0 {
 				u := flow/step + there[i] - here[i]
 				flows[i] = step * (u - settle(u, weights[i]/step))
+			}
+		}
+	}
+}
+
+func (e *edges) sharpen(x []float32, gap float32, from, to int) {
+	for d, offset := range e.offsets {
+		for i, base, weights := from, e.bases[d], e.weights[d]; i < min(to, len(x)-offset); i++ {
+			if jump := x[i+offset] - x[i]; weights[i] > 0 && jump*jump > gap*gap {
+				weights[i] = base * gap / max(jump, -jump)
+			} else if weights[i] > 0 {
+				weights[i] = base
 			}
 		}
 	}

@@ -193,15 +193,23 @@ func (m *Method) Push(levels []float32, strength float32) {
 	if m.tilts == nil {
 		m.tilts = make([]float32, len(m.x))
 	}
-	for i, x := range m.x {
-		k := 1
-		for k < len(levels)-1 && x > levels[k] {
-			k++
+	parallel.Ranges(m.threads, len(m.x), block, func(_, from, to int) {
+		for i := from; i < to; i++ {
+			x, k := m.x[i], 1
+			for k < len(levels)-1 && x > levels[k] {
+				k++
+			}
+			if m.tilts[i] = strength * (levels[k-1] + levels[k] - float32(2*x)) / (levels[k] - levels[k-1]); m.slopes != nil {
+				m.tilts[i] += m.slopes[i]
+			}
 		}
-		if m.tilts[i] = strength * (levels[k-1] + levels[k] - float32(2*x)) / (levels[k] - levels[k-1]); m.slopes != nil {
-			m.tilts[i] += m.slopes[i]
-		}
-	}
+	})
+}
+
+// Sharpen gives each edge its grid's weight, divided by how many gaps its pixels' values differ if that is more than one.
+// That is the tangent of a penalty which grows only as the logarithm beyond a gap. The grid must have no EdgeWeights.
+func (m *Method) Sharpen(gap float32) {
+	parallel.Ranges(m.threads, len(m.x), block, func(_, from, to int) { m.edges.sharpen(m.x, gap, from, to) })
 }
 
 // Rounded returns the number of each pixel's nearest level. The levels must rise; nil stands for 0, 1, 2 and so on.

@@ -80,4 +80,23 @@ def tomo() -> str:
     return f"scikit-image's SART, rounded: {np.mean(np.round(out / 127.5) == np.round(truth / 127.5)):.4f} right in {seconds:.2g} s"
 
 
-print({"denoise": denoise, "classes": classes, "segment": segment, "tomo": tomo}[sys.argv[1]]())
+def projector() -> str:
+    """What BenchmarkProjector measures for 512 pixels and 180 views, with ASTRA if it is there."""
+    side, angles = 512, np.linspace(0, np.pi, 180, endpoint=False)
+    image = np.ones((side, side), "f4")
+
+    def cost(work: Callable[[], np.ndarray]) -> str:
+        return f"{min(timed(work)[1] for _ in range(3)) * 1e9 / (image.size * len(angles)):.2f} ns/voxel/view"
+
+    try:
+        import astra
+    except ImportError:
+        from skimage.transform import radon
+
+        return "scikit-image's radon: " + cost(lambda: radon(image, np.degrees(angles), circle=False))
+    matrix = astra.OpTomo(astra.create_projector("linear", astra.create_proj_geom("parallel", 1, side, angles), astra.create_vol_geom(side)))
+    sinogram = matrix.FP(image)
+    return f"ASTRA's linear CPU projector: forward {cost(lambda: matrix.FP(image))}, adjoint {cost(lambda: matrix.BP(sinogram))}"
+
+
+print({"denoise": denoise, "classes": classes, "segment": segment, "tomo": tomo, "projector": projector}[sys.argv[1]]())

@@ -33,7 +33,7 @@ func main() {
 		log.Fatal("usage: samples PROJECT-ROOT")
 	}
 	check(os.Chdir(os.Args[1]))
-	for _, job := range []func(context.Context){denoising, segmenting, modelling, stacking, scanning, pairing} {
+	for _, job := range []func(context.Context){denoising, segmenting, modelling, stacking, scanning, recording, pairing} {
 		job(context.Background())
 	}
 }

@@ -21,7 +21,7 @@ var layers = [][]string{
 	{"potts", "round"},
 	{"solve", "solve/bregman", "solve/bundle", "solve/exact", "solve/grid", "solve/primaldual", "solve/subgradient", "solve/trws"},
 	{"matching", "tomography", "vision"},
-	{"format", "format/dd", "format/lpmp", "format/npy", "format/pictures", "format/projections", "format/text", "format/uai"},
+	{"format", "format/beamline", "format/dd", "format/lpmp", "format/npy", "format/pictures", "format/projections", "format/text", "format/uai"},
 	{"job"},
 	{"cmd/labelimg"},
 	{"tools/bench", "tools/brute", "tools/experiments", "tools/heap", "tools/samples", "tools/surface", "tools/synth"},

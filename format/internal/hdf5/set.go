@@ -46,6 +46,16 @@ func (s *Set) Attribute(route, name string) (a Attribute) {
 	return a
 }
 
+// Members returns the names in a group. There are none if it cannot be read.
+func (s *Set) Members(route string) (names []string) {
+	_ = try(func() {
+		for _, l := range s.linksOf(s.find(route).place) {
+			names = append(names, l.name)
+		}
+	})
+	return names
+}
+
 // main returns the dataset that NeXus's chain of defaults leads to, if any.
 func (s *Set) main() (main place) {
 	const deepest = 8

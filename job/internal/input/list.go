@@ -7,19 +7,18 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/labelimg/labelimg/format/pictures"
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/job/internal/naming"
 )
 
 // Expand replaces each folder and @list by the files that it stands for, and returns those that it replaced too.
-// Wanted picks among a folder's names, given in lower case. A Zarr or DICOM folder is one input.
+// Wanted picks among a folder's names, given in lower case. A Zarr or DICOM folder is one input, and without wanted any folder is.
 func (o *Opener) Expand(arguments []string, wanted func(name string) bool) (names, lists []string, err error) {
 	for _, argument := range arguments {
 		found := []string{argument}
-		info, missing := os.Stat(argument)
+		_, missing := os.Stat(argument)
 		switch {
-		case missing == nil && info.IsDir() && !pictures.IsFolder(os.DirFS(argument)):
+		case wanted != nil && IsPlainFolder(argument):
 			found, err = filesIn(argument, wanted)
 			lists = append(lists, argument)
 		case missing != nil && strings.HasPrefix(argument, "@"):

@@ -31,6 +31,7 @@ const (
 	Plot       Role = "plot"
 	Overlay    Role = "overlay"
 	Cutout     Role = "cutout"
+	Preview    Role = "preview"
 	Drawing    Role = "draw"
 )
 

@@ -2,12 +2,14 @@
 package geometry
 
 import (
+	"image"
 	"maps"
 	"math"
 	"slices"
-
-	"github.com/labelimg/labelimg/tomography/internal/projector"
 )
+
+// A Ray is a line in pixel coordinates: the centre of the top left pixel is (0, 0).
+type Ray struct{ Column, Row, DColumn, DRow float64 }
 
 // A Beam is the rays of a scan: one through each bin of a detector, at each angle.
 type Beam struct {
@@ -25,29 +27,50 @@ type Beam struct {
 func (g Beam) Pixels() int { return g.Width * g.Height }
 
 // Ray returns the line through a place on the detector.
-func (g Beam) Ray(angle, bin float64) projector.Ray {
+func (g Beam) Ray(angle, bin float64) Ray {
 	sin, cos := SinCos(angle)
+	return g.RayAlong(sin, cos, bin)
+}
+
+// RayAlong is Ray for an angle's sine and cosine.
+func (g Beam) RayAlong(sin, cos, bin float64) Ray {
 	t := float64((bin - g.Center) * g.BinPixels)
 	// Every ray passes the axis at t. A fan's ray leans away from the source.
 	lean := 0.0
 	if g.SourceDistance > 0 {
 		lean = t * g.PixelSize / g.SourceDistance
 	}
-	return projector.Ray{
+	return Ray{
 		Column: g.Column + float64(t*cos), Row: g.Row - float64(t*sin),
 		DColumn: float64(lean*cos) - sin, DRow: -cos - float64(lean*sin),
 	}
 }
 
-// Rays returns the line of each angle and bin, in that order.
-func (g Beam) Rays() []projector.Ray {
-	rays := make([]projector.Ray, 0, len(g.Angles)*g.Bins)
-	for _, angle := range g.Angles {
-		for bin := range g.Bins {
-			rays = append(rays, g.Ray(angle, float64(bin)))
-		}
+// BinOf returns where a point of the picture falls on the detector, and how many bins a pixel spans there.
+func (g Beam) BinOf(sin, cos, column, row float64) (bin, perPixel float64) {
+	x, y := column-g.Column, g.Row-row
+	if perPixel = 1 / g.BinPixels; g.SourceDistance > 0 {
+		perPixel /= 1 + (float64(y*cos)-float64(x*sin))*g.PixelSize/g.SourceDistance
 	}
-	return rays
+	return g.Center + float64((float64(x*cos)+float64(y*sin))*perPixel), perPixel
+}
+
+// Rays returns the number of rays through one slice.
+func (g Beam) Rays() int { return len(g.Angles) * g.Bins }
+
+// Window returns the same rays on some pixels of the picture, which may lie beyond it.
+func (g Beam) Window(r image.Rectangle) Beam {
+	g.Width, g.Height, g.Column, g.Row = r.Dx(), r.Dy(), g.Column-float64(r.Min.X), g.Row-float64(r.Min.Y)
+	return g
+}
+
+// Coarser returns the beam of pixels that are factor times as large, and of bins that are group times as wide.
+func (g Beam) Coarser(factor, group int) Beam {
+	merged := func(place float64, by int) float64 { return (place - float64(by-1)/2) / float64(by) }
+	g.Width, g.Height, g.Bins = (g.Width+factor-1)/factor, (g.Height+factor-1)/factor, g.Bins/group
+	g.Column, g.Row, g.Center = merged(g.Column, factor), merged(g.Row, factor), merged(g.Center, group)
+	g.BinPixels, g.PixelSize = g.BinPixels*float64(group)/float64(factor), g.PixelSize*float64(factor)
+	return g
 }
 
 // Span returns how much of a half turn the angles cover, leaving out their widest gap.
@@ -62,11 +85,6 @@ func (g Beam) Span() float64 {
 		widest = max(widest, folded[i]-folded[i-1])
 	}
 	return 180 - widest
-}
-
-// Entries estimates the size of the projection matrix.
-func (g Beam) Entries() float64 {
-	return 2 * float64(g.Pixels()) * float64(len(g.Angles)) / g.BinPixels
 }
 
 // SinCos is rounded to 40 bits, so that right angles are exact.

@@ -5,66 +5,126 @@ import (
 	"math"
 	"slices"
 
-	"github.com/labelimg/labelimg/internal/numbers"
+	"github.com/labelimg/labelimg/internal/fmath"
 	"github.com/labelimg/labelimg/tomography/internal/pyramid"
 )
 
 // mostFound is the most levels that are found without a count.
 const mostFound = 6
 
-// clusterLevels groups the values where the stage's picture is flat, and returns them times the scale.
-// The first level is 0. Without a count it adds levels until the groups are tight.
-func clusterLevels(s *pyramid.Stage, count int, scale, degrees float64) []float64 {
+// clusterLevels groups the values where a sketch is flat. The first level is 0. Without a count it returns the most that stand apart.
+// Values are compared as log(1 + v), so that a dense inclusion does not make all else look alike.
+func clusterLevels(s *pyramid.Stage, count int, degrees float64) []float64 {
 	const fewDegrees = 130
-	tight := 0.06
+	nearest := 0.1
 	if degrees < fewDegrees { // missing angles make one material look uneven
-		tight *= 2.5
+		nearest *= 3
 	}
-	var slopes, values []float64
-	x := s.Values()
-	for i := 0; i+s.Width+1 < len(x); i++ {
-		slopes = append(slopes, math.Abs(float64(x[i+1]-x[i]))+math.Abs(float64(x[i+s.Width]-x[i])))
-	}
-	top := float64(slices.Max(x))
-	for i, slope := range slopes {
-		if v := float64(x[i]); slope < 0.1*v && v > 0.08*top {
-			values = append(values, v)
+	h := plateaus(s)
+	groups := h.groups(cmp.Or(count, 2))
+	for k := 3; count == 0 && k <= mostFound; k++ {
+		if more := h.groups(k); standApart(more, nearest) {
+			groups = more
 		}
 	}
-	if len(values) == 0 {
-		values = []float64{max(top, 1e-6)}
+	levels := make([]float64, len(groups))
+	for k := 1; k < len(levels); k++ {
+		levels[k] = max(fmath.Exp(groups[k].mean())-1, 1.01*levels[k-1], 1e-3)
 	}
-	var levels []float64
-	for k := cmp.Or(count, 2); ; k++ {
-		var scatter float64
-		if levels, scatter = kMeans(values, k); k == cmp.Or(count, mostFound) || (count == 0 && scatter < 2*tight*slices.Max(levels)/float64(k-1)) {
-			break
+	if dense := overflow(s.Values(), levels[len(levels)-1]); dense > 0 {
+		if levels = append(levels, dense); len(levels) > cmp.Or(count, mostFound) {
+			levels = slices.Delete(levels, 1, 2)
 		}
-	}
-	for k := range levels {
-		levels[k] *= scale
 	}
 	return levels
 }
 
-// kMeans is Lloyd's method on numbers, with the first centre held at 0. It also returns the scatter about the centres.
-func kMeans(values []float64, count int) (centres []float64, scatter float64) {
-	centres = numbers.Spaced(0, numbers.Quantile(values, 0.99), count)
-	for range 30 {
-		sums, counts := make([]float64, count), make([]float64, count)
-		scatter = 0
-		for _, v := range values {
-			k := 0
-			for k+1 < count && 2*v > centres[k]+centres[k+1] {
-				k++
-			}
-			sums[k], counts[k], scatter = sums[k]+v, counts[k]+1, scatter+float64((v-centres[k])*(v-centres[k]))
+// overflow returns the level of what is far denser than the top one, or 0 if that is little. Fibres and tubes are too thin to be flat anywhere.
+func overflow(values []float32, top float64) float64 {
+	const denser, share = 3, 0.1
+	var all, mass, moment float64
+	for _, value := range values {
+		v := float64(value)
+		if all += v; v > denser*top {
+			mass, moment = mass+v, moment+float64(v*v)
 		}
-		for k := 1; k < count; k++ {
-			if counts[k] > 0 {
-				centres[k] = sums[k] / counts[k]
+	}
+	if mass <= share*all {
+		return 0
+	}
+	return moment / mass
+}
+
+// A group has the count of some values, their sum, and that of their squares.
+type group struct{ count, sum, squares float64 }
+
+func (g group) plus(other group, times float64) group {
+	return group{g.count + float64(times*other.count), g.sum + float64(times*other.sum), g.squares + float64(times*other.squares)}
+}
+
+func (g group) mean() float64 { return g.sum / max(g.count, 1e-9) }
+
+func (g group) scatter() float64 { return max(g.squares-float64(g.sum*g.mean()), 0) }
+
+func (g group) deviation() float64 { return math.Sqrt(g.scatter() / max(g.count, 1e-9)) }
+
+// standApart reports whether there is a valley between all neighbours. The halves of evenly spread values are 1.73 times their deviations apart.
+func standApart(groups []group, nearest float64) bool {
+	const valley, fewest = 2.2, 2
+	for k, g := range groups[1:] {
+		if g.count < fewest || g.mean()-groups[k].mean() < max(nearest, valley*(g.deviation()+groups[k].deviation())) {
+			return false
+		}
+	}
+	return true
+}
+
+// A histogram holds, for each of its edges, the group of all values below it.
+type histogram []group
+
+// plateaus returns that of the places where a picture is flat. Each counts less, the steeper it is for its height.
+func plateaus(s *pyramid.Stage) histogram {
+	const bins, steepest = 256, 0.15
+	x, seen := s.Values(), max(s.Center, float64(s.Bins-1)-s.Center)*s.BinPixels // further from the axis, only some views see a pixel
+	h, top := make(histogram, bins+1), fmath.Log(1+float64(slices.Max(x)))+1e-9
+	for i := s.Width; i+s.Width < len(x); i++ {
+		if dx, dy := float64(i%s.Width)-s.Column, float64(i/s.Width%s.Height)-s.Row; float64(dx*dx)+float64(dy*dy) > seen*seen {
+			continue
+		}
+		v := float64(x[i])
+		slope := math.Abs(float64(x[i+1]-x[i-1])) + math.Abs(float64(x[i+s.Width]-x[i-s.Width]))
+		if t, weight := fmath.Log(1+v), 1-slope/(2*steepest*(v+0.1)); weight > 0 {
+			bin := &h[1+min(int(bins*t/top), bins-1)]
+			*bin = bin.plus(group{1, t, t * t}, weight)
+		}
+	}
+	for i := range bins {
+		h[i+1] = h[i+1].plus(h[i], 1)
+	}
+	return h
+}
+
+// groups returns those of the least scatter, by dynamic programming. The first one's is measured from 0.
+func (h histogram) groups(count int) []group {
+	least, starts := make([]float64, len(h)), make([][]int, count)
+	for end := range h {
+		least[end] = h[end].squares
+	}
+	for k := 1; k < count; k++ {
+		starts[k] = make([]int, len(h))
+		for end := len(h) - 1; end > 0; end-- {
+			starts[k][end] = end
+			for start := range end {
+				if scatter := least[start] + h[end].plus(h[start], -1).scatter(); scatter < least[end] {
+					least[end], starts[k][end] = scatter, start
+				}
 			}
 		}
 	}
-	return centres, math.Sqrt(scatter / float64(len(values)))
+	groups, end := make([]group, count), len(h)-1
+	for k := count - 1; k > 0; k-- {
+		groups[k], end = h[end].plus(h[starts[k][end]], -1), starts[k][end]
+	}
+	groups[0] = h[end]
+	return groups
 }

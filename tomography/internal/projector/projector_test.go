@@ -1,9 +1,11 @@
 package projector
 
 import (
+	"fmt"
 	"math"
 	"testing"
 
+	"github.com/labelimg/labelimg/tomography/internal/geometry"
 	"github.com/labelimg/labelimg/tools/brute"
 	"github.com/labelimg/labelimg/tools/synth"
 )
@@ -16,47 +18,64 @@ func narrowed(values []float64) []float32 {
 	return narrow
 }
 
-func TestTheAdjointIsExactAndTheKernelsAgreeWithIt(t *testing.T) {
-	const width, height, count = 37, 22, 300
-	rng := synth.Rand(1)
-	rays := make([]Ray, count)
-	for i := range rays {
-		rays[i] = Ray{60*rng.Float64() - 10, 40*rng.Float64() - 10, rng.NormFloat64(), rng.NormFloat64()}
-	}
-	p, x, y := New(width, height, rays, 0), brute.Normal(rng, width*height), brute.Normal(rng, count)
-	forward, adjoint, fastForward, fastAdjoint := make([]float64, count), make([]float64, len(x)), make([]float32, count), make([]float32, len(x))
-	p.ExactForward(forward, x)
-	p.ExactAdjoint(adjoint, y)
-	p.Forward(fastForward, narrowed(x))
-	p.Adjoint(fastAdjoint, narrowed(y))
-	var difference, worst float64
-	for i, v := range forward {
-		difference, worst = difference+v*y[i], max(worst, math.Abs(v-float64(fastForward[i])))
-	}
-	for i, v := range adjoint {
-		difference, worst = difference-v*x[i], max(worst, math.Abs(v-float64(fastAdjoint[i])))
-	}
-	if math.Abs(difference) > 1e-10 || worst > 1e-4 {
-		t.Errorf("<Ax, y> - <x, A'y> = %g, and the kernels are off by %g", difference, worst)
+// The columns are the slow twin: they weigh each pixel in each ray by the definition.
+func TestProjectionsAreThoseOfTheColumns(t *testing.T) {
+	for seed := range uint64(60) {
+		rng := synth.Rand(seed)
+		beam := geometry.Beam{
+			Angles: []float64{0, 45, 90, 135, 180, 360 * rng.Float64(), 360 * rng.Float64(), 360 * rng.Float64()}[seed%8:], Bins: 1 + rng.IntN(70),
+			Width: 1 + rng.IntN(40), Height: 1 + rng.IntN(40), BinPixels: 0.4 + 2*rng.Float64(), PixelSize: 1, SourceDistance: []float64{0, 0, 80}[seed%3],
+		}
+		slices := 1 + rng.IntN(3)
+		switch seed {
+		case 0: // several blocks
+			beam.Width, beam.Height, beam.Bins, slices = 900, 300, 700, 1
+		case 1: // several batches
+			beam.Width, beam.Height, slices = 150, 140, 11
+		}
+		beam.Column, beam.Row, beam.Center = float64(beam.Width)*rng.Float64(), float64(beam.Height)*rng.Float64(), float64(beam.Bins)*rng.Float64()
+		x, y := brute.Normal(rng, slices*beam.Pixels()), brute.Normal(rng, slices*beam.Rays())
+		forward, adjoint, columns := make([]float64, len(y)), make([]float64, len(x)), NewColumns(beam)
+		for i, v := range x {
+			for _, e := range columns.Append(nil, i%beam.Pixels()) {
+				ray := i/beam.Pixels()*beam.Rays() + int(e.Ray)
+				forward[ray], adjoint[i] = forward[ray]+float64(e.Weight)*v, adjoint[i]+float64(e.Weight)*y[ray]
+			}
+		}
+		p := New(beam, slices, 0)
+		exactForward, exactAdjoint, fastForward, fastAdjoint := make([]float64, len(y)), make([]float64, len(x)), make([]float32, len(y)), make([]float32, len(x))
+		p.ExactAdjoint(exactAdjoint, y)
+		p.ExactForward(exactForward, x)
+		p.Adjoint(fastAdjoint, narrowed(y))
+		p.Forward(fastForward, narrowed(x))
+		var difference, worst float64
+		for i, v := range exactForward {
+			difference, worst = difference+v*y[i], max(worst, math.Abs(v-forward[i]), math.Abs(v-float64(fastForward[i])))
+		}
+		for i, v := range exactAdjoint {
+			difference, worst = difference-v*x[i], max(worst, math.Abs(v-adjoint[i]), math.Abs(v-float64(fastAdjoint[i])))
+		}
+		if !(math.Abs(difference) < 1e-9 && worst < 3e-4) {
+			t.Errorf("seed %d: <Ax, y> - <x, A'y> = %g, and a value is off by %g", seed, difference, worst)
+		}
 	}
 }
 
 func BenchmarkProjector(b *testing.B) {
-	const side, views = 256, 10
-	var rays []Ray
-	for i := range views * 363 {
-		sin, cos := math.Sincos(math.Pi * float64(i/363) / views)
-		rays = append(rays, Ray{side/2 + float64(i%363-181)*cos, side/2 - float64(i%363-181)*sin, sin, cos})
+	for _, c := range []struct{ side, views, slices, source int }{{256, 8, 1, 0}, {512, 180, 1, 0}, {128, 180, 32, 0}, {2048, 180, 1, 0}, {512, 180, 1, 2000}} {
+		centre := float64(c.side-1) / 2
+		beam := geometry.Beam{Bins: c.side, Width: c.side, Height: c.side, Column: centre, Row: centre, Center: centre, BinPixels: 1, PixelSize: 1, SourceDistance: float64(c.source)}
+		for view := range c.views {
+			beam.Angles = append(beam.Angles, 180*float64(view)/float64(c.views))
+		}
+		p, pixels, sums := New(beam, c.slices, 0), make([]float32, c.slices*beam.Pixels()), make([]float32, c.slices*beam.Rays())
+		for name, project := range map[string]func(){"forward": func() { p.Forward(sums, pixels) }, "adjoint": func() { p.Adjoint(pixels, sums) }} {
+			b.Run(fmt.Sprint(name, c), func(b *testing.B) {
+				for b.Loop() {
+					project()
+				}
+				b.ReportMetric(float64(b.Elapsed())/float64(b.N*len(pixels)*c.views), "ns/voxel/view")
+			})
+		}
 	}
-	p, picture, sums := New(side, side, rays, 1), make([]float32, side*side), make([]float32, len(rays))
-	b.Run("forward", func(b *testing.B) {
-		for b.Loop() {
-			p.Forward(sums, picture)
-		}
-	})
-	b.Run("adjoint", func(b *testing.B) {
-		for b.Loop() {
-			p.Adjoint(picture, sums)
-		}
-	})
 }

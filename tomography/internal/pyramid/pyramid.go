@@ -5,16 +5,22 @@ import (
 	"math"
 	"slices"
 
+	"github.com/labelimg/labelimg/potts"
+	"github.com/labelimg/labelimg/tomography/internal/misfit"
 	"github.com/labelimg/labelimg/tomography/internal/projector"
 	"github.com/labelimg/labelimg/tomography/internal/sinogram"
+	"github.com/labelimg/labelimg/volume"
 )
 
 // A Pyramid is what the stages of one scan share.
 type Pyramid struct {
 	*sinogram.Sinogram
-	// Empty marks the pixels outside the support.
-	Empty              []bool
-	Neighbors, Threads int
+	// Empty marks the voxels outside the support.
+	Empty []bool
+	// Neighbors is 4 or 8 for one slice. Several have 6.
+	Neighbors int
+	// Apart is the pixels from one slice to the next.
+	Apart float64
 }
 
 // Factors lists the stages' pixel sizes, from the first that has at most side pixels along a side.
@@ -26,68 +32,118 @@ func (p *Pyramid) Factors(side int) []int {
 	return factors
 }
 
-// Stage returns the stage whose pixels are factor times as large. It is not posed yet.
-func (p *Pyramid) Stage(factor int) *Stage {
-	s := &Stage{pyramid: p, Factor: factor, Width: (p.Width + factor - 1) / factor, Height: (p.Height + factor - 1) / factor}
-	s.Projector = projector.New(s.Width, s.Height, p.gather(s), p.Threads)
-	s.empty = slices.Repeat([]bool{true}, s.Width*s.Height)
-	for i, empty := range p.Empty {
-		if !empty {
-			s.empty[i/p.Width/factor*s.Width+i%p.Width/factor] = false
+// Grid returns the voxels of some slices, without labels or costs. Their pixels are factor times as large.
+func (p *Pyramid) Grid(factor, slices int) *potts.Grid {
+	beam := p.Coarser(factor, 1)
+	g := &potts.Grid{Width: beam.Width, Height: beam.Height, Neighbors: p.Neighbors, Data: potts.NoData{}, Threads: p.Threads}
+	if p.Slices > 1 {
+		g.Depth, g.Neighbors, g.Spacing = slices, 6, volume.Spacing{X: 1, Y: 1, Z: max(p.Apart/float64(factor), min(p.Apart, 1))}
+	}
+	return g
+}
+
+// Weight returns that of the prior, for levels that are a gap apart. The errors of real views are not independent: they add up
+// over the views as the evidence about a pixel does. One part of them comes from square pixels. The other, which only a
+// measurement has, comes from scatter and uneven materials, and would be dithered if the prior did not outweigh it.
+func (p *Pyramid) Weight(sigma, gap float64, neighbors int) float64 {
+	const uneven, dearer = 0.01, 2.5 // a share of a typical reading; and how much more that part counts
+	step := float64(gap * p.PixelSize)
+	errors := step
+	if measured := min(uneven*p.Typical, p.Noise, p.AirNoise()); measured > 0 {
+		errors += float64(dearer * measured)
+	}
+	evidence := float64(len(p.Angles)) / p.BinPixels * float64(step*errors) / float64(sigma*sigma)
+	return (0.5 + float64(0.05*evidence)) * map[int]float64{4: 2.4, 6: 1, 8: 1}[neighbors]
+}
+
+// Stage returns the stage whose pixels are factor times as large, for a cost of the readings. It is not posed yet.
+func (p *Pyramid) Stage(factor int, term *misfit.Term) *Stage {
+	s := &Stage{pyramid: p, Factor: factor, Beam: p.Beam, Term: term}
+	if factor > 1 {
+		s.gather(term)
+	}
+	s.Projector = projector.New(s.Beam, p.Slices, p.Threads)
+	s.empty = slices.Repeat([]bool{true}, p.Slices*s.Pixels())
+	for row := range p.Slices * p.Height {
+		coarse := s.empty[(row/p.Height*s.Height+row%p.Height/factor)*s.Width:]
+		for x, empty := range p.Empty[row*p.Width:][:p.Width] {
+			if !empty {
+				coarse[x/factor] = false
+			}
 		}
 	}
 	return s
 }
 
-// gather sets a stage's readings and returns their rays. It averages the bins to suit
-// the pixels, and on coarse ones leaves out angles that they cannot tell apart.
-func (p *Pyramid) gather(s *Stage) []projector.Ray {
-	factor := s.Factor
-	group, skip := 1, 1
-	if factor > 1 {
-		group = max(1, int(math.Round(float64(factor)/p.BinPixels)))
-		skip = max(1, len(p.Angles)/max(32, int(p.Span()/180*float64(max(s.Width, s.Height))/2)))
-	}
-	most := (len(p.Angles) + skip - 1) / skip * (p.Bins / group)
-	rays := make([]projector.Ray, 0, most)
-	s.Readings = make([]float64, 0, most)
+// gather sets a coarse stage's rays and their cost. It averages the bins to suit the pixels,
+// and leaves out angles that those cannot tell apart. Close ones are averaged too, or their noise would stay.
+func (s *Stage) gather(fine *misfit.Term) {
+	const fewestViews = 20
+	p := s.pyramid
+	group := min(max(1, int(math.Round(float64(s.Factor)/p.BinPixels))), p.Bins)
+	s.Beam = p.Coarser(s.Factor, group)
+	skip := max(1, len(p.Angles)/max(fewestViews, int(p.Span()/180*float64(max(s.Width, s.Height))/2)))
+	var runs [][2]int
+	s.Angles = nil
 	for first := 0; first < len(p.Angles); first += skip {
-		// Close angles are averaged too, or their noise would stay.
 		last := first
 		for last+1 < min(first+skip, len(p.Angles)) && math.Abs(p.Angles[last+1]-p.Angles[first]) < 180/float64(s.Width) {
 			last++
 		}
-		for bin := 0; bin+group <= p.Bins; bin += group {
-			sum := 0.0
-			for angle := first; angle <= last; angle++ {
-				for _, v := range p.View(angle)[bin:][:group] {
-					sum += v
+		runs, s.Angles = append(runs, [2]int{first, last + 1}), append(s.Angles, (p.Angles[first]+p.Angles[last])/2)
+	}
+	t := &misfit.Term{Views: len(runs), Bins: s.Bins, Sigma: fine.Sigma, Flicker: fine.Flicker * float64(group)}
+	for slice := range p.Slices {
+		for _, run := range runs {
+			for bin := 0; bin+group <= p.Bins; bin += group {
+				var sum, variance, count float64
+				kind := misfit.Sound
+				for view := slice*len(p.Angles) + run[0]; view < slice*len(p.Angles)+run[1]; view++ {
+					for r := view*p.Bins + bin; r < view*p.Bins+bin+group; r++ {
+						if math.IsNaN(p.Clean[r]) {
+							continue
+						}
+						if sum, count = sum+p.Clean[r], count+1; fine.Weights[r] > 0 {
+							variance += 1 / fine.Weights[r]
+						}
+						if fine.Kinds[r] == misfit.AtLeast {
+							kind = misfit.AtLeast
+						}
+					}
 				}
-			}
-			r, shift := p.Ray((p.Angles[first]+p.Angles[last])/2, float64(bin)+float64(group-1)/2), float64(factor-1)/2
-			r.Column, r.Row = (r.Column-shift)/float64(factor), (r.Row-shift)/float64(factor)
-			if !math.IsNaN(sum) {
-				rays, s.Readings = append(rays, r), append(s.Readings, sum/float64(group*(last-first+1)))
+				weight := 0.0
+				if variance > 0 {
+					weight = count / variance
+				}
+				t.Targets, t.Weights, t.Kinds = append(t.Targets, sum/max(count, 1)), append(t.Weights, weight), append(t.Kinds, kind)
 			}
 		}
-		s.views++
+		for bin := 0; fine.Stripes != nil && bin+group <= p.Bins; bin += group {
+			t.Stripes = append(t.Stripes, slices.Min(fine.Stripes[slice*p.Bins+bin:][:group])*float64(runs[0][1]))
+		}
 	}
-	return rays
+	s.Term = t
 }
 
-// A Scaling maps attenuation to a stage's values: Lowest to 0, and Lowest + Range to 1.
-type Scaling struct{ Lowest, Range float64 }
+// A Scaling maps attenuation to a stage's values: Lowest to 0, and Lowest + Gap to 1.
+type Scaling struct{ Lowest, Gap float64 }
 
-// Spanning returns the scaling that takes some levels to the values from 0 to 1.
-func Spanning(levels []float64) Scaling {
-	return Scaling{slices.Min(levels), slices.Max(levels) - slices.Min(levels)}
+// ScalingOf returns that of some levels. Its gap is the median between neighbours, which one very dense level does not sway.
+func ScalingOf(levels []float64) Scaling {
+	sorted := slices.Sorted(slices.Values(levels))
+	var gaps []float64
+	for k, level := range sorted[1:] {
+		gaps = append(gaps, level-sorted[k])
+	}
+	slices.Sort(gaps)
+	return Scaling{sorted[0], gaps[(len(gaps)-1)/2]}
 }
 
 // Values returns those of some levels, in rising order.
 func (sc Scaling) Values(levels []float64) []float32 {
 	values := make([]float32, len(levels))
 	for k, level := range slices.Sorted(slices.Values(levels)) {
-		values[k] = float32((level - sc.Lowest) / sc.Range)
+		values[k] = float32((level - sc.Lowest) / sc.Gap)
 	}
 	return values
 }

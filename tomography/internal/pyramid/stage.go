@@ -2,84 +2,166 @@ package pyramid
 
 import (
 	"context"
+	"math"
 	"slices"
 
-	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/solve/primaldual"
+	"github.com/labelimg/labelimg/tomography/internal/geometry"
+	"github.com/labelimg/labelimg/tomography/internal/misfit"
 	"github.com/labelimg/labelimg/tomography/internal/projector"
 	"github.com/labelimg/labelimg/tomography/internal/sinogram"
 )
 
-// A Stage is the problem |A x - b|^2 / 2 + smoothing * total variation on pixels that
-// are Factor times as large. Values run from 0 to 1, and lengths are in its own pixels.
+// A Stage is the misfit plus smoothing times the total variation, on pixels that are Factor
+// times as large. Its values are those of a Scaling, and its lengths are in its own pixels.
 type Stage struct {
 	// Method is nil until the stage is posed.
 	*primaldual.Method
-	*projector.Projector
-	Factor, Width, Height int
-	// Readings are those of the rays in use, as measured.
-	Readings []float64
+	projector.Projector
+	geometry.Beam
+	Factor int
+	// Term is the cost of the rays, as they were measured.
+	Term *misfit.Term
 
 	pyramid   *Pyramid
-	views     int
 	smoothing float64
 	empty     []bool
 }
 
-// misfit is the cost |A x - b|^2 / 2 as primaldual.Rays.
-type misfit struct {
-	*projector.Projector
-	targets []float32
+// rays is a primaldual.Rays.
+type rays struct {
+	*misfit.Ascent
+	matrix projector.Projector
 }
 
-func (m misfit) Len() int { return len(m.targets) }
+func (r rays) Forward(sums, values []float32)          { r.matrix.Forward(sums, values) }
+func (r rays) Adjoint(gradient, multipliers []float32) { r.matrix.Adjoint(gradient, multipliers) }
 
-func (m misfit) Ascend(multipliers, steps, sums []float32) {
-	for r, step := range steps {
-		multipliers[r] = (multipliers[r] + float32(step*(sums[r]-m.targets[r]))) / (1 + step)
-	}
+// A Pose is what a stage's problem depends on, besides the readings.
+type Pose struct {
+	Scaling
+	Hardening float64
+	// Smoothing is the one for full resolution, and Highest the largest value.
+	Smoothing float64
+	Highest   float32
 }
 
-// Pose sets the stage's problem, and starts from the picture of a stage: its own, a coarser
-// one's, or none. The smoothing is the one for full resolution, and highest the largest value.
-func (s *Stage) Pose(from *Stage, sc Scaling, hardening, smoothing float64, highest float32) {
+// Pose sets the stage's problem, and starts from the picture of a stage: its own, a coarser one's, or none.
+func (s *Stage) Pose(from *Stage, pose Pose) {
+	p := s.pyramid
 	start, high := make([]float32, len(s.empty)), make([]float32, len(s.empty))
-	for i, empty := range s.empty {
-		if empty {
-			continue
-		}
-		if high[i] = highest; from != nil {
-			ratio := from.Factor / s.Factor
-			start[i] = from.Values()[i/s.Width/ratio*from.Width+i%s.Width/ratio]
-		}
+	var multipliers []float32
+	if from != nil {
+		start, multipliers = from.enlarged(from.Factor/s.Factor, s.Beam), from.Multipliers()
 	}
-	rays, length := misfit{s.Projector, make([]float32, len(s.Readings))}, s.pyramid.PixelSize*float64(s.Factor)
-	s.Forward(rays.targets, slices.Repeat([]float32{1}, len(s.empty)))
-	for r, reading := range s.Readings {
-		rays.targets[r] = float32((sinogram.Straightened(reading, hardening)/length - float64(sc.Lowest*float64(rays.targets[r]))) / sc.Range)
+	for i, empty := range s.empty {
+		if !empty {
+			high[i] = pose.Highest
+		}
+		start[i] = min(start[i], high[i])
+	}
+	scaled, unit, lengths := *s.Term, pose.Gap*s.PixelSize, make([]float32, len(s.Term.Targets))
+	if scaled.Sigma, scaled.Targets = scaled.Sigma/unit, make([]float64, len(lengths)); pose.Lowest != 0 {
+		s.Forward(lengths, slices.Repeat([]float32{1}, len(s.empty)))
+	}
+	for r, reading := range s.Term.Targets {
+		scaled.Targets[r] = sinogram.Straightened(reading, pose.Hardening)/unit - float64(lengths[r])*pose.Lowest/pose.Gap
 	}
 	// The misfit falls with the rays and the square of their length, the variation with the first power.
-	smoothing *= float64(len(s.Readings)) / float64(len(s.pyramid.Readings)) / float64(s.Factor)
+	smoothing, views := pose.Smoothing*float64(s.Rays())/float64(p.Rays())/float64(s.Factor), float64(len(s.Angles))
 	if s.Factor > 1 { // coarse pixels cannot follow an edge, which acts as noise
-		smoothing = max(smoothing, 0.002*float64(s.views))
+		smoothing = max(smoothing, 0.002*views)
 	}
-	grid := &potts.Grid{Width: s.Width, Height: s.Height, Weight: smoothing, Neighbors: s.pyramid.Neighbors}
-	s.Method = primaldual.New(primaldual.Problem{Grid: grid, High: high, Rays: rays, Start: start}, s.pyramid.Threads)
-	s.smoothing = max(smoothing, 1e-4*float64(s.views))
+	grid := p.Grid(s.Factor, p.Slices)
+	grid.Weight = smoothing
+	s.Method = primaldual.New(primaldual.Problem{Grid: grid, High: high, Rays: rays{misfit.NewAscent(&scaled, p.Threads), s.Projector}, Start: start}, p.Threads)
+	smoothing = max(smoothing, 1e-4*views)
+	if from != nil {
+		s.inherit(from, multipliers, smoothing)
+	}
+	s.smoothing = smoothing
 	s.Balance(40*s.smoothing, s.smoothing)
 }
 
-// Afford returns how many of the wanted iterations the stage can afford.
-func (s *Stage) Afford(wanted int) int {
-	const budget = 2.5e9 // crossings of a ray and a line
-	return min(max(int(budget)/(len(s.Readings)*max(s.Width, s.Height)+1), wanted/40), wanted)
+// inherit gives each ray the multiplier of the nearest in another stage, scaled so that they balance the smoothing as they did there.
+func (s *Stage) inherit(from *Stage, multipliers []float32, smoothing float64) {
+	scale := smoothing / from.smoothing * float64(len(from.Angles)*s.Factor) / float64(len(s.Angles)*from.Factor) * s.BinPixels / from.BinPixels
+	bins := s.BinPixels * float64(s.Factor) / (from.BinPixels * float64(from.Factor)) // of the other's, in one of ours
+	for view := range s.pyramid.Slices * len(s.Angles) {
+		other := multipliers[view*len(from.Angles)/len(s.Angles)*from.Bins:]
+		for bin := range s.Bins {
+			if r := view*s.Bins + bin; s.Term.Weights[r] > 0 {
+				s.Multipliers()[r] = float32(scale) * other[min(int((float64(bin)+0.5)*bins), from.Bins-1)]
+			}
+		}
+	}
 }
 
-// Attract iterates while pushing towards some levels, with a strength relative to the smoothing.
+// enlarged returns the stage's values on the pixels of a beam that has ratio times as many along a side.
+func (s *Stage) enlarged(ratio int, beam geometry.Beam) []float32 {
+	values := make([]float32, s.pyramid.Slices*beam.Pixels())
+	for row := range s.pyramid.Slices * beam.Height {
+		coarse := s.Values()[(row/beam.Height*s.Height+row%beam.Height/ratio)*s.Width:]
+		for x := range beam.Width {
+			values[row*beam.Width+x] = coarse[x/ratio]
+		}
+	}
+	return values
+}
+
+// Afford returns how many of the wanted iterations the stage can afford. Few views need many, and make them cheap.
+// The slices of a volume help each other, and so do with fewer. A large stage gets some however long they take.
+func (s *Stage) Afford(wanted int) int {
+	const cheap, helpers, rarest = 2e6, 16, 40 // crossings in an iteration that is always afforded; slices; and a divisor
+	const perPixel, fan = 20, 3                // what a pixel's own steps, and a crossing of a fan's ray, cost in crossings of parallel rays
+	const small = 64                           // pixels along a side, below which news crosses the picture in fewer
+	wanted = max(wanted*min(max(s.Width, s.Height), small)/small, wanted/4)
+	crossings := float64(s.Pixels() * len(s.Angles))
+	if s.SourceDistance > 0 {
+		crossings = float64(crossings * fan / s.BinPixels)
+	}
+	cost := (crossings + perPixel*float64(s.Pixels())) * float64(min(s.pyramid.Slices, helpers))
+	return min(max(int(float64(wanted)*cheap/cost), wanted/rarest), wanted)
+}
+
+// Attract iterates while pushing towards some levels, if any, with a strength relative to the smoothing.
+// An edge between levels that lie further apart than the gap costs no more than another.
 func (s *Stage) Attract(ctx context.Context, iterations int, levels []float32, strength float64) {
-	const between = 5 // iterations on one tangent
+	const between = 10 // iterations on one tangent
 	for ; iterations > 0 && ctx.Err() == nil; iterations -= between {
-		s.Push(levels, float32(strength*s.smoothing))
+		if strength > 0 {
+			s.Push(levels, float32(strength*s.smoothing))
+		}
+		if len(levels) != 2 {
+			s.Sharpen(1)
+		}
 		s.Iterate(ctx, min(iterations, between))
 	}
+}
+
+// Smoothing returns the one that goes with a weight of the prior.
+func (p *Pyramid) Smoothing(weight, sigma, gap float64) float64 {
+	unit := sigma / gap / p.PixelSize
+	return weight * unit * unit
+}
+
+// Usual returns the pose of a scaling in which nothing else was stated.
+func (p *Pyramid) Usual(sc Scaling, hardening float64, highest float32) Pose {
+	sigma := max(p.Noise, 0.1*sc.Gap*p.PixelSize)
+	return Pose{sc, hardening, p.Smoothing(p.Weight(sigma, sc.Gap, p.Neighbors), sigma, sc.Gap), highest}
+}
+
+// Sketch reconstructs without levels, on at most side pixels along a side. A value of 1 is the object's mean attenuation.
+func (p *Pyramid) Sketch(ctx context.Context, side int, hardening float64) (*Stage, Scaling) {
+	const headroom, coarsest = 1e4, 48
+	sc := Scaling{Gap: p.Typical / p.PixelSize / p.ShadowWidth()}
+	term, factors := p.Term(sc.Gap, math.Inf(1)), p.Factors(min(side, coarsest))
+	var s *Stage
+	for _, factor := range factors[:1+len(factors)-len(p.Factors(side))] {
+		next := p.Stage(factor, term)
+		next.Pose(s, p.Usual(sc, hardening, headroom))
+		next.Attract(ctx, next.Afford(1000)/5, nil, 0)
+		s = next
+	}
+	return s, sc
 }

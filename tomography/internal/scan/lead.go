@@ -3,71 +3,127 @@ package scan
 import (
 	"context"
 	"math"
+	"slices"
+	"sync"
 
 	"github.com/labelimg/labelimg/internal/fmath"
+	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/tomography/internal/pyramid"
 )
 
-// Lead implements solve.Leader.
+const (
+	coarsest = 64 // the most pixels along a side of the first stage
+	// The iterations that a stage gets if it can afford them.
+	convexIterations, pushIterations = 300, 600
+)
+
+// Lead implements solve.Leader. A named solver gets all the grids.
 func (p *Problem) Lead(run *solve.Run) error {
-	run.Drive("primal-dual", &convex{Problem: p, factors: p.Factors(128)}, solve.Patience{})
-	run.Drive("push", &push{Problem: p}, solve.Patience{})
-	if labels, _, _ := run.Best(); p.Entries() <= mostEntries && !run.Finished() {
-		run.Drive("anneal", newSearch(p, labels, run.Settings().Seed), solve.Patience{})
+	relaxing := &convex{Problem: p, factors: p.Factors(coarsest)}
+	run.Drive("primal-dual", relaxing, solve.Patience{})
+	if run.Finished() {
+		return nil
 	}
-	return nil
+	grids, settled := p.newPricer(run.Settings()), len(relaxing.stages) == 1
+	relaxed := grids.relaxed()
+	var tighter func() float64
+	run.Drive(grids.method(), step(func(ctx context.Context) mrf.Iterate {
+		tighter = sync.OnceValue(func() float64 { return grids.bound(ctx, relaxed, thoroughly) })
+		return mrf.Iterate{Bound: grids.temper(ctx, relaxed, !settled), Done: true}
+	}), solve.Patience{})
+	run.Drive("push", &push{pricer: grids, stages: relaxing.stages}, solve.Patience{})
+	labels, _, _ := run.Best()
+	sweeps := p.affordableSweeps(labels)
+	if run.Finished() || sweeps == 0 {
+		return grids.err
+	}
+	if parallel.Threads(p.Threads) > 1 { // annealing a slice takes only one, so another has time for a better bound
+		go tighter()
+	}
+	run.Drive("anneal", newSearch(p, labels, sweeps, run.Settings().Seed), solve.Patience{})
+	bound := tighter()
+	run.Drive(grids.method(), step(func(context.Context) mrf.Iterate { return mrf.Iterate{Bound: bound, Done: true} }), solve.Patience{})
+	return grids.err
 }
 
-func (p *Problem) labeling() mrf.Labeling {
-	labels := p.fine.Rounded(p.scaling.Values(p.Levels))
-	for i, rank := range labels {
-		labels[i] = p.order[rank]
+// step is a method without a state.
+type step func(context.Context) mrf.Iterate
+
+func (s step) Step(ctx context.Context) mrf.Iterate { return s(ctx) }
+
+// pose returns the convex problem in which a difference of one gap costs so many times the weight.
+func (p *Problem) pose(slope float64) pyramid.Pose {
+	return pyramid.Pose{
+		Scaling: p.scaling, Hardening: p.Hardening, Highest: slices.Max(p.scaling.Values(p.Levels)),
+		Smoothing: p.Smoothing(p.Weight*slope, p.Sigma, p.scaling.Gap),
 	}
-	return labels
 }
 
-// convex solves the convex problem from coarse to fine.
+// slope returns the most that a difference of one gap can be charged without exceeding any penalty.
+func (p *Problem) slope() float64 {
+	slope := math.Inf(1)
+	for a, low := range p.Levels {
+		for b, high := range p.Levels {
+			if low < high {
+				slope = min(slope, p.Penalty.Cost(a-b)*p.scaling.Gap/(high-low))
+			}
+		}
+	}
+	return slope
+}
+
+// convex solves the convex relaxation from coarse to fine.
 type convex struct {
 	*Problem
 	factors []int
-	coarse  *pyramid.Stage
-	steps   int
+	// stages are those so far, from the finest one that can afford to be pushed.
+	stages []*pyramid.Stage
 }
 
 func (c *convex) Step(ctx context.Context) mrf.Iterate {
-	const fineSteps = 2
-	smoothing, s := c.Weight*c.slope/c.unit(), c.fine
+	s, from := c.fine, (*pyramid.Stage)(nil)
 	if len(c.factors) > 1 && ctx.Err() == nil {
-		s, c.factors = c.Stage(c.factors[0]), c.factors[1:]
+		s, c.factors = c.Stage(c.factors[0], c.fine.Term), c.factors[1:]
 	}
-	if s.Method == nil {
-		s.Pose(c.coarse, c.scaling, c.Hardening, smoothing, 1)
+	if c.stages != nil {
+		from = c.stages[len(c.stages)-1]
 	}
-	iterate := mrf.Iterate{Bound: math.Inf(-1), Inner: s.Afford(700)}
-	if s != c.fine {
-		s.Iterate(ctx, iterate.Inner)
-		c.coarse = s
-		return iterate
+	s.Pose(from, c.pose(c.slope()))
+	iterate := mrf.Iterate{Inner: s.Iterate(ctx, s.Afford(convexIterations))}
+	if c.stages == nil || s.Afford(pushIterations) >= pushIterations/2 {
+		c.stages = nil
 	}
-	iterate.Inner /= fineSteps
-	s.Iterate(ctx, iterate.Inner)
-	c.steps++
-	iterate.Bound, iterate.Labels, iterate.Done = c.bound(), c.labeling(), c.steps == fineSteps
+	if c.stages = append(c.stages, s); s == c.fine {
+		iterate.Labels, iterate.Done = c.rounded(), true
+	}
 	return iterate
 }
 
-// push drives the convex solution towards the levels, harder at each step.
+// push drives the convex solution towards the levels, ever harder. The first stage settles the shapes, and finer ones only their edges.
 type push struct {
-	*Problem
-	steps int
+	*pricer
+	stages []*pyramid.Stage
+	done   int
 }
 
 func (m *push) Step(ctx context.Context) mrf.Iterate {
-	const steps = 8
-	m.steps++
-	iterations := m.fine.Afford(800) / steps
-	m.fine.Attract(ctx, iterations, m.scaling.Values(m.Levels), 0.05*fmath.Exp(4*float64(m.steps)/steps))
-	return mrf.Iterate{Bound: math.Inf(-1), Labels: m.labeling(), Inner: iterations, Done: m.steps == steps}
+	const parts, forShapes, forEdges, strongest = 10, 0.05, 0.5, 2.7 // the last three are strengths
+	s, pose, weakest := m.stages[m.done], m.pose(m.Penalty.Cost(1)), forShapes
+	if m.done > 0 {
+		s.Pose(m.stages[m.done-1], pose)
+		weakest = forEdges
+	} else if len(m.Levels) > 2 { // the relaxation charges most edges too little
+		s.Pose(s, pose)
+	}
+	iterations := max(s.Afford(pushIterations)/parts, 1)
+	for part := range parts {
+		s.Attract(ctx, iterations, m.scaling.Values(m.Levels), weakest*fmath.Exp(fmath.Log(strongest/weakest)*float64(part+1)/parts))
+	}
+	iterate := mrf.Iterate{Inner: iterations * parts}
+	if m.done++; s == m.fine {
+		iterate.Labels, iterate.Done = m.label(ctx), true
+	}
+	return iterate
 }

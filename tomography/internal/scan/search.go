@@ -2,105 +2,131 @@ package scan
 
 import (
 	"context"
-	"math"
-	"math/rand/v2"
 	"slices"
+	"sync/atomic"
 
-	"github.com/labelimg/labelimg/internal/fmath"
+	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/tomography/internal/geometry"
+	"github.com/labelimg/labelimg/tomography/internal/misfit"
+	"github.com/labelimg/labelimg/tomography/internal/projector"
+	"github.com/labelimg/labelimg/volume"
 )
 
-// mostEntries is the largest projection matrix that is stored, which annealing needs.
-// With more views than that allows, rounding alone is nearly right.
-const mostEntries = 1 << 24
+// keptEntries is the most of the matrix that is kept. Others are computed whenever they are needed.
+const keptEntries = 1 << 22
 
-// search anneals the true energy, by letting pixels take a neighbour's label.
+// entriesPerPixel estimates the length of a column of the matrix.
+func entriesPerPixel(beam geometry.Beam) float64 {
+	return 2 * float64(len(beam.Angles)) / beam.BinPixels
+}
+
+func columnMemory(beam geometry.Beam) float64 {
+	const perEntry, perPixel = 9, 32
+	return float64(perEntry*min(keptEntries, entriesPerPixel(beam)*float64(beam.Pixels()))) + perPixel*float64(beam.Pixels())
+}
+
+// search anneals the true energy, by letting voxels take a neighbour's label. The offsets stay as they are during a step.
 type search struct {
 	*Problem
-	labels    mrf.Labeling
-	residuals []float32 // in units of sigma
-	columns   [][]entry
-	norms     []float32 // the columns' squared lengths
-	rng       *rand.Rand
-	steps     int
+	labels mrf.Labeling
+	rays   []ray
+	links  []link
+	size   volume.Point
+	costs  []float64 // per pair of labels
+	values []float32 // what each adds to a ray per pixel, in units of Sigma
+
+	columns *projector.Columns
+	kept    []atomic.Pointer[[]projector.Entry] // per pixel, for all slices
+	room    atomic.Int64
+
+	sheets        []*sheet
+	steps, sweeps int // those so far, and those of one
 }
 
-type entry struct {
-	ray    int32
-	weight float32
+// A ray has a residual in units of Sigma, and the slope of its cost there.
+type ray struct{ pull, weight, residual float32 }
+
+// A link leads to a neighbour.
+type link struct {
+	step   volume.Point
+	offset int
+	weight float64
 }
 
-func newSearch(p *Problem, labels mrf.Labeling, seed uint64) *search {
+func newSearch(p *Problem, labels mrf.Labeling, sweeps int, seed uint64) *search {
 	s := &search{
-		Problem: p, labels: slices.Clone(labels), columns: make([][]entry, len(labels)), norms: make([]float32, len(labels)),
-		rng: rand.New(rand.NewPCG(seed, 6)),
+		Problem: p, sweeps: sweeps, labels: slices.Clone(labels), rays: make([]ray, len(p.Readings)),
+		columns: projector.NewColumns(p.Beam), kept: make([]atomic.Pointer[[]projector.Entry], p.Pixels()),
 	}
-	counts, total := make([]int, len(labels)), 0
-	p.fine.Entries(func(_, pixel int, _ float64) { counts[pixel], total = counts[pixel]+1, total+1 })
-	all := make([]entry, total)
-	for pixel, count := range counts {
-		s.columns[pixel], all = all[:0:count], all[count:]
+	s.room.Store(keptEntries)
+	g := p.Prior(p.Slices)
+	for d := range g.Directions() {
+		dx, dy := g.Offset(d)
+		s.links = append(s.links, link{g.Step(d), dy*g.Width + dx, g.BaseWeight(d)}, link{volume.Point{}.Sub(g.Step(d)), -dy*g.Width - dx, g.BaseWeight(d)})
 	}
-	p.fine.Entries(func(ray, pixel int, weight float64) {
-		s.columns[pixel], s.norms[pixel] = append(s.columns[pixel], entry{int32(ray), float32(weight)}), s.norms[pixel]+float32(weight*weight)
-	})
+	s.size, s.costs = g.Size(), p.Penalty.Table(g.Labels)
+	for _, level := range p.Levels {
+		s.values = append(s.values, float32((level-p.scaling.Lowest)*p.PixelSize/p.Sigma))
+	}
+	for slice := range p.Slices {
+		s.sheets = append(s.sheets, s.newSheet(slice, seed))
+	}
 	return s
 }
 
-func (s *search) Step(ctx context.Context) mrf.Iterate {
-	const steps = 10
-	s.steps++
-	s.residuals = s.residuals[:0]
-	for _, r := range s.Problem.residuals(s.labels) {
-		s.residuals = append(s.residuals, float32(r/s.Sigma))
+// annealSteps is how many temperatures there are. The first is hottest times the prior's weight, and the last is 0.
+const annealSteps, hottest = 10, 0.6
+
+// affordableSweeps returns those of a step. With many views it is 0, and the grids' labels are nearly right.
+func (p *Problem) affordableSweeps(labels mrf.Labeling) int {
+	const budget, perVisit = 1.2e7, 30      // in entries of the matrix
+	const fewest, most, helpers = 12, 60, 4 // the last are slices, which make each other's work easier
+	borders := 1
+	for i := p.Width; i < len(labels); i++ {
+		if labels[i] != labels[i-1] || labels[i] != labels[i-p.Width] {
+			borders += 2
+		}
 	}
-	iterate := mrf.Iterate{Bound: math.Inf(-1), Done: s.steps == steps}
-	temperature := s.prior.Weight * 0.6 * float64(steps-s.steps) / steps
-	for sweeps := min(max(int(4e8/s.Entries()), 20), 150); iterate.Inner < sweeps && ctx.Err() == nil; iterate.Inner++ {
-		s.sweep(temperature)
+	perSweep := float64(float64(borders)/float64(p.Slices)*(entriesPerPixel(p.Beam)+perVisit)) + float64(p.Pixels())
+	if sweeps := int(min(budget/perSweep, most)) / min(p.Slices, helpers); sweeps >= fewest {
+		return sweeps
+	}
+	return 0
+}
+
+func (s *search) Step(ctx context.Context) mrf.Iterate {
+	s.steps++
+	residuals, _ := s.residuals(s.labels)
+	for r, residual := range residuals {
+		weight, residual := float32(s.term.Weights[r]), float32(residual/s.Sigma)
+		if s.rays[r] = (ray{weight * residual, weight, residual}); s.term.Kinds[r] != misfit.Sound {
+			s.limit(r)
+		}
+	}
+	iterate := mrf.Iterate{Done: s.steps == annealSteps}
+	temperature := s.Weight * hottest * float64(annealSteps-s.steps) / annealSteps
+	for ; iterate.Inner < s.sweeps && ctx.Err() == nil; iterate.Inner++ {
+		for parity := range min(s.Slices, 2) { // slices of one parity share no edge and no ray
+			parallel.For(s.Threads, (s.Slices+1-parity)/2, func(_, i int) { s.sheets[2*i+parity].sweep(temperature) })
+		}
 	}
 	iterate.Labels = slices.Clone(s.labels)
 	return iterate
 }
 
-func (s *search) sweep(temperature float64) {
-	width, last := s.Width, len(s.labels)-1
-	for pixel, old := range s.labels {
-		around := [4]int32{s.labels[max(pixel-1, 0)], s.labels[min(pixel+1, last)], s.labels[max(pixel-width, 0)], s.labels[min(pixel+width, last)]}
-		if around == [4]int32{old, old, old, old} || s.Empty[pixel] {
-			continue
-		}
-		draw := s.rng.Uint64()
-		label := around[draw&3]
-		for i := uint64(1); label == old; i++ {
-			label = around[(draw+i)&3]
-		}
-		step := float32((s.Levels[label] - s.Levels[old]) * s.PixelSize / s.Sigma)
-		var pull float32
-		for _, e := range s.columns[pixel] {
-			pull += float32(e.weight * s.residuals[e.ray])
-		}
-		change := float64(step*(pull+step*s.norms[pixel]/2)) + s.priorChange(pixel, label)
-		if change < 0 || float64(draw>>11)/(1<<53) < fmath.Exp(-change/temperature) {
-			s.labels[pixel] = label
-			for _, e := range s.columns[pixel] {
-				s.residuals[e.ray] += float32(step * e.weight)
-			}
-		}
-	}
+// limit keeps a ray's pull within what its kind allows.
+func (s *search) limit(r int) {
+	s.rays[r].pull = float32(s.term.Limit(r, float64(s.rays[r].pull)*s.Sigma) / s.Sigma)
 }
 
-// priorChange returns what giving a pixel another label adds to the penalties.
-func (s *search) priorChange(pixel int, label int32) (change float64) {
-	x, y, old := pixel%s.Width, pixel/s.Width, s.labels[pixel]
-	for d := range s.prior.Directions() {
-		dx, dy := d.Offset()
-		for _, sign := range [...]int{-1, 1} {
-			if nx, ny := x+sign*dx, y+sign*dy; nx >= 0 && ny >= 0 && nx < s.Width && ny < s.Height {
-				other := s.labels[ny*s.Width+nx]
-				change += float64(s.prior.BaseWeight(d) * (s.prior.Penalty.Cost(int(label-other)) - s.prior.Penalty.Cost(int(old-other))))
-			}
-		}
+func (s *search) column(pixel int) []projector.Entry {
+	if kept := s.kept[pixel].Load(); kept != nil {
+		return *kept
 	}
-	return change
+	entries := s.columns.Append(make([]projector.Entry, 0, int(entriesPerPixel(s.Beam))), pixel)
+	if s.room.Add(-int64(cap(entries))) >= 0 {
+		s.kept[pixel].Store(&entries)
+	}
+	return entries
 }

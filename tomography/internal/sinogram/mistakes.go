@@ -1,6 +1,7 @@
 package sinogram
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -22,7 +23,7 @@ func (s *Sinogram) unevenness(lines, length, lineStride, stride int) float64 {
 	totals := make([]float64, lines)
 	for line := range totals {
 		for i := range length {
-			if v := s.Readings[line*lineStride+i*stride]; !math.IsNaN(v) {
+			if v := s.Clean[line*lineStride+i*stride]; !math.IsNaN(v) {
 				totals[line] += v
 			}
 		}
@@ -40,18 +41,29 @@ func (s *Sinogram) checkOrder() error {
 	return nil
 }
 
+// Suspicion says how the shadow's path disagrees with the geometry, if it does.
+func (s *Sinogram) Suspicion() string {
+	_, misfit := s.swing(1)
+	if _, doubled := s.swing(2); s.Whole() && len(s.Angles) > 4 && doubled < misfit/3 {
+		return "the scan covers twice these angles, such as a full turn"
+	}
+	if centre := s.Axis(); math.Abs(centre-s.Center) > 0.4 && s.Span() > 2*narrowest {
+		return fmt.Sprintf("the axis seems to fall on bin %.1f, not %.1f (try --center auto)", centre, s.Center)
+	}
+	return ""
+}
+
 // Explain returns a warning, with likely causes, if the residual of levels that are a gap apart is far above the noise.
-func (s *Sinogram) Explain(residual, gap float64) []string {
+// The bend is the share of it that beam hardening would explain.
+func (s *Sinogram) Explain(residual, gap, bend float64) string {
 	expected := max(s.Noise, s.Mismatch(gap))
-	if residual <= 2*expected || residual < 0.008*s.Peak {
-		return nil
+	if residual <= 2*expected || residual < 0.008*min(s.Peak, 2*s.Typical) {
+		return ""
 	}
-	causes := "wrong levels, angles, convention or sizes, an object larger than the picture, or beam hardening"
-	centre, misfit := s.axis(1)
-	if _, doubled := s.axis(2); len(s.Angles) > 4 && doubled < misfit/3 {
-		causes = "the scan covers twice these angles, such as a full turn; or " + causes
-	} else if math.Abs(centre-s.Center) > 0.4 {
-		causes = fmt.Sprintf("the axis seems to fall on bin %.1f, not %.1f (try --center auto); or %s", centre, s.Center, causes)
+	cause := s.Suspicion()
+	if cause == "" && bend > 0.3 {
+		cause = "beam hardening (try --hardening auto)"
 	}
-	return []string{fmt.Sprintf("the picture does not explain the data: the residual is %.3g and the noise about %.3g. Likely causes: %s", residual, expected, causes)}
+	cause = cmp.Or(cause, "wrong levels, angles, convention or sizes, an object larger than the picture, or scatter")
+	return fmt.Sprintf("the picture does not explain the data: it is off by %.3g, and the noise is about %.3g. Likely cause: %s", residual, expected, cause)
 }

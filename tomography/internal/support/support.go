@@ -2,39 +2,84 @@
 package support
 
 import (
+	"image"
 	"math"
+	"slices"
 
 	"github.com/labelimg/labelimg/internal/numbers"
 	"github.com/labelimg/labelimg/tomography/internal/geometry"
-	"github.com/labelimg/labelimg/tomography/internal/projector"
 	"github.com/labelimg/labelimg/tomography/internal/sinogram"
 )
 
+// An outline is a convex support: for each row, the first and the last column that can hold something.
+type outline [][2]float64
+
+func everywhere(beam geometry.Beam) outline {
+	return slices.Repeat(outline{{0, float64(beam.Width - 1)}}, beam.Height)
+}
+
 // outside marks the pixels that must be empty.
-type outside struct {
-	empty []bool
-	width int
+func (o outline) outside(width int) []bool {
+	empty := make([]bool, len(o)*width)
+	for row, kept := range o {
+		for column := range width {
+			empty[row*width+column] = !(float64(column) >= kept[0] && float64(column) <= kept[1])
+		}
+	}
+	return empty
 }
 
-// OutsideDisc marks the pixels outside the largest disc in the picture.
-func OutsideDisc(beam geometry.Beam) []bool {
-	o := outside{make([]bool, beam.Pixels()), beam.Width}
-	o.keepDisc(beam.Column, beam.Row, float64(min(beam.Width, beam.Height))/2)
-	return o.empty
+// OutsideDisc marks the pixels of a slice that lie further than a radius from the axis.
+func OutsideDisc(beam geometry.Beam, radius float64) []bool {
+	o := everywhere(beam)
+	o.keepDisc(beam.Column, beam.Row, radius)
+	return o.outside(beam.Width)
 }
 
-// OutsideShadows marks the pixels that the readings show to be empty.
-func OutsideShadows(s *sinogram.Sinogram) []bool {
-	o := outside{make([]bool, s.Pixels()), s.Width}
-	o.keepHull(s)
-	o.keepOutline(s)
-	return o.empty
+// OutsideShadows marks the voxels that the readings show to be empty, or that lie further than a radius from the axis.
+func OutsideShadows(s *sinogram.Sinogram, radius float64) (empty []bool) {
+	for slice := range s.Slices {
+		o := everywhere(s.Beam)
+		o.keepDisc(s.Column, s.Row, radius)
+		o.keepHull(s.Slice(slice))
+		o.keepOutline(s.Slice(slice))
+		empty = append(empty, o.outside(s.Width)...)
+	}
+	return empty
 }
 
-func (o outside) keepDisc(column, row, radius float64) {
-	for i := range o.empty {
-		dx, dy := float64(i%o.width)-column, float64(i/o.width)-row
-		o.empty[i] = o.empty[i] || float64(dx*dx)+float64(dy*dy) > radius*radius
+// Bounds returns the smallest rectangle that holds the pixels of all slices that are not empty.
+func Bounds(empty []bool, width, height int) (bounds image.Rectangle) {
+	for row := range len(empty) / width {
+		pixels := empty[row*width:][:width]
+		if first, end := slices.Index(pixels, false), width; first >= 0 {
+			for pixels[end-1] {
+				end--
+			}
+			bounds = bounds.Union(image.Rect(first, row%height, end, row%height+1))
+		}
+	}
+	return bounds
+}
+
+func (o outline) keepDisc(column, row, radius float64) {
+	for y := range o {
+		half := math.Sqrt(float64(radius*radius) - float64((float64(y)-row)*(float64(y)-row))) // NaN keeps nothing
+		o[y] = [2]float64{max(o[y][0], column-half), min(o[y][1], column+half)}
+	}
+}
+
+// keepBelow keeps what lies at most a margin beyond a tangent.
+func (o outline) keepBelow(t tangent, margin float64) {
+	for y := range o {
+		switch room := margin - t.height(0, float64(y)); {
+		case t.column > 0:
+			o[y][1] = min(o[y][1], room/t.column)
+		case t.column < 0:
+			o[y][0] = max(o[y][0], room/t.column)
+		case room < 0:
+			o[y][1] = -1
+		}
 	}
 }
 
@@ -42,7 +87,7 @@ func (o outside) keepDisc(column, row, radius float64) {
 type tangent struct{ column, row, offset float64 }
 
 // newTangent returns a ray as a tangent, with the object towards another ray.
-func newTangent(r, inward projector.Ray) tangent {
+func newTangent(r, inward geometry.Ray) tangent {
 	length := math.Sqrt(float64(r.DColumn*r.DColumn) + float64(r.DRow*r.DRow))
 	t := tangent{column: r.DRow / length, row: -r.DColumn / length}
 	if t.offset = t.height(r.Column, r.Row); t.height(inward.Column, inward.Row) > 0 {
@@ -62,7 +107,7 @@ func tangents(s *sinogram.Sinogram, threshold float64) (found []tangent) {
 		view := s.View(angle)
 		for _, side := range [...]struct{ bin, step int }{{0, 1}, {s.Bins - 1, -1}} {
 			bin := side.bin
-			for bin >= 0 && bin < s.Bins && view[bin] <= threshold {
+			for bin >= 0 && bin < s.Bins && !shaded(view, bin, side.step, threshold) {
 				bin += side.step
 			}
 			if bin == side.bin || bin < 0 || bin == s.Bins {
@@ -78,26 +123,30 @@ func tangents(s *sinogram.Sinogram, threshold float64) (found []tangent) {
 	return found
 }
 
+// shaded reports whether a reading passes a threshold, and with the next two does so on average. One bin alone may be a stripe.
+func shaded(view []float64, bin, step int, threshold float64) bool {
+	at := func(i int) float64 { return view[min(max(bin+i*step, 0), len(view)-1)] }
+	return !(view[bin] <= threshold || at(0)+at(1)+at(2) <= 3*threshold)
+}
+
 // keepHull empties what lies outside the shadow in any view. Under noise that could
 // hide a thin part, the margin is wider; under heavy noise nothing is known to be empty.
-func (o outside) keepHull(s *sinogram.Sinogram) {
-	scatter := s.AirNoise()
-	threshold := 4*scatter + float64(1e-6*s.Peak)
-	if !(max(scatter, s.Noise/4) < 0.02*s.Peak) {
+func (o outline) keepHull(s *sinogram.Sinogram) {
+	scatter, peak := s.AirNoise(), min(s.Peak, 2*s.Typical)
+	threshold := 4*scatter + float64(1e-6*peak)
+	if !(max(scatter, s.Noise/4) < 0.02*peak) {
 		return
 	}
-	margin := max(s.BinPixels, 1) * (1 + 400*scatter/s.Peak)
+	margin := max(s.BinPixels, 1) * (1 + 400*scatter/peak)
 	for _, t := range tangents(s, threshold) {
-		for i := range o.empty {
-			o.empty[i] = o.empty[i] || t.height(float64(i%o.width), float64(i/o.width)) > margin
-		}
+		o.keepBelow(t, margin)
 	}
 }
 
 // keepOutline closes the hull where angles are missing, if the tangents that were
 // seen all touch one circle. Samples are often cylinders, and without their
 // outline a narrow scan smears them along the beam.
-func (o outside) keepOutline(s *sinogram.Sinogram) {
+func (o outline) keepOutline(s *sinogram.Sinogram) {
 	const fewest, widest, tolerance = 16, 140, 0.35 // tangents; degrees; pixels
 	var rows [][]float64
 	var offsets []float64

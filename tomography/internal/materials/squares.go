@@ -1,0 +1,127 @@
+package materials
+
+import (
+	"math"
+	"slices"
+
+	"github.com/labelimg/labelimg/internal/numbers"
+	"github.com/labelimg/labelimg/tomography/internal/geometry"
+	"github.com/labelimg/labelimg/tomography/internal/misfit"
+	"github.com/labelimg/labelimg/tomography/internal/pyramid"
+	"github.com/labelimg/labelimg/tomography/internal/sinogram"
+)
+
+// A system is the least squares for the readings, given a stage's labels. Each ray's
+// unknowns are the levels above the lowest, unless those are given, and then the hardening.
+type system struct {
+	rows   [][]float64
+	values []float64
+}
+
+func (m *Materials) system(s *pyramid.Stage, sc pyramid.Scaling, given bool) system {
+	levels, t := slices.Sorted(slices.Values(m.Levels)), s.Term
+	labels := s.Rounded(sc.Values(levels))
+	rows, indicator, lengths := make([][]float64, len(t.Targets)), make([]float32, len(labels)), make([]float32, len(t.Targets))
+	integrals := make([]float64, len(rows))
+	for k, level := range levels {
+		for i, label := range labels {
+			indicator[i] = 0
+			if int(label) == k {
+				indicator[i] = float32(s.PixelSize)
+			}
+		}
+		s.Forward(lengths, indicator)
+		for r, length := range lengths {
+			if integrals[r] += float64(level * float64(length)); k > 0 && !given {
+				rows[r] = append(rows[r], float64(length))
+			}
+		}
+	}
+	values := make([]float64, len(rows))
+	for r, integral := range integrals {
+		if values[r] = t.Targets[r]; m.FitHardening {
+			rows[r] = append(rows[r], -integral*integral)
+		} else {
+			values[r] = sinogram.Straightened(values[r], m.Hardening)
+		}
+		root := math.Sqrt(t.Weights[r])
+		if t.Kinds[r] == misfit.AtLeast && integral > values[r] {
+			root = 0
+		}
+		if given {
+			values[r] -= integral
+		}
+		values[r] *= root
+		for i := range rows[r] {
+			rows[r][i] *= root
+		}
+	}
+	return system{rows, values}
+}
+
+// merged returns the system in which a level's pixels have the one below.
+func (s system) merged(level int) system {
+	rows := make([][]float64, len(s.rows))
+	for r, row := range s.rows {
+		if rows[r] = slices.Delete(slices.Clone(row), level-1, level); level > 1 {
+			rows[r][level-2] += row[level-1]
+		}
+	}
+	return system{rows, s.values}
+}
+
+// prune merges the levels that lie close together and explain little apart, as the half-filled pores of a smooth picture do.
+// Beyond the detector any further level explains something, so in a wide object a faint one is taken for its pores.
+func (m *Materials) prune(s system, whole bool) system {
+	const near, gain = 0.45, 1.15 // a share of the upper level, or of the next above 0; and a ratio of residuals
+	for k := len(m.Levels) - 1; k > 0 && len(m.Levels) > 2; k-- {
+		if m.Levels[k]-m.Levels[k-1] > near*m.Levels[max(k, 2)] {
+			continue
+		}
+		fewer := s.merged(k)
+		all, with := numbers.LeastSquares(s.rows, s.values)
+		if _, without := numbers.LeastSquares(fewer.rows, fewer.values); all == nil || (k == 1 && !whole) || without < gain*with {
+			s, m.Levels = fewer, slices.Delete(m.Levels, k, k+1)
+		}
+	}
+	return s
+}
+
+// refit takes the levels and the hardening that explain the readings best.
+func (m *Materials) refit(s system, given bool, peak float64) {
+	fit, _ := numbers.LeastSquares(s.rows, s.values)
+	if fit == nil {
+		return
+	}
+	if m.FitHardening {
+		m.Hardening, fit = min(max(fit[len(fit)-1], 0), 0.24/peak), fit[:len(fit)-1]
+	}
+	if fit = append([]float64{0}, fit...); !given && len(slices.Compact(slices.Clone(fit))) == len(fit) && slices.IsSorted(fit) {
+		m.Levels = fit
+	}
+}
+
+// slip returns how many of a stage's bins its axis is off. The readings are then its labels' projections, shifted.
+// A picture makes up for some of that by moving, so the shift has a part that turns with the angle.
+func (m *Materials) slip(s *pyramid.Stage, sc pyramid.Scaling) float64 {
+	values, t := sc.Values(m.Levels), s.Term
+	pixels, sums := make([]float32, len(s.Values())), make([]float32, len(t.Targets))
+	for i, label := range s.Rounded(values) {
+		pixels[i] = float32((sc.Lowest + float64(float64(values[label])*sc.Gap)) * s.PixelSize)
+	}
+	s.Forward(sums, pixels)
+	var rows [][]float64
+	var residuals []float64
+	for r, reading := range t.Targets {
+		if bin := r % s.Bins; bin > 0 && bin < s.Bins-1 && t.Kinds[r] == misfit.Sound {
+			sin, cos := geometry.SinCos(s.Angles[r/s.Bins%len(s.Angles)])
+			root := math.Sqrt(t.Weights[r])
+			slope := root * float64(sums[r-1]-sums[r+1]) / 2
+			rows, residuals = append(rows, []float64{slope, slope * cos, slope * sin}), append(residuals, root*(sinogram.Straightened(reading, m.Hardening)-float64(sums[r])))
+		}
+	}
+	if fit, _ := numbers.LeastSquares(rows, residuals); fit != nil {
+		return min(max(fit[0], -1), 1)
+	}
+	return 0
+}
