@@ -26,7 +26,8 @@ import (
 type readings struct {
 	Geometry
 	data, flat []float64
-	slices     int
+	// slices is how many there are, and depth how many their volume has.
+	slices, depth int
 	// coupled says that they belong to a volume, and sampled that they are not neighbours and will not be solved.
 	coupled, sampled bool
 }
@@ -53,8 +54,11 @@ func estimate(ctx context.Context, r readings, options ScanOptions) (*estimator,
 	if err := e.check(e.Geometry.beam()); err != nil {
 		return nil, err
 	}
-	ctx = context.WithoutCancel(ctx) // without an estimate there is no result at all
-	s, err := e.calibrate(ctx)
+	needed := ctx
+	if !r.sampled { // without levels and an axis there would be no result at all
+		needed = context.WithoutCancel(ctx)
+	}
+	s, err := e.calibrate(needed)
 	if err != nil {
 		return nil, inputErrorf("%v", err)
 	}
@@ -65,7 +69,7 @@ func estimate(ctx context.Context, r readings, options ScanOptions) (*estimator,
 	if s.Faulty {
 		trial.ReviewViews(ctx, p, options.Hardening)
 	}
-	e.findMaterials(ctx, p, options.FitCenter)
+	e.findMaterials(needed, p, options.FitCenter)
 	o := &e.Options
 	if s.Faulty && !r.sampled {
 		trial.ReviewColumns(ctx, p, o.Levels, o.Hardening)
@@ -108,11 +112,11 @@ func (o ScanOptions) need(beam geometry.Beam, count int) float64 {
 
 // check refuses a field that would not fit the memory.
 func (e *estimator) check(beam geometry.Beam) error {
-	m := e.Options.materials()
-	need := m.Memory(beam, e.readings.slices)
-	if !e.readings.sampled {
-		need = max(need, e.Options.need(beam, e.readings.slices))
+	m, solved := e.Options.materials(), e.readings.slices
+	if e.readings.sampled { // the least that will be needed later
+		solved = min(max(e.readings.depth, 1), thinnest)
 	}
+	need := max(m.Memory(beam, e.readings.slices), e.Options.need(beam, solved))
 	return memory.Check(fmt.Sprintf("reconstructing %d x %d pixels", beam.Width, beam.Height), need, e.Options.MaxMemory)
 }
 

@@ -77,9 +77,9 @@ func outsideDisc(s *sinogram.Sinogram, field image.Rectangle, radius float64) []
 func (e *estimator) pyramidOn(s *sinogram.Sinogram, field image.Rectangle, empty []bool) *pyramid.Pyramid {
 	const unlinked = 1e6
 	s.Beam = s.Window(field)
-	p := &pyramid.Pyramid{Sinogram: s, Empty: empty, Neighbors: e.Options.Neighbors, Apart: s.BinPixels}
+	p := &pyramid.Pyramid{Sinogram: s, Empty: empty, Neighbors: e.Options.Neighbors, Apart: s.BinPixels, Depth: max(e.readings.depth, s.Slices)}
 	if e.readings.sampled {
-		if p.Apart = unlinked; s.Slices > 1 || p.Neighbors == 6 {
+		if p.Apart, p.Depth = unlinked, s.Slices; s.Slices > 1 || p.Neighbors == 6 {
 			p.Neighbors = 4
 		}
 	}

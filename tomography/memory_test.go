@@ -7,6 +7,8 @@ import (
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/tools/heap"
+	"github.com/labelimg/labelimg/tools/synth"
+	"github.com/labelimg/labelimg/volume"
 )
 
 func TestReconstructionsKeepToTheirEstimates(t *testing.T) {
@@ -17,6 +19,12 @@ func TestReconstructionsKeepToTheirEstimates(t *testing.T) {
 	heap.Check(t, solve.Settings{MaxIterations: 11}, func(ctx context.Context, settings solve.Settings) error {
 		scan, _ := phantomScan(Geometry{Angles: EvenAngles(12)}, 0.05, 0, 1)
 		_, err := Reconstruct(ctx, scan, ScanOptions{Levels: []float64{0, 1}, Settings: settings})
+		return err
+	})
+	heap.Check(t, solve.Settings{}, func(ctx context.Context, settings solve.Settings) error {
+		const side, depth = 48, 3
+		s, _ := noisyStack(synth.Cylinder(volume.Point{X: side, Y: side, Z: depth}, 20, 1), side, []float64{0, 1}, EvenAngles(12), 0.5)
+		_, err := ReconstructStack(ctx, s, 0, depth, ScanOptions{Levels: []float64{0, 1}, Settings: settings}, func(Slab) error { return nil })
 		return err
 	})
 }

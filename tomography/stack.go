@@ -29,6 +29,9 @@ type Stack struct {
 // read returns some slices, by their numbers.
 func (s Stack) read(numbers ...int) (r readings, err error) {
 	r = readings{Geometry: s.Geometry, slices: len(numbers), coupled: s.Coupled}
+	if s.Coupled {
+		r.depth = s.Sinograms.Size.Z
+	}
 	for _, slice := range numbers {
 		if r.data, err = appendPage(r.data, s.Sinograms, slice); err == nil && s.Flat != nil {
 			r.flat, err = appendPage(r.flat, s.Flat, slice)
@@ -84,7 +87,7 @@ func EstimateStack(ctx context.Context, s Stack, options ScanOptions) (ScanResul
 	}
 	r.sampled, options.MaxMemory = true, memory.Without(options.MaxMemory, float64(s.Sinograms.Memory))
 	e, err := estimate(ctx, r, options)
-	if err != nil {
+	if err = cmp.Or(context.Cause(ctx), err); err != nil {
 		return ScanResult{}, err
 	}
 	e.Result.Result = solve.Result{Feasible: true, Stop: solve.GapReached}
@@ -125,10 +128,10 @@ func ReconstructStack(ctx context.Context, s Stack, first, end int, options Scan
 	defer cancel()
 	options.TimeLimit, options.MaxMemory = 0, memory.Without(options.MaxMemory, float64(s.Sinograms.Memory))
 	var last Slab
-	for depth := s.depth(options, end-first); first < end; {
-		slab, err := s.slab(ctx, options, first, min(first+depth, end), (end-first+depth-1)/depth)
-		if errors.Is(err, solve.ErrMemory) && depth > 1 { // its field is wider than the picture
-			depth /= 2
+	for c := s.cut(options, end-first); first < end; {
+		slab, err := s.slab(ctx, options, first, min(first+c.depth, end), c.margin, 1+(end-first-1)/c.depth)
+		if errors.Is(err, solve.ErrMemory) && c.depth > 1 { // its field is wider than the picture
+			c = cut{c.depth / 2, max(c.margin/2, 1)}
 			continue
 		} else if err == nil {
 			err = take(slab)
@@ -150,35 +153,41 @@ func (o ScanOptions) complete() bool {
 		!o.FitCenter && !o.FitAngles && !o.FitHardening && (!o.Transmission || o.OpenBeam != 0)
 }
 
-// margin is the slices on either side of a slab's own that are solved with them.
-const margin = 3
+// thinnest is the slices that a slab of a volume has at least, with its margins.
+const thinnest = 3
 
-// depth returns how many of so many slices a slab takes.
-func (s Stack) depth(o ScanOptions, count int) int {
-	const deepest = 58
-	depth := min(count, deepest)
-	if o = o.filled(readings{coupled: s.Coupled}); !s.Coupled {
-		return 1
+// A cut says how many slices a slab has of its own, and how many more on either side are solved with them.
+type cut struct{ depth, margin int }
+
+// cut returns the one for so many slices. Where memory is short the margin is narrow, or most of the work would go there.
+func (s Stack) cut(o ScanOptions, count int) cut {
+	const most, widest = 64, 3 // slices in all, and in a margin
+	if !s.Coupled {
+		return cut{depth: 1}
 	}
-	for depth > 1 && o.need(s.beam(), min(depth+2*margin, s.Sinograms.Size.Z)) > memory.Budget(o.MaxMemory) {
-		depth--
+	o, all := o.filled(readings{coupled: true}), s.Sinograms.Size.Z
+	fit := min(most, all)
+	for fit > thinnest && o.need(s.beam(), fit) > memory.Budget(o.MaxMemory) {
+		fit--
 	}
-	slabs := (count + depth - 1) / depth
-	return (count + slabs - 1) / slabs
+	margin := min(max(fit/6, 1), widest)
+	if fit == all {
+		return cut{count, widest}
+	}
+	slabs := 1 + (count-1)/(fit-2*margin)
+	return cut{1 + (count-1)/slabs, margin}
 }
 
 // slab reconstructs one, in its share of the time that is left for so many.
-func (s Stack) slab(ctx context.Context, o ScanOptions, first, end, left int) (Slab, error) {
+func (s Stack) slab(ctx context.Context, o ScanOptions, first, end, margin, left int) (Slab, error) {
 	if deadline, limited := ctx.Deadline(); limited {
 		o.TimeLimit = max(time.Until(deadline)/time.Duration(left), 1)
 	} else if err := context.Cause(ctx); err != nil && left > 1 {
 		return Slab{}, err
 	}
 	var wanted []int
-	for slice := range s.Sinograms.Size.Z {
-		if (slice >= first && slice < end) || (s.Coupled && slice >= first-margin && slice < end+margin) {
-			wanted = append(wanted, slice)
-		}
+	for slice := max(first-margin, 0); slice < min(end+margin, s.Sinograms.Size.Z); slice++ {
+		wanted = append(wanted, slice)
 	}
 	r, err := s.read(wanted...)
 	if err != nil {

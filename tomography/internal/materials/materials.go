@@ -49,6 +49,10 @@ func (m *Materials) Fit(ctx context.Context, p *pyramid.Pyramid) {
 		return
 	}
 	const rounds = 4
+	iterations := 400
+	if !p.Whole() { // what lies beyond the detector settles slowly
+		iterations *= 2
+	}
 	s, sc := p.Sketch(ctx, side, m.Hardening)
 	if !given {
 		m.Levels = clusterLevels(s, m.Count, p.Span())
@@ -69,7 +73,7 @@ func (m *Materials) Fit(ctx context.Context, p *pyramid.Pyramid) {
 			s = p.Stage(s.Factor, p.Term(sc.Gap, math.Inf(1)))
 		}
 		s.Pose(from, p.Usual(sc, m.Hardening, slack*slices.Max(values)))
-		s.Attract(ctx, s.Afford(400)/4, values, 0)
+		s.Attract(ctx, s.Afford(iterations)/4, values, 0)
 		equations := m.system(s, sc, given)
 		if !given && m.Count == 0 {
 			equations = m.prune(equations, p.Whole())

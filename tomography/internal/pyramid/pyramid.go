@@ -21,6 +21,8 @@ type Pyramid struct {
 	Neighbors int
 	// Apart is the pixels from one slice to the next.
 	Apart float64
+	// Depth is the slices of the whole volume.
+	Depth int
 }
 
 // Factors lists the stages' pixel sizes, from the first that has at most side pixels along a side.

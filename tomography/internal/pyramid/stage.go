@@ -120,7 +120,7 @@ func (s *Stage) Afford(wanted int) int {
 	if s.SourceDistance > 0 {
 		crossings = float64(crossings * fan / s.BinPixels)
 	}
-	cost := (crossings + perPixel*float64(s.Pixels())) * float64(min(s.pyramid.Slices, helpers))
+	cost := (crossings + perPixel*float64(s.Pixels())) * float64(min(s.pyramid.Depth, helpers))
 	return min(max(int(float64(wanted)*cheap/cost), wanted/rarest), wanted)
 }
 

@@ -49,7 +49,7 @@ func ReviewColumns(ctx context.Context, p *pyramid.Pyramid, levels []float64, ha
 			shared, own, count = shared+sum*sum/(n*n), own+(squares-sum*sum/n)/(n*(n-1)), count+1
 		}
 	}
-	if shared > chance*own {
+	if shared > chance*own && ctx.Err() == nil {
 		p.WidenStripes(math.Sqrt((shared - own) / count))
 	}
 }

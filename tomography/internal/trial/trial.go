@@ -43,10 +43,10 @@ func judge(ctx context.Context, p *pyramid.Pyramid, side int, hardening float64)
 func ReviewViews(ctx context.Context, p *pyramid.Pyramid, hardening float64) {
 	const fewest, side, rounds = 8, 64, 3
 	const worse, faintest = 3, 0.03 // times the usual deviation, and of a typical reading
-	for round, again := 0, len(p.Angles) >= fewest && p.ShowsObject() && p.Suspicion() == ""; again && round < rounds; round++ {
+	for round, again := 0, len(p.Angles) >= fewest && p.ShowsObject() && p.Suspicion() == ""; again && round < rounds && ctx.Err() == nil; round++ {
 		verdicts := judge(ctx, p, side, hardening)
 		again = false
-		for slice := range p.Slices {
+		for slice := 0; slice < p.Slices && ctx.Err() == nil; slice++ {
 			var means, deviations []float64
 			for _, v := range verdicts[slice*len(p.Angles):][:len(p.Angles)] {
 				means, deviations = append(means, math.Abs(v.mean)), append(deviations, v.deviation)
