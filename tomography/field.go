@@ -16,6 +16,7 @@ import (
 func (e *estimator) frame(s *sinogram.Sinogram) (*pyramid.Pyramid, error) {
 	o, field := e.Options, image.Rect(0, 0, s.Width, s.Height)
 	var empty []bool
+	void := o.Levels == nil || slices.Min(o.Levels) == 0 // then empty pixels add nothing to a ray
 	switch {
 	case o.Mask != nil:
 		mask := picture.FromImage(o.Mask).Expanded()
@@ -25,7 +26,7 @@ func (e *estimator) frame(s *sinogram.Sinogram) (*pyramid.Pyramid, error) {
 		empty = slices.Repeat(mask.Blank(), s.Slices)
 	case o.Support == DiscSupport:
 		empty = outsideDisc(s, field, float64(min(s.Width, s.Height))/2)
-	case o.Support == AutoSupport && (o.Levels == nil || slices.Min(o.Levels) == 0):
+	case o.Support == AutoSupport && void:
 		var radius float64
 		field, radius = e.widened(s)
 		if err := e.check(s.Window(field)); err != nil {
@@ -38,9 +39,8 @@ func (e *estimator) frame(s *sinogram.Sinogram) (*pyramid.Pyramid, error) {
 		empty = make([]bool, s.Slices*s.Pixels())
 	}
 	// A rim of empty pixels stays, so that the edges to it count.
-	e.field = image.Rect(0, 0, 1, 1).Add(field.Min)
-	if kept := support.Bounds(empty, field.Dx(), field.Dy()); !kept.Empty() {
-		e.field = kept.Inset(-1).Add(field.Min).Intersect(field)
+	if e.field = field; void {
+		e.field = support.Bounds(empty, field.Dx(), field.Dy()).Inset(-1).Add(field.Min).Intersect(field)
 	}
 	return e.pyramidOn(s, e.field, reframed(empty, field, e.field, true)), nil
 }

@@ -2,6 +2,8 @@ package tomography
 
 import (
 	"errors"
+	"image"
+	"image/draw"
 	"math"
 	"slices"
 	"strings"
@@ -103,6 +105,21 @@ func TestTheScanBoundAgainstBruteForce(t *testing.T) {
 	}
 }
 
+func TestPixelsOutsideTheSupportCountInTheEnergy(t *testing.T) {
+	const side = 12
+	mask := image.NewGray(image.Rect(0, 0, side, side))
+	draw.Draw(mask, image.Rect(4, 3, 8, 7), image.White, image.Point{}, draw.Src)
+	truth := make([]int32, side*side)
+	truth[5*side+5], truth[5*side+6] = 1, 1
+	for _, levels := range [][]float64{{0, 1}, {0.5, 2}} {
+		scan := brute.Must(Project(synth.Flat(truth, side, picture.Float64, 1, levels...), Geometry{Angles: EvenAngles(6)}, 0, 0))
+		r := brute.Must(Reconstruct(t.Context(), scan, ScanOptions{Levels: levels, Sigma: 0.1, Weight: new(1.0), Background: new(0.0), Mask: mask}))
+		if !slices.Equal(r.Labels, truth) || math.Abs(r.Energy-6) > 1e-9 {
+			t.Errorf("levels %v: the energy is %g, and the truth has 6 edges and no misfit", levels, r.Energy)
+		}
+	}
+}
+
 func TestMistakesAreNamed(t *testing.T) {
 	for want, alter := range map[string]func(*Scan){
 		"radians": func(s *Scan) {
@@ -123,6 +140,11 @@ func TestMistakesAreNamed(t *testing.T) {
 		"wrong levels": func(s *Scan) {
 			for i := range s.Data {
 				s.Data[i] /= 255
+			}
+		},
+		"beam hardening (try": func(s *Scan) {
+			for i, p := range s.Data {
+				s.Data[i] = p - 0.012*p*p
 			}
 		},
 		"full turn": func(s *Scan) { s.Angles = EvenAngles(len(s.Angles) * 2)[:len(s.Angles)] },

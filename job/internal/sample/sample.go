@@ -8,8 +8,8 @@ import (
 	"github.com/labelimg/labelimg/volume"
 )
 
-// Spread returns some evenly spread pages of the channel that a page belongs to.
-func Spread(stack *input.Stack, like, most int) (pages []int) {
+// spread returns some evenly spread pages of the channel that a page belongs to.
+func spread(stack *input.Stack, like, most int) (pages []int) {
 	wanted, _ := stack.Channel(like)
 	var all []int
 	for page := range stack.Size.Z {
@@ -35,9 +35,9 @@ type Channel struct {
 // in memory, so of those it takes a few, and leaves out any that is unlike the one in the middle.
 func ChannelOf(stack *input.Stack, mask *input.Hint, like int) (c Channel, err error) {
 	const mostPages, enoughPixels = 7, 1 << 22
-	numbers, uneven := Spread(stack, like, stack.Size.Z), stack.Uneven != nil || (mask != nil && mask.Uneven != nil)
+	numbers, uneven := spread(stack, like, stack.Size.Z), stack.Uneven != nil || (mask != nil && mask.Uneven != nil)
 	if uneven {
-		numbers = Spread(stack, like, mostPages)
+		numbers = spread(stack, like, mostPages)
 		numbers = slices.Concat(numbers[len(numbers)/2:], numbers[:len(numbers)/2])
 	} else {
 		c.Pages = numbers
