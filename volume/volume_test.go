@@ -165,3 +165,13 @@ func TestAPartAndAnotherSpacingKeepTheDirections(t *testing.T) {
 		t.Errorf("%v, %v", *got.Orientation, got.Native)
 	}
 }
+
+func TestReslicingExchangesRowsAndPages(t *testing.T) {
+	v, box := numbered(5).Resliced(), volume.Box{Min: volume.Point{X: 1, Y: 2, Z: 1}, Max: volume.Point{X: 4, Y: 5, Z: 3}}
+	piece := brute.Must(v.Read(box))
+	for i := range box.Voxels() {
+		if at := box.At(i); v.Size != (volume.Point{X: 4, Y: 5, Z: 3}) || piece.Samples.At(i) != float64(100*at.Y+10*at.Z+at.X) {
+			t.Fatalf("%v of %v holds %g", at, v.Size, piece.Samples.At(i))
+		}
+	}
+}

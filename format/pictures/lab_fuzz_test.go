@@ -12,6 +12,7 @@ import (
 	"testing"
 	"testing/fstest"
 
+	"github.com/labelimg/labelimg/format/beamline"
 	"github.com/labelimg/labelimg/format/internal/hdf5"
 	"github.com/labelimg/labelimg/format/pictures"
 	"github.com/labelimg/labelimg/tools/brute"
@@ -30,20 +31,28 @@ func survive(t *testing.T, files fstest.MapFS, name, dataset string) {
 		return
 	}
 	defer f.Close()
-	corner := volume.Box{Max: volume.Point{X: 9, Y: 9, Z: 3}}
-	for _, box := range []volume.Box{corner, corner.Add(v.Size.Sub(corner.Max))} {
-		box = box.Intersect(v.Bounds())
-		if piece, err := v.Read(box); err != nil {
-			return
-		} else if v.Check(box, piece) != nil || piece.Samples.Len() != box.Voxels()*v.Channels {
-			t.Errorf("%+v: a piece of %v", v.Header, piece.Bounds())
-		}
+	if !readCorners(t, v) {
+		return
 	}
 	for _, format := range []pictures.Format{pictures.NIfTI, pictures.MRC, pictures.NRRD} {
 		if dataset == "" && float64(v.Size.X)*float64(v.Size.Y)*float64(v.Size.Z*v.Channels) < 1e4 {
 			_ = format.WriteVolume(t.Context(), io.Discard, v, 1) // it may refuse
 		}
 	}
+}
+
+// readCorners reports whether the first and the last corner of a volume can be read.
+func readCorners(t *testing.T, v *volume.Volume) bool {
+	corner := volume.Box{Max: volume.Point{X: 9, Y: 9, Z: 3}}
+	for _, box := range []volume.Box{corner, corner.Add(v.Size.Sub(corner.Max))} {
+		box = box.Intersect(v.Bounds())
+		if piece, err := v.Read(box); err != nil {
+			return false
+		} else if v.Check(box, piece) != nil || piece.Samples.Len() != box.Voxels()*v.Channels {
+			t.Errorf("%+v: a piece of %v", v.Header, piece.Bounds())
+		}
+	}
+	return true
 }
 
 // fuzzFiles starts from the files with some extensions, unpacked too where they are gzip.
@@ -66,6 +75,26 @@ func FuzzHDF5(f *testing.F) {
 	hdf5.Checksums = false
 	f.Cleanup(func() { hdf5.Checksums = true })
 	fuzzFiles(f, ".h5", ".nxs")
+}
+
+// FuzzBeamline is here because its seeds are.
+func FuzzBeamline(f *testing.F) {
+	hdf5.Checksums = false
+	f.Cleanup(func() { hdf5.Checksums = true })
+	f.Add(labFiles()["beamline/exchange.h5"].Data)
+	f.Add(labFiles()["beamline/tomo.nxs"].Data)
+	f.Fuzz(func(t *testing.T, file []byte) {
+		scan, err := beamline.Open(io.NewSectionReader(bytes.NewReader(file), 0, int64(len(file))), pictures.VolumeOptions{MaxMemory: 128 << 20, Threads: 1})
+		if err != nil {
+			return
+		}
+		defer scan.Close()
+		for _, frames := range []beamline.Frames{scan.Projections, scan.Flats, scan.Darks} {
+			if frames.Volume != nil {
+				readCorners(t, frames.Volume)
+			}
+		}
+	})
 }
 
 func FuzzMAT(f *testing.F)       { fuzzFiles(f, ".mat") }
