@@ -168,7 +168,7 @@ func (o reconstruction) noteScan(r *Report, result tomography.ScanResult) {
 	r.noteNumber("neighbors", float64(used.Neighbors), o.Neighbors == 0)
 	r.noteNumber("background", *used.Background, o.Background == nil)
 	r.noteNumber("center", *g.Center, o.FitCenter)
-	r.noteNumber("hardening", used.Hardening, o.FitHardening)
+	r.noteNumber("hardening", used.Hardening, o.FitHardening || used.Hardening != o.Hardening)
 	r.noteNumber("transmission", used.OpenBeam, o.Transmission && o.OpenBeam == 0)
 	r.noteChoice("faults", used.Faults, string(used.Faults), o.Faults == "" && used.Faults == tomography.AutoFaults)
 	span := fmt.Sprintf("0:%s:%d", formatNumber(g.Angles[len(g.Angles)-1]), len(g.Angles))

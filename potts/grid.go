@@ -11,6 +11,7 @@ package potts
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/volume"
@@ -71,6 +72,8 @@ type Grid struct {
 	Spacing volume.Spacing
 	// Neighbors is 4 or 8 within a page, or 6 to couple the pages. Zero means 4, or 6 with several pages.
 	Neighbors int
+	// DirectionWeights is nil, or holds a further factor from 0 to 1 for each direction.
+	DirectionWeights []float64
 	// EdgeWeights is nil, or holds a further factor for each direction and pixel.
 	EdgeWeights [][]float64
 	// Threads limits the threads that Energy uses. Zero means every core.
@@ -126,6 +129,8 @@ func (g *Grid) Validate() error {
 		return fmt.Errorf("%w: the spacing %g,%g,%g is not positive", mrf.ErrInvalid, s.Z, s.Y, s.X)
 	case !(math.Abs(g.Weight) <= maxWeight):
 		return fmt.Errorf("%w: the weight must be a number within ±%g, not %g", mrf.ErrInvalid, maxWeight, g.Weight)
+	case g.DirectionWeights != nil && (len(g.DirectionWeights) != int(g.Directions()) || !(slices.Min(g.DirectionWeights) >= 0 && slices.Max(g.DirectionWeights) <= 1)):
+		return fmt.Errorf("%w: the %d directions need a weight from 0 to 1 each, not %g", mrf.ErrInvalid, g.Directions(), g.DirectionWeights)
 	case g.EdgeWeights != nil && len(g.EdgeWeights) != int(g.Directions()):
 		return fmt.Errorf("%w: edge weights for %d directions, not %d", mrf.ErrInvalid, len(g.EdgeWeights), g.Directions())
 	}
@@ -159,6 +164,13 @@ const maxWeight = 1e45
 
 // BaseWeight returns the weight of the edges in a direction, before EdgeWeights.
 func (g *Grid) BaseWeight(d Direction) float64 {
+	if g.DirectionWeights != nil {
+		return float64(g.DirectionWeights[d] * g.weightByLength(d))
+	}
+	return g.weightByLength(d)
+}
+
+func (g *Grid) weightByLength(d Direction) float64 {
 	switch {
 	case g.Spacing.X != 0:
 		return g.spacedWeight(d)

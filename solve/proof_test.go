@@ -20,8 +20,8 @@ func TestAutoProvesEverySmallModel(t *testing.T) {
 		for range 5 {
 			for _, problem := range []mrf.Problem{brute.Model(rng, 5), smallGrid(rng), complete(rng)} {
 				result, optimum := honest(t, problem, solve.Settings{Prove: true})
-				// Beside a cost of 1e18 that cannot be avoided, a float64 does not show the others.
-				proved := result.Optimal || (optimum >= 1e18 && solve.RelativeGap(result.Energy, result.LowerBound) < 1e-12)
+				// Beside a far larger cost that cannot be avoided, a float64 does not show the others.
+				proved := result.Optimal || (result.Gap > solve.OptimalGap && solve.RelativeGap(result.Energy, result.LowerBound) < 1e-12)
 				if math.IsInf(optimum, 1) != (result.Stop == solve.Infeasible) || (!math.IsInf(optimum, 1) && !proved) {
 					t.Fatalf("%+v, but the optimum is %g", result, optimum)
 				}

@@ -71,8 +71,10 @@ func estimate(ctx context.Context, r readings, options ScanOptions) (*estimator,
 	}
 	e.findMaterials(needed, p, options.FitCenter)
 	o := &e.Options
-	if s.Faulty && !r.sampled {
-		trial.ReviewColumns(ctx, p, o.Levels, o.Hardening)
+	if s.Faulty && o.Hardening > 0 && (o.Sigma == 0 || options.FitHardening) && p.Narrow() && p.ShowsObject() {
+		if o.Hardening = trial.Hardening(needed, p, o.Levels, o.Hardening); !options.FitHardening && o.Hardening != options.Hardening {
+			e.notes = append(e.notes, fmt.Sprintf("the readings contradict a hardening of %g, so %g was used; --faults none keeps the stated one", options.Hardening, o.Hardening))
+		}
 	}
 	gap := pyramid.ScalingOf(o.Levels).Gap
 	o.Sigma = cmp.Or(o.Sigma, numbers.Significant(p.Sigma(gap), 3))

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/labelimg/labelimg/internal/numbers"
+	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/tools/brute"
 	"github.com/labelimg/labelimg/tools/synth"
 	"github.com/labelimg/labelimg/volume"
@@ -140,5 +141,40 @@ func TestFaultsAreModelledAndNamed(t *testing.T) {
 				t.Errorf("it said %q, want %q", r.Warnings, c.said)
 			}
 		})
+	}
+}
+
+// narrowScan returns 50 degrees of a disc with holes, whose beam hardens.
+func narrowScan(hardening float64) (Scan, []int32) {
+	const side = 64
+	labels, angles := synth.Cylinder(volume.Point{X: side, Y: side, Z: 1}, 28, 2), numbers.Spaced(20, 70, 30)
+	data := synth.Integrals(labels, []float64{0, 0.04}, angles, side, (side-1)/2.0)
+	for i, noise := range brute.Normal(synth.Rand(1), len(data)) {
+		data[i] += 0.005*noise - hardening*data[i]*data[i]
+	}
+	return Scan{Geometry: Geometry{Angles: angles, Bins: side}, Data: data}, labels
+}
+
+func TestAContradictedHardeningIsCorrected(t *testing.T) {
+	const truth = 0.09
+	scan, labels := narrowScan(truth)
+	for _, stated := range []float64{truth, 1.15 * truth} {
+		r := brute.Must(Reconstruct(t.Context(), scan, ScanOptions{Levels: []float64{0, 0.04}, Hardening: stated}))
+		said := strings.Contains(strings.Join(r.Warnings, " "), "contradict a hardening")
+		if wrong := differing(r.Labels, labels); wrong > len(labels)/50 || math.Abs(r.Options.Hardening/truth-1) > 0.08 || said != (stated != truth) {
+			t.Errorf("%g became %g, %d pixels are wrong, and it said %q", stated, r.Options.Hardening, wrong, r.Warnings)
+		}
+	}
+	if o, _, err := EstimateScan(t.Context(), scan, ScanOptions{Levels: []float64{0, 0.04}, Hardening: 0.1, Faults: NoFaults}); err != nil || o.Hardening != 0.1 {
+		t.Errorf("without faults it became %g: %v", o.Hardening, err)
+	}
+}
+
+func TestEdgesThatNoRayRunsAlongWeighLess(t *testing.T) {
+	scan, _ := narrowScan(0)
+	e := brute.Must(estimate(t.Context(), readings{Geometry: scan.Geometry, data: scan.Data, slices: 1}, ScanOptions{Levels: []float64{0, 0.04}}))
+	// At 45 degrees the rays run from the top left to the bottom right, along the edges between pixels that lie the other way.
+	if w := e.model.Prior(1).DirectionWeights; w[potts.DownLeft] != 1 || w[potts.DownRight] != 0.1 || math.Abs(w[potts.Right]-w[potts.Down]) > 1e-9 {
+		t.Errorf("the directions weigh %g", w)
 	}
 }

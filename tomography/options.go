@@ -54,7 +54,8 @@ type ScanOptions struct {
 	OpenBeam     float64
 	// Background is what a line integral reads where there is nothing.
 	Background *float64
-	// Hardening is B in: measured = p - B p^2. It is estimated only if FitHardening is set.
+	// Hardening is B in: measured = p - B p^2. It is estimated if FitHardening is set. In a narrow scan, one that
+	// the readings contradict is a fault, and is corrected unless Sigma is given.
 	Hardening    float64
 	FitHardening bool
 	// FitCenter estimates the bin that the axis falls on.

@@ -32,6 +32,9 @@ func Volume(rng *rand.Rand, size volume.Point, labels int) *potts.Grid {
 			g.EdgeWeights = append(g.EdgeWeights, weights)
 		}
 	}
+	if rng.IntN(4) == 0 {
+		g.DirectionWeights = []float64{0.3, 1, 0, 0.8}[:g.Directions()]
+	}
 	return g
 }
 

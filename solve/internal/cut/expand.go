@@ -80,6 +80,7 @@ func (e *Expander) move(label int32) (*potts.Grid, error) {
 	move, err := potts.NewVolume(g.Size(), 2, costs)
 	if err == nil {
 		move.Weight, move.Spacing, move.Neighbors, move.EdgeWeights, move.Threads = g.Weight, g.Spacing, g.Neighbors, weights, g.Threads
+		move.DirectionWeights = g.DirectionWeights
 	}
 	return move, err
 }

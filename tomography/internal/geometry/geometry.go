@@ -87,6 +87,9 @@ func (g Beam) Span() float64 {
 	return 180 - widest
 }
 
+// Narrow reports whether the angles leave out so wide a wedge that shapes smear along the beam. Few views that are evenly spread do not.
+func (g Beam) Narrow() bool { return g.Span() < min(140, 180-2*180/float64(len(g.Angles))) }
+
 // SinCos is rounded to 40 bits, so that right angles are exact.
 func SinCos(degrees float64) (sin, cos float64) {
 	sin, cos = math.Sincos(math.Mod(degrees, 360) * (math.Pi / 180))

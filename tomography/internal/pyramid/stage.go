@@ -83,6 +83,11 @@ func (s *Stage) Pose(from *Stage, pose Pose) {
 	s.Balance(40*s.smoothing, s.smoothing)
 }
 
+// Boundary returns what one across the picture costs in each slice of the posed problem.
+func (s *Stage) Boundary() float64 {
+	return s.smoothing * float64(max(s.Width, s.Height)*s.pyramid.Slices)
+}
+
 // inherit gives each ray the multiplier of the nearest in another stage, scaled so that they balance the smoothing as they did there.
 func (s *Stage) inherit(from *Stage, multipliers []float32, smoothing float64) {
 	scale := smoothing / from.smoothing * float64(len(from.Angles)*s.Factor) / float64(len(s.Angles)*from.Factor) * s.BinPixels / from.BinPixels

@@ -236,16 +236,6 @@ func (s *Sinogram) findStripes() {
 	}
 }
 
-// WidenStripes allows each column's offset at least a deviation.
-func (s *Sinogram) WidenStripes(deviation float64) {
-	if s.Stripes == nil {
-		s.Stripes = make([]float64, s.Slices*s.Bins)
-	}
-	for column, variance := range s.Stripes {
-		s.Stripes[column] = max(variance, deviation*deviation)
-	}
-}
-
 // roughness returns the deviation that the values near one would have as white noise.
 func roughness(values []float64, at int) float64 {
 	const reach = 16

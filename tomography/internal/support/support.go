@@ -147,14 +147,14 @@ func (o outline) keepHull(s *sinogram.Sinogram) {
 // seen all touch one circle. Samples are often cylinders, and without their
 // outline a narrow scan smears them along the beam.
 func (o outline) keepOutline(s *sinogram.Sinogram) {
-	const fewest, widest, tolerance = 16, 140, 0.35 // tangents; degrees; pixels
+	const fewest, narrowest, tolerance = 16, 15, 0.35 // tangents; degrees; pixels
 	var rows [][]float64
 	var offsets []float64
 	const height = 0.08 // of the peak, at which the shadow's edge is sharp
 	for _, t := range tangents(s, height*s.Peak) {
 		rows, offsets = append(rows, []float64{t.column, t.row, 1}), append(offsets, t.offset)
 	}
-	if span := s.Span(); len(rows) < max(fewest, 2*len(s.Angles)) || span > widest || span < 15 {
+	if len(rows) < max(fewest, 2*len(s.Angles)) || !s.Narrow() || s.Span() < narrowest {
 		return
 	}
 	if circle, misfit := numbers.LeastSquares(rows, offsets); circle != nil && misfit < tolerance*max(s.BinPixels, 1) {

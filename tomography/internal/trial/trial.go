@@ -1,5 +1,5 @@
 // Package trial finds out what only a picture can tell of a scan, from rough ones: which views are
-// faulty, and where the axis is if the object is wider than the detector.
+// faulty, where the axis is if the object is wider than the detector, and how the beam hardens in a narrow scan.
 package trial
 
 import (
