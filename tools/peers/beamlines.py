@@ -5,6 +5,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import tifffile
+
 from cases import Array, Cases
 
 VIEWS, ROWS, BINS, CENTRE = 20, 3, 24, 12.3
