@@ -21,6 +21,8 @@ type Confidence struct {
 	// Likelihoods says that the costs come from the voxels' own values, and hold no prior. The values then
 	// tell how far neighbours can be trusted, which is seldom as far as suits the best labeling.
 	Likelihoods bool
+	// Odds, if set, makes the blocks whose costs are taken for probabilities, in place of the source's.
+	Odds func(volume.Box) (*potts.Grid, error)
 	// Counting asks for Counts, which takes further sweeps for each label.
 	Counting bool
 	// Counts has an entry for each label, and grows with each Stream.
@@ -52,6 +54,9 @@ func (c *Confidence) Stream(ctx context.Context, source potts.Source, settings S
 		return Stream(ctx, source, settings, take)
 	}
 	s := &stream{source: source}
+	if c.Odds != nil {
+		s.source.Block = c.Odds
+	}
 	sample, err := s.read(corner(source))
 	if err != nil {
 		return Result{}, err

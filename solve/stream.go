@@ -20,7 +20,7 @@ import (
 // and bound are those of the whole.
 //
 // The labels go to take, and not into the result. Its boxes cover the source once,
-// and each lies in the block that was made last. Take may keep or change the labels.
+// and each lies in the block that was made last, unless the source has Settled. Take may keep or change the labels.
 //
 // Blocks share the time limit, and each has the whole limit on iterations. A context
 // that is cancelled before the last block is an error, since some voxels have no label yet.
@@ -37,6 +37,9 @@ func Stream(ctx context.Context, source potts.Source, settings Settings, take fu
 		return Result{}, err
 	}
 	s.path = s.settings.pathFor(s.sample)
+	if tiles, quicker := s.tiling(); quicker {
+		return tiles.solve(ctx, take)
+	}
 	if !s.fits(blocks.Plan{Size: source.Size, Core: source.Size}) {
 		return s.inBlocks(ctx, take)
 	}
@@ -148,6 +151,11 @@ func (s *stream) inBlocks(ctx context.Context, take func(volume.Box, mrf.Labelin
 			return Result{}, err
 		}
 	}
+	return s.conclude(total, started)
+}
+
+// conclude checks the sum of the results of all parts.
+func (s *stream) conclude(total Result, started time.Time) (Result, error) {
 	if total.gauge.contradicts(total.Energy, total.LowerBound) {
 		return Result{}, unsound(total.Energy, total.LowerBound)
 	}

@@ -1,27 +1,50 @@
 package vision
 
 import (
+	"cmp"
 	"context"
+	"sync/atomic"
 
+	"github.com/labelimg/labelimg/vision/internal/appearance"
+	"github.com/labelimg/labelimg/vision/internal/observed"
+	"github.com/labelimg/labelimg/vision/internal/strokes"
 	"github.com/labelimg/labelimg/volume"
 )
 
 // A Canvas is a picture or a volume that is labeled again and again while strokes are painted on it.
 // It keeps what does not depend on them. Its methods may be called side by side, and end soon after their context.
 type Canvas struct {
-	volume  *volume.Volume
-	mask    *volume.Volume
-	options SegmentOptions
+	blank Segmenter
+	seen  *observed.Volume
+	scene *appearance.Scene
+	last  atomic.Pointer[appearance.Sketch]
 }
 
 // NewCanvas takes a mask, which may be nil, and options without hints.
-func NewCanvas(_ context.Context, v, mask *volume.Volume, options SegmentOptions) (*Canvas, error) {
-	return &Canvas{v, mask, options}, options.validate(Hints{Scribbles: v})
+func NewCanvas(ctx context.Context, v, mask *volume.Volume, options SegmentOptions) (*Canvas, error) {
+	if err := options.validate(Hints{Scribbles: &volume.Volume{}}); err != nil {
+		return nil, err
+	}
+	blank, seen, err := open(ctx, v, Hints{Mask: mask}, options)
+	if err != nil {
+		return nil, err
+	}
+	c := &Canvas{blank: *blank, seen: seen}
+	c.last.Store(&appearance.Sketch{})
+	if c.scene, err = appearance.NewScene(ctx, seen, nil, true, blank.Options.appearance()); err != nil {
+		return nil, err
+	}
+	c.scene.Keep()
+	return c, nil
 }
 
 // Segmenter returns the one that NewSegmenter does for some strokes.
 func (c *Canvas) Segmenter(ctx context.Context, scribbles *volume.Volume) (*Segmenter, error) {
-	return NewSegmenter(ctx, c.volume, Hints{Scribbles: scribbles, Mask: c.mask}, c.options)
+	s := c.blank
+	if err := cmp.Or(s.learn(ctx, c.seen, Hints{Scribbles: scribbles}, c.scene), context.Cause(ctx)); err != nil {
+		return nil, err
+	}
+	return &s, nil
 }
 
 // A Sketch is the labels of a small copy.
@@ -33,14 +56,14 @@ type Sketch struct {
 
 // Sketch is a quick answer to some strokes. It starts from the last one, and so may differ from the Segmenter's.
 func (c *Canvas) Sketch(ctx context.Context, scribbles *volume.Volume) (Sketch, error) {
-	s, err := c.Segmenter(ctx, scribbles)
+	marked, err := strokes.Open(ctx, c.seen, scribbles, nil, c.blank.Options.MaxMemory)
 	if err != nil {
 		return Sketch{}, err
 	}
-	labels := &collector{whole: c.volume.Bounds()}
-	_, err = s.Run(ctx, c.volume.Bounds(), SegmentOutputs{Labels: labels})
-	if err != nil {
+	sketch, err := c.scene.Sketch(ctx, marked, *c.last.Load())
+	if err = cmp.Or(err, context.Cause(ctx)); err != nil {
 		return Sketch{}, err
 	}
-	return Sketch{c.volume.Size, volume.Point{X: 1, Y: 1, Z: 1}, labels.labeling()}, nil
+	c.last.Store(&sketch)
+	return Sketch{sketch.Size, sketch.Factor, sketch.Labels}, nil
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/labelimg/labelimg/mrf"
-	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/vision/internal/appearance"
 	"github.com/labelimg/labelimg/vision/internal/costs"
@@ -38,44 +37,82 @@ func (s *Segmenter) findClasses(ctx context.Context, v *observed.Volume) error {
 	return nil
 }
 
-// learn takes the energy of strokes, a box or probabilities.
-func (s *Segmenter) learn(ctx context.Context, v *observed.Volume, hints Hints) (err error) {
+// learn takes the energy of strokes, a box, a model or probabilities. The scene is nil unless a canvas has one.
+func (s *Segmenter) learn(ctx context.Context, v *observed.Volume, hints Hints, scene *appearance.Scene) (err error) {
 	var energy *appearance.Energy
-	v = v.Screened(s.Options.Instrument.model(v).Screen())
-	options := appearance.Options{Weight: s.Options.Weight, Neighbors: s.Options.Neighbors, Settings: s.Options.Settings}
-	if hints.Probabilities != nil {
+	switch {
+	case hints.Probabilities != nil:
 		s.Labels = upTo(max(hints.Probabilities.Channels, 2))
-		energy, err = appearance.FromProbabilities(ctx, v, hints.Probabilities, options)
-	} else {
-		var marked *strokes.Hints
-		if marked, err = strokes.Open(ctx, v, hints.Scribbles, hints.Box, options.MaxMemory); err != nil {
-			return err
-		}
-		s.numbers, s.Labels = marked.Labels, slices.Sorted(slices.Values(marked.Labels))
-		if marked.Inks != nil {
-			s.Strokes = map[int32]Level{}
-		}
-		for label, ink := range marked.Inks {
-			s.Strokes[label] = ink
-		}
-		energy, err = appearance.FromHints(ctx, v, marked, options)
+		energy, err = appearance.FromProbabilities(ctx, v, hints.Probabilities, s.Options.appearance())
+	case s.Options.Model != nil:
+		energy, err = s.apply(ctx, v)
+	default:
+		energy, err = s.follow(ctx, v, hints, scene)
 	}
 	if err != nil {
 		return err
 	}
-	s.Options.Weight = new(energy.Weight)
+	if s.Options.Weight = new(energy.Weight); energy.Model != nil {
+		s.Model, s.numbers = &Model{*energy.Model}, energy.Model.Labels()
+		s.Labels = slices.Sorted(slices.Values(s.numbers))
+	}
 	s.solve = func(ctx context.Context, box volume.Box, r run) (solve.Result, error) {
-		var block observed.Piece
-		source := potts.Source{Size: box.Size(), Bytes: energy.Bytes + r.bytes, Held: v.Held + energy.Held + r.held}
-		source.Block = func(wanted volume.Box) (_ *potts.Grid, err error) {
-			if block, err = v.Read(wanted.Add(box.Min)); err != nil {
-				return nil, err
-			}
-			return energy.Grid(block, r.settings.Threads)
+		part := energy.Part(box, r.settings.Threads)
+		if part.Bytes, part.Held = part.Bytes+r.bytes, part.Held+r.held; r.confidence != nil {
+			r.confidence.Odds = part.Odds
 		}
-		return r.confidence.Stream(ctx, source, r.settings, func(part volume.Box, labels mrf.Labeling) error { return r.take(part.Add(box.Min), labels, block) })
+		return r.confidence.Stream(ctx, part.Source, r.settings, func(own volume.Box, labels mrf.Labeling) (err error) {
+			var piece observed.Piece
+			if own = own.Add(box.Min); !v.Complete() {
+				if piece, err = part.Read(own); err != nil {
+					return err
+				}
+			}
+			return r.take(own, labels, piece)
+		})
 	}
 	return nil
+}
+
+func (o SegmentOptions) appearance() appearance.Options {
+	return appearance.Options{Weight: o.Weight, Neighbors: o.Neighbors, Settings: o.Settings}
+}
+
+// follow returns the energy of strokes or a box.
+func (s *Segmenter) follow(ctx context.Context, v *observed.Volume, hints Hints, scene *appearance.Scene) (*appearance.Energy, error) {
+	marked, err := strokes.Open(ctx, v, hints.Scribbles, hints.Box, s.Options.MaxMemory)
+	if err != nil {
+		return nil, err
+	}
+	if marked.Inks != nil {
+		s.Strokes = map[int32]Level{}
+	}
+	for label, ink := range marked.Inks {
+		s.Strokes[label] = ink
+	}
+	if scene == nil {
+		if scene, err = appearance.NewScene(ctx, v, nil, !marked.OnlyBox(), s.Options.appearance()); err != nil {
+			return nil, err
+		}
+	}
+	return scene.Learn(ctx, marked)
+}
+
+// apply returns the energy of the options' model.
+func (s *Segmenter) apply(ctx context.Context, v *observed.Volume) (*appearance.Energy, error) {
+	model := s.Options.Model.classes
+	if model.Channels != v.Colors() {
+		return nil, observed.Blame(ErrModel, observed.Unusable("the model is for pictures of %d channels, and this one has %d", model.Channels, v.Colors()))
+	}
+	scene, err := appearance.NewScene(ctx, v, &model, len(model.Trees) > 0, s.Options.appearance())
+	if err != nil {
+		return nil, err
+	}
+	energy, err := scene.Apply(ctx, model)
+	if err == nil {
+		s.Warnings = append(s.Warnings, energy.Warnings()...)
+	}
+	return energy, err
 }
 
 func upTo(count int) (labels []int32) {

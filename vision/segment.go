@@ -15,7 +15,7 @@ import (
 )
 
 // SegmentOptions say what is known about the classes: strokes, a box or both; or
-// their number; or a classifier's probabilities.
+// their number; or a model; or a classifier's probabilities.
 type SegmentOptions struct {
 	// Scribbles has the picture's size, and strokes for two or more classes, which the
 	// result keeps. In a paletted or grey image 0 is unmarked and the other numbers are
@@ -35,6 +35,8 @@ type SegmentOptions struct {
 	Noise    Noise
 	Prior    mrf.Shape
 	Truncate float64
+	// Model is what strokes or a box taught on another picture.
+	Model *Model
 	// Probabilities has the picture's size and a channel for each class, or one for class 1 of two.
 	Probabilities *picture.Picture
 
@@ -56,14 +58,16 @@ func (o SegmentOptions) Validate() error { return o.validate(Hints{}) }
 
 func (o SegmentOptions) validate(h Hints) error {
 	kinds := 0
-	for _, given := range []bool{o.Scribbles != nil || o.Box != nil || h.Scribbles != nil || h.Box != nil, o.Classes != 0, o.Probabilities != nil || h.Probabilities != nil} {
+	for _, given := range []bool{o.Scribbles != nil || o.Box != nil || h.Scribbles != nil || h.Box != nil, o.Classes != 0, o.Model != nil, o.Probabilities != nil || h.Probabilities != nil} {
 		if given {
 			kinds++
 		}
 	}
 	switch {
 	case kinds != 1:
-		return invalid("give scribbles or a box, or a number of classes, or probabilities")
+		return invalid("give scribbles or a box, or a number of classes, or probabilities, or a model")
+	case o.Model != nil && o.Model.classes.Classes == nil:
+		return invalid("the model is empty")
 	case o.Levels != nil && len(o.Levels) > o.Classes:
 		return invalid("%d levels for %d classes", len(o.Levels), o.Classes)
 	case o.Classes != 0 && (o.Classes < 2 || o.Classes > strokes.MostClasses):
@@ -95,6 +99,8 @@ type SegmentResult struct {
 	Options SegmentOptions
 	// Strokes maps labels to the colours that their strokes were painted in, if they were.
 	Strokes map[int32]Level
+	// Model is the Segmenter's.
+	Model *Model
 	// Warnings say why the labels may be wrong.
 	Warnings []string
 
@@ -124,7 +130,7 @@ func Segment(ctx context.Context, img image.Image, options SegmentOptions) (Segm
 	result.Labels = labels.labeling()
 	source, err := s.shown.Read(whole)
 	warnings := slices.Concat(s.Warnings, notNumbers.Warnings())
-	return SegmentResult{result, picture.FromLabels(result.Labels, whole.Max.X, whole.Max.Y), s.Options, s.Strokes, warnings, source.Picture}, err
+	return SegmentResult{result, picture.FromLabels(result.Labels, whole.Max.X, whole.Max.Y), s.Options, s.Strokes, s.Model, warnings, source.Picture}, err
 }
 
 // Overlay returns the picture with each label above 0 tinted and outlined in its colour.

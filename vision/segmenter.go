@@ -37,6 +37,8 @@ type Segmenter struct {
 	Labels []int32
 	// Strokes maps labels to the colours that their strokes were painted in, if they were.
 	Strokes map[int32]Level
+	// Model is what strokes or a box taught, or the options' own. It is nil with other hints.
+	Model *Model
 	// Warnings say why the labels may be wrong.
 	Warnings []string
 
@@ -53,30 +55,14 @@ func NewSegmenter(ctx context.Context, v *volume.Volume, hints Hints, options Se
 	}
 	ctx, cancel := options.Limit(ctx)
 	defer cancel()
-	shown, err := observed.Open(ctx, v, observed.Options{Mask: cmp.Or(hints.Mask, page(options.Mask)), Cut: true, Apart: options.Stack})
-	if err != nil {
-		return nil, err
-	}
-	if options.Neighbors, err = neighborsOf(shown, options.Neighbors, 8); err != nil {
-		return nil, err
-	}
-	hints = hints.or(options, v.Size.Z)
-	for _, hint := range []*volume.Volume{hints.Scribbles, hints.Probabilities} {
-		if hint != nil {
-			shown.Held += float64(hint.Memory)
-		}
-	}
-	seen := shown
-	if gray, err := shown.Gray(ctx); err != nil {
-		return nil, err
-	} else if gray && shown.Colors() > 1 {
-		seen = shown.Brightness()
-	}
-	s := &Segmenter{Options: options, shown: shown}
-	if options.Classes > 0 {
+	hints = hints.or(options, v)
+	s, seen, err := open(ctx, v, hints, options)
+	switch {
+	case err != nil:
+	case options.Classes > 0:
 		err = s.findClasses(ctx, seen)
-	} else {
-		err = s.learn(ctx, seen, hints)
+	default:
+		err = s.learn(ctx, seen, hints, nil)
 	}
 	if err != nil {
 		return nil, err
@@ -84,15 +70,39 @@ func NewSegmenter(ctx context.Context, v *volume.Volume, hints Hints, options Se
 	return s, nil
 }
 
-func (h Hints) or(o SegmentOptions, pages int) Hints {
+// open returns a segmenter that has no energy yet, and the volume that one is made from.
+func open(ctx context.Context, v *volume.Volume, hints Hints, options SegmentOptions) (s *Segmenter, seen *observed.Volume, err error) {
+	shown, err := observed.Open(ctx, v, observed.Options{Mask: cmp.Or(hints.Mask, page(options.Mask)), Cut: true, Apart: options.Stack})
+	if err != nil {
+		return nil, nil, err
+	}
+	if options.Neighbors, err = neighborsOf(shown, options.Neighbors, 8); err != nil {
+		return nil, nil, err
+	}
+	for _, hint := range []*volume.Volume{hints.Scribbles, hints.Probabilities} {
+		if hint != nil {
+			shown.Held += float64(hint.Memory)
+		}
+	}
+	gray, err := shown.Gray(ctx)
+	if seen = shown; gray && shown.Colors() > 1 && (options.Model == nil || options.Model.classes.Channels == 1) {
+		seen = shown.Brightness()
+	}
+	if options.Classes == 0 {
+		seen = seen.Screened(options.Instrument.model(seen).Screen())
+	}
+	return &Segmenter{Options: options, shown: shown}, seen, err
+}
+
+func (h Hints) or(o SegmentOptions, v *volume.Volume) Hints {
 	if h.Scribbles == nil {
 		h.Scribbles = page(o.Scribbles)
 	}
 	if h.Probabilities == nil && o.Probabilities != nil {
 		h.Probabilities = page(o.Probabilities)
 	}
-	if h.Box == nil && o.Box != nil {
-		h.Box = onPages(*o.Box, pages)
+	if h.Box == nil && o.Box != nil && v != nil {
+		h.Box = onPages(*o.Box, v.Size.Z)
 	}
 	return h
 }

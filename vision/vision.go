@@ -6,6 +6,7 @@
 package vision
 
 import (
+	"errors"
 	"fmt"
 	"image"
 
@@ -25,6 +26,8 @@ var (
 	ErrScribbles = observed.ErrScribbles
 	// ErrProbabilities is ErrMask for probabilities.
 	ErrProbabilities = observed.ErrProbabilities
+	// ErrModel is wrapped by every error about a Model: one that cannot be read, or that does not suit a picture.
+	ErrModel = errors.New("model")
 )
 
 func invalid(cause string, args ...any) error {

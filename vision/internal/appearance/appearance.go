@@ -1,6 +1,8 @@
-// Package appearance builds the energies of segmenting: from a model of each class's
-// colours and of its distance from its strokes, or from a classifier's probabilities.
-// In both, a boundary costs less where neighbours differ.
+// Package appearance builds the energies of segmenting: from a model of each class's colours and texture and from
+// its distance from its strokes, or from a classifier's probabilities. In both, a boundary costs less where neighbours differ.
+//
+// A Scene is what does not depend on the hints. A lesson fits a Model to them, and labels a small draft with it.
+// That settles most of a picture, and leaves the energy to decide in a band along the boundaries.
 package appearance
 
 import (
@@ -26,20 +28,23 @@ type Options struct {
 type Energy struct {
 	// Weight is the one used.
 	Weight float64
-	// Bytes is the memory per voxel that reading a piece and its Grid take, and Held that of the models, beside the volume's own.
+	// Bytes is the memory per voxel that reading a piece and its grid take, and Held that of the models, beside the volume's own.
 	Bytes, Held float64
+	// Model is what hints taught, or nil.
+	Model *Model
 
 	volume   *observed.Volume
 	labels   int
 	options  Options
 	gauge    gauge
 	contrast contrast
-	data     func(volume.Box, *features) (potts.Data, error)
+	data     func(volume.Box, *features) (potts.Data, error) // unless there is a lesson
+	lesson   *lesson
 }
 
 func newEnergy(ctx context.Context, v *observed.Volume, labels int, options Options) (*Energy, error) {
 	e := &Energy{volume: v, labels: labels, options: options}
-	features, weights := 4*float64(newFeatures(volume.Point{}, v.Colors()).channels), 8*float64(options.Neighbors/2)
+	features, weights := 4*float64(newFeatures(volume.Box{}, v.Colors()).channels), 8*float64(options.Neighbors/2)
 	e.Bytes = v.Bytes() + features + weights
 	if err := e.check(0); err != nil {
 		return nil, err
@@ -61,21 +66,70 @@ func (e *Energy) check(further float64) error {
 	return memory.Check("learning what the classes look like", e.working()+further, e.options.MaxMemory)
 }
 
-// Grid returns the energy of a piece of the volume.
-func (e *Energy) Grid(p observed.Piece, threads int) (_ *potts.Grid, err error) {
-	f := e.gauge.features(p)
-	g := e.grid(f, threads)
-	if g.Data, err = e.data(p.Box, f); err != nil {
+// A Part is the energy of a box of the volume, with the origin at its corner.
+type Part struct {
+	potts.Source
+	// Odds is a Block whose costs are fit to be taken for probabilities, or nil if the source's are.
+	Odds func(volume.Box) (*potts.Grid, error)
+	// Read returns a box of the volume. Those within the last block take no reading.
+	Read func(volume.Box) (observed.Piece, error)
+}
+
+// Part returns that of a box.
+func (e *Energy) Part(box volume.Box, threads int) Part {
+	rows := &rows{volume: e.volume}
+	p := Part{Source: potts.Source{Size: box.Size(), Bytes: e.Bytes, Held: e.volume.Held + e.Held}, Read: rows.read}
+	p.Block = func(block volume.Box) (*potts.Grid, error) { return e.grid(rows, block.Add(box.Min), false, threads) }
+	if e.lesson != nil {
+		p.Odds = func(block volume.Box) (*potts.Grid, error) { return e.grid(rows, block.Add(box.Min), true, threads) }
+	}
+	if e.lesson != nil && e.lesson.band != nil {
+		p.Settled = func(block volume.Box) (label int32, cost float64, ok bool) {
+			if block = block.Add(box.Min); e.volume.HasVoid() {
+				if piece, err := rows.read(block); err != nil || piece.HasVoid() {
+					return 0, 0, false
+				}
+			}
+			return e.lesson.band.settled(block)
+		}
+	}
+	return p
+}
+
+// grid returns the energy of a box, or its odds.
+func (e *Energy) grid(rows *rows, box volume.Box, odds bool, threads int) (*potts.Grid, error) {
+	var free []bool
+	wide := box
+	if e.lesson != nil {
+		wide = e.lesson.around(box)
+	}
+	p, err := rows.read(wide)
+	if err != nil {
 		return nil, err
 	}
-	e.contrast.weigh(g, f)
-	costs.Omit(g, p)
+	around := e.gauge.features(p, threads)
+	f := around.crop(box)
+	g := e.shape(box.Size(), threads)
+	switch {
+	case e.lesson == nil:
+		g.Data, err = e.data(box, f)
+	case odds:
+		g.Data, g.Weight, err = e.lesson.odds(around, f, threads)
+	default:
+		g.Data, free, err = e.lesson.costs(around, f, threads)
+	}
+	if err != nil {
+		return nil, err
+	}
+	e.contrast.weigh(g, f, free)
+	costs.Omit(g, p.Crop(box))
 	return g, nil
 }
 
-func (e *Energy) grid(f *features, threads int) *potts.Grid {
+// shape returns a grid without costs.
+func (e *Energy) shape(size volume.Point, threads int) *potts.Grid {
 	return &potts.Grid{
-		Width: f.size.X, Height: f.size.Y, Depth: f.size.Z, Labels: e.labels,
+		Width: size.X, Height: size.Y, Depth: size.Z, Labels: e.labels,
 		Weight: e.Weight, Spacing: e.volume.Spacing, Neighbors: e.options.Neighbors, Threads: threads,
 	}
 }

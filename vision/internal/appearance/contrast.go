@@ -2,6 +2,7 @@ package appearance
 
 import (
 	"context"
+	"sync"
 
 	"github.com/labelimg/labelimg/internal/fmath"
 	"github.com/labelimg/labelimg/internal/parallel"
@@ -13,73 +14,94 @@ import (
 // A contrast holds the mean squared difference between neighbours on a page, and on successive pages.
 type contrast struct{ within, across float64 }
 
-// noContrast is where the means start, so that they are never 0.
-var noContrast = contrast{1e-6, 1e-6}
+// A tally adds up the differences within pages and across them.
+type tally [2]struct{ sum, pairs float64 }
 
-// addWithin adds the pairs on a page that start at so many pixels of some features, as their share of a total.
-func (c *contrast) addWithin(f *features, pixels, total int) {
-	for i := range min(pixels, f.pixels()-f.size.X) {
-		c.within += float64(f.difference(i, i+1)+f.difference(i, i+f.size.X)) / float64(2*total)
+// add takes the pairs that start in the first page of some features.
+func (t *tally) add(f *features) {
+	size := f.box.Size()
+	for kind, steps := range [][]int{{1, size.X}, {size.X * size.Y}} {
+		for _, step := range steps {
+			end := min(size.X*size.Y, f.pixels()-step)
+			for i := range end {
+				t[kind].sum += float64(f.difference(i, i+step))
+			}
+			t[kind].pairs += float64(max(end, 0))
+		}
 	}
 }
 
-// addAcross does so for all pairs on successive pages.
-func (c *contrast) addAcross(f *features, total int) {
-	page := f.size.X * f.size.Y
-	for i := range f.pixels() - page {
-		c.across += float64(f.difference(i, i+page)) / float64(total)
-	}
+func (t *tally) contrast() contrast {
+	const least = 1e-6
+	return contrast{least + t[0].sum/max(t[0].pairs, 1), least + t[1].sum/max(t[1].pairs, 1)}
 }
 
 func (f *features) contrast() contrast {
-	c := noContrast
-	c.addWithin(f, f.pixels(), f.pixels())
-	c.addAcross(f, f.pixels())
-	return c
+	var t tally
+	for z := f.box.Min.Z; z < f.box.Max.Z; z++ {
+		t.add(f.crop(f.box.Pages(z, z+2).Intersect(f.box)))
+	}
+	return t.contrast()
 }
 
-// measureContrast makes a pass, and shows each band and its features to visit, unless that is nil.
-func measureContrast(ctx context.Context, v *observed.Volume, g gauge, visit func(observed.Piece, *features)) (contrast, error) {
-	const enough = 16 // pairs of pages
-	c, stride := noContrast, 1+v.Size.Z/enough
-	pairs := (v.Size.Z - 2 + stride) / stride
-	err := observed.Bands(ctx, v.Size, func(band volume.Box) error {
-		tall, deep := band, band
-		tall.Max.Y, deep.Max.Z = min(band.Max.Y+1, v.Size.Y), band.Max.Z+1
-		p, err := v.Read(tall)
-		if err != nil {
-			return err
+// sampledPixels is about the most that sampleRows visits.
+const sampledPixels = 1 << 19
+
+// sampleRows visits a few rows of each band on some pages, each with the same rows of the next page.
+func sampleRows(ctx context.Context, v *observed.Volume, visit func(observed.Piece)) error {
+	const pages = 16
+	stride := 1 + v.Size.Z/pages
+	share := 1 + v.Size.X*v.Size.Y*(v.Size.Z/stride)/sampledPixels
+	return observed.Bands(ctx, v.Size, func(band volume.Box) error {
+		if band.Min.Z%stride != stride/2 {
+			return nil
 		}
-		f := g.features(p)
-		c.addWithin(f, band.Voxels(), v.Bounds().Voxels())
-		if visit != nil {
-			visit(p.Crop(band), &features{band.Size(), f.channels, f.values[:band.Voxels()*f.channels]})
-		}
-		if band.Min.Z%stride == 0 && deep.Max.Z <= v.Size.Z {
-			if p, err = v.Read(deep); err == nil {
-				c.addAcross(g.features(p), pairs*v.Size.X*v.Size.Y)
-			}
+		rows := band.Size().Y/share + 2
+		band.Min.Y += max(band.Size().Y-rows, 0) / 2
+		band.Max.Y, band.Max.Z = band.Min.Y+rows, band.Max.Z+1
+		p, err := v.Read(band.Intersect(v.Bounds()))
+		if err == nil {
+			visit(p)
 		}
 		return err
 	})
-	return c, err
 }
 
-// weigh gives a grid edge weights that fall from 1 as two neighbours differ by more than is usual.
-func (c contrast) weigh(g *potts.Grid, f *features) {
-	const least = 0.04 // keeps boundaries short even along an edge
-	g.EdgeWeights = make([][]float64, g.Directions())
-	for d := range g.Directions() {
-		dx, dy := g.Offset(d)
-		mean, weights := c.within, make([]float64, f.pixels())
-		if g.Step(d).Z != 0 {
-			mean = c.across
-		}
-		parallel.Ranges(g.Threads, max(f.pixels()-dy*g.Width-max(dx, 0), 0), 1<<14, func(_, from, to int) {
-			for i := from; i < to; i++ {
-				weights[i] = max(fmath.Exp(-float64(f.difference(i, i+dy*g.Width+dx))/(2*mean)), least)
-			}
-		})
-		g.EdgeWeights[d] = weights
+func measureContrast(ctx context.Context, v *observed.Volume, g gauge) (contrast, error) {
+	var t tally
+	err := sampleRows(ctx, v, func(p observed.Piece) { t.add(g.features(p, 1)) })
+	return t.contrast(), err
+}
+
+// The weights of edges are tabulated by their squared difference, in steps to the mean's. The widest has the least weight.
+const steps, widest = 128, 6
+
+var weights = sync.OnceValue(func() (table *[steps*widest + 1]float64) {
+	const least = 0.05 // keeps boundaries short even along an edge
+	table = new([steps*widest + 1]float64)
+	for i := range table {
+		table[i] = max(fmath.Exp(-float64(i)/(2*steps)), least)
 	}
+	return table
+})
+
+// weigh gives a grid edge weights that fall from 1 as two neighbours differ by more than is usual.
+// If free is not nil, edges between pixels that are not free do not matter, and weigh nothing.
+func (c contrast) weigh(g *potts.Grid, f *features, free []bool) {
+	table := weights()
+	g.EdgeWeights = make([][]float64, g.Directions())
+	parallel.For(g.Threads, len(g.EdgeWeights), func(_, direction int) {
+		d := potts.Direction(direction)
+		dx, dy := g.Offset(d)
+		scale, own, step := steps/c.within, make([]float64, f.pixels()), dy*g.Width+dx
+		if g.Step(d).Z != 0 {
+			scale = steps / c.across
+		}
+		for i := range max(f.pixels()-dy*g.Width-max(dx, 0), 0) {
+			if free == nil || free[i] || free[i+step] {
+				own[i] = table[int(min(float64(f.difference(i, i+step))*scale, steps*widest))]
+			}
+		}
+		g.EdgeWeights[d] = own
+	})
 }

@@ -3,21 +3,26 @@ package appearance
 import (
 	"cmp"
 	"math"
-	"slices"
 
 	"github.com/labelimg/labelimg/vision/internal/observed"
-	"github.com/labelimg/labelimg/vision/internal/strokes"
 	"github.com/labelimg/labelimg/volume"
 )
 
-// A draft is a small copy of a volume, on which distances are measured and a box is first solved.
+// A draft is a small copy of a volume, on which distances are measured and labels first found.
 type draft struct {
 	*features
 	whole   volume.Point
 	factor  volume.Point   // a voxel of the draft is so many of the whole's
 	spacing volume.Spacing // in the whole's shortest edges
-	class   []int16
+
+	// A voxel knows the colours of some of the whole's, so many along each axis. Each is a cell of the gamut, or missing.
+	sampled volume.Point
+	samples []int32
+	// textures has the features at each voxel's middle, if they are wanted.
+	textures table
 }
+
+const missing = -1
 
 // draftFactor shrinks the finest axes first, so that the draft's voxels are about cubes.
 func draftFactor(size volume.Point, s volume.Spacing) volume.Point {
@@ -39,73 +44,76 @@ func shrunk(size, factor volume.Point) volume.Point {
 	return volume.Point{X: (size.X + factor.X - 1) / factor.X, Y: (size.Y + factor.Y - 1) / factor.Y, Z: (size.Z + factor.Z - 1) / factor.Z}
 }
 
-// newDraft returns a black and unmarked draft.
+// newDraft returns a black one.
 func newDraft(v *observed.Volume) *draft {
 	s := cmp.Or(v.Spacing, volume.Spacing{X: 1, Y: 1, Z: 1})
 	shortest := min(s.X, s.Y, s.Z)
 	relative := func(length float64) float64 { return min(length/shortest, 1e6) } // beyond that nothing is coupled
 	s = volume.Spacing{X: relative(s.X), Y: relative(s.Y), Z: relative(s.Z)}
-	factor := draftFactor(v.Size, s)
-	d := &draft{features: newFeatures(shrunk(v.Size, factor), v.Colors()), whole: v.Size, factor: factor}
+	factor, most := draftFactor(v.Size, s), 3
+	d := &draft{features: newFeatures(volume.Box{Max: shrunk(v.Size, factor)}, v.Colors()), whole: v.Size, factor: factor}
 	d.spacing = volume.Spacing{X: s.X * float64(factor.X), Y: s.Y * float64(factor.Y), Z: s.Z * float64(factor.Z)}
 	if v.Size.Z == 1 {
-		d.spacing.Z = d.spacing.X
+		d.spacing.Z, most = d.spacing.X, 5
 	}
-	d.class = slices.Repeat([]int16{strokes.Unmarked}, d.pixels())
+	d.sampled = volume.Point{X: min(factor.X, most), Y: min(factor.Y, most), Z: 1}
 	return d
 }
 
 func (d *draft) shortest() float64 { return min(d.spacing.X, d.spacing.Y, d.spacing.Z) }
 
-// A lookup finds the draft's voxel for each of a box's.
-type lookup struct{ rows, columns []int32 }
-
-func (d *draft) lookup(box volume.Box) (l lookup) {
-	for z := box.Min.Z; z < box.Max.Z; z++ {
-		for y := box.Min.Y; y < box.Max.Y; y++ {
-			l.rows = append(l.rows, int32((z/d.factor.Z*d.size.Y+y/d.factor.Y)*d.size.X))
-		}
-	}
-	for x := box.Min.X; x < box.Max.X; x++ {
-		l.columns = append(l.columns, int32(x/d.factor.X))
-	}
-	return l
+// coarse returns the draft's voxel that holds one of the whole's.
+func (d *draft) coarse(p volume.Point) volume.Point {
+	return volume.Point{X: p.X / d.factor.X, Y: p.Y / d.factor.Y, Z: p.Z / d.factor.Z}
 }
 
-func (l lookup) at(pixel int) int32 {
-	i, width := uint32(pixel), uint32(len(l.columns)) // which divides faster
-	return l.rows[i/width] + l.columns[i%width]
+// under returns the whole's voxels in one of the draft's.
+func (d *draft) under(p volume.Point) volume.Box {
+	corner := volume.Point{X: p.X * d.factor.X, Y: p.Y * d.factor.Y, Z: p.Z * d.factor.Z}
+	return volume.Box{Min: corner, Max: corner.Add(d.factor)}.Intersect(volume.Box{Max: d.whole})
 }
 
-// addColors adds a band's share to the means of the draft's voxels.
-func (d *draft) addColors(band observed.Piece, g gauge) {
-	row, z := make([]float64, band.Width), band.Box.Min.Z
-	pages := min(d.factor.Z, d.whole.Z-z/d.factor.Z*d.factor.Z)
-	for i, first := range d.lookup(band.Box).rows {
-		y := band.Box.Min.Y + i
-		rows, out := pages*min(d.factor.Y, d.whole.Y-y/d.factor.Y*d.factor.Y), d.values[int(first)*d.channels:]
-		for c := range band.Colors() {
-			g.read(row, band, i, c)
-			for x := range d.size.X {
-				block, sum := row[x*d.factor.X:min((x+1)*d.factor.X, band.Width)], 0.0
-				for _, v := range block {
-					sum += v - g.low
+// over returns the draft's voxels that hold a box of the whole's.
+func (d *draft) over(box volume.Box) volume.Box {
+	return volume.Box{Min: d.coarse(box.Min), Max: shrunk(box.Max, d.factor)}
+}
+
+func (d *draft) samplesOf(voxel int) []int32 {
+	count := d.sampled.X * d.sampled.Y
+	return d.samples[voxel*count:][:count]
+}
+
+// take fills in the voxels that lie in a tile of one page. Their samples are keys of a gamut.
+func (d *draft) take(t tile, g *gamut) {
+	coarse := d.over(t.own)
+	for i := range coarse.Voxels() {
+		at := coarse.At(i)
+		voxel, under := d.box.Index(at), d.under(at)
+		size, mean, samples := under.Size(), d.color(voxel), d.samplesOf(voxel)
+		for y := range d.sampled.Y {
+			first := t.box.Index(volume.Point{X: under.Min.X, Y: under.Min.Y + (2*y+1)*size.Y/(2*d.sampled.Y), Z: t.own.Min.Z})
+			for x := range d.sampled.X {
+				pixel := first + (2*x+1)*size.X/(2*d.sampled.X)
+				for c, v := range t.color(pixel) {
+					mean[c] += v / float32(len(samples))
 				}
-				out[x*d.channels+c%3] += float32(sum * g.scale / float64(rows*len(block)))
+				if samples[y*d.sampled.X+x] = missing; !t.piece.IsMissing(pixel) {
+					samples[y*d.sampled.X+x] = g.key(t.color(pixel))
+				}
 			}
 		}
+		if d.textures.costs != nil {
+			t.appendTexture(d.textures.at(voxel)[:0], under.Min.Add(volume.Point{X: size.X / 2, Y: size.Y / 2}))
+		}
 	}
 }
 
-// addHints marks the voxels that hold a box's hints. The object's strokes win over others in the same voxel.
-func (d *draft) addHints(box volume.Box, classes []int16) {
-	l := d.lookup(box)
-	for i, own := range classes {
-		if own == strokes.Unmarked {
-			continue
-		}
-		if class := &d.class[l.at(i)]; *class == strokes.Unmarked || own < *class {
-			*class = own
+// neighbours visits the voxels of a picture's draft that touch one, and that one too.
+func (d *draft) neighbours(voxel int, visit func(other int)) {
+	size := d.box.Max
+	for y := max(voxel/size.X-1, 0); y < min(voxel/size.X+2, size.Y); y++ {
+		for x := max(voxel%size.X-1, 0); x < min(voxel%size.X+2, size.X); x++ {
+			visit(y*size.X + x)
 		}
 	}
 }

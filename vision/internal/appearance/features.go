@@ -1,19 +1,23 @@
 package appearance
 
 import (
+	"context"
+
+	"github.com/labelimg/labelimg/internal/numbers"
+	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/vision/internal/observed"
 	"github.com/labelimg/labelimg/volume"
 )
 
-// features are colours on a scale of 255, whatever their depth, in one or three channels.
+// features are the colours in a box on a scale of 255, whatever their depth, in one or three channels.
 type features struct {
-	size     volume.Point
+	box      volume.Box
 	channels int
 	values   []float32
 }
 
-func newFeatures(size volume.Point, colors int) *features {
-	f := &features{size: size, channels: 3}
+func newFeatures(box volume.Box, colors int) *features {
+	f := &features{box: box, channels: 3}
 	if colors == 1 {
 		f.channels = 1
 	}
@@ -21,7 +25,18 @@ func newFeatures(size volume.Point, colors int) *features {
 	return f
 }
 
-func (f *features) pixels() int { return f.size.X * f.size.Y * f.size.Z }
+func (f *features) pixels() int { return f.box.Voxels() }
+
+func (f *features) color(pixel int) []float32 { return f.values[pixel*f.channels:][:f.channels] }
+
+func (f *features) crop(box volume.Box) *features {
+	if box == f.box {
+		return f
+	}
+	part := newFeatures(box, f.channels)
+	volume.Copy(part.values, box, f.values, f.box)
+	return part
+}
 
 // A gauge takes a volume's values to the scale of features.
 type gauge struct{ low, scale float64 }
@@ -30,44 +45,73 @@ func newGauge(low, high float64, colors int) gauge {
 	return gauge{low, 255 / max(high-low, 1/observed.Largest) / float64((colors+2)/3)}
 }
 
-// read stores a row of one channel, in which what is missing counts as black.
-func (g gauge) read(row []float64, p observed.Piece, y, channel int) {
-	p.Samples.Read(row, y*p.Width*p.Channels+channel, p.Channels)
-	for x := 0; p.Missing != nil && x < len(row); x++ {
-		if p.Missing[y*p.Width+x] {
-			row[x] = g.low
-		}
-	}
-}
+// Values beyond a gauge's range, such as hot pixels, are cut off here.
+const darkest, brightest = -128, 384
 
-// features returns those of a piece. Channels past the third are averaged into the first three.
-func (g gauge) features(p observed.Piece) *features {
-	f, row := newFeatures(p.Box.Size(), p.Colors()), make([]float64, p.Width)
-	for y := range p.Height {
-		for c := range p.Colors() {
-			g.read(row, p, y, c)
-			out := f.values[y*p.Width*f.channels+c%3:]
-			for x, v := range row {
-				out[x*f.channels] += float32((v - g.low) * g.scale)
+// narrowed returns a gauge whose range is not mostly taken up by a few extreme values.
+func (g gauge) narrowed(ctx context.Context, v *observed.Volume) (gauge, error) {
+	const enough, rare = 1 << 13, 0.002
+	var values []float64
+	stride := min(v.Bounds().Voxels(), sampledPixels)/enough | 1
+	err := sampleRows(ctx, v, func(p observed.Piece) {
+		color := make([]float64, p.Colors())
+		for pixel := 0; pixel < p.Pixels(); pixel += stride {
+			if p.Read(color, pixel); !p.IsMissing(pixel) {
+				values = append(values, color...)
 			}
 		}
+	})
+	least, most, _ := v.Extremes(ctx)
+	low, high := numbers.Quantile(values, rare), numbers.Quantile(values, 1-rare)
+	if span := high - low; span > 0 {
+		return newGauge(max(least, low-span), min(most, high+span), v.Colors()), err
 	}
+	return g, err
+}
+
+// features returns those of a piece, in which what is missing counts as black. Channels past the third are averaged into the first three.
+func (g gauge) features(p observed.Piece, threads int) *features {
+	f, colors := newFeatures(p.Box, p.Colors()), p.Colors()
+	parallel.Ranges(threads, p.Height, 1+1<<15/p.Width, func(_, from, to int) {
+		row := make([]float64, p.Width*p.Channels)
+		for y := from; y < to; y++ {
+			p.Samples.Read(row, y*len(row), 1)
+			out := f.values[y*p.Width*f.channels:][:p.Width*f.channels]
+			for c := range colors {
+				for i, o := c, c%3; i < len(row); i, o = i+p.Channels, o+f.channels {
+					v := float32((row[i] - g.low) * g.scale)
+					if !(v > darkest && v < brightest) {
+						v = min(max(v, darkest), brightest)
+					}
+					out[o] += v
+				}
+			}
+			for x := 0; p.Missing != nil && x < p.Width; x++ {
+				if p.Missing[y*p.Width+x] {
+					clear(f.color(y*p.Width + x))
+				}
+			}
+		}
+	})
 	return f
 }
 
-// difference returns the squared distance between two pixels' colours.
+// difference returns the squared distance between two pixels' colours. Brightness counts for little, since shadows change it too.
 func (f *features) difference(a, b int) float32 {
+	const dimmed = 0.9 / 3
 	if f.channels == 1 {
 		return float32((f.values[a] - f.values[b]) * (f.values[a] - f.values[b]))
 	}
 	p, q := f.values[3*a:][:3], f.values[3*b:][:3]
-	return float32((p[0]-q[0])*(p[0]-q[0])) + float32((p[1]-q[1])*(p[1]-q[1])) + float32((p[2]-q[2])*(p[2]-q[2]))
+	r, g, bl := p[0]-q[0], p[1]-q[1], p[2]-q[2]
+	sum := r + g + bl
+	return float32(r*r) + float32(g*g) + float32(bl*bl) - float32(dimmed*float32(sum*sum))
 }
 
 // blurred returns the mean of each window of three along every axis.
 func (f *features) blurred() *features {
-	values := f.values
-	for _, step := range []int{f.channels, f.channels * f.size.X, f.channels * f.size.X * f.size.Y} {
+	values, size := f.values, f.box.Size()
+	for _, step := range []int{f.channels, f.channels * size.X, f.channels * size.X * size.Y} {
 		next := make([]float32, len(values))
 		copy(next, values)
 		for i := step; i < len(values)-step; i++ {
@@ -75,5 +119,5 @@ func (f *features) blurred() *features {
 		}
 		values = next
 	}
-	return &features{f.size, f.channels, values}
+	return &features{f.box, f.channels, values}
 }

@@ -2,6 +2,7 @@ package appearance
 
 import (
 	"math"
+	"slices"
 
 	"github.com/labelimg/labelimg/internal/fmath"
 	"github.com/labelimg/labelimg/internal/parallel"
@@ -9,23 +10,23 @@ import (
 )
 
 // remoteness charges each class by the logarithm of its geodesic distance, relative to the nearest class's.
-func (d *draft) remoteness(classes int, strength float64, threads int) [][]float32 {
-	land, costs := d.terrain(), make([][]float32, classes)
-	parallel.For(threads, len(costs), func(_, own int) {
-		costs[own] = land.distances(func(pixel int) bool { return int(d.class[pixel]) == own })
-	})
-	const far = 1e30 // no seed of the class is on the draft
-	const near = 20  // distances below it count as equal
-	for i := range d.class {
-		nearest := float32(far)
-		for _, distances := range costs {
-			nearest = min(nearest, distances[i])
+func (l *lesson) remoteness(local float64) table {
+	land, distances := l.terrain(), make([][]float32, l.labels)
+	parallel.For(l.options.Threads, l.labels, func(_, class int) { distances[class] = land.distances(l.marks.seeds[class]) })
+	const near, strength, most = 20, 2.2, 5 // distances below the first count as equal
+	t := newTable(l.draft.pixels(), l.labels)
+	for voxel := range l.draft.pixels() {
+		nearest := float32(unreachable)
+		for _, own := range distances {
+			nearest = min(nearest, own[voxel])
 		}
-		for _, distances := range costs {
-			distances[i] = float32(strength * min(fmath.Log(float64((min(distances[i], far)+near)/(nearest+near))), 5))
+		for class, own := range distances {
+			if own[voxel] > nearest {
+				t.at(voxel)[class] = float32(local * strength * min(fmath.Log(float64((own[voxel]+near)/(nearest+near))), most))
+			}
 		}
 	}
-	return costs
+	return t
 }
 
 // moves lead from a voxel to its later neighbours: four on its page, and one on the next.
@@ -40,9 +41,9 @@ type terrain struct {
 const unreachable = math.MaxFloat32 / 4
 
 // terrain makes a step longer by how much the colour changes along it.
-func (d *draft) terrain() terrain {
-	const flat = 0.5 // the length of the shortest step on which nothing changes
-	smooth, bounds := d.blurred(), volume.Box{Max: d.size}
+func (d *draft) terrain(threads int) terrain {
+	const flat = 1.5 // the length of the shortest step on which nothing changes
+	smooth, bounds := d.blurred(), d.box
 	t := terrain{steps: make([][len(moves)]float32, d.pixels())}
 	var squares [len(moves)]float32
 	for m, move := range moves {
@@ -50,25 +51,25 @@ func (d *draft) terrain() terrain {
 		t.offsets[m] = bounds.Index(move)
 		squares[m] = float32(flat * flat * (float64(x*x) + float64(y*y) + float64(z*z)) / (d.shortest() * d.shortest()))
 	}
-	for i := range t.steps {
-		at := bounds.At(i)
-		for m, move := range moves {
-			if t.steps[i][m] = unreachable; at.Add(move).In(bounds) {
-				t.steps[i][m] = float32(math.Sqrt(float64(smooth.difference(i, i+t.offsets[m]) + squares[m])))
+	parallel.Ranges(threads, len(t.steps), 4096, func(_, from, to int) {
+		for i := from; i < to; i++ {
+			at := bounds.At(i)
+			for m, move := range moves {
+				if t.steps[i][m] = unreachable; at.Add(move).In(bounds) {
+					t.steps[i][m] = float32(math.Sqrt(float64(smooth.difference(i, i+t.offsets[m]) + squares[m])))
+				}
 			}
 		}
-	}
+	})
 	return t
 }
 
 // distances returns the geodesic distance of each voxel from the seeds, by raster
 // scans. A few find all paths that do not spiral.
-func (t terrain) distances(isSeed func(pixel int) bool) []float32 {
-	distances := make([]float32, len(t.steps))
-	for i := range distances {
-		if !isSeed(i) {
-			distances[i] = unreachable
-		}
+func (t terrain) distances(seeds []int32) []float32 {
+	distances := slices.Repeat([]float32{unreachable}, len(t.steps))
+	for _, seed := range seeds {
+		distances[seed] = 0
 	}
 	for range 2 {
 		for i, own := range distances {

@@ -39,7 +39,7 @@ func FromProbabilities(ctx context.Context, v *observed.Volume, probabilities *v
 		}
 		return e.surprise(p, box, certain)
 	}
-	e.contrast, err = measureContrast(ctx, v, e.gauge, nil)
+	e.contrast, err = measureContrast(ctx, v, e.gauge)
 	return e, err
 }
 

@@ -1,0 +1,184 @@
+package solve
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/internal/parallel"
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/potts"
+	"github.com/labelimg/labelimg/solve/internal/cut"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// A tiling solves a picture that is mostly settled, in tiles, of which only those in doubt take any work.
+// A tile gets the labels that it has with a margin around it. Its bound leaves out the edges to other tiles.
+type tiling struct {
+	*stream
+	side  int
+	tiles []tile
+}
+
+type tile struct {
+	box volume.Box
+	// One that is settled has one label throughout, as have the pixels that touch it.
+	settled bool
+	label   int32
+	cost    float64
+}
+
+func (t *tiling) around(box volume.Box, margin int) volume.Box {
+	return box.Grow(volume.Point{X: margin, Y: margin}).Intersect(volume.Box{Max: t.source.Size})
+}
+
+func (t *tiling) margin() int { return t.side / 8 }
+
+// tiling returns one if that is quicker than solving all pixels, and if nothing finer is asked for than it can give.
+func (s *stream) tiling() (*tiling, bool) {
+	const side, fewest, dearer = 128, 40, 2.6 // pixels, tiles, and the work in a tile over that of its pixels in the whole
+	size := s.source.Size
+	t := &tiling{stream: s, side: side}
+	if s.source.Settled == nil || size.Z > 1 || size.X*size.Y < fewest*side*side || s.path != tunedPath || s.settings.WantedGap() < DefaultGap ||
+		t.memory() > memory.Budget(s.settings.MaxMemory) {
+		return nil, false
+	}
+	return t, dearer*float64(t.cut()) < float64(len(t.tiles))
+}
+
+// cut lists the tiles, and returns how many are in doubt.
+func (t *tiling) cut() (doubtful int) {
+	for y := 0; y < t.source.Size.Y; y += t.side {
+		for x := 0; x < t.source.Size.X; x += t.side {
+			own := tile{box: t.around(volume.Box{Min: volume.Point{X: x, Y: y}, Max: volume.Point{X: x + t.side, Y: y + t.side, Z: 1}}, 0)}
+			if _, _, own.settled = t.source.Settled(t.around(own.box, 1)); own.settled {
+				own.label, own.cost, _ = t.source.Settled(own.box)
+			} else {
+				doubtful++
+			}
+			t.tiles = append(t.tiles, own)
+		}
+	}
+	return doubtful
+}
+
+// memory returns the bytes of a row of tiles, and of those that are being solved.
+func (t *tiling) memory() float64 {
+	wide := t.side + 2*t.margin()
+	g := t.shaped(volume.Point{X: wide, Y: wide, Z: 1})
+	solving := t.settings.gridMemory(tunedPath, g) + cut.Memory(g)
+	return t.held(volume.Point{X: 2 * t.source.Size.X, Y: wide, Z: 1}) + float64(solving*float64(parallel.Threads(t.settings.Threads)))
+}
+
+func (t *tiling) solve(ctx context.Context, take func(volume.Box, mrf.Labeling) error) (Result, error) {
+	started, width := time.Now(), t.source.Size.X
+	columns := (width + t.side - 1) / t.side
+	total, above := Result{Feasible: true, Stop: Stalled}, make(mrf.Labeling, width)
+	for i, row := range slices.Collect(slices.Chunk(t.tiles, columns)) {
+		if errors.Is(ctx.Err(), context.Canceled) {
+			return Result{}, context.Cause(ctx)
+		}
+		box := volume.Box{Min: row[0].box.Min, Max: row[columns-1].box.Max}
+		labels := append(above, make(mrf.Labeling, box.Voxels())...)
+		part, err := t.solveRow(ctx, row, box, labels)
+		if err != nil {
+			return part, err
+		}
+		total, above = total.Plus(part), slices.Clone(labels[len(labels)-width:])
+		if observe := t.settings.Observe; observe != nil {
+			observe(Progress{Iteration: 1, Elapsed: time.Since(started), Method: "grid", Energy: part.Energy, LowerBound: part.LowerBound, Gap: part.Gap, Block: i, Blocks: len(t.tiles) / columns})
+		}
+		if err := take(box, labels[width:]); err != nil {
+			return Result{}, err
+		}
+	}
+	return t.conclude(total, started)
+}
+
+// solveRow labels a row of tiles. The labels start with those of the row of pixels above it.
+func (t *tiling) solveRow(ctx context.Context, row []tile, box volume.Box, labels mrf.Labeling) (total Result, err error) {
+	box.Min.Y--
+	grids, results, errs := make([]*potts.Grid, len(row)), make([]Result, len(row)), make([]error, len(row))
+	parallel.For(t.settings.Threads, len(row), func(_, i int) {
+		own := row[i]
+		if own.settled {
+			results[i] = Result{Energy: own.cost, LowerBound: own.cost, Feasible: true, Stop: GapReached, gauge: gauge{precision: precisionOf(own.box.Voxels())}}
+			volume.Copy(labels, box, slices.Repeat(mrf.Labeling{own.label}, own.box.Voxels()), own.box)
+		} else if grids[i], results[i], errs[i] = t.solveTile(ctx, own.box); errs[i] == nil {
+			volume.Copy(labels, box, results[i].Labels, own.box)
+		}
+	})
+	if err := cmp.Or(errs...); err != nil {
+		return total, err
+	}
+	total = Result{Feasible: true, Stop: GapReached}
+	for i, own := range row {
+		if g := grids[i]; g != nil {
+			around := t.around(own.box, t.margin())
+			near, core := make(mrf.Labeling, g.Pixels()), own.box.Sub(around.Min)
+			volume.Copy(near, around, labels, box)
+			results[i].Energy = g.DataCostIn(core, near) + g.EdgeCostIn(core, near)
+		}
+		total = total.Plus(results[i])
+	}
+	return total, nil
+}
+
+// solveTile returns the grid of a tile with its margin, and a result that has the tile's labels and its bound.
+func (t *tiling) solveTile(ctx context.Context, box volume.Box) (g *potts.Grid, result Result, err error) {
+	around, settings := t.around(box, t.margin()), t.settings
+	settings.Threads, settings.Observe, settings.TimeLimit, settings.Gap = 1, nil, 0, settings.WantedGap()
+	if g, err = t.read(around); err != nil {
+		return nil, result, err
+	}
+	g.Threads = 1
+	wide, err := Solve(ctx, g, settings)
+	if err != nil {
+		return nil, wide, err
+	}
+	if result, err = Solve(ctx, inset(g, box.Sub(around.Min)), settings); err == nil {
+		volume.Copy(result.Labels, box, wide.Labels, around)
+	}
+	return g, result, err
+}
+
+// inset returns the part of a picture's grid in a box.
+func inset(g *potts.Grid, box volume.Box) *potts.Grid {
+	part, whole := *g, volume.Box{Max: g.Size()}
+	data := insetData{g.Data, make([]int32, box.Voxels()), box.Size().X}
+	for i := range data.pixels {
+		data.pixels[i] = int32((box.Min.Y+i/data.width)*g.Width + box.Min.X + i%data.width)
+	}
+	part.Width, part.Height, part.Data, part.EdgeWeights = box.Size().X, box.Size().Y, data, nil
+	for _, weights := range g.EdgeWeights {
+		own := make([]float64, box.Voxels())
+		volume.Copy(own, box, weights, whole)
+		part.EdgeWeights = append(part.EdgeWeights, own)
+	}
+	return &part
+}
+
+type insetData struct {
+	data   potts.Data
+	pixels []int32 // each one's number in the whole
+	width  int
+}
+
+func (d insetData) Costs(pixels []int32, costs []float64) {
+	moved := make([]int32, len(pixels))
+	for i, pixel := range pixels {
+		moved[i] = d.pixels[pixel]
+	}
+	d.data.Costs(moved, costs)
+}
+
+func (d insetData) Sum(first int, labels []int32) (sum float64) {
+	for len(labels) > 0 {
+		run := min(len(labels), d.width-first%d.width)
+		sum, first, labels = sum+d.data.Sum(int(d.pixels[first]), labels[:run]), first+run, labels[run:]
+	}
+	return sum
+}

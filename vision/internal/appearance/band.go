@@ -1,0 +1,100 @@
+package appearance
+
+import (
+	"slices"
+
+	"github.com/labelimg/labelimg/vision/internal/strokes"
+	"github.com/labelimg/labelimg/vision/internal/texture"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// A band is the voxels of a picture's draft whose pixels are still in doubt. All others have their voxel's label, at its cost.
+type band struct {
+	*draft
+	labels []int32 // open for those in doubt
+	costs  []float32
+}
+
+const open = -1
+
+// settle finds the band of a picture: along the draft's boundaries, and around what is too small for the draft to show.
+// A volume's draft misses the pages between its own, and a very coarse one the patches of a material, so those get none.
+func (l *lesson) settle() {
+	d := l.draft
+	if d.whole.Z > 1 || d.factor.X == 1 || l.labeling == nil || (l.remote.costs == nil && l.textured() && d.factor.X > texture.Margin) {
+		return
+	}
+	b := &band{d, slices.Clone(l.labeling), make([]float32, d.pixels())}
+	// Less evidence than this cannot pay for even the cheapest boundaries through a voxel.
+	faint := float32(0.05 * l.Weight / d.shortest())
+	for voxel, label := range l.labeling {
+		doubtful := l.hidden(voxel) > faint || (l.hints != nil && l.marks.draft[voxel] != strokes.Unmarked && int32(l.marks.draft[voxel]) != label)
+		d.neighbours(voxel, func(other int) { doubtful = doubtful || l.labeling[other] != label })
+		if b.costs[voxel] = l.all.at(voxel)[label]; doubtful {
+			d.neighbours(voxel, func(other int) { b.labels[other] = open })
+		}
+	}
+	l.band = b
+}
+
+// hidden returns how much better a voxel's samples would do with labels of their own than with any one label.
+func (l *lesson) hidden(voxel int) float32 {
+	var buffer [strokes.MostClasses]float32
+	var apart float32
+	together, samples := buffer[:l.labels], l.draft.samplesOf(voxel)
+	for _, cell := range samples {
+		if cell == missing {
+			continue
+		}
+		least := float32(unreachable)
+		for class, cost := range l.palette.at(cell) {
+			for _, t := range [...]table{l.votes, l.remote} {
+				if t.costs != nil {
+					cost += t.at(voxel)[class]
+				}
+			}
+			if together[class] += cost; cost < least {
+				least = cost
+			}
+		}
+		apart += least
+	}
+	return (slices.Min(together) - apart) / float32(len(samples))
+}
+
+// meets reports whether a box of pixels holds any in doubt.
+func (b *band) meets(box volume.Box) bool {
+	coarse := b.over(box.Intersect(volume.Box{Max: b.whole}))
+	for y := coarse.Min.Y; y < coarse.Max.Y; y++ {
+		if slices.Contains(b.labels[y*b.box.Max.X:][coarse.Min.X:coarse.Max.X], open) {
+			return true
+		}
+	}
+	return false
+}
+
+// settled is that of a potts.Source. Voxels that touch have one label, unless they are in doubt.
+func (b *band) settled(box volume.Box) (label int32, cost float64, ok bool) {
+	if b.meets(box) {
+		return 0, 0, false
+	}
+	coarse := b.over(box)
+	for i := range coarse.Voxels() {
+		cost += float64(float64(b.costs[b.box.Index(coarse.At(i))]) * float64(b.under(coarse.At(i)).Intersect(box).Voxels()))
+	}
+	return b.labels[b.box.Index(coarse.Min)], cost, true
+}
+
+// fix gives their labels to the settled pixels in some rows of a box, and marks the others as free.
+func (b *band) fix(t table, free []bool, box volume.Box, from, to int) {
+	for row := from; row < to; row++ {
+		pixel, voxel := row*box.Size().X, b.box.Index(b.coarse(box.Min.Add(volume.Point{Y: row})))
+		for x := box.Min.X; x < box.Max.X; voxel++ {
+			for end := min((x/b.factor.X+1)*b.factor.X, box.Max.X); x < end; x, pixel = x+1, pixel+1 {
+				if free[pixel] = b.labels[voxel] == open; !free[pixel] {
+					t.fix(pixel, int(b.labels[voxel]), b.costs[voxel])
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,137 @@
+package appearance
+
+import (
+	"github.com/labelimg/labelimg/internal/fmath"
+	"github.com/labelimg/labelimg/internal/parallel"
+	"github.com/labelimg/labelimg/vision/internal/strokes"
+	"github.com/labelimg/labelimg/vision/internal/texture"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// textured reports whether the trees have a say.
+func (l *lesson) textured() bool { return len(l.Model.Trees) > 0 && l.Model.Trust > 0 }
+
+// voter returns what stores the costs of the trees' votes on some features. They start as zeros.
+func (l *lesson) voter() func(costs, features []float32) {
+	const doubt = 0.04 // a share of the votes that every class gets besides
+	surprise := make([]float32, len(l.Model.Trees)+1)
+	for votes := range surprise {
+		surprise[votes] = float32(-l.Model.Trust * fmath.Log((float64(votes)/float64(len(l.Model.Trees))+doubt)/(1+doubt)))
+	}
+	return func(costs, features []float32) {
+		l.Model.Trees.Vote(costs, features)
+		for class, votes := range costs {
+			costs[class] = max(surprise[int(votes)], 0)
+		}
+	}
+}
+
+// vote returns the costs of a table of features.
+func (l *lesson) vote(features table) table {
+	if !l.textured() {
+		return table{}
+	}
+	voxels := len(features.costs) / features.labels
+	t, vote := newTable(voxels, l.labels), l.voter()
+	parallel.Ranges(l.options.Threads, voxels, 1024, func(_, from, to int) {
+		for voxel := from; voxel < to; voxel++ {
+			vote(t.at(voxel), features.at(voxel))
+		}
+	})
+	return t
+}
+
+// around returns the voxels that the costs in a box depend on.
+func (l *lesson) around(box volume.Box) volume.Box {
+	if l.textured() {
+		return l.withMargin(box)
+	}
+	return box
+}
+
+// textureField returns the costs of the votes on the cells that a box needs. With a band, those outside it are left at 0.
+func (l *lesson) textureField(around *features, box volume.Box, within *band, threads int) field {
+	const side = 80 // cells that are measured at once
+	cell := volume.Point{X: texture.Cell, Y: texture.Cell, Z: 1}
+	cells := volume.Box{Min: volume.Point{X: box.Min.X / cell.X, Y: box.Min.Y / cell.Y, Z: box.Min.Z}, Max: shrunk(box.Max, cell)}
+	cells = cells.Grow(volume.Point{X: 1, Y: 1}).Intersect(volume.Box{Max: shrunk(l.draft.whole, cell)})
+	pixels := func(c volume.Box) volume.Box {
+		return volume.Box{Min: volume.Point{X: c.Min.X * cell.X, Y: c.Min.Y * cell.Y, Z: c.Min.Z}, Max: volume.Point{X: c.Max.X * cell.X, Y: c.Max.Y * cell.Y, Z: c.Max.Z}}
+	}
+	f, vote, size := field{newTable(cells.Voxels(), l.labels), cells, cell}, l.voter(), volume.Point{X: side, Y: side, Z: 1}
+	tiles := volume.Box{Max: shrunk(cells.Size(), size)}
+	parallel.For(threads, tiles.Voxels(), func(_, i int) {
+		at := tiles.At(i)
+		own := volume.Box{Max: size}.Add(cells.Min.Add(volume.Point{X: at.X * side, Y: at.Y * side, Z: at.Z})).Intersect(cells)
+		needed := func(c volume.Box) bool {
+			return within == nil || within.meets(pixels(c).Grow(volume.Point{X: cell.X / 2, Y: cell.Y / 2}))
+		}
+		if !needed(own) {
+			return
+		}
+		t := tile{features: around.crop(pixels(own).Grow(volume.Point{X: texture.Margin, Y: texture.Margin}).Intersect(around.box))}
+		t.texture = texture.Measure(t.values, t.box.Size().X, t.box.Size().Y, t.channels)
+		var list []float32
+		for c := range own.Voxels() {
+			if one := (volume.Box{Max: volume.Point{X: 1, Y: 1, Z: 1}}).Add(own.At(c)); needed(one) {
+				list = t.appendTexture(list[:0], pixels(one).Min)
+				vote(f.at(cells.Index(one.Min)), list)
+			}
+		}
+	})
+	return f
+}
+
+// table returns the costs of some features, given those around them. If there is a band, it also returns which voxels lie in it.
+func (l *lesson) table(around, f *features, within *band, threads int) (t table, free []bool, err error) {
+	var marked []int16
+	if l.hints != nil {
+		if marked, err = l.hints.Read(f.box); err != nil {
+			return t, nil, err
+		}
+	}
+	var fields []field
+	if l.textured() {
+		fields = append(fields, l.textureField(around, f.box, within, threads))
+	}
+	if l.remote.costs != nil {
+		fields = append(fields, field{l.remote, l.draft.box, l.draft.factor})
+	}
+	if t = newTable(f.pixels(), l.labels); within != nil {
+		free = make([]bool, f.pixels())
+	}
+	width := f.box.Size().X
+	parallel.Ranges(threads, f.pixels()/width, 1+1<<14/width, func(_, from, to int) {
+		if within != nil {
+			within.fix(t, free, f.box, from, to)
+		}
+		for voxel := from * width; voxel < to*width; voxel++ {
+			if free == nil || free[voxel] {
+				l.palette.store(t.at(voxel), f.color(voxel))
+			}
+		}
+		for _, field := range fields {
+			field.addTo(t, f.box, from, to, free)
+		}
+		for voxel := from * width; marked != nil && voxel < to*width; voxel++ {
+			if class := int(marked[voxel]); class != strokes.Unmarked {
+				t.fix(voxel, class, t.at(voxel)[class])
+			}
+		}
+	})
+	return t, free, nil
+}
+
+// costs returns those of the energy.
+func (l *lesson) costs(around, f *features, threads int) (table, []bool, error) {
+	return l.table(around, f, l.band, threads)
+}
+
+// odds returns costs and a weight that belief propagation can take for probabilities.
+// The energy's own count each piece of evidence many times over, since neighbours share it, and would leave no doubt.
+func (l *lesson) odds(around, f *features, threads int) (table, float64, error) {
+	const share, weight = 0.5, 0.4
+	t, _, err := l.table(around, f, nil, threads)
+	t.scale(share)
+	return t, min(weight, l.Weight), err
+}

@@ -1,0 +1,119 @@
+package appearance
+
+import (
+	"math"
+
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// A table is potts.Data that holds the costs of each voxel side by side.
+type table struct {
+	costs  []float32
+	labels int
+}
+
+func newTable(voxels, labels int) table { return table{make([]float32, voxels*labels), labels} }
+
+func (t table) at(voxel int) []float32 { return t.costs[voxel*t.labels:][:t.labels] }
+
+// plus adds another table, which may be empty, and returns this one.
+func (t table) plus(other table) table {
+	for i, cost := range other.costs {
+		t.costs[i] += cost
+	}
+	return t
+}
+
+func (t table) scale(factor float64) {
+	for i := range t.costs {
+		t.costs[i] *= float32(factor)
+	}
+}
+
+// cheapest returns each voxel's best label.
+func (t table) cheapest() mrf.Labeling {
+	labels := make(mrf.Labeling, len(t.costs)/t.labels)
+	for voxel := range labels {
+		costs := t.at(voxel)
+		for label, cost := range costs {
+			if cost < costs[labels[voxel]] {
+				labels[voxel] = int32(label)
+			}
+		}
+	}
+	return labels
+}
+
+// fix forbids a voxel all labels but one.
+func (t table) fix(voxel, label int, cost float32) {
+	costs := t.at(voxel)
+	for other := range costs {
+		costs[other] = float32(math.Inf(1))
+	}
+	costs[label] = cost
+}
+
+func (t table) Costs(voxels []int32, costs []float64) {
+	for label := range t.labels {
+		own, out := t.costs[label:], costs[label*len(voxels):][:len(voxels)]
+		for i, voxel := range voxels {
+			out[i] = float64(own[int(voxel)*t.labels])
+		}
+	}
+}
+
+func (t table) Sum(first int, labels []int32) (sum float64) {
+	for i, label := range labels {
+		sum += float64(t.costs[(first+i)*t.labels+int(label)])
+	}
+	return sum
+}
+
+// A field is costs on a box of coarse voxels, each of which stands for factor fine ones.
+type field struct {
+	table
+	box    volume.Box
+	factor volume.Point
+}
+
+// between returns the two coarse voxels from first up to end whose centres lie around a fine one's, and the share of the second.
+func between(fine, factor, first, end int) (before, after int, share float32) {
+	place := 2*fine + 1 + factor // in halves, from a whole voxel before the first centre
+	after = place / (2 * factor)
+	return min(max(after-1, first), end-1), min(max(after, first), end-1), float32(place%(2*factor)) / float32(2*factor)
+}
+
+// addTo adds the field, interpolated within its pages, to the free voxels of some rows of a box. Nil means that all are.
+func (f field) addTo(t table, box volume.Box, from, to int, free []bool) {
+	type stop struct {
+		before, after int
+		share         float32
+	}
+	stops := make([]stop, box.Size().X)
+	for x := range stops {
+		before, after, share := between(box.Min.X+x, f.factor.X, f.box.Min.X, f.box.Max.X)
+		stops[x] = stop{before, after, share}
+	}
+	first := stops[0].before
+	line := newTable(stops[len(stops)-1].after+1-first, f.labels)
+	for row := from; row < to; row++ {
+		at := box.At(row * len(stops))
+		before, after, share := between(at.Y, f.factor.Y, f.box.Min.Y, f.box.Max.Y)
+		start := func(y int) []float32 {
+			return f.costs[f.box.Index(volume.Point{X: first, Y: y, Z: at.Z / f.factor.Z})*f.labels:][:len(line.costs)]
+		}
+		above, below := start(before), start(after)
+		for i := range line.costs {
+			line.costs[i] = above[i] + float32(share*(below[i]-above[i]))
+		}
+		for x, s := range stops {
+			if voxel := row*len(stops) + x; free == nil || free[voxel] {
+				costs, left, right := t.at(voxel), line.at(s.before-first), line.at(s.after-first)
+				for label, cost := range left {
+					costs[label] += cost + float32(s.share*(right[label]-cost))
+				}
+			}
+		}
+	}
+}

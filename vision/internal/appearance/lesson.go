@@ -1,0 +1,240 @@
+package appearance
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/labelimg/labelimg/internal/fmath"
+	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/internal/numbers"
+	"github.com/labelimg/labelimg/internal/parallel"
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/solve"
+	"github.com/labelimg/labelimg/solve/grid"
+	"github.com/labelimg/labelimg/vision/internal/colors"
+	"github.com/labelimg/labelimg/vision/internal/strokes"
+	"github.com/labelimg/labelimg/vision/internal/texture"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// A lesson is a model of the classes on one scene, with the hints if it has any.
+type lesson struct {
+	*Scene
+	*Energy
+	hints *strokes.Hints
+	marks marks
+
+	palette palette
+	// These are costs on the draft: of the trees' votes, of the distance from the strokes, and all that were last solved.
+	votes, remote, all table
+	labeling           mrf.Labeling
+	band               *band
+}
+
+func (s *Scene) newLesson(model *Model, hints *strokes.Hints) (*lesson, error) {
+	const picked = 400 // bytes of a voxel that is learnt from
+	l := &lesson{Scene: s, Energy: new(s.base), hints: hints}
+	l.lesson, l.Model, l.labels, l.Weight = l, model, len(model.Classes), model.Weight
+	classes, voxels := float64(l.labels), float64(s.draft.pixels())
+	l.Held += 4*classes*float64(len(s.gamut.keys)) + voxels*(12+12*classes)
+	if l.Bytes += 4*classes + 4*float64(s.draft.channels) + s.base.volume.Bytes() + 1; hints != nil {
+		l.Bytes += hints.Bytes
+	}
+	solving := voxels*8*classes + grid.Memory(l.shape(s.draft.box.Max, 1))
+	err := l.check(max(s.tileMemory(), solving) + picked*mostPicked*classes)
+	l.Held += s.tileMemory()
+	return l, err
+}
+
+// Learn returns the energy of strokes or a box.
+func (s *Scene) Learn(ctx context.Context, hints *strokes.Hints) (*Energy, error) {
+	l, err := s.learn(ctx, hints, nil)
+	if err != nil {
+		return nil, err
+	}
+	l.settle()
+	return l.Energy, nil
+}
+
+// Apply returns the energy of a model that other hints taught. The scene must have been made for it.
+func (s *Scene) Apply(ctx context.Context, model Model) (*Energy, error) {
+	model.Weight = *cmp.Or(s.base.options.Weight, &model.Weight)
+	l, err := s.newLesson(&model, nil)
+	if err != nil {
+		return nil, err
+	}
+	l.palette, l.votes = s.gamut.palette(model.mixtures(), l.options.Threads), l.vote(s.draft.textures)
+	if s.draft.whole.Z == 1 {
+		err = l.solveDraft(ctx)
+		l.settle()
+	}
+	return l.Energy, err
+}
+
+// A Sketch is the labels of a scene's draft.
+type Sketch struct {
+	Size, Factor volume.Point
+	Labels       []int32
+
+	classes  []int32
+	labeling mrf.Labeling
+}
+
+// Sketch returns a quick answer to some strokes. The last one, if it has their labels, stands in for the first of Learn's rounds.
+func (s *Scene) Sketch(ctx context.Context, hints *strokes.Hints, last Sketch) (Sketch, error) {
+	var start mrf.Labeling
+	if slices.Equal(last.classes, hints.Labels) {
+		start = last.labeling
+	}
+	l, err := s.learn(ctx, hints, start)
+	if err != nil {
+		return Sketch{}, err
+	}
+	sketch := Sketch{s.draft.box.Max, s.draft.factor, make([]int32, len(l.labeling)), hints.Labels, l.labeling}
+	for voxel, class := range l.labeling {
+		sketch.Labels[voxel] = hints.Labels[class]
+	}
+	return sketch, nil
+}
+
+// learn fits a model to some hints, and labels the draft with it. It may start from labels that are nearly right.
+func (s *Scene) learn(ctx context.Context, hints *strokes.Hints, start mrf.Labeling) (*lesson, error) {
+	// In a scene, the weight of a boundary grows with the picture's side, as the errors of whole regions do.
+	const typicalWeight, typicalPixels = 40, 250000
+	e, size := &s.base, s.draft.whole
+	model := &Model{Channels: e.volume.Colors(), Low: e.gauge.low, Scale: e.gauge.scale}
+	model.Weight = *cmp.Or(e.options.Weight, new(math.Round(typicalWeight*max(math.Sqrt(float64(size.X*size.Y)/typicalPixels), 0.1))))
+	for _, label := range hints.Labels {
+		model.Classes = append(model.Classes, Class{Label: label})
+	}
+	l, err := s.newLesson(model, hints)
+	if err != nil {
+		return nil, err
+	}
+	if l.marks, err = s.readMarks(ctx, hints); err != nil {
+		return nil, err
+	}
+	if hints.OnlyBox() {
+		return l, l.fromBox(ctx)
+	}
+	return l, l.fromStrokes(ctx, start)
+}
+
+// fromBox labels the draft and fits the colours to its labels, in turn. A box shows all of
+// the object's colours, mixed with the background's, and has nothing to measure distances from.
+func (l *lesson) fromBox(ctx context.Context) (err error) {
+	const rounds, outliers = 5, 0.005
+	l.labeling = make(mrf.Labeling, l.draft.pixels())
+	for voxel, mark := range l.marks.draft {
+		l.labeling[voxel] = int32(max(mark, 0)) // at first, all of the box is the object
+	}
+	for round := 0; round < rounds && err == nil && (round == 0 || ctx.Err() == nil); round++ {
+		l.fitColors(fitting{outliers: outliers}, func(int) (bool, int) { return false, 2 * mostPicked })
+		err = l.solveDraft(ctx)
+	}
+	return err
+}
+
+// fromStrokes fits colours and textures to the strokes, and sees whether the picture is of materials or a scene.
+// In a scene they show only some of each class's colours, so the labels that they lead to are learnt from too.
+func (l *lesson) fromStrokes(ctx context.Context, start mrf.Labeling) error {
+	const shade = 100 // the variance of the light on a thing in a scene
+	model := l.Model
+	l.fitColors(fitting{0.1, shade}, func(int) (bool, int) { return true, 0 })
+	model.Trees, model.Trust = texture.Grow(l.marks.examples, l.labels, l.options.Threads), 1
+	l.votes = l.vote(l.draft.textures)
+	local := l.locality(l.colorCosts().plus(l.votes).cheapest())
+	between := func(materials, scene float64) float64 {
+		return numbers.Significant(materials*fmath.Exp(local*fmath.Log(scene/materials)), 3)
+	}
+	if model.Trust = between(0.8, 0.4); l.options.Weight == nil {
+		model.Weight = between(4, model.Weight)
+	}
+	l.Weight = model.Weight
+	l.votes.scale(model.Trust)
+	solve := func() error {
+		err := l.solveDraft(ctx)
+		if err == nil && local > 0.5 && l.draft.whole.Z == 1 {
+			l.barIslands()
+		}
+		return err
+	}
+	if local > 0 {
+		if l.remote, l.labeling = l.remoteness(local), start; start == nil {
+			if err := solve(); err != nil {
+				return err
+			}
+		}
+	}
+	l.fitColors(fitting{0.02, local * shade}, func(class int) (bool, int) { return true, int(local * float64(len(l.marks.colors[class]))) })
+	return solve()
+}
+
+// fitColors fits each class's mixture: to its hints or not, and to so many of the draft's voxels that have its label.
+func (l *lesson) fitColors(f fitting, sources func(class int) (hints bool, voxels int)) {
+	d, counts := l.draft, make([]int, l.labels)
+	for _, class := range l.labeling {
+		counts[class]++
+	}
+	parallel.For(l.options.Threads, l.labels, func(_, class int) {
+		var samples []colors.Cluster
+		hints, wanted := sources(class)
+		if hints {
+			samples = slices.Clone(l.marks.colors[class])
+		}
+		for voxel, due := 0, 0; voxel < len(l.labeling); voxel++ {
+			if int(l.labeling[voxel]) != class {
+				continue
+			}
+			for due += wanted; due >= counts[class]; due -= counts[class] {
+				own := d.samplesOf(voxel)
+				if cell := own[len(samples)%len(own)]; cell != missing {
+					centre := l.gamut.centre(l.gamut.keys[cell])
+					samples = append(samples, colors.Cluster{Centre: centre[:d.channels], Count: 1})
+				}
+			}
+		}
+		l.Model.Classes[class].Colors = f.mixture(samples)
+	})
+	l.palette = l.gamut.palette(l.Model.mixtures(), l.options.Threads)
+}
+
+// colorCosts returns the mean costs of the colours in each of the draft's voxels.
+func (l *lesson) colorCosts() table {
+	t := newTable(l.draft.pixels(), l.labels)
+	parallel.Ranges(l.options.Threads, l.draft.pixels(), 4096, func(_, from, to int) {
+		for voxel := from; voxel < to; voxel++ {
+			costs, samples := t.at(voxel), l.draft.samplesOf(voxel)
+			for _, cell := range samples {
+				if cell != missing {
+					for class, cost := range l.palette.at(cell) {
+						costs[class] += cost
+					}
+				}
+			}
+			for class := range costs {
+				costs[class] /= float32(len(samples))
+			}
+		}
+	})
+	return t
+}
+
+func (l *lesson) solveDraft(ctx context.Context) error {
+	d := l.draft
+	l.all = l.colorCosts().plus(l.votes).plus(l.remote)
+	for voxel, mark := range l.marks.draft {
+		if mark >= 0 {
+			l.all.fix(voxel, int(mark), l.all.at(voxel)[mark])
+		}
+	}
+	g := l.shape(d.box.Max, l.options.Threads)
+	g.Data, g.Weight, g.Spacing, g.EdgeWeights = l.all, l.Weight/d.shortest(), d.spacing, l.edges
+	pilot := l.options.Pilot(1e-4, 1)
+	pilot.MaxMemory = memory.Without(pilot.MaxMemory, l.volume.Held+l.Held)
+	result, err := solve.Solve(ctx, g, pilot)
+	l.labeling = result.Labels
+	return err
+}

@@ -1,0 +1,133 @@
+package appearance
+
+import (
+	"context"
+	"slices"
+
+	"github.com/labelimg/labelimg/vision/internal/colors"
+	"github.com/labelimg/labelimg/vision/internal/observed"
+	"github.com/labelimg/labelimg/vision/internal/strokes"
+	"github.com/labelimg/labelimg/vision/internal/texture"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// mixed is the mark of a draft's voxel that holds the hints of several classes.
+const mixed = strokes.Unmarked - 1
+
+// marks are the hints as a lesson needs them.
+type marks struct {
+	draft  []int16   // per voxel of that
+	seeds  [][]int32 // per class, the draft's voxels that hold it
+	colors [][]colors.Cluster
+	// examples are of textures, if the scene has any.
+	examples []texture.Example
+}
+
+// A picker keeps an even sample of however many voxels it is shown.
+type picker struct {
+	picked []volume.Point
+	// It takes one of each stride, and next passes over skip.
+	stride, skip int
+}
+
+// mostPicked bounds the voxels of a class that are learnt from.
+const mostPicked = 2048
+
+func (p *picker) show(from volume.Point, length int) {
+	for ; p.skip < length; p.skip += p.stride {
+		if p.picked = append(p.picked, from.Add(volume.Point{X: p.skip})); len(p.picked) == mostPicked {
+			p.picked, p.stride = everyOther(p.picked), 2*p.stride+1 // an odd one does not keep to a column
+		}
+	}
+	p.skip -= length
+}
+
+func everyOther[T any](list []T) []T {
+	for i := range len(list) / 2 {
+		list[i] = list[2*i+1]
+	}
+	return list[:len(list)/2]
+}
+
+// readMarks takes colours and textures from the whole volume, where a stroke may be one pixel wide.
+func (s *Scene) readMarks(ctx context.Context, hints *strokes.Hints) (m marks, err error) {
+	d, classes := s.draft, len(hints.Labels)
+	m = marks{draft: slices.Repeat([]int16{strokes.Unmarked}, d.pixels()), seeds: make([][]int32, classes)}
+	pickers := slices.Repeat([]picker{{stride: 1}}, classes)
+	err = observed.Bands(ctx, d.whole, func(band volume.Box) error {
+		marked, err := hints.Read(band)
+		for from, to := 0, 0; from < len(marked); from = to {
+			for end := from + d.whole.X - from%d.whole.X; to < end && marked[to] == marked[from]; {
+				to++
+			}
+			if class := marked[from]; class != strokes.Unmarked {
+				pickers[class].show(band.At(from), to-from)
+				m.mark(d.box.Index(d.coarse(band.At(from))), d.box.Index(d.coarse(band.At(to-1))), class)
+			}
+		}
+		return err
+	})
+	if err != nil {
+		return m, err
+	}
+	return m, s.learnFrom(ctx, pickers, &m)
+}
+
+// mark notes a class in a run of the draft's voxels.
+func (m *marks) mark(first, last int, class int16) {
+	for voxel := first; voxel <= last; voxel++ {
+		switch m.draft[voxel] {
+		case class:
+			continue
+		case strokes.Unmarked:
+			m.draft[voxel] = class
+		default:
+			m.draft[voxel] = mixed
+		}
+		if seeds := m.seeds[class]; len(seeds) < len(m.draft) { // mixed voxels come again and again
+			m.seeds[class] = append(seeds, int32(voxel))
+		}
+	}
+}
+
+// learnFrom reads the voxels that were picked.
+func (s *Scene) learnFrom(ctx context.Context, pickers []picker, m *marks) error {
+	type sample struct {
+		at      volume.Point
+		class   int
+		color   colors.Color
+		texture []float32
+	}
+	var samples []*sample
+	size, inTile := s.tileSize(), map[volume.Point][]*sample{}
+	for class, p := range pickers {
+		for _, at := range p.picked {
+			corner := at.Sub(volume.Point{X: at.X % size.X, Y: at.Y % size.Y})
+			samples = append(samples, &sample{at: at, class: class})
+			inTile[corner] = append(inTile[corner], samples[len(samples)-1])
+		}
+	}
+	textures := s.draft.textures.labels
+	err := s.eachTile(ctx, textures > 0, func(tile volume.Box) bool { return inTile[tile.Min] != nil }, func(t tile) {
+		for _, own := range inTile[t.own.Min] {
+			if pixel := t.box.Index(own.at); !t.piece.IsMissing(pixel) {
+				for _, v := range t.color(pixel) {
+					own.color = append(own.color, float64(v))
+				}
+				own.texture = t.appendTexture(make([]float32, 0, textures), own.at)
+			}
+		}
+	})
+	m.colors = make([][]colors.Cluster, len(pickers))
+	for i, own := range samples {
+		if own.color == nil {
+			continue
+		}
+		m.colors[own.class] = append(m.colors[own.class], colors.Cluster{Centre: own.color, Count: 1})
+		const enough = 400 // for a class's textures
+		if textures > 0 && i%(1+len(pickers[own.class].picked)/enough) == 0 {
+			m.examples = append(m.examples, texture.Example{Features: own.texture, Class: own.class})
+		}
+	}
+	return err
+}

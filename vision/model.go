@@ -1,0 +1,45 @@
+package vision
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/labelimg/labelimg/vision/internal/appearance"
+	"github.com/labelimg/labelimg/vision/internal/observed"
+)
+
+// A Model is what strokes or a box taught about the colours and textures of the classes. It labels other pictures
+// and volumes of the same kind: with values on the same scale, and at the same magnification. It is stored as JSON.
+type Model struct{ classes appearance.Model }
+
+const modelFormat, modelVersion = "labelimg-model", 1
+
+type modelFile struct {
+	Format  string `json:"format"`
+	Version int    `json:"version"`
+	*appearance.Model
+}
+
+// MarshalJSON implements json.Marshaler.
+func (m *Model) MarshalJSON() ([]byte, error) {
+	return json.Marshal(modelFile{modelFormat, modelVersion, &m.classes})
+}
+
+// UnmarshalJSON implements json.Unmarshaler. Its errors wrap ErrModel.
+func (m *Model) UnmarshalJSON(data []byte) error {
+	file := modelFile{Model: new(appearance.Model)}
+	err := json.Unmarshal(data, &file)
+	switch {
+	case file.Format != modelFormat && !errors.As(err, new(*json.SyntaxError)):
+		err = errors.New("it is no model; --save-model writes one")
+	case file.Version > modelVersion:
+		err = fmt.Errorf("the model has version %d, and this labelimg reads up to %d", file.Version, modelVersion)
+	case err == nil:
+		err = file.Validate()
+	}
+	if err == nil {
+		m.classes = *file.Model
+	}
+	return observed.Blame(ErrModel, err)
+}
