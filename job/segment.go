@@ -23,6 +23,8 @@ type SegmentOptions struct {
 	// ScribbleFile names the Scribbles, and ProbabilityFile the Probabilities, with the classes first or last.
 	// They have as many pages as the input. Without Volume, one page of scribbles may stand for all.
 	ScribbleFile, ProbabilityFile string
+	// ModelFile names the Model. SaveModel names a further output: the one that strokes or a box taught.
+	ModelFile, SaveModel string
 	// ByteLevels is as in DenoiseOptions.
 	ByteLevels []bool
 	// MaskFile names the Mask. It has one page, or as many as the input.
@@ -43,16 +45,16 @@ func Segment(ctx context.Context, files Files, options SegmentOptions) (Result, 
 	defer estimates.close()
 	c := command{
 		name: "segment", suffix: "segmented", extension: labelKind, reads: pictureExtensions,
-		hints: []string{options.ScribbleFile, options.ProbabilityFile, options.MaskFile},
+		hints: []string{options.ScribbleFile, options.ProbabilityFile, options.MaskFile, options.ModelFile},
 		open:  (*task).openStack, couples: true, coupled: options.Volume,
 		outputs: destinations{
 			output.Result: {files.Output, labelFile}, output.Overlay: {options.Overlay, pictureFile}, output.Cutout: {options.Cutout, labelFile},
-			output.Confidence: {options.Confidence, floatFile},
+			output.Confidence: {options.Confidence, floatFile}, output.Model: {options.SaveModel, oneOf(".json")},
 		}.solving(files),
 		settings: options.Settings,
 		work: func(t *task) error {
 			err := (&segmenting{task: t, given: options, estimates: estimates.of(t)}).run()
-			err = blameHint(err, vision.ErrMask, options.MaskFile)
+			err = blameHint(blameHint(err, vision.ErrMask, options.MaskFile), vision.ErrModel, options.ModelFile)
 			return blameHint(blameHint(err, vision.ErrScribbles, options.ScribbleFile), vision.ErrProbabilities, options.ProbabilityFile)
 		},
 	}
@@ -76,6 +78,9 @@ func (s *segmenting) run() (err error) {
 		return err
 	}
 	if err := checkNeighbors(s.given.Neighbors, s.coupled, s.stack); err != nil {
+		return err
+	}
+	if err := s.readModel(); err != nil {
 		return err
 	}
 	if err := s.openScribbles(); err != nil {
@@ -110,6 +115,9 @@ func (s *segmenting) openScribbles() (err error) {
 func (s *segmenting) solve(p *problem) (func(), error) {
 	segmenter, page, err := s.segmenterFor(p)
 	if err != nil {
+		return nil, err
+	}
+	if err := s.saveModel(p, segmenter.Model); err != nil {
 		return nil, err
 	}
 	outputs, err := s.outputsFor(p, max(s.highest, slices.Max(segmenter.Labels)))

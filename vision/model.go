@@ -30,8 +30,10 @@ func (m *Model) MarshalJSON() ([]byte, error) {
 func (m *Model) UnmarshalJSON(data []byte) error {
 	file := modelFile{Model: new(appearance.Model)}
 	err := json.Unmarshal(data, &file)
-	switch {
-	case file.Format != modelFormat && !errors.As(err, new(*json.SyntaxError)):
+	switch syntax, broken := errors.AsType[*json.SyntaxError](err); {
+	case broken:
+		err = fmt.Errorf("a model is JSON, and this is not, at byte %d: %w", syntax.Offset, err)
+	case file.Format != modelFormat:
 		err = errors.New("it is no model; --save-model writes one")
 	case file.Version > modelVersion:
 		err = fmt.Errorf("the model has version %d, and this labelimg reads up to %d", file.Version, modelVersion)

@@ -15,7 +15,8 @@ import (
 func segmentCommand() *command {
 	return &command{
 		name: "segment", arguments: "PICTURE", usage: "divide a picture, a stack or a volume into classes",
-		description: `Give strokes, a box or both; or a number of classes; or a classifier's probabilities.
+		description: `Give strokes, a box or both; or a model that those taught; or a number of classes; or a
+classifier's probabilities.
 The result is a paletted picture whose indices are the labels.
 
 Examples:
@@ -23,12 +24,16 @@ Examples:
   labelimg segment photo.jpg --box 40,30,200,260 --cutout object.png
   labelimg segment rock.tif --classes 4
   labelimg segment stack.tif --volume --scribbles strokes.tif
+  labelimg segment first.png --scribbles strokes.png --save-model rock.json
+  labelimg segment slices/*.png --model rock.json
   labelimg segment cells.tif --probabilities unet.npy -o labels.npy`,
 		flags: slices.Concat([]cli.Flag{
 			option(modelHeading, "scribbles", "keep the strokes in `FILE`: label numbers with 0 unmarked, or painted colours"),
 			option(modelHeading, "box", "the object lies inside `X,Y,W,H`; it gets label 1, the rest 0"),
+			option(modelHeading, "model", "label by the colours and textures in `FILE`, which --save-model wrote"),
 			option(modelHeading, "classes", "find `K` classes, numbered from 0 by brightness"),
 			option(modelHeading, "probabilities", "clean up the classifier's output in `FILE`: .npy, classes first or last"),
+			option(outputHeading, "save-model", "write what the strokes or the box taught to `FILE`: .json"),
 			option(outputHeading, "overlay", "draw the labels over the picture in `FILE`"),
 			option(outputHeading, "cutout", "write the object on transparency to `FILE`"),
 			option(outputHeading, "object", "the cutout's label `N` (default: the lowest above 0)"),
@@ -50,6 +55,7 @@ func prepareSegment(f *flagReader) call {
 			Instrument: f.instrument(), Settings: f.settings(),
 		},
 		ScribbleFile: f.String("scribbles"), ProbabilityFile: f.String("probabilities"), Overlay: f.String("overlay"), Cutout: f.String("cutout"),
+		ModelFile: f.String("model"), SaveModel: f.String("save-model"),
 		ByteLevels: levels.hex, MaskFile: f.String("mask"), Confidence: f.String("confidence"), Volume: f.Bool("volume"),
 	}
 	isWhole := func(v float64) bool { return v == math.Trunc(v) && math.Abs(v) < 1<<30 }
@@ -62,8 +68,8 @@ func prepareSegment(f *flagReader) call {
 	} else if f.IsSet("box") {
 		f.fail("box", "four whole numbers: x,y,width,height")
 	}
-	if f.err == nil && !f.IsSet("scribbles") && !f.IsSet("box") && !f.IsSet("classes") && !f.IsSet("levels") && !f.IsSet("probabilities") {
-		f.err = usagef("segment needs --scribbles, --box, --classes or --probabilities")
+	if f.err == nil && !slices.ContainsFunc([]string{"scribbles", "box", "model", "classes", "levels", "probabilities"}, f.IsSet) {
+		f.err = usagef("segment needs --scribbles, --box, --model, --classes or --probabilities")
 	}
 	return bind(job.Segment, options)
 }

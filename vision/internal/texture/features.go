@@ -1,5 +1,5 @@
 // Package texture describes the surroundings of each small cell of a picture at several scales,
-// and tells classes apart by that with a forest of randomised trees.
+// and tells classes apart by that with a forest of randomised trees. Saved models name the features by their numbers, so those must not change.
 package texture
 
 import (
@@ -33,29 +33,16 @@ type Features struct {
 	Planes        [][]float32
 }
 
-// Measure returns the features of a picture with interleaved channels, from 0 to 255. Beyond its edges it is taken to repeat them.
+// Measure returns the features of a picture with one channel or three interleaved ones, from 0 to 255. Beyond its edges it is taken to repeat them.
 func Measure(values []float32, width, height, channels int) Features {
 	cells := plane{width: (width + Cell - 1) / Cell, height: (height + Cell - 1) / Cell}
-	gray := newPlane(cells.width*Cell, cells.height*Cell)
-	measures := make([]plane, channels)
-	for c := range measures {
-		measures[c] = cells.blank()
-	}
-	for y := range gray.height {
-		row, source := gray.row(y), values[min(y, height-1)*width*channels:][:width*channels]
-		for c, mean := range measures {
-			sums := mean.row(y / Cell)
-			for x := range row {
-				v := source[min(x, width-1)*channels+c]
-				row[x], sums[x/Cell] = row[x]+v, sums[x/Cell]+v/(Cell*Cell)
-			}
-		}
-	}
+	gray, measures := cells.split(values, width, height, channels)
 	halved := gray.halved()
 	coarse := halved.halved()
-	measures = append(measures, gray.skew(coarse))
+	smooth := coarse.pooled(1)
+	measures = append(measures, gray.skew(smooth))
 	for _, differences := range [scales][3]plane{
-		gray.differences(1, Cell), halved.differences(1, Cell/2), coarse.differences(1, 1), coarse.pooled(1).differences(2, 1), coarse.pooled(1).pooled(1).differences(4, 1),
+		gray.differences(1, Cell), halved.differences(1, Cell/2), coarse.differences(1, 1), smooth.differences(2, 1), smooth.pooled(1).differences(4, 1),
 	} {
 		measures = append(measures, differences[:]...)
 	}
@@ -67,6 +54,38 @@ func Measure(values []float32, width, height, channels int) Features {
 		f.add(measures, channels+1)
 	}
 	return f
+}
+
+// split returns the sum of a picture's channels, filled up to whole cells, and the cells' means of each channel.
+func (cells plane) split(values []float32, width, height, channels int) (gray plane, means []plane) {
+	gray = newPlane(cells.width*Cell, cells.height*Cell)
+	for range channels {
+		means = append(means, cells.blank())
+	}
+	line, band := make([]float32, gray.width*channels), make([]float32, gray.width*channels)
+	for y := range gray.height {
+		for filled := copy(line, values[min(y, height-1)*width*channels:][:width*channels]); filled < len(line); filled += channels {
+			copy(line[filled:][:channels], line[filled-channels:])
+		}
+		if row := gray.row(y); channels == 1 {
+			copy(row, line)
+		} else {
+			for x := range row {
+				color := line[3*x:][:3]
+				row[x] = color[0] + color[1] + color[2]
+			}
+		}
+		if kernel.AddScaled(band, line, 1.0/(Cell*Cell)); y%Cell == Cell-1 {
+			for c, mean := range means {
+				for x, row := 0, mean.row(y/Cell); x < len(row); x++ {
+					own := band[x*Cell*channels+c:]
+					row[x] = own[0] + own[channels] + own[2*channels] + own[3*channels]
+				}
+			}
+			clear(band)
+		}
+	}
+	return gray, means
 }
 
 // add takes some pooled measures as they are, and those of the scales in proportion.
@@ -119,33 +138,35 @@ func (p plane) halved() plane {
 	return half
 }
 
-// shift stores a row as it is seen from so many places further left.
-func shift(shifted, row []float32, places int) []float32 {
-	from, to := min(max(-places, 0), len(row)), max(len(row)-max(places, 0), 0)
-	for x := range from {
-		shifted[x] = row[0]
+// padded stores a row with its ends repeated so many times.
+func padded(wide, row []float32, times int) []float32 {
+	copy(wide[times:], row)
+	for x := range times {
+		wide[x], wide[times+len(row)+x] = row[0], row[len(row)-1]
 	}
-	for x := to; x < len(row); x++ {
-		shifted[x] = row[len(row)-1]
-	}
-	if from < to {
-		copy(shifted[from:to], row[from+places:])
-	}
-	return shifted
+	return wide
 }
 
 // pooled returns the means of three by three values that lie some places apart.
 func (p plane) pooled(apart int) plane {
-	means, column, shifted := p.blank(), make([]float32, p.width), make([]float32, p.width)
-	for y := range p.height {
-		copy(column, p.row(y))
-		kernel.AddScaled(column, p.row(y-apart), 1)
-		kernel.AddScaled(column, p.row(y+apart), 1)
-		for _, places := range [...]int{-apart, 0, apart} {
-			kernel.AddScaled(means.row(y), shift(shifted, column, places), 1.0/9)
-		}
+	// With the rows padded, a pass over all of them is one run.
+	pitch := p.width + 2*apart
+	wide, columns := make([]float32, (p.height+2*apart)*pitch), make([]float32, p.height*pitch+2*apart)
+	for y := range p.height + 2*apart {
+		padded(wide[y*pitch:], p.row(y-apart), apart)
 	}
-	return means
+	sums := wide[:p.height*pitch]
+	for step := range 3 {
+		kernel.AddScaled(columns[:len(sums)], wide[step*apart*pitch:], 1)
+	}
+	clear(sums)
+	for step := range 3 {
+		kernel.AddScaled(sums, columns[step*apart:], 1.0/9)
+	}
+	for y := range p.height {
+		copy(columns[y*p.width:], sums[y*pitch:][:p.width])
+	}
+	return plane{p.width, p.height, columns[:len(p.values)]}
 }
 
 func abs(v float32) float32 { return math.Float32frombits(math.Float32bits(v) &^ (1 << 31)) }
@@ -157,14 +178,10 @@ func (p plane) differences(span, side int) (means [3]plane) {
 		means[i] = newPlane(p.width/side, p.height/side)
 	}
 	before, share := span/2, 1/float32(side*side)
-	var corners [4][]float32
-	for i := range corners {
-		corners[i] = make([]float32, p.width)
-	}
+	upper, lower := make([]float32, p.width+2*span), make([]float32, p.width+2*span)
 	for y := range p.height {
-		above, below := p.row(y-before), p.row(y-before+span)
-		a, b := shift(corners[0], above, -before), shift(corners[1], above, span-before)[:p.width]
-		c, d := shift(corners[2], below, -before)[:p.width], shift(corners[3], below, span-before)[:p.width]
+		above, below := padded(upper, p.row(y-before), span)[span-before:], padded(lower, p.row(y-before+span), span)[span-before:]
+		a, b, c, d := above[:p.width], above[span:][:p.width], below[:p.width], below[span:][:p.width]
 		rough, upright, slanted := means[0].row(y/side), means[1].row(y/side), means[2].row(y/side)
 		for cell := range rough {
 			var across, down, falling, rising float32
@@ -180,13 +197,14 @@ func (p plane) differences(span, side int) (means [3]plane) {
 }
 
 // skew returns how far the pixels of each cell lean to one side of the mean around it, as spots do.
-func (p plane) skew(means plane) plane {
-	skews, around := means.blank(), means.pooled(1)
+func (p plane) skew(around plane) plane {
+	skews := around.blank()
 	for y := range p.height {
 		row, centres, sums := p.row(y), around.row(y/Cell), skews.row(y/Cell)
-		for x, v := range row {
-			v -= centres[x/Cell]
-			sums[x/Cell] += float32(v * abs(v))
+		for x, centre := range centres {
+			own := (*[Cell]float32)(row[x*Cell:])
+			a, b, c, d := own[0]-centre, own[1]-centre, own[2]-centre, own[3]-centre
+			sums[x] += float32(a*abs(a)) + float32(b*abs(b)) + float32(c*abs(c)) + float32(d*abs(d))
 		}
 	}
 	return skews
