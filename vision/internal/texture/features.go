@@ -157,11 +157,11 @@ func (p plane) pooled(apart int) plane {
 	}
 	sums := wide[:p.height*pitch]
 	for step := range 3 {
-		kernel.AddScaled(columns[:len(sums)], wide[step*apart*pitch:], 1)
+		kernel.AddScaled(columns, wide[step*apart*pitch:][:len(sums)], 1)
 	}
 	clear(sums)
 	for step := range 3 {
-		kernel.AddScaled(sums, columns[step*apart:], 1.0/9)
+		kernel.AddScaled(sums, columns[step*apart:][:len(sums)], 1.0/9)
 	}
 	for y := range p.height {
 		copy(columns[y*p.width:], sums[y*pitch:][:p.width])
