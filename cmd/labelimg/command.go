@@ -66,6 +66,7 @@ func (cmd *command) run(c *cli.Context) error {
 	if files.Finished = say.finished; say.bar != nil {
 		files.Progress, flags.observe = say.bar.count, say.bar.observe
 	}
+	flags.messages = say
 	run := cmd.prepare(flags)
 	switch {
 	case flags.err != nil:

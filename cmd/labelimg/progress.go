@@ -116,7 +116,9 @@ func (p *progress) stop() {
 	if p != nil {
 		p.mutex.Lock()
 		defer p.mutex.Unlock()
-		p.timer.Stop()
+		if p.timer != nil {
+			p.timer.Stop()
+		}
 		p.timer = nil
 		p.clear()
 	}

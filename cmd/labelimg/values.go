@@ -26,6 +26,8 @@ type flagReader struct {
 	err error
 	// observe goes into the solver's settings.
 	observe func(solve.Progress)
+	// messages is for a command that has something to say before it ends.
+	messages *messages
 }
 
 func (f *flagReader) fail(name, wanted string) {

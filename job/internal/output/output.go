@@ -33,6 +33,7 @@ const (
 	Cutout     Role = "cutout"
 	Preview    Role = "preview"
 	Drawing    Role = "draw"
+	Scribbles  Role = "scribbles-out"
 )
 
 // A File is one output. The name "-" is standard output.

@@ -1,0 +1,41 @@
+package vision
+
+import (
+	"context"
+	"errors"
+
+	"github.com/labelimg/labelimg/vision/internal/observed"
+	"github.com/labelimg/labelimg/vision/internal/strokes"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// ReadScribbles takes scribbles on a volume as a Segmenter does, and writes each voxel's label as
+// Int32 samples, with 0 for unmarked. Unlike a Segmenter, it takes strokes of a single class.
+func ReadScribbles(ctx context.Context, labels volume.Writer, v, scribbles *volume.Volume, maxMemory int64) error {
+	shown, err := observed.Open(ctx, v, observed.Options{Cut: true})
+	if err != nil {
+		return err
+	}
+	marked, err := strokes.Open(ctx, shown, scribbles, nil, maxMemory)
+	if errors.Is(err, ErrScribbles) { // beside a box one class is enough, and what lies outside gets label 0
+		if boxed, other := strokes.Open(ctx, shown, scribbles, &volume.Box{Max: volume.Point{X: 1, Y: 1, Z: 1}}, maxMemory); other == nil {
+			marked, err = boxed, nil
+		}
+	}
+	if err != nil {
+		return err
+	}
+	return observed.Bands(ctx, v.Size, func(band volume.Box) error {
+		classes, err := marked.Read(band)
+		if err != nil {
+			return err
+		}
+		numbers := make([]int32, len(classes))
+		for i, class := range classes {
+			if class != strokes.Unmarked {
+				numbers[i] = marked.Labels[class]
+			}
+		}
+		return labels.Write(band, labelPiece(band, numbers))
+	})
+}
