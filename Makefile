@@ -1,11 +1,13 @@
 GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 GENERATOR := internal/kernel/gen
+BROWSER_TESTS := tools/browser
 PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 FUZZTIME := 10m
 VENV := $(CURDIR)/bin/_python
+NODE := bin/_node
 export PYTHONDONTWRITEBYTECODE := 1
 
-.PHONY: build test test-purego test-race test-arm64 test-cluster test-peers fuzz lint generate check-generated api bench experiments dist
+.PHONY: build test test-purego test-race test-arm64 test-cluster test-peers test-browser screenshot fuzz lint lint-page generate check-generated api bench experiments dist
 
 build:
 	go build -o bin/ ./cmd/labelimg
@@ -24,8 +26,8 @@ test-purego:
 	go test -tags purego -short -run $(TRUTHS) $(UPPER)
 
 test-race:
-	go test -race -short $(LOWER)
-	go test -race -short -run 'Thread|Stream|Block|Cancel|Tile|EveryProcessor|Scripts/batch' $(UPPER)
+	go test -race -short $(LOWER) ./job/internal/paint
+	go test -race -short -run 'Thread|Stream|Block|Cancel|Tile|EveryProcessor|Paint|Scripts/batch' $(UPPER)
 
 # Needs Debian's qemu-user. arm64 runs the code that test-purego does, but may fuse operations.
 # The command's tests start processes, and so are told of the emulator.
@@ -52,6 +54,15 @@ test-peers: build $(VENV)
 	go test -count 1 -run 'OtherLibraries|CutOff' ./format/pictures
 	LABELIMG=$(CURDIR)/bin/labelimg $(VENV)/bin/pytest --quiet -p no:cacheprovider tools/peers
 
+# Needs Chromium, on the PATH or in CHROMIUM. With SCREENSHOTS=DIR it leaves pictures of the page there.
+test-browser: build
+	LABELIMG=$(CURDIR)/bin/labelimg go -C $(BROWSER_TESTS) test -count 1 .
+
+# Fonts differ between machines, so this picture is not one of generate's.
+screenshot: build
+	SCREENSHOTS=$(CURDIR)/bin LABELIMG=$(CURDIR)/bin/labelimg go -C $(BROWSER_TESTS) test -count 1 -run PaintUndoAndSave .
+	cp bin/picture.png docs/images/paint.png
+
 fuzz:
 	for package in $$(go list ./format/...); do for target in $$(go test -list '^Fuzz' $$package | grep ^Fuzz); do \
 		go test -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 0 $$package || exit; done; done
@@ -62,6 +73,16 @@ lint:
 	go -C $(GENERATOR) vet .
 	go run $(GOLANGCI_LINT) run ./...
 	cd $(GENERATOR) && go run $(GOLANGCI_LINT) run .
+	cd $(BROWSER_TESTS) && go run $(GOLANGCI_LINT) run .
+
+# Go's tools leave out a folder that starts with _, and some of npm's packages hold Go files.
+$(NODE): $(addprefix $(BROWSER_TESTS)/,package.json package-lock.json eslint.config.js)
+	rm -rf $@ && mkdir -p $@ && cp $^ $@
+	npm ci --prefix $@ --ignore-scripts --no-audit --no-fund || { rm -rf $@; exit 1; }
+
+lint-page: $(NODE)
+	$(NODE)/node_modules/.bin/eslint --config $(NODE)/eslint.config.js --max-warnings 0 job/internal/paint/page
+	$(NODE)/node_modules/.bin/tsc --project $(BROWSER_TESTS)
 
 generate:
 	go generate ./...

@@ -17,7 +17,10 @@ import (
 
 // eachFile parses the source of the packages, without tests.
 func eachFile(visit func(folder string, file *ast.File)) {
-	brute.Check(filepath.WalkDir("../..", func(path string, _ fs.DirEntry, err error) error {
+	brute.Check(filepath.WalkDir("../..", func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.IsDir() && strings.HasPrefix(entry.Name(), "_") { // as for the go command
+			return fs.SkipDir
+		}
 		if strings.HasSuffix(path, ".go") && !strings.HasSuffix(path, "_test.go") {
 			visit(strings.TrimPrefix(filepath.ToSlash(filepath.Dir(path)), "../../"), brute.Must(parser.ParseFile(token.NewFileSet(), path, nil, 0)))
 		}
