@@ -37,7 +37,7 @@ func main() {
 	for _, table := range []struct {
 		name  string
 		print func()
-	}{{"grids", grids}, {"jobs", jobs}, {"volumes", volumes}, {"ceilings", ceilings}, {"formats", formats}, {"bandwidth", bandwidth}} {
+	}{{"grids", grids}, {"jobs", jobs}, {"paint", paint}, {"volumes", volumes}, {"ceilings", ceilings}, {"formats", formats}, {"bandwidth", bandwidth}} {
 		if len(os.Args) == 2 || strings.Contains(strings.Join(os.Args[2:], " "), table.name) {
 			table.print()
 			fmt.Println()
