@@ -15,8 +15,6 @@ import (
 
 // A progress bar appears on a terminal once a job has taken half a second. A log gets a line
 // of it every half minute. A nil one only prints.
-//
-// It is drawn here because the libraries for it bring in net/http, which every run would pay for at start-up.
 type progress struct {
 	wantedGap float64
 	terminal  bool

@@ -33,13 +33,11 @@ func inks() []color.NRGBA {
 	return palette
 }
 
-// glow shows doubt. It darkens what is sure, and runs through magenta to white, unlike the first labels' colours.
+// glow shows doubt. It darkens what is sure, and runs through violet to magenta, unlike the first labels' colours.
 func glow() (palette []color.NRGBA) {
 	for i := range math.MaxUint8 + 1 {
 		ramp := func(from, to float64) float64 { return min(max((float64(i)/math.MaxUint8-from)/(to-from), 0), 1) }
-		palette = append(palette, color.NRGBA{
-			R: uint8(255 * ramp(0, 0.55)), G: uint8(40*ramp(0, 0.55) + 200*ramp(0.55, 1)), B: uint8(190*ramp(0, 0.4) + 55*ramp(0.55, 1)), A: uint8(150 + 50*ramp(0, 0.6)),
-		})
+		palette = append(palette, color.NRGBA{R: uint8(255 * ramp(0, 0.8)), G: uint8(80 * ramp(0.4, 1)), B: uint8(220 * ramp(0, 0.4)), A: uint8(150 + 50*ramp(0, 0.6))})
 	}
 	return palette
 }
