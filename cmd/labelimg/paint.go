@@ -49,7 +49,7 @@ func preparePaint(f *flagReader) call {
 			f.messages.say("the strokes are kept in %s; stop with Ctrl+C", scribbleFile)
 			if !f.Bool("no-browser") {
 				go func() {
-					if err := browser(url).Run(); err != nil && f.Context.Err() == nil {
+					if err := browser(url).Run(); err != nil && f.Err() == nil {
 						f.messages.say("labelimg: warning: no browser could be started (%v); open the URL yourself", err)
 					}
 				}()
