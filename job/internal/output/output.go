@@ -34,6 +34,7 @@ const (
 	Preview    Role = "preview"
 	Drawing    Role = "draw"
 	Model      Role = "save-model"
+	Scribbles  Role = "scribbles-out"
 )
 
 // A File is one output. The name "-" is standard output.
