@@ -9,7 +9,7 @@ export PYTHONDONTWRITEBYTECODE := 1
 
 .PHONY: build test test-purego test-race test-arm64 test-cluster test-peers test-browser screenshot fuzz lint lint-page generate check-generated api bench experiments dist
 
-# With cgo, package net would link the C library, whose threads take addresses that a ulimit counts.
+# Without cgo the binary is static.
 build:
 	CGO_ENABLED=0 go build -o bin/ ./cmd/labelimg
 

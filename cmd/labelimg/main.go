@@ -14,6 +14,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/job"
 	"github.com/labelimg/labelimg/solve"
 )
@@ -27,6 +28,7 @@ const (
 )
 
 func main() {
+	memory.SpareAddresses()
 	ctx := interruptible()
 	os.Exit(status(ctx, run(ctx, os.Args)))
 }

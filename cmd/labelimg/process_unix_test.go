@@ -79,7 +79,7 @@ func limited(limit, line string) (said string, err error) {
 
 func TestAWriteThatFailsMidStreamLeavesNothing(t *testing.T) {
 	folder := t.TempDir()
-	said, err := limited("-f 100", "solve ../../samples/costs.npy --volume --max-memory 33MiB -o "+filepath.Join(folder, "labels.npy"))
+	said, err := limited("-f 100", "solve ../../samples/costs.npy --volume --max-memory 39MiB -o "+filepath.Join(folder, "labels.npy"))
 	if left := brute.Must(os.ReadDir(folder)); err == nil || !strings.Contains(said, "cannot write") || len(left) > 0 {
 		t.Errorf("%v: %s, and left %v", err, said, left)
 	}
@@ -93,5 +93,10 @@ func TestAUlimitIsACeiling(t *testing.T) {
 	said, err := limited("-v 2000000", "denoise ../../samples/shapes.png --levels 0:255:4096 --sigma 20 --weight 1 --prior potts -o "+filepath.Join(t.TempDir(), "out.png"))
 	if err == nil || !strings.Contains(said, "ulimit -v leaves room for") || strings.Count(said, "\n") != 1 {
 		t.Errorf("%v: %s", err, said)
+	}
+	// If each thread had a heap of the C library's, these would leave no addresses.
+	t.Setenv("GOMAXPROCS", "24")
+	if said, err := limited("-v 2400000", "segment ../../samples/object.png --scribbles ../../samples/strokes.png -o "+filepath.Join(t.TempDir(), "out.png")); err != nil {
+		t.Errorf("with many threads: %v: %.300s", err, said)
 	}
 }

@@ -5,8 +5,6 @@ import (
 	"os"
 	"os/exec"
 	"runtime"
-	"slices"
-	"strings"
 	"testing"
 )
 
@@ -53,18 +51,5 @@ func TestTheProcessStaysUnderItsCeiling(t *testing.T) {
 		if said, err := exec.Command("sh", "-c", ceiling+` "$0" -test.run "$1"`, os.Args[0], t.Name()).CombinedOutput(); err != nil {
 			t.Errorf("%s: %v: %.500s", ceiling, err, said)
 		}
-	}
-}
-
-// Linked with the C library, each thread would reserve 72 MiB of addresses, which no ceiling
-// allows for. Importing package net is enough for that.
-func TestTheCommandNeedsNoCLibrary(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it runs the go command")
-	}
-	list := exec.Command("go", "list", "-deps", "../../cmd/labelimg")
-	list.Env = append(os.Environ(), "CGO_ENABLED=1")
-	if packages, err := list.Output(); err != nil || slices.Contains(strings.Fields(string(packages)), "runtime/cgo") {
-		t.Errorf("the command imports runtime/cgo, or %v", err)
 	}
 }

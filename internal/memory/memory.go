@@ -15,7 +15,7 @@ var ErrLimit = errors.New("not enough memory")
 
 const (
 	// program is the resident part of the executable, which the runtime does not count.
-	program = 17 << 20
+	program = 23 << 20
 	// overhead adds the runtime's own tables, stacks and the buffers of files.
 	overhead = program + 11<<20
 	// liveShare leaves room for garbage, so that the collector need not run all the time.

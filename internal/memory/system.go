@@ -22,13 +22,13 @@ type bound struct {
 
 // imposed returns the lowest bound. Only Linux has any of these files.
 var imposed = sync.OnceValue(func() bound {
-	return lowestBound(int64(metric(mapped)), func(name string) string {
+	return lowestBound(int64(metric(mapped))-stacks(), func(name string) string {
 		text, _ := os.ReadFile(name) // a missing file sets no limit
 		return string(text)
 	})
 })
 
-// lowestBound takes the bytes that the runtime has mapped for use so far, which a job can use again.
+// lowestBound takes the bytes that the runtime has mapped for use so far, which a job can use again, less those that threads will take.
 func lowestBound(reusable int64, read func(name string) string) bound {
 	lowest, limits := bound{cgroupLimit(read), "the cgroup"}, read("/proc/self/limits")
 	for _, u := range []struct{ name, limit, used string }{
