@@ -6,11 +6,12 @@ import (
 
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/job/internal/input"
+	"github.com/labelimg/labelimg/job/internal/labelings"
 	"github.com/labelimg/labelimg/job/internal/output"
-	"github.com/labelimg/labelimg/picture"
 )
 
 // Score compares the first of two pictures with the second, the truth, and writes a picture.Score as JSON.
+// A mask that was blurred, compressed or resized counts with the labels that it had, and a warning says so.
 // The default output is standard output.
 func Score(ctx context.Context, files Files, options Resources) (Result, error) {
 	if len(files.Inputs) != 2 {
@@ -32,7 +33,8 @@ func score(t *task) error {
 	if err != nil {
 		return err
 	}
-	s, err := picture.Compare(result, truth)
+	s, warnings, err := labelings.Compare(result, truth)
+	t.report.warn(warnings...)
 	if err != nil {
 		return err
 	}

@@ -3,6 +3,7 @@ package vision
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/picture"
@@ -48,7 +49,7 @@ func NewDenoiser(ctx context.Context, v, mask *volume.Volume, options DenoiseOpt
 	if err != nil {
 		return nil, err
 	}
-	return &Denoiser{Options: options.with(found.Model), Warnings: found.Warnings, input: found.Input}, nil
+	return &Denoiser{Options: options.with(found.Model), Warnings: slices.Concat(seen.Warnings, found.Warnings), input: found.Input}, nil
 }
 
 // DenoiseOutputs take the results piece by piece, and may keep the pieces. Either writer may be nil.

@@ -45,13 +45,14 @@ func (s *Segmenter) learn(ctx context.Context, v *observed.Volume, hints Hints) 
 	options := appearance.Options{Weight: s.Options.Weight, Neighbors: s.Options.Neighbors, Settings: s.Options.Settings}
 	if hints.Probabilities != nil {
 		s.Labels = upTo(max(hints.Probabilities.Channels, 2))
-		energy, err = appearance.FromProbabilities(ctx, v, hints.Probabilities, options)
+		energy, s.Warnings, err = appearance.FromProbabilities(ctx, v, hints.Probabilities, options)
 	} else {
 		var marked *strokes.Hints
 		if marked, err = strokes.Open(ctx, v, hints.Scribbles, hints.Box, options.MaxMemory); err != nil {
 			return err
 		}
 		s.numbers, s.Labels = marked.Labels, slices.Sorted(slices.Values(marked.Labels))
+		s.Warnings, v.Held = marked.Warnings, v.Held+marked.Held
 		if marked.Inks != nil {
 			s.Strokes = map[int32]Level{}
 		}

@@ -81,6 +81,7 @@ func NewSegmenter(ctx context.Context, v *volume.Volume, hints Hints, options Se
 	if err != nil {
 		return nil, err
 	}
+	s.Warnings = append(s.Warnings, shown.Warnings...)
 	return s, nil
 }
 

@@ -13,7 +13,7 @@ import (
 // layers lists every package, from the bottom up. What lies under X/internal counts as X.
 var layers = [][]string{
 	{
-		"internal/chart", "internal/fmath", "internal/footprint", "internal/forest", "internal/kernel", "internal/kernel/gen",
+		"internal/chart", "internal/fmath", "internal/footprint", "internal/forest", "internal/hints", "internal/kernel", "internal/kernel/gen",
 		"internal/kernel/layout", "internal/memory", "internal/numbers", "internal/parallel", "internal/safefile",
 	},
 	{"mrf", "picture"},

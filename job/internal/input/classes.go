@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/labelimg/labelimg/internal/hints"
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/volume"
@@ -46,20 +47,27 @@ func (o *Opener) probabilities(name string, size volume.Point) (*volume.Volume, 
 	if err != nil {
 		return nil, err
 	}
-	if v = FoldChannels(v); shape == nil || v.Kind.Float() {
-		return v, nil
-	}
-	binary := true // integers that are all 0 or 1 are certainties, not shares of their kind's range
-	err = Scan(o.Context, v, func(piece *picture.Picture) bool {
-		flat := picture.Picture{Width: piece.Width * piece.Channels, Height: piece.Height, Channels: 1, Samples: piece.Samples} // no channel is alpha
-		_, high := flat.Extremes()
-		binary = high <= 1
-		return binary
+	return o.scaled(FoldChannels(v))
+}
+
+// scaled returns probabilities whose White is certainty. All pages decide that together, as one alone may hold only low values.
+func (o *Opener) scaled(v *volume.Volume) (*volume.Volume, error) {
+	chances, row := hints.ChancesOf(string(v.Kind), v.White), make([]float64, v.Size.X*v.Channels)
+	err := Scan(o.Context, v, func(piece *picture.Picture) bool {
+		for y := range piece.Height {
+			piece.Samples.Read(row, y*len(row), 1)
+			chances.Add(row, v.Channels)
+		}
+		return true
 	})
-	if binary {
-		v = withWhite(v, 1)
+	if err != nil {
+		return nil, err
 	}
-	return v, err
+	certain, warning, err := chances.Certain()
+	if warning != "" {
+		o.Warnings = append(o.Warnings, warning)
+	}
+	return withWhite(v, certain), err
 }
 
 func withWhite(v *volume.Volume, white float64) *volume.Volume {

@@ -2,8 +2,10 @@ package input
 
 import (
 	"fmt"
+	"image"
 	"slices"
 
+	"github.com/labelimg/labelimg/internal/hints"
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/volume"
@@ -72,7 +74,7 @@ func (s *Stack) repeated(of *Stack) *Stack {
 	return StackOf(all)
 }
 
-// For returns the hint for some pages of the stack, which make a volume of the given size.
+// For returns the hint for some pages of the stack, which make a volume of the given size. It may be a resized one.
 func (h *Hint) For(pages volume.Pages, size volume.Point) (*volume.Volume, error) {
 	if h == nil {
 		return nil, nil
@@ -81,7 +83,7 @@ func (h *Hint) For(pages volume.Pages, size volume.Point) (*volume.Volume, error
 		pages.First, pages.Step = 0, 0
 	}
 	v, err := h.Select(pages)
-	if err == nil && v.Size != size {
+	if err == nil && v.Size != size && !hints.Resized(image.Pt(v.Size.X, v.Size.Y), image.Pt(size.X, size.Y)) {
 		err = fmt.Errorf("its size is %d x %d, and the picture's is %d x %d", v.Size.X, v.Size.Y, size.X, size.Y)
 	}
 	return v, fault.In(h.Name, err)

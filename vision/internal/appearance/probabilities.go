@@ -5,50 +5,94 @@ import (
 	"context"
 
 	"github.com/labelimg/labelimg/internal/fmath"
+	"github.com/labelimg/labelimg/internal/hints"
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/potts"
-	"github.com/labelimg/labelimg/vision/internal/display"
 	"github.com/labelimg/labelimg/vision/internal/observed"
+	"github.com/labelimg/labelimg/vision/internal/thin"
 	"github.com/labelimg/labelimg/volume"
 )
 
 // FromProbabilities charges -log p. The probabilities have a channel for each class, or one for class 1 of two.
-func FromProbabilities(ctx context.Context, v *observed.Volume, probabilities *volume.Volume, options Options) (*Energy, error) {
+// Their White is certainty; without one the values decide, and the warnings say so if that is a guess.
+func FromProbabilities(ctx context.Context, v *observed.Volume, probabilities *volume.Volume, options Options) (_ *Energy, warnings []string, err error) {
 	if err := observed.SameSize(observed.ErrProbabilities, probabilities.Size, v.Size); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	probabilities = observed.Hint(observed.ErrProbabilities, probabilities)
 	e, err := newEnergy(ctx, v, max(probabilities.Channels, 2), options)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	e.Weight = *cmp.Or(options.Weight, new(1.5))
-	e.Bytes += observed.PieceBytes(probabilities.Header) + 8*float64(e.labels)
-	certain := 1.0
-	if !probabilities.Kind.Float() {
-		scale, err := display.ScaleOf(ctx, probabilities)
-		if err != nil {
-			return nil, err
+	const usualWeight = 1.5
+	e.Weight = *cmp.Or(options.Weight, new(usualWeight))
+	e.Bytes += observed.PieceBytes(probabilities.Header) + 8*float64(e.labels) + thin.Bytes
+	certain := probabilities.White
+	if certain == 0 {
+		if certain, warnings, err = certainty(ctx, probabilities); err != nil {
+			return nil, nil, err
 		}
-		_, certain = scale.Range(probabilities.Piece(volume.Point{}))
 	}
 	e.data = func(box volume.Box, _ *features) (potts.Data, error) {
 		p, err := probabilities.Read(box)
 		if err != nil {
 			return nil, err
 		}
-		return e.surprise(p, box, certain)
+		costs, err := e.surprise(p, box, certain)
+		if err != nil {
+			return nil, err
+		}
+		// The other classes pay for the boundary of a thin structure, which it has too few voxels to pay for.
+		err = thin.Find(probabilities, certain, box, func(voxel, class, exposed int) {
+			for other := range e.labels {
+				if other != class {
+					costs[voxel*e.labels+other] += float64(usualWeight * float64(exposed))
+				}
+			}
+		})
+		if err != nil {
+			return nil, err
+		}
+		g, err := potts.NewVolume(box.Size(), e.labels, costs)
+		if err != nil {
+			return nil, err
+		}
+		return g.Data, nil
 	}
 	e.contrast, err = measureContrast(ctx, v, e.gauge, nil)
-	return e, err
+	return e, warnings, err
 }
 
-func (e *Energy) surprise(p *picture.Picture, box volume.Box, certain float64) (potts.Data, error) {
+// certainty finds the value that stands for a probability of 1.
+func certainty(ctx context.Context, v *volume.Volume) (certain float64, warnings []string, err error) {
+	chances, row := hints.ChancesOf(string(v.Kind), 0), make([]float64, v.Size.X*v.Channels)
+	err = observed.Bands(ctx, v.Size, func(band volume.Box) error {
+		p, err := v.Read(band)
+		for y := 0; err == nil && y < p.Height; y++ {
+			p.Samples.Read(row, y*len(row), 1)
+			chances.Add(row, v.Channels)
+		}
+		return err
+	})
+	if err != nil {
+		return 0, nil, err
+	}
+	certain, warning, err := chances.Certain()
+	if err != nil {
+		return 0, nil, observed.Blame(observed.ErrProbabilities, observed.Unusable("%v", err))
+	}
+	if warning != "" {
+		warnings = append(warnings, warning)
+	}
+	return certain, warnings, nil
+}
+
+func (e *Energy) surprise(p *picture.Picture, box volume.Box, certain float64) ([]float64, error) {
 	const least = 1e-6 // a classifier's 0 is not a proof
 	costs := make([]float64, p.Pixels()*e.labels)
 	for i := range p.Samples.Len() {
 		v := p.Samples.At(i) / certain
-		if !(v >= -least && v <= 1+1e-3) {
+		if !(v >= -least && v <= 1+hints.Slack) {
 			return nil, observed.Blame(observed.ErrProbabilities, observed.Unusable("the probability of class %d at %s is %g, not from 0 to 1 (logits need a softmax first)",
 				i%p.Channels, observed.Place(box.At(i/p.Channels), e.volume.Size), v))
 		}
@@ -58,9 +102,5 @@ func (e *Energy) surprise(p *picture.Picture, box volume.Box, certain float64) (
 			costs[i] = -fmath.Log(max(v, least))
 		}
 	}
-	g, err := potts.NewVolume(box.Size(), e.labels, costs)
-	if err != nil {
-		return nil, err
-	}
-	return g.Data, nil
+	return costs, nil
 }

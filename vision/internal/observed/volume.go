@@ -26,7 +26,10 @@ type Volume struct {
 	Options
 	// Held is the memory that the caller holds throughout.
 	Held float64
+	// Warnings say what was assumed about the mask.
+	Warnings []string
 
+	maskCut     float64 // up to which a soft mask counts as blank; 0 for an exact one
 	source      *volume.Volume
 	channels    []int // those of the source's colours that are kept, or nil for all
 	screen      Screen
@@ -66,7 +69,7 @@ func Open(ctx context.Context, source *volume.Volume, options Options) (v *Volum
 	}
 	if v.Mask = options.Mask; v.Mask != nil {
 		v.Held += float64(v.Mask.Memory)
-		return v, v.checkMask(ctx)
+		return v, v.openMask(ctx)
 	}
 	return v, nil
 }
@@ -89,27 +92,6 @@ func spacingOf(h volume.Header) (volume.Spacing, error) {
 		return s, nil
 	}
 	return volume.Spacing{X: cmp.Or(s.X, shortest), Y: cmp.Or(s.Y, shortest), Z: cmp.Or(s.Z, shortest)}, nil
-}
-
-func (v *Volume) checkMask(ctx context.Context) error {
-	size := v.Mask.Size
-	if size.X != v.Size.X || size.Y != v.Size.Y || size.Z != 1 {
-		if err := SameSize(ErrMask, size, v.Size); err != nil {
-			return err
-		}
-	}
-	blank := true
-	err := Bands(ctx, size, func(band volume.Box) error {
-		missing, err := v.masked(band)
-		if blank = !slices.Contains(missing, false); !blank {
-			return Stop
-		}
-		return err
-	})
-	if err == nil && blank {
-		return Blame(ErrMask, Unusable("the mask is 0 everywhere, so every pixel is missing"))
-	}
-	return err
 }
 
 // Colors returns the number of channels other than alpha.
@@ -212,23 +194,6 @@ func (v *Volume) Values() *volume.Volume {
 		p, err := v.Read(box)
 		return p.Picture, err
 	})}
-}
-
-// masked marks the voxels of a box where the mask is blank.
-func (v *Volume) masked(box volume.Box) ([]bool, error) {
-	repeats := 1
-	if v.Mask.Size.Z == 1 {
-		repeats, box.Min.Z, box.Max.Z = box.Size().Z, 0, 1
-	}
-	mask, err := v.Mask.Read(box)
-	if err != nil {
-		return nil, Blame(ErrMask, err)
-	}
-	blank := mask.Expanded().Blank()
-	if repeats > 1 {
-		return slices.Repeat(blank, repeats), nil
-	}
-	return blank, nil
 }
 
 // Bytes returns the memory per voxel that Read takes.

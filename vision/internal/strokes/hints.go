@@ -5,9 +5,11 @@ package strokes
 import (
 	"context"
 	"image"
+	"iter"
 	"maps"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/vision/internal/colors"
@@ -29,27 +31,27 @@ type Hints struct {
 	Inks map[int32]colors.Color
 	// Box holds the object, class 0. The outside is class 1, but for strokes. It may be nil.
 	Box *volume.Box
-	// Bytes is the memory per voxel that Read takes.
-	Bytes float64
+	// Bytes is the memory per voxel that Read takes, and Held that of the strokes themselves.
+	Bytes, Held float64
+	// Warnings say what was assumed about the scribbles.
+	Warnings []string
 
-	// marks returns each voxel's number among the strokes, or 0. It is nil without strokes.
-	marks func(volume.Box) ([]int32, error)
-	used  []int32 // the numbers that are strokes, rising
+	marks  *marks  // nil without strokes
+	used   []int32 // the numbers that are strokes, rising
+	failed atomic.Pointer[error]
+}
+
+// A Run is voxels of one class that follow one another along X.
+type Run struct {
+	From          volume.Point
+	Length, Class int
 }
 
 // Open finds the classes of scribbles and a box on a volume. Either may be nil.
 func Open(ctx context.Context, v *observed.Volume, scribbles *volume.Volume, box *volume.Box, limit int64) (*Hints, error) {
 	h := &Hints{Bytes: 2}
 	if scribbles != nil {
-		if err := observed.SameSize(observed.ErrScribbles, scribbles.Size, v.Size); err != nil {
-			return nil, err
-		}
-		// The marks, their strength, and both pictures as they are and as they are shown.
-		h.Bytes += 8 + observed.PieceBytes(scribbles.Header) + v.Bytes() + 2*float64(scribbles.Channels+v.Channels)
-		if err := memory.Check("reading the strokes", v.Held+v.SampleVoxels()*v.Bytes()+observed.BandVoxels(v.Size, ridgeMargin)*h.Bytes, limit); err != nil {
-			return nil, err
-		}
-		if err := h.addStrokes(ctx, v, observed.Hint(observed.ErrScribbles, scribbles)); err != nil {
+		if err := h.addStrokes(ctx, v, observed.Hint(observed.ErrScribbles, scribbles), box != nil, limit); err != nil {
 			return nil, err
 		}
 		if err := h.checkStrokes(box != nil); err != nil {
@@ -62,75 +64,33 @@ func Open(ctx context.Context, v *observed.Volume, scribbles *volume.Volume, box
 	return h, h.addBox(*box, v.Bounds())
 }
 
-func (h *Hints) addStrokes(ctx context.Context, v *observed.Volume, scribbles *volume.Volume) error {
-	paint, err := findPaint(ctx, v, scribbles)
+func (h *Hints) addStrokes(ctx context.Context, v *observed.Volume, scribbles *volume.Volume, boxed bool, limit int64) error {
+	scaled, err := observed.Fit(observed.ErrScribbles, "the scribbles were", scribbles.Size, v.Size)
 	if err != nil {
 		return err
 	}
-	if paint == nil {
-		h.marks = func(box volume.Box) ([]int32, error) { return numbers(scribbles, box) }
-	} else if err := paint.findInks(ctx); err != nil {
+	// Both pictures as they are and as they are shown, and what it takes to follow a soft brush.
+	working := observed.BandVoxels(scribbles.Size, climb) * (observed.PieceBytes(scribbles.Header) + v.Bytes() + 2*float64(scribbles.Channels+v.Channels) + softBytes)
+	held := v.Held + v.SampleVoxels()*v.Bytes() + working
+	if err := memory.Check("reading the strokes", held, limit); err != nil {
 		return err
-	} else {
-		h.marks, h.Inks = paint.marks, map[int32]colors.Color{}
 	}
-	counts := map[int32]int{}
-	err = observed.Bands(ctx, v.Size, func(band volume.Box) error {
-		marks, err := h.marks(band)
-		for _, mark := range marks {
-			if mark != 0 {
-				counts[mark]++
-			}
-		}
+	r, err := interpret(ctx, v, scribbles, boxed)
+	if err != nil {
 		return err
-	})
-	if paint == nil && scribbles.Palette == nil {
-		dropSoftEdges(counts)
 	}
-	for mark := range counts {
-		if h.used = append(h.used, mark); paint != nil {
-			h.Inks[mark] = paint.inks[mark-1]
-		}
+	h.Inks, h.Warnings, h.marks = r.inks, append(scaled, r.warnings...), &marks{size: scribbles.Size, find: r.find}
+	const share = 8 // of the memory that is left
+	room := (memory.Budget(limit) - held) / share
+	if h.used, err = h.marks.keep(ctx, room); err == nil && scaled != nil {
+		h.Held, h.marks = h.marks.bytes, h.marks.resized(v.Size)
+		h.used, err = h.marks.keep(ctx, room)
 	}
-	slices.Sort(h.used)
+	if h.Held += h.marks.bytes; !h.marks.complete {
+		h.Held += working
+	}
+	maps.DeleteFunc(h.Inks, func(label int32, _ colors.Color) bool { return !slices.Contains(h.used, label) })
 	return err
-}
-
-// numbers takes values as marks.
-func numbers(scribbles *volume.Volume, box volume.Box) ([]int32, error) {
-	p, err := scribbles.Read(box)
-	if err != nil {
-		return nil, err
-	}
-	marks, row := make([]int32, p.Pixels()), make([]float64, p.Width)
-	for y := range p.Height {
-		p.Samples.Read(row, y*p.Width*p.Channels, p.Channels)
-		for x, v := range row {
-			if v > 0 {
-				marks[y*p.Width+x] = int32(min(math.Ceil(v), math.MaxUint16+1))
-			} else if !(v > -1) {
-				marks[y*p.Width+x] = -1
-			}
-		}
-	}
-	return marks, nil
-}
-
-// dropSoftEdges forgets dozens of rare numbers beside a few common ones: they are a brush's soft edge.
-func dropSoftEdges(counts map[int32]int) {
-	const many, rare = 24, 30
-	marked, common := 0, 0
-	for _, count := range counts {
-		marked += count
-	}
-	for _, count := range counts {
-		if rare*count > marked {
-			common += count
-		}
-	}
-	if len(counts) > many && 4*common > marked {
-		maps.DeleteFunc(counts, func(_ int32, count int) bool { return rare*count <= marked })
-	}
 }
 
 func (h *Hints) checkStrokes(boxed bool) error {
@@ -142,7 +102,7 @@ func (h *Hints) checkStrokes(boxed bool) error {
 	case h.used[0] < 0 || h.used[n-1] > math.MaxUint16:
 		return observed.Unusable("the scribbles have values outside 0 to 65535, which cannot be labels")
 	case n > MostClasses:
-		return observed.Unusable("the scribbles have %d values up to %d; at most %d classes from 1 to 65535 are possible", n, h.used[n-1], MostClasses)
+		return observed.Unusable("the scribbles have %d values up to %d; at most %d classes from 0 to 65535 are possible", n, h.used[n-1], MostClasses)
 	}
 	return nil
 }
@@ -171,28 +131,46 @@ func (h *Hints) addBox(given, frame volume.Box) error {
 // OnlyBox reports whether the object has no strokes: all that is known is that it lies in the box.
 func (h *Hints) OnlyBox() bool { return h.marks == nil }
 
-// Read returns the class of each voxel in a box.
+// Read returns the class of each voxel in a box. It is safe for concurrent use.
 func (h *Hints) Read(box volume.Box) ([]int16, error) {
 	classes, width := slices.Repeat([]int16{Unmarked}, box.Voxels()), box.Size().X
 	for first := 0; h.Box != nil && first < len(classes); first += width {
-		at := box.At(first)
-		for x := range width {
-			if !at.Add(volume.Point{X: x}).In(*h.Box) {
-				classes[first+x] = 1
-			}
+		at, row := box.At(first), classes[first:][:width]
+		from, to := min(max(h.Box.Min.X-at.X, 0), width), min(max(h.Box.Max.X-at.X, 0), width)
+		if at.X = h.Box.Min.X; !at.In(*h.Box) {
+			from = to
+		}
+		fill(row[:from], 1)
+		fill(row[to:], 1)
+	}
+	for run := range h.Runs(box) {
+		fill(classes[box.Index(run.From):][:run.Length], int16(run.Class))
+	}
+	if err := h.failed.Load(); err != nil {
+		return nil, *err
+	}
+	return classes, nil
+}
+
+// Runs yields the strokes within a box, in the order of the voxels. The outside of the Box is no stroke.
+// Strokes that did not fit in memory are read again. If that fails the runs end early, and Read returns the error from then on.
+func (h *Hints) Runs(box volume.Box) iter.Seq[Run] {
+	return func(yield func(Run) bool) {
+		if h.OnlyBox() {
+			return
+		}
+		err := h.marks.each(box, func(from volume.Point, length int, label int32) bool {
+			class, known := slices.BinarySearch(h.used, label)
+			return !known || yield(Run{from, length, class})
+		})
+		if err != nil {
+			h.failed.Store(new(err))
 		}
 	}
-	if h.OnlyBox() {
-		return classes, nil
+}
+
+func fill[T any](s []T, v T) {
+	for i := range s {
+		s[i] = v
 	}
-	marks, err := h.marks(box)
-	for i, mark := range marks {
-		if mark == 0 {
-			continue
-		}
-		if class, ok := slices.BinarySearch(h.used, mark); ok {
-			classes[i] = int16(class)
-		}
-	}
-	return classes, err
 }

@@ -1,0 +1,116 @@
+package strokes
+
+import (
+	"context"
+	"math"
+
+	"github.com/labelimg/labelimg/internal/hints"
+	"github.com/labelimg/labelimg/vision/internal/observed"
+)
+
+// edges tells exact strokes from those of a soft brush, resampling or compression, by how they rise from their ground.
+// An exact one does so at once. Any other has a rim: a pixel with another shade of the same stroke behind it.
+type edges struct {
+	// counts has the pixels of each shade, and order the shades as they came. Both stop growing at mostShades.
+	counts map[shade]*tally
+	order  []shade
+	sides  [4]tally // right, left, down and up
+	// outer counts the edges to the ground, and inner those between two shades.
+	outer, inner int
+}
+
+type tally struct{ pixels, sheer, rim int }
+
+const mostShades = 1 << 12
+
+func (s *sheet) edges(ctx context.Context) (*edges, error) {
+	e := &edges{counts: map[shade]*tally{}}
+	return e, s.scan(ctx, 1, func(t *strip) error {
+		var own *tally
+		var last shade
+		t.runs(t.first, t.end, func(first, length int, s shade, _ float64) {
+			if own == nil || s != last {
+				own, last = e.tally(s), s
+			}
+			own.pixels += length
+			e.add(t, own, first, length, s)
+		})
+		if len(e.order) == mostShades {
+			return observed.Stop
+		}
+		return nil
+	})
+}
+
+func (e *edges) tally(s shade) *tally {
+	own := e.counts[s]
+	if own == nil {
+		if own = new(tally); len(e.order) < mostShades {
+			e.counts[s], e.order = own, append(e.order, s)
+		}
+	}
+	return own
+}
+
+// add looks at both ends of a run, and above and below a few of its pixels.
+func (e *edges) add(t *strip, own *tally, first, length int, s shade) {
+	look := func(side, pixel, step, weight int) {
+		if _, strength := t.at(pixel + step); strength > 0 {
+			return
+		}
+		e.outer += weight
+		behind, strength := t.at(pixel - step)
+		switch {
+		case strength > 0 && behind != s && t.fades(s, behind):
+			own.rim, e.sides[side].rim = own.rim+weight, e.sides[side].rim+weight
+		case (strength == 0 || behind == s) && (!t.numbers || s.distance(t.paper) != 1): // the next number can have no rim
+			own.sheer, e.sides[side].sheer = own.sheer+weight, e.sides[side].sheer+weight
+		}
+	}
+	width := t.over.Width
+	x, last := first%width, first+length-1
+	if x+length > 1 && x+length < width {
+		look(0, last, 1, 1)
+		if next, strength := t.at(last + 1); strength > 0 && next != s {
+			e.inner++
+		}
+	}
+	if x > 0 && x+1 < width {
+		look(1, first, -1, 1)
+	}
+	const few = 4
+	for pixel, stride := first, (length+few-1)/few; pixel <= last && first >= width && last+width < t.over.Pixels(); pixel += stride {
+		look(2, pixel, width, min(stride, last+1-pixel))
+		look(3, pixel, -width, min(stride, last+1-pixel))
+	}
+}
+
+// fades reports whether a shade could be a weakened or disturbed form of another.
+func (s *sheet) fades(rim, stroke shade) bool {
+	if !s.numbers {
+		return true
+	}
+	between := (rim[0]-s.paper[0])*(stroke[0]-rim[0]) > 0
+	return between || (rim[0] > hints.SmallLabel && math.Abs(rim[0]-stroke[0]) <= 2)
+}
+
+// soft reports whether the strokes have shades that nobody chose.
+func (e *edges) soft(numbers bool) bool {
+	const fewest = 6
+	rimmed := func(t tally) bool { return t.rim >= fewest && 3*t.rim > t.sheer }
+	rims, sheer := 0, 0
+	for s, t := range e.counts {
+		if sheer += t.sheer; t.rim > t.sheer && (!numbers || s[0] > hints.SmallLabel || s[0] != math.Trunc(s[0])) {
+			rims++
+		}
+	}
+	switch {
+	case len(e.order) == mostShades:
+		return true
+	case (rimmed(e.sides[0]) && rimmed(e.sides[1])) || (rimmed(e.sides[2]) && rimmed(e.sides[3])):
+		return true // one side alone is a thin stroke beside another
+	case rims >= 3 && 5*rims >= len(e.order):
+		return true // some of the strokes are soft
+	}
+	return len(e.order) > fewInks && 20*sheer < e.outer && e.inner > e.outer // a slope so gentle that it starts with a terrace
+}

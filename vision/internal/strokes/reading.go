@@ -1,0 +1,198 @@
+package strokes
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/labelimg/labelimg/internal/hints"
+	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/vision/internal/colors"
+	"github.com/labelimg/labelimg/vision/internal/observed"
+	"github.com/labelimg/labelimg/volume"
+)
+
+// A reading is what some scribbles are taken to mean.
+type reading struct {
+	find     finder
+	inks     map[int32]colors.Color // nil if the file's values are the labels
+	warnings []string
+}
+
+// interpret tells numbers from paint, finds what is unmarked, and sees whether the strokes are exact.
+func interpret(ctx context.Context, v *observed.Volume, file *volume.Volume, boxed bool) (reading, error) {
+	numbered := &sheet{file: file, numbers: true}
+	ours := picture.IsLabelPalette(file.Palette)
+	if ours {
+		if blank, err := hasZero(ctx, numbered); err != nil || blank {
+			return reading{find: numbered.exact(number)}, err
+		}
+	}
+	c, err := takeCensus(ctx, file)
+	if err != nil {
+		return reading{}, err
+	}
+	var plain reading
+	var exact bool
+	if c != nil {
+		numbered.paper[0], plain.warnings = c.unmarked(boxed)
+		if ours && numbered.paper[0] < math.MaxUint8 { // it is painted all over
+			numbered.paper[0], plain.warnings = 0, nil
+		}
+		if plain.find, exact = numbered.exact(number), ours; !ours {
+			if exact, err = exactNumbers(ctx, numbered, c); err != nil {
+				return reading{}, err
+			}
+		}
+		if ours || (exact && !file.Alpha && c.mostly(0)) {
+			return plain, nil
+		}
+	}
+	painted, err := colored(ctx, v, file)
+	if err != nil {
+		return reading{}, err
+	}
+	if c == nil || painted.on != plainPaper || (!exact && file.Palette != nil) {
+		return readPaint(ctx, painted, exact && painted.on == transparency)
+	}
+	white := slices.Min(painted.paper[:]) == math.MaxUint8
+	if exact && white && c.counts[0] == 0 { // greys that the eye tells apart are paint
+		if r, err := readPaint(ctx, painted, true); err != nil || (len(r.inks) == len(c.counts)-1 && len(r.inks) <= fewInks) {
+			return r, err
+		}
+	}
+	if exact {
+		return plain, nil
+	}
+	numbered.paper[0] = c.fullest
+	r, err := readSoftNumbers(ctx, numbered, c, white)
+	if err == nil && r.find == nil {
+		return plain, nil
+	}
+	return r, err
+}
+
+func hasZero(ctx context.Context, s *sheet) (found bool, err error) {
+	err = s.scan(ctx, 0, func(t *strip) error {
+		painted := 0
+		t.runs(t.first, t.end, func(_, length int, _ shade, _ float64) { painted += length })
+		if found = painted < t.end-t.first; found {
+			return observed.Stop
+		}
+		return nil
+	})
+	return found, err
+}
+
+// exactNumbers reports whether each number in a file was put there on purpose.
+func exactNumbers(ctx context.Context, s *sheet, c *census) (bool, error) {
+	seen := *s
+	if seen.paper[0] = c.fullest; s.file.Palette != nil {
+		// The order of a palette means nothing, but a program that smooths edges adds many colours to it.
+		if len(c.counts) <= fewInks {
+			return true, nil
+		}
+		paper := s.file.Palette[int(c.fullest)]
+		seen.numbers, seen.paper = false, shade{float64(paper.R), float64(paper.G), float64(paper.B)}
+	}
+	e, err := seen.edges(ctx)
+	return err == nil && !e.soft(seen.numbers), err
+}
+
+// number takes a value as a label. One that can be none comes out beyond 0 to 65535.
+func number(s shade) int32 {
+	if s[0] != 0 && s[0] > -1 && s[0] < 0 {
+		return none
+	}
+	return int32(min(max(math.Ceil(s[0]), -1), math.MaxUint16+1))
+}
+
+// fewInks is the most colours that are surely no blends, unless the strokes have rims.
+const fewInks = 8
+
+// readPaint numbers colours from 1 by rising brightness.
+func readPaint(ctx context.Context, s *sheet, exact bool) (r reading, err error) {
+	e, err := s.edges(ctx)
+	if err != nil {
+		return r, err
+	}
+	const same = 12 // the distance, of 255, within which two colours are one ink
+	cells, order := map[shade]*colors.Cluster{}, []*colors.Cluster{}
+	for _, color := range e.order {
+		cell := shade{math.Round(color[0] / same), math.Round(color[1] / same), math.Round(color[2] / same)}
+		if cells[cell] == nil {
+			cells[cell] = new(colors.Cluster)
+			order = append(order, cells[cell])
+		}
+		cells[cell].Add(color[:], float64(e.counts[color].pixels))
+	}
+	var inks []colors.Color
+	if (!exact && e.soft(false)) || len(cells) > MostClasses || (len(cells) > fewInks && s.on == thePicture && s.altered) {
+		b, err := findBrushes(ctx, s)
+		if err != nil {
+			return r, err
+		}
+		r.inks = b.byBrightness()
+		r.find, r.warnings = b.find, []string{softWarning(s, fmt.Sprintf("%d colours", len(r.inks)))}
+		return r, nil
+	}
+	for _, cell := range order {
+		inks = append(inks, cell.Centre)
+	}
+	inks, r.inks = colors.ByBrightness(inks), map[int32]colors.Color{}
+	for k, ink := range inks {
+		r.inks[int32(k+1)] = ink
+	}
+	r.find = s.exact(func(color shade) int32 {
+		if k, distance := colors.Nearest(inks, color[:]); distance <= same*same {
+			return int32(k + 1)
+		}
+		return none
+	})
+	return r, nil
+}
+
+// readSoftNumbers takes the values in the middle of grey strokes as their labels, but for shades on white, which are paint.
+// It finds nothing where the rims must be strokes of their own.
+func readSoftNumbers(ctx context.Context, s *sheet, c *census, white bool) (r reading, err error) {
+	values := slices.Sorted(maps.Keys(c.counts))
+	strongest := max(s.paper[0]-values[0], values[len(values)-1]-s.paper[0])
+	s.faint = strongest / 16
+	if values[len(values)-1] <= hints.SmallLabel {
+		s.faint = min(s.faint, 0.5)
+	}
+	b, err := findBrushes(ctx, s)
+	if err != nil || (len(b.inks) < 2 && len(values) == 3) {
+		return r, err
+	}
+	// Beside small numbers on high paper, a large one is a stroke too thin to have kept its own.
+	if white && slices.ContainsFunc(b.inks, func(k ink) bool { return k.flat && k.shade[0] >= 1 && k.shade[0] <= 3 }) {
+		b.inks = slices.DeleteFunc(b.inks, func(k ink) bool { return k.shade[0] > hints.SmallLabel })
+	}
+	var labels []int32
+	for k, ink := range b.inks {
+		b.inks[k].label = int32(min(max(math.Round(ink.shade[0]), -1), math.MaxUint16+1))
+		labels = append(labels, b.inks[k].label)
+	}
+	slices.Sort(labels)
+	read := "the labels " + strings.ReplaceAll(strings.Trim(fmt.Sprint(labels), "[]"), " ", ", ")
+	if n := len(labels); len(slices.Compact(labels)) < n || (white && n > 0 && labels[n-1] > hints.SmallLabel) {
+		r.inks, read = b.byBrightness(), fmt.Sprintf("%d greys", n)
+		for label, ink := range r.inks {
+			r.inks[label] = slices.Repeat(colors.Color{ink[0] * math.MaxUint8 / values[len(values)-1]}, 3)
+		}
+	}
+	r.find, r.warnings = b.find, []string{softWarning(s, read)}
+	return r, nil
+}
+
+func softWarning(s *sheet, found string) string {
+	on := [...]string{plainPaper: "a plain colour", transparency: "transparency", thePicture: "the picture"}[s.on]
+	if s.numbers {
+		on = fmt.Sprint(s.paper[0])
+	}
+	return fmt.Sprintf("the scribbles have soft edges or were compressed, and were read as %s on %s; only the middle of each stroke counts", found, on)
+}

@@ -1,0 +1,167 @@
+// Package thin finds the vessels, cracks and fibres in a classifier's probabilities. A cost on
+// boundaries would remove them with the classifier's noise, from which they differ by their length.
+package thin
+
+import (
+	"github.com/labelimg/labelimg/volume"
+)
+
+// Bytes is the memory per voxel that Find takes, with an allowance for its margins.
+const Bytes = 12
+
+const (
+	sure   = 0.7 // the least probability
+	widest = 3   // voxels
+	length = 8   // that a structure must run from a voxel, along some axis
+	margin = length + widest
+)
+
+// A chart holds the classifier's verdicts in a box.
+type chart struct {
+	box   volume.Box
+	class []uint16 // the likeliest
+	flags []uint8
+	stack []volume.Point
+	seen  map[volume.Point]bool
+}
+
+const (
+	isSure = 1 << iota
+	isThin
+	isSpeck
+)
+
+// Find visits the voxels of a box that lie in a long, thin structure of which the classifier is sure.
+// It gives their index in the box, their class, and how many neighbours have another.
+// What it finds for a voxel does not depend on the box.
+func Find(probabilities *volume.Volume, certain float64, box volume.Box, visit func(voxel, class, exposed int)) error {
+	c := chart{box: box.Grow(volume.Point{X: margin, Y: margin, Z: margin}).Intersect(probabilities.Bounds()), seen: map[volume.Point]bool{}}
+	if err := c.read(probabilities, certain); err != nil {
+		return err
+	}
+	c.mark()
+	for i, flags := range c.flags {
+		if flags&isThin == 0 {
+			continue
+		}
+		if at := c.box.At(i); at.In(box) && c.long(at) && c.quiet(at) {
+			exposed := c.unlike(at, onPage[:]) + c.unlike(at, []volume.Point{{Z: -1}, {Z: 1}})
+			visit(box.Index(at), int(c.class[i]), exposed)
+		}
+	}
+	return nil
+}
+
+func (c *chart) read(probabilities *volume.Volume, certain float64) error {
+	const rows = 64
+	c.class, c.flags = make([]uint16, c.box.Voxels()), make([]uint8, c.box.Voxels())
+	channels := probabilities.Channels
+	row := make([]float64, c.box.Size().X*channels)
+	for i := 0; i < len(c.class); {
+		at := c.box.At(i)
+		p, err := probabilities.Read(volume.Box{Min: at, Max: volume.Point{X: c.box.Max.X, Y: min(at.Y+rows, c.box.Max.Y), Z: at.Z + 1}})
+		if err != nil {
+			return err
+		}
+		for y := range p.Height {
+			p.Samples.Read(row, y*len(row), 1)
+			for values := row; len(values) > 0; values, i = values[channels:], i+1 {
+				class, best, sum := 0, values[0], 0.0
+				for k, v := range values[:channels] {
+					if sum += v; v > best {
+						class, best = k, v
+					}
+				}
+				if channels == 1 {
+					if sum = certain; 2*best > certain {
+						class = 1
+					}
+					best = max(best, certain-best)
+				}
+				if c.class[i] = uint16(class); best > 0 && best >= sure*sum {
+					c.flags[i] = isSure
+				}
+			}
+		}
+	}
+	return nil
+}
+
+var onPage = [...]volume.Point{{X: 1}, {Y: 1}, {X: 1, Y: 1}, {X: -1, Y: 1}, {X: -1}, {Y: -1}, {X: -1, Y: -1}, {X: 1, Y: -1}}
+
+// unlike counts the voxels at some steps from one that have another class.
+func (c *chart) unlike(at volume.Point, steps []volume.Point) (count int) {
+	class := c.class[c.box.Index(at)]
+	for _, step := range steps {
+		if other := at.Add(step); other.In(c.box) && c.class[c.box.Index(other)] != class {
+			count++
+		}
+	}
+	return count
+}
+
+// mark flags the sure voxels that are thin along some axis, and those that are all but alone on their page.
+func (c *chart) mark() {
+	size := c.box.Size()
+	lengths, strides := [...]int{size.X, size.Y, size.Z}, [...]int{1, size.X, size.X * size.Y}
+	for axis, stride := range strides {
+		for i := stride; i < len(c.class); i++ {
+			if c.class[i] == c.class[i-stride] {
+				continue
+			}
+			place, width := i/stride%lengths[axis], 1
+			for width <= widest && place+width < lengths[axis] && c.class[i+width*stride] == c.class[i] {
+				width++
+			}
+			for j := i; place > 0 && width <= widest && place+width < lengths[axis] && j < i+width*stride; j += stride {
+				if c.flags[j] == isSure {
+					if c.flags[j] |= isThin; c.unlike(c.box.At(j), onPage[:]) >= len(onPage)-1 {
+						c.flags[j] |= isSpeck
+					}
+				}
+			}
+		}
+	}
+}
+
+// long reports whether thin voxels of its class lead far away from a voxel.
+func (c *chart) long(start volume.Point) bool {
+	clear(c.seen)
+	class, near := c.class[c.box.Index(start)], volume.Box{Min: start, Max: start.Add(volume.Point{X: 1, Y: 1, Z: 1})}
+	near = near.Grow(volume.Point{X: length - 1, Y: length - 1, Z: length - 1})
+	for c.stack = append(c.stack[:0], start); len(c.stack) > 0; {
+		at := c.stack[len(c.stack)-1]
+		if c.stack = c.stack[:len(c.stack)-1]; !at.In(near) {
+			return true
+		}
+		c.each(at, 1, 1, func(next volume.Point, i int) {
+			if c.flags[i]&isThin != 0 && c.class[i] == class && !c.seen[next] {
+				c.seen[next], c.stack = true, append(c.stack, next)
+			}
+		})
+	}
+	return false
+}
+
+// quiet reports whether specks are too few around a voxel to have formed a chain by chance. In a volume they do so more easily.
+func (c *chart) quiet(at volume.Point) bool {
+	specks, most := 0, 12
+	if c.box.Size().Z > 1 {
+		most = 6
+	}
+	c.each(at, length, 0, func(_ volume.Point, i int) { specks += int(c.flags[i] / isSpeck) })
+	return specks <= most
+}
+
+// each visits the voxels within some distance on a page, and within so many pages.
+func (c *chart) each(at volume.Point, radius, pages int, visit func(volume.Point, int)) {
+	window := volume.Box{Min: at, Max: at.Add(volume.Point{X: 1, Y: 1, Z: 1})}.Grow(volume.Point{X: radius, Y: radius, Z: pages}).Intersect(c.box)
+	for p := window.Min; p.Z < window.Max.Z; p.Z++ {
+		for p.Y = window.Min.Y; p.Y < window.Max.Y; p.Y++ {
+			p.X = window.Min.X
+			for i := c.box.Index(p); p.X < window.Max.X; p.X, i = p.X+1, i+1 {
+				visit(p, i)
+			}
+		}
+	}
+}
