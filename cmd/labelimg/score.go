@@ -9,7 +9,8 @@ func scoreCommand() *command {
 		name: "score", arguments: "RESULT TRUTH", usage: "compare a picture with the truth",
 		description: `Prints PSNR, accuracy, overlap (intersection over union) and Matthews correlation
 as JSON. Pictures with equally many values are paired by rank, so labels 0 and 1
-can be scored against a mask of 0 and 255.
+can be scored against a mask of 0 and 255, also one that was blurred, compressed
+or resized.
 
 Example:
   labelimg score out.png truth.png`,

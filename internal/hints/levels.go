@@ -122,7 +122,7 @@ func (r *relief) peaks() (peaks []int) {
 // explainedBy reports whether the picture is flat at some levels, and differs from them only along gradual edges.
 func (r *relief) explainedBy(peaks []int) bool {
 	edges := r.rise / bins
-	if len(peaks) > mostLevels || (r.clean >= 0.45*r.steps && r.ripples < edges/5) {
+	if len(peaks) > mostLevels || (r.clean >= 0.45*r.steps && r.ripples < edges/16) {
 		return false
 	}
 	var total, exact, near, stray float64
@@ -142,5 +142,5 @@ func (r *relief) explainedBy(peaks []int) bool {
 	}
 	// Ringing fills the blocks that an edge crosses, while noise and shading are everywhere.
 	const block = 16
-	return stray <= edges && near <= block*edges && (5*exact >= total || 10*stray <= edges)
+	return stray <= min(edges, total/20) && near <= block*edges && (5*exact >= total || 10*stray <= edges)
 }

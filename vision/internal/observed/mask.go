@@ -56,7 +56,8 @@ func softCut(ctx context.Context, mask *volume.Volume) (float64, error) {
 			return err
 		})
 	})
-	if levels == nil || max(levels[0], -levels[0]) > levels[1]/8 {
+	// It must start at 0. A picture that serves as a mask may have flat areas too, but has dark ones among them.
+	if levels == nil || max(levels[0], -levels[0]) > levels[1]/8 || levels[1] < levels[len(levels)-1]/5 {
 		return 0, err
 	}
 	return (levels[0] + levels[1]) / 2, nil

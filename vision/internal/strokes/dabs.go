@@ -155,7 +155,7 @@ func (s *sheet) dabOf(shades []shade) dab {
 // middles returns each pixel's strength, but 0 on the slopes of strokes and in the ringing beside them,
 // and the strength that a climb from it ends at. Both are nil if nothing is painted.
 func (t *strip) middles() (strengths, summits []float32) {
-	const block, echo = 8, 0.22
+	const block, echo = 8, 0.3
 	high := float32(0.8)
 	if t.on == thePicture { // whose noise is in the strengths
 		high = 0.65

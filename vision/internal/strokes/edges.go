@@ -19,7 +19,8 @@ type edges struct {
 	outer, inner int
 }
 
-type tally struct{ pixels, sheer, rim int }
+// A tally counts pixels, those at a sheer edge, those in a rim, and those behind one.
+type tally struct{ pixels, sheer, rim, rimmed int }
 
 const mostShades = 1 << 12
 
@@ -63,6 +64,7 @@ func (e *edges) add(t *strip, own *tally, first, length int, s shade) {
 		switch {
 		case strength > 0 && behind != s && t.fades(s, behind):
 			own.rim, e.sides[side].rim = own.rim+weight, e.sides[side].rim+weight
+			e.tally(behind).rimmed += weight
 		case (strength == 0 || behind == s) && (!t.numbers || s.distance(t.paper) != 1): // the next number can have no rim
 			own.sheer, e.sides[side].sheer = own.sheer+weight, e.sides[side].sheer+weight
 		}
@@ -98,8 +100,9 @@ func (s *sheet) fades(rim, stroke shade) bool {
 func (e *edges) soft(numbers bool) bool {
 	const fewest = 6
 	rimmed := func(t tally) bool { return t.rim >= fewest && 3*t.rim > t.sheer }
-	rims, sheer := 0, 0
+	rims, sheer, small, crisp := 0, 0, numbers, false
 	for s, t := range e.counts {
+		small, crisp = small && s[0] <= hints.SmallLabel && s[0] == math.Trunc(s[0]), crisp || (t.sheer >= 4*fewest && t.rimmed == 0)
 		if sheer += t.sheer; t.rim > t.sheer && (!numbers || s[0] > hints.SmallLabel || s[0] != math.Trunc(s[0])) {
 			rims++
 		}
@@ -107,6 +110,8 @@ func (e *edges) soft(numbers bool) bool {
 	switch {
 	case len(e.order) == mostShades:
 		return true
+	case small && crisp:
+		return false // resampling would have spared no stroke, so a rim is a class of outlines
 	case (rimmed(e.sides[0]) && rimmed(e.sides[1])) || (rimmed(e.sides[2]) && rimmed(e.sides[3])):
 		return true // one side alone is a thin stroke beside another
 	case rims >= 3 && 5*rims >= len(e.order):

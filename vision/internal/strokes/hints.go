@@ -12,6 +12,7 @@ import (
 	"sync/atomic"
 
 	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/vision/internal/colors"
 	"github.com/labelimg/labelimg/vision/internal/observed"
 	"github.com/labelimg/labelimg/volume"
@@ -75,13 +76,19 @@ func (h *Hints) addStrokes(ctx context.Context, v *observed.Volume, scribbles *v
 	if err := memory.Check("reading the strokes", held, limit); err != nil {
 		return err
 	}
+	const share = 8 // of the memory that is left
+	room := (memory.Budget(limit) - held) / share
+	if bytes := float64(scribbles.Bounds().Voxels() * scribbles.VoxelBytes()); scribbles.Kind == picture.Uint8 && bytes <= min(room, float64(scribbles.Memory)) {
+		if scribbles, err = uncopied(scribbles); err != nil {
+			return err
+		}
+		working += bytes
+	}
 	r, err := interpret(ctx, v, scribbles, boxed)
 	if err != nil {
 		return err
 	}
 	h.Inks, h.Warnings, h.marks = r.inks, append(scaled, r.warnings...), &marks{size: scribbles.Size, find: r.find}
-	const share = 8 // of the memory that is left
-	room := (memory.Budget(limit) - held) / share
 	if h.used, err = h.marks.keep(ctx, room); err == nil && scaled != nil {
 		h.Held, h.marks = h.marks.bytes, h.marks.resized(v.Size)
 		h.used, err = h.marks.keep(ctx, room)

@@ -78,9 +78,11 @@ func interpret(ctx context.Context, v *observed.Volume, file *volume.Volume, box
 func hasZero(ctx context.Context, s *sheet) (found bool, err error) {
 	err = s.scan(ctx, 0, func(t *strip) error {
 		painted := 0
-		t.runs(t.first, t.end, func(_, length int, _ shade, _ float64) { painted += length })
-		if found = painted < t.end-t.first; found {
-			return observed.Stop
+		for end := t.over.Width; end <= t.end; end += t.over.Width {
+			t.runs(end-t.over.Width, end, func(_, length int, _ shade, _ float64) { painted += length })
+			if found = painted < end; found {
+				return observed.Stop
+			}
 		}
 		return nil
 	})

@@ -73,6 +73,20 @@ func (s *sheet) read(band volume.Box, margin int) (t *strip, err error) {
 	return t, nil
 }
 
+// uncopied reads all of a volume of bytes, and returns one whose whole rows of a page share that memory.
+// Copying them would take longer than all else in a pass.
+func uncopied(v *volume.Volume) (*volume.Volume, error) {
+	whole, err := v.Read(v.Bounds())
+	return &volume.Volume{Header: v.Header, Reader: volume.ReaderFunc(func(box volume.Box) (*picture.Picture, error) {
+		if size := box.Size(); size.X < v.Size.X || size.Z > 1 {
+			return volume.Crop(whole, v.Bounds(), box), nil
+		}
+		rows := whole.Like(whole.Width, 0)
+		rows.Height, rows.Samples = box.Size().Y, picture.Slice[uint8](whole.Samples.Bytes()[v.Bounds().Index(box.Min)*v.Channels:][:box.Voxels()*v.Channels])
+		return rows, nil
+	})}, err
+}
+
 // scan visits the strip of each band.
 func (s *sheet) scan(ctx context.Context, margin int, visit func(*strip) error) error {
 	return observed.Bands(ctx, s.file.Size, func(band volume.Box) error {

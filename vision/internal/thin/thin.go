@@ -13,7 +13,7 @@ const (
 	sure   = 0.7 // the least probability
 	widest = 3   // voxels
 	length = 8   // that a structure must run from a voxel, along some axis
-	margin = length + widest
+	margin = length + 1 + widest
 )
 
 // A chart holds the classifier's verdicts in a box.
@@ -44,8 +44,8 @@ func Find(probabilities *volume.Volume, certain float64, box volume.Box, visit f
 		if flags&isThin == 0 {
 			continue
 		}
-		if at := c.box.At(i); at.In(box) && c.long(at) && c.quiet(at) {
-			exposed := c.unlike(at, onPage[:]) + c.unlike(at, []volume.Point{{Z: -1}, {Z: 1}})
+		at := c.box.At(i)
+		if exposed := c.unlike(at, onPage[:]) + c.unlike(at, []volume.Point{{Z: -1}, {Z: 1}}); exposed > 1 && at.In(box) && c.survives(at) {
 			visit(box.Index(at), int(c.class[i]), exposed)
 		}
 	}
@@ -124,44 +124,65 @@ func (c *chart) mark() {
 	}
 }
 
-// long reports whether thin voxels of its class lead far away from a voxel.
-func (c *chart) long(start volume.Point) bool {
+// survives reports whether a thin voxel is part of a structure. Where the classifier's
+// specks are many they form chains by chance, and the more easily in a volume or across gaps.
+func (c *chart) survives(at volume.Point) bool {
+	rarity := 28 // the least pixels to a speck
+	if c.box.Size().Z > 1 {
+		rarity = 48
+	}
+	window, class, specks, alike := around(at, length, 0).Intersect(c.box), c.class[c.box.Index(at)], 0, 0
+	for row := window.Min; row.Y < window.Max.Y; row.Y++ {
+		for i, end := c.box.Index(row), c.box.Index(row)+window.Size().X; i < end; i++ {
+			if specks += int(c.flags[i] / isSpeck); c.class[i] == class {
+				alike++
+			}
+		}
+		if rarity*specks > window.Voxels() || 2*alike > window.Voxels() { // then it is only the room between others
+			return false
+		}
+	}
+	if c.long(at, 1) {
+		return true
+	}
+	if !c.long(at, 2) {
+		return false
+	}
+	for p := range c.seen {
+		if p.In(window) {
+			specks -= int(c.flags[c.box.Index(p)] / isSpeck)
+		}
+	}
+	return specks <= 1
+}
+
+// long reports whether thin voxels of its class lead far away from a voxel, in steps of up to some length on a page.
+// It leaves those that it has reached in seen.
+func (c *chart) long(start volume.Point, step int) (far bool) {
 	clear(c.seen)
-	class, near := c.class[c.box.Index(start)], volume.Box{Min: start, Max: start.Add(volume.Point{X: 1, Y: 1, Z: 1})}
-	near = near.Grow(volume.Point{X: length - 1, Y: length - 1, Z: length - 1})
-	for c.stack = append(c.stack[:0], start); len(c.stack) > 0; {
+	class, near := c.class[c.box.Index(start)], around(start, length-1, length-1)
+	c.seen[start] = true
+	for c.stack = append(c.stack[:0], start); len(c.stack) > 0 && (!far || step > 1); {
 		at := c.stack[len(c.stack)-1]
 		if c.stack = c.stack[:len(c.stack)-1]; !at.In(near) {
-			return true
+			far = true
+			continue
 		}
-		c.each(at, 1, 1, func(next volume.Point, i int) {
-			if c.flags[i]&isThin != 0 && c.class[i] == class && !c.seen[next] {
-				c.seen[next], c.stack = true, append(c.stack, next)
-			}
-		})
-	}
-	return false
-}
-
-// quiet reports whether specks are too few around a voxel to have formed a chain by chance. In a volume they do so more easily.
-func (c *chart) quiet(at volume.Point) bool {
-	specks, most := 0, 12
-	if c.box.Size().Z > 1 {
-		most = 6
-	}
-	c.each(at, length, 0, func(_ volume.Point, i int) { specks += int(c.flags[i] / isSpeck) })
-	return specks <= most
-}
-
-// each visits the voxels within some distance on a page, and within so many pages.
-func (c *chart) each(at volume.Point, radius, pages int, visit func(volume.Point, int)) {
-	window := volume.Box{Min: at, Max: at.Add(volume.Point{X: 1, Y: 1, Z: 1})}.Grow(volume.Point{X: radius, Y: radius, Z: pages}).Intersect(c.box)
-	for p := window.Min; p.Z < window.Max.Z; p.Z++ {
-		for p.Y = window.Min.Y; p.Y < window.Max.Y; p.Y++ {
-			p.X = window.Min.X
-			for i := c.box.Index(p); p.X < window.Max.X; p.X, i = p.X+1, i+1 {
-				visit(p, i)
+		window := around(at, step, 1).Intersect(c.box)
+		for next := window.Min; next.Z < window.Max.Z; next.Z++ {
+			for next.Y = window.Min.Y; next.Y < window.Max.Y; next.Y++ {
+				for next.X = window.Min.X; next.X < window.Max.X; next.X++ {
+					if i := c.box.Index(next); c.flags[i]&isThin != 0 && c.class[i] == class && !c.seen[next] {
+						c.seen[next], c.stack = true, append(c.stack, next)
+					}
+				}
 			}
 		}
 	}
+	return far
+}
+
+// around returns the voxels within some distance on a page, and within so many pages.
+func around(at volume.Point, radius, pages int) volume.Box {
+	return volume.Box{Min: at, Max: at.Add(volume.Point{X: 1, Y: 1, Z: 1})}.Grow(volume.Point{X: radius, Y: radius, Z: pages})
 }
