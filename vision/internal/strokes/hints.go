@@ -88,7 +88,7 @@ func (h *Hints) addStrokes(ctx context.Context, v *observed.Volume, scribbles *v
 	if err != nil {
 		return err
 	}
-	h.Inks, h.Warnings, h.marks = r.inks, append(scaled, r.warnings...), &marks{size: scribbles.Size, find: r.find}
+	h.Inks, h.Warnings, h.marks = r.inks, slices.Concat(scaled, r.warnings), &marks{size: scribbles.Size, find: r.find}
 	if h.used, err = h.marks.keep(ctx, room); err == nil && scaled != nil {
 		h.Held, h.marks = h.marks.bytes, h.marks.resized(v.Size)
 		h.used, err = h.marks.keep(ctx, room)

@@ -38,7 +38,9 @@ func interpret(ctx context.Context, v *observed.Volume, file *volume.Volume, box
 	var plain reading
 	var exact bool
 	if c != nil {
-		numbered.paper[0], plain.warnings = c.unmarked(boxed)
+		if numbered.paper[0], plain.warnings, err = c.unmarked(ctx, boxed); err != nil {
+			return reading{}, err
+		}
 		if ours && numbered.paper[0] < math.MaxUint8 { // it is painted all over
 			numbered.paper[0], plain.warnings = 0, nil
 		}
