@@ -17,6 +17,8 @@ type edges struct {
 	sides  [4]tally // right, left, down and up
 	// outer counts the edges to the ground, and inner those between two shades.
 	outer, inner int
+	// high counts the pixels that are not small numbers, and ripples those of them that are a little above or below both neighbours.
+	high, ripples int
 }
 
 // A tally counts pixels, those at a sheer edge, those in a rim, and those behind one.
@@ -35,6 +37,11 @@ func (s *sheet) edges(ctx context.Context) (*edges, error) {
 			}
 			own.pixels += length
 			e.add(t, own, first, length, s)
+			if t.numbers && s[0] > hints.SmallLabel {
+				if e.high += length; t.rippled(first, 1) || t.rippled(first, t.over.Width) {
+					e.ripples++
+				}
+			}
 		})
 		if len(e.order) == mostShades {
 			return observed.Stop
@@ -87,6 +94,17 @@ func (e *edges) add(t *strip, own *tally, first, length int, s shade) {
 	}
 }
 
+func (t *strip) rippled(pixel, step int) bool {
+	const slight = 12
+	if pixel < step || pixel+step >= t.over.Pixels() {
+		return false
+	}
+	own, _ := t.at(pixel)
+	before, _ := t.at(pixel - step)
+	after, _ := t.at(pixel + step)
+	return own.minus(before).dot(own.minus(after)) > 0 && max(own.distance(before), own.distance(after)) <= slight
+}
+
 // fades reports whether a shade could be a weakened or disturbed form of another.
 func (s *sheet) fades(rim, stroke shade) bool {
 	if !s.numbers {
@@ -114,6 +132,8 @@ func (e *edges) soft(numbers bool) bool {
 		return false // resampling would have spared no stroke, so a rim is a class of outlines
 	case (rimmed(e.sides[0]) && rimmed(e.sides[1])) || (rimmed(e.sides[2]) && rimmed(e.sides[3])):
 		return true // one side alone is a thin stroke beside another
+	case len(e.order) > fewInks && e.ripples >= 2*fewest && 6*e.ripples > e.high:
+		return true // ringing can hide the rims of a thin stroke
 	case rims >= 3 && 5*rims >= len(e.order):
 		return true // some of the strokes are soft
 	}
