@@ -43,7 +43,7 @@ func (s *Segmenter) learn(ctx context.Context, v *observed.Volume, hints Hints, 
 	switch {
 	case hints.Probabilities != nil:
 		s.Labels = upTo(max(hints.Probabilities.Channels, 2))
-		energy, err = appearance.FromProbabilities(ctx, v, hints.Probabilities, s.Options.appearance())
+		energy, s.Warnings, err = appearance.FromProbabilities(ctx, v, hints.Probabilities, s.Options.appearance())
 	case s.Options.Model != nil:
 		energy, err = s.apply(ctx, v)
 	default:
@@ -84,7 +84,7 @@ func (s *Segmenter) follow(ctx context.Context, v *observed.Volume, hints Hints,
 	if err != nil {
 		return nil, err
 	}
-	if marked.Inks != nil {
+	if s.Warnings = marked.Warnings; marked.Inks != nil {
 		s.Strokes = map[int32]Level{}
 	}
 	for label, ink := range marked.Inks {

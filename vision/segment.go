@@ -17,9 +17,10 @@ import (
 // SegmentOptions say what is known about the classes: strokes, a box or both; or
 // their number; or a model; or a classifier's probabilities.
 type SegmentOptions struct {
-	// Scribbles has the picture's size, and strokes for two or more classes, which the
+	// Scribbles has the picture's shape, and strokes for two or more classes, which the
 	// result keeps. In a paletted or grey image 0 is unmarked and the other numbers are
 	// the labels. Strokes painted in colours are numbered from 1 by rising brightness.
+	// Other ways to save them are recognised, with a warning.
 	Scribbles image.Image
 	// Box holds the object, which gets label 1 and the rest 0. With strokes too, their
 	// lowest number is the object, and the outside gets the next (0 if there is none).
@@ -44,7 +45,7 @@ type SegmentOptions struct {
 	Weight *float64
 	// Neighbors is 4 or 8 in a picture, and 6 in a volume. A picture's default is 8.
 	Neighbors int
-	// Mask has the picture's size. Where it is 0 a pixel takes no part, and gets label 0.
+	// Mask has the picture's shape. Where it is 0 a pixel takes no part, and gets label 0.
 	Mask image.Image
 	// Stack says that a volume's pages are pictures of their own, which share their Classes.
 	Stack bool

@@ -67,6 +67,7 @@ func NewSegmenter(ctx context.Context, v *volume.Volume, hints Hints, options Se
 	if err != nil {
 		return nil, err
 	}
+	s.Warnings = append(s.Warnings, s.shown.Warnings...)
 	return s, nil
 }
 

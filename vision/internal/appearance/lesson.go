@@ -40,7 +40,7 @@ func (s *Scene) newLesson(model *Model, hints *strokes.Hints) (*lesson, error) {
 	classes, voxels := float64(l.labels), float64(s.draft.pixels())
 	l.Held += 4*classes*float64(len(s.gamut.keys)) + voxels*(12+12*classes)
 	if l.Bytes += 4*classes + 4*float64(s.draft.channels) + s.base.volume.Bytes() + 1; hints != nil {
-		l.Bytes += hints.Bytes
+		l.Bytes, l.Held = l.Bytes+hints.Bytes, l.Held+hints.Held
 	}
 	solving := voxels*8*classes + grid.Memory(l.shape(s.draft.box.Max, 1))
 	err := l.check(max(s.tileMemory(), solving) + picked*mostPicked*classes)

@@ -55,17 +55,10 @@ func (s *Scene) readMarks(ctx context.Context, hints *strokes.Hints) (m marks, e
 	m = marks{draft: slices.Repeat([]int16{strokes.Unmarked}, d.pixels()), seeds: make([][]int32, classes)}
 	pickers := slices.Repeat([]picker{{stride: 1}}, classes)
 	err = observed.Bands(ctx, d.whole, func(band volume.Box) error {
-		marked, err := hints.Read(band)
-		for from, to := 0, 0; from < len(marked); from = to {
-			for end := from + d.whole.X - from%d.whole.X; to < end && marked[to] == marked[from]; {
-				to++
-			}
-			if class := marked[from]; class != strokes.Unmarked {
-				pickers[class].show(band.At(from), to-from)
-				m.mark(d.box.Index(d.coarse(band.At(from))), d.box.Index(d.coarse(band.At(to-1))), class)
-			}
-		}
-		return err
+		return hints.Each(band, func(from volume.Point, length, class int) {
+			pickers[class].show(from, length)
+			m.mark(d.box.Index(d.coarse(from)), d.box.Index(d.coarse(from.Add(volume.Point{X: length - 1}))), int16(class))
+		})
 	})
 	if err != nil {
 		return m, err
