@@ -121,6 +121,10 @@ func (p *Picture) Color(x, y int) color.NRGBA64 {
 		c := p.Palette[int(p.Samples.At(first))]
 		return color.NRGBA64{R: 257 * uint16(c.R), G: 257 * uint16(c.G), B: 257 * uint16(c.B), A: 257 * uint16(c.A)}
 	}
+	if bytes, ok := p.Samples.(Slice[uint8]); ok && p.White == 0 && !p.Alpha && (p.Channels == 1 || p.Channels == 3) { // the commonest cases
+		step := p.Channels / 2
+		return color.NRGBA64{R: 257 * uint16(bytes[first]), G: 257 * uint16(bytes[first+step]), B: 257 * uint16(bytes[first+2*step]), A: math.MaxUint16}
+	}
 	low, high := p.Range()
 	scaled := func(channel int, low, high float64) uint16 {
 		if v := (p.Samples.At(first+channel) - low) / (high - low); v > 0 {

@@ -32,8 +32,10 @@ func (k Kind) Float() bool { return k[0] == 'f' }
 
 // Range returns the lowest and highest finite value of a kind.
 func (k Kind) Range() (low, high float64) {
-	span := math.Ldexp(1, 8*k.Size())
+	span := 2 * float64(uint64(1)<<(8*k.Size()-1))
 	switch {
+	case k == Uint8 || k == Uint16:
+		return 0, span - 1
 	case k == Float32:
 		return -math.MaxFloat32, math.MaxFloat32
 	case k == Float64:

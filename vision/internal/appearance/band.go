@@ -26,7 +26,7 @@ func (l *lesson) settle() {
 	}
 	b := &band{d, slices.Clone(l.labeling), make([]float32, d.pixels())}
 	// Less evidence than this cannot pay for even the cheapest boundaries through a voxel.
-	faint := float32(0.05 * l.Weight / d.shortest())
+	faint := float32(0.2 * l.draftWeight())
 	for voxel, label := range l.labeling {
 		doubtful := l.hidden(voxel) > faint || (l.hints != nil && l.marks.draft[voxel] != strokes.Unmarked && int32(l.marks.draft[voxel]) != label)
 		d.neighbours(voxel, func(other int) { doubtful = doubtful || l.labeling[other] != label })

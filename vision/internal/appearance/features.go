@@ -5,6 +5,7 @@ import (
 
 	"github.com/labelimg/labelimg/internal/numbers"
 	"github.com/labelimg/labelimg/internal/parallel"
+	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/vision/internal/observed"
 	"github.com/labelimg/labelimg/volume"
 )
@@ -69,27 +70,39 @@ func (g gauge) narrowed(ctx context.Context, v *observed.Volume) (gauge, error) 
 	return g, err
 }
 
+func (g gauge) of(value float64) float32 {
+	v := float32((value - g.low) * g.scale)
+	if !(v > darkest && v < brightest) {
+		return min(max(v, darkest), brightest)
+	}
+	return v
+}
+
 // features returns those of a piece, in which what is missing counts as black. Channels past the third are averaged into the first three.
 func (g gauge) features(p observed.Piece, threads int) *features {
-	f, colors := newFeatures(p.Box, p.Colors()), p.Colors()
-	parallel.Ranges(threads, p.Height, 1+1<<15/p.Width, func(_, from, to int) {
-		row := make([]float64, p.Width*p.Channels)
-		for y := from; y < to; y++ {
-			p.Samples.Read(row, y*len(row), 1)
-			out := f.values[y*p.Width*f.channels:][:p.Width*f.channels]
-			for c := range colors {
-				for i, o := c, c%3; i < len(row); i, o = i+p.Channels, o+f.channels {
-					v := float32((row[i] - g.low) * g.scale)
-					if !(v > darkest && v < brightest) {
-						v = min(max(v, darkest), brightest)
-					}
-					out[o] += v
+	f := newFeatures(p.Box, p.Colors())
+	parallel.Ranges(threads, p.Pixels(), 1<<15, func(_, from, to int) {
+		out := f.values[from*f.channels : to*f.channels]
+		if bytes, ok := p.Samples.(picture.Slice[uint8]); ok && p.Channels == f.channels { // the commonest case
+			var table [256]float32
+			for v := range table {
+				table[v] = g.of(float64(v))
+			}
+			for i, v := range bytes[from*p.Channels:][:len(out)] {
+				out[i] = table[v]
+			}
+		} else {
+			values := make([]float64, to-from)
+			for c := range p.Colors() {
+				p.Samples.Read(values, from*p.Channels+c, p.Channels)
+				for i, v := range values {
+					out[i*f.channels+c%3] += g.of(v)
 				}
 			}
-			for x := 0; p.Missing != nil && x < p.Width; x++ {
-				if p.Missing[y*p.Width+x] {
-					clear(f.color(y*p.Width + x))
-				}
+		}
+		for pixel := from; p.Missing != nil && pixel < to; pixel++ {
+			if p.Missing[pixel] {
+				clear(f.color(pixel))
 			}
 		}
 	})

@@ -99,13 +99,33 @@ func (s *Scene) Sketch(ctx context.Context, hints *strokes.Hints, last Sketch) (
 	return sketch, nil
 }
 
+// heavy is the weight of a boundary in a scene of 500 x 500 pixels, which it takes to outweigh the errors of whole regions.
+const heavy = 40
+
+// sceneWeight grows with the side, as those errors do. In a large picture the draft has settled them, so it stops growing.
+func (s *Scene) sceneWeight() float64 {
+	size := s.draft.whole
+	side := max(math.Sqrt(float64(size.X*size.Y))/500, 0.1)
+	if size.Z == 1 {
+		side = min(side, 1)
+	}
+	return math.Round(heavy * side)
+}
+
+// draftWeight is the weight for the draft's larger voxels. A heavy one stays heavy for them, however large they are.
+func (l *lesson) draftWeight() float64 {
+	const usualFactor = 2.8
+	weight := l.Weight / l.draft.shortest()
+	if share := min(l.Weight/heavy, 1); l.draft.whole.Z == 1 {
+		return max(weight, share*share*heavy/usualFactor)
+	}
+	return weight
+}
+
 // learn fits a model to some hints, and labels the draft with it. It may start from labels that are nearly right.
 func (s *Scene) learn(ctx context.Context, hints *strokes.Hints, start mrf.Labeling) (*lesson, error) {
-	// In a scene, the weight of a boundary grows with the picture's side, as the errors of whole regions do.
-	const typicalWeight, typicalPixels = 40, 250000
-	e, size := &s.base, s.draft.whole
-	model := &Model{Channels: e.volume.Colors(), Low: e.gauge.low, Scale: e.gauge.scale}
-	model.Weight = *cmp.Or(e.options.Weight, new(math.Round(typicalWeight*max(math.Sqrt(float64(size.X*size.Y)/typicalPixels), 0.1))))
+	e := &s.base
+	model := &Model{Channels: e.volume.Colors(), Low: e.gauge.low, Scale: e.gauge.scale, Weight: *cmp.Or(e.options.Weight, new(s.sceneWeight()))}
 	for _, label := range hints.Labels {
 		model.Classes = append(model.Classes, Class{Label: label})
 	}
@@ -142,10 +162,14 @@ func (l *lesson) fromBox(ctx context.Context) (err error) {
 func (l *lesson) fromStrokes(ctx context.Context, start mrf.Labeling) error {
 	const shade = 100 // the variance of the light on a thing in a scene
 	model := l.Model
-	l.fitColors(fitting{0.1, shade}, func(int) (bool, int) { return true, 0 })
 	model.Trees, model.Trust = texture.Grow(l.marks.examples, l.labels, l.options.Threads), 1
 	l.votes = l.vote(l.draft.textures)
-	local := l.locality(l.colorCosts().plus(l.votes).cheapest())
+	guess := start
+	if start == nil {
+		l.fitColors(fitting{0.1, shade}, func(int) (bool, int) { return true, 0 })
+		guess = l.colorCosts().plus(l.votes).cheapest()
+	}
+	local := l.locality(guess)
 	between := func(materials, scene float64) float64 {
 		return numbers.Significant(materials*fmath.Exp(local*fmath.Log(scene/materials)), 3)
 	}
@@ -206,16 +230,15 @@ func (l *lesson) colorCosts() table {
 	t := newTable(l.draft.pixels(), l.labels)
 	parallel.Ranges(l.options.Threads, l.draft.pixels(), 4096, func(_, from, to int) {
 		for voxel := from; voxel < to; voxel++ {
-			costs, samples := t.at(voxel), l.draft.samplesOf(voxel)
-			for _, cell := range samples {
-				if cell != missing {
-					for class, cost := range l.palette.at(cell) {
-						costs[class] += cost
+			samples := l.draft.samplesOf(voxel)
+			for class := range l.labels {
+				costs, sum := l.palette.costs[class:], float32(0)
+				for _, cell := range samples {
+					if cell != missing {
+						sum += costs[int(cell)*l.labels]
 					}
 				}
-			}
-			for class := range costs {
-				costs[class] /= float32(len(samples))
+				t.at(voxel)[class] = sum / float32(len(samples))
 			}
 		}
 	})
@@ -231,7 +254,7 @@ func (l *lesson) solveDraft(ctx context.Context) error {
 		}
 	}
 	g := l.shape(d.box.Max, l.options.Threads)
-	g.Data, g.Weight, g.Spacing, g.EdgeWeights = l.all, l.Weight/d.shortest(), d.spacing, l.edges
+	g.Data, g.Weight, g.Spacing, g.EdgeWeights = l.all, l.draftWeight(), d.spacing, l.edges
 	pilot := l.options.Pilot(1e-4, 1)
 	pilot.MaxMemory = memory.Without(pilot.MaxMemory, l.volume.Held+l.Held)
 	result, err := solve.Solve(ctx, g, pilot)

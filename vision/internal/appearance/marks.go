@@ -107,7 +107,9 @@ func (s *Scene) learnFrom(ctx context.Context, pickers []picker, m *marks) error
 				for _, v := range t.color(pixel) {
 					own.color = append(own.color, float64(v))
 				}
-				own.texture = t.appendTexture(make([]float32, 0, textures), own.at)
+				if textures > 0 {
+					own.texture = t.appendTexture(make([]float32, 0, textures), own.at)
+				}
 			}
 		}
 	})

@@ -25,7 +25,7 @@ type Gaussian struct {
 type fitting struct{ outliers, shade float64 }
 
 func (f fitting) mixture(samples []colors.Cluster) (m Mixture) {
-	const components, clustered = 7, 500
+	const components, clustered = 7, 300
 	var some []colors.Cluster
 	for i := 0; i < len(samples); i += 1 + len(samples)/clustered {
 		some = append(some, samples[i])

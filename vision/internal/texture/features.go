@@ -27,10 +27,12 @@ func Count(channels int) int { return windows * (channels + 4*scales) }
 // Bytes is the memory per pixel that Measure takes.
 const Bytes = 40
 
-// Features hold a plane of cells for each feature.
+// Features are those of a picture's cells.
 type Features struct {
-	Width, Height int
-	Planes        [][]float32
+	// Width is the cells in a row.
+	Width int
+	// For each window, these are the channels' means, the skew, and three for each scale.
+	measures [windows][]plane
 }
 
 // Measure returns the features of a picture with one channel or three interleaved ones, from 0 to 255. Beyond its edges it is taken to repeat them.
@@ -46,12 +48,12 @@ func Measure(values []float32, width, height, channels int) Features {
 	} {
 		measures = append(measures, differences[:]...)
 	}
-	f := Features{Width: cells.width, Height: cells.height}
+	f := Features{Width: cells.width}
 	for window := range windows {
-		for i, p := range measures {
-			measures[i] = p.pooled(1 + window)
+		for _, p := range measures {
+			f.measures[window] = append(f.measures[window], p.pooled(1+window))
 		}
-		f.add(measures, channels+1)
+		measures = f.measures[window]
 	}
 	return f
 }
@@ -88,30 +90,20 @@ func (cells plane) split(values []float32, width, height, channels int) (gray pl
 	return gray, means
 }
 
-// add takes some pooled measures as they are, and those of the scales in proportion.
-func (f *Features) add(measures []plane, plain int) {
-	const faint = 1 // a roughness in which no direction shows
-	ratio := func(a, b plane) []float32 {
-		ratios := make([]float32, len(a.values))
-		for i, v := range a.values {
-			ratios[i] = v / (b.values[i] + faint)
-		}
-		return ratios
-	}
-	for _, p := range measures[:plain] {
-		f.Planes = append(f.Planes, p.values)
-	}
-	for scale := measures[plain:]; len(scale) > 0; scale = scale[3:] {
-		if f.Planes = append(f.Planes, scale[0].values, ratio(scale[1], scale[0]), ratio(scale[2], scale[0])); len(scale) > 3 {
-			f.Planes = append(f.Planes, ratio(scale[0], scale[3]))
-		}
-	}
-}
-
 // Append adds those of one cell to a list.
-func (f Features) Append(list []float32, cell int) []float32 {
-	for _, p := range f.Planes {
-		list = append(list, p[cell])
+func (f *Features) Append(list []float32, cell int) []float32 {
+	const faint = 1 // a roughness in which no direction shows
+	for _, measures := range f.measures {
+		plain := len(measures) - 3*scales
+		for i := range plain {
+			list = append(list, measures[i].values[cell])
+		}
+		for scale := measures[plain:]; len(scale) > 0; scale = scale[3:] {
+			rough := scale[0].values[cell]
+			if list = append(list, rough, scale[1].values[cell]/(rough+faint), scale[2].values[cell]/(rough+faint)); len(scale) > 3 {
+				list = append(list, rough/(scale[3].values[cell]+faint))
+			}
+		}
 	}
 	return list
 }
