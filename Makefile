@@ -7,7 +7,7 @@ VENV := $(CURDIR)/bin/_python
 NODE := bin/_node
 export PYTHONDONTWRITEBYTECODE := 1
 
-.PHONY: build test test-purego test-race test-arm64 test-cluster test-peers test-browser screenshot fuzz lint lint-page generate check-generated api bench experiments dist
+.PHONY: build test test-docs test-purego test-race test-arm64 test-cluster test-peers test-browser screenshot fuzz lint lint-page generate check-generated api bench experiments dist
 
 # Without cgo the binary is static.
 build:
@@ -36,6 +36,10 @@ ARM64_TEST := EMULATOR=qemu-aarch64 GOARCH=arm64 go test -exec qemu-aarch64 -sho
 test-arm64:
 	$(ARM64_TEST) $(LOWER)
 	$(ARM64_TEST) -run $(TRUTHS) $(UPPER)
+
+# go test runs only the README's commands.
+test-docs:
+	ALL_DOCS=1 go test -run InTheDocs ./cmd/labelimg
 
 test-cluster:
 	cluster/test.sh

@@ -33,7 +33,7 @@ func TestAStreamReportsTheEnergyOfTheLabelsItWrites(t *testing.T) {
 	folder, blocks := t.TempDir(), 0
 	files := job.Files{Inputs: []string{"../samples/costs.npy"}, Output: filepath.Join(folder, "blocks.tif")}
 	options := job.SolveOptions{Volume: true, Weight: new(9.0)}
-	options.MaxMemory, options.Observe = 33<<20, func(p solve.Progress) { blocks = p.Blocks }
+	options.MaxMemory, options.Observe = memory.Ceiling(4<<20), func(p solve.Progress) { blocks = p.Blocks }
 	streamed := brute.Must(job.Solve(t.Context(), files, options)).Reports[0]
 
 	options.Settings, options.Evaluate, files.Output = solve.Settings{}, files.Output, filepath.Join(folder, "whole.tif")

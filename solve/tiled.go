@@ -11,6 +11,7 @@ import (
 	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/potts"
+	"github.com/labelimg/labelimg/solve/internal/blocks"
 	"github.com/labelimg/labelimg/solve/internal/cut"
 	"github.com/labelimg/labelimg/volume"
 )
@@ -82,7 +83,7 @@ func (t *tiling) solve(ctx context.Context, take func(volume.Box, mrf.Labeling) 
 			return Result{}, context.Cause(ctx)
 		}
 		box := volume.Box{Min: row[0].box.Min, Max: row[columns-1].box.Max}
-		labels := append(above, make(mrf.Labeling, box.Voxels())...)
+		labels := slices.Concat(above, make(mrf.Labeling, box.Voxels()))
 		part, err := t.solveRow(ctx, row, box, labels)
 		if err != nil {
 			return part, err
@@ -130,7 +131,7 @@ func (t *tiling) solveRow(ctx context.Context, row []tile, box volume.Box, label
 // solveTile returns the grid of a tile with its margin, and a result that has the tile's labels and its bound.
 func (t *tiling) solveTile(ctx context.Context, box volume.Box) (g *potts.Grid, result Result, err error) {
 	around, settings := t.around(box, t.margin()), t.settings
-	settings.Threads, settings.Observe, settings.TimeLimit, settings.Gap = 1, nil, 0, settings.WantedGap()
+	settings.Threads, settings.Observe, settings.TimeLimit = 1, nil, 0
 	if g, err = t.read(around); err != nil {
 		return nil, result, err
 	}
@@ -139,46 +140,8 @@ func (t *tiling) solveTile(ctx context.Context, box volume.Box) (g *potts.Grid, 
 	if err != nil {
 		return nil, wide, err
 	}
-	if result, err = Solve(ctx, inset(g, box.Sub(around.Min)), settings); err == nil {
+	if result, err = Solve(ctx, blocks.Crop(g, box.Sub(around.Min)), settings); err == nil {
 		volume.Copy(result.Labels, box, wide.Labels, around)
 	}
 	return g, result, err
-}
-
-// inset returns the part of a picture's grid in a box.
-func inset(g *potts.Grid, box volume.Box) *potts.Grid {
-	part, whole := *g, volume.Box{Max: g.Size()}
-	data := insetData{g.Data, make([]int32, box.Voxels()), box.Size().X}
-	for i := range data.pixels {
-		data.pixels[i] = int32((box.Min.Y+i/data.width)*g.Width + box.Min.X + i%data.width)
-	}
-	part.Width, part.Height, part.Data, part.EdgeWeights = box.Size().X, box.Size().Y, data, nil
-	for _, weights := range g.EdgeWeights {
-		own := make([]float64, box.Voxels())
-		volume.Copy(own, box, weights, whole)
-		part.EdgeWeights = append(part.EdgeWeights, own)
-	}
-	return &part
-}
-
-type insetData struct {
-	data   potts.Data
-	pixels []int32 // each one's number in the whole
-	width  int
-}
-
-func (d insetData) Costs(pixels []int32, costs []float64) {
-	moved := make([]int32, len(pixels))
-	for i, pixel := range pixels {
-		moved[i] = d.pixels[pixel]
-	}
-	d.data.Costs(moved, costs)
-}
-
-func (d insetData) Sum(first int, labels []int32) (sum float64) {
-	for len(labels) > 0 {
-		run := min(len(labels), d.width-first%d.width)
-		sum, first, labels = sum+d.data.Sum(int(d.pixels[first]), labels[:run]), first+run, labels[run:]
-	}
-	return sum
 }

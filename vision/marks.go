@@ -16,11 +16,9 @@ func ReadScribbles(ctx context.Context, labels volume.Writer, v, scribbles *volu
 	if err != nil {
 		return err
 	}
-	marked, err := strokes.Open(ctx, shown, scribbles, nil, maxMemory)
-	if errors.Is(err, ErrScribbles) { // beside a box one class is enough, and what lies outside gets label 0
-		if boxed, other := strokes.Open(ctx, shown, scribbles, &volume.Box{Max: volume.Point{X: 1, Y: 1, Z: 1}}, maxMemory); other == nil {
-			marked, err = boxed, nil
-		}
+	marked, err := strokes.Read(ctx, shown, scribbles, false, maxMemory)
+	if errors.Is(err, ErrScribbles) { // only then, since that may change how they are read
+		marked, err = strokes.Read(ctx, shown, scribbles, true, maxMemory)
 	}
 	if err != nil {
 		return err

@@ -56,7 +56,11 @@ func TestTheCommandsInTheDocsWork(t *testing.T) {
 		t.Skip("the docs are the same under every build")
 	}
 	pattern := regexp.MustCompile(`(?m)^    (?:labelimg|go run ./cmd/labelimg) (.*)$`)
-	for _, page := range append(brute.Must(filepath.Glob("../../docs/*.md")), "../../README.md") {
+	pages := []string{"../../README.md"}
+	if os.Getenv("ALL_DOCS") != "" { // as make test-docs does; they take as long as all other tests here
+		pages = brute.Must(filepath.Glob("../../docs/*.md"))
+	}
+	for _, page := range pages {
 		t.Run(filepath.Base(page), func(t *testing.T) {
 			t.Parallel()
 			var lines []string

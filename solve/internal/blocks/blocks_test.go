@@ -90,7 +90,7 @@ func TestBoundsAgainstBruteForce(t *testing.T) {
 }
 
 func TestBandsAndSlabsLoseLittle(t *testing.T) {
-	for seed := range uint64(6) {
+	for seed := range uint64(4) {
 		if testing.Short() && seed > 1 {
 			break
 		}

@@ -7,10 +7,10 @@ import (
 	"github.com/labelimg/labelimg/volume"
 )
 
-// Crop returns the part of a grid in a box of whole rows. It shares the grid's data.
+// Crop returns the part of a grid in a box. It shares the grid's data.
 func Crop(g *potts.Grid, box volume.Box) *potts.Grid {
 	part, data := *g, cropped{g.Data, volume.Box{Max: g.Size()}, box}
-	part.Height, part.Depth, part.Neighbors = box.Size().Y, box.Size().Z, 2*int(g.Directions())
+	part.Width, part.Height, part.Depth, part.Neighbors = box.Size().X, box.Size().Y, box.Size().Z, 2*int(g.Directions())
 	part.Data, part.EdgeWeights = data, nil
 	if bowls, ok := g.Data.(potts.Parabolic); ok {
 		part.Data = croppedBowls{data, bowls}
@@ -34,11 +34,11 @@ func (c cropped) Costs(pixels []int32, costs []float64) {
 	moved, _ := lists.Get().(*[]int32)
 	defer lists.Put(moved)
 	*moved = append((*moved)[:0], pixels...)
-	list, page := *moved, int32(c.page())
-	var start, shift int32 = -page, 0
+	list, run := *moved, int32(c.run())
+	var start, shift int32 = -run, 0
 	for i, pixel := range list {
-		if uint32(pixel-start) >= uint32(page) {
-			start = pixel / page * page
+		if uint32(pixel-start) >= uint32(run) {
+			start = pixel / run * run
 			shift = int32(c.inWhole(int(start))) - start
 		}
 		list[i] += shift
@@ -51,14 +51,21 @@ func (c cropped) Sum(first int, labels []int32) (sum float64) {
 	return sum
 }
 
-func (c cropped) page() int { return c.part.Size().X * c.part.Size().Y }
+// run returns how many pixels follow each other in the whole too: a page of whole rows, or else a row.
+func (c cropped) run() int {
+	size := c.part.Size()
+	if size.X < c.whole.Size().X {
+		return size.X
+	}
+	return size.X * size.Y
+}
 
 func (c cropped) inWhole(pixel int) int { return c.whole.Index(c.part.At(pixel)) }
 
 // eachRun splits consecutive pixels of the part into runs that are consecutive in the whole too.
 func (c cropped) eachRun(first, count int, visit func(pixel, from, to int)) {
 	for from := 0; from < count; {
-		to := min(count, from+c.page()-(first+from)%c.page())
+		to := min(count, from+c.run()-(first+from)%c.run())
 		visit(c.inWhole(first+from), from, to)
 		from = to
 	}

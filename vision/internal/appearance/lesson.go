@@ -3,19 +3,14 @@ package appearance
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 
-	"github.com/labelimg/labelimg/internal/fmath"
 	"github.com/labelimg/labelimg/internal/memory"
-	"github.com/labelimg/labelimg/internal/numbers"
 	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/solve/grid"
-	"github.com/labelimg/labelimg/vision/internal/colors"
 	"github.com/labelimg/labelimg/vision/internal/strokes"
-	"github.com/labelimg/labelimg/vision/internal/texture"
 	"github.com/labelimg/labelimg/volume"
 )
 
@@ -99,19 +94,6 @@ func (s *Scene) Sketch(ctx context.Context, hints *strokes.Hints, last Sketch) (
 	return sketch, nil
 }
 
-// heavy is the weight of a boundary in a scene of 500 x 500 pixels, which it takes to outweigh the errors of whole regions.
-const heavy = 40
-
-// sceneWeight grows with the side, as those errors do. In a large picture the draft has settled them, so it stops growing.
-func (s *Scene) sceneWeight() float64 {
-	size := s.draft.whole
-	side := max(math.Sqrt(float64(size.X*size.Y))/500, 0.1)
-	if size.Z == 1 {
-		side = min(side, 1)
-	}
-	return math.Round(heavy * side)
-}
-
 // draftWeight is the weight for the draft's larger voxels. A heavy one stays heavy for them, however large they are.
 func (l *lesson) draftWeight() float64 {
 	const usualFactor = 2.8
@@ -120,109 +102,6 @@ func (l *lesson) draftWeight() float64 {
 		return max(weight, share*share*heavy/usualFactor)
 	}
 	return weight
-}
-
-// learn fits a model to some hints, and labels the draft with it. It may start from labels that are nearly right.
-func (s *Scene) learn(ctx context.Context, hints *strokes.Hints, start mrf.Labeling) (*lesson, error) {
-	e := &s.base
-	model := &Model{Channels: e.volume.Colors(), Low: e.gauge.low, Scale: e.gauge.scale, Weight: *cmp.Or(e.options.Weight, new(s.sceneWeight()))}
-	for _, label := range hints.Labels {
-		model.Classes = append(model.Classes, Class{Label: label})
-	}
-	l, err := s.newLesson(model, hints)
-	if err != nil {
-		return nil, err
-	}
-	if l.marks, err = s.readMarks(ctx, hints); err != nil {
-		return nil, err
-	}
-	if hints.OnlyBox() {
-		return l, l.fromBox(ctx)
-	}
-	return l, l.fromStrokes(ctx, start)
-}
-
-// fromBox labels the draft and fits the colours to its labels, in turn. A box shows all of
-// the object's colours, mixed with the background's, and has nothing to measure distances from.
-func (l *lesson) fromBox(ctx context.Context) (err error) {
-	const rounds, outliers = 5, 0.005
-	l.labeling = make(mrf.Labeling, l.draft.pixels())
-	for voxel, mark := range l.marks.draft {
-		l.labeling[voxel] = int32(max(mark, 0)) // at first, all of the box is the object
-	}
-	for round := 0; round < rounds && err == nil && (round == 0 || ctx.Err() == nil); round++ {
-		l.fitColors(fitting{outliers: outliers}, func(int) (bool, int) { return false, 2 * mostPicked })
-		err = l.solveDraft(ctx)
-	}
-	return err
-}
-
-// fromStrokes fits colours and textures to the strokes, and sees whether the picture is of materials or a scene.
-// In a scene they show only some of each class's colours, so the labels that they lead to are learnt from too.
-func (l *lesson) fromStrokes(ctx context.Context, start mrf.Labeling) error {
-	const shade = 100 // the variance of the light on a thing in a scene
-	model := l.Model
-	model.Trees, model.Trust = texture.Grow(l.marks.examples, l.labels, l.options.Threads), 1
-	l.votes = l.vote(l.draft.textures)
-	guess := start
-	if start == nil {
-		l.fitColors(fitting{0.1, shade}, func(int) (bool, int) { return true, 0 })
-		guess = l.colorCosts().plus(l.votes).cheapest()
-	}
-	local := l.locality(guess)
-	between := func(materials, scene float64) float64 {
-		return numbers.Significant(materials*fmath.Exp(local*fmath.Log(scene/materials)), 3)
-	}
-	if model.Trust = between(0.8, 0.4); l.options.Weight == nil {
-		model.Weight = between(4, model.Weight)
-	}
-	l.Weight = model.Weight
-	l.votes.scale(model.Trust)
-	solve := func() error {
-		err := l.solveDraft(ctx)
-		if err == nil && local > 0.5 && l.draft.whole.Z == 1 {
-			l.barIslands()
-		}
-		return err
-	}
-	if local > 0 {
-		if l.remote, l.labeling = l.remoteness(local), start; start == nil {
-			if err := solve(); err != nil {
-				return err
-			}
-		}
-	}
-	l.fitColors(fitting{0.02, local * shade}, func(class int) (bool, int) { return true, int(local * float64(len(l.marks.colors[class]))) })
-	return solve()
-}
-
-// fitColors fits each class's mixture: to its hints or not, and to so many of the draft's voxels that have its label.
-func (l *lesson) fitColors(f fitting, sources func(class int) (hints bool, voxels int)) {
-	d, counts := l.draft, make([]int, l.labels)
-	for _, class := range l.labeling {
-		counts[class]++
-	}
-	parallel.For(l.options.Threads, l.labels, func(_, class int) {
-		var samples []colors.Cluster
-		hints, wanted := sources(class)
-		if hints {
-			samples = slices.Clone(l.marks.colors[class])
-		}
-		for voxel, due := 0, 0; voxel < len(l.labeling); voxel++ {
-			if int(l.labeling[voxel]) != class {
-				continue
-			}
-			for due += wanted; due >= counts[class]; due -= counts[class] {
-				own := d.samplesOf(voxel)
-				if cell := own[len(samples)%len(own)]; cell != missing {
-					centre := l.gamut.centre(l.gamut.keys[cell])
-					samples = append(samples, colors.Cluster{Centre: centre[:d.channels], Count: 1})
-				}
-			}
-		}
-		l.Model.Classes[class].Colors = f.mixture(samples)
-	})
-	l.palette = l.gamut.palette(l.Model.mixtures(), l.options.Threads)
 }
 
 // colorCosts returns the mean costs of the colours in each of the draft's voxels.

@@ -43,17 +43,25 @@ type Hints struct {
 func Open(ctx context.Context, v *observed.Volume, scribbles *volume.Volume, box *volume.Box, limit int64) (*Hints, error) {
 	h := &Hints{Bytes: 2}
 	if scribbles != nil {
-		if err := h.addStrokes(ctx, v, observed.Hint(observed.ErrScribbles, scribbles), box != nil, limit); err != nil {
+		var err error
+		if h, err = Read(ctx, v, scribbles, box != nil, limit); err != nil {
 			return nil, err
 		}
-		if err := h.checkStrokes(box != nil); err != nil {
-			return nil, observed.Blame(observed.ErrScribbles, err)
-		}
 	}
-	if h.Labels = slices.Clone(h.used); box == nil {
+	if box == nil {
 		return h, nil
 	}
 	return h, h.addBox(*box, v.Bounds())
+}
+
+// Read is Open for scribbles alone. If they are partial, one class is enough.
+func Read(ctx context.Context, v *observed.Volume, scribbles *volume.Volume, partial bool, limit int64) (*Hints, error) {
+	h := &Hints{Bytes: 2}
+	if err := h.addStrokes(ctx, v, observed.Hint(observed.ErrScribbles, scribbles), partial, limit); err != nil {
+		return nil, err
+	}
+	h.Labels = slices.Clone(h.used)
+	return h, observed.Blame(observed.ErrScribbles, h.checkStrokes(partial))
 }
 
 func (h *Hints) addStrokes(ctx context.Context, v *observed.Volume, scribbles *volume.Volume, boxed bool, limit int64) error {
