@@ -20,8 +20,8 @@ import (
 // A tile gets the labels that it has with a margin around it. Its bound leaves out the edges to other tiles.
 type tiling struct {
 	*stream
-	side  int
-	tiles []tile
+	side, threads int
+	tiles         []tile
 }
 
 type tile struct {
@@ -43,11 +43,11 @@ func (s *stream) tiling() (*tiling, bool) {
 	const side, fewest, dearer = 128, 40, 2.6 // pixels, tiles, and the work in a tile over that of its pixels in the whole
 	size := s.source.Size
 	t := &tiling{stream: s, side: side}
-	if s.source.Settled == nil || size.Z > 1 || size.X*size.Y < fewest*side*side || s.path != tunedPath || s.settings.WantedGap() < DefaultGap ||
-		t.memory() > memory.Budget(s.settings.MaxMemory) {
+	if s.source.Settled == nil || size.Z > 1 || size.X*size.Y < fewest*side*side || s.path != tunedPath || s.settings.WantedGap() < DefaultGap {
 		return nil, false
 	}
-	return t, dearer*float64(t.cut()) < float64(len(t.tiles))
+	t.threads = int(min(t.room(), float64(parallel.Threads(s.settings.Threads))))
+	return t, t.threads > 0 && dearer*float64(t.cut()) < float64(len(t.tiles))
 }
 
 // cut lists the tiles, and returns how many are in doubt.
@@ -66,12 +66,11 @@ func (t *tiling) cut() (doubtful int) {
 	return doubtful
 }
 
-// memory returns the bytes of a row of tiles, and of those that are being solved.
-func (t *tiling) memory() float64 {
+// room returns how many tiles can be solved at once, beside the pixels of a row of them.
+func (t *tiling) room() float64 {
 	wide := t.side + 2*t.margin()
 	g := t.shaped(volume.Point{X: wide, Y: wide, Z: 1})
-	solving := t.settings.gridMemory(tunedPath, g) + cut.Memory(g)
-	return t.held(volume.Point{X: 2 * t.source.Size.X, Y: wide, Z: 1}) + float64(solving*float64(parallel.Threads(t.settings.Threads)))
+	return (memory.Budget(t.settings.MaxMemory) - t.held(volume.Point{X: 2 * t.source.Size.X, Y: wide, Z: 1})) / (t.settings.gridMemory(tunedPath, g) + cut.Memory(g))
 }
 
 func (t *tiling) solve(ctx context.Context, take func(volume.Box, mrf.Labeling) error) (Result, error) {
@@ -103,7 +102,7 @@ func (t *tiling) solve(ctx context.Context, take func(volume.Box, mrf.Labeling) 
 func (t *tiling) solveRow(ctx context.Context, row []tile, box volume.Box, labels mrf.Labeling) (total Result, err error) {
 	box.Min.Y--
 	grids, results, errs := make([]*potts.Grid, len(row)), make([]Result, len(row)), make([]error, len(row))
-	parallel.For(t.settings.Threads, len(row), func(_, i int) {
+	parallel.For(t.threads, len(row), func(_, i int) {
 		own := row[i]
 		if own.settled {
 			results[i] = Result{Energy: own.cost, LowerBound: own.cost, Feasible: true, Stop: GapReached, gauge: gauge{precision: precisionOf(own.box.Voxels())}}

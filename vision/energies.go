@@ -43,7 +43,7 @@ func (s *Segmenter) learn(ctx context.Context, v *observed.Volume, hints Hints, 
 	switch {
 	case hints.Probabilities != nil:
 		s.Labels = upTo(max(hints.Probabilities.Channels, 2))
-		energy, s.Warnings, err = appearance.FromProbabilities(ctx, v, hints.Probabilities, s.Options.appearance())
+		energy, err = appearance.FromProbabilities(ctx, v, hints.Probabilities, s.Options.appearance())
 	case s.Options.Model != nil:
 		energy, err = s.apply(ctx, v)
 	default:
@@ -52,6 +52,7 @@ func (s *Segmenter) learn(ctx context.Context, v *observed.Volume, hints Hints, 
 	if err != nil {
 		return err
 	}
+	s.Warnings = append(s.Warnings, energy.Warnings...)
 	if s.Options.Weight = new(energy.Weight); energy.Model != nil {
 		s.Model, s.numbers = &Model{*energy.Model}, energy.Model.Labels()
 		s.Labels = slices.Sorted(slices.Values(s.numbers))
@@ -108,11 +109,7 @@ func (s *Segmenter) apply(ctx context.Context, v *observed.Volume) (*appearance.
 	if err != nil {
 		return nil, err
 	}
-	energy, err := scene.Apply(ctx, model)
-	if err == nil {
-		s.Warnings = append(s.Warnings, energy.Warnings()...)
-	}
-	return energy, err
+	return scene.Apply(ctx, model)
 }
 
 func upTo(count int) (labels []int32) {

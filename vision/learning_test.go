@@ -41,7 +41,14 @@ func wrongOf(labels, truth []int32) float64 {
 func TestMaterialsAreFoundFarFromTheirStrokes(t *testing.T) {
 	squares, grains := checks(80, 2), synth.Shapes(cloth, cloth, 3, 24, 3)
 	hot := synth.Noisy(synth.Flat(grains, cloth, picture.Uint16, 1, 300, 400, 500), 25, 1)
+	glaring, markers := hot.As(picture.Uint16), picture.New(cloth, cloth, 5, picture.Uint8)
 	hot.Samples.Set(7, 65535)
+	for i, label := range grains {
+		if label == 2 {
+			glaring.Samples.Set(i, 100*glaring.Samples.At(i))
+		}
+		markers.Samples.Set(5*i+[]int{1, 0, 3}[label], 200)
+	}
 	for name, c := range map[string]struct {
 		picture *picture.Picture
 		truth   []int32
@@ -52,6 +59,8 @@ func TestMaterialsAreFoundFarFromTheirStrokes(t *testing.T) {
 		"lying and upright": {synth.Woven(squares, cloth, 1, synth.Texture{Across: 6, Down: 1}, synth.Texture{Across: 1, Down: 6}), squares, 10, 0.05},
 		"three textures":    {synth.Woven(checks(80, 3), cloth, 1, synth.Texture{Across: 1, Down: 1}, synth.Texture{Across: 6, Down: 1}, synth.Texture{Across: 3, Down: 3}), checks(80, 3), 10, 0.07},
 		"noisy grains":      {synth.Noisy(synth.Flat(grains, cloth, picture.Uint8, 1, 70, 120, 170), 15, 1), grains, 2, 0.03},
+		"one glaring class": {glaring, grains, 2, 0.03},
+		"five channels":     {synth.Noisy(markers, 8, 1), grains, 2, 0.03},
 		"a hot pixel":       {hot, grains, 2, 0.03},
 	} {
 		result := brute.Must(vision.Segment(t.Context(), c.picture, vision.SegmentOptions{Scribbles: synth.Strokes(c.truth, cloth, c.margin, 30, 40, 50)}))
@@ -114,7 +123,7 @@ func TestAModelLabelsOtherPicturesAndVolumes(t *testing.T) {
 	if wrong := wrongOf(out.labels, slices.Repeat(truth, 2)); wrong > 0.04 {
 		t.Errorf("%.3f of the voxels are wrong", wrong)
 	}
-	brighter := synth.Changed(other.As(picture.Uint16), func(v float64, _, _ int) float64 { return 16 * v })
+	brighter := synth.Changed(other, func(v float64, _, _ int) float64 { return v + 60 })
 	if said := brute.Must(vision.Segment(t.Context(), brighter, vision.SegmentOptions{Model: taught})).Warnings; len(said) != 1 || !strings.Contains(said[0], "same exposure") {
 		t.Errorf("of another scale it said %q", said)
 	}
@@ -125,14 +134,15 @@ func TestAModelLabelsOtherPicturesAndVolumes(t *testing.T) {
 
 func TestBadModelsAreRefused(t *testing.T) {
 	for want, change := range map[string][2]string{
-		"no model":        {"labelimg-model", "other"},
-		"version 2":       {`"version":1`, `"version":2`},
-		"does not exist":  {`"feature":-1,"next":1`, `"feature":-1,"next":2`},
-		"leads to a node": {`"next":2}`, `"next":0}`},
-		"no mixture":      {`"covariance":[`, `"covariance":[-`},
-		"must differ":     {`"label":2`, `"label":1`},
-		"positive scale":  {`"scale":`, `"other":`},
-		"JSON":            {`]}`, `]`},
+		"no model":         {"labelimg-model", "other"},
+		"version 2":        {`"version":1`, `"version":2`},
+		"does not exist":   {`"feature":-1,"next":1`, `"feature":-1,"next":2`},
+		"leads to a node":  {`"next":2}`, `"next":0}`},
+		"no mixture":       {`"covariance":[`, `"covariance":[-`},
+		"must differ":      {`"label":2`, `"label":1`},
+		"weight and trust": {`"weight":`, `"other":`},
+		"positive scale":   {`"scale":`, `"other":`},
+		"JSON":             {`]}`, `]`},
 	} {
 		err := new(vision.Model).UnmarshalJSON(bytes.Replace(firstModel, []byte(change[0]), []byte(change[1]), 1))
 		if !errors.Is(err, vision.ErrModel) || !strings.Contains(err.Error(), want) {
@@ -187,7 +197,7 @@ func TestTilesOfALargePictureHaveTheWholeEnergy(t *testing.T) {
 	const side = 1100
 	truth := make([]int32, side*side)
 	for i := range truth {
-		if x, y := float64(i%side), float64(i/side); math.Hypot(x-260, y-250) < 120 || math.Hypot(x-900, y-800) < 2.5 {
+		if x, y := float64(i%side), float64(i/side); math.Hypot(x-260, y-250) < 120 || math.Hypot(x-900, y-800) < 0.5 {
 			truth[i] = 1
 		}
 	}

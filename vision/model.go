@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/labelimg/labelimg/vision/internal/appearance"
 	"github.com/labelimg/labelimg/vision/internal/observed"
@@ -28,7 +29,8 @@ func (m *Model) MarshalJSON() ([]byte, error) {
 
 // UnmarshalJSON implements json.Unmarshaler. Its errors wrap ErrModel.
 func (m *Model) UnmarshalJSON(data []byte) error {
-	file := modelFile{Model: new(appearance.Model)}
+	absent := math.NaN()
+	file := modelFile{Model: &appearance.Model{Gauge: appearance.Gauge{Low: absent}, Usual: absent, Weight: absent, Trust: absent}}
 	err := json.Unmarshal(data, &file)
 	switch syntax, broken := errors.AsType[*json.SyntaxError](err); {
 	case broken:

@@ -32,11 +32,13 @@ type Energy struct {
 	Bytes, Held float64
 	// Model is what hints taught, or nil.
 	Model *Model
+	// Warnings say why the model may not suit the picture.
+	Warnings []string
 
 	volume   *observed.Volume
 	labels   int
 	options  Options
-	gauge    gauge
+	gauge    Gauge
 	contrast contrast
 	data     func(volume.Box, *features) (potts.Data, error) // unless there is a lesson
 	lesson   *lesson
@@ -49,12 +51,9 @@ func newEnergy(ctx context.Context, v *observed.Volume, labels int, options Opti
 	if err := e.check(0); err != nil {
 		return nil, err
 	}
-	low, high, err := v.Extremes(ctx)
-	if err != nil {
-		return nil, err
-	}
-	e.gauge = newGauge(low, high, v.Colors())
-	return e, nil
+	var err error
+	e.gauge, err = measureGauge(ctx, v)
+	return e, err
 }
 
 // working returns the memory of a pass, in which a band may be read with the next page's.

@@ -3,6 +3,7 @@ package appearance
 import (
 	"slices"
 
+	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/vision/internal/strokes"
 	"github.com/labelimg/labelimg/vision/internal/texture"
 	"github.com/labelimg/labelimg/volume"
@@ -25,10 +26,14 @@ func (l *lesson) settle() {
 		return
 	}
 	b := &band{d, slices.Clone(l.labeling), make([]float32, d.pixels())}
-	// Less evidence than this cannot pay for even the cheapest boundaries through a voxel.
-	faint := float32(0.2 * l.draftWeight())
+	hiding := make([]bool, d.pixels())
+	parallel.Ranges(l.options.Threads, len(hiding), 2048, func(_, from, to int) {
+		for voxel := from; voxel < to; voxel++ {
+			hiding[voxel] = l.hides(voxel)
+		}
+	})
 	for voxel, label := range l.labeling {
-		doubtful := l.hidden(voxel) > faint || (l.hints != nil && l.marks.draft[voxel] != strokes.Unmarked && int32(l.marks.draft[voxel]) != label)
+		doubtful := hiding[voxel] || (l.hints != nil && l.marks.draft[voxel] != strokes.Unmarked && int32(l.marks.draft[voxel]) != label)
 		d.neighbours(voxel, func(other int) { doubtful = doubtful || l.labeling[other] != label })
 		if b.costs[voxel] = l.all.at(voxel)[label]; doubtful {
 			d.neighbours(voxel, func(other int) { b.labels[other] = open })
@@ -37,29 +42,38 @@ func (l *lesson) settle() {
 	l.band = b
 }
 
-// hidden returns how much better a voxel's samples would do with labels of their own than with any one label.
-func (l *lesson) hidden(voxel int) float32 {
-	var buffer [strokes.MostClasses]float32
-	var apart float32
-	together, samples := buffer[:l.labels], l.draft.samplesOf(voxel)
-	for _, cell := range samples {
+// hides reports whether some of a voxel's pixels differ enough from the others that they might pay for a boundary:
+// one by itself, as a speck does, or several together, as a line through the voxel does.
+func (l *lesson) hides(voxel int) bool {
+	const speck, line = 0.5, 0.2 // what their cheapest boundaries cost, in weights
+	var buffers [3][strokes.MostClasses]float32
+	shared, together, own := buffers[0][:l.labels], buffers[1][:l.labels], buffers[2][:l.labels]
+	for _, t := range [...]table{l.votes, l.remote} {
+		for class := 0; t.costs != nil && class < l.labels; class++ {
+			shared[class] += t.at(voxel)[class]
+		}
+	}
+	apart, strongest, samples := float32(0), float32(0), len(l.draft.samplesOf(voxel))
+	for i, cell := range l.draft.colorsOf(voxel) {
 		if cell == missing {
 			continue
 		}
 		least := float32(unreachable)
 		for class, cost := range l.palette.at(cell) {
-			for _, t := range [...]table{l.votes, l.remote} {
-				if t.costs != nil {
-					cost += t.at(voxel)[class]
-				}
-			}
-			if together[class] += cost; cost < least {
-				least = cost
+			if own[class] = cost + shared[class]; own[class] < least {
+				least = own[class]
 			}
 		}
-		apart += least
+		// The votes at a voxel's middle say nothing of a speck beside it.
+		strongest = max(strongest, l.palette.at(cell)[l.labeling[voxel]]-slices.Min(l.palette.at(cell)))
+		if i < samples {
+			apart += least
+			for class, cost := range own {
+				together[class] += cost
+			}
+		}
 	}
-	return (slices.Min(together) - apart) / float32(len(samples))
+	return float64(strongest) > speck*l.Weight || float64(slices.Min(together)-apart) > line*l.draftWeight()*float64(samples)
 }
 
 // meets reports whether a box of pixels holds any in doubt.

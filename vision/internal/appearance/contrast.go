@@ -67,7 +67,7 @@ func sampleRows(ctx context.Context, v *observed.Volume, visit func(observed.Pie
 	})
 }
 
-func measureContrast(ctx context.Context, v *observed.Volume, g gauge) (contrast, error) {
+func measureContrast(ctx context.Context, v *observed.Volume, g Gauge) (contrast, error) {
 	var t tally
 	err := sampleRows(ctx, v, func(p observed.Piece) { t.add(g.features(p, 1)) })
 	return t.contrast(), err

@@ -15,7 +15,8 @@ type draft struct {
 	factor  volume.Point   // a voxel of the draft is so many of the whole's
 	spacing volume.Spacing // in the whole's shortest edges
 
-	// A voxel knows the colours of some of the whole's, so many along each axis. Each is a cell of the gamut, or missing.
+	// A voxel knows the colours of some of the whole's, so many along each axis. Its extremes follow those.
+	// Each is a cell of the gamut, or missing.
 	sampled volume.Point
 	samples []int32
 	// textures has the features at each voxel's middle, if they are wanted.
@@ -23,6 +24,9 @@ type draft struct {
 }
 
 const missing = -1
+
+// extremes is how many colours of a voxel are kept for standing out: one to either side of its mean.
+const extremes = 2
 
 // draftFactor shrinks the finest axes first, so that the draft's voxels are about cubes.
 func draftFactor(size volume.Point, s volume.Spacing) volume.Point {
@@ -78,9 +82,33 @@ func (d *draft) over(box volume.Box) volume.Box {
 	return volume.Box{Min: d.coarse(box.Min), Max: shrunk(box.Max, d.factor)}
 }
 
-func (d *draft) samplesOf(voxel int) []int32 {
-	count := d.sampled.X * d.sampled.Y
+// colorsOf returns a voxel's samples and its extremes.
+func (d *draft) colorsOf(voxel int) []int32 {
+	count := d.sampled.X*d.sampled.Y + extremes
 	return d.samples[voxel*count:][:count]
+}
+
+func (d *draft) samplesOf(voxel int) []int32 { return d.colorsOf(voxel)[:d.sampled.X*d.sampled.Y] }
+
+// outermost returns the pixels of a box on a page that lie furthest to either side of a colour.
+func (t tile) outermost(box volume.Box, mean []float32) (pixels [extremes]int) {
+	var furthest [extremes]float32
+	first, width := t.box.Index(box.Min), box.Size().X
+	pixels[0], pixels[1] = first, first
+	for row := first; row < first+box.Size().Y*t.piece.Width; row += t.piece.Width {
+		for x, colors := 0, t.values[row*t.channels:][:width*t.channels]; x < width; x++ {
+			sum := colors[x*t.channels] - mean[0]
+			square := float32(sum * sum)
+			if t.channels == 3 {
+				g, b := colors[3*x+1]-mean[1], colors[3*x+2]-mean[2]
+				sum, square = sum+g+b, square+float32(g*g)+float32(b*b)
+			}
+			if side := math.Float32bits(sum) >> 31; square > furthest[side] && !t.piece.IsMissing(row+x) {
+				furthest[side], pixels[side] = square, row+x
+			}
+		}
+	}
+	return pixels
 }
 
 // take fills in the voxels that lie in a tile of one page. Their samples are keys of a gamut.
@@ -100,6 +128,14 @@ func (d *draft) take(t tile, g *gamut) {
 				if samples[y*d.sampled.X+x] = missing; !t.piece.IsMissing(pixel) {
 					samples[y*d.sampled.X+x] = g.key(t.color(pixel))
 				}
+			}
+		}
+		for side := range extremes {
+			d.colorsOf(voxel)[len(samples)+side] = missing
+		}
+		if d.whole.Z == 1 && d.sampled != d.factor { // only a band needs them
+			for side, pixel := range t.outermost(under, mean) {
+				d.colorsOf(voxel)[len(samples)+side] = g.key(t.color(pixel))
 			}
 		}
 		if d.textures.costs != nil {

@@ -1,12 +1,6 @@
 package appearance
 
 import (
-	"context"
-
-	"github.com/labelimg/labelimg/internal/numbers"
-	"github.com/labelimg/labelimg/internal/parallel"
-	"github.com/labelimg/labelimg/picture"
-	"github.com/labelimg/labelimg/vision/internal/observed"
 	"github.com/labelimg/labelimg/volume"
 )
 
@@ -37,76 +31,6 @@ func (f *features) crop(box volume.Box) *features {
 	part := newFeatures(box, f.channels)
 	volume.Copy(part.values, box, f.values, f.box)
 	return part
-}
-
-// A gauge takes a volume's values to the scale of features.
-type gauge struct{ low, scale float64 }
-
-func newGauge(low, high float64, colors int) gauge {
-	return gauge{low, 255 / max(high-low, 1/observed.Largest) / float64((colors+2)/3)}
-}
-
-// Values beyond a gauge's range, such as hot pixels, are cut off here.
-const darkest, brightest = -128, 384
-
-// narrowed returns a gauge whose range is not mostly taken up by a few extreme values.
-func (g gauge) narrowed(ctx context.Context, v *observed.Volume) (gauge, error) {
-	const enough, rare = 1 << 13, 0.002
-	var values []float64
-	stride := min(v.Bounds().Voxels(), sampledPixels)/enough | 1
-	err := sampleRows(ctx, v, func(p observed.Piece) {
-		color := make([]float64, p.Colors())
-		for pixel := 0; pixel < p.Pixels(); pixel += stride {
-			if p.Read(color, pixel); !p.IsMissing(pixel) {
-				values = append(values, color...)
-			}
-		}
-	})
-	least, most, _ := v.Extremes(ctx)
-	low, high := numbers.Quantile(values, rare), numbers.Quantile(values, 1-rare)
-	if span := high - low; span > 0 {
-		return newGauge(max(least, low-span), min(most, high+span), v.Colors()), err
-	}
-	return g, err
-}
-
-func (g gauge) of(value float64) float32 {
-	v := float32((value - g.low) * g.scale)
-	if !(v > darkest && v < brightest) {
-		return min(max(v, darkest), brightest)
-	}
-	return v
-}
-
-// features returns those of a piece, in which what is missing counts as black. Channels past the third are averaged into the first three.
-func (g gauge) features(p observed.Piece, threads int) *features {
-	f := newFeatures(p.Box, p.Colors())
-	parallel.Ranges(threads, p.Pixels(), 1<<15, func(_, from, to int) {
-		out := f.values[from*f.channels : to*f.channels]
-		if bytes, ok := p.Samples.(picture.Slice[uint8]); ok && p.Channels == f.channels { // the commonest case
-			var table [256]float32
-			for v := range table {
-				table[v] = g.of(float64(v))
-			}
-			for i, v := range bytes[from*p.Channels:][:len(out)] {
-				out[i] = table[v]
-			}
-		} else {
-			values := make([]float64, to-from)
-			for c := range p.Colors() {
-				p.Samples.Read(values, from*p.Channels+c, p.Channels)
-				for i, v := range values {
-					out[i*f.channels+c%3] += g.of(v)
-				}
-			}
-		}
-		for pixel := from; p.Missing != nil && pixel < to; pixel++ {
-			if p.Missing[pixel] {
-				clear(f.color(pixel))
-			}
-		}
-	})
-	return f
 }
 
 // difference returns the squared distance between two pixels' colours. Brightness counts for little, since shadows change it too.

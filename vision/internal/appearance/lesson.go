@@ -49,6 +49,7 @@ func (s *Scene) Learn(ctx context.Context, hints *strokes.Hints) (*Energy, error
 	if err != nil {
 		return nil, err
 	}
+	l.noteUsual()
 	l.settle()
 	return l.Energy, nil
 }
@@ -61,7 +62,7 @@ func (s *Scene) Apply(ctx context.Context, model Model) (*Energy, error) {
 		return nil, err
 	}
 	l.palette, l.votes = s.gamut.palette(model.mixtures(), l.options.Threads), l.vote(s.draft.textures)
-	if s.draft.whole.Z == 1 {
+	if l.checkUsual(); s.draft.whole.Z == 1 {
 		err = l.solveDraft(ctx)
 		l.settle()
 	}

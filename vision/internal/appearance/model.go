@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/labelimg/labelimg/internal/fmath"
+	"github.com/labelimg/labelimg/internal/numbers"
 	"github.com/labelimg/labelimg/vision/internal/observed"
 	"github.com/labelimg/labelimg/vision/internal/strokes"
 	"github.com/labelimg/labelimg/vision/internal/texture"
@@ -14,10 +14,11 @@ import (
 
 // A Model is what hints taught about the classes, and holds for other pictures too. It is stored as JSON, so its fields are a format.
 type Model struct {
-	// Channels is those of the picture, without alpha. A value v has the feature (v - Low) * Scale.
-	Channels int     `json:"channels"`
-	Low      float64 `json:"low"`
-	Scale    float64 `json:"scale"`
+	// Channels is those of the picture, without alpha.
+	Channels int `json:"channels"`
+	Gauge
+	// Usual is the cost that nearly all colours of the first picture stayed below, for their best class.
+	Usual float64 `json:"usual"`
 	// Weight is that of a boundary, and Trust that of the trees' votes.
 	Weight  float64        `json:"weight"`
 	Trust   float64        `json:"trust"`
@@ -51,8 +52,8 @@ func (m *Model) Validate() error {
 	const mostGaussians, mostTrees, heaviest = 64, 1024, 1e9
 	labels, channels := slices.Sorted(slices.Values(m.Labels())), min(m.Channels, 3)
 	switch {
-	case m.Channels < 1 || observed.OutOfRange(m.Low) || !(m.Scale > 0):
-		return errors.New("it needs channels, a low value and a positive scale")
+	case m.Channels < 1 || slices.ContainsFunc([]float64{m.Low, m.Centre, m.Spread, m.Usual}, observed.OutOfRange) || !(m.Scale > 0) || m.Spread < 0:
+		return errors.New("it needs channels, a low value, a usual cost and a positive scale")
 	case !(min(m.Weight, m.Trust) >= 0 && max(m.Weight, m.Trust) <= heaviest):
 		return fmt.Errorf("its weight and trust must lie from 0 to %g", heaviest)
 	case len(labels) < 2 || len(labels) > strokes.MostClasses || len(m.Trees) > mostTrees:
@@ -77,30 +78,28 @@ func (m *Model) Validate() error {
 	return m.Trees.Validate(len(m.Classes), texture.Count(channels))
 }
 
-// Warnings say if a picture is unlike the one that its model was learnt on.
-func (e *Energy) Warnings() []string {
+// surprises returns what some of the draft's colours cost their best class.
+func (l *lesson) surprises() (costs []float64) {
+	for voxel := 0; voxel < l.draft.pixels(); voxel += 3 {
+		if samples := l.draft.samplesOf(voxel); samples[voxel%len(samples)] != missing {
+			costs = append(costs, float64(slices.Min(l.palette.at(samples[voxel%len(samples)]))))
+		}
+	}
+	return costs
+}
+
+func (l *lesson) noteUsual() {
+	if costs := l.surprises(); costs != nil {
+		l.Model.Usual = numbers.Quantile(costs, 0.95)
+	}
+}
+
+// checkUsual warns if a picture is unlike the one that the model was learnt on.
+func (l *lesson) checkUsual() {
 	const foreign = 0.25 // a share of the picture
-	l, known := e.lesson, make([]bool, len(e.lesson.gamut.keys))
-	for cell := range known {
-		for class, cost := range l.palette.at(int32(cell)) {
-			known[cell] = known[cell] || float64(cost) < -fmath.Log(1.1*l.palette.densities[class].uniform)
-		}
+	costs := l.surprises()
+	all := float64(len(costs))
+	if strange := float64(len(slices.DeleteFunc(costs, func(cost float64) bool { return cost <= l.Model.Usual }))); strange > foreign*all {
+		l.Warnings = append(l.Warnings, fmt.Sprintf("%.0f%% of the pixels have values that were rare where the model was learnt; it needs the same exposure and scale of values", 100*strange/all))
 	}
-	var strange, all float64
-	for _, cell := range l.draft.samples {
-		if cell != missing && !known[cell] {
-			strange++
-		}
-		all++
-	}
-	// The gamut ends where the model's picture did, so values far beyond that look like its extremes.
-	for voxel := range l.draft.pixels() {
-		if color := l.draft.color(voxel); slices.Min(color) < -64 || slices.Max(color) > 320 {
-			strange += float64(len(l.draft.samplesOf(voxel)))
-		}
-	}
-	if strange <= foreign*all {
-		return nil
-	}
-	return []string{fmt.Sprintf("%.0f%% of the pixels have values that no class of the model has; it needs the same exposure and scale of values", 100*min(strange/all, 1))}
 }

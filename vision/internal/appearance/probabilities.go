@@ -15,22 +15,22 @@ import (
 
 // FromProbabilities charges -log p. The probabilities have a channel for each class, or one for class 1 of two.
 // Their White is certainty; without one the values decide, and the warnings say so if that is a guess.
-func FromProbabilities(ctx context.Context, v *observed.Volume, probabilities *volume.Volume, options Options) (_ *Energy, warnings []string, err error) {
+func FromProbabilities(ctx context.Context, v *observed.Volume, probabilities *volume.Volume, options Options) (*Energy, error) {
 	if err := observed.SameSize(observed.ErrProbabilities, probabilities.Size, v.Size); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	probabilities = observed.Hint(observed.ErrProbabilities, probabilities)
 	e, err := newEnergy(ctx, v, max(probabilities.Channels, 2), options)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	const usualWeight = 1.5
 	e.Weight = *cmp.Or(options.Weight, new(usualWeight))
 	e.Bytes += observed.PieceBytes(probabilities.Header) + 8*float64(e.labels) + thin.Bytes
 	certain := probabilities.White
 	if certain == 0 {
-		if certain, warnings, err = certainty(ctx, probabilities); err != nil {
-			return nil, nil, err
+		if certain, e.Warnings, err = certainty(ctx, probabilities); err != nil {
+			return nil, err
 		}
 	}
 	e.data = func(box volume.Box, _ *features) (potts.Data, error) {
@@ -60,7 +60,7 @@ func FromProbabilities(ctx context.Context, v *observed.Volume, probabilities *v
 		return g.Data, nil
 	}
 	e.contrast, err = measureContrast(ctx, v, e.gauge)
-	return e, warnings, err
+	return e, err
 }
 
 // certainty finds the value that stands for a probability of 1.

@@ -33,13 +33,11 @@ func NewScene(ctx context.Context, v *observed.Volume, model *Model, textures bo
 		return nil, err
 	}
 	if model != nil {
-		e.gauge = gauge{model.Low, model.Scale}
-	} else if e.gauge, err = e.gauge.narrowed(ctx, v); err != nil {
-		return nil, err
+		e.gauge = model.Gauge
 	}
 	d := newDraft(v)
 	s := &Scene{base: *e, draft: d, gamut: newGamut(d.channels)}
-	samples, count := d.sampled.X*d.sampled.Y, 0
+	samples, count := d.sampled.X*d.sampled.Y+extremes, 0
 	if textures {
 		count = texture.Count(d.channels)
 	}

@@ -3,6 +3,7 @@ package appearance
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -31,7 +32,7 @@ func (s *Scene) sceneWeight() float64 {
 // learn fits a model to some hints, and labels the draft with it. It may start from labels that are nearly right.
 func (s *Scene) learn(ctx context.Context, hints *strokes.Hints, start mrf.Labeling) (*lesson, error) {
 	e := &s.base
-	model := &Model{Channels: e.volume.Colors(), Low: e.gauge.low, Scale: e.gauge.scale, Weight: *cmp.Or(e.options.Weight, new(s.sceneWeight()))}
+	model := &Model{Channels: e.volume.Colors(), Gauge: e.gauge, Weight: *cmp.Or(e.options.Weight, new(s.sceneWeight()))}
 	for _, label := range hints.Labels {
 		model.Classes = append(model.Classes, Class{Label: label})
 	}
@@ -44,6 +45,11 @@ func (s *Scene) learn(ctx context.Context, hints *strokes.Hints, start mrf.Label
 	}
 	if hints.OnlyBox() {
 		return l, l.fromBox(ctx)
+	}
+	for class, own := range l.marks.colors {
+		if own == nil {
+			l.Warnings = append(l.Warnings, fmt.Sprintf("all hints of label %d lie on pixels that are masked or missing, so nothing is known of its looks", hints.Labels[class]))
+		}
 	}
 	return l, l.fromStrokes(ctx, start)
 }
