@@ -2,6 +2,8 @@ package mrf
 
 import (
 	"math"
+	"slices"
+	"sync"
 
 	"github.com/labelimg/labelimg/internal/kernel"
 )
@@ -100,27 +102,33 @@ func (m *Model) descend(dst []float64, scope []int, table []float64, weight floa
 
 // lowerByPair is descend on the last two variables, without a call per entry.
 func lowerByPair(dst, table []float64, weight float64, slot int, first, second []float64, sum float64) {
-	for a, own := range first {
-		row := table[a*len(second):][:len(second)]
-		if slot == 1 {
-			for b, entry := range row {
-				dst[b] = min(dst[b], float64(weight*entry)+(sum+own))
-			}
-			continue
+	scratch, _ := pairScratch.Get().(*[]float64)
+	defer pairScratch.Put(scratch)
+	*scratch = slices.Grow((*scratch)[:0], len(first)+len(second))
+	rows, columns := (*scratch)[:len(first)], (*scratch)[len(first):len(first)+len(second)]
+	if slot == 1 {
+		for a, own := range first {
+			rows[a] = sum + own
 		}
-		least := math.Inf(1)
-		for b, entry := range row {
-			if c := float64(weight*entry) + second[b]; c < least {
-				least = c
+		kernel.MinColumns(columns, rows, table, weight)
+		for b, least := range columns {
+			if least < dst[b] {
+				dst[b] = least
 			}
 		}
-		if slot == 0 {
-			dst[a] = min(dst[a], least+sum)
-		} else {
-			dst[0] = min(dst[0], least+(sum+own))
+		return
+	}
+	kernel.MinRows(rows, second, table, weight)
+	for a, least := range rows {
+		if slot == 0 && least+sum < dst[a] {
+			dst[a] = least + sum
+		} else if slot != 0 && least+(sum+first[a]) < dst[0] {
+			dst[0] = least + (sum + first[a])
 		}
 	}
 }
+
+var pairScratch = sync.Pool{New: func() any { return new([]float64) }}
 
 // Unravel is the inverse of Index. It sets the labels of the factor's variables.
 func (m *Model) Unravel(f *Factor, index int, labels Labeling) {
