@@ -122,7 +122,7 @@ type command struct {
 
 var (
 	arrayExtensions   = strings.Fields(".npy .npz .h5 .hdf5 .hdf .nxs .mat .nii .hdr .mrc .mrcs .map .ccp4 .rec .st .ali .nrrd .nhdr .zarr")
-	pictureExtensions = append(strings.Fields(".png .jpg .jpeg .tif .tiff .btf .stk .bmp .gif .webp .pbm .pgm .ppm .pnm"), arrayExtensions...)
+	pictureExtensions = append(strings.Fields(".png .jpg .jpeg .tif .tiff .btf .stk .bmp .gif .webp .pbm .pgm .ppm .pnm .pfm"), arrayExtensions...)
 	rawExtensions     = strings.Fields(".raw .bin .dat .vol .img")
 )
 

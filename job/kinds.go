@@ -16,7 +16,7 @@ func always(extension string) func(*task) string { return func(*task) string { r
 func sameKind(t *task) string {
 	if f, _ := pictures.FormatOf(naming.Extension(t.input)); f == pictures.OMETIFF {
 		return naming.Kind(t.input)
-	} else if f.Exact() {
+	} else if f.Exact() || f == pictures.PFM {
 		return naming.Extension(t.input)
 	}
 	if t.probe().array {

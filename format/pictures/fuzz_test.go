@@ -53,7 +53,7 @@ func FuzzBMP(f *testing.F) {
 }
 
 func FuzzPNM(f *testing.F) {
-	fuzz(f, []byte("P1 3 1 101"), []byte("P4\n#c\n3 1\n\xa0"), []byte("P6 1 1 1000 \x00\x01\x00\x02\x03\x00"))
+	fuzz(f, []byte("P1 3 1 101"), []byte("P4\n#c\n3 1\n\xa0"), []byte("P6 1 1 1000 \x00\x01\x00\x02\x03\x00"), encode(pictures.PFM, random(2, 3, 3, picture.Float32)))
 }
 
 func FuzzJPEGOrientation(f *testing.F) { fuzz(f, turnedJPEG(random(8, 8, 1, picture.Uint8))) }

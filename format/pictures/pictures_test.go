@@ -169,3 +169,19 @@ func turnedJPEG(p *picture.Picture) []byte {
 	plain := encode(pictures.JPEG, p)
 	return slices.Concat(plain[:2], []byte(xmp+exif), plain[2:])
 }
+
+func TestPFMHasItsLastRowFirstInEitherByteOrder(t *testing.T) {
+	want := &picture.Picture{Width: 1, Height: 2, Channels: 1, Samples: picture.Slice[float32]{1, -2.5}}
+	const little = "\x00\x00\x20\xc0\x00\x00\x80\x3f"
+	if got := string(encode(pictures.PFM, want)); got != "Pf\n1 2\n-1.0\n"+little {
+		t.Errorf("wrote %q", got)
+	}
+	for _, file := range []string{"Pf\n1 2\n-0.003922\n" + little, "Pf\r\n1 2\r\n-1\r\n" + little, "Pf 1\n2\n1.0\n\xc0\x20\x00\x00\x3f\x80\x00\x00"} {
+		if pages, err := pagesIn([]byte(file)); err != nil || !same(pages[0], want) {
+			t.Errorf("%q: %v", file, err)
+		}
+		if _, err := pagesIn([]byte(file[:len(file)-2])); !errors.Is(err, format.ErrMalformed) {
+			t.Errorf("%q, cut off: %v", file, err)
+		}
+	}
+}

@@ -26,7 +26,7 @@ type Stack interface {
 }
 
 // ErrUnknown is returned for a file that is in none of the formats.
-var ErrUnknown = fmt.Errorf("%w file: not PNG, JPEG, TIFF, BMP, GIF, WebP, PNM, NumPy, HDF5, MAT, NIfTI, MRC, NRRD or DICOM; raw bytes need --shape and --dtype", format.ErrUnsupported)
+var ErrUnknown = fmt.Errorf("%w file: not PNG, JPEG, TIFF, BMP, GIF, WebP, PNM, PFM, NumPy, HDF5, MAT, NIfTI, MRC, NRRD or DICOM; raw bytes need --shape and --dtype", format.ErrUnsupported)
 
 // Open recognises a file. A maxMemory of zero means what the machine allows.
 func Open(file *io.SectionReader, maxMemory int64) (Stack, error) {
@@ -69,6 +69,8 @@ func openStack(file *io.SectionReader, start string, maxMemory int64) (name stri
 		return "TIFF", pages, err
 	case pnm.Is(start):
 		return all("PNM", pnm.Read)
+	case pnm.IsFloat(start):
+		return "PFM", one(pnm.ReadFloat), nil
 	}
 	return "", nil, nil
 }

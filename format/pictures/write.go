@@ -10,6 +10,7 @@ import (
 
 	"github.com/labelimg/labelimg/format/internal/decode"
 	"github.com/labelimg/labelimg/format/internal/png"
+	"github.com/labelimg/labelimg/format/internal/pnm"
 	"github.com/labelimg/labelimg/format/internal/tiff"
 	"github.com/labelimg/labelimg/format/npy"
 	"github.com/labelimg/labelimg/picture"
@@ -26,6 +27,7 @@ const (
 	NPY  Format = ".npy"
 	JPEG Format = ".jpg"
 	BMP  Format = ".bmp"
+	PFM  Format = ".pfm"
 
 	OMETIFF   Format = ".ome.tif"
 	NIfTI     Format = ".nii"
@@ -41,8 +43,8 @@ var exactFormats = []Format{TIFF, NPY, OMETIFF, NIfTI, GzipNIfTI, MRC, GzipMRC, 
 // FormatOf returns the format that an extension, such as ".TIFF" or ".nii.gz", stands for.
 func FormatOf(extension string) (Format, error) {
 	f := Format(strings.NewReplacer(".tiff", ".tif", ".jpeg", ".jpg", ".ome.zarr", ".zarr", ".map", ".mrc", ".ccp4", ".mrc", ".rec", ".mrc").Replace(strings.ToLower(extension)))
-	if !f.Exact() && !slices.Contains([]Format{PNG, JPEG, BMP}, f) {
-		return "", decode.Unsupported("extension", "%q; use .png, .tif, .ome.tif, .npy, .nii, .nii.gz, .mrc, .nrrd, .zarr, .jpg or .bmp", extension)
+	if !f.Exact() && !slices.Contains([]Format{PNG, JPEG, BMP, PFM}, f) {
+		return "", decode.Unsupported("extension", "%q; use .png, .tif, .ome.tif, .npy, .nii, .nii.gz, .mrc, .nrrd, .zarr, .pfm, .jpg or .bmp", extension)
 	}
 	return f, nil
 }
@@ -73,6 +75,8 @@ func (f Format) NewWriter(w io.Writer, pages, threads int) (Writer, error) {
 			return jpeg.Encode(w, p, &jpeg.Options{Quality: 95})
 		case BMP:
 			return bmp.Encode(w, p)
+		case PFM:
+			return pnm.WriteFloat(w, p)
 		default:
 			if p.Channels == 2 || p.Channels == 4 { // the only place that it has for the last
 				p = &picture.Picture{Width: p.Width, Height: p.Height, Channels: p.Channels, Samples: p.Samples, White: p.White, Alpha: true}

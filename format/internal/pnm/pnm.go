@@ -1,4 +1,5 @@
 // Package pnm reads Netpbm's PBM, PGM and PPM files, plain and raw, with their values as stored.
+// It also reads and writes PFM, their relative for floats.
 package pnm
 
 import (
