@@ -128,7 +128,7 @@ func (t *task) fileFor(role output.Role) *output.File {
 	if t.part != nil {
 		name = naming.Tagged(name, t.part.Tag)
 	}
-	if role == output.Labels || role == output.Confidence {
+	if role == output.Labels || role == output.Confidence || role == output.Occlusions {
 		extension = cmp.Or(extension, ".npy")
 	}
 	return &output.File{Name: cmp.Or(name, "-"), Extension: cmp.Or(extension, ".png"), Compress: t.files.Compress}

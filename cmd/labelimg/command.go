@@ -1,14 +1,17 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/job"
+	"github.com/labelimg/labelimg/solve"
 )
 
 // A command is one of package job's functions, with its flags and its help.
@@ -16,8 +19,12 @@ type command struct {
 	name, usage, arguments string
 	description            string // with examples
 	flags                  []cli.Flag
+	// common names the few flags that most people need, with spaces between. The help shows them first.
+	common string
 	// solves says that it takes the solver's flags, batches that it takes many inputs, and reads and writes that those and its results are pictures.
 	solves, batches, reads, writes bool
+	// gap is the one at which it stops by default, if that is not the solver's.
+	gap float64
 	// inputFlag may name the input instead of an argument.
 	inputFlag string
 	// prepare reads the command's own flags.
@@ -34,7 +41,7 @@ func bind[Options any](run func(context.Context, job.Files, Options) (job.Result
 func (cmd *command) cli() *cli.Command {
 	flags := slices.Concat(cmd.flags, commonFlags())
 	if cmd.solves {
-		flags = append(flags, solverFlags()...)
+		flags = append(flags, solverFlags(cmp.Or(cmd.gap, solve.DefaultGap))...)
 	}
 	if cmd.reads {
 		flags = append(flags, readingFlags()...)
@@ -44,6 +51,14 @@ func (cmd *command) cli() *cli.Command {
 	}
 	if cmd.batches {
 		flags = append(flags, batchFlags()...)
+	}
+	common := strings.Fields(cmd.common)
+	for _, flag := range flags {
+		if text, ok := flag.(*cli.StringFlag); ok && slices.Contains(common, text.Name) {
+			text.Category = commonHeading
+		} else if toggle, ok := flag.(*cli.BoolFlag); ok && slices.Contains(common, toggle.Name) {
+			toggle.Category = commonHeading
+		}
 	}
 	return &cli.Command{
 		Name: cmd.name, Usage: cmd.usage, Description: cmd.description, Flags: flags,
@@ -60,6 +75,7 @@ func (cmd *command) run(c *cli.Context) error {
 		inputs = slices.Insert(inputs, 0, c.String(cmd.inputFlag))
 	}
 	settings, files := flags.settings(), flags.files(inputs)
+	settings.Gap = cmp.Or(settings.Gap, cmd.gap)
 	say := newMessages(c.Bool("quiet"), files, settings.WantedGap())
 	say.stdoutTaken = say.stdoutTaken || c.String("confidence") == "-"
 	defer say.bar.stop()

@@ -12,6 +12,7 @@ import (
 func denoiseCommand() *command {
 	return &command{
 		name: "denoise", arguments: "PICTURE", usage: "remove the noise from a picture, a stack or a volume",
+		common: "output levels volume out-dir report",
 		description: `Gives each pixel one of some levels. It minimises |observed - level|^2 / (2 sigma^2)
 over the pixels, plus weight times a penalty on the labels of neighbours.
 Whatever you leave out is estimated, and shown as flags.

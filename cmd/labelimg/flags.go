@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -62,6 +63,7 @@ func toggle(category, name, usage string) cli.Flag {
 
 // The headings of the help, which sorts them.
 const (
+	commonHeading     = "Commonly used:"
 	modelHeading      = "Model:"
 	instrumentHeading = "Noise, light and blur:"
 	outputHeading     = "Output:"
@@ -92,15 +94,15 @@ func confidenceFlag() cli.Flag {
 	return option(outputHeading, "confidence", "write the probability that each label is right to `FILE`: .npy, .tif or another format for floats")
 }
 
-func solverFlags() []cli.Flag {
+func solverFlags(gap float64) []cli.Flag {
 	return []cli.Flag{
 		option(outputHeading, "labels-out", "write the label numbers to `FILE`: .npy, .png, .tif or a format for scans"),
 		option(outputHeading, "report", "write the energy, bound and settings to `FILE` as JSON"),
 		option(outputHeading, "trace", "write the energy and bound of each iteration to `FILE` as CSV"),
-		option(outputHeading, "plot", "draw them in `FILE`: .png or .svg"),
+		option(outputHeading, "plot", "draw the energy and bound of each iteration in `FILE`: .png or .svg"),
 		option(solverHeading, "rounding", "the rounding's `NAME`: "+listed(round.Schemes())),
 		option(solverHeading, "solver", "the method's `NAME`: "+listed(solve.Solvers())),
-		option(solverHeading, "gap", "stop at the relative gap `G`; 0 asks for a proof (default: 1e-4)"),
+		option(solverHeading, "gap", fmt.Sprintf("stop at the relative gap `G`; 0 asks for a proof (default: %g)", gap)),
 		option(solverHeading, "time-limit", "stop after `TIME`, such as 2.5s, and write the best so far"),
 		option(solverHeading, "max-iterations", "stop after `N` iterations"),
 		option(solverHeading, "seed", "start the random choices from `N` (default: 0)"),

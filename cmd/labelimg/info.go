@@ -7,6 +7,7 @@ import (
 func infoCommand() *command {
 	return &command{
 		name: "info", arguments: "FILE", usage: "describe a file as labelimg reads it",
+		common: "json dataset",
 		description: `Prints the format, shape, axes, sample type, spacing (depth first), unit and range,
 and the datasets of a container.
 

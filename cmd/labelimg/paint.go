@@ -14,6 +14,7 @@ const pageHeading = "Page:"
 func paintCommand() *command {
 	return &command{
 		name: "paint", arguments: "PICTURE", usage: "paint strokes in a browser, and see their labels at once",
+		common: "output scribbles no-browser",
 		description: `Serves a page to this machine only, prints its URL, and runs until it is interrupted.
 The strokes are kept in a file as you paint. Save writes the labels that segment --scribbles
 gives for that file. Several pages are one volume.

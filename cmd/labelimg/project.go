@@ -11,6 +11,7 @@ import (
 func projectCommand() *command {
 	return &command{
 		name: "project", arguments: "PICTURE", usage: "make projections of a picture, for tomo",
+		common: "output angles noise",
 		description: `Writes a sinogram, or with --exact the sums of the label numbers along rays. A .json
 file carries its geometry and levels. A sinogram can also be a bare .npy, .tif or
 .csv array, and exact sums a .txt file in LPMP's format.

@@ -7,6 +7,7 @@ import (
 func scoreCommand() *command {
 	return &command{
 		name: "score", arguments: "RESULT TRUTH", usage: "compare a picture with the truth",
+		common: "output",
 		description: `Prints PSNR, accuracy, overlap (intersection over union) and Matthews correlation
 as JSON. Pictures with equally many values are paired by rank, so labels 0 and 1
 can be scored against a mask of 0 and 255, also one that was blurred, compressed

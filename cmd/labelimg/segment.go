@@ -15,6 +15,7 @@ import (
 func segmentCommand() *command {
 	return &command{
 		name: "segment", arguments: "PICTURE", usage: "divide a picture, a stack or a volume into classes",
+		common: "output classes scribbles model overlay volume",
 		description: `Give strokes, a box or both; or a model that those taught; or a number of classes; or a
 classifier's probabilities.
 The result is a paletted picture whose indices are the labels.

@@ -12,6 +12,7 @@ import (
 func solveCommand() *command {
 	return &command{
 		name: "solve", arguments: "MODEL", usage: "minimise a UAI model or a cost volume",
+		common: "output gap time-limit report",
 		description: `MODEL is a .uai or .LG file, which may be gzipped, or a .npy array of costs,
 [pages x] height x width x labels, to which a penalty between neighbours is added.
 

@@ -15,6 +15,7 @@ import (
 func tomoCommand() *command {
 	return &command{
 		name: "tomo", arguments: "--proj FILE", usage: "reconstruct a picture or a volume of a few materials from projections",
+		common: "proj output angles flats darks rows volume preview",
 		description: `FILE is a beamline's raw scan (Data Exchange or NXtomo), projections with --flats, a
 sinogram or a stack of them (.npy, TIFF, PNG, CSV), the JSON that project writes, or
 exact ray sums in LPMP's text format. A .npy or TIFF result holds the levels' values,

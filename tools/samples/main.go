@@ -22,6 +22,7 @@ import (
 	"github.com/labelimg/labelimg/internal/chart"
 	"github.com/labelimg/labelimg/matching"
 	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/stereo"
 	"github.com/labelimg/labelimg/tomography"
 	"github.com/labelimg/labelimg/tools/synth"
 	"github.com/labelimg/labelimg/vision"
@@ -33,7 +34,7 @@ func main() {
 		log.Fatal("usage: samples PROJECT-ROOT")
 	}
 	check(os.Chdir(os.Args[1]))
-	for _, job := range []func(context.Context){denoising, segmenting, modelling, stacking, scanning, recording, pairing} {
+	for _, job := range []func(context.Context){denoising, segmenting, modelling, stacking, scanning, recording, viewing, pairing} {
 		job(context.Background())
 	}
 }
@@ -104,6 +105,14 @@ func stacking(ctx context.Context) {
 		labeled = append(labeled, imaging.Resize(picture.FromLabels(numbers, width, height), width, width, imaging.NearestNeighbor))
 	}
 	sheet("volume", 2*size.Y, seen, labeled)
+}
+
+func viewing(ctx context.Context) {
+	scene := synth.StereoPair(320, 200, 2)
+	left, right := synth.Noisy(scene.Left, 1, 1), synth.Noisy(scene.Right, 1, 2)
+	savePNG("samples/left.png", left)
+	savePNG("samples/right.png", right)
+	sheet("stereo", left.Height, []image.Image{left, right, must(stereo.Match(ctx, left, right, stereo.Options{})).Map()})
 }
 
 func pairing(ctx context.Context) {

@@ -20,7 +20,7 @@ var layers = [][]string{
 	{"volume"},
 	{"potts", "round"},
 	{"solve", "solve/bregman", "solve/bundle", "solve/exact", "solve/grid", "solve/primaldual", "solve/subgradient", "solve/trws"},
-	{"matching", "tomography", "vision"},
+	{"matching", "stereo", "tomography", "vision"},
 	{"format", "format/beamline", "format/dd", "format/lpmp", "format/npy", "format/pictures", "format/projections", "format/text", "format/uai"},
 	{"job"},
 	{"cmd/labelimg"},

@@ -29,6 +29,7 @@ const (
 	Report     Role = "report"
 	Trace      Role = "trace"
 	Plot       Role = "plot"
+	Occlusions Role = "occlusions"
 	Overlay    Role = "overlay"
 	Cutout     Role = "cutout"
 	Preview    Role = "preview"

@@ -1,0 +1,69 @@
+package stereo
+
+import (
+	"image"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/labelimg/labelimg/internal/parallel"
+)
+
+// A field is a quadratic in a pixel's place.
+type field [6]float64
+
+func (v *view) powers(x, y int) field {
+	a, b := float64(2*x)/float64(v.width)-1, float64(2*y)/float64(v.height)-1
+	return field{1, a, b, a * a, a * b, b * b}
+}
+
+func (f *field) at(powers *field) (sum float64) {
+	for i, p := range powers {
+		sum += float64(f[i] * p)
+	}
+	return sum
+}
+
+// An exposure adds offset + gain * (value - white/2) to a channel.
+type exposure struct{ offset, gain field }
+
+// exposeLike evens out what a tone cannot, such as vignetting, so that the view agrees with the left one where probes met.
+func (v *view) exposeLike(left *view, probes []probe, threads int) {
+	var exposures [3]exposure
+	for k := range exposures {
+		exposures[k] = v.fitExposure(left, probes, k)
+	}
+	parallel.For(threads, v.height, func(_, y int) {
+		for x := range v.width {
+			f, powers, gains := v.at(image.Pt(x, y)), v.powers(x, y), 0.0
+			for k := range exposures {
+				value, gain := float64(f.color[k]), exposures[k].gain.at(&powers)
+				f.color[k], gains = clipped(value+exposures[k].offset.at(&powers)+float64(gain*(value-white/2))), gains+gain
+			}
+			f.slope = clipped(float64(f.slope) * (1 + gains/3))
+		}
+	})
+}
+
+// fitExposure is a ridge regression, so that few probes, or those of one corner, change little.
+func (v *view) fitExposure(left *view, probes []probe, channel int) (e exposure) {
+	const terms, ridge = 2 * len(field{}), 1
+	design, misses := mat.NewDense(len(probes)+terms, terms, nil), mat.NewVecDense(len(probes)+terms, nil)
+	for i, p := range probes {
+		value := float64(v.at(p.partner).color[channel])
+		for j, power := range v.powers(p.partner.X, p.partner.Y) {
+			design.Set(i, j, power)
+			design.Set(i, len(field{})+j, power*(value-white/2)/white)
+		}
+		misses.SetVec(i, float64(left.at(p.at).color[channel])-value)
+	}
+	for j := range terms {
+		design.Set(len(probes)+j, j, ridge)
+	}
+	var fit mat.VecDense
+	_ = fit.SolveVec(design, misses) // the ridge keeps it well conditioned
+	for j := range e.offset {        // rounded, as gonum's last digits depend on the processor
+		e.offset[j], e.gain[j] = math.Round(fit.AtVec(j)), math.Round(fit.AtVec(len(field{})+j))/white
+	}
+	return e
+}

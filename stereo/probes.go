@@ -1,0 +1,115 @@
+package stereo
+
+import (
+	"image"
+	"math"
+	"math/bits"
+
+	"github.com/labelimg/labelimg/internal/parallel"
+)
+
+// A probe is a window of the left view, looked for all over the right one.
+type probe struct {
+	at, partner image.Point
+	// found says that one place is clearly the best, and leads back to this one.
+	found bool
+}
+
+// probeGrid returns about so many probes, in rows of some columns. Each looks up to reach rows above and below its own.
+func probeGrid(left, right *view, count, reach, threads int) (probes []probe, columns int) {
+	step := max(int(math.Sqrt(float64(len(left.features)/count))), 4)
+	columns = (left.width + step - 1) / step
+	probes = make([]probe, columns*((left.height+step-1)/step))
+	spread := image.Pt(3+left.width/256, 2+left.width/384) // sharpness does not keep up with size
+	parallel.For(threads, len(probes), func(_, i int) {
+		p := &probes[i]
+		p.at = image.Pt(min(i%columns*step+step/2, left.width-1), min(i/columns*step+step/2, left.height-1))
+		if p.partner, p.found = search(left, right, p.at, spread, reach); p.found {
+			back, distinct := search(right, left, p.partner, spread, reach)
+			p.found = distinct && near(back, p.at, 1)
+		}
+	})
+	return probes, columns
+}
+
+func near(a, b image.Point, reach int) bool {
+	return max(a.X-b.X, b.X-a.X, a.Y-b.Y, b.Y-a.Y) <= reach
+}
+
+// search returns the place in another view whose nine signatures are most like those around a pixel, and whether no place away from it comes close.
+func search(own, other *view, at, spread image.Point, reach int) (place image.Point, distinct bool) {
+	const chance = 9 * 22 // differing bits, which unrelated windows reach
+	if !at.In(image.Rectangle{spread, image.Pt(own.width, own.height).Sub(spread)}) {
+		return place, false
+	}
+	var window [3][3]uint64
+	for i := range 9 {
+		if window[i/3][i%3] = own.at(at.Add(image.Pt((i%3-1)*spread.X, (i/3-1)*spread.Y))).census; window[i/3][i%3]&seen == 0 {
+			return place, false
+		}
+	}
+	type candidate struct {
+		image.Point
+		bits int
+	}
+	var rivals []candidate
+	limit, best, sums := chance*5/4, chance, make([]int32, own.width-2*spread.X)
+	for y := max(at.Y-reach, spread.Y); y <= min(at.Y+reach, own.height-1-spread.Y); y++ {
+		clear(sums)
+		for i, three := range window {
+			addDiffering(sums, three, other.features[(y+(i-1)*spread.Y)*own.width:], spread.X)
+		}
+		for i, sum := range sums {
+			x, differing := i+spread.X, int(sum)
+			if differing > limit {
+				continue
+			}
+			if rivals = append(rivals, candidate{image.Pt(x, y), differing}); differing < best {
+				place, best, limit = image.Pt(x, y), differing, differing*5/4+4
+			}
+		}
+	}
+	for _, rival := range rivals {
+		if rival.bits <= limit && !near(rival.Point, place, spread.Y) {
+			return place, false
+		}
+	}
+	return place, best < chance
+}
+
+// addDiffering adds to each sum the bits in which three signatures differ from those of a row, which lie some columns apart.
+func addDiffering(sums []int32, three [3]uint64, row []feature, apart int) {
+	a, b, c := row[:len(sums)], row[apart:][:len(sums)], row[2*apart:][:len(sums)]
+	for x := range sums {
+		sums[x] += int32(bits.OnesCount64(three[0]^a[x].census) + bits.OnesCount64(three[1]^b[x].census) + bits.OnesCount64(three[2]^c[x].census))
+	}
+}
+
+// dropLoners forgets the finds that make no patch with their neighbours, as those by chance do not.
+func dropLoners(probes []probe, columns int) {
+	const smallest = 4
+	visited := make([]bool, len(probes))
+	for first := range probes {
+		if visited[first] || !probes[first].found {
+			continue
+		}
+		patch := []int{first}
+		visited[first] = true
+		for i := 0; i < len(patch); i++ {
+			p := probes[patch[i]]
+			for _, j := range [...]int{-columns - 1, -columns, -columns + 1, -1, 1, columns - 1, columns, columns + 1} {
+				if j += patch[i]; j < 0 || j >= len(probes) || visited[j] || !probes[j].found {
+					continue
+				}
+				q := probes[j]
+				apart := max(p.at.X-q.at.X, q.at.X-p.at.X, p.at.Y-q.at.Y, q.at.Y-p.at.Y)
+				if next := max(j%columns-patch[i]%columns, patch[i]%columns-j%columns) <= 1; next && near(p.at.Sub(p.partner), q.at.Sub(q.partner), apart/2) {
+					patch, visited[j] = append(patch, j), true
+				}
+			}
+		}
+		for _, i := range patch {
+			probes[i].found = len(patch) >= smallest
+		}
+	}
+}

@@ -1,0 +1,206 @@
+package stereo
+
+import (
+	"context"
+	"errors"
+	"image"
+	"math"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/disintegration/imaging"
+
+	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/solve"
+	"github.com/labelimg/labelimg/tools/brute"
+	"github.com/labelimg/labelimg/tools/synth"
+	"github.com/labelimg/labelimg/volume"
+)
+
+const width, height = 180, 110
+
+var (
+	room  = sync.OnceValue(func() synth.Pair { return synth.StereoPair(width, height, 1) })
+	plain = sync.OnceValue(func() Result { return brute.Must(Match(context.Background(), room().Left, room().Right, Options{})) })
+)
+
+// errorsOf returns the share of the pixels that are off by more than 1, and the mean error of the others.
+func errorsOf(r Result, counts func(pixel int) bool) (bad, mean float64) {
+	var all, good float64
+	for i := range width * height {
+		if !counts(i) {
+			continue
+		}
+		if all++; math.Abs(r.Disparities.Samples.At(i)-room().Disparities.Samples.At(i)) <= 1 {
+			good, mean = good+1, mean+math.Abs(r.Disparities.Samples.At(i)-room().Disparities.Samples.At(i))
+		}
+	}
+	return 1 - good/all, mean / good
+}
+
+func visible(pixel int) bool { return !room().Hidden[pixel] }
+
+func TestDisparitiesAreThoseOfTheTracedScene(t *testing.T) {
+	r := plain()
+	low, high := room().Disparities.Extremes()
+	if span := r.Options.Disparities; float64(span.Min) > low || float64(span.Max) < high || float64(span.count()) > 2*(high-low)+6 || r.Warnings != nil {
+		t.Errorf("searched %v for %.1f to %.1f, and warned %q", span, low, high, r.Warnings)
+	}
+	if bad, mean := errorsOf(r, visible); bad > 0.04 || mean > 0.18 { // whole pixels would be off by 0.25
+		t.Errorf("%.3f of the visible pixels are bad, and the rest off by %.3f", bad, mean)
+	}
+	if r.Gap > DefaultGap {
+		t.Errorf("the gap is %g", r.Gap)
+	}
+	for i, label := range r.Labels {
+		if got := r.Disparities.Samples.At(i); int(math.Round(got)) != r.Options.Disparities.Min+int(label) {
+			t.Fatalf("pixel %d has the disparity %g and the label %d", i, got, label)
+		}
+	}
+}
+
+func TestOcclusionsAreFoundAndFilledFromBehind(t *testing.T) {
+	r := plain()
+	var hidden, found, invented float64
+	for i, occluded := range r.Occluded {
+		if !visible(i) {
+			hidden++
+		}
+		if occluded && !visible(i) {
+			found++
+		} else if occluded {
+			invented++
+		}
+	}
+	bad, _ := errorsOf(r, func(pixel int) bool { return !visible(pixel) })
+	if found < 0.8*hidden || invented > 0.05*width*height || bad > 0.3 {
+		t.Errorf("of %g hidden pixels %g were found, and %.2f are bad; %g others were marked", hidden, found, bad, invented)
+	}
+}
+
+func TestHowThePicturesWereTakenMattersLittle(t *testing.T) {
+	scaled := func(p *picture.Picture, gain, offset float64) *picture.Picture {
+		return synth.Changed(p.As(picture.Float64), func(v float64, _, _ int) float64 { return gain*v + offset })
+	}
+	left, right := room().Left, room().Right
+	for name, pair := range map[string][2]*picture.Picture{
+		"dim, with another gamma and vignetting": {left, synth.Changed(right, func(v float64, x, y int) float64 {
+			return 150 * math.Pow(v/255, 0.7) * (1 - float64((x-80)*(x-80)+(y-50)*(y-50))/3e4)
+		})},
+		"tiny floats beside 16 bits": {scaled(left, 1e-9, -1e-7), scaled(right, 16, 900).As(picture.Uint16)},
+		"grey and noisy":             {synth.Noisy(left.Select(1), 2, 1), synth.Noisy(right.Select(1), 2, 2)},
+		"colour beside grey":         {left, right.Select(1)},
+		"five channels":              {left.Select(0, 1, 2, 1, 0), right.Select(0, 1, 2, 1, 0)},
+	} {
+		r := brute.Must(Match(t.Context(), pair[0], pair[1], Options{}))
+		if bad, _ := errorsOf(r, visible); bad > 0.06 || r.Warnings != nil {
+			t.Errorf("%s: %.3f of the pixels are bad; %q", name, bad, r.Warnings)
+		}
+	}
+}
+
+func TestPixelsThatAreNoNumberAreFilledIn(t *testing.T) {
+	hole := image.Rect(60, 5, 80, 20)
+	r := brute.Must(Match(t.Context(), synth.Changed(room().Left.As(picture.Float32), func(v float64, x, y int) float64 {
+		if image.Pt(x, y).In(hole) {
+			return math.NaN()
+		}
+		return v
+	}), room().Right, Options{}))
+	if bad, _ := errorsOf(r, func(i int) bool { return image.Pt(i%width, i/width).In(hole) }); bad > 0.1 || !r.Occluded[10*width+70] {
+		t.Errorf("%.2f of the hole is bad, and its middle is marked: %v", bad, r.Occluded[10*width+70])
+	}
+}
+
+func TestWrongPairsAreNamed(t *testing.T) {
+	left, right := room().Left, room().Right
+	lowered := func(rows int) image.Image { return imaging.Paste(right, right, image.Pt(0, rows)) }
+	blank := picture.New(width, height, 1, picture.Uint8)
+	for _, c := range []struct {
+		left, right image.Image
+		span        *Range
+		want        string
+	}{
+		{right, left, nil, "swapped"},
+		{left, lowered(1), nil, "not rectified: the same things lie a row apart"},
+		{left, lowered(7), nil, "not rectified: the same things lie 7 rows apart"},
+		{left, imaging.CropCenter(imaging.Rotate(right, 3, image.Black.C), width, height), nil, "not rectified"},
+		{left, left, nil, "nothing has moved"},
+		{left, right, &Range{0, 10}, "beyond --disparities 0:10"},
+		{left, synth.Noisy(blank, 50, 1), nil, "nothing in the left picture was found"},
+		{left, synth.Noisy(blank, 50, 1), &Range{0, 20}, "nothing in the left picture was found"},
+		{blank, blank, nil, "too little texture"},
+		{blank, blank, &Range{0, 3}, "too little texture"},
+		{left, picture.New(3, 2, 1, picture.Uint8), nil, "the right one 3x2"},
+	} {
+		r, err := Match(t.Context(), c.left, c.right, Options{Disparities: c.span})
+		said := strings.Join(r.Warnings, "; ")
+		if errors.Is(err, ErrInput) {
+			said = err.Error()
+		}
+		if !strings.Contains(said, c.want) {
+			t.Errorf("got %q and %v, want %q", said, err, c.want)
+		}
+	}
+}
+
+func TestAMirroredPairHasMirroredDisparities(t *testing.T) {
+	r := brute.Must(Match(t.Context(), imaging.FlipH(room().Left), imaging.FlipH(room().Right), Options{}))
+	r.Disparities = synth.Changed(r.Disparities, func(_ float64, x, y int) float64 { return -r.Disparities.Samples.At(y*width + width - 1 - x) })
+	if bad, _ := errorsOf(r, func(pixel int) bool { return !visible(pixel) }); bad > 0.3 {
+		t.Errorf("%.2f of the hidden pixels are bad", bad)
+	}
+}
+
+func TestBoundAndEnergyAgainstBruteForce(t *testing.T) {
+	for seed := range uint64(12) {
+		w, h := 1+int(seed%4), 1+int(seed/4%2)
+		grey := synth.Flat(make([]int32, w*h), w, picture.Uint8, 1, 128)
+		s := surveyOf(synth.Noisy(grey, 40, seed), synth.Noisy(grey, 40, seed+50), 1)
+		e := energy{own: s.left, other: s.right, span: Range{-1, 1}, weight: 0.05, reach: 2}
+		g := e.grid(e.block(volume.Box{Max: volume.Point{X: w, Y: h, Z: 1}}, 1), 1)
+		r := brute.Must(e.minimise(t.Context(), solve.Settings{Prove: true}, nil))
+		if least := brute.Optimum(g); math.Abs(r.Energy-g.Energy(r.Labels)) > 1e-9 || math.Abs(r.Energy-least) > 1e-9 || r.LowerBound > least+1e-9 {
+			t.Errorf("seed %d: energy %g and bound %g, and the optimum is %g", seed, r.Energy, r.LowerBound, least)
+		}
+	}
+}
+
+func TestCostsDoNotDependOnTheBlock(t *testing.T) {
+	s := surveyOf(room().Left, room().Right, 0)
+	e := energy{own: s.left, other: s.right, span: Range{3, 21}, reach: 9}
+	whole := e.block(volume.Box{Max: volume.Point{X: width, Y: height, Z: 1}}, 1)
+	part := e.block(volume.Box{Min: volume.Point{X: 7, Y: bandRows - 5}, Max: volume.Point{X: 50, Y: bandRows + 9, Z: 1}}, 3)
+	for i := range part.box.Voxels() {
+		if want := whole.of(whole.box.Index(part.box.At(i))); !slices.Equal(part.of(i), want) {
+			t.Fatalf("at %v the costs are %v, and in the whole %v", part.box.At(i), part.of(i), want)
+		}
+	}
+}
+
+func TestThreadsChangeNothingAndBlocksLittle(t *testing.T) {
+	one := brute.Must(Match(t.Context(), room().Left, room().Right, Options{Settings: solve.Settings{Threads: 1}}))
+	if !slices.Equal(one.Disparities.Samples.Bytes(), plain().Disparities.Samples.Bytes()) {
+		t.Error("one thread gives other disparities")
+	}
+	blocks := 0
+	settings := solve.Settings{MaxMemory: memory.Ceiling(11 << 20), Observe: func(p solve.Progress) { blocks = p.Blocks }}
+	r := brute.Must(Match(t.Context(), room().Left, room().Right, Options{Settings: settings}))
+	if blocks < 2 || math.Abs(r.Energy/one.Energy-1) > 0.02 || r.Gap > 2*DefaultGap {
+		t.Errorf("%d blocks give the energy %g at a gap of %g, and the whole %g", blocks, r.Energy, r.Gap, one.Energy)
+	}
+}
+
+func TestBadOptionsAreRefused(t *testing.T) {
+	for _, o := range []Options{{Disparities: &Range{5, 4}}, {Disparities: &Range{math.MinInt, math.MaxInt}}, {Disparities: &Range{width, width + 5}}, {Weight: new(math.NaN())}} {
+		if _, err := Match(t.Context(), room().Left, room().Right, o); !errors.Is(err, solve.ErrSettings) {
+			t.Errorf("%+v: %v", o, err)
+		}
+	}
+	if _, err := Match(t.Context(), room().Left, room().Right, Options{Settings: solve.Settings{MaxMemory: memory.Ceiling(1 << 20)}}); !errors.Is(err, solve.ErrMemory) {
+		t.Errorf("in 1 MiB: %v", err)
+	}
+}

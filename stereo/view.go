@@ -1,0 +1,131 @@
+package stereo
+
+import (
+	"image"
+	"math"
+
+	"github.com/labelimg/labelimg/internal/parallel"
+)
+
+// A view is a picture made ready for matching.
+type view struct {
+	width, height int
+	features      []feature
+	// contrasts holds each pixel's difference from the next one in its row and in its column.
+	contrasts [][2]uint8
+}
+
+// A feature is what is compared between two pixels.
+type feature struct {
+	// census says which of the pixels around are darker. It has the bit seen unless the pixel is missing.
+	census uint64
+	// alike marks those of them that are likely to lie on its surface.
+	alike uint64
+	color [3]int16
+	slope int16
+}
+
+const (
+	viewBytes = 24 + 2
+	white     = 1023
+	seen      = 1 << 63
+	// usualContrast is the mean of a view's contrasts.
+	usualContrast = 16
+)
+
+func viewsOf(left, right *shades, threads int) (_, _ *view) {
+	tones := equalTones(left.colors, right.colors)
+	return viewOf(left, tones[0], threads), viewOf(right, tones[1], threads)
+}
+
+func viewOf(s *shades, tones [3]tone, threads int) *view {
+	v := &view{s.width, s.height, make([]feature, len(s.colors)), make([][2]uint8, len(s.colors))}
+	parallel.Ranges(threads, len(s.colors), 1<<14, func(_, from, to int) {
+		for i := from; i < to; i++ {
+			for k := 0; k < len(tones) && s.colors[i].seen(); k++ {
+				v.features[i].census, v.features[i].color[k] = seen, clipped(float64(tones[k].at(s.colors[i][k])))
+			}
+		}
+	})
+	v.describe(threads)
+	v.measureContrasts(threads)
+	return v
+}
+
+// describe fills in the signatures and slopes. Beyond the border, the last pixel repeats.
+func (v *view) describe(threads int) {
+	const reachX, reachY, columns = 4, 3, 9
+	stride := v.width + 2*reachX
+	padded := make([][4]int16, stride*(v.height+2*reachY))
+	for i := range padded {
+		c := v.at(image.Pt(i%stride-reachX, i/stride-reachY)).color
+		padded[i] = [4]int16{c[0], c[1], c[2], c[0] + c[1] + c[2]}
+	}
+	parallel.For(threads, v.height, func(_, y int) {
+		var unlike [columns * (2*reachY + 1)]int
+		for x := range v.width {
+			middle := (y+reachY)*stride + x + reachX
+			f, centre, darker, total := &v.features[y*v.width+x], &padded[middle], uint64(0), 0
+			for dy := range 2*reachY + 1 {
+				for dx, c := range padded[(y+dy)*stride+x:][:columns] {
+					d := distance(c[0], centre[0]) + distance(c[1], centre[1]) + distance(c[2], centre[2])
+					darker, total, unlike[dy*columns+dx] = darker<<1|uint64(uint16(c[3]-centre[3])>>15), total+d, d
+				}
+			}
+			limit := total * 3 / (2 * len(unlike))
+			for _, d := range unlike {
+				f.alike = f.alike<<1 | uint64(d-limit-1)>>63
+			}
+			f.census, f.slope = f.census|darker, (padded[middle+1][3]-padded[middle-1][3])/3
+		}
+	})
+}
+
+func clipped(value float64) int16 { return int16(math.Round(min(max(value, -white), 2*white))) }
+
+// at returns the feature of the nearest pixel.
+func (v *view) at(p image.Point) *feature {
+	return &v.features[min(max(p.Y, 0), v.height-1)*v.width+min(max(p.X, 0), v.width-1)]
+}
+
+// measureContrasts takes them from a slightly blurred copy, in which noise makes fewer edges.
+func (v *view) measureContrasts(threads int) {
+	smooth := make([][3]int16, len(v.features))
+	parallel.For(threads, v.height, func(_, y int) {
+		for x := range v.width {
+			for k := range 3 {
+				a, b, c := v.at(image.Pt(x-1, y)).color[k], v.at(image.Pt(x, y)).color[k], v.at(image.Pt(x+1, y)).color[k]
+				up, down := v.at(image.Pt(x, y-1)).color[k], v.at(image.Pt(x, y+1)).color[k]
+				smooth[y*v.width+x][k] = median(median(a, b, c), median(up, b, down), (a+c+up+down)/4)
+			}
+		}
+	})
+	step := func(i, d int) (largest int) {
+		j := i + [2]int{min(1, v.width-1-i%v.width), min(1, v.height-1-i/v.width) * v.width}[d]
+		for k := range 3 {
+			largest = max(largest, distance(smooth[i][k], smooth[j][k]))
+		}
+		return largest
+	}
+	total := parallel.Sum(threads, len(smooth), 1<<14, func(_, from, to int) (sum float64) {
+		for i := from; i < to; i++ {
+			sum += float64(step(i, 0) + step(i, 1))
+		}
+		return sum
+	})
+	unit := max(total/float64(2*len(smooth)), 1) / usualContrast
+	parallel.Ranges(threads, len(smooth), 1<<14, func(_, from, to int) {
+		for i := from; i < to; i++ {
+			for d := range 2 {
+				v.contrasts[i][d] = uint8(min(float64(step(i, d))/unit, math.MaxUint8))
+			}
+		}
+	})
+}
+
+func median(a, b, c int16) int16 { return max(min(a, b), min(max(a, b), c)) }
+
+func distance(a, b int16) int {
+	d := int(a) - int(b)
+	return (d ^ d>>63) - d>>63
+}
