@@ -38,21 +38,24 @@ func ceilings() {
 		{"`segment`, strokes, 2000² pixels", made(strokes, 2000, " --overlay overlay.png")},
 		{"`convert`, 200³ voxels", onRock("convert rock.tif -o out.npy")},
 		{"`tomo`, 256² pixels", made(scan, 256, "")},
+		{"`stereo`, 600² pixels", made(pair, 600, "")},
 		{"`match`, 3000 points", made(points, 3000, "")},
 		{"`solve`, 100² variables", made(model, 100, " --time-limit 5s")},
 	} {
 		line := j.line()
-		least, tight := leastCeiling(line)
-		row(j.name, fmt.Sprint(least, " MiB"), tight.peak(), under(line, 2*least).peak(), measure(line).peak())
+		least := leastCeiling(line)
+		peak := func(mebibytes int) string { return typical(func() run { return under(line, mebibytes) }).peak() }
+		row(j.name, fmt.Sprint(least, " MiB"), peak(least), peak(2*least), measure(line).peak())
 	}
 }
 
 var asked = regexp.MustCompile(`needs --max-memory (\d+)MiB`)
 
-func leastCeiling(line string) (mebibytes int, r run) {
-	for mebibytes = 32; ; {
-		if r = under(line, mebibytes); r.failure == "" {
-			return mebibytes, r
+func leastCeiling(line string) int {
+	for mebibytes := 32; ; {
+		r := under(line, mebibytes)
+		if r.failure == "" {
+			return mebibytes
 		}
 		found := asked.FindStringSubmatch(r.failure)
 		if found == nil {

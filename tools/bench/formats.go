@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"io"
-	"math"
 	"os"
 	"os/exec"
 	"strconv"
@@ -26,12 +25,10 @@ func formats() {
 	said := brute.Must(command.Output())
 	heading("File", "Read in", "Its library", "Ratio", "Peak of `convert --max-memory 64MiB`")
 	for line := range strings.Lines(string(said)) {
-		words, least := strings.Fields(line), math.Inf(1)
-		for range 3 {
-			least = min(least, secondsToRead(words[0]))
-		}
+		words := strings.Fields(line)
+		ours := median(func() float64 { return secondsToRead(words[0]) })
 		theirs := brute.Must(strconv.ParseFloat(words[2], 64))
-		row(words[0], duration(least), words[1]+" "+duration(theirs), fmt.Sprintf("%.2f", least/theirs), measure("convert "+words[0]+" -o out.nii --max-memory 64MiB").peak())
+		row(words[0], duration(ours), words[1]+" "+duration(theirs), fmt.Sprintf("%.2f", ours/theirs), measure("convert "+words[0]+" -o out.nii --max-memory 64MiB").peak())
 	}
 }
 

@@ -1,12 +1,14 @@
 // Command bench measures a labelimg binary on inputs that it generates, beside the
-// peers that are installed, and prints the tables of docs/performance.md. It needs GNU time.
+// peers that are installed, and prints the tables of docs/performance.md. It needs GNU time, and runs in the project's root.
 package main
 
 import (
 	"bytes"
+	"cmp"
 	_ "embed"
 	"encoding/json"
 	"fmt"
+	"io"
 	"log"
 	"os"
 	"os/exec"
@@ -24,20 +26,23 @@ import (
 //go:embed peers.py
 var peers string
 
-var binary string
+var binary, project string
 
 func main() {
 	if len(os.Args) < 2 {
 		log.Fatal("usage: bench LABELIMG [TABLE...]")
 	}
-	binary = brute.Must(filepath.Abs(os.Args[1]))
+	binary, project = brute.Must(filepath.Abs(os.Args[1])), brute.Must(os.Getwd())
 	folder := brute.Must(os.MkdirTemp("", "bench"))
 	defer func() { brute.Check(os.RemoveAll(folder)) }()
 	brute.Check(os.Chdir(folder))
 	for _, table := range []struct {
 		name  string
 		print func()
-	}{{"grids", grids}, {"jobs", jobs}, {"paint", paint}, {"volumes", volumes}, {"ceilings", ceilings}, {"formats", formats}, {"bandwidth", bandwidth}} {
+	}{
+		{"jobs", jobs}, {"volumes", volumes}, {"confidence", confidence}, {"paint", paint},
+		{"ceilings", ceilings}, {"formats", formats}, {"grids", grids}, {"projector", projector}, {"bandwidth", bandwidth},
+	} {
 		if len(os.Args) == 2 || strings.Contains(strings.Join(os.Args[2:], " "), table.name) {
 			table.print()
 			fmt.Println()
@@ -55,13 +60,38 @@ type run struct {
 
 func (r run) peak() string { return fmt.Sprintf("%.0f MiB", r.mebibytes) }
 
-// measure runs labelimg, which must succeed.
-func measure(line string) run {
-	r := attempt(line)
-	if r.failure != "" {
-		log.Fatalf("%s: %s", line, r.failure)
+// median returns that of five measurements, or of three that take long.
+func median(measure func() float64) float64 {
+	var values []float64
+	for started := time.Now(); len(values) < 3 || len(values)%2 == 0 || (len(values) < 5 && time.Since(started) < 10*time.Second); {
+		values = append(values, measure())
 	}
+	return middle(values)
+}
+
+func middle(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
+
+// typical returns the last of several runs, with the medians of their times and peaks.
+func typical(once func() run) (r run) {
+	var peaks []float64
+	seconds := median(func() float64 {
+		r = once()
+		peaks = append(peaks, r.mebibytes)
+		return r.seconds
+	})
+	r.seconds, r.mebibytes = seconds, middle(peaks)
 	return r
+}
+
+// measure runs labelimg several times. It must succeed.
+func measure(line string) run {
+	return typical(func() run {
+		r := attempt(line)
+		if r.failure != "" {
+			log.Fatalf("%s: %s", line, r.failure)
+		}
+		return r
+	})
 }
 
 // attempt runs labelimg. Its peak memory comes from GNU time: a process that Go starts inherits the parent's peak.
@@ -81,11 +111,13 @@ func attempt(line string) (r run) {
 	return r
 }
 
-// peer runs a function of peers.py, and returns what it prints.
-func peer(args ...string) string {
-	said, err := exec.Command("/usr/bin/python3", append([]string{"-c", peers}, args...)...).Output()
+// peer runs a function of peers.py with the Python that PYTHON names, and returns what it prints.
+func peer(name string) string {
+	python := exec.Command(cmp.Or(os.Getenv("PYTHON"), "/usr/bin/python3"), "-c", peers, name)
+	python.Stderr = os.Stderr
+	said, err := python.Output()
 	if err != nil {
-		return "not installed"
+		return "did not run"
 	}
 	return strings.TrimSpace(string(said))
 }
@@ -97,6 +129,13 @@ func save(name string, pages ...*picture.Picture) {
 		brute.Check(w.Write(p))
 	}
 	brute.Check(os.WriteFile(name, file.Bytes(), 0o666))
+}
+
+// load returns the values in a file.
+func load(name string) picture.Samples {
+	data := brute.Must(os.ReadFile(name))
+	v := brute.Must(pictures.OpenVolume(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), pictures.VolumeOptions{}))
+	return brute.Must(v.Read(v.Bounds())).Samples
 }
 
 // score returns one of the figures that labelimg score prints.

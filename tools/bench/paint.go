@@ -8,7 +8,6 @@ import (
 	"net/http"
 	"os"
 	"os/exec"
-	"slices"
 	"strings"
 	"time"
 
@@ -57,9 +56,7 @@ func paint() {
 		receive(http.Get(url + "labels"))
 		full = append(full, time.Since(started).Seconds())
 	}
-	median := func(seconds []float64) string {
-		return fmt.Sprintf("%.0f ms", 1000*slices.Sorted(slices.Values(seconds))[len(seconds)/2])
-	}
+	shown := func(seconds []float64) string { return fmt.Sprintf("%.0f ms", 1000*middle(seconds)) }
 	heading("`paint`, from a stroke to", "First overlay", "Full labels")
-	row(fmt.Sprintf("%d x %[1]d, median of %d strokes", side, strokes), median(first), median(full))
+	row(fmt.Sprintf("%d x %[1]d, median of %d strokes", side, strokes), shown(first), shown(full))
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -8,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/labelimg/labelimg/format/npy"
 	"github.com/labelimg/labelimg/format/pictures"
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/tools/brute"
@@ -55,6 +57,13 @@ func (r rock) save(name string) {
 	brute.Check(file.Close())
 }
 
+// cell returns the phases that are mirrored, as a .npy file.
+func (r rock) cell() []byte {
+	var file bytes.Buffer
+	brute.Check(npy.Write(&file, picture.Slice[int32](r.phases), rockCell, rockCell, rockCell))
+	return file.Bytes()
+}
+
 // wrong returns the share of a file's labels that are not the rock's phases.
 func (r rock) wrong(name string) float64 {
 	file := brute.Must(os.Open(name))
@@ -74,7 +83,7 @@ func (r rock) wrong(name string) float64 {
 
 // volumes needs 2 GB of disk.
 func volumes() {
-	heading("Voxels", "`--max-memory`", "Time", "Peak", "Gap", "Wrong voxels")
+	heading("Voxels", "`--max-memory`", "Time", "Peak", "Gap", "Wrong voxels", "Peer")
 	for _, c := range []struct {
 		side    int
 		ceiling string
@@ -82,7 +91,12 @@ func volumes() {
 		rock := newRock(c.side)
 		rock.save("rock.npy")
 		r := measure("segment rock.npy --classes 3 --volume -o labels.tif --max-memory " + c.ceiling)
-		row(fmt.Sprint(c.side, "³"), c.ceiling, duration(r.seconds), r.peak(), fmt.Sprintf("%.0e", r.Gap), fmt.Sprintf("%.2f%%", 100*rock.wrong("labels.tif")))
+		beside := ""
+		if c.side < 500 { // it holds all of the volume in floats
+			brute.Check(os.WriteFile("phases.npy", rock.cell(), 0o666))
+			beside = peer("volume")
+		}
+		row(fmt.Sprint(c.side, "³"), c.ceiling, duration(r.seconds), r.peak(), fmt.Sprintf("%.0e", r.Gap), fmt.Sprintf("%.2f%%", 100*rock.wrong("labels.tif")), beside)
 		brute.Check(errors.Join(os.Remove("rock.npy"), os.Remove("labels.tif")))
 	}
 }

@@ -82,4 +82,4 @@ def seconds(read: Callable[[str], Array], name: str) -> float:
 for library, (read, files) in LIBRARIES.items():
     for name, write in files.items():
         write(name)
-        print(name, library, min(seconds(read, name) for _ in range(3)))
+        print(name, library, np.median([seconds(read, name) for _ in range(5)]))

@@ -3,34 +3,16 @@ package main
 import (
 	"bytes"
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"slices"
 	"time"
 
-	"github.com/labelimg/labelimg/internal/kernel"
-	"github.com/labelimg/labelimg/internal/kernel/layout"
-	"github.com/labelimg/labelimg/internal/numbers"
-	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/tools/brute"
 	"github.com/labelimg/labelimg/tools/synth"
 )
-
-func grids() {
-	heading("Levels", "`auto`", "`trws`", "`bundle`", "`trw`", "`entropic`", "`auto` is faster than `trws` by")
-	for _, levels := range []int{2, 8} {
-		save("in.png", synth.Noisy(synth.Flat(synth.Shapes(512, 512, levels, 60, 1), 512, picture.Uint8, 1, numbers.Spaced(40, 215, levels)...), 60/float64(levels/2+1)+10, 1))
-		cells, seconds := []string{fmt.Sprint(levels)}, []float64{}
-		for _, solver := range []string{"auto", "trws", "bundle", "trw", "entropic"} {
-			r := measure(fmt.Sprintf("denoise in.png --levels 40:215:%d --sigma %g --weight 1.5 --time-limit 15s --solver %s", levels, 60/float64(levels/2+1)+10, solver))
-			if cells, seconds = append(cells, duration(r.seconds)), append(seconds, r.seconds); r.Gap > 1e-4 {
-				cells[len(cells)-1] += fmt.Sprintf(" (gap %.0e)", r.Gap)
-			}
-		}
-		row(append(cells, fmt.Sprintf("%.0f times", seconds[1]/seconds[0]))...)
-	}
-}
 
 // A job writes its inputs at a size, and returns its command line, and how to tell its quality and its peer's.
 type job func(side int) (line string, quality, rival func() string)
@@ -48,13 +30,14 @@ func jobs() {
 		{"`segment --classes 3`, a shaded, blurred and padded slice", "² pixels", core, []int{300, 1000}},
 		{"`segment`, strokes", "² pixels", strokes, []int{346, 1095, 3464}},
 		{"`tomo`, 12 noisy views", "² pixels", scan, []int{128, 405}},
+		{"`stereo`", "² pixels", pair, []int{400, 1000}},
 		{"`match`, 20% outliers", " points", points, []int{300, 3000}},
 		{"`solve --gap 0`, Potts of both signs", "² variables", model, []int{10, 32}},
 	} {
-		for i, size := range j.sizes {
+		for _, size := range j.sizes {
 			line, quality, rival := j.job(size)
 			r, beside := measure(line), ""
-			if i == 0 && rival != nil {
+			if rival != nil {
 				beside = rival()
 			}
 			verdict := map[bool]string{true: "optimal", false: fmt.Sprintf("gap %.0e", r.Gap)}[r.Optimal]
@@ -116,6 +99,22 @@ func scan(side int) (string, func() string, func() string) {
 	return "tomo --proj scan.json -o out.png", scored("%.4f right", "accuracy"), func() string { return peer("tomo") }
 }
 
+func pair(side int) (string, func() string, func() string) {
+	scene := synth.StereoPair(side, side, 2)
+	save("left.png", synth.Noisy(scene.Left, 2, 1))
+	save("right.png", synth.Noisy(scene.Right, 2, 2))
+	save("truth.npy", scene.Disparities)
+	return "stereo left.png right.png -o out.npy", func() string {
+		found, bad := load("out.npy"), 0.0
+		for i := range side * side {
+			if math.Abs(found.At(i)-scene.Disparities.Samples.At(i)) > 1 {
+				bad++
+			}
+		}
+		return fmt.Sprintf("%.1f%% off by over 1", 100*bad/float64(side*side))
+	}, func() string { return peer("stereo") }
+}
+
 func points(count int) (string, func() string, func() string) {
 	left, right, partners := synth.PointSets(count, count/5, 1)
 	for name, set := range map[string][][2]float64{"left.csv": left, "right.csv": right} {
@@ -139,40 +138,18 @@ func model(side int) (string, func() string, func() string) {
 	brute.Check(synth.WriteLG(&file, brute.Must(synth.RandomPotts(side, 5, 0.5, 1)).General()))
 	brute.Check(os.WriteFile("model.LG", file.Bytes(), 0o666))
 	return "solve model.LG --gap 0 --time-limit 20s", nil, func() string {
-		started := time.Now()
-		if exec.Command("toulbar2", "model.LG", "-A", "-timer=20").Run() != nil {
-			return "not installed"
-		}
-		return "toulbar2 -A: " + duration(time.Since(started).Seconds())
-	}
-}
-
-// bandwidth compares the sweep kernel's traffic, in and out of the cache, with the simplest loop that reads and writes as much.
-func bandwidth() {
-	const labels, total = 8, 1 << 30
-	step := labels * layout.Record(2)
-	heading("Working set per core", "Sweep, per pixel and label", "Its traffic", "Plain read and write")
-	for _, tiles := range []int{8, 4000} {
-		size, threads := (tiles*layout.Steps+2*layout.Margin)*step, parallel.Threads(0)
-		records, floats := parallel.Scratch[int16](0, size), parallel.Scratch[float32](0, size/2)
-		rate := func(pass func(worker int)) float64 {
-			parallel.For(0, threads, func(_, worker int) { pass(worker) }) // touches the memory
+		var said []byte
+		seconds := median(func() float64 {
 			started := time.Now()
-			parallel.For(0, threads, func(_, worker int) {
-				for range total / (2 * size) {
-					pass(worker)
-				}
-			})
-			return float64(total/(2*size)*2*size*threads) / time.Since(started).Seconds() / 1e9
-		}
-		sweep := rate(func(worker int) {
-			t := &kernel.Tile{Chosen: make([]int16, 1024), Weights: make([]int16, 4096), Trail: make([]int16, layout.Steps*labels*layout.Trail(2)), Scratch: make([]int16, layout.ScratchSize(2, labels)), Labels: labels, Reach: 1, Axes: 2}
-			for tile := range tiles {
-				t.Records = records[worker][tile*layout.Steps*step:]
-				kernel.Forward(t)
-			}
+			said, _ = exec.Command("toulbar2", "model.LG", "-A", "-timer=20").Output() // what it says tells
+			return time.Since(started).Seconds()
 		})
-		plain := rate(func(worker int) { kernel.AddDifference(floats[worker], floats[worker], floats[worker], 1) })
-		row(fmt.Sprintf("%.1f MB", float64(2*size)/1e6), fmt.Sprintf("%.2f ns", float64(2*layout.Record(2))/layout.Lanes/sweep), fmt.Sprintf("%.0f GB/s", sweep), fmt.Sprintf("%.0f GB/s", plain))
+		switch {
+		case len(said) == 0:
+			return "did not run"
+		case bytes.Contains(said, []byte("Optimum:")):
+			return "toulbar2 -A: optimal in " + duration(seconds)
+		}
+		return "toulbar2 -A: no proof in " + duration(seconds)
 	}
 }
