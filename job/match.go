@@ -44,7 +44,7 @@ func Match(ctx context.Context, files Files, options MatchOptions) (Result, erro
 
 func (o MatchOptions) matchModel(t *task) error {
 	data, err := t.in.Text(t.input)
-	if err = errors.Join(err, given{"jitter": o.Jitter != 0}.refuse("a .dd model")); err != nil {
+	if err = errors.Join(err, given{"scale": o.Scale != 0, "jitter": o.Jitter != 0}.refuse("a .dd model")); err != nil {
 		return err
 	}
 	file, err := dd.Read(data)
@@ -84,6 +84,7 @@ func (o MatchOptions) matchPoints(t *task) error {
 		return err
 	}
 	err = writeMatching(t, result.Result, places)
+	t.report.noteNumber("scale", result.Options.Scale, o.Scale == 0)
 	t.report.noteNumber("jitter", result.Options.Jitter, o.Jitter == 0)
 	t.report.note("rotation", math.Atan2(result.Motion.Sin, result.Motion.Cos)*180/math.Pi)
 	t.report.note("shift", []float64{result.Motion.Shift.X, result.Motion.Shift.Y})

@@ -1,137 +1,168 @@
 package matching
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
-
-	"github.com/labelimg/labelimg/internal/numbers"
+	"slices"
 )
 
-// A Motion turns points about the origin, then shifts them.
-type Motion struct {
-	Cos, Sin float64
-	Shift    Point
-}
-
-// Apply moves a point.
-func (m Motion) Apply(p Point) Point {
-	return Point{float64(m.Cos*p.X) - float64(m.Sin*p.Y) + m.Shift.X, float64(m.Sin*p.X) + float64(m.Cos*p.Y) + m.Shift.Y}
-}
-
-// fitMotion returns the motion that takes some points closest to others, by least squares.
-func fitMotion(from, to []Point) Motion {
-	mean := func(points []Point) (sum Point) {
-		for _, p := range points {
-			sum = Point{sum.X + p.X/float64(len(points)), sum.Y + p.Y/float64(len(points))}
-		}
-		return sum
-	}
-	a, b := mean(from), mean(to)
-	var along Point
-	for i, p := range from {
-		px, py, qx, qy := p.X-a.X, p.Y-a.Y, to[i].X-b.X, to[i].Y-b.Y
-		along = Point{along.X + float64(px*qx) + float64(py*qy), along.Y + float64(px*qy) - float64(py*qx)}
-	}
-	m := Motion{Cos: 1}
-	if length := distance(along, Point{}); length > 0 {
-		m = Motion{Cos: along.X / length, Sin: along.Y / length}
-	}
-	turned := m.Apply(a)
-	m.Shift = Point{b.X - turned.X, b.Y - turned.Y}
-	return m
-}
-
-// An alignment searches for the motion between two clouds.
+// An alignment is a search for the motion between two clouds.
 type alignment struct {
-	from, to  *cloud
-	all       []int   // the left points
-	tolerance float64 // how close a point must come to count: half the usual distance to a neighbour
+	direction
+	best, rival fit // the rival is the best fit that pairs the points otherwise
+	work        int // in operations, of which the comparison of a point with a pattern is one
 }
 
-func newAlignment(from, to *cloud) *alignment {
-	a := &alignment{from: from, to: to, tolerance: 1}
-	var spacings []float64
-	for _, p := range to.points {
-		for _, other := range to.around(p, 4) {
-			if d := distance(p, to.points[other]); d > 0 {
-				spacings = append(spacings, d)
-				break
+const (
+	perLink     = 100     // the operations of looking a point up
+	roundWork   = 3 << 23 // those of a round of the search
+	roundTrials = 12      // the least of a round, whatever they cost
+	firstEffort = 4       // the first round counts for so many
+)
+
+// align tries anchors from both clouds in turn, since only the sparser one's neighbours are sure to be in the other.
+// Each round looks among more neighbours for their partners.
+func align(ctx context.Context, d direction, seed uint64) *alignment {
+	const confirmations = 12 // trials that find nothing better
+	a := &alignment{direction: d, rival: fit{evidence: math.Inf(-1)}}
+	rows := min(len(d.from.points), len(d.to.points))
+	a.best = a.polish(d, fitMotion(d.from.points[:rows], d.to.points[:rows], d.scale))
+	if rows == 1 {
+		return a
+	}
+	ways, rng := [2]direction{d, {d.to, d.from, 0}}, rand.New(rand.NewPCG(seed, 10))
+	if d.scale != 0 {
+		ways[1].scale = 1 / d.scale
+	}
+	quiet := 0
+	for round, width := range widths(max(len(d.from.points), len(d.to.points))) {
+		anchors, effort := [2][]int{rng.Perm(len(d.from.points)), rng.Perm(len(d.to.points))}, 1
+		if round == 0 {
+			effort = firstEffort
+		}
+		limit := a.work + effort*roundWork
+		for trial := 0; trial < 2*bases*max(len(anchors[0]), len(anchors[1])) && (a.work < limit || trial < effort*roundTrials); trial++ {
+			if (quiet >= confirmations && a.settled()) || (round+trial > 0 && ctx.Err() != nil) {
+				return a
 			}
-		}
-	}
-	if spacings != nil {
-		a.tolerance = numbers.Quantile(spacings, 0.5) / 2
-	}
-	for left := range from.points {
-		a.all = append(a.all, left)
-	}
-	return a
-}
-
-// score counts the points that a motion brings close to a right point, the closer the more.
-func (a *alignment) score(m Motion, points []int) float64 {
-	_, score := a.refit(m, points)
-	return score
-}
-
-// refit returns a motion's score on some points, and the motion that fits the close ones.
-func (a *alignment) refit(m Motion, points []int) (Motion, float64) {
-	var from, to []Point
-	score := 0.0
-	for _, left := range points {
-		if right, d := a.to.nearest(m.Apply(a.from.points[left])); d < a.tolerance {
-			from, to = append(from, a.from.points[left]), append(to, a.to.points[right])
-			score += 1 - float64(d/a.tolerance*d/a.tolerance)
-		}
-	}
-	if len(from) < 2 {
-		return m, score
-	}
-	return fitMotion(from, to), score
-}
-
-// search lays a left point and a neighbour on every right pair that is as long. Each
-// guess is tested on ever more points around, refitted as it goes, and dropped once it fails.
-func (a *alignment) search(ctx context.Context, seed uint64) Motion {
-	const anchors, near, convincing = 40, 8, 0.55
-	best := fitMotion(a.from.points[:min(len(a.all), len(a.to.points))], a.to.points[:min(len(a.all), len(a.to.points))])
-	most := a.score(best, a.all)
-	neighbours := make([][]int, len(a.to.points))
-	for right, p := range a.to.points {
-		neighbours[right] = a.to.around(p, near+1)
-	}
-	for tried, anchor := range rand.New(rand.NewPCG(seed, 10)).Perm(len(a.all)) {
-		if tried == anchors || (tried >= 3 && most > convincing*float64(min(len(a.all), len(a.to.points))) && len(a.all) > anchors) || (tried > 0 && ctx.Err() != nil) {
-			break
-		}
-		rings := a.from.byDistance(a.from.points[anchor])
-		pair := []Point{a.from.points[anchor], a.from.points[rings[min(2+tried%3, len(rings)-1)]]}
-		for right, others := range neighbours {
-			for _, other := range others {
-				guess := []Point{a.to.points[right], a.to.points[other]}
-				if math.Abs(distance(guess[0], guess[1])-distance(pair[0], pair[1])) < a.tolerance*0.7 {
-					if m, score := a.grow(fitMotion(pair, guess), rings); score > most {
-						best, most = m, score
-					}
+			side, turn := trial%2, trial/2
+			if pass, place := turn/len(anchors[side]), turn%len(anchors[side]); pass < bases {
+				before := a.best
+				a.try(ways[side], anchors[side][place], (2+pass+place)%bases, width)
+				if quiet++; a.best.evidence > before.evidence && !a.agrees(before.Motion, a.best.links) {
+					quiet = 0
 				}
 			}
 		}
 	}
-	for range 3 {
-		best, _ = a.refit(best, a.all)
-	}
-	return best
+	return a
 }
 
-func (a *alignment) grow(m Motion, rings []int) (_ Motion, score float64) {
-	const first, least = 8, 0.3 // a chance guess scores about 0.1 of the points
-	for count := first; ; count *= 3 {
-		if m, score = a.refit(m, rings[:min(count, len(rings))]); count >= len(rings) {
-			return a.refit(m, rings)
+// bases is how many of an anchor's nearest neighbours serve as its base.
+const bases = 5
+
+// widths returns how many neighbours each round looks among, while a round affords a trial.
+func widths(points int) []int {
+	all := []int{firstWidth}
+	for width := 3 * firstWidth; width/3 < points-1 && points*min(width, points)*min(width, points) < roundWork; width *= 3 {
+		all = append(all, width)
+	}
+	return all
+}
+
+// neighbourMemory returns the bytes of the widest round's lists, for two clouds and a mirrored one.
+func neighbourMemory(left, right int) float64 {
+	return 4 * float64(slices.Max(widths(max(left, right)))) * float64(2*left+right)
+}
+
+// try grows the best guesses for an anchor and its neighbour of some rank.
+func (a *alignment) try(d direction, anchor, rank, width int) {
+	others := d.from.neighbours(1)[anchor]
+	if rank >= len(others) || d.from.points[others[rank]].minus(d.from.points[anchor]).squared() == 0 {
+		return
+	}
+	base, width := int(others[rank]), min(width, len(d.to.points)-1)
+	guesses, work := d.guesses(anchor, base, width, 3+min(len(d.to.points)*width/500, 200))
+	a.work += work
+	limit, rings := a.work+roundWork/4, d.from.rings(anchor)
+	for i, g := range guesses {
+		if i > 0 && a.work > limit {
+			return
 		}
-		if score < 1+float64(least*float64(min(count, len(a.to.points)))) {
-			return m, score
+		f := fit{links: []link{{from: anchor, to: g.anchor}, {from: base, to: g.base}}}
+		known := a.best.Motion
+		if d.from != a.from {
+			known = known.inverse()
+		}
+		if a.best.evidence > significant && d.agrees(known, f.links) {
+			continue
+		}
+		if m, ok := a.grow(d, d.refit(f), rings); ok {
+			if d.from != a.from {
+				m = m.inverse()
+				m.Scale = cmp.Or(a.scale, m.Scale) // which two divisions may have rounded
+			}
+			a.offer(a.polish(a.direction, m))
 		}
 	}
+}
+
+// grow tests a motion on ever more points around an anchor and refits it, as long as it gains on luck.
+func (a *alignment) grow(d direction, m Motion, rings func(count int) []int) (_ Motion, ok bool) {
+	const gain = 2.5 // the evidence that each ring must add
+	for count, least := patternPoints, 0.0; ; count, least = 2*count, least+gain {
+		ring := rings(count)
+		f := d.judge(m, ring)
+		if f.evidence+d.choices(len(ring)) > least-2*gain {
+			f = d.judge(d.refit(f), ring)
+			a.work += perLink * len(ring)
+		}
+		a.work += perLink * len(ring)
+		if m = d.refit(f); len(ring) == len(d.from.points) {
+			return m, f.evidence > min(a.rival.evidence, significant)-2*gain
+		}
+		if f.evidence+d.choices(len(ring)) < least {
+			return m, false
+		}
+	}
+}
+
+// polish refits a motion on all points until that gains nothing.
+func (a *alignment) polish(d direction, m Motion) fit {
+	const mostSteps = 8
+	f := d.judge(m, d.from.all)
+	for range mostSteps {
+		a.work += perLink * len(d.from.all)
+		before := f.evidence
+		if f = d.judge(d.refit(f), d.from.all); !(f.evidence > before+0.01) {
+			break
+		}
+	}
+	return f
+}
+
+// offer keeps a fit if it is the best or its rival.
+func (a *alignment) offer(f fit) {
+	if f.evidence > a.best.evidence+1e-6 { // of equals the first stays, which may be that of the rows' order
+		f, a.best = a.best, f
+		if a.agrees(a.best.Motion, a.rival.links) {
+			a.rival = fit{evidence: math.Inf(-1)}
+		}
+	}
+	if f.evidence > a.rival.evidence && !a.agrees(a.best.Motion, f.links) {
+		a.rival = f
+	}
+}
+
+// settled says that the best fit is far beyond both luck and its rival.
+func (a *alignment) settled() bool {
+	return a.best.evidence > 3*significant+float64(2*max(a.rival.evidence, 0))
+}
+
+// ambiguous says that the rival is about as good as the best fit. Along lines and on lattices
+// luck does far better than judge assumes, and the rival shows how much.
+func (a *alignment) ambiguous() bool {
+	return a.best.evidence < significant+float64(1.3*a.rival.evidence)
 }

@@ -1,20 +1,31 @@
 package matching
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/kdtree"
+
+	"github.com/labelimg/labelimg/internal/numbers"
 )
 
 // A cloud is a point set that knows which points are near a place.
 type cloud struct {
 	points []Point
+	all    []int // their indices
 	tree   kdtree.Tree
+	near   [][]int32 // each point's neighbours, the nearest first
+	last   []int     // where in the other cloud each point landed last
+
+	spacing  float64   // the usual distance to the nearest neighbour
+	crowding []float64 // times a squared distance, how many points to expect so near a place by each point
+	grain    float64   // the least chance that a link to these points can claim
 }
+
+// firstWidth is how many neighbours a cloud knows from the start.
+const firstWidth = 10
 
 // A site is a point in the tree.
 type site struct {
@@ -42,24 +53,76 @@ func newCloud(side string, points []Point) (*cloud, error) {
 		return nil, fmt.Errorf("%w: the %s set has %d points; it needs 1 to %d", ErrInput, side, len(points), MaxPoints)
 	}
 	const mostRepeats = 64 // more would make the tree a list
-	c, repeats := &cloud{points: points}, map[Point]int{}
-	// The library's own balancing draws from a global source. A seeded shuffle balances as well, and repeats.
-	for _, i := range rand.New(rand.NewPCG(1, 11)).Perm(len(points)) {
-		if !(max(math.Abs(points[i].X), math.Abs(points[i].Y)) < 1e50) {
-			return nil, fmt.Errorf("%w: point %d of the %s set is %v", ErrInput, i, side, points[i])
+	repeats := map[Point]int{}
+	for i, p := range points {
+		if !(max(math.Abs(p.X), math.Abs(p.Y)) < 1e50) {
+			return nil, fmt.Errorf("%w: point %d of the %s set is %v", ErrInput, i, side, p)
 		}
-		if repeats[points[i]]++; repeats[points[i]] > mostRepeats {
-			return nil, fmt.Errorf("%w: the %s set has the point %v more than %d times", ErrInput, side, points[i], mostRepeats)
+		if repeats[p]++; repeats[p] > mostRepeats {
+			return nil, fmt.Errorf("%w: the %s set has the point %v more than %d times", ErrInput, side, p, mostRepeats)
 		}
-		c.tree.Insert(site{points[i], i}, false)
 	}
-	return c, nil
+	return cloudOf(points), nil
 }
 
-func (c *cloud) nearest(p Point) (index int, distance float64) {
+func cloudOf(points []Point) *cloud {
+	c := &cloud{points: points, all: make([]int, len(points)), last: make([]int, len(points))}
+	// The library's own balancing draws from a global source. A seeded shuffle balances as well, and repeats.
+	for _, i := range rand.New(rand.NewPCG(1, 11)).Perm(len(points)) {
+		c.all[i] = i
+		c.tree.Insert(site{points[i], i}, false)
+	}
+	c.measure()
+	return c
+}
+
+func (c *cloud) mirrored() *cloud {
+	points := make([]Point, len(c.points))
+	for i, p := range c.points {
+		points[i] = Point{p.X, -p.Y}
+	}
+	return cloudOf(points)
+}
+
+// measure finds the spacing, the crowding and the grain.
+func (c *cloud) measure() {
+	const rank, twin = 6, 0.15 // the neighbour that gives the crowding, and the least chance at the nearest one's distance
+	var spacings []float64
+	c.crowding = make([]float64, len(c.points))
+	for i, others := range c.neighbours(min(firstWidth, len(c.points)-1)) {
+		c.crowding[i] = math.NaN()
+		first := slices.IndexFunc(others, func(other int32) bool { return distance(c.points[i], c.points[other]) > 1e-100 })
+		if first >= 0 {
+			last := min(first+rank, len(others)) - 1
+			nearest, farthest := distance(c.points[i], c.points[others[first]]), distance(c.points[i], c.points[others[last]])
+			spacings, c.crowding[i] = append(spacings, nearest), max(float64(last-first+1)/(farthest*farthest), twin/(nearest*nearest))
+		}
+	}
+	usual := 1.0
+	if c.spacing = 2; spacings != nil {
+		c.spacing, usual = numbers.Quantile(spacings, 0.5), numbers.Quantile(c.crowding, 0.5)
+	}
+	for i, crowding := range c.crowding {
+		if !(crowding > usual) { // or stray points far out would pair up loosely, and pull on the motion
+			c.crowding[i] = usual
+		}
+	}
+	// Whole pixels coincide by luck far more often than real numbers do.
+	if c.grain = 1e-9; !slices.ContainsFunc(c.points, func(p Point) bool { return p.X != math.Trunc(p.X) || p.Y != math.Trunc(p.Y) }) {
+		c.grain = min(max(usual/8, c.grain), 1e-3)
+	}
+}
+
+// nearest returns the point nearest to a place. A good hint saves the walk through the tree, and no hint changes the answer.
+func (c *cloud) nearest(p Point, hint int) (index int, squared float64) {
+	if len(c.near[hint]) > 0 {
+		if squared = p.minus(c.points[hint]).squared(); 4.1*squared < c.points[c.near[hint][0]].minus(c.points[hint]).squared() {
+			return hint, squared
+		}
+	}
 	found, squared := c.tree.Nearest(site{Point: p})
 	s, _ := found.(site)
-	return s.index, math.Sqrt(squared)
+	return s.index, squared
 }
 
 // around returns up to so many points, the nearest first.
@@ -74,12 +137,32 @@ func (c *cloud) around(p Point, count int) (indices []int) {
 	return indices
 }
 
-// byDistance returns all points, the nearest first.
-func (c *cloud) byDistance(p Point) []int {
-	indices := make([]int, len(c.points))
-	for i := range indices {
-		indices[i] = i
+// neighbours returns at least so many for each point, which must be fewer than the points.
+func (c *cloud) neighbours(count int) [][]int32 {
+	if c.near == nil || len(c.near[0]) < count {
+		c.near = make([][]int32, len(c.points))
+		for i, p := range c.points {
+			c.near[i] = make([]int32, 0, count)
+			for _, other := range c.around(p, count+1) {
+				if other != i && len(c.near[i]) < count {
+					c.near[i] = append(c.near[i], int32(other))
+				}
+			}
+		}
 	}
-	slices.SortStableFunc(indices, func(a, b int) int { return cmp.Compare(distance(p, c.points[a]), distance(p, c.points[b])) })
-	return indices
+	return c.near
+}
+
+// rings returns around for one point, with a memory. All points come in any order.
+func (c *cloud) rings(centre int) func(count int) []int {
+	var known []int
+	return func(count int) []int {
+		if count >= len(c.points) {
+			return c.all
+		}
+		if len(known) < count {
+			known = c.around(c.points[centre], count)
+		}
+		return known[:count]
+	}
 }

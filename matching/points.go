@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/internal/numbers"
@@ -19,7 +18,9 @@ const MaxPoints = 100000
 
 // PointOptions describe how two point sets differ. What is left zero is estimated.
 type PointOptions struct {
-	// Jitter is the deviation, along each axis, between a point and its partner.
+	// Scale is a length in the right set divided by the same length in the left set.
+	Scale float64
+	// Jitter is the deviation, along each axis and in the right set's units, between a moved point and its partner.
 	Jitter float64
 
 	solve.Settings
@@ -36,7 +37,7 @@ type PointResult struct {
 	Warnings []string
 }
 
-// MatchPoints matches two sets that differ by a rotation, a shift, jitter, and
+// MatchPoints matches two sets that differ by a scale, a rotation, a shift, jitter, and
 // points without a partner on both sides. A search for the motion leaves each
 // point a few candidates. Their costs are their distance under that motion, and how
 // well they keep the distances to near neighbours.
@@ -45,6 +46,9 @@ func MatchPoints(ctx context.Context, left, right []Point, options PointOptions)
 	defer cancel()
 	if !(options.Jitter >= 0 && options.Jitter < 1e50) {
 		return PointResult{}, fmt.Errorf("%w: the jitter must be positive, not %g", solve.ErrSettings, options.Jitter)
+	}
+	if options.Scale != 0 && !(options.Scale >= 1/mostScale && options.Scale <= mostScale) {
+		return PointResult{}, fmt.Errorf("%w: the scale must be between %g and %g, not %g", solve.ErrSettings, 1/mostScale, mostScale, options.Scale)
 	}
 	if err := memory.Check(fmt.Sprintf("matching %d and %d points", len(left), len(right)), pointsMemory(len(left), len(right)), options.MaxMemory); err != nil {
 		return PointResult{}, err
@@ -57,34 +61,18 @@ func MatchPoints(ctx context.Context, left, right []Point, options PointOptions)
 	if err != nil {
 		return PointResult{}, err
 	}
-	a := newAlignment(from, to)
-	result := PointResult{Motion: a.search(ctx, options.Seed), Options: options}
-	result.Options.Jitter = cmp.Or(options.Jitter, numbers.Significant(a.jitter(result.Motion), 3))
-	if result.Result, err = Match(ctx, a.problem(result.Motion, result.Options.Jitter), options.Settings); err != nil {
+	d := direction{from, to, options.Scale}
+	result := PointResult{Options: options}
+	var jitter float64
+	result.Motion, jitter, result.Warnings = d.estimate(ctx, options.Seed)
+	result.Options.Scale, result.Options.Jitter = result.Motion.Scale, cmp.Or(options.Jitter, numbers.Significant(jitter, 3))
+	if result.Result, err = Match(ctx, d.problem(result.Motion, result.Options.Jitter), options.Settings); err != nil {
 		return PointResult{}, err
 	}
-	const chance = 2.5 // any two points can be brought together, and more by luck
-	if fewer := min(len(left), len(right)); fewer > 3 && a.score(result.Motion, a.all) < chance+0.25*float64(fewer) {
-		result.Warnings = []string{"no rotation and shift brings many of the points together; are the sets mirrored, or in different units?"}
+	if result.Warnings == nil && d.deformed(result.Motion, result.Labels) {
+		result.Warnings = []string{"one set is deformed by half the distance between neighbours or more; where it is most, pairs may be wrong or missing"}
 	}
 	return result, nil
-}
-
-// jitter estimates the deviation from the points that a motion brings close.
-func (a *alignment) jitter(m Motion) float64 {
-	distances := []float64{0}
-	for _, p := range a.from.points {
-		if _, distance := a.to.nearest(m.Apply(p)); distance < 1.5*a.tolerance {
-			distances = append(distances, distance)
-		}
-	}
-	const medianPerDeviation = 1.177 // of Rayleigh's distribution
-	fitted := 1 + 3/float64(len(distances))
-	return max(fitted*numbers.Quantile(distances, 0.5)/medianPerDeviation, a.tolerance/200)
-}
-
-func distance(p, q Point) float64 {
-	return math.Sqrt(float64((p.X-q.X)*(p.X-q.X)) + float64((p.Y-q.Y)*(p.Y-q.Y)))
 }
 
 // Each left point has at most so many candidates, and is compared with so many neighbours.
@@ -95,27 +83,27 @@ func pointsMemory(left, right int) float64 {
 	const perSite, labels = 400, candidates + 1
 	points, edges := float64(left), float64(left*neighbours)
 	lists := (perSite+perPoint)*float64(left+right) + perAssignment*candidates*points + perPair*candidates*candidates*edges
-	return lists + solvingMemory(points, labels*points, edges, 2*labels*edges, labels*labels*edges)
+	return lists + neighbourMemory(left, right) + solvingMemory(points, labels*points, edges, 2*labels*edges, labels*labels*edges)
 }
 
 // problem lists the candidates under a motion, and the costs between those of near neighbours.
-func (a *alignment) problem(m Motion, jitter float64) *Problem {
+func (d direction) problem(m Motion, jitter float64) *Problem {
 	const reward, reach = 10, 6 // reach is in deviations
-	p := &Problem{Left: len(a.from.points), Right: len(a.to.points)}
+	p := &Problem{Left: len(d.from.points), Right: len(d.to.points)}
 	first := []int{0}
-	for left, point := range a.from.points {
-		for _, right := range a.to.around(m.Apply(point), candidates) {
-			if d := distance(m.Apply(point), a.to.points[right]) / jitter; d < reach {
-				p.Assignments = append(p.Assignments, Assignment{left, right, float64(d*d/2) - reward})
+	for left, point := range d.from.points {
+		for _, right := range d.to.around(m.Apply(point), candidates) {
+			if miss := distance(m.Apply(point), d.to.points[right]) / jitter; miss < reach {
+				p.Assignments = append(p.Assignments, Assignment{left, right, float64(miss*miss/2) - reward})
 			}
 		}
 		first = append(first, len(p.Assignments))
 	}
-	for left, point := range a.from.points {
-		for _, other := range a.from.around(point, neighbours+1) {
+	for left, point := range d.from.points {
+		for _, other := range d.from.around(point, neighbours+1) {
 			for i := first[left]; i < first[left+1] && other != left; i++ {
 				for j := first[other]; j < first[other+1]; j++ {
-					stretch := (distance(a.to.points[p.Assignments[i].Right], a.to.points[p.Assignments[j].Right]) - distance(point, a.from.points[other])) / jitter
+					stretch := (distance(d.to.points[p.Assignments[i].Right], d.to.points[p.Assignments[j].Right]) - float64(m.Scale*distance(point, d.from.points[other]))) / jitter
 					p.Pairs = append(p.Pairs, Pair{i, j, (min(stretch*stretch/4, 3) - 1.5) / neighbours})
 				}
 			}
