@@ -121,7 +121,7 @@ func (a *alignment) grow(d direction, m Motion, rings func(count int) []int) (_ 
 		}
 		a.work += perLink * len(ring)
 		if m = d.refit(f); len(ring) == len(d.from.points) {
-			return m, f.evidence > min(a.rival.evidence, significant)-2*gain
+			return m, f.evidence > min(a.rival.evidence, significant)-3*gain
 		}
 		if f.evidence+d.choices(len(ring)) < least {
 			return m, false
@@ -158,7 +158,7 @@ func (a *alignment) offer(f fit) {
 
 // settled says that the best fit is far beyond both luck and its rival.
 func (a *alignment) settled() bool {
-	return a.best.evidence > 3*significant+float64(2*max(a.rival.evidence, 0))
+	return a.best.evidence > 2*significant+float64(2*max(a.rival.evidence, 0))
 }
 
 // ambiguous says that the rival is about as good as the best fit. Along lines and on lattices

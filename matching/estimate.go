@@ -28,13 +28,14 @@ func (d direction) estimate(ctx context.Context, seed uint64) (m Motion, jitter 
 // That is a search of its own, so that a run which is given the scale ends at the same motion to the last digit.
 func (a *alignment) fixScale(ctx context.Context, seed uint64) *alignment {
 	// A scale of 1 spends less on fitting, and so wins wherever the points leave room for it.
+	const benefit = 4 // of the doubt, in evidence, where no fit is trusted
 	d := direction{a.from, a.to, 1}
 	var fixed *alignment
 	if a.offer(a.polish(d, d.refit(a.best))); !a.settled() {
 		fixed = align(ctx, d, seed)
 		a.offer(fixed.best)
 		a.offer(fixed.rival)
-		if !a.trusted() && fixed.best.evidence > a.best.evidence-significant {
+		if !a.trusted() && fixed.best.evidence > a.best.evidence-benefit {
 			return fixed
 		}
 	}
@@ -94,7 +95,7 @@ func (d direction) converge(m Motion) (_ Motion, links []link) {
 
 // near estimates the jitter from the points that a motion brings close, and returns the links that it explains.
 func (d direction) near(m Motion) (links []link, jitter float64) {
-	const medianPerDeviation, reach = 1.177, 3.5 // of Rayleigh's distribution
+	const medianPerDeviation = 1.177 // of Rayleigh's distribution
 	all, _ := d.links(m, d.from.all)
 	distances := []float64{0}
 	for _, l := range all {
@@ -104,7 +105,7 @@ func (d direction) near(m Motion) (links []link, jitter float64) {
 	}
 	fitted := 1 + 3/float64(len(distances))
 	jitter = max(fitted*numbers.Quantile(distances, 0.5)/medianPerDeviation, d.to.spacing/400)
-	links = slices.DeleteFunc(all, func(l link) bool { return math.Sqrt(d.missed(m, l)) > min(reach*jitter, d.to.spacing) })
+	links = slices.DeleteFunc(all, func(l link) bool { return math.Sqrt(d.missed(m, l)) > min(reach*fitted*jitter, d.to.spacing) })
 	slices.SortFunc(links, func(a, b link) int { return a.from - b.from }) // the same links then give the same sums
 	return links, jitter
 }
@@ -114,7 +115,7 @@ func (a *alignment) trusted() bool { return a.best.evidence >= significant && !a
 // warning says why the best fit may be wrong, or is empty.
 func (a *alignment) warning(ctx context.Context, seed uint64, jitter float64) string {
 	const crowded = 0.35 // jitters per spacing at which about one pair in five is wrong
-	if !a.settled() && align(ctx, direction{a.from.mirrored(), a.to, a.scale}, seed).best.evidence > max(a.best.evidence, 0)+significant {
+	if !a.settled() && align(ctx, direction{a.from.mirrored(), a.to, a.scale}, seed).best.evidence > max(a.best.evidence+2, significant) {
 		return "the sets fit better mirrored; negate y in one of them"
 	}
 	switch {
@@ -130,4 +131,3 @@ func (a *alignment) warning(ctx context.Context, seed uint64, jitter float64) st
 	}
 	return ""
 }
-

@@ -24,7 +24,7 @@ type fit struct {
 }
 
 // significant is the evidence above which a fit is not put down to luck.
-const significant = 4
+const significant = 6
 
 // A direction moves the points of one cloud onto another.
 type direction struct {

@@ -78,6 +78,9 @@ func MatchPoints(ctx context.Context, left, right []Point, options PointOptions)
 // Each left point has at most so many candidates, and is compared with so many neighbours.
 const candidates, neighbours = 5, 4
 
+// reach is how many jitters a candidate may lie away.
+const reach = 6
+
 // pointsMemory returns the bytes of two clouds, and of the largest problem that they can make.
 func pointsMemory(left, right int) float64 {
 	const perSite, labels = 400, candidates + 1
@@ -88,7 +91,7 @@ func pointsMemory(left, right int) float64 {
 
 // problem lists the candidates under a motion, and the costs between those of near neighbours.
 func (d direction) problem(m Motion, jitter float64) *Problem {
-	const reward, reach = 10, 6 // reach is in deviations
+	const reward = 10
 	p := &Problem{Left: len(d.from.points), Right: len(d.to.points)}
 	first := []int{0}
 	for left, point := range d.from.points {
