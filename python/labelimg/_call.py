@@ -1,0 +1,117 @@
+"""One call: arguments into a temporary folder, the command, and its files back."""
+
+import json
+import math
+import os
+import tempfile
+import warnings
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._arguments import as_file, as_flags
+from ._arrays import as_array, load
+from ._layout import Layout
+from ._messages import Error, ResultWarning, reword
+from ._process import execute
+from ._result import Result
+
+_ONLY_LABELS = {"segment", "solve"}
+_SHAPED_LIKE_INPUT = {"denoise", "segment", "solve"}
+_BATCH = "a call takes one input, and this is a folder or a list of them; call it for each, or stack them in one array"
+
+
+def solved(command: str, inputs: Mapping[str, object], arguments: Mapping[str, Any]) -> Result:
+    """Run a command that minimises an energy. Those of the arguments that are no inputs are its keywords."""
+    keywords = {name: value for name, value in arguments.items() if name not in inputs}
+    if command == "match" and inputs["right"] is None:
+        inputs = {"left": inputs["left"]}
+    inputs = {name: value if isinstance(value, str | os.PathLike) else as_array(name, value) for name, value in inputs.items()}
+    array = next(iter(inputs.values()))
+    layout = Layout(array.shape, keywords.get("axes")) if isinstance(array, np.ndarray) and command in _SHAPED_LIKE_INPUT else None
+    with _workspace(keywords) as folder:
+        files = _result_files(command, folder, keywords.get("confidence"))
+        _run(command, inputs, keywords | files, folder, layout)
+        report = _read_report(folder, keywords)
+        arrays = {flag: _read(path, layout) for flag, path in files.items() if path and path.suffix == ".npy"}
+    for warning in report.get("warnings", []):
+        warnings.warn(warning, ResultWarning, stacklevel=3)
+    if isinstance(array, np.ndarray):
+        arrays = _like_input(command, array, arrays)
+    labels = arrays["output" if command in _ONLY_LABELS else "labels_out"]
+    return Result(
+        values=_pairs(labels) if command == "match" else arrays["output"],
+        labels=labels,
+        confidence=arrays.get("confidence"),
+        energy=math.inf if report["energy"] is None else float(report["energy"]),
+        lower_bound=-math.inf if report["lower_bound"] is None else float(report["lower_bound"]),
+        report=report,
+    )
+
+
+def computed(command: str, inputs: Mapping[str, object], arguments: Mapping[str, Any]) -> NDArray[Any]:
+    """Run a command that only writes an array."""
+    keywords = {name: value for name, value in arguments.items() if name not in inputs}
+    with _workspace(keywords) as folder:
+        _run(command, inputs, keywords | {"output": folder / "values.npy"}, folder, None)
+        return load(folder / "values.npy")
+
+
+@contextmanager
+def _workspace(keywords: Collection[str]) -> Iterator[Path]:
+    """A temporary folder, of which no error speaks."""
+    with tempfile.TemporaryDirectory(prefix="labelimg-") as name:
+        folder = Path(name)
+        try:
+            yield folder
+        except Error as error:
+            raise type(error)(_BATCH if "--out-dir" in str(error) else reword(str(error), folder, keywords)) from None
+
+
+def _run(command: str, inputs: Mapping[str, object], keywords: Mapping[str, object], folder: Path, layout: Layout | None) -> None:
+    files = [as_file(name, value, folder) for name, value in inputs.items()]
+    execute([command, "--quiet", *as_flags(keywords, folder, layout), "--", *files], folder)
+
+
+def _result_files(command: str, folder: Path, confidence: object) -> dict[str, Path | None]:
+    if not isinstance(confidence, bool | np.bool_ | None):
+        raise Error(f"confidence= must be True or False, not {confidence!r}; the result then has it as an array")
+    return {
+        "output": folder / ("pairs.csv" if command == "match" else "values.npy"),
+        "labels_out": None if command in _ONLY_LABELS else folder / "labels.npy",
+        "confidence": folder / "confidence.npy" if confidence else None,
+        "report": folder / "report.json",
+    }
+
+
+def _read(path: Path, layout: Layout | None) -> NDArray[Any]:
+    if not path.exists():  # a batch of one names its files otherwise
+        raise Error(_BATCH)
+    return layout.restore(load(path)) if layout else load(path)
+
+
+def _like_input(command: str, array: NDArray[Any], results: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
+    """The command writes truth values as bytes, and a stack of one slice as a picture."""
+    if command == "denoise" and array.dtype == bool and results["output"].dtype == np.uint8 and results["output"].max() <= 1:
+        return results | {"output": results["output"].view(bool)}
+    if command == "tomo" and (array.ndim, results["output"].ndim) == (3, 2):
+        return {flag: result[np.newaxis] for flag, result in results.items()}
+    return results
+
+
+def _read_report(folder: Path, keywords: Collection[str]) -> dict[str, Any]:
+    report: dict[str, Any] = json.loads((folder / "report.json").read_bytes())
+    del report["output"]
+    report["input"] = report["input"].removeprefix(f"{folder}{os.sep}")
+    if "warnings" in report:
+        report["warnings"] = [reword(warning, folder, keywords) for warning in report["warnings"]]
+    return report
+
+
+def _pairs(partners: NDArray[np.int32]) -> NDArray[np.intp]:
+    left = np.flatnonzero(partners >= 0)
+    return np.column_stack([left, partners[left]])

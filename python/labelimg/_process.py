@@ -1,0 +1,60 @@
+"""Finding and running the binary."""
+
+import csv
+import functools
+import os
+import shutil
+import signal
+import subprocess
+from pathlib import Path
+
+from ._messages import Error, InfeasibleError
+
+_ERRORS = {1: Error, 2: Error, 3: InfeasibleError}
+_PREFIX = "labelimg: "
+_GRACE_SECONDS = 1
+
+
+@functools.cache
+def binary() -> str:
+    """Return the one that was installed with this package, whatever the PATH is. In a checkout there is only the PATH."""
+    name = "labelimg.exe" if os.name == "nt" else "labelimg"
+    site = Path(__file__).parent.parent
+    places = [site / "bin" / name]  # pip install --target puts it here, and records another place
+    for record in site.glob("labelimg-*.dist-info/RECORD"):
+        places += [site / row[0] for row in csv.reader(record.read_text(encoding="utf-8").splitlines()) if row and Path(row[0]).name == name]
+    found = next((str(place.resolve()) for place in places if place.is_file()), None) or shutil.which(name)
+    if found is None:
+        raise RuntimeError(f"the {name} command is neither installed with {Path(__file__).parent} nor on the PATH")
+    return found
+
+
+def execute(arguments: list[str], folder: Path) -> None:
+    """Run it, with its temporary files in the folder. It has ended when this returns or raises."""
+    environment = {**os.environ, "TMPDIR": str(folder), "TMP": str(folder)}
+    with subprocess.Popen([binary(), *arguments], stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, env=environment) as child:
+        try:
+            said = child.communicate()[1].decode(errors="replace").strip()
+        except BaseException:
+            _end(child)
+            raise
+    status = child.returncode
+    if status in (128 + signal.SIGINT, -signal.SIGINT):  # Python raises it only in the main thread
+        raise KeyboardInterrupt
+    if status in _ERRORS and said.startswith(_PREFIX):
+        raise _ERRORS[status](said.splitlines()[0].removeprefix(_PREFIX))
+    if status != 0:
+        how = f"was killed by signal {-status}" if status < 0 else f"ended with status {status}"
+        raise RuntimeError(f"labelimg {how}\n{said}".strip())
+
+
+def _end(child: subprocess.Popen[bytes]) -> None:
+    """Give it a moment to remove what it has begun beside the caller's own outputs."""
+    try:
+        child.terminate()
+        child.wait(_GRACE_SECONDS)
+    except subprocess.TimeoutExpired:
+        pass
+    finally:
+        child.kill()
+        child.wait()
