@@ -7,7 +7,7 @@ VENV := $(CURDIR)/bin/_python
 NODE := bin/_node
 export PYTHONDONTWRITEBYTECODE := 1
 
-.PHONY: build test test-docs test-purego test-race test-arm64 test-cluster test-peers test-browser screenshot fuzz lint lint-page generate check-generated api bench experiments dist
+.PHONY: build test test-docs test-purego test-race test-arm64 test-cluster test-peers test-python test-browser screenshot fuzz lint lint-page lint-python generate check-generated api bench experiments dist wheel
 
 # Without cgo the binary is static.
 build:
@@ -53,11 +53,15 @@ $(VENV): tools/peers/requirements.txt
 # Each format's own library writes files for us, and reads ours back.
 test-peers: export LAB_FILES := $(CURDIR)/bin/lab.zip
 test-peers: build $(VENV)
-	$(VENV)/bin/ruff check --no-cache --config tools/peers/pyproject.toml tools
 	cd tools/peers && $(VENV)/bin/mypy --cache-dir $(VENV)/cache . ../bench/peers.py
 	$(VENV)/bin/python tools/peers/write.py $(LAB_FILES)
 	go test -count 1 -run 'OtherLibraries|CutOff' ./format/pictures
 	LABELIMG=$(CURDIR)/bin/labelimg $(VENV)/bin/pytest --quiet -p no:cacheprovider tools/peers
+
+# The install from a git URL takes what is committed. With -trimpath, Go would compile every dependency again.
+test-python: WHEEL_FLAGS :=
+test-python: wheel $(VENV)
+	python/tests/installed.sh $(VENV)/bin/python dist/*.whl
 
 # Needs Chromium, on the PATH or in CHROMIUM. With SCREENSHOTS=DIR it leaves pictures of the page there.
 test-browser: build
@@ -89,6 +93,10 @@ lint-page: $(NODE)
 	$(NODE)/node_modules/.bin/eslint --config $(NODE)/eslint.config.js --max-warnings 0 job/internal/paint/page
 	$(NODE)/node_modules/.bin/tsc --project $(BROWSER_TESTS)
 
+lint-python: $(VENV)
+	$(VENV)/bin/ruff check --no-cache .
+	$(VENV)/bin/mypy --cache-dir $(VENV)/cache
+
 generate:
 	go generate ./...
 
@@ -103,6 +111,7 @@ api:
 bench: PYTHON ?= /usr/bin/python3
 bench: build $(VENV)
 	PEERS="$(VENV)/bin/python $(CURDIR)/tools/peers/large.py" go run ./tools/bench bin/labelimg
+	PATH=$(CURDIR)/bin:$$PATH PYTHONPATH=python $(VENV)/bin/python tools/bench/call.py
 	go test -run - -bench Projector ./tomography/internal/projector
 	-$(PYTHON) tools/bench/peers.py projector
 	go test -run '^$$' -bench . ./internal/kernel ./tomography/...
@@ -114,3 +123,9 @@ dist:
 	for platform in $(PLATFORMS); do \
 		CGO_ENABLED=0 GOOS=$${platform%/*} GOARCH=$${platform#*/} \
 		go build -trimpath -ldflags '-s -w' -o dist/$${platform%/*}-$${platform#*/}/ ./cmd/labelimg || exit; done
+
+# GOOS and GOARCH choose another platform.
+WHEEL_FLAGS := -trimpath
+wheel:
+	rm -f dist/*.whl
+	GOFLAGS="$$(go env GOFLAGS) $(WHEEL_FLAGS)" python3 python/packaging/backend.py dist
