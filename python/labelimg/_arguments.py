@@ -23,7 +23,13 @@ _ARRAYS = _PER_PIXEL | {"probabilities", "edge_weights", "flats", "darks", "supp
 _SPANS = {"range", "rows", "disparities"}
 
 
-def as_file(name: str, value: object, folder: Path) -> str:
+def command_line(command: str, inputs: Mapping[str, object], keywords: Mapping[str, object], folder: Path, layout: Layout | None = None) -> list[str]:
+    """Arrays are saved in the folder, and keywords that are None are left out. The command judges the values."""
+    flags = [f"--{name.replace('_', '-')}={_text(name, value, folder, layout)}" for name, value in keywords.items() if value is not None]
+    return [command, "--quiet", *flags, "--", *(_file(name, value, folder) for name, value in inputs.items())]
+
+
+def _file(name: str, value: object, folder: Path) -> str:
     """Return the caller's path, or that of a copy of an array. The copy has the argument's name, which messages then show."""
     if isinstance(value, str | os.PathLike):
         return os.fsdecode(value)
@@ -31,20 +37,15 @@ def as_file(name: str, value: object, folder: Path) -> str:
     return str(folder / name)
 
 
-def as_flags(keywords: Mapping[str, object], folder: Path, layout: Layout | None) -> list[str]:
-    """Leave out those that are None. The command judges the values."""
-    return [f"--{name.replace('_', '-')}={_text(name, value, folder, layout)}" for name, value in keywords.items() if value is not None]
-
-
 def _text(name: str, value: object, folder: Path, layout: Layout | None) -> str:
     if name in _PER_PIXEL and layout and not isinstance(value, str | os.PathLike):
         value = layout.arrange(as_array(name, value))
     if name in _ARRAYS:
-        return as_file(name, value, folder)
+        return _file(name, value, folder)
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if name == "angles" and not (isinstance(value, int | str) and re.fullmatch(r"@.*|[-+\d.,:e]+", str(value))):
-        return "@" + as_file(name, value, folder)  # a long list would not fit on a command line
+        return "@" + _file(name, value, folder)  # a long list would not fit on a command line
     if name == "patches" and isinstance(value, bool):
         return "on" if value else "off"
     if isinstance(value, os.PathLike):

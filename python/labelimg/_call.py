@@ -13,12 +13,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arguments import as_file, as_flags
+from ._arguments import command_line
 from ._arrays import as_array, load
 from ._layout import Layout
 from ._messages import Error, ResultWarning, reword
 from ._process import execute
 from ._result import Result
+from ._unsynced import unsynced
 
 _ONLY_LABELS = {"segment", "solve"}
 _SHAPED_LIKE_INPUT = {"denoise", "segment", "solve"}
@@ -31,17 +32,18 @@ def solved(command: str, inputs: Mapping[str, object], arguments: Mapping[str, A
     if command == "match" and inputs["right"] is None:
         inputs = {"left": inputs["left"]}
     inputs = {name: value if isinstance(value, str | os.PathLike) else as_array(name, value) for name, value in inputs.items()}
-    array = next(iter(inputs.values()))
-    layout = Layout(array.shape, keywords.get("axes")) if isinstance(array, np.ndarray) and command in _SHAPED_LIKE_INPUT else None
+    first = next(iter(inputs.values()))
+    layout = Layout(first.shape, keywords.get("axes")) if isinstance(first, np.ndarray) and command in _SHAPED_LIKE_INPUT else None
     with _workspace(keywords) as folder:
         files = _result_files(command, folder, keywords.get("confidence"))
-        _run(command, inputs, keywords | files, folder, layout)
-        report = _read_report(folder, keywords)
-        arrays = {flag: _read(path, layout) for flag, path in files.items() if path and path.suffix == ".npy"}
+        with unsynced(files.values(), first) as descriptors:
+            execute(command_line(command, inputs, keywords | files, folder, layout), folder, descriptors)
+            report = _read_report(folder, keywords)
+            arrays = {flag: _read(path, layout) for flag, path in files.items() if path and path.suffix == ".npy"}
     for warning in report.get("warnings", []):
         warnings.warn(warning, ResultWarning, stacklevel=3)
-    if isinstance(array, np.ndarray):
-        arrays = _like_input(command, array, arrays)
+    if isinstance(first, np.ndarray):
+        arrays = _like_input(command, first, arrays)
     labels = arrays["output" if command in _ONLY_LABELS else "labels_out"]
     return Result(
         values=_pairs(labels) if command == "match" else arrays["output"],
@@ -57,7 +59,7 @@ def computed(command: str, inputs: Mapping[str, object], arguments: Mapping[str,
     """Run a command that only writes an array."""
     keywords = {name: value for name, value in arguments.items() if name not in inputs}
     with _workspace(keywords) as folder:
-        _run(command, inputs, keywords | {"output": folder / "values.npy"}, folder, None)
+        execute(command_line(command, inputs, keywords | {"output": folder / "values.npy"}, folder), folder)
         return load(folder / "values.npy")
 
 
@@ -70,11 +72,6 @@ def _workspace(keywords: Collection[str]) -> Iterator[Path]:
             yield folder
         except Error as error:
             raise type(error)(_BATCH if "--out-dir" in str(error) else reword(str(error), folder, keywords)) from None
-
-
-def _run(command: str, inputs: Mapping[str, object], keywords: Mapping[str, object], folder: Path, layout: Layout | None) -> None:
-    files = [as_file(name, value, folder) for name, value in inputs.items()]
-    execute([command, "--quiet", *as_flags(keywords, folder, layout), "--", *files], folder)
 
 
 def _result_files(command: str, folder: Path, confidence: object) -> dict[str, Path | None]:

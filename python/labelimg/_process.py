@@ -6,6 +6,7 @@ import os
 import shutil
 import signal
 import subprocess
+from collections.abc import Sequence
 from pathlib import Path
 
 from ._messages import Error, InfeasibleError
@@ -29,10 +30,12 @@ def binary() -> str:
     return found
 
 
-def execute(arguments: list[str], folder: Path) -> None:
+def execute(arguments: list[str], folder: Path, descriptors: Sequence[int] = ()) -> None:
     """Run it, with its temporary files in the folder. It has ended when this returns or raises."""
     environment = {**os.environ, "TMPDIR": str(folder), "TMP": str(folder)}
-    with subprocess.Popen([binary(), *arguments], stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, env=environment) as child:
+    with subprocess.Popen(
+        [binary(), *arguments], stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, env=environment, pass_fds=descriptors
+    ) as child:
         try:
             said = child.communicate()[1].decode(errors="replace").strip()
         except BaseException:

@@ -15,7 +15,7 @@ check() {
 	"$python" -m venv --without-pip "$1"
 	site "$python" >"$(site "$1/bin/python")/lent.pth"
 	"$1/bin/python" -m pip install --quiet --no-index --no-cache-dir "$2"
-	PATH=$scratch/$1/bin:$PATH python -m pytest --quiet -p no:cacheprovider -W error "${@:3}"
+	PATH=$scratch/$1/bin:$PATH python -m pytest --quiet -p no:cacheprovider --basetemp "$1.tests" -W error "${@:3}"
 }
 
 check wheel "$wheel" "$checkout/python/tests"

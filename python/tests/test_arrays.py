@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import labelimg
-from labelimg import _arrays
+from labelimg import _arrays, _unsynced
 from truth import assert_same, corner, noisy
 
 
@@ -72,7 +72,9 @@ def test_missing_pixels_are_filled_in(hide):
         np.testing.assert_array_equal(labelimg.denoise(hide(noisy(clean, 0.1), holes)).labels, clean)
 
 
-def test_a_memmap_is_never_whole_in_memory(monkeypatch):
+@pytest.mark.parametrize("small", [0, 1 << 30])
+def test_a_memmap_is_never_whole_in_memory(monkeypatch, small):
+    monkeypatch.setattr(_unsynced, "_SMALL", small)
     monkeypatch.setattr(_arrays, "_MAPPED", 1 << 20)
     stored = np.lib.format.open_memmap("large.npy", "w+", np.uint8, (48, 512, 520))
     stored[20:, 100:, 300:] = 200

@@ -15,15 +15,16 @@ import pytest
 import labelimg
 from truth import corner
 
-ENDLESS = "import labelimg, numpy; labelimg.solve(numpy.random.default_rng(0).random((300, 300, 16)), gap=0, threads=1, time_limit=60)"
+ENDLESS = "import labelimg, numpy; labelimg.solve(numpy.random.default_rng(0).random((300, 300, 16)), gap=0, threads=1, time_limit=60, trace='out/trace.csv')"
 
 
 @pytest.fixture
-def solving(temporary):
+def solving():
     """A script in a process group of its own, whose command has begun its outputs."""
+    Path("out").mkdir()
     with subprocess.Popen([sys.executable, "-c", ENDLESS], stderr=subprocess.PIPE, text=True, start_new_session=True, preexec_fn=take_interrupts) as script:
         try:
-            while not any(temporary.glob("*/.*")):
+            while not any(Path("out").iterdir()):
                 assert script.poll() is None
                 time.sleep(0.01)
             yield script

@@ -31,12 +31,14 @@ def main() -> None:
 
         def command() -> None:  # a stated model is quick, so that its scatter does not hide the difference
             subprocess.run("labelimg denoise in.npy -o out.npy --levels 0,1 --sigma 0.2 --weight 1 --quiet".split(), cwd=folder, check=True)
-            Path(folder, "out.npy").unlink()
 
         def call() -> None:
             labelimg.denoise(noisy, levels=[0, 1], sigma=0.2, weight=1)
 
-        pairs = [(milliseconds(command), milliseconds(call)) for _ in range(RUNS)]
+        pairs = []
+        for _ in range(RUNS):
+            pairs.append((milliseconds(command), milliseconds(call)))
+            Path(folder, "out.npy").unlink()  # replacing it would slow the command
     alone, called = (statistics.median(times) for times in zip(*pairs, strict=True))
     added = statistics.median(second - first for first, second in pairs)
     print(f"| `labelimg.denoise` from Python | {SIDE}² float64 | command {alone:.0f} ms | call {called:.0f} ms | adds {added:.0f} ms |")
