@@ -45,7 +45,7 @@ var notInPython = []string{
 var requiredInPython = []string{"project angles"}
 
 // pythonKeywords gives the type of each flag with a value, of all commands or of one, and a doc where the flag's help would mislead.
-// One that takes an array or a pair is also named in python/labelimg/_arguments.py.
+// One that takes an array or a pair is also named in python/labelimg/_arguments.py, and one that writes a file in _call.py.
 var pythonKeywords = map[string]struct{ kind, doc string }{
 	"angles":            {"int | Data", "In degrees: an array, a path, or a count that is spread evenly over 180."},
 	"axes":              {kind: "str"},

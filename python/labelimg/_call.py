@@ -17,19 +17,20 @@ from ._arguments import command_line
 from ._arrays import as_array, load
 from ._layout import Layout
 from ._messages import Error, ResultWarning, reword
-from ._process import execute
+from ._process import execute, remove_unfinished
 from ._result import Result
 from ._unsynced import unsynced
 
 _ONLY_LABELS = {"segment", "solve"}
 _SHAPED_LIKE_INPUT = {"denoise", "segment", "solve"}
+_CALLERS_OUTPUTS = {"trace", "plot", "overlay", "cutout", "save_model", "preview", "draw"}
 _BATCH = "a call takes one input, and this is a folder or a list of them; call it for each, or stack them in one array"
 
 
 def solved(command: str, inputs: Mapping[str, object], arguments: Mapping[str, Any]) -> Result:
     """Run a command that minimises an energy. Those of the arguments that are no inputs are its keywords."""
     keywords = {name: value for name, value in arguments.items() if name not in inputs}
-    if command == "match" and inputs["right"] is None:
+    if command == "match" and inputs["right"] is None and isinstance(inputs["left"], str | os.PathLike):  # a .dd model
         inputs = {"left": inputs["left"]}
     inputs = {name: value if isinstance(value, str | os.PathLike) else as_array(name, value) for name, value in inputs.items()}
     first = next(iter(inputs.values()))
@@ -64,7 +65,7 @@ def computed(command: str, inputs: Mapping[str, object], arguments: Mapping[str,
 
 
 @contextmanager
-def _workspace(keywords: Collection[str]) -> Iterator[Path]:
+def _workspace(keywords: Mapping[str, Any]) -> Iterator[Path]:
     """A temporary folder, of which no error speaks."""
     with tempfile.TemporaryDirectory(prefix="labelimg-") as name:
         folder = Path(name)
@@ -72,6 +73,10 @@ def _workspace(keywords: Collection[str]) -> Iterator[Path]:
             yield folder
         except Error as error:
             raise type(error)(_BATCH if "--out-dir" in str(error) else reword(str(error), folder, keywords)) from None
+        except BaseException:
+            for output in filter(None, map(keywords.get, _CALLERS_OUTPUTS)):
+                remove_unfinished(output)
+            raise
 
 
 def _result_files(command: str, folder: Path, confidence: object) -> dict[str, Path | None]:

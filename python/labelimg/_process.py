@@ -7,13 +7,13 @@ import shutil
 import signal
 import subprocess
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from ._messages import Error, InfeasibleError
 
 _ERRORS = {1: Error, 2: Error, 3: InfeasibleError}
 _PREFIX = "labelimg: "
-_GRACE_SECONDS = 1
 
 
 @functools.cache
@@ -39,7 +39,8 @@ def execute(arguments: list[str], folder: Path, descriptors: Sequence[int] = ())
         try:
             said = child.communicate()[1].decode(errors="replace").strip()
         except BaseException:
-            _end(child)
+            child.kill()  # asked to stop, it would first finish a result
+            child.wait()
             raise
     status = child.returncode
     if status in (128 + signal.SIGINT, -signal.SIGINT):  # Python raises it only in the main thread
@@ -51,13 +52,12 @@ def execute(arguments: list[str], folder: Path, descriptors: Sequence[int] = ())
         raise RuntimeError(f"labelimg {how}\n{said}".strip())
 
 
-def _end(child: subprocess.Popen[bytes]) -> None:
-    """Give it a moment to remove what it has begun beside the caller's own outputs."""
-    try:
-        child.terminate()
-        child.wait(_GRACE_SECONDS)
-    except subprocess.TimeoutExpired:
-        pass
-    finally:
-        child.kill()
-        child.wait()
+def remove_unfinished(output: str | os.PathLike[str]) -> None:
+    """Remove what a killed command has begun beside one of the caller's files. Package safefile names it by the FNV-1a hash."""
+    final, digest = Path(os.path.realpath(output)), 0xCBF29CE484222325
+    for byte in os.fsencode(final.name):
+        digest = (digest ^ byte) * 0x100000001B3 % 2**64
+    hidden = final.parent / f".labelimg-{digest:x}.part"
+    shutil.rmtree(hidden, ignore_errors=True)  # a Zarr folder
+    with suppress(OSError):
+        hidden.unlink()

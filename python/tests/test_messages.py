@@ -46,6 +46,11 @@ def test_a_folder_of_one_is_a_batch_too():
         labelimg.denoise("folder")
 
 
+def test_points_need_partners():
+    with pytest.raises(labelimg.Error, match="^right must be an array or a path"):
+        labelimg.match([[1, 2], [3, 4]])
+
+
 def test_an_infeasible_model():
     Path("model.uai").write_text("MARKOV 1 2 1 1 0 2 0 0")
     with pytest.raises(labelimg.InfeasibleError, match="^model.uai: "):

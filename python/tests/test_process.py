@@ -42,6 +42,7 @@ def last_words(script):
     said = script.communicate(timeout=30)[1]
     with pytest.raises(ProcessLookupError):
         os.killpg(script.pid, 0)
+    assert list(Path("out").glob(".*")) == []
     return said.splitlines()[-1]
 
 
