@@ -65,6 +65,7 @@ var pythonKeywords = map[string]struct{ kind, doc string }{
 	"darks":             {"Data", "Frames without a beam: an array, a file or a folder."},
 	"dataset":           {kind: "str"},
 	"detector-distance": {kind: "float"},
+	"disparities":       {"tuple[int, int] | str", "The least and the greatest disparity to try, in pixels."},
 	"draw":              {kind: "File"},
 	"edge-weights":      {"Data", "A factor for each penalty, directions x [pages x] height x width: right, down, and with `volume` behind."},
 	"entries":           {kind: literal("cost", "probability", "log")},
