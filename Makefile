@@ -73,7 +73,7 @@ screenshot: build
 	cp bin/picture.png docs/images/paint.png
 
 fuzz:
-	for package in $$(go list ./format/...); do for target in $$(go test -list '^Fuzz' $$package | grep ^Fuzz); do \
+	for package in $$(go list ./format/... ./vision); do for target in $$(go test -list '^Fuzz' $$package | grep ^Fuzz); do \
 		go test -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 0 $$package || exit; done; done
 
 lint:
@@ -107,14 +107,11 @@ check-generated: generate
 api:
 	RECORD_API=1 go test -count 1 -run AreKept ./tools/surface ./cmd/labelimg
 
-# PYTHON is one that has ASTRA or scikit-image.
-bench: PYTHON ?= /usr/bin/python3
+# The peers need toulbar2, and a PYTHON with scikit-image and OpenCV. It may also have ASTRA.
+bench: export PYTHON ?= /usr/bin/python3
 bench: build $(VENV)
 	PEERS="$(VENV)/bin/python $(CURDIR)/tools/peers/large.py" go run ./tools/bench bin/labelimg
 	PATH=$(CURDIR)/bin:$$PATH PYTHONPATH=python $(VENV)/bin/python tools/bench/call.py
-	go test -run - -bench Projector ./tomography/internal/projector
-	-$(PYTHON) tools/bench/peers.py projector
-	go test -run '^$$' -bench . ./internal/kernel ./tomography/...
 
 experiments:
 	go run ./tools/experiments docs/images

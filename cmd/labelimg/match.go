@@ -10,6 +10,7 @@ import (
 func matchCommand() *command {
 	return &command{
 		name: "match", arguments: "MODEL.dd | LEFT.csv RIGHT.csv", usage: "match two graphs or two point sets",
+		common: "output draw",
 		description: `Point sets have one x,y to a row, and may differ by scale, rotation, shift,
 jitter and outliers. The result is a CSV of left,right row numbers from 0.
 

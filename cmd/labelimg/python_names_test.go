@@ -25,6 +25,10 @@ var pythonFunctions = []pythonFunction{
 	{"tomo", []parameter{
 		{"projections", "Data", "An array or a path: [slices x] angles x bins, or with `flats` angles x rows x bins. A file may also be a beamline's scan, or exact ray sums."},
 	}, "The reconstruction as `values`, [slices x] height x width, and each pixel's material as `labels`."},
+	{"stereo", []parameter{
+		{"left", "Data", "An array or a path: height x width [x channels]."},
+		{"right", "Data", "The other picture of a rectified pair."},
+	}, "The left picture's disparities in pixels as `values`. Rounded, and less the least that was searched, they are the `labels`."},
 	{"solve", []parameter{
 		{"costs", "Data", "An array or a path: [pages x] height x width x labels, where lower is better. A file may also be a UAI model."},
 	}, "Each pixel's or variable's label as `labels`. A model that forbids every labeling raises InfeasibleError."},
@@ -85,6 +89,7 @@ var pythonKeywords = map[string]struct{ kind, doc string }{
 	"neighbors":         {kind: "int"},
 	"noise":             {kind: literal("auto", "gaussian", "poisson", "impulse")},
 	"object":            {kind: "int"},
+	"occlusions":        {"bool", "Also return the pixels that the right picture does not confirm."},
 	"overlay":           {kind: "File"},
 	"patches":           {"bool | " + literal("auto", "on", "off"), "Whether similar patches are filtered together first, as suits photographs."},
 	"photon":            {kind: "float"},
@@ -98,6 +103,7 @@ var pythonKeywords = map[string]struct{ kind, doc string }{
 	"rounding":          {kind: literal(round.Schemes()...)},
 	"rows":              {"int | tuple[int, int]", "Take one of the detector's rows, or those from a first up to but not including a last."},
 	"save-model":        {kind: "File"},
+	"scale":             {kind: orAuto},
 	"scribbles":         {kind: "Data"},
 	"seed":              {kind: "int"},
 	"shading":           {kind: literal("auto", "none", "gain", "offset")},

@@ -39,7 +39,7 @@ def _file(name: str, value: object, folder: Path) -> str:
 
 def _text(name: str, value: object, folder: Path, layout: Layout | None) -> str:
     if name in _PER_PIXEL and layout and not isinstance(value, str | os.PathLike):
-        value = layout.arrange(as_array(name, value))
+        value = layout.arrange(as_array(name, value), shares_axes=name != "evaluate")
     if name in _ARRAYS:
         return _file(name, value, folder)
     if isinstance(value, np.ndarray | np.generic):

@@ -23,6 +23,7 @@ from ._unsynced import unsynced
 
 _ONLY_LABELS = {"segment", "solve"}
 _SHAPED_LIKE_INPUT = {"denoise", "segment", "solve"}
+_ON_REQUEST = ("confidence", "occlusions")
 _CALLERS_OUTPUTS = {"trace", "plot", "overlay", "cutout", "save_model", "preview", "draw"}
 _BATCH = "a call takes one input, and this is a folder or a list of them; call it for each, or stack them in one array"
 
@@ -36,7 +37,7 @@ def solved(command: str, inputs: Mapping[str, object], arguments: Mapping[str, A
     first = next(iter(inputs.values()))
     layout = Layout(first.shape, keywords.get("axes")) if isinstance(first, np.ndarray) and command in _SHAPED_LIKE_INPUT else None
     with _workspace(keywords) as folder:
-        files = _result_files(command, folder, keywords.get("confidence"))
+        files = _result_files(command, folder, keywords)
         with unsynced(files.values(), first) as descriptors:
             execute(command_line(command, inputs, keywords | files, folder, layout), folder, descriptors)
             report = _read_report(folder, keywords)
@@ -50,6 +51,7 @@ def solved(command: str, inputs: Mapping[str, object], arguments: Mapping[str, A
         values=_pairs(labels) if command == "match" else arrays["output"],
         labels=labels,
         confidence=arrays.get("confidence"),
+        occlusions=arrays["occlusions"] != 0 if "occlusions" in arrays else None,
         energy=math.inf if report["energy"] is None else float(report["energy"]),
         lower_bound=-math.inf if report["lower_bound"] is None else float(report["lower_bound"]),
         report=report,
@@ -79,13 +81,14 @@ def _workspace(keywords: Mapping[str, Any]) -> Iterator[Path]:
             raise
 
 
-def _result_files(command: str, folder: Path, confidence: object) -> dict[str, Path | None]:
-    if not isinstance(confidence, bool | np.bool_ | None):
-        raise Error(f"confidence= must be True or False, not {confidence!r}; the result then has it as an array")
+def _result_files(command: str, folder: Path, keywords: Mapping[str, Any]) -> dict[str, Path | None]:
+    for name in _ON_REQUEST:
+        if not isinstance(keywords.get(name), bool | np.bool_ | None):
+            raise Error(f"{name}= must be True or False, not {keywords[name]!r}; the result then has it as an array")
     return {
         "output": folder / ("pairs.csv" if command == "match" else "values.npy"),
         "labels_out": None if command in _ONLY_LABELS else folder / "labels.npy",
-        "confidence": folder / "confidence.npy" if confidence else None,
+        **{name: folder / f"{name}.npy" if keywords.get(name) else None for name in _ON_REQUEST},
         "report": folder / "report.json",
     }
 

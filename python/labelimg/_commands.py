@@ -85,7 +85,7 @@ def denoise(
         rounding: The rounding's name: auto, node, edge, star, tree, random-node, random-chain, random-tree,
             derandomized, vote.
         solver: The method's name: auto, bundle, entropic, quadratic, trw, incremental, subgradient, trws.
-        gap: Stop at the relative gap G; 0 asks for a proof (default: 1e-4).
+        gap: Stop at the relative gap G; 0 asks for a proof (default: 0.0001).
         time_limit: Stop after so many seconds, or such as "10m", and return the best so far.
         max_iterations: Stop after N iterations.
         seed: Start the random choices from N (default: 0).
@@ -192,7 +192,7 @@ def segment(
         rounding: The rounding's name: auto, node, edge, star, tree, random-node, random-chain, random-tree,
             derandomized, vote.
         solver: The method's name: auto, bundle, entropic, quadratic, trw, incremental, subgradient, trws.
-        gap: Stop at the relative gap G; 0 asks for a proof (default: 1e-4).
+        gap: Stop at the relative gap G; 0 asks for a proof (default: 0.0001).
         time_limit: Stop after so many seconds, or such as "10m", and return the best so far.
         max_iterations: Stop after N iterations.
         seed: Start the random choices from N (default: 0).
@@ -288,7 +288,7 @@ def tomo(
         rounding: The rounding's name: auto, node, edge, star, tree, random-node, random-chain, random-tree,
             derandomized, vote.
         solver: The method's name: auto, bundle, entropic, quadratic, trw, incremental, subgradient, trws.
-        gap: Stop at the relative gap G; 0 asks for a proof (default: 1e-4).
+        gap: Stop at the relative gap G; 0 asks for a proof (default: 0.0001).
         time_limit: Stop after so many seconds, or such as "10m", and return the best so far.
         max_iterations: Stop after N iterations.
         seed: Start the random choices from N (default: 0).
@@ -303,6 +303,60 @@ def tomo(
         Error: An argument is wrong, or the job does not fit the memory or the disk.
     """
     return solved("tomo", {"projections": projections}, locals())
+
+
+def stereo(
+    left: Data,
+    right: Data,
+    *,
+    disparities: tuple[int, int] | str | None = None,
+    occlusions: bool = False,
+    weight: float | None = None,
+    threads: int | None = None,
+    max_memory: int | str | None = None,
+    trace: File | None = None,
+    plot: File | None = None,
+    rounding: Literal["auto", "node", "edge", "star", "tree", "random-node", "random-chain", "random-tree", "derandomized", "vote"] | None = None,
+    solver: Literal["auto", "bundle", "entropic", "quadratic", "trw", "incremental", "subgradient", "trws"] | None = None,
+    gap: float | None = None,
+    time_limit: float | str | None = None,
+    max_iterations: int | None = None,
+    seed: int | None = None,
+    dataset: str | None = None,
+    follow_links: bool = False,
+) -> Result:
+    """Find the disparities of a rectified pair of pictures.
+
+    Args:
+        left: An array or a path: height x width [x channels].
+        right: The other picture of a rectified pair.
+        disparities: The least and the greatest disparity to try, in pixels.
+        occlusions: Also return the pixels that the right picture does not confirm.
+        weight: The factor of the penalty on neighbours' labels.
+        threads: Use N threads (default: every core).
+        max_memory: The command's ceiling, in bytes or such as "4GiB"; larger pictures go in blocks (default:
+            what the machine allows).
+        trace: Write the energy and bound of each iteration to this file as CSV.
+        plot: Draw the energy and bound of each iteration in this file: .png or .svg.
+        rounding: The rounding's name: auto, node, edge, star, tree, random-node, random-chain, random-tree,
+            derandomized, vote.
+        solver: The method's name: auto, bundle, entropic, quadratic, trw, incremental, subgradient, trws.
+        gap: Stop at the relative gap G; 0 asks for a proof (default: 0.005).
+        time_limit: Stop after so many seconds, or such as "10m", and return the best so far.
+        max_iterations: Stop after N iterations.
+        seed: Start the random choices from N (default: 0).
+        dataset: The path of the array in a file that has several; for other files than the input, write
+            FILE:/PATH.
+        follow_links: Let an HDF5, NRRD or NIfTI file refer to files outside its folder.
+
+    Returns:
+        The left picture's disparities in pixels as `values`. Rounded, and less the least that was searched,
+        they are the `labels`.
+
+    Raises:
+        Error: An argument is wrong, or the job does not fit the memory or the disk.
+    """
+    return solved("stereo", {"left": left, "right": right}, locals())
 
 
 def solve(
@@ -359,7 +413,7 @@ def solve(
         rounding: The rounding's name: auto, node, edge, star, tree, random-node, random-chain, random-tree,
             derandomized, vote.
         solver: The method's name: auto, bundle, entropic, quadratic, trw, incremental, subgradient, trws.
-        gap: Stop at the relative gap G; 0 asks for a proof (default: 1e-4).
+        gap: Stop at the relative gap G; 0 asks for a proof (default: 0.0001).
         time_limit: Stop after so many seconds, or such as "10m", and return the best so far.
         max_iterations: Stop after N iterations.
         seed: Start the random choices from N (default: 0).
@@ -381,6 +435,7 @@ def match(
     left: Data,
     right: Data | None = None,
     *,
+    scale: float | Literal["auto"] | None = None,
     jitter: float | None = None,
     draw: File | None = None,
     threads: int | None = None,
@@ -399,7 +454,8 @@ def match(
     Args:
         left: An array or a path with one x, y to a row, or the path of a .dd model.
         right: The other points. A .dd model has none.
-        jitter: The deviation S between a point and its partner.
+        scale: Lengths in RIGHT are F times those in LEFT.
+        jitter: The deviation S between partners, in RIGHT's units.
         draw: Draw the pairs in this file: .png or .svg.
         threads: Use N threads (default: every core).
         max_memory: The command's ceiling, in bytes or such as "4GiB"; larger pictures go in blocks (default:
@@ -409,7 +465,7 @@ def match(
         rounding: The rounding's name: auto, node, edge, star, tree, random-node, random-chain, random-tree,
             derandomized, vote.
         solver: The method's name: auto, bundle, entropic, quadratic, trw, incremental, subgradient, trws.
-        gap: Stop at the relative gap G; 0 asks for a proof (default: 1e-4).
+        gap: Stop at the relative gap G; 0 asks for a proof (default: 0.0001).
         time_limit: Stop after so many seconds, or such as "10m", and return the best so far.
         max_iterations: Stop after N iterations.
         seed: Start the random choices from N (default: 0).

@@ -32,8 +32,10 @@ class Layout:
         order = self._written(sorted(lengths))
         return result.reshape([lengths[axis] for axis in order]).transpose(np.argsort(order))
 
-    def arrange(self, hint: NDArray[Any]) -> NDArray[Any]:
-        """Return a hint that lines up with the input in the command's order, which could not tell a cube's by its shape."""
+    def arrange(self, hint: NDArray[Any], *, shares_axes: bool) -> NDArray[Any]:
+        """Return a hint that lines up with the input in the command's order. The command does that for one that shares the input's axes and shape."""
+        if shares_axes and hint.shape == self._shape:
+            return hint
         every = list(range(len(self._shape)))
         for axes in (every, [axis for axis in every if axis != self._channels]):
             if hint.shape == tuple(self._shape[axis] for axis in axes):

@@ -12,11 +12,13 @@ class Result:
     """A labeling, and how far from the best one it can be."""
 
     values: NDArray[Any]
-    """What the command writes: the clean picture, the reconstruction or the pairs. For segment and solve it is the labels."""
+    """What the command writes: the clean picture, the reconstruction, the disparities or the pairs. For segment and solve it is the labels."""
     labels: NDArray[np.int32]
     """The label numbers."""
     confidence: NDArray[np.float32] | None
     """With confidence=True, the probability that each label is right."""
+    occlusions: NDArray[np.bool_] | None
+    """With occlusions=True, the pixels whose disparity the right picture does not confirm."""
     energy: float
     """The energy of the labels."""
     lower_bound: float

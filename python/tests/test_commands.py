@@ -54,6 +54,14 @@ def test_probabilities_and_a_mask():
     np.testing.assert_array_equal(result.labels, clean * mask)
 
 
+def test_stereo():
+    left, right = sample("left.png"), sample("right.png")
+    result = labelimg.stereo(left, right, disparities=(-2, 40), occlusions=True)
+    assert_like_command(result, "stereo samples/left.png samples/right.png --disparities=-2:40 --occlusions hidden.npy")
+    assert_same(result.occlusions, np.load("hidden.npy") == 1)
+    assert result.occlusions[:, :10].all() and np.median(result.values[:10]) == pytest.approx(320 * 0.3 / 7, abs=0.2)  # the wall
+
+
 def test_estimates_repeat_a_run():
     first = labelimg.denoise(noisy(corner(40, 60)))
     again = labelimg.denoise(noisy(corner(40, 60)), **first.estimated)

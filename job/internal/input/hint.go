@@ -18,7 +18,8 @@ type Hint struct {
 	*Stack
 }
 
-// Hint opens a hint for a stack, or returns nil if there is no name. The stack's axes apply to a hint that does not fit without.
+// Hint opens a hint for a stack, or returns nil if there is no name. The stack's axes apply to a hint that fits with them,
+// unless it names its own and fits with those.
 func (o *Opener) Hint(name string, of *Stack, axes string) (*Hint, error) {
 	if name == "" {
 		return nil, nil
@@ -28,7 +29,7 @@ func (o *Opener) Hint(name string, of *Stack, axes string) (*Hint, error) {
 		return nil, err
 	}
 	s, err := file.Stack("")
-	if axes != "" && (err != nil || s.Size != of.Size) {
+	if axes != "" && (err != nil || s.Size != of.Size || !s.OwnAxes) {
 		if alike, unlike := file.Stack(axes); unlike == nil && alike.Size == of.Size {
 			s, err = alike, nil
 		}
