@@ -4,15 +4,12 @@ package main
 //go:generate go run . ../..
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"image"
-	"image/color"
 	"io"
 	"log"
 	"os"
-	"path/filepath"
 
 	"github.com/disintegration/imaging"
 
@@ -34,9 +31,26 @@ func main() {
 		log.Fatal("usage: samples PROJECT-ROOT")
 	}
 	check(os.Chdir(os.Args[1]))
-	for _, job := range []func(context.Context){denoising, segmenting, modelling, stacking, scanning, recording, viewing, pairing} {
-		job(context.Background())
+	ctx := context.Background()
+	for _, job := range []func(context.Context){denoising, segmenting, scanning, pairing} {
+		job(ctx)
 	}
+	var inputs, results []image.Image
+	for _, job := range []func(context.Context) (input, result image.Image){counting, modelling, stacking, recording, viewing} {
+		input, result := job(ctx)
+		square := func(img image.Image) image.Image {
+			return imaging.CropCenter(img, img.Bounds().Dy(), img.Bounds().Dy())
+		}
+		inputs, results = append(inputs, square(input)), append(results, square(result))
+	}
+	sheet("overview", 200, inputs, results)
+}
+
+func counting(ctx context.Context) (input, result image.Image) {
+	const gain = 5
+	cells := synth.Changed(synth.Photons(synth.Cells(200, 3), 1), func(v float64, _, _ int) float64 { return gain * v }).As(picture.Uint8)
+	savePNG("samples/cells.png", cells)
+	return cells, must(vision.Denoise(ctx, cells, vision.DenoiseOptions{})).Picture
 }
 
 func denoising(ctx context.Context) {
@@ -58,7 +72,7 @@ func segmenting(ctx context.Context) {
 	figure("segment", imaging.Overlay(photo, strokes, image.Point{}, 1), result.Overlay(), result.Cutout(result.Object()))
 }
 
-func modelling(ctx context.Context) {
+func modelling(ctx context.Context) (input, result image.Image) {
 	scan, _ := synth.Core(240, 3)
 	savePNG("samples/core.png", scan)
 	segmented := func(options vision.SegmentOptions) *picture.Picture {
@@ -66,10 +80,12 @@ func modelling(ctx context.Context) {
 	}
 	ideal := vision.Instrument{Shading: vision.NoShading, Blur: &vision.Blur{}, Filler: &vision.Filler{}}
 	shown := synth.Changed(scan, func(v float64, _, _ int) float64 { return v / 2 }).As(picture.Uint8)
-	figure("instrument", shown, segmented(vision.SegmentOptions{Classes: 3, Instrument: ideal}), segmented(vision.SegmentOptions{Classes: 3}))
+	result = segmented(vision.SegmentOptions{Classes: 3})
+	figure("instrument", shown, segmented(vision.SegmentOptions{Classes: 3, Instrument: ideal}), result)
+	return shown, result
 }
 
-func stacking(ctx context.Context) {
+func stacking(ctx context.Context) (input, result image.Image) {
 	const apart = 2
 	size := volume.Point{X: 96, Y: 96, Z: 48}
 	stack := synth.Stack(synth.Noisy(synth.Flat(synth.Grains(size, 13, apart, 1), size.X, picture.Uint8, 1, 60, 120, 180), 28, 1), size.Z, apart)
@@ -105,14 +121,17 @@ func stacking(ctx context.Context) {
 		labeled = append(labeled, imaging.Resize(picture.FromLabels(numbers, width, height), width, width, imaging.NearestNeighbor))
 	}
 	sheet("volume", 2*size.Y, seen, labeled)
+	return seen[0], labeled[0]
 }
 
-func viewing(ctx context.Context) {
+func viewing(ctx context.Context) (input, result image.Image) {
 	scene := synth.StereoPair(320, 200, 2)
 	left, right := synth.Noisy(scene.Left, 1, 1), synth.Noisy(scene.Right, 1, 2)
 	savePNG("samples/left.png", left)
 	savePNG("samples/right.png", right)
-	sheet("stereo", left.Height, []image.Image{left, right, must(stereo.Match(ctx, left, right, stereo.Options{})).Map()})
+	result = must(stereo.Match(ctx, left, right, stereo.Options{})).Map()
+	sheet("stereo", left.Height, []image.Image{left, right, result})
+	return left, result
 }
 
 func pairing(ctx context.Context) {
@@ -152,50 +171,4 @@ func scanning(ctx context.Context) {
 	file := &projections.File{Rays: rays, Levels: []float64{0, 1, 2}}
 	file.Scan.Width, file.Scan.Height, file.Scan.Angles = small, small, tomography.EvenAngles(4)
 	save("samples/sums.json", func(w io.Writer) error { return projections.Write(w, file) })
-}
-
-func check(err error) {
-	if err != nil {
-		log.Fatal(err)
-	}
-}
-
-func must[T any](value T, err error) T {
-	check(err)
-	return value
-}
-
-func save(name string, write func(io.Writer) error) {
-	var file bytes.Buffer
-	check(write(&file))
-	check(os.WriteFile(name, file.Bytes(), 0o666))
-}
-
-func savePNG(name string, p *picture.Picture) {
-	save(name, func(w io.Writer) error { return must(pictures.PNG.NewWriter(w, 1, 0)).Write(p) })
-}
-
-// figure puts pictures side by side for the docs.
-func figure(name string, panels ...image.Image) { sheet(name, 240, panels) }
-
-// sheet lays out rows of pictures, all scaled to one height.
-func sheet(name string, height int, rows ...[]image.Image) {
-	const space = 8
-	width := -space
-	for _, panel := range rows[0] {
-		width += imaging.Resize(panel, 0, height, imaging.NearestNeighbor).Bounds().Dx() + space
-	}
-	sheet := imaging.New(width, len(rows)*(height+space)-space, color.White)
-	for y, panels := range rows {
-		x := 0
-		for _, panel := range panels {
-			scaled := imaging.Resize(panel, 0, height, imaging.NearestNeighbor)
-			sheet, x = imaging.Overlay(sheet, scaled, image.Pt(x, y*(height+space)), 1), x+scaled.Bounds().Dx()+space
-		}
-	}
-	p := picture.FromImage(sheet).Select(0, 1, 2)
-	if p.Gray() {
-		p = p.Select(0)
-	}
-	savePNG(filepath.Join("docs", "images", name+".png"), p)
 }

@@ -2,11 +2,14 @@ package main
 
 import (
 	"context"
+	"image"
 	"io"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/disintegration/imaging"
 
 	"github.com/labelimg/labelimg/format/pictures"
 	"github.com/labelimg/labelimg/picture"
@@ -17,7 +20,7 @@ import (
 )
 
 // recording makes a raw scan with a beamline's faults: an uneven beam, an axis off the middle, stripes, a dead column and stray counts.
-func recording(ctx context.Context) {
+func recording(ctx context.Context) (input, result image.Image) {
 	const views, open, dark, centre, dead = 40, 3000, 100, 49.3, 31
 	size, rng := volume.Point{X: 96, Y: 96, Z: 12}, synth.Rand(7)
 	labels, angles := synth.Cylinder(size, 40, 3), tomography.EvenAngles(views)
@@ -57,7 +60,11 @@ func recording(ctx context.Context) {
 	}.Stack(ctx, 0))
 	stack.Angles, stack.Coupled = angles, true
 	must(tomography.ReconstructStack(ctx, stack, 0, size.Z, tomography.ScanOptions{FitCenter: true}, func(slab tomography.Slab) error {
-		figure("raw", slab.Preview((size.Z-1)/2))
+		preview := slab.Preview((size.Z - 1) / 2)
+		figure("raw", preview)
+		side := preview.Bounds().Dy()
+		input, result = imaging.CropAnchor(preview, side, side, imaging.Left), imaging.CropCenter(preview, side, side)
 		return nil
 	}))
+	return input, result
 }

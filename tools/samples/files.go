@@ -1,0 +1,62 @@
+package main
+
+import (
+	"bytes"
+	"image"
+	"image/color"
+	"io"
+	"log"
+	"os"
+	"path/filepath"
+
+	"github.com/disintegration/imaging"
+
+	"github.com/labelimg/labelimg/format/pictures"
+	"github.com/labelimg/labelimg/picture"
+)
+
+func check(err error) {
+	if err != nil {
+		log.Fatal(err)
+	}
+}
+
+func must[T any](value T, err error) T {
+	check(err)
+	return value
+}
+
+func save(name string, write func(io.Writer) error) {
+	var file bytes.Buffer
+	check(write(&file))
+	check(os.WriteFile(name, file.Bytes(), 0o666))
+}
+
+func savePNG(name string, p *picture.Picture) {
+	save(name, func(w io.Writer) error { return must(pictures.PNG.NewWriter(w, 1, 0)).Write(p) })
+}
+
+// figure puts pictures side by side for the docs.
+func figure(name string, panels ...image.Image) { sheet(name, 240, panels) }
+
+// sheet lays out rows of pictures, all scaled to one height.
+func sheet(name string, height int, rows ...[]image.Image) {
+	const space = 8
+	width := -space
+	for _, panel := range rows[0] {
+		width += imaging.Resize(panel, 0, height, imaging.NearestNeighbor).Bounds().Dx() + space
+	}
+	sheet := imaging.New(width, len(rows)*(height+space)-space, color.White)
+	for y, panels := range rows {
+		x := 0
+		for _, panel := range panels {
+			scaled := imaging.Resize(panel, 0, height, imaging.NearestNeighbor)
+			sheet, x = imaging.Overlay(sheet, scaled, image.Pt(x, y*(height+space)), 1), x+scaled.Bounds().Dx()+space
+		}
+	}
+	p := picture.FromImage(sheet).Select(0, 1, 2)
+	if p.Gray() {
+		p = p.Select(0)
+	}
+	savePNG(filepath.Join("docs", "images", name+".png"), p)
+}
