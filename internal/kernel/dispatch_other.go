@@ -3,5 +3,3 @@
 package kernel
 
 func available() []set { return []set{plain} }
-
-func fastest() set { return plain }

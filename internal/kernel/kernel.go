@@ -86,4 +86,4 @@ var plain = set{
 }
 
 // active is the fastest set that this processor runs.
-var active = fastest()
+var active = available()[0]
