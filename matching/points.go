@@ -69,6 +69,9 @@ func MatchPoints(ctx context.Context, left, right []Point, options PointOptions)
 	if result.Result, err = Match(ctx, d.problem(result.Motion, result.Options.Jitter), options.Settings); err != nil {
 		return PointResult{}, err
 	}
+	if options.Jitter > max(to.spacing, 10*jitter) && len(right) > 1 {
+		result.Warnings = append(result.Warnings, fmt.Sprintf("the given jitter exceeds the distance between neighbours; it is in the right set's units, in which the points show %.3g", jitter))
+	}
 	if result.Warnings == nil && d.deformed(result.Motion, result.Labels) {
 		result.Warnings = []string{"one set is deformed by half the distance between neighbours or more; where it is most, pairs may be wrong or missing"}
 	}

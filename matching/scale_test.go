@@ -63,6 +63,14 @@ func TestTheEnergyHasNoUnit(t *testing.T) {
 	}
 }
 
+func TestAJitterInTheWrongUnitsWarns(t *testing.T) {
+	left, right, _ := scene{points: 20, scale: 1e-3, noise: 1}.draw(1)
+	r := brute.Must(MatchPoints(t.Context(), left, right, PointOptions{Jitter: 1, Settings: quick}))
+	if len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0], "right set's units") {
+		t.Errorf("it said %q", r.Warnings)
+	}
+}
+
 func TestDoubtfulMatchingsWarn(t *testing.T) {
 	check := func(want string, left, right []Point, scale float64) {
 		t.Helper()

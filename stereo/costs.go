@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/labelimg/labelimg/internal/fmath"
 	"github.com/labelimg/labelimg/internal/kernel"
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/internal/parallel"
@@ -17,30 +18,31 @@ const (
 	mismatch = 255
 )
 
-// A curve is a function of a small whole number. It rises from 0 to a ceiling, as outliers should cost no more than that.
+// A curve is a function of a byte.
 type curve [256]float32
 
+// rising levels off at a ceiling, as outliers should cost no more than that.
 func rising(ceiling, scale float64) (c curve) {
 	for i := range c {
 		t := float64(i) / scale
-		c[i] = float32(ceiling * (1 - math.Exp(-t)))
+		c[i] = float32(ceiling * (1 - fmath.Exp(-t)))
 	}
 	return c
 }
 
 var (
-	censusCost = rising(0.4*mismatch, 25)  // in bits out of 64
-	colorCost  = rising(0.15*mismatch, 18) // in quarters of the sum over the channels
+	censusCost = rising(0.4*mismatch, 25)  // by the bits out of 64 that differ
+	colorCost  = rising(0.15*mismatch, 18) // by the channels' differences, added up and divided by 4
 	slopeCost  = rising(0.45*mismatch, 16)
 )
 
 // unseenCost is that of a pixel whose partner is missing or outside. It lies above that of a noisy match.
 const unseenCost float32 = 0.7 * mismatch
 
-// carrying returns the share of its average that a pixel takes over from a neighbour, by their contrast. Without any, averages reach over so many pixels.
-func carrying(reach float64) (c curve) {
+// decay returns the share of its average that a pixel takes over from a neighbour, by their contrast. Without any, averages reach over so many pixels.
+func decay(reach float64) (c curve) {
 	for i := range c {
-		c[i] = float32((1 - 1/reach) * math.Exp(-float64(i)/(4*usualContrast)))
+		c[i] = float32((1 - 1/reach) * fmath.Exp(-float64(i)/(4*usualContrast)))
 	}
 	return c
 }
@@ -79,7 +81,7 @@ func (e *energy) costsOf(top, bottom, threads int) []uint8 {
 // averages them along the rows and then along the columns, and stops at edges.
 func (e *energy) average(costs []float32, from, to, label int) {
 	width := e.own.width
-	contrasts, carried := e.own.contrasts[from*width:to*width], carrying(e.reach)
+	contrasts, carried := e.own.contrasts[from*width:to*width], decay(e.reach)
 	carry := func(pixel, source int, contrast uint8) {
 		own := costs[pixel*lanes:][:lanes]
 		kernel.AddDifference(own, costs[source*lanes:][:lanes], own, carried[contrast])

@@ -3,7 +3,6 @@ package stereo
 import (
 	"cmp"
 	"context"
-	"errors"
 	"runtime"
 
 	"github.com/labelimg/labelimg/internal/memory"
@@ -32,11 +31,8 @@ func (e *energy) reversed() *energy {
 	return &energy{own: e.other, other: e.own, span: Range{-e.span.Max, -e.span.Min}, weight: e.weight, reach: e.reach}
 }
 
-// minimise labels the view. If tips is not nil, it gets how far beside each label the costs are least.
-func (e *energy) minimise(ctx context.Context, settings solve.Settings, tips []float32) (solve.Result, error) {
-	if errors.Is(ctx.Err(), context.Canceled) {
-		return solve.Result{}, context.Cause(ctx)
-	}
+// minimise labels the view. Fractions, unless that is nil, gets how far beside each label the costs are least.
+func (e *energy) minimise(ctx context.Context, settings solve.Settings, fractions []float32) (solve.Result, error) {
 	scratch := float64(parallel.Threads(settings.Threads)) * bandBytes(e.own)
 	if cmp.Or(settings.Solver, solve.Auto) == solve.Auto && cmp.Or(settings.Rounding, round.Auto) == round.Auto && settings.WantedGap() >= DefaultGap {
 		// Blocks of a few hundred rows reach such a gap too, and sooner, as they touch less memory.
@@ -57,9 +53,9 @@ func (e *energy) minimise(ctx context.Context, settings solve.Settings, tips []f
 	labels := make(mrf.Labeling, whole.Voxels())
 	result, err := solve.Stream(ctx, source, settings, func(box volume.Box, part mrf.Labeling) error {
 		volume.Copy(labels, whole, part, box)
-		for i := 0; i < len(part) && tips != nil; i++ {
+		for i := 0; i < len(part) && fractions != nil; i++ {
 			at := box.At(i)
-			tips[whole.Index(at)] = vertex(last.of(last.box.Index(at)), int(part[i]))
+			fractions[whole.Index(at)] = vertex(last.of(last.box.Index(at)), int(part[i]))
 		}
 		return nil
 	})
@@ -115,8 +111,8 @@ var (
 		}
 		return costs
 	}()
-	// relief is the share of the penalty that a contrast takes off.
-	relief = rising(0.9, 1.5*usualContrast)
+	// discount is the share of the penalty that a contrast takes off.
+	discount = rising(0.9, 1.5*usualContrast)
 )
 
 func (e *energy) grid(b *block, threads int) *potts.Grid {
@@ -129,7 +125,7 @@ func (e *energy) grid(b *block, threads int) *potts.Grid {
 		g.EdgeWeights[d] = make([]float64, 0, g.Pixels())
 		for y := b.box.Min.Y; y < b.box.Max.Y; y++ {
 			for _, contrast := range e.own.contrasts[y*e.own.width+b.box.Min.X:][:size.X] {
-				g.EdgeWeights[d] = append(g.EdgeWeights[d], float64(1-relief[contrast[d]]))
+				g.EdgeWeights[d] = append(g.EdgeWeights[d], float64(1-discount[contrast[d]]))
 			}
 		}
 	}

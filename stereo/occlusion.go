@@ -1,52 +1,43 @@
 package stereo
 
 import (
-	"context"
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/labelimg/labelimg/mrf"
-	"github.com/labelimg/labelimg/solve"
 )
 
-// Doubts are what the other view says of a labeling.
+// doubts holds what the other view says of a labeling.
 type doubts struct {
-	occluded []bool
-	// guesses holds the label of each pixel that is confirmed. The others have that of the farther of the confirmed pixels next to them in their row, or -1.
+	// unsure marks the pixels whose partners do not lead back to them, and occluded those of them that are missed by more than a pixel.
+	unsure, occluded []bool
+	// guesses holds the label of each pixel that is sure. The others have one from their row, or -1.
 	guesses mrf.Labeling
 }
 
-// crossCheck labels both views, and finds the pixels whose partners do not lead back to them.
-func (e *energy) crossCheck(ctx context.Context, settings solve.Settings, swapped bool) (*doubts, error) {
-	settings = settings.Pilot(0.01, 2)
-	own, err := e.minimise(ctx, settings, nil)
-	if err != nil {
-		return nil, err
+// crossCheck holds the labels of this view against those of the reversed energy.
+func (e *energy) crossCheck(own, other mrf.Labeling, swapped bool) *doubts {
+	d := &doubts{make([]bool, len(own)), make([]bool, len(own)), own}
+	width, last := e.own.width, int32(e.span.count()-1)
+	for pixel, label := range own {
+		shift, miss := e.span.Min+int(label), int32(math.MaxInt32)
+		if x := pixel%width - shift; x >= 0 && x < width && e.own.features[pixel].census&e.other.features[pixel-shift].census&seen != 0 {
+			miss = last - other[pixel-shift] - label
+		}
+		d.unsure[pixel], d.occluded[pixel] = miss != 0, max(miss, -miss) > 1
 	}
-	other, err := e.reversed().minimise(ctx, settings, nil)
-	if err != nil {
-		return nil, err
+	for first := 0; first < len(own); first += width {
+		guessRow(d.guesses[first:][:width], d.unsure[first:][:width], swapped, last)
 	}
-	d, width, last := &doubts{make([]bool, len(own.Labels)), own.Labels}, e.own.width, int32(e.span.count()-1)
-	for pixel, label := range own.Labels {
-		shift := e.span.Min + int(label)
-		x, partner := pixel%width-shift, pixel-shift
-		d.occluded[pixel] = x < 0 || x >= width || e.own.features[pixel].census&e.other.features[partner].census&seen == 0 || other.Labels[partner] != last-label
-	}
-	for first := 0; first < len(d.guesses); first += width {
-		guessRow(d.guesses[first:][:width], d.occluded[first:][:width], swapped, last)
-	}
-	return d, nil
+	return d
 }
 
 // guessRow continues the background behind what hides it. In a swapped pair, that has the higher labels.
 // At the picture's border, it continues the slope of the last surface.
-func guessRow(labels mrf.Labeling, occluded []bool, swapped bool, last int32) {
+func guessRow(labels mrf.Labeling, unsure []bool, swapped bool, last int32) {
 	for from := 0; from < len(labels); from++ {
 		to := from
-		for to < len(labels) && occluded[to] {
+		for to < len(labels) && unsure[to] {
 			to++
 		}
 		var level, slope float64
@@ -56,9 +47,9 @@ func guessRow(labels mrf.Labeling, occluded []bool, swapped bool, last int32) {
 		case from == 0 && to == len(labels):
 			level = -1
 		case from == 0:
-			level, slope = trend(labels, occluded, to, 1)
+			level, slope = trend(labels, unsure, to, 1)
 		case to == len(labels):
-			level, slope = trend(labels, occluded, from-1, -1)
+			level, slope = trend(labels, unsure, from-1, -1)
 		case swapped:
 			level = float64(max(labels[from-1], labels[to]))
 		default:
@@ -72,28 +63,30 @@ func guessRow(labels mrf.Labeling, occluded []bool, swapped bool, last int32) {
 	}
 }
 
-// trend fits a line to the surface that starts at a column.
-func trend(labels mrf.Labeling, occluded []bool, first, step int) (level, slope float64) {
-	var columns, values []float64
+// trend fits a line to the surface that starts at a column, if enough of that shows. Its sums are exact, and so the same on every processor.
+func trend(labels mrf.Labeling, unsure []bool, first, step int) (level, slope float64) {
+	var n, sumX, sumY, sumXX, sumXY int
 	most := len(labels) / 12
-	for x, before := first, labels[first]; x >= 0 && x < len(labels) && len(values) < most; x += step {
-		if occluded[x] {
+	for x, before := first, labels[first]; x >= 0 && x < len(labels) && n < most; x += step {
+		if unsure[x] {
 			continue
 		} else if max(labels[x]-before, before-labels[x]) > 1 {
 			break
 		}
-		columns, values, before = append(columns, float64(x)), append(values, float64(labels[x])), labels[x]
+		before = labels[x]
+		n, sumX, sumY, sumXX, sumXY = n+1, sumX+x, sumY+int(before), sumXX+x*x, sumXY+x*int(before)
 	}
-	if len(values) < most/2+2 {
+	if n < most/2+2 {
 		return float64(labels[first]), 0
 	}
-	return stat.LinearRegression(columns, values, nil, false)
+	slope = float64(n*sumXY-sumX*sumY) / float64(n*sumXX-sumX*sumX)
+	return (float64(sumY) - float64(slope*float64(sumX))) / float64(n), slope
 }
 
-// weaken replaces the costs of an occluded pixel by a slight leaning to its guess.
+// weaken replaces the costs of an unsure pixel by a slight leaning to its guess.
 func (d *doubts) weaken(costs []uint8, pixel int) {
-	const lean, most = 2, 10 // of mismatch
-	if !d.occluded[pixel] {
+	const lean, most = 2, 10 // out of mismatch
+	if !d.unsure[pixel] {
 		return
 	}
 	clear(costs)

@@ -11,12 +11,14 @@ import (
 // A probe is a window of the left view, looked for all over the right one.
 type probe struct {
 	at, partner image.Point
+	// tried says that there is something to look for: all of the window was seen, and it is not perfectly flat.
+	tried bool
 	// found says that one place is clearly the best, and leads back to this one.
 	found bool
 }
 
-// probeGrid returns about so many probes, in rows of some columns. Each looks up to reach rows above and below its own.
-func probeGrid(left, right *view, count, reach, threads int) (probes []probe, columns int) {
+// probeGrid returns about so many probes, in rows of some columns. Each looks up to so many rows above and below its own.
+func probeGrid(left, right *view, count, rows, threads int) (probes []probe, columns int) {
 	step := max(int(math.Sqrt(float64(len(left.features)/count))), 4)
 	columns = (left.width + step - 1) / step
 	probes = make([]probe, columns*((left.height+step-1)/step))
@@ -24,40 +26,50 @@ func probeGrid(left, right *view, count, reach, threads int) (probes []probe, co
 	parallel.For(threads, len(probes), func(_, i int) {
 		p := &probes[i]
 		p.at = image.Pt(min(i%columns*step+step/2, left.width-1), min(i/columns*step+step/2, left.height-1))
-		if p.partner, p.found = search(left, right, p.at, spread, reach); p.found {
-			back, distinct := search(right, left, p.partner, spread, reach)
+		own, ok := left.windowAt(p.at, spread)
+		if p.tried = ok; ok {
+			p.partner, ok = right.search(own, p.at.Y, spread, rows)
+		}
+		if theirs, whole := right.windowAt(p.partner, spread); ok && whole {
+			back, distinct := left.search(theirs, p.partner.Y, spread, rows)
 			p.found = distinct && near(back, p.at, 1)
 		}
 	})
 	return probes, columns
 }
 
-func near(a, b image.Point, reach int) bool {
-	return max(a.X-b.X, b.X-a.X, a.Y-b.Y, b.Y-a.Y) <= reach
+func near(a, b image.Point, most int) bool {
+	return max(a.X-b.X, b.X-a.X, a.Y-b.Y, b.Y-a.Y) <= most
 }
 
-// search returns the place in another view whose nine signatures are most like those around a pixel, and whether no place away from it comes close.
-func search(own, other *view, at, spread image.Point, reach int) (place image.Point, distinct bool) {
-	const chance = 9 * 22 // differing bits, which unrelated windows reach
-	if !at.In(image.Rectangle{spread, image.Pt(own.width, own.height).Sub(spread)}) {
-		return place, false
-	}
-	var window [3][3]uint64
+// A window is nine signatures, which lie some spread apart.
+type window [3][3]uint64
+
+// windowAt returns the one around a pixel, and whether it is worth looking for.
+func (v *view) windowAt(at, spread image.Point) (w window, ok bool) {
+	all := uint64(seen)
 	for i := range 9 {
-		if window[i/3][i%3] = own.at(at.Add(image.Pt((i%3-1)*spread.X, (i/3-1)*spread.Y))).census; window[i/3][i%3]&seen == 0 {
-			return place, false
-		}
+		x, y := i%3-1, i/3-1
+		w[y+1][x+1] = v.at(at.Add(image.Pt(x*spread.X, y*spread.Y))).census
+		all &= w[y+1][x+1] & v.at(at.Add(image.Pt(x*(spread.X+censusX), y*(spread.Y+censusY)))).census
+		ok = ok || w[y+1][x+1] != seen
 	}
+	return w, ok && all != 0 && at.In(image.Rectangle{spread, image.Pt(v.width, v.height).Sub(spread)})
+}
+
+// search returns the place within some rows of one that is most like a window, and whether no place away from it comes close.
+func (v *view) search(w window, row int, spread image.Point, rows int) (place image.Point, distinct bool) {
+	const chance = 9 * 22 // differing bits, which unrelated windows reach
 	type candidate struct {
 		image.Point
 		bits int
 	}
 	var rivals []candidate
-	limit, best, sums := chance*5/4, chance, make([]int32, own.width-2*spread.X)
-	for y := max(at.Y-reach, spread.Y); y <= min(at.Y+reach, own.height-1-spread.Y); y++ {
+	limit, best, sums := chance*5/4, chance, make([]int32, v.width-2*spread.X)
+	for y := max(row-rows, spread.Y); y <= min(row+rows, v.height-1-spread.Y); y++ {
 		clear(sums)
-		for i, three := range window {
-			addDiffering(sums, three, other.features[(y+(i-1)*spread.Y)*own.width:], spread.X)
+		for i, three := range w {
+			addDiffering(sums, three, v.features[(y+(i-1)*spread.Y)*v.width:], spread.X)
 		}
 		for i, sum := range sums {
 			x, differing := i+spread.X, int(sum)

@@ -8,7 +8,7 @@ import (
 	"github.com/labelimg/labelimg/picture"
 )
 
-// Shades are a picture's values in three channels. A pixel that was not seen is NaN in all of them.
+// shades holds a picture's values in three channels, less an offset. A pixel that is missing is NaN in all of them.
 type shades struct {
 	width, height int
 	colors        []color
@@ -18,92 +18,81 @@ type color [3]float32
 
 const shadeBytes = 3 * 4
 
-func (c color) seen() bool { return c[0] == c[0] }
+var missing = color{float32(math.NaN()), float32(math.NaN()), float32(math.NaN())}
 
-func (c color) brightness() float32 { return (c[0] + c[1] + c[2]) / 3 }
+func (c color) known() bool { return c[0] == c[0] }
 
 // shadesOf repeats a grey channel, and averages more than three channels in three runs.
 func shadesOf(img image.Image) *shades {
 	p := picture.FromImage(img).Expanded()
 	s, channels := &shades{p.Width, p.Height, make([]color, p.Pixels())}, p.Colors()
-	values := make([]float64, p.Channels)
+	values, offset := make([]float64, p.Channels), usualValue(p) // float32 would lose small changes of large values
 	for i := range s.colors {
 		p.Samples.Read(values, i*p.Channels, 1)
-		var c color
+		c := &s.colors[i]
 		for k := range c {
 			run := values[k*channels/3:][:max((k+1)*channels/3-k*channels/3, 1)]
 			for _, v := range run {
-				c[k] += float32(v / float64(len(run)))
+				c[k] += float32((v - offset) / float64(len(run)))
 			}
 		}
-		if b := c.brightness(); b-b != 0 || (p.Alpha && values[channels] == 0) {
-			nan := float32(math.NaN())
-			c = color{nan, nan, nan}
+		if sum := c[0] + c[1] + c[2]; sum-sum != 0 || (p.Alpha && values[channels] == 0) {
+			*c = missing
 		}
-		s.colors[i] = c
 	}
+	s.dropPadding()
 	return s
 }
 
-// A tone maps values to a common scale, through straight pieces between rising knots.
-type tone struct{ from, to []float32 }
-
-func (t tone) at(v float32) float32 {
-	i, _ := slices.BinarySearch(t.from, v)
-	i = min(max(i, 1), len(t.from)-1)
-	return t.to[i-1] + float32((v-t.from[i-1])/(t.from[i]-t.from[i-1])*(t.to[i]-t.to[i-1]))
-}
-
-// quantiles returns the values that divide some into equal groups, leaving out the outermost hundredths. It sorts them.
-func quantiles(values []float32) []float32 {
-	const groups = 14
+// usualValue returns the median of a few of the first channel's finite values.
+func usualValue(p *picture.Picture) float64 {
+	values := []float64{0}
+	for i := 0; i < p.Pixels(); i += p.Pixels()>>8 | 1 {
+		if v := p.Samples.At(i * p.Channels); v-v == 0 {
+			values = append(values, v)
+		}
+	}
 	slices.Sort(values)
-	knots := make([]float32, groups+1)
-	for i := 0; i <= groups && len(values) > 0; i++ {
-		knots[i] = values[(len(values)-1)*(groups+98*i)/(100*groups)]
-	}
-	return knots
+	return values[len(values)/2]
 }
 
-// toneBetween returns the tone that takes the quantiles of one set to those of another.
-func toneBetween(from, to []float32) (t tone) {
-	for i, v := range from {
-		if i == 0 || v > from[i-1] {
-			t.from, t.to = append(t.from, v), append(t.to, to[i])
+// dropPadding takes out the border that rectifying leaves: runs of the darkest grey from the frame inwards, and the blended pixel that ends each.
+// If that grey is also common within, it is the scene's background, and stays.
+func (s *shades) dropPadding() {
+	const shortest, common = 2, 10 // pixels in a run, and one in so many
+	darkest := float32(math.Inf(1))
+	for _, c := range s.colors {
+		if c.known() {
+			darkest = min(darkest, c[0], c[1], c[2])
 		}
 	}
-	if len(t.from) == 1 {
-		return tone{[]float32{0, 1}, []float32{to[0] - from[0], to[0] - from[0] + 1}}
-	}
-	return t
-}
-
-// equalTones returns tones under which two pictures' colours are distributed alike.
-// The first one's values then span about 0 to white.
-func equalTones(left, right []color) (tones [2][3]tone) {
-	var knots [2][3][]float32
-	for side, colors := range [][]color{left, right} {
-		for k := range knots[side] {
-			var values []float32
-			for i := 0; i < len(colors); i += len(colors)>>15 | 1 {
-				if c := colors[i]; c.seen() {
-					values = append(values, c[k])
-				}
-			}
-			knots[side][k] = quantiles(values)
+	padding := make([]bool, len(s.colors))
+	mark := func(first, step, length int) {
+		n := 0
+		for n < length && s.colors[first+n*step] == (color{darkest, darkest, darkest}) {
+			n++
+		}
+		for i := 0; n >= shortest && i < min(n+1, length); i++ {
+			padding[first+i*step] = true
 		}
 	}
-	all := slices.Concat(knots[0][:]...)
-	low, high := slices.Min(all), slices.Max(all)
-	if high == low {
-		high = low + max(1, low, -low)
+	for y := range s.height {
+		mark(y*s.width, 1, s.width)
+		mark((y+1)*s.width-1, -1, s.width)
 	}
-	scale := tone{[]float32{low, high}, []float32{0, white}}
-	for k, wanted := range knots[0] {
-		for i, v := range wanted {
-			wanted[i] = scale.at(v)
+	for x := range s.width {
+		mark(x, s.width, s.height)
+		mark(len(s.colors)-1-x, -s.width, s.height)
+	}
+	within := 0
+	for i, padded := range padding {
+		if !padded && s.colors[i] == (color{darkest, darkest, darkest}) {
+			within++
 		}
-		tones[0][k], tones[1][k] = scale, toneBetween(knots[1][k], wanted)
 	}
-	return tones
+	for i, padded := range padding {
+		if padded && within < len(padding)/common {
+			s.colors[i] = missing
+		}
+	}
 }

@@ -64,8 +64,8 @@ type Result struct {
 	Warnings []string
 }
 
-// Match finds the disparities of a rectified pair. Pixels that are transparent or no number count as unseen.
-// A context that is cancelled before the last solve is an error.
+// Match finds the disparities of a rectified pair. Pixels that are transparent or no number count as unseen, and so does a black border.
+// Whenever the context ends, the left picture is labelled once, which takes about a third of the time.
 func Match(ctx context.Context, left, right image.Image, options Options) (Result, error) {
 	if err := options.Validate(); err != nil {
 		return Result{}, err
@@ -95,26 +95,50 @@ func Match(ctx context.Context, left, right image.Image, options Options) (Resul
 		}
 		options.Disparities = &span
 	}
-	var err error
-	options.Weight = cmp.Or(options.Weight, new(math.Round(30*found.ambiguity)/1000))
-	e := energy{own: found.left, other: found.right, span: *options.Disparities, weight: *options.Weight, reach: 1.6 * found.ambiguity}
-	if e.doubts, err = e.crossCheck(ctx, settings, found.swapped()); err != nil {
-		return Result{}, err
-	}
+	weight, reach := found.pooling()
+	options.Weight = cmp.Or(options.Weight, &weight)
+	e := energy{own: found.left, other: found.right, span: *options.Disparities, weight: *options.Weight, reach: reach}
 	disparities := make(picture.Slice[float32], size.X*size.Y)
-	solved, err := e.minimise(ctx, settings, disparities)
+	solved, err := e.solveThrice(ctx, settings, disparities, found.swapped())
 	if err != nil {
 		return Result{}, err
 	}
 	e.refine(disparities, solved.Labels, settings.Threads)
-	return Result{
-		Result: solved, Disparities: &picture.Picture{Width: size.X, Height: size.Y, Channels: 1, Samples: disparities},
-		Occluded: e.doubts.occluded, Options: options, Warnings: append(found.warnings(e.span), e.doubts.warnings()...),
-	}, nil
+	result := Result{Result: solved, Disparities: &picture.Picture{Width: size.X, Height: size.Y, Channels: 1, Samples: disparities}, Options: options}
+	if result.Warnings = found.warnings(e.span); e.doubts == nil {
+		result.Occluded, result.Warnings = make([]bool, len(disparities)), append(result.Warnings, "it was stopped before occlusions were looked for")
+	} else {
+		result.Occluded, result.Warnings = e.doubts.occluded, append(result.Warnings, e.doubts.warnings()...)
+	}
+	return result, nil
+}
+
+// solveThrice labels each view roughly, and then this one with its doubts. If the context ends before that, the first labeling stands.
+func (e *energy) solveThrice(ctx context.Context, settings solve.Settings, fractions []float32, swapped bool) (solve.Result, error) {
+	const roughGap, roughIterations = 0.01, 2 // a closer look finds no other occlusions
+	rough := settings.Pilot(roughGap, roughIterations)
+	own, err := e.minimise(ctx, rough, fractions)
+	if err != nil {
+		return own, err
+	}
+	var other solve.Result
+	if ctx.Err() == nil {
+		other, err = e.reversed().minimise(ctx, rough, nil)
+	}
+	if ctx.Err() != nil {
+		if own.Stop = solve.TimeLimit; errors.Is(ctx.Err(), context.Canceled) {
+			own.Stop = solve.Cancelled
+		}
+		return own, nil
+	} else if err != nil {
+		return own, err
+	}
+	e.doubts = e.crossCheck(own.Labels, other.Labels, swapped)
+	return e.minimise(ctx, settings, fractions)
 }
 
 // pixelBytes is what Match holds for each pixel beside the solver: two views, and either what they are made from or the labelings and the result.
-const pixelBytes = 2*(viewBytes+shadeBytes) + 16
+const pixelBytes = 2*(viewBytes+shadeBytes) + 17
 
 // Map returns the disparities as a picture to look at, from black at the least that was searched to white at the greatest.
 func (r Result) Map() *picture.Picture {

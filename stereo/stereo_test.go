@@ -85,11 +85,21 @@ func TestHowThePicturesWereTakenMattersLittle(t *testing.T) {
 	scaled := func(p *picture.Picture, gain, offset float64) *picture.Picture {
 		return synth.Changed(p.As(picture.Float64), func(v float64, _, _ int) float64 { return gain*v + offset })
 	}
+	lit := func(p *picture.Picture, column int) *picture.Picture {
+		return synth.Changed(p.As(picture.Float32), func(v float64, x, y int) float64 {
+			if image.Pt(x-column, y).In(image.Rect(0, 0, 100, 6)) {
+				return 1e3 * v
+			}
+			return v
+		})
+	}
 	left, right := room().Left, room().Right
 	for name, pair := range map[string][2]*picture.Picture{
 		"dim, with another gamma and vignetting": {left, synth.Changed(right, func(v float64, x, y int) float64 {
 			return 150 * math.Pow(v/255, 0.7) * (1 - float64((x-80)*(x-80)+(y-50)*(y-50))/3e4)
 		})},
+		"on a large offset":          {scaled(left, 1e-3, 1e7), scaled(right, 1e-3, 1e7)},
+		"with a lamp":                {lit(left, 46), lit(right, 38)},
 		"tiny floats beside 16 bits": {scaled(left, 1e-9, -1e-7), scaled(right, 16, 900).As(picture.Uint16)},
 		"grey and noisy":             {synth.Noisy(left.Select(1), 2, 1), synth.Noisy(right.Select(1), 2, 2)},
 		"colour beside grey":         {left, right.Select(1)},
@@ -112,6 +122,70 @@ func TestPixelsThatAreNoNumberAreFilledIn(t *testing.T) {
 	}), room().Right, Options{}))
 	if bad, _ := errorsOf(r, func(i int) bool { return image.Pt(i%width, i/width).In(hole) }); bad > 0.1 || !r.Occluded[10*width+70] {
 		t.Errorf("%.2f of the hole is bad, and its middle is marked: %v", bad, r.Occluded[10*width+70])
+	}
+}
+
+func TestABorderOfPaddingIsUnseen(t *testing.T) {
+	for _, filler := range []float64{0, -9999} {
+		padded := func(p *picture.Picture, columns int) *picture.Picture {
+			return synth.Changed(p.As(picture.Float32), func(v float64, x, y int) float64 {
+				if x+y/8 > width-columns {
+					return filler
+				}
+				return v
+			})
+		}
+		r := brute.Must(Match(t.Context(), padded(room().Left, 10), padded(room().Right, 1), Options{}))
+		bad, _ := errorsOf(r, func(i int) bool { return visible(i) && i%width < width-25 })
+		if bad > 0.04 || !r.Occluded[50*width-3] || r.Options.Disparities.Min < 0 {
+			t.Errorf("filler %g: %.3f are bad in %v, and the border is marked: %v", filler, bad, r.Options.Disparities, r.Occluded[50*width-3])
+		}
+	}
+}
+
+// shifted returns a pair that shows one pattern, moved by a disparity.
+func shifted(disparity float64, pattern func(x float64, y int) float64) (left, right *picture.Picture) {
+	blank := picture.New(width, height, 1, picture.Uint8)
+	return synth.Changed(blank, func(_ float64, x, y int) float64 { return pattern(float64(x), y) }),
+		synth.Changed(blank, func(_ float64, x, y int) float64 { return pattern(float64(x)+disparity, y) })
+}
+
+func TestHalfAPixelHidesNothing(t *testing.T) {
+	left, right := shifted(4.5, func(x float64, y int) float64 {
+		return 128 + 50*math.Sin(x/2+9*math.Sin(x/17+float64(y)/5)) + 40*math.Sin(x*x/900+float64(y*y))
+	})
+	r := brute.Must(Match(t.Context(), synth.Noisy(left, 2, 1), synth.Noisy(right, 2, 2), Options{}))
+	marked := len(slices.DeleteFunc(r.Occluded, func(occluded bool) bool { return !occluded }))
+	if got := r.Disparities.Samples.At(width*height/2 + width/2); marked > 8*height || math.Abs(got-4.5) > 0.2 {
+		t.Errorf("%d pixels are marked, and the middle has moved by %g", marked, got)
+	}
+}
+
+func TestARepeatedPatternIsNamed(t *testing.T) {
+	noise := synth.Noisy(synth.Flat(make([]int32, 2*width*height), 2*width, picture.Uint8, 1, 128), 40, 1)
+	left, right := shifted(5, func(x float64, y int) float64 {
+		if y > 12 {
+			x = math.Mod(x, 16)
+		}
+		return noise.Samples.At(2*y*width + int(x))
+	})
+	if said := strings.Join(brute.Must(Match(t.Context(), left, right, Options{})).Warnings, ";"); !strings.Contains(said, "repeated pattern") {
+		t.Errorf("it said %q", said)
+	}
+}
+
+func TestSparseDotsOnBlackAreNoPadding(t *testing.T) {
+	dots := synth.Peppered(picture.New(2*width, height, 1, picture.Uint8), 0.12, 1)
+	left, right := shifted(3, func(x float64, y int) float64 { return dots.Samples.At(2*y*width + int(x)) })
+	if r := brute.Must(Match(t.Context(), left, right, Options{})); math.Abs(r.Disparities.Samples.At(50*width+90)-3) > 0.1 || r.Warnings != nil {
+		t.Errorf("the middle has moved by %g; %q", r.Disparities.Samples.At(50*width+90), r.Warnings)
+	}
+}
+
+func TestAnEndedContextLeavesTheFirstLabeling(t *testing.T) {
+	r := brute.Must(Match(t.Context(), room().Left, room().Right, Options{Settings: solve.Settings{TimeLimit: 1}}))
+	if bad, _ := errorsOf(r, visible); bad > 0.15 || r.Stop != solve.TimeLimit || !strings.Contains(strings.Join(r.Warnings, ";"), "stopped before") {
+		t.Errorf("%.2f are bad after %q, with %q", bad, r.Stop, r.Warnings)
 	}
 }
 

@@ -14,29 +14,29 @@ func vertex(costs []uint8, label int) float32 {
 	return min(max((before-after)/(2*max(before-at, after-at, 1)), -0.5), 0.5)
 }
 
-// refine turns the tips beside the labels into disparities, in place. Each is a mean of the tips around it, and still rounds to its label.
-func (e *energy) refine(tips []float32, labels mrf.Labeling, threads int) {
+// refine turns the fractions beside the labels into disparities, in place. Each is a mean of those around it, and still rounds to its label.
+func (e *energy) refine(fractions []float32, labels mrf.Labeling, threads int) {
 	const most = 0.499
-	width, height, across := e.own.width, e.own.height, make([]float32, len(tips))
-	parallel.For(threads, height, func(_, y int) { smoothLine(across[y*width:], tips[y*width:], labels[y*width:], width, 1) })
+	width, height, across := e.own.width, e.own.height, make([]float32, len(fractions))
+	parallel.For(threads, height, func(_, y int) { smoothLine(across[y*width:], fractions[y*width:], labels[y*width:], width, 1) })
 	parallel.Ranges(threads, width, 64, func(_, from, to int) {
 		for x := from; x < to; x++ {
-			smoothLine(tips[x:], across[x:], labels[x:], height, width)
+			smoothLine(fractions[x:], across[x:], labels[x:], height, width)
 		}
 	})
 	for i, label := range labels {
-		tips[i] = float32(e.span.Min+int(label)) + min(max(tips[i], -most), most)
+		fractions[i] = float32(e.span.Min+int(label)) + min(max(fractions[i], -most), most)
 	}
 }
 
 // smoothLine averages along a row or a column, over the pixels that lie on the same surface.
-func smoothLine(dst, tips []float32, labels mrf.Labeling, length, stride int) {
-	const reach = 7
+func smoothLine(dst, fractions []float32, labels mrf.Labeling, length, stride int) {
+	const radius = 7
 	for i := range length {
 		var sum, count float32
-		for j := max(i-reach, 0); j <= min(i+reach, length-1); j++ {
+		for j := max(i-radius, 0); j <= min(i+radius, length-1); j++ {
 			if step := labels[j*stride] - labels[i*stride]; step >= -1 && step <= 1 {
-				sum, count = sum+float32(step)+tips[j*stride], count+1
+				sum, count = sum+float32(step)+fractions[j*stride], count+1
 			}
 		}
 		dst[i*stride] = sum / count

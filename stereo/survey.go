@@ -3,6 +3,7 @@ package stereo
 import (
 	"fmt"
 	"image"
+	"math"
 	"slices"
 )
 
@@ -11,10 +12,10 @@ type survey struct {
 	left, right *view
 	// found holds the probes' disparities in rising order.
 	found []int
-	// slips holds, likewise, how many rows from their own some probes found their partners when they were free to.
-	slips []int
-	// ambiguity is the number of probes for each that found its partner. Noise and plain surfaces raise it, and the evidence must then be pooled more widely.
-	ambiguity float64
+	// rowsApart holds, likewise, how many rows from their own some probes found their partners when they were free to.
+	rowsApart []int
+	// clarity is the share of the probes tried that found a partner.
+	clarity float64
 }
 
 func surveyOf(left, right image.Image, threads int) (s survey) {
@@ -22,6 +23,7 @@ func surveyOf(left, right image.Image, threads int) (s survey) {
 	s.left, s.right = viewsOf(shadesOf(left), shadesOf(right), threads)
 	probes, columns := probeGrid(s.left, s.right, alongRows, 0, threads)
 	dropLoners(probes, columns)
+	probes = slices.DeleteFunc(probes, func(p probe) bool { return !p.tried })
 	found := slices.DeleteFunc(probes, func(p probe) bool { return !p.found })
 	for _, p := range found {
 		s.found = append(s.found, p.at.X-p.partner.X)
@@ -29,14 +31,24 @@ func surveyOf(left, right image.Image, threads int) (s survey) {
 	free, _ := probeGrid(s.left, s.right, allAround, s.left.height/10+2, threads)
 	for _, p := range free {
 		if p.found {
-			s.slips = append(s.slips, max(p.at.Y-p.partner.Y, p.partner.Y-p.at.Y))
+			s.rowsApart = append(s.rowsApart, max(p.at.Y-p.partner.Y, p.partner.Y-p.at.Y))
 		}
 	}
 	slices.Sort(s.found)
-	slices.Sort(s.slips)
+	slices.Sort(s.rowsApart)
 	s.right.exposeLike(s.left, found, threads)
-	s.ambiguity = min(float64(len(probes))/float64(len(found)), 6)
+	s.clarity = float64(len(found)) / float64(max(len(probes), 1))
 	return s
+}
+
+// leastClarity is the share of clear matches below which a survey has seen too little of a pair. A good pair has over a half.
+const leastClarity = 1.0 / 6
+
+// pooling returns a weight for the prior, and the pixels over which to average costs. Noise and weak
+// texture make matches unclear, and the evidence must then be pooled more widely.
+func (s *survey) pooling() (weight, reach float64) {
+	clarity := max(s.clarity, leastClarity)
+	return math.Round(32/clarity) / 1000, 1.7 / clarity
 }
 
 // fewest is how many probes must have found something for the survey to tell anything.
@@ -48,6 +60,9 @@ func (s *survey) span() (Range, error) {
 		return Range{}, fmt.Errorf("%w: %s; to go on anyway, give --disparities", ErrInput, s.flaw())
 	}
 	low, high := s.found[0], s.found[len(s.found)-1]
+	if s.clarity < leastClarity { // what was not found is likely to lie behind
+		low, high = min(low, 0), max(high, 0)
+	}
 	margin := 2 + (high-low)/5
 	return Range{low - margin, high + margin}, nil
 }
@@ -55,11 +70,11 @@ func (s *survey) span() (Range, error) {
 // flaw says why the rows cannot be matched, if they cannot.
 func (s *survey) flaw() string {
 	const slipped = "the pair is not rectified: the same things lie "
-	switch n := len(s.slips); {
-	case n >= fewest && s.slips[n*2/3] == 1:
+	switch n := len(s.rowsApart); {
+	case n >= fewest && s.rowsApart[n*2/3] == 1:
 		return slipped + "a row apart"
-	case n >= fewest && s.slips[n*2/3] > 1:
-		return fmt.Sprint(slipped, s.slips[n*2/3], " rows apart")
+	case n >= fewest && s.rowsApart[n*2/3] > 1:
+		return fmt.Sprint(slipped, s.rowsApart[n*2/3], " rows apart")
 	case len(s.found) < fewest:
 		return "nothing in the left picture was found in the right one: they show different things, are far from rectified, or have too little texture"
 	}
@@ -77,9 +92,11 @@ func (s *survey) warnings(span Range) (warnings []string) {
 	n := len(s.found)
 	if flaw := s.flaw(); flaw != "" {
 		warnings = append(warnings, flaw+"; the disparities are unreliable")
+	} else if s.clarity < leastClarity {
+		warnings = append(warnings, fmt.Sprintf("only %.0f%% of the picture has one clear match, as under strong noise or with a repeated pattern; the rest may be wrong, and a narrow --disparities helps", 100*s.clarity))
 	}
 	if s.swapped() {
-		warnings = append(warnings, "the pair seems swapped, as the disparities are negative; name the left picture first")
+		warnings = append(warnings, "the disparities are negative, so the pair is swapped unless the cameras converge; name the left picture first")
 	}
 	if n > 0 && s.found[0] == 0 && s.found[n-1] == 0 {
 		warnings = append(warnings, "nothing has moved between the pictures; they may be the same one")

@@ -29,12 +29,14 @@ const (
 	viewBytes = 24 + 2
 	white     = 1023
 	seen      = 1 << 63
+	// A signature covers so many pixels to either side.
+	censusX, censusY = 4, 3
 	// usualContrast is the mean of a view's contrasts.
 	usualContrast = 16
 )
 
 func viewsOf(left, right *shades, threads int) (_, _ *view) {
-	tones := equalTones(left.colors, right.colors)
+	tones := equalTones(left, right)
 	return viewOf(left, tones[0], threads), viewOf(right, tones[1], threads)
 }
 
@@ -42,7 +44,7 @@ func viewOf(s *shades, tones [3]tone, threads int) *view {
 	v := &view{s.width, s.height, make([]feature, len(s.colors)), make([][2]uint8, len(s.colors))}
 	parallel.Ranges(threads, len(s.colors), 1<<14, func(_, from, to int) {
 		for i := from; i < to; i++ {
-			for k := 0; k < len(tones) && s.colors[i].seen(); k++ {
+			for k := 0; k < len(tones) && s.colors[i].known(); k++ {
 				v.features[i].census, v.features[i].color[k] = seen, clipped(float64(tones[k].at(s.colors[i][k])))
 			}
 		}
@@ -54,19 +56,19 @@ func viewOf(s *shades, tones [3]tone, threads int) *view {
 
 // describe fills in the signatures and slopes. Beyond the border, the last pixel repeats.
 func (v *view) describe(threads int) {
-	const reachX, reachY, columns = 4, 3, 9
-	stride := v.width + 2*reachX
-	padded := make([][4]int16, stride*(v.height+2*reachY))
+	const columns = 2*censusX + 1
+	stride := v.width + 2*censusX
+	padded := make([][4]int16, stride*(v.height+2*censusY))
 	for i := range padded {
-		c := v.at(image.Pt(i%stride-reachX, i/stride-reachY)).color
+		c := v.at(image.Pt(i%stride-censusX, i/stride-censusY)).color
 		padded[i] = [4]int16{c[0], c[1], c[2], c[0] + c[1] + c[2]}
 	}
 	parallel.For(threads, v.height, func(_, y int) {
-		var unlike [columns * (2*reachY + 1)]int
+		var unlike [columns * (2*censusY + 1)]int
 		for x := range v.width {
-			middle := (y+reachY)*stride + x + reachX
+			middle := (y+censusY)*stride + x + censusX
 			f, centre, darker, total := &v.features[y*v.width+x], &padded[middle], uint64(0), 0
-			for dy := range 2*reachY + 1 {
+			for dy := range 2*censusY + 1 {
 				for dx, c := range padded[(y+dy)*stride+x:][:columns] {
 					d := distance(c[0], centre[0]) + distance(c[1], centre[1]) + distance(c[2], centre[2])
 					darker, total, unlike[dy*columns+dx] = darker<<1|uint64(uint16(c[3]-centre[3])>>15), total+d, d

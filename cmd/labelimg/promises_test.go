@@ -83,7 +83,7 @@ func TestLabelsAreTheSameOnEveryProcessor(t *testing.T) {
 		"segment samples/core.png --classes 3":                                            "d926856e9666",
 		"tomo --proj samples/scan.npy --levels 0,120,255 --weight 1.3 --max-iterations 3": "0f389e24551b",
 		"tomo --proj samples/sums.json":                                                   "f6dfa7d1d87e",
-		"stereo samples/left.png samples/right.png":                                       "db2bd3628d2e",
+		"stereo samples/left.png samples/right.png":                                       "ab8a206f1bd6",
 		"match samples/left.csv samples/right.csv":                                        "242a1eb6c994",
 		"solve samples/model.LG --solver entropic --max-iterations 10":                    "cd7c9ba1f962",
 		"solve samples/costs.npy --solver bundle --max-iterations 1 --weight 3":           "7709f4697b1e",

@@ -23,7 +23,7 @@ Examples:
 		flags: []cli.Flag{
 			option(modelHeading, "disparities", "search the whole pixels `MIN:MAX`"),
 			option(outputHeading, "occlusions", "mark in `FILE` the pixels that the right picture does not confirm"),
-			weightFlag(),
+			option(modelHeading, "weight", "a step of one pixel costs `W`, where a mismatch costs 1 (default: estimated)"),
 		},
 		solves: true, reads: true, writes: true, gap: stereo.DefaultGap,
 		prepare: func(f *flagReader) call {

@@ -176,12 +176,14 @@ func TestPFMHasItsLastRowFirstInEitherByteOrder(t *testing.T) {
 	if got := string(encode(pictures.PFM, want)); got != "Pf\n1 2\n-1.0\n"+little {
 		t.Errorf("wrote %q", got)
 	}
-	for _, file := range []string{"Pf\n1 2\n-0.003922\n" + little, "Pf\r\n1 2\r\n-1\r\n" + little, "Pf 1\n2\n1.0\n\xc0\x20\x00\x00\x3f\x80\x00\x00"} {
+	for _, file := range []string{"Pf\n1 2\n-0.003922\n" + little, "Pf\n01 2\n-1,000000 \n\n" + little, "Pf\r\n1 2\r\n-1\r\n" + little, "Pf 1\n2\n1.0\n\xc0\x20\x00\x00\x3f\x80\x00\x00"} {
 		if pages, err := pagesIn([]byte(file)); err != nil || !same(pages[0], want) {
 			t.Errorf("%q: %v", file, err)
 		}
-		if _, err := pagesIn([]byte(file[:len(file)-2])); !errors.Is(err, format.ErrMalformed) {
-			t.Errorf("%q, cut off: %v", file, err)
+		for _, damaged := range []string{file[:len(file)-4], file + "more"} {
+			if _, err := pagesIn([]byte(damaged)); !errors.Is(err, format.ErrMalformed) {
+				t.Errorf("%q: %v", damaged, err)
+			}
 		}
 	}
 }

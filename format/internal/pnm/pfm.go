@@ -4,8 +4,10 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
-	"strings"
+	"strconv"
+	"sync"
 
 	"github.com/labelimg/labelimg/format/internal/decode"
 	"github.com/labelimg/labelimg/picture"
@@ -18,29 +20,34 @@ func IsFloat(start string) bool {
 	return len(start) > 2 && start[0] == 'P' && (start[1] == 'f' || start[1] == 'F') && start[2] <= ' '
 }
 
-// ReadFloat decodes a PFM. The sign of its scale gives the byte order, and the values stay as they are stored.
+// floatHeader also takes a scale that was written with a decimal comma. Its sign gives the byte order.
+var floatHeader = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^P([fF])\s+(\d{1,9})\s+(\d{1,9})\s+([-+]?)[\d.,]*[1-9][\d.,]*(?:[eE][-+]?\d+)?(\s+)`)
+})
+
+// ReadFloat decodes a PFM. The values stay as they are stored, whatever its scale.
 func ReadFloat(file *io.SectionReader, maxMemory int64) (*picture.Picture, error) {
-	start := make([]byte, 256)
-	n, _ := file.ReadAt(start, 0) // a short header shows below
-	header := strings.NewReader(string(start[:n]))
-	var magic string
-	var width, height int
-	var scale float64
-	if _, err := fmt.Fscan(header, &magic, &width, &height, &scale); err != nil || !(scale < 0 || scale > 0) {
+	start := make([]byte, 1024)
+	n, _ := file.ReadAt(start, 0) // a short header does not match
+	header := floatHeader().FindStringSubmatch(string(start[:n]))
+	if header == nil {
 		return nil, decode.Malformed(floatName, "its header does not give a width, a height and a scale other than 0")
 	}
-	channels, first := 1, int64(n-header.Len()+1)
-	if magic == "PF" {
-		channels = 3
-	}
+	width, _ := strconv.Atoi(header[2]) // both are digits
+	height, _ := strconv.Atoi(header[3])
+	channels := map[string]int{"f": 1, "F": 3}[header[1]]
 	claim := decode.Claim{Format: floatName, Width: width, Height: height, Channels: channels, Memory: float64(4 * channels), Stored: float64(4 * channels)}
 	if err := claim.Check(file.Size(), maxMemory); err != nil {
 		return nil, err
 	}
 	p := picture.New(width, height, channels, picture.Float32)
 	values := p.Samples.Bytes()
-	if strings.HasPrefix(string(start[first-1:]), "\r\n") {
-		first++
+	// The first values may look like spaces, so only the file's length tells where they start.
+	first, end := file.Size()-int64(len(values)), int64(len(header[0]))
+	if first <= end-int64(len(header[5])) || (first == end-1 && header[5] == "\r\n") {
+		return nil, decode.Malformed(floatName, "the file is cut off")
+	} else if first > end {
+		return nil, decode.Malformed(floatName, "it has %d bytes more than its size needs", first-end)
 	}
 	stored := bufio.NewReader(io.NewSectionReader(file, first, file.Size()))
 	for _, row := range rowsUpwards(p) {
@@ -48,7 +55,7 @@ func ReadFloat(file *io.SectionReader, maxMemory int64) (*picture.Picture, error
 			return nil, decode.Malformed(floatName, "the file is cut off")
 		}
 	}
-	if scale > 0 {
+	if header[4] != "-" {
 		decode.SwapBytes(values, 4)
 	}
 	return p, nil
