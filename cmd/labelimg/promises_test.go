@@ -77,7 +77,7 @@ func TestTheCommandsInTheDocsWork(t *testing.T) {
 func TestLabelsAreTheSameOnEveryProcessor(t *testing.T) {
 	for line, want := range map[string]string{
 		"denoise samples/shapes.png":                                                      "2dc5895a838d",
-		"denoise samples/photo.png":                                                       "bc56b71ecb42",
+		"denoise samples/photo.png":                                                       "406bc46a94ec",
 		"segment samples/object.png --scribbles samples/strokes.png":                      "e94cf2befdc0",
 		"segment samples/stack.tif --classes 3 --volume":                                  "818172f38d71",
 		"segment samples/core.png --classes 3":                                            "d926856e9666",

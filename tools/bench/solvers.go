@@ -63,8 +63,12 @@ func bandwidth() {
 				return float64(total/(2*size)*2*size*threads) / time.Since(started).Seconds() / 1e9
 			})
 		}
+		workers := make([]*kernel.Tile, threads)
+		for i := range workers {
+			workers[i] = &kernel.Tile{Chosen: make([]int16, 1024), Weights: make([]int16, 4096), Trail: make([]int16, layout.Steps*labels*layout.Trail(2)), Scratch: make([]int16, layout.ScratchSize(2, labels)), Labels: labels, Reach: 1, Axes: 2}
+		}
 		sweep := rate(func(worker int) {
-			t := &kernel.Tile{Chosen: make([]int16, 1024), Weights: make([]int16, 4096), Trail: make([]int16, layout.Steps*labels*layout.Trail(2)), Scratch: make([]int16, layout.ScratchSize(2, labels)), Labels: labels, Reach: 1, Axes: 2}
+			t := workers[worker]
 			for tile := range tiles {
 				t.Records = records[worker][tile*layout.Steps*step:]
 				kernel.Forward(t)

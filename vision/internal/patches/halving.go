@@ -35,6 +35,12 @@ func (h halving) halve(half, p plane) {
 // blotches in smooth parts, which the copy's are large enough to remove (Facciolo, Pierazzo and Morel 2017).
 // But the copy's edges ring, so it only counts where the groups kept next to nothing.
 func (h halving) blend(e estimate, coarse []plane) {
+	const smooth = 0.012 // the share of the noise left at which half is added
+	shares := e.left     // in its place
+	for i, left := range e.left {
+		detail := left * (1 / smooth)
+		shares[i] = 1 / (1 + float32(detail*detail))
+	}
 	change, line := h.coarse.plane(), make([]float32, h.size.X+2)
 	for c, p := range e.means {
 		h.halve(change, p)
@@ -48,18 +54,19 @@ func (h halving) blend(e estimate, coarse []plane) {
 					line[x+1] = between(near[x], far[x])
 				}
 				line[0], line[h.size.X+1] = line[1], line[h.size.X]
-				addDoubled(h.fine.row(p, y, z), h.fine.row(e.left, y, z), line)
+				addDoubled(h.fine.row(p, y, z), h.fine.row(shares, y, z), line)
 			}
 		}
 	}
 }
 
-// addDoubled adds a coarse line, which has one more pixel at either end, to a row where little of the noise was left.
-func addDoubled(row, left, line []float32) {
-	const smooth = 0.012 // the share of the noise left at which half is added
-	for x := range row {
-		detail := left[x] * (1 / smooth)
-		row[x] += between(line[x/2+1], line[x/2+x%2*2]) / (1 + float32(detail*detail))
+// addDoubled adds shares of a coarse line, which has one more pixel at either end, to a row.
+func addDoubled(row, shares, line []float32) {
+	for x := 0; 2*x < len(row); x++ {
+		row[2*x] += float32(shares[2*x] * between(line[x+1], line[x]))
+		if 2*x+1 < len(row) {
+			row[2*x+1] += float32(shares[2*x+1] * between(line[x+1], line[x+2]))
+		}
 	}
 }
 

@@ -12,6 +12,7 @@ type inverse struct {
 	*noise.Stabiliser
 	// The tables hold, for some brightnesses, the expected level and the error of its algebraic inverse.
 	expected, bias []float64
+	slopes         []float64 // of the bias, up to each entry
 	// Starts holds, for each of many equal stretches of levels, the first entry that is not below it.
 	starts     []uint8
 	perStretch float64
@@ -36,6 +37,10 @@ func newInverse(s *noise.Stabiliser, least, most, low, high float64) inverse {
 	for i := entries; i >= 0; i-- {
 		add(last - float64(float64(i)*step))
 	}
+	v.slopes = make([]float64, len(v.bias))
+	for i := 1; i < len(v.bias); i++ {
+		v.slopes[i] = (v.bias[i] - v.bias[i-1]) / (v.expected[i] - v.expected[i-1])
+	}
 	const stretches = 1024
 	v.perStretch = stretches / max(v.expected[len(v.expected)-1]-v.expected[0], 1e-9)
 	for i := range stretches {
@@ -57,6 +62,5 @@ func (v *inverse) brightness(level float64) float64 {
 	for level > v.expected[i] {
 		i++
 	}
-	share := (level - v.expected[i-1]) / (v.expected[i] - v.expected[i-1])
-	return v.Value(level) - v.bias[i-1] - float64(share*(v.bias[i]-v.bias[i-1]))
+	return v.Value(level) - v.bias[i] - float64((level-v.expected[i])*v.slopes[i])
 }
