@@ -4,8 +4,7 @@ import (
 	"image"
 	"math"
 
-	"gonum.org/v1/gonum/mat"
-
+	"github.com/labelimg/labelimg/internal/numbers"
 	"github.com/labelimg/labelimg/internal/parallel"
 )
 
@@ -48,22 +47,23 @@ func (v *view) exposeLike(left *view, probes []probe, threads int) {
 // fitExposure is a ridge regression, so that few probes, or those of one corner, change little.
 func (v *view) fitExposure(left *view, probes []probe, channel int) (e exposure) {
 	const terms, ridge = 2 * len(field{}), 1
-	design, misses := mat.NewDense(len(probes)+terms, terms, nil), mat.NewVecDense(len(probes)+terms, nil)
-	for i, p := range probes {
-		value := float64(v.at(p.partner).color[channel])
+	var rows [][]float64
+	var misses []float64
+	for _, p := range probes {
+		value, row := float64(v.at(p.partner).color[channel]), make([]float64, terms)
 		for j, power := range v.powers(p.partner.X, p.partner.Y) {
-			design.Set(i, j, power)
-			design.Set(i, len(field{})+j, power*(value-white/2)/white)
+			row[j], row[len(field{})+j] = power, power*(value-white/2)/white
 		}
-		misses.SetVec(i, float64(left.at(p.at).color[channel])-value)
+		rows, misses = append(rows, row), append(misses, float64(left.at(p.at).color[channel])-value)
 	}
 	for j := range terms {
-		design.Set(len(probes)+j, j, ridge)
+		row := make([]float64, terms)
+		row[j] = ridge
+		rows, misses = append(rows, row), append(misses, 0)
 	}
-	var fit mat.VecDense
-	_ = fit.SolveVec(design, misses) // the ridge keeps it well conditioned
-	for j := range e.offset {        // rounded, as gonum's last digits depend on the processor
-		e.offset[j], e.gain[j] = math.Round(fit.AtVec(j)), math.Round(fit.AtVec(len(field{})+j))/white
+	fit, _ := numbers.LeastSquares(rows, misses) // the ridge determines it
+	for j := range e.offset {                    // rounded, as gonum's last digits depend on the processor
+		e.offset[j], e.gain[j] = math.Round(fit[j]), math.Round(fit[len(field{})+j])/white
 	}
 	return e
 }

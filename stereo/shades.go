@@ -3,8 +3,8 @@ package stereo
 import (
 	"image"
 	"math"
-	"slices"
 
+	"github.com/labelimg/labelimg/internal/numbers"
 	"github.com/labelimg/labelimg/picture"
 )
 
@@ -52,8 +52,7 @@ func usualValue(p *picture.Picture) float64 {
 			values = append(values, v)
 		}
 	}
-	slices.Sort(values)
-	return values[len(values)/2]
+	return numbers.Quantile(values, 0.5)
 }
 
 // dropPadding takes out the border that rectifying leaves: runs of the darkest grey from the frame inwards, and the blended pixel that ends each.

@@ -182,6 +182,32 @@ func TestSparseDotsOnBlackAreNoPadding(t *testing.T) {
 	}
 }
 
+func TestVignettingIsEvenedOut(t *testing.T) {
+	left := room().Left.As(picture.Float32)
+	s := surveyOf(left, synth.Changed(left, func(v float64, x, y int) float64 { return v * (1 - float64((x-80)*(x-80)+(y-50)*(y-50))/3e4) }), 0)
+	total := 0
+	for i, f := range s.left.features {
+		total += distance(f.color[1], s.right.features[i].color[1])
+	}
+	if mean := float64(total) / (width * height); mean > 0.025*white { // the tones alone leave 0.054
+		t.Errorf("the views differ by %.1f of %d", mean, white)
+	}
+}
+
+func TestASlopeGoesOnToTheBorder(t *testing.T) {
+	const columns, hidden = 240, 10
+	labels, unsure := make([]int32, columns), make([]bool, columns)
+	for x := range labels {
+		if labels[x], unsure[x] = int32(columns-x), x < hidden; unsure[x] {
+			labels[x] = 0
+		}
+	}
+	guessRow(labels, unsure, false, columns-3)
+	if want := []int32{237, 237, 237, 237, 236, 235}; !slices.Equal(labels[:6], want) {
+		t.Errorf("the row starts with %v, want %v", labels[:6], want)
+	}
+}
+
 func TestAnEndedContextLeavesTheFirstLabeling(t *testing.T) {
 	r := brute.Must(Match(t.Context(), room().Left, room().Right, Options{Settings: solve.Settings{TimeLimit: 1}}))
 	if bad, _ := errorsOf(r, visible); bad > 0.15 || r.Stop != solve.TimeLimit || !strings.Contains(strings.Join(r.Warnings, ";"), "stopped before") {

@@ -19,6 +19,7 @@ import (
 	"time"
 
 	"github.com/labelimg/labelimg/format/pictures"
+	"github.com/labelimg/labelimg/internal/numbers"
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/tools/brute"
 )
@@ -69,7 +70,7 @@ func median(measure func() float64) float64 {
 	return middle(values)
 }
 
-func middle(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
+func middle(values []float64) float64 { return numbers.Quantile(values, 0.5) }
 
 // typical returns the last of several runs, with the medians of their times and peaks.
 func typical(once func() run) (r run) {
