@@ -240,12 +240,13 @@ func (m *Model) Integral() bool {
 	if fractional(m.constant) || slices.ContainsFunc(m.unary, fractional) {
 		return false
 	}
-	var checked *float64
+	var checked []float64 // a run of factors often shares one table
 	for _, f := range m.factors {
-		if fractional(f.Weight) || (&f.Table[0] != checked && slices.ContainsFunc(f.Table, fractional)) {
+		shared := len(f.Table) == len(checked) && &f.Table[0] == &checked[0]
+		if fractional(f.Weight) || (!shared && slices.ContainsFunc(f.Table, fractional)) {
 			return false
 		}
-		checked = &f.Table[0]
+		checked = f.Table
 	}
 	return !slices.ContainsFunc(m.terms, func(term Term) bool {
 		known, ok := term.(interface{ Integral() bool })

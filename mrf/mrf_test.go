@@ -82,3 +82,11 @@ func TestInvalidModelsAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestTablesThatStartAlikeAreEachCheckedForFractions(t *testing.T) {
+	m, costs := brute.Must(mrf.NewModel([]int{2, 2, 3})), []float64{1, 1, 1, 1, 0.5, 0.5}
+	brute.Check(errors.Join(m.Add([]int{0, 1}, costs[:4]), m.Add([]int{1, 2}, costs)))
+	if m.Integral() {
+		t.Error("a model whose optimum is 1.5 counts as integral")
+	}
+}
