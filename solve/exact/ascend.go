@@ -40,7 +40,7 @@ func (s *search) tighten(d *mrf.Dual, best *outcome) []float64 {
 	if len(d.Terms()) > 0 || s.budget < 400*fewestSteps*size {
 		return nil
 	}
-	method := cycles.New(d, s.spare())
+	method := cycles.New(s.ctx, d, s.spare())
 	if method == nil {
 		return nil
 	}

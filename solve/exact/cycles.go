@@ -1,6 +1,7 @@
 package exact
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -26,7 +27,7 @@ func TightenWithin(d *mrf.Dual, bytes float64) (*mrf.Model, error) {
 		return nil, nil
 	}
 	const mostJoint, mostCycles = 128, 5000
-	chosen := cycles.Find(d, func(variables []int) bool { return jointLabels(d.Model, variables) <= mostJoint })
+	chosen := cycles.Find(context.Background(), d, func(variables []int) bool { return jointLabels(d.Model, variables) <= mostJoint })
 	if len(chosen) == 0 || chosen[0].Gain <= 1e-6*d.Scale() {
 		return nil, nil
 	}
@@ -84,7 +85,7 @@ func TightenWithin(d *mrf.Dual, bytes float64) (*mrf.Model, error) {
 		}
 		links = append(links, f)
 	}
-	return assemble(counts, links)
+	return assemble(counts, links, d.Terms())
 }
 
 // tightenedBytes is what finding the cycles takes, and then the bundle method on a tightened model of some size.
@@ -110,7 +111,7 @@ func count(c cycles.Cycle, m *mrf.Model, size *footprint.Size) {
 	}
 }
 
-func assemble(counts []int, factors []mrf.Factor) (*mrf.Model, error) {
+func assemble(counts []int, factors []mrf.Factor, terms []mrf.Term) (*mrf.Model, error) {
 	m, err := mrf.NewModel(counts)
 	for i := 0; i < len(factors) && err == nil; i++ {
 		table := make([]float64, len(factors[i].Table))
@@ -118,6 +119,9 @@ func assemble(counts []int, factors []mrf.Factor) (*mrf.Model, error) {
 			table[j] = factors[i].At(j)
 		}
 		err = m.Add(factors[i].Scope, table)
+	}
+	for i := 0; i < len(terms) && err == nil; i++ {
+		err = m.AddTerm(terms[i])
 	}
 	return m, err
 }

@@ -1,6 +1,7 @@
 package exact
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -82,8 +83,8 @@ func missingEdges(neighbours [][]int, v int) (missing int) {
 	return missing
 }
 
-// eliminate returns an optimal labeling and its energy.
-func (p *plan) eliminate(m *mrf.Model) (mrf.Labeling, float64) {
+// eliminate returns an optimal labeling and its energy, or no labeling if the context ends first.
+func (p *plan) eliminate(ctx context.Context, m *mrf.Model) (mrf.Labeling, float64) {
 	rank := make([]int, m.Variables())
 	for i, v := range p.order {
 		rank[v] = i
@@ -101,7 +102,11 @@ func (p *plan) eliminate(m *mrf.Model) (mrf.Labeling, float64) {
 		file(f)
 	}
 	for _, v := range p.order {
-		file(minimiseOut(m, v, buckets[v]))
+		f, finished := minimiseOut(ctx, m, v, buckets[v])
+		if !finished {
+			return nil, 0
+		}
+		file(f)
 	}
 	labels := make(mrf.Labeling, m.Variables())
 	for _, v := range slices.Backward(p.order) {
@@ -118,7 +123,8 @@ func (p *plan) eliminate(m *mrf.Model) (mrf.Labeling, float64) {
 }
 
 // minimiseOut returns the least cost over one variable, of it and some factors, as a factor on the others.
-func minimiseOut(m *mrf.Model, v int, factors []mrf.Factor) mrf.Factor {
+// It gives up when the context ends.
+func minimiseOut(ctx context.Context, m *mrf.Model, v int, factors []mrf.Factor) (_ mrf.Factor, finished bool) {
 	result, size := mrf.Factor{Weight: 1}, 1
 	for _, f := range factors {
 		for _, other := range f.Scope {
@@ -157,10 +163,15 @@ func minimiseOut(m *mrf.Model, v int, factors []mrf.Factor) mrf.Factor {
 	for i := range factors {
 		outer[i], inner[i], own[i] = offsets(&factors[i], result.Scope[:split]), offsets(&factors[i], result.Scope[split:]), strideIn(&factors[i], v)
 	}
-	result.Table = slices.Repeat([]float64{math.Inf(1)}, size)
-	sums := make([]float64, block)
+	result.Table = make([]float64, size)
+	sums, forbidden := make([]float64, block), slices.Repeat([]float64{math.Inf(1)}, block)
 	for b := range size / block {
+		const blocksPerCheck = 64
+		if b%blocksPerCheck == 0 && ctx.Err() != nil {
+			return mrf.Factor{}, false
+		}
 		least := result.Table[b*block:][:block]
+		copy(least, forbidden)
 		for k, cost := range m.Unary(v) {
 			for j := range sums {
 				sums[j] = cost
@@ -176,5 +187,5 @@ func minimiseOut(m *mrf.Model, v int, factors []mrf.Factor) mrf.Factor {
 			}
 		}
 	}
-	return result
+	return result, true
 }

@@ -1,7 +1,9 @@
 package exact
 
 import (
+	"context"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/labelimg/labelimg/mrf"
@@ -50,7 +52,7 @@ func relaxed(m *mrf.Model, t *testing.T) (*mrf.Dual, float64) {
 
 func TestCyclesTightenAndNeighbourhoodsImprove(t *testing.T) {
 	dual, loose := relaxed(brute.Must(synth.FrustratedGrid(10, 2, 1)).General(), t)
-	_, optimum := newPlan(dual.Model, 1e9, 1e9).eliminate(dual.Model)
+	_, optimum := newPlan(dual.Model, 1e9, 1e9).eliminate(t.Context(), dual.Model)
 	if _, tight := relaxed(brute.Must(Tighten(dual)), t); tight > optimum+1e-9 || optimum-tight > (optimum-loose)/4 {
 		t.Errorf("the bound went from %g to %g, and the optimum is %g", loose, tight, optimum)
 	}
@@ -66,12 +68,76 @@ func TestCyclesTightenAndNeighbourhoodsImprove(t *testing.T) {
 
 func TestCyclesProveWhatBranchingCannot(t *testing.T) {
 	dual, _ := relaxed(brute.Must(synth.FrustratedGrid(14, 2, 1)).General(), t)
-	_, optimum := newPlan(dual.Model, 1e9, 1e9).eliminate(dual.Model)
+	_, optimum := newPlan(dual.Model, 1e9, 1e9).eliminate(t.Context(), dual.Model)
 	for _, cycles := range []bool{true, false} {
 		s := search{ctx: t.Context(), budget: 3e8, frustrated: !cycles}
 		found := s.minimise(dual.Clone(), math.Inf(1))
 		if proved := found.bound > optimum-1e-9; proved != cycles || found.bound > optimum+1e-9 {
 			t.Errorf("with cycles %v the bound is %g, and the optimum is %g", cycles, found.bound, optimum)
 		}
+	}
+}
+
+// A countdown is a context that ends once it has been asked so many times.
+type countdown struct {
+	context.Context
+	left int
+}
+
+func (c *countdown) Err() error {
+	if c.left--; c.left < 0 {
+		return context.DeadlineExceeded
+	}
+	return nil
+}
+
+func TestEliminationStopsWithinATable(t *testing.T) {
+	const leaves = 20 // without their hub, they have a table of 2^20 entries
+	m := brute.Must(mrf.NewModel(slices.Repeat([]int{2}, 1+leaves)))
+	for leaf := range leaves {
+		brute.Check(m.Add([]int{0, 1 + leaf}, []float64{0, 1, 1, 0}))
+	}
+	if _, finished := minimiseOut(&countdown{t.Context(), 3}, m, 0, m.Factors()); finished {
+		t.Error("it filled the table after the context had ended")
+	}
+}
+
+func TestTheBoundHoldsWhereverTimeRunsOut(t *testing.T) {
+	for _, side := range []int{3, 10} { // elimination comes before message passing, or after it
+		dual := mrf.Simplify(brute.Must(synth.FrustratedGrid(side, 2, 1)).General()).Dual(nil)
+		_, optimum := newPlan(dual.Model, 1e9, 1e9).eliminate(t.Context(), dual.Model)
+		for checks := 0; ; checks++ {
+			ctx := &countdown{t.Context(), checks}
+			s := search{ctx: ctx, budget: 1e9, mostBytes: 1e9}
+			found := s.minimise(dual.Clone(), math.Inf(1))
+			if found.bound > optimum+1e-9 || math.Abs(dual.Energy(found.labels)-found.energy) > 1e-9 {
+				t.Fatalf("after %d checks: energy %g, bound %g, optimum %g", checks, found.energy, found.bound, optimum)
+			}
+			if ctx.left >= 0 {
+				break
+			}
+		}
+	}
+}
+
+// A toll is a term that charges for label 1 of the first variable.
+type toll float64
+
+func (toll) Scope() []int                  { return []int{0} }
+func (t toll) Cost(labels []int32) float64 { return float64(t) * float64(labels[0]) }
+
+func (t toll) Minimize(multipliers []float64, labels []int32) float64 {
+	labels[0] = int32(mrf.Cheapest([]float64{multipliers[0], multipliers[1] + float64(t)}))
+	return t.Cost(labels)
+}
+
+func TestTightenKeepsTerms(t *testing.T) {
+	m := brute.Must(mrf.NewModel([]int{2, 2, 2}))
+	for v := range 3 {
+		brute.Check(m.Add([]int{v, (v + 1) % 3}, []float64{1, 0, 0, 1}))
+	}
+	brute.Check(m.AddTerm(toll(-5)))
+	if optimum := brute.Optimum(brute.Must(Tighten(mrf.NewDual(m)))); optimum != 1-5 {
+		t.Errorf("the optimum is %g, want -4", optimum)
 	}
 }

@@ -58,8 +58,8 @@ func (s *search) minimise(d *mrf.Dual, ceiling float64) outcome {
 	// Elimination that is dear comes after pruning, which may leave little of it.
 	cheap := min(4*nodeWork*size, 1<<16+s.budget/64)
 	plan := newPlan(d.Model, max(cheap, s.budget/64), min(s.mostBytes, s.spare()))
-	if plan != nil && plan.work <= cheap {
-		return s.eliminate(d.Model, plan, best)
+	if plan != nil && plan.work <= cheap && s.eliminate(d.Model, plan, &best) {
+		return best
 	}
 	bound := s.ascend(d, &best)
 	if best.bound = bound; closed(bound, best.energy) || s.spent() {
@@ -69,7 +69,8 @@ func (s *search) minimise(d *mrf.Dual, ceiling float64) outcome {
 	drop, dropped := hopeless(d, beliefs, best.energy-bound)
 	few := func() bool { return 8*dropped < len(drop) }
 	if few() && plan != nil {
-		return s.eliminate(d.Model, plan, best)
+		s.eliminate(d.Model, plan, &best)
+		return best
 	}
 	if few() && !s.frustrated {
 		defer func() { s.frustrated = false }()
@@ -100,14 +101,17 @@ func (s *search) minimise(d *mrf.Dual, ceiling float64) outcome {
 	return best
 }
 
-// eliminate settles a model by a plan, given the best outcome so far.
-func (s *search) eliminate(m *mrf.Model, p *plan, best outcome) outcome {
+// eliminate settles a model by a plan. If the context ends first, it leaves the best outcome as it is.
+func (s *search) eliminate(m *mrf.Model, p *plan, best *outcome) (settled bool) {
 	s.budget -= 4 * p.work
-	labels, optimum := p.eliminate(m)
+	labels, optimum := p.eliminate(s.ctx, m)
+	if labels == nil {
+		return false
+	}
 	if best.bound = optimum; optimum < best.energy {
 		best.labels, best.energy = labels, optimum
 	}
-	return best
+	return true
 }
 
 // reduced is minimise without some labels.

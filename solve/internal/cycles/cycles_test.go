@@ -1,6 +1,7 @@
 package cycles
 
 import (
+	"context"
 	"math"
 	"slices"
 	"testing"
@@ -11,7 +12,7 @@ import (
 )
 
 func solved(t *testing.T, d *mrf.Dual, steps int) (s *Solver, bound float64) {
-	s = New(d, math.Inf(1))
+	s = New(t.Context(), d, math.Inf(1))
 	for i := 0; i < steps && s != nil; i++ {
 		bound = s.Step(t.Context()).Bound
 	}
@@ -69,7 +70,42 @@ func TestOneCycleIsSolvedExactly(t *testing.T) {
 
 func TestThereIsNoSolverWithoutRoom(t *testing.T) {
 	d := mrf.Simplify(brute.Must(synth.FrustratedGrid(5, 2, 1)).General()).Dual(nil)
-	if s := New(d, 2*FindBytes); New(d, FindBytes) != nil || len(s.clusters) != 16 {
+	if s := New(t.Context(), d, 2*FindBytes); New(t.Context(), d, FindBytes) != nil || len(s.clusters) != 16 {
 		t.Error("a grid of 16 squares needs a little more room than finding them")
+	}
+}
+
+func TestFindKeepsToItsLimits(t *testing.T) {
+	const variables = 500 // the first is in more triangles than Find may hold
+	m := brute.Must(mrf.NewModel(slices.Repeat([]int{2}, variables)))
+	var edges []mrf.Edge
+	for to := range variables {
+		for from := range to {
+			edges = append(edges, mrf.Edge{From: from, To: to, Weight: 1})
+		}
+	}
+	brute.Check(m.AddEdges(mrf.Penalty{}, edges))
+	for _, want := range []int{10, mostFound} {
+		ctx, cancel := context.WithCancel(t.Context())
+		found := 0
+		Find(ctx, mrf.NewDual(m), func([]int) bool {
+			if found++; found == want && want < mostFound {
+				cancel()
+			}
+			return false
+		})
+		if cancel(); found != want {
+			t.Errorf("it stopped at %d cycles, want %d", found, want)
+		}
+	}
+}
+
+func TestAStepOutOfTimeStillAllowsForRoundoff(t *testing.T) {
+	s, bound := solved(t, mrf.Simplify(brute.Must(synth.FrustratedGrid(5, 2, 1)).General()).Dual(nil), 1)
+	ended, cancel := context.WithCancel(t.Context())
+	cancel()
+	size := s.clusters[0].size
+	if again := s.Step(ended).Bound; math.Abs(again-bound) > 1e-12 || s.clusters[0].size != size {
+		t.Errorf("the bound went from %g to %g, and a cluster's size from %g to %g", bound, again, size, s.clusters[0].size)
 	}
 }

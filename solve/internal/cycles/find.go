@@ -3,6 +3,7 @@ package cycles
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"github.com/labelimg/labelimg/mrf"
@@ -14,17 +15,20 @@ type Cycle struct {
 	Gain               float64 // of the bound, if its factors were minimised together
 }
 
-// mostFound is where the search for cycles stops.
-const mostFound = 100000
+// The search stops at so many cycles, or once it has looked at so many edges: around a hub, most close no cycle.
+const mostFound, mostTried = 100000, 1 << 27
 
 // FindBytes is the most that Find takes.
 const FindBytes = 200 * mostFound
 
 // Find lists the triangles, and the squares without a chord, that pass a test of their variables. It returns
-// those that gain most at a dual, the best first: at most two for each factor.
-func Find(d *mrf.Dual, admit func(variables []int) bool) (cycles []Cycle) {
+// those that gain most at a dual, the best first: at most two for each factor. It stops early if the context ends.
+func Find(ctx context.Context, d *mrf.Dual, admit func(variables []int) bool) (cycles []Cycle) {
 	type step struct{ to, factor int }
+	found, tried, r := 0, 0, &ring{}
+	more := func() bool { return found < mostFound && tried < mostTried && ctx.Err() == nil }
 	steps := func(v, above int) (list []step) {
+		tried += len(d.Ends(v))
 		for _, e := range d.Ends(v) {
 			if other, _ := d.Across(e); len(d.Factor(e).Scope) == 2 && other > above {
 				list = append(list, step{other, int(e.Factor)})
@@ -33,7 +37,6 @@ func Find(d *mrf.Dual, admit func(variables []int) bool) (cycles []Cycle) {
 		return list
 	}
 	find := func(list []step, v int) int { return slices.IndexFunc(list, func(s step) bool { return s.to == v }) }
-	found, r := 0, &ring{}
 	add := func(c Cycle) {
 		if found++; admit(c.Variables) {
 			r.load(d, c)
@@ -41,17 +44,20 @@ func Find(d *mrf.Dual, admit func(variables []int) bool) (cycles []Cycle) {
 			cycles = append(cycles, c)
 		}
 	}
-	for a := 0; a < d.Variables() && found < mostFound; a++ {
+	for a := 0; a < d.Variables() && more(); a++ {
 		first := steps(a, a)
 		for i, b := range first {
 			second := steps(b.to, a)
 			for _, c := range first[:i] {
+				if !more() {
+					break
+				}
 				if j := find(second, c.to); j >= 0 {
 					add(Cycle{Variables: []int{a, b.to, c.to}, Factors: []int{b.factor, second[j].factor, c.factor}})
 					continue
 				}
 				for _, far := range steps(c.to, a) {
-					if j := find(second, far.to); j >= 0 && find(first, far.to) < 0 && found < mostFound {
+					if j := find(second, far.to); j >= 0 && find(first, far.to) < 0 && more() {
 						add(Cycle{Variables: []int{a, b.to, far.to, c.to}, Factors: []int{b.factor, second[j].factor, far.factor, c.factor}})
 					}
 				}

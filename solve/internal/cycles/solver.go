@@ -37,14 +37,14 @@ type cluster struct {
 const sweeps = 10 // in a step
 
 // New returns a solver that starts from a dual without terms, with the cycles that fit so many bytes. Without any it returns nil.
-func New(d *mrf.Dual, bytes float64) *Solver {
+func New(ctx context.Context, d *mrf.Dual, bytes float64) *Solver {
 	const mostLabels = 32 // a cycle takes their cube
 	size := census.Of(d.Model, nil)
 	if bytes -= size.Search() + 8*size.Entries + FindBytes; bytes < 0 {
 		return nil
 	}
 	s := &Solver{truth: d.Model}
-	for _, c := range Find(d, func(variables []int) bool {
+	for _, c := range Find(ctx, d, func(variables []int) bool {
 		return !slices.ContainsFunc(variables, func(v int) bool { return d.Labels(v) > mostLabels })
 	}) {
 		own := cluster{Cycle: c}
@@ -88,7 +88,10 @@ func withBlankTables(m *mrf.Model) *mrf.Model {
 func (s *Solver) Step(ctx context.Context) mrf.Iterate {
 	s.restore()
 	for sweep := 0; sweep < sweeps && ctx.Err() == nil; sweep++ {
-		for i := range s.clusters {
+		for i := 0; i < len(s.clusters) && ctx.Err() == nil; i++ {
+			if sweep == 0 { // not before, as the last step's messages stay if the context has ended
+				s.clusters[i].size = 0
+			}
 			s.update(&s.clusters[i])
 		}
 		s.dual.Sweep(false, 0)
@@ -117,7 +120,6 @@ func (s *Solver) restore() {
 		for j, factor := range c.Factors {
 			floats.Add(s.table(factor), c.messages[j])
 		}
-		c.size = 0
 	}
 }
 
