@@ -1,7 +1,10 @@
 package potts
 
 import (
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/labelimg/labelimg/mrf"
 )
@@ -21,7 +24,11 @@ func (g *Grid) General() *mrf.Model {
 // between them, plus a constant. If adjust is not nil, it may change each pixel's data costs.
 func (g *Grid) Part(pixels []int32, constant float64, adjust func(pixel int, costs []float64)) *mrf.Model {
 	model := must(mrf.NewModel(slices.Repeat([]int{g.Labels}, len(pixels))))
-	check(model.Add(nil, []float64{constant}))
+	// Only the grid's own costs are held to mrf.MaxCost. A sum of many, or an adjusted one, may pass it.
+	huge := len(pixels) > 0 && math.Abs(constant) > mrf.MaxCost && !math.IsInf(constant, 0)
+	if !huge {
+		check(model.Add(nil, []float64{constant}))
+	}
 	const block = 256
 	costs, own, variable := make([]float64, block*g.Labels), make([]float64, g.Labels), []int{0}
 	for some := range slices.Chunk(pixels, block) {
@@ -30,12 +37,15 @@ func (g *Grid) Part(pixels []int32, constant float64, adjust func(pixel int, cos
 			for k := range own {
 				own[k] = costs[k*len(some)+i]
 			}
-			if adjust != nil {
-				adjust(int(pixel), own)
-			}
 			check(model.Add(variable, own))
+			if adjust != nil {
+				adjust(int(pixel), model.Unary(variable[0]))
+			}
 			variable[0]++
 		}
+	}
+	if huge {
+		floats.AddConst(constant, model.Unary(0))
 	}
 	edges := make([]mrf.Edge, 0, len(pixels)*int(g.Directions()))
 	for d := range g.Directions() {

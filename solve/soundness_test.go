@@ -153,3 +153,23 @@ func TestEveryDeterministicRoundingSolvesAndCertifiesAChain(t *testing.T) {
 		}
 	}
 }
+
+func TestANegativeWeightOnNoEdgeChangesNothing(t *testing.T) {
+	g := brute.Must(potts.NewGrid(2, 1, 3, []float64{5, 1, 3, 4, 6, 2}))
+	g.Weight, g.EdgeWeights = -1, [][]float64{{0, 0}, {0, 0}}
+	forAllSolvers(t, func(t *testing.T, solver solve.Solver) {
+		if result, _ := honest(t, g, solve.Settings{Solver: solver}); result.Energy != 3 {
+			t.Errorf("energy %g, want 3", result.Energy)
+		}
+	})
+}
+
+func TestTheLargestCostsAreSolved(t *testing.T) {
+	for _, offset := range []float64{mrf.MaxCost, -mrf.MaxCost} {
+		g := brute.Must(potts.NewGrid(20, 20, 3, slices.Repeat([]float64{offset}, 20*20*3)))
+		result := brute.Must(solve.Solve(t.Context(), g, solve.Settings{}))
+		if math.Abs(result.Energy/offset-400) > 1e-9 || math.Abs(result.LowerBound/offset-400) > 1e-9 {
+			t.Errorf("energy %g and bound %g, want %g", result.Energy, result.LowerBound, 400*offset)
+		}
+	}
+}

@@ -42,7 +42,8 @@ func newUnits(g *potts.Grid) units {
 		}
 	}
 	const finest = 1e200 // keeps the scale finite when edges weigh nothing
-	u.scale = min(whole/(heaviest*u.slope), finest)
+	// A negative weight times factors of 0 is -0.
+	u.scale = min(whole/(math.Abs(heaviest)*u.slope), finest)
 	return u
 }
 
