@@ -74,13 +74,15 @@ func RelativeGap(energy, bound float64) float64 {
 }
 
 // Plus returns the result of two independent problems taken together, without labels.
+// If either stopped at a limit, so did the sum.
 func (r Result) Plus(other Result) Result {
 	sum := Result{
 		Energy: r.Energy + other.Energy, LowerBound: r.LowerBound + other.LowerBound, Feasible: r.Feasible && other.Feasible, Stop: r.Stop,
 		Methods: slices.Clip(r.Methods), Iterations: r.Iterations + other.Iterations, Elapsed: r.Elapsed + other.Elapsed,
 		gauge: r.gauge.plus(other.gauge),
 	}
-	if other.Stop != GapReached {
+	limited := r.Stop != "" && r.Stop != GapReached && r.Stop != Stalled
+	if other.Stop != GapReached && (other.Stop != Stalled || !limited) {
 		sum.Stop = other.Stop
 	}
 	for _, method := range other.Methods {

@@ -125,9 +125,53 @@ func TestBlocksKeepToTheirEstimates(t *testing.T) {
 		source.Bytes = float64(8 * g.Labels)
 		for _, solver := range []solve.Solver{solve.Auto, solve.TRWS} {
 			heap.Check(t, solve.Settings{Solver: solver, MaxIterations: 1}, func(ctx context.Context, settings solve.Settings) error {
-				_, err := solve.Stream(ctx, source, settings, func(volume.Box, mrf.Labeling) error { return nil })
+				_, err := solve.Stream(ctx, source, settings, discard)
 				return err
 			})
+		}
+	}
+}
+
+// mostlySettled returns a picture that Stream solves in tiles. All pixels must have label 0, but for some in a row, which have the given costs.
+func mostlySettled(first volume.Point, free ...[2]float64) (*potts.Grid, potts.Source) {
+	const width, height = 1024, 640
+	costs := slices.Repeat([]float64{0, math.Inf(1)}, width*height)
+	for i, own := range free {
+		copy(costs[2*(first.Y*width+first.X+i):], own[:])
+	}
+	g := brute.Must(potts.NewGrid(width, height, 2, costs))
+	source, doubt := brute.Source(g), volume.Box{Min: first, Max: first.Add(volume.Point{X: len(free), Y: 1, Z: 1})}
+	source.Settled = func(box volume.Box) (int32, float64, bool) { return 0, 0, box.Intersect(doubt).Empty() }
+	return g, source
+}
+
+func discard(volume.Box, mrf.Labeling) error { return nil }
+
+func TestTilesCountARewardOnTheirBorder(t *testing.T) {
+	last := volume.Point{X: 255, Y: 200} // of its tile's row
+	g, source := mostlySettled(last, [2]float64{0, 1})
+	g.EdgeWeights = [][]float64{make([]float64, g.Pixels()), make([]float64, g.Pixels())}
+	g.EdgeWeights[potts.Right][last.Y*g.Width+last.X] = -5
+	g.EdgeWeights[potts.Down][300*g.Width+100] = -7 // between settled pixels
+	result, err := solve.Stream(t.Context(), source, solve.Settings{}, discard)
+	if err != nil || result.Energy != 1-5 || result.LowerBound > 1-5 || result.LowerBound < -5.001 {
+		t.Errorf("energy %g and bound %g, want -4 and -5: %v", result.Energy, result.LowerBound, err)
+	}
+}
+
+func TestTilesAllowForCostsThatCancel(t *testing.T) {
+	// In a float64, 2^53 - 0.25 is 2^53.
+	_, source := mostlySettled(volume.Point{X: 200, Y: 200}, [2]float64{1 << 53, math.Inf(1)}, [2]float64{-0.25, math.Inf(1)}, [2]float64{-1 << 53, math.Inf(1)})
+	if result := brute.Must(solve.Stream(t.Context(), source, solve.Settings{}, discard)); result.LowerBound > -0.25 {
+		t.Errorf("the bound %g is above the optimum -0.25", result.LowerBound)
+	}
+}
+
+func TestAStallHidesNoLimit(t *testing.T) {
+	for _, limit := range []solve.Stop{solve.TimeLimit, solve.IterationLimit, solve.Cancelled, solve.Infeasible} {
+		limited, stalled := solve.Result{Stop: limit}, solve.Result{Stop: solve.Stalled}
+		if first, last := limited.Plus(stalled).Stop, stalled.Plus(limited).Stop; first != limit || last != limit {
+			t.Errorf("%q before a stall gives %q, and after it %q", limit, first, last)
 		}
 	}
 }

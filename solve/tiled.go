@@ -17,7 +17,7 @@ import (
 )
 
 // A tiling solves a picture that is mostly settled, in tiles, of which only those in doubt take any work.
-// A tile gets the labels that it has with a margin around it. Its bound leaves out the edges to other tiles.
+// A tile gets the labels that it has with a margin around it. Its bound counts each edge to another tile at its least cost.
 type tiling struct {
 	*stream
 	side, threads int
@@ -141,6 +141,30 @@ func (t *tiling) solveTile(ctx context.Context, box volume.Box) (g *potts.Grid, 
 	}
 	if result, err = Solve(ctx, blocks.Crop(g, box.Sub(around.Min)), settings); err == nil {
 		volume.Copy(result.Labels, box, wide.Labels, around)
+		if reward := borderReward(g, box.Sub(around.Min)); reward > 0 {
+			result.LowerBound -= reward + result.gauge.allowance(reward)
+			result.gauge.credit += reward
+		}
 	}
 	return g, result, err
+}
+
+// borderReward returns the most that negative weights take off the edges that lead into a box of one page.
+func borderReward(g *potts.Grid, box volume.Box) (reward float64) {
+	enter := func(x, y int) {
+		for d := range g.Directions() {
+			if from := (volume.Point{X: x, Y: y}).Sub(g.Step(d)); !from.In(box) {
+				reward -= min(g.EdgeWeight(from.X, from.Y, d), 0)
+			}
+		}
+	}
+	for x := box.Min.X; x < box.Max.X; x++ {
+		enter(x, box.Min.Y)
+	}
+	for y := box.Min.Y + 1; y < box.Max.Y; y++ {
+		if enter(box.Min.X, y); box.Size().X > 1 {
+			enter(box.Max.X-1, y)
+		}
+	}
+	return float64(reward * g.Penalty.Cost(g.Labels-1))
 }

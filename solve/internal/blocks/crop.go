@@ -51,6 +51,14 @@ func (c cropped) Sum(first int, labels []int32) (sum float64) {
 	return sum
 }
 
+// Credit is that of the whole, which no part exceeds; see potts.Grid.Credit.
+func (c cropped) Credit() float64 {
+	if data, ok := c.data.(interface{ Credit() float64 }); ok {
+		return data.Credit()
+	}
+	return 0
+}
+
 // run returns how many pixels follow each other in the whole too: a page of whole rows, or else a row.
 func (c cropped) run() int {
 	size := c.part.Size()
