@@ -118,36 +118,3 @@ func lowerEnvelope(dst, src []float64, weight float64) {
 		dst[a] = src[hull[0].vertex] + float64(weight*d*d)
 	}
 }
-
-// Least returns the smallest of some costs, or +Inf if there are none.
-func Least(costs []float64) float64 {
-	least := math.Inf(1)
-	for _, c := range costs {
-		if c < least {
-			least = c
-		}
-	}
-	return least
-}
-
-// Greatest returns the largest of some costs that is finite, or -Inf if none is.
-func Greatest(costs []float64) float64 {
-	greatest := math.Inf(-1)
-	for _, c := range costs {
-		if c > greatest && !math.IsInf(c, 1) {
-			greatest = c
-		}
-	}
-	return greatest
-}
-
-// Cheapest returns the first label with the smallest cost.
-func Cheapest(costs []float64) int {
-	label, least := 0, math.Inf(1)
-	for k, c := range costs {
-		if c < least {
-			label, least = k, c
-		}
-	}
-	return label
-}

@@ -4,11 +4,7 @@
 // Lower cost is better. A cost of +Inf forbids what it is attached to.
 package mrf
 
-import (
-	"errors"
-	"fmt"
-	"math"
-)
+import "errors"
 
 // A Labeling gives each variable a label, counted from 0.
 type Labeling []int32
@@ -41,25 +37,3 @@ type Iterate struct {
 
 // ErrInvalid is wrapped by every error about a model's contents.
 var ErrInvalid = errors.New("invalid model")
-
-// MaxCost is the largest magnitude of a finite cost. It leaves room for sums
-// and squares of costs in a float64.
-const MaxCost = 1e100
-
-// CheckCost returns an error unless the cost is +Inf or within MaxCost.
-func CheckCost(cost float64) error {
-	switch {
-	case math.Abs(cost) <= MaxCost || math.IsInf(cost, 1):
-		return nil
-	case math.IsNaN(cost):
-		return fmt.Errorf("%w: the cost is NaN", ErrInvalid)
-	default:
-		return fmt.Errorf("%w: the cost %g is beyond ±%g (+Inf forbids a label)", ErrInvalid, cost, MaxCost)
-	}
-}
-
-// Whole reports whether a cost is +Inf, or an integer small enough that sums of
-// such costs are exact.
-func Whole(cost float64) bool {
-	return math.IsInf(cost, 1) || (cost == math.Trunc(cost) && math.Abs(cost) < 1<<31)
-}

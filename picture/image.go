@@ -3,6 +3,7 @@ package picture
 import (
 	"image"
 	"image/color"
+	"math"
 	"slices"
 )
 
@@ -102,40 +103,44 @@ func fromColors(img image.Image, channels int, kind Kind) *Picture {
 	return p
 }
 
-// Viewable returns the picture with 8- or 16-bit unsigned samples and at most
-// four channels. Whole numbers that fit keep their values; others are scaled from Range.
-func (p *Picture) Viewable() *Picture {
-	kind := p.Samples.Kind()
-	plain := p.Colors() == 1 || p.Colors() == 3
-	if plain && (kind == Uint8 || (kind == Uint16 && p.Palette == nil)) {
-		return p
-	}
-	if p.Palette != nil {
-		return p.Expanded()
-	}
-	if low, high := p.Extremes(); plain && !kind.Float() && low >= 0 && high <= 0xffff {
-		narrow := Uint16
-		if high <= 0xff {
-			narrow = Uint8
-		}
-		return p.As(narrow)
-	}
-	channels := []int{0}
-	if p.Colors() >= 3 {
-		channels = []int{0, 1, 2}
-	}
-	if p.Alpha {
-		channels = append(channels, 3)
-	}
-	return fromColors(p, 4, Uint16).Select(channels...)
-}
+// ColorModel implements image.Image.
+func (p *Picture) ColorModel() color.Model { return color.NRGBA64Model }
 
-// As returns the picture with each value rounded to the nearest of another kind.
-func (p *Picture) As(kind Kind) *Picture {
-	out := New(p.Width, p.Height, p.Channels, kind)
-	out.Alpha, out.Palette = p.Alpha, p.Palette
-	for i := range p.Samples.Len() {
-		out.Samples.Set(i, p.Samples.At(i))
+// Bounds implements image.Image.
+func (p *Picture) Bounds() image.Rectangle { return image.Rect(0, 0, p.Width, p.Height) }
+
+// At implements image.Image, with values scaled from Range.
+func (p *Picture) At(x, y int) color.Color { return p.Color(x, y) }
+
+// Color is At with a concrete result.
+func (p *Picture) Color(x, y int) color.NRGBA64 {
+	if !image.Pt(x, y).In(p.Bounds()) {
+		return color.NRGBA64{}
 	}
-	return out
+	first := (y*p.Width + x) * p.Channels
+	if p.Palette != nil {
+		c := p.Palette[int(p.Samples.At(first))]
+		return color.NRGBA64{R: 257 * uint16(c.R), G: 257 * uint16(c.G), B: 257 * uint16(c.B), A: 257 * uint16(c.A)}
+	}
+	if bytes, ok := p.Samples.(Slice[uint8]); ok && p.White == 0 && !p.Alpha && (p.Channels == 1 || p.Channels == 3) { // the commonest cases
+		step := p.Channels / 2
+		return color.NRGBA64{R: 257 * uint16(bytes[first]), G: 257 * uint16(bytes[first+step]), B: 257 * uint16(bytes[first+2*step]), A: math.MaxUint16}
+	}
+	low, high := p.Range()
+	scaled := func(channel int, low, high float64) uint16 {
+		if v := (p.Samples.At(first+channel) - low) / (high - low); v > 0 {
+			return uint16(math.Round(min(v, 1) * math.MaxUint16))
+		}
+		return 0
+	}
+	c := color.NRGBA64{R: scaled(0, low, high), A: math.MaxUint16}
+	if c.G, c.B = c.R, c.R; p.Colors() >= 3 {
+		c.G, c.B = scaled(1, low, high), scaled(2, low, high)
+	}
+	if p.Alpha && p.Samples.Kind().Float() {
+		c.A = scaled(p.Channels-1, 0, 1)
+	} else if p.Alpha {
+		c.A = scaled(p.Channels-1, 0, high)
+	}
+	return c
 }

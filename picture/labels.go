@@ -3,6 +3,8 @@ package picture
 import (
 	"image/color"
 	"slices"
+
+	"github.com/labelimg/labelimg/internal/parallel"
 )
 
 // FromLabels returns label numbers as a picture: paletted, so that it can be both
@@ -47,4 +49,16 @@ func IsLabelPalette(palette []color.NRGBA) bool {
 		}
 	}
 	return palette != nil
+}
+
+// Paint gives each pixel the colour of its label, and leaves alpha as it is.
+// The colours hold Colors() values for each label.
+func (p *Picture) Paint(labels []int32, colors []float64, threads int) {
+	table := p.Samples.Kind().Make(len(colors))
+	for i, v := range colors {
+		table.Set(i, v)
+	}
+	parallel.Ranges(threads, len(labels), 1<<14, func(_, from, to int) {
+		p.Samples.paint(labels[from:to], table, p.Colors(), from*p.Channels, p.Channels)
+	})
 }

@@ -3,13 +3,10 @@
 package picture
 
 import (
-	"image"
 	"image/color"
 	"math"
 	"slices"
 	"sync"
-
-	"github.com/labelimg/labelimg/internal/parallel"
 )
 
 // A Picture is a flat array of samples, height x width x channels. It is an image.Image.
@@ -102,100 +99,6 @@ func (p *Picture) Extremes() (low, high float64) {
 	return low, high
 }
 
-// ColorModel implements image.Image.
-func (p *Picture) ColorModel() color.Model { return color.NRGBA64Model }
-
-// Bounds implements image.Image.
-func (p *Picture) Bounds() image.Rectangle { return image.Rect(0, 0, p.Width, p.Height) }
-
-// At implements image.Image, with values scaled from Range.
-func (p *Picture) At(x, y int) color.Color { return p.Color(x, y) }
-
-// Color is At with a concrete result.
-func (p *Picture) Color(x, y int) color.NRGBA64 {
-	if !image.Pt(x, y).In(p.Bounds()) {
-		return color.NRGBA64{}
-	}
-	first := (y*p.Width + x) * p.Channels
-	if p.Palette != nil {
-		c := p.Palette[int(p.Samples.At(first))]
-		return color.NRGBA64{R: 257 * uint16(c.R), G: 257 * uint16(c.G), B: 257 * uint16(c.B), A: 257 * uint16(c.A)}
-	}
-	if bytes, ok := p.Samples.(Slice[uint8]); ok && p.White == 0 && !p.Alpha && (p.Channels == 1 || p.Channels == 3) { // the commonest cases
-		step := p.Channels / 2
-		return color.NRGBA64{R: 257 * uint16(bytes[first]), G: 257 * uint16(bytes[first+step]), B: 257 * uint16(bytes[first+2*step]), A: math.MaxUint16}
-	}
-	low, high := p.Range()
-	scaled := func(channel int, low, high float64) uint16 {
-		if v := (p.Samples.At(first+channel) - low) / (high - low); v > 0 {
-			return uint16(math.Round(min(v, 1) * math.MaxUint16))
-		}
-		return 0
-	}
-	c := color.NRGBA64{R: scaled(0, low, high), A: math.MaxUint16}
-	if c.G, c.B = c.R, c.R; p.Colors() >= 3 {
-		c.G, c.B = scaled(1, low, high), scaled(2, low, high)
-	}
-	if p.Alpha && p.Samples.Kind().Float() {
-		c.A = scaled(p.Channels-1, 0, 1)
-	} else if p.Alpha {
-		c.A = scaled(p.Channels-1, 0, high)
-	}
-	return c
-}
-
-// Paint gives each pixel the colour of its label, and leaves alpha as it is.
-// The colours hold Colors() values for each label.
-func (p *Picture) Paint(labels []int32, colors []float64, threads int) {
-	table := p.Samples.Kind().Make(len(colors))
-	for i, v := range colors {
-		table.Set(i, v)
-	}
-	parallel.Ranges(threads, len(labels), 1<<14, func(_, from, to int) {
-		p.Samples.paint(labels[from:to], table, p.Colors(), from*p.Channels, p.Channels)
-	})
-}
-
-// CopyChannel copies one channel from a picture of the same size and kind.
-func (p *Picture) CopyChannel(channel int, from *Picture, fromChannel int) {
-	size := p.Samples.Kind().Size()
-	dst, src := p.Samples.Bytes()[channel*size:], from.Samples.Bytes()[fromChannel*size:]
-	for b := range size {
-		for i := range p.Pixels() {
-			dst[i*p.Channels*size+b] = src[i*from.Channels*size+b]
-		}
-	}
-}
-
-// Select returns a picture of some of the channels.
-func (p *Picture) Select(channels ...int) *Picture {
-	selected := New(p.Width, p.Height, len(channels), p.Samples.Kind())
-	selected.Alpha, selected.White = p.Alpha && len(channels) > 1 && channels[len(channels)-1] == p.Channels-1, p.White
-	for to, from := range channels {
-		selected.CopyChannel(to, p, from)
-	}
-	return selected
-}
-
-// Expanded returns the picture with a palette replaced by its colours: RGB, and
-// alpha if any of them is transparent.
-func (p *Picture) Expanded() *Picture {
-	if p.Palette == nil {
-		return p
-	}
-	channels := 3
-	if slices.ContainsFunc(p.Palette, func(c color.NRGBA) bool { return c.A < 255 }) {
-		channels = 4
-	}
-	out := New(p.Width, p.Height, channels, Uint8)
-	samples := out.Samples.Bytes()
-	for i := range p.Pixels() {
-		c := p.Palette[int(p.Samples.At(i))]
-		copy(samples[i*channels:][:channels], []byte{c.R, c.G, c.B, c.A})
-	}
-	return out
-}
-
 // Gray reports whether the picture has one colour channel, or three that are equal.
 func (p *Picture) Gray() bool {
 	if p.Colors() != 3 {
@@ -207,35 +110,6 @@ func (p *Picture) Gray() bool {
 		}
 	}
 	return true
-}
-
-// Upright undoes an orientation as numbered by TIFF and Exif, from 1 to 8.
-func (p *Picture) Upright(orientation int) *Picture {
-	if orientation < 2 || orientation > 8 {
-		return p
-	}
-	transposed := orientation >= 5
-	out := p.Like(p.Width, p.Height)
-	if transposed {
-		out.Width, out.Height = p.Height, p.Width
-	}
-	mirrorX := slices.Contains([]int{2, 3, 7, 8}, orientation)
-	mirrorY := slices.Contains([]int{3, 4, 6, 7}, orientation)
-	size, dst, src := p.Channels*p.Samples.Kind().Size(), out.Samples.Bytes(), p.Samples.Bytes()
-	for i := range p.Pixels() {
-		x, y := i%p.Width, i/p.Width
-		if mirrorX {
-			x = p.Width - 1 - x
-		}
-		if mirrorY {
-			y = p.Height - 1 - y
-		}
-		if transposed {
-			x, y = y, x
-		}
-		copy(dst[(y*out.Width+x)*size:][:size], src[i*size:])
-	}
-	return out
 }
 
 // Blank marks the pixels that are 0 in every colour, or wholly transparent.

@@ -20,26 +20,6 @@ import (
 // MaxLabels is the most labels that a grid can have.
 const MaxLabels = 4096
 
-// Data gives the cost of each label at each pixel. Pixels are numbered row by
-// row. Costs must pass mrf.CheckCost, and both methods must be safe for
-// concurrent use.
-type Data interface {
-	// Costs stores the cost of label k at pixels[i] in costs[k*len(pixels)+i].
-	Costs(pixels []int32, costs []float64)
-	// Sum returns the total cost of consecutive pixels with the given labels.
-	Sum(first int, labels []int32) float64
-}
-
-// Parabolic is Data that may cost Curvature() * (label - vertex)^2, with a vertex for
-// each pixel. With a convex penalty, such a grid needs no memory per label.
-type Parabolic interface {
-	Data
-	// Curvature is 0 if the costs are no parabolas after all.
-	Curvature() float64
-	// Vertices stores those of consecutive pixels, and NaN for a pixel that costs nothing.
-	Vertices(dst []float64, first int)
-}
-
 // A Direction leads from a pixel to a neighbour that comes later, row by row.
 type Direction int
 

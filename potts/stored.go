@@ -63,12 +63,3 @@ func (v *stored) Credit() (credit float64) {
 	}
 	return credit
 }
-
-// NoData is Data that costs nothing, for a grid that is only a prior.
-type NoData struct{}
-
-// Costs implements Data.
-func (NoData) Costs(_ []int32, costs []float64) { clear(costs) }
-
-// Sum implements Data.
-func (NoData) Sum(int, []int32) float64 { return 0 }

@@ -4,10 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/labelimg/labelimg/solve/internal/convex"
-
 	"github.com/labelimg/labelimg/mrf"
-	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/solve/grid"
 	"github.com/labelimg/labelimg/solve/internal/blocks"
 )
@@ -79,15 +76,4 @@ func solveCore(ctx context.Context, b *blocks.Block, settings Settings) (Result,
 	}
 	part.Methods = slices.Concat(faces.Methods, part.Methods)
 	return part, err
-}
-
-// blockMemory returns the bytes that solveBlock takes.
-func (s Settings) blockMemory(path path, block, core *potts.Grid) float64 {
-	switch path {
-	case convexPath:
-		return convex.Memory(block) + float64(blocks.FlowBytes*block.Pixels())
-	case generalPath, latticePath:
-		return grid.Memory(block) + s.gridMemory(path, core) + blocks.CoreMemory(core)
-	}
-	return s.gridMemory(path, block)
 }

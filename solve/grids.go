@@ -6,13 +6,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/labelimg/labelimg/internal/footprint"
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/potts"
-	"github.com/labelimg/labelimg/round"
-	"github.com/labelimg/labelimg/solve/bregman"
-	"github.com/labelimg/labelimg/solve/bundle"
 	"github.com/labelimg/labelimg/solve/grid"
 	"github.com/labelimg/labelimg/solve/internal/blocks"
 	"github.com/labelimg/labelimg/solve/internal/chains"
@@ -21,66 +17,6 @@ import (
 	"github.com/labelimg/labelimg/solve/internal/lattice"
 	"github.com/labelimg/labelimg/solve/internal/soft"
 )
-
-// A path is the kind of method that a grid gets.
-type path int
-
-const (
-	tunedPath path = iota
-	convexPath
-	latticePath // the tuned form of a named solver
-	generalPath
-)
-
-func (s Settings) pathFor(g *potts.Grid) path {
-	switch {
-	case s.suitsLattice(g):
-		return latticePath
-	case s.Solver != Auto || s.Rounding != round.Auto:
-		return generalPath
-	case convex.Takes(g):
-		return convexPath
-	case grid.Takes(g):
-		return tunedPath
-	}
-	return generalPath
-}
-
-// suitsLattice reports whether the solver has a tuned form, and nothing is asked that only its general one can do.
-func (s Settings) suitsLattice(g *potts.Grid) bool {
-	const finestGap = 1e-5 // that its units resolve
-	if s.Rounding != round.Auto || s.WantedGap() < finestGap || !grid.Takes(g) {
-		return false
-	}
-	if s.Solver == Bundle {
-		return s.Bundle == bundle.Options{} && chains.Takes(g)
-	}
-	return (s.Solver == Entropic || s.Solver == TRW) && s.Bregman == bregman.Options{} && lattice.Takes(g)
-}
-
-// gridMemory returns the bytes without which a grid cannot be solved.
-func (s Settings) gridMemory(path path, g *potts.Grid) float64 {
-	switch path {
-	case tunedPath:
-		return grid.Memory(g)
-	case latticePath:
-		if s.Solver == Bundle {
-			return chains.Memory(g, s.Threads)
-		}
-		return soft.Memory(g, s.Threads)
-	case convexPath:
-		if g.Weight == 0 {
-			return convex.UnlinkedBytes * float64(g.Pixels())
-		}
-		return convex.Memory(g)
-	}
-	return s.generalMemory(g, g.Pixels())
-}
-
-// generalMemory returns the bytes that some pixels of a grid take as a general model.
-func (s Settings) generalMemory(g *potts.Grid, pixels int) float64 {
-	return s.need(footprint.Grid(float64(pixels), float64(g.Directions()), float64(g.Labels)))
-}
 
 var (
 	sweepPatience   = Patience{Steps: 1, Gain: 0.15}
@@ -179,5 +115,3 @@ func (r *Run) refine(g *potts.Grid, sweeps *grid.Solver) error {
 	}
 	return nil
 }
-
-func (r *Run) fits(bytes float64) bool { return bytes <= r.spare() }

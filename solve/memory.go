@@ -3,7 +3,13 @@ package solve
 import (
 	"github.com/labelimg/labelimg/internal/footprint"
 	"github.com/labelimg/labelimg/internal/memory"
+	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/round"
+	"github.com/labelimg/labelimg/solve/grid"
+	"github.com/labelimg/labelimg/solve/internal/blocks"
+	"github.com/labelimg/labelimg/solve/internal/chains"
+	"github.com/labelimg/labelimg/solve/internal/convex"
+	"github.com/labelimg/labelimg/solve/internal/soft"
 )
 
 // spare returns the bytes that the run may still take.
@@ -33,4 +39,41 @@ func (s Settings) methodBytes(solver Solver, size footprint.Size) (bytes float64
 		return bytes + size.Quadratic()
 	}
 	return bytes + size.Passing()
+}
+
+func (r *Run) fits(bytes float64) bool { return bytes <= r.spare() }
+
+// gridMemory returns the bytes without which a grid cannot be solved.
+func (s Settings) gridMemory(path path, g *potts.Grid) float64 {
+	switch path {
+	case tunedPath:
+		return grid.Memory(g)
+	case latticePath:
+		if s.Solver == Bundle {
+			return chains.Memory(g, s.Threads)
+		}
+		return soft.Memory(g, s.Threads)
+	case convexPath:
+		if g.Weight == 0 {
+			return convex.UnlinkedBytes * float64(g.Pixels())
+		}
+		return convex.Memory(g)
+	}
+	return s.generalMemory(g, g.Pixels())
+}
+
+// generalMemory returns the bytes that some pixels of a grid take as a general model.
+func (s Settings) generalMemory(g *potts.Grid, pixels int) float64 {
+	return s.need(footprint.Grid(float64(pixels), float64(g.Directions()), float64(g.Labels)))
+}
+
+// blockMemory returns the bytes that solveBlock takes.
+func (s Settings) blockMemory(path path, block, core *potts.Grid) float64 {
+	switch path {
+	case convexPath:
+		return convex.Memory(block) + float64(blocks.FlowBytes*block.Pixels())
+	case generalPath, latticePath:
+		return grid.Memory(block) + s.gridMemory(path, core) + blocks.CoreMemory(core)
+	}
+	return s.gridMemory(path, block)
 }

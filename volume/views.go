@@ -148,22 +148,3 @@ func (h Header) assembled(start ReaderFunc) Reader {
 		return nil, err
 	})
 }
-
-// page describes all that the pages of a volume must have in common, but for a palette.
-func (h Header) page() string {
-	return fmt.Sprintf("%d x %d pixels of %s", h.Size.X, h.Size.Y, h.voxel())
-}
-
-func (h Header) voxel() string {
-	text := fmt.Sprint(map[byte]string{'u': "uint", 'i': "int", 'f': "float"}[h.Kind[0]], 8*h.Kind.Size())
-	if h.White > 0 {
-		text += fmt.Sprint(" up to ", h.White)
-	}
-	if h.Channels > 1 {
-		text += fmt.Sprintf(" in %d channels", h.Channels)
-	}
-	if h.Alpha {
-		text += " with alpha"
-	}
-	return text
-}

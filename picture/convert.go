@@ -1,0 +1,113 @@
+package picture
+
+import (
+	"image/color"
+	"slices"
+)
+
+// CopyChannel copies one channel from a picture of the same size and kind.
+func (p *Picture) CopyChannel(channel int, from *Picture, fromChannel int) {
+	size := p.Samples.Kind().Size()
+	dst, src := p.Samples.Bytes()[channel*size:], from.Samples.Bytes()[fromChannel*size:]
+	for b := range size {
+		for i := range p.Pixels() {
+			dst[i*p.Channels*size+b] = src[i*from.Channels*size+b]
+		}
+	}
+}
+
+// Select returns a picture of some of the channels.
+func (p *Picture) Select(channels ...int) *Picture {
+	selected := New(p.Width, p.Height, len(channels), p.Samples.Kind())
+	selected.Alpha, selected.White = p.Alpha && len(channels) > 1 && channels[len(channels)-1] == p.Channels-1, p.White
+	for to, from := range channels {
+		selected.CopyChannel(to, p, from)
+	}
+	return selected
+}
+
+// Expanded returns the picture with a palette replaced by its colours: RGB, and
+// alpha if any of them is transparent.
+func (p *Picture) Expanded() *Picture {
+	if p.Palette == nil {
+		return p
+	}
+	channels := 3
+	if slices.ContainsFunc(p.Palette, func(c color.NRGBA) bool { return c.A < 255 }) {
+		channels = 4
+	}
+	out := New(p.Width, p.Height, channels, Uint8)
+	samples := out.Samples.Bytes()
+	for i := range p.Pixels() {
+		c := p.Palette[int(p.Samples.At(i))]
+		copy(samples[i*channels:][:channels], []byte{c.R, c.G, c.B, c.A})
+	}
+	return out
+}
+
+// Upright undoes an orientation as numbered by TIFF and Exif, from 1 to 8.
+func (p *Picture) Upright(orientation int) *Picture {
+	if orientation < 2 || orientation > 8 {
+		return p
+	}
+	transposed := orientation >= 5
+	out := p.Like(p.Width, p.Height)
+	if transposed {
+		out.Width, out.Height = p.Height, p.Width
+	}
+	mirrorX := slices.Contains([]int{2, 3, 7, 8}, orientation)
+	mirrorY := slices.Contains([]int{3, 4, 6, 7}, orientation)
+	size, dst, src := p.Channels*p.Samples.Kind().Size(), out.Samples.Bytes(), p.Samples.Bytes()
+	for i := range p.Pixels() {
+		x, y := i%p.Width, i/p.Width
+		if mirrorX {
+			x = p.Width - 1 - x
+		}
+		if mirrorY {
+			y = p.Height - 1 - y
+		}
+		if transposed {
+			x, y = y, x
+		}
+		copy(dst[(y*out.Width+x)*size:][:size], src[i*size:])
+	}
+	return out
+}
+
+// Viewable returns the picture with 8- or 16-bit unsigned samples and at most
+// four channels. Whole numbers that fit keep their values; others are scaled from Range.
+func (p *Picture) Viewable() *Picture {
+	kind := p.Samples.Kind()
+	plain := p.Colors() == 1 || p.Colors() == 3
+	if plain && (kind == Uint8 || (kind == Uint16 && p.Palette == nil)) {
+		return p
+	}
+	if p.Palette != nil {
+		return p.Expanded()
+	}
+	if low, high := p.Extremes(); plain && !kind.Float() && low >= 0 && high <= 0xffff {
+		narrow := Uint16
+		if high <= 0xff {
+			narrow = Uint8
+		}
+		return p.As(narrow)
+	}
+	channels := []int{0}
+	if p.Colors() >= 3 {
+		channels = []int{0, 1, 2}
+	}
+	if p.Alpha {
+		channels = append(channels, 3)
+	}
+	return fromColors(p, 4, Uint16).Select(channels...)
+}
+
+// As returns the picture with each value rounded to the nearest of another kind.
+func (p *Picture) As(kind Kind) *Picture {
+	out := New(p.Width, p.Height, p.Channels, kind)
+	out.Alpha, out.Palette = p.Alpha, p.Palette
+	for i := range p.Samples.Len() {
+		out.Samples.Set(i, p.Samples.At(i))
+	}
+	return out
+}

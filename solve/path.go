@@ -1,0 +1,48 @@
+package solve
+
+import (
+	"github.com/labelimg/labelimg/potts"
+	"github.com/labelimg/labelimg/round"
+	"github.com/labelimg/labelimg/solve/bregman"
+	"github.com/labelimg/labelimg/solve/bundle"
+	"github.com/labelimg/labelimg/solve/grid"
+	"github.com/labelimg/labelimg/solve/internal/chains"
+	"github.com/labelimg/labelimg/solve/internal/convex"
+	"github.com/labelimg/labelimg/solve/internal/lattice"
+)
+
+// A path is the kind of method that a grid gets.
+type path int
+
+const (
+	tunedPath path = iota
+	convexPath
+	latticePath // the tuned form of a named solver
+	generalPath
+)
+
+func (s Settings) pathFor(g *potts.Grid) path {
+	switch {
+	case s.suitsLattice(g):
+		return latticePath
+	case s.Solver != Auto || s.Rounding != round.Auto:
+		return generalPath
+	case convex.Takes(g):
+		return convexPath
+	case grid.Takes(g):
+		return tunedPath
+	}
+	return generalPath
+}
+
+// suitsLattice reports whether the solver has a tuned form, and nothing is asked that only its general one can do.
+func (s Settings) suitsLattice(g *potts.Grid) bool {
+	const finestGap = 1e-5 // that its units resolve
+	if s.Rounding != round.Auto || s.WantedGap() < finestGap || !grid.Takes(g) {
+		return false
+	}
+	if s.Solver == Bundle {
+		return s.Bundle == bundle.Options{} && chains.Takes(g)
+	}
+	return (s.Solver == Entropic || s.Solver == TRW) && s.Bregman == bregman.Options{} && lattice.Takes(g)
+}

@@ -1,0 +1,130 @@
+package volume
+
+import (
+	"fmt"
+	"image/color"
+	"math"
+
+	"github.com/labelimg/labelimg/picture"
+)
+
+// Spacing is the distance between neighbouring voxels along each axis. Zero means unknown.
+type Spacing struct{ X, Y, Z float64 }
+
+// An Axis is one of the ways in which pages follow one another.
+type Axis struct {
+	// Name is 'Z' for depth, 'T' for time or 'C' for a microscope's channels.
+	Name   byte
+	Length int
+}
+
+// A Header is all that there is to say about a volume but its samples.
+type Header struct {
+	// Size.Z counts all pages, whatever their axes.
+	Size Point
+	// Axes numbers the pages, slowest first. Their lengths multiply to Size.Z. Nil means depth alone.
+	Axes []Axis
+
+	// A voxel is like a pixel of a picture.Picture with these fields.
+	Kind     picture.Kind
+	Channels int
+	Alpha    bool
+	Palette  []color.NRGBA
+	White    float64
+
+	Spacing Spacing
+	// Unit is that of Spacing, as the file spells it.
+	Unit string
+	// Interval is the seconds between two times, or zero.
+	Interval float64
+	// Orientation, if known, takes a voxel's (x, y, z, 1) to its place in the instrument's coordinates.
+	// In a body those run to the right, to the front and up.
+	Orientation *[3][4]float64
+	// Native is how the volume's file stated its place. Whoever moves the voxels must clear it.
+	Native Native
+}
+
+// A Native is a part of a file's header that only the same format can hold, and whose writer takes it over.
+type Native struct{ Format, Header string }
+
+// Respaced returns the header with other distances between its voxels, along the same directions.
+func (h Header) Respaced(s Spacing) Header {
+	if h.Orientation != nil {
+		turned := *h.Orientation
+		for axis, distance := range [...]float64{s.X, s.Y, s.Z} {
+			length := math.Hypot(math.Hypot(turned[0][axis], turned[1][axis]), turned[2][axis])
+			for row := 0; row < len(turned) && length > 0; row++ {
+				turned[row][axis] *= distance / length
+			}
+		}
+		h.Orientation = &turned
+	}
+	h.Spacing, h.Native = s, Native{}
+	return h
+}
+
+// Moved returns the header of a part that starts so many steps into the depth.
+func (h Header) Moved(depth int) Header {
+	if depth == 0 {
+		return h
+	}
+	if h.Native = (Native{}); h.Orientation != nil {
+		moved := *h.Orientation
+		for row := range moved {
+			moved[row][3] += float64(float64(depth) * moved[row][2])
+		}
+		h.Orientation = &moved
+	}
+	return h
+}
+
+// Bounds returns the box of all voxels.
+func (h Header) Bounds() Box { return Box{Max: h.Size} }
+
+// VoxelBytes returns the bytes that a voxel takes in a piece.
+func (h Header) VoxelBytes() int { return h.Channels * h.Kind.Size() }
+
+// Like returns the header with voxels like the pixels of a picture. Results get their header so.
+func (h Header) Like(p *picture.Picture) Header {
+	h.Kind, h.Channels, h.Alpha, h.Palette, h.White = p.Samples.Kind(), p.Channels, p.Alpha, p.Palette, p.White
+	return h
+}
+
+// Piece returns a black piece of the given size.
+func (h Header) Piece(size Point) *picture.Picture {
+	p := picture.New(size.X, size.Y*size.Z, h.Channels, h.Kind)
+	p.Alpha, p.Palette, p.White = h.Alpha, h.Palette, h.White
+	return p
+}
+
+// Check returns an error unless a piece fills a box of the volume, with voxels of its kind.
+func (h Header) Check(box Box, piece *picture.Picture) error {
+	switch size := box.Size(); {
+	case box.Empty() || box.Intersect(h.Bounds()) != box:
+		return fmt.Errorf("a box of %v at %+v does not lie in a volume of %v", size, [3]int{box.Min.X, box.Min.Y, box.Min.Z}, h.Size)
+	case piece.Width != size.X || piece.Height != size.Y*size.Z:
+		return fmt.Errorf("a piece of %d x %d does not fill a box of %v", piece.Width, piece.Height, size)
+	case piece.Channels != h.Channels || piece.Samples.Kind() != h.Kind:
+		return fmt.Errorf("%w: %s, not %s", ErrUneven, h.Like(piece).voxel(), h.voxel())
+	}
+	return nil
+}
+
+// page describes all that the pages of a volume must have in common, but for a palette.
+func (h Header) page() string {
+	return fmt.Sprintf("%d x %d pixels of %s", h.Size.X, h.Size.Y, h.voxel())
+}
+
+func (h Header) voxel() string {
+	text := fmt.Sprint(map[byte]string{'u': "uint", 'i': "int", 'f': "float"}[h.Kind[0]], 8*h.Kind.Size())
+	if h.White > 0 {
+		text += fmt.Sprint(" up to ", h.White)
+	}
+	if h.Channels > 1 {
+		text += fmt.Sprintf(" in %d channels", h.Channels)
+	}
+	if h.Alpha {
+		text += " with alpha"
+	}
+	return text
+}
