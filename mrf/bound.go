@@ -30,12 +30,12 @@ func NewEvaluator(m *Model, threads int) *Evaluator {
 // errors that are large beside the result, so each is counted a little against us.
 func (ev *Evaluator) Bound(d *Dual) float64 {
 	const piece = 2048
-	ev.kept = d.kept(ev.kept, rounding)
+	ev.kept = d.kept(ev.kept, roundoff)
 	cautious := func(worker int, shares []float64) []float64 {
 		ev.shares[worker] = append(ev.shares[worker][:0], shares...)
 		own := ev.shares[worker]
 		for i, share := range own {
-			own[i] -= float64(rounding * math.Abs(share))
+			own[i] -= float64(roundoff * math.Abs(share))
 		}
 		return own
 	}

@@ -42,8 +42,8 @@ func (d *Dual) Share(v int, e End) []float64 { return d.Shares[e.At:][:d.Labels(
 // It reuses dst.
 func (d *Dual) Kept(dst []float64) []float64 { return d.kept(dst, 0) }
 
-// rounding is more than the relative error of a sum of a few shares.
-const rounding = 0x1p-48
+// roundoff is more than the relative error of a sum of a few shares.
+const roundoff = 0x1p-48
 
 // kept errs on the low side by the given part of each share.
 func (d *Dual) kept(dst []float64, caution float64) []float64 {

@@ -12,7 +12,7 @@ type End struct {
 type Graph struct {
 	*Model
 	blocks []int // the entries of factor i, then of term i, start here
-	first  []int
+	first  []int // variable v's ends start here
 	ends   []End
 }
 

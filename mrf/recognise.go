@@ -1,21 +1,21 @@
 package mrf
 
-// shapes holds one factor, of weight 1, for each penalty that was recognised.
-type shapes map[sized]Factor
+// penaltyTables holds the table and the penalty that all factors of one recognised kind share.
+type penaltyTables map[tableKey]Factor
 
-type sized struct {
+type tableKey struct {
 	Penalty
 	labels int
 }
 
 // recognise gives a factor of two variables its penalty, if its costs are exactly a multiple of one.
-// A model from a file has only tables, and methods are much faster with a penalty. The first variable has so many labels.
-func (s shapes) recognise(f *Factor, labels int) {
+// A model from a file has only tables, and methods are much faster with a penalty. Labels counts those of the first variable.
+func (s penaltyTables) recognise(f *Factor, labels int) {
 	weight := f.At(1)
 	if len(f.Table) != labels*labels || f.At(0) != 0 || !(weight > 0 && weight <= MaxCost) {
 		return
 	}
-	key := sized{Penalty{Shape: Linear, Truncate: f.At(labels-1) / weight}, labels}
+	key := tableKey{Penalty{Shape: Linear, Truncate: f.At(labels-1) / weight}, labels}
 	if labels > 2 && f.At(2) > 2*weight {
 		key.Shape = Quadratic
 	}

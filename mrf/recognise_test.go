@@ -11,7 +11,7 @@ func TestOnlyExactMultiplesOfAPenaltyAreRecognised(t *testing.T) {
 				table[spoilt] += 0.125
 			}
 			f := Factor{Table: table, Weight: 3}
-			shapes{}.recognise(&f, labels)
+			penaltyTables{}.recognise(&f, labels)
 			for i, entry := range table {
 				if (f.Penalty != nil) != (spoilt < 0) || f.At(i) != 3*entry || (f.Penalty != nil && f.Weight*f.Penalty.Cost(i/labels-i%labels) != 3*entry) {
 					t.Fatalf("%v with entry %d spoilt became %+v", penalty, spoilt, f)

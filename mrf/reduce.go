@@ -123,6 +123,7 @@ func propagate(m *Model, barred []float64) bool {
 	return true
 }
 
+// copyCosts fills the reduced model with the costs of the labels that remain.
 func (r *Reduction) copyCosts() {
 	from, to := r.source, r.Model
 	to.constant = from.constant
@@ -136,7 +137,7 @@ func (r *Reduction) copyCosts() {
 		}
 	}
 	to.factors = make([]Factor, 0, len(from.factors))
-	scopes, shapes := make([]int, 0, 2*len(from.factors)), shapes{}
+	scopes, tables := make([]int, 0, 2*len(from.factors)), penaltyTables{}
 	for i, f := range from.factors {
 		first, whole := len(scopes), true
 		for _, v := range f.Scope {
@@ -153,7 +154,7 @@ func (r *Reduction) copyCosts() {
 			f = Factor{Table: r.slice(make([]float64, 0, size), &f, 0, 0), Weight: 1}
 		}
 		if f.Scope = slices.Clip(scopes[first:]); whole && f.Penalty == nil && len(f.Scope) == 2 {
-			shapes.recognise(&f, to.Labels(f.Scope[0]))
+			tables.recognise(&f, to.Labels(f.Scope[0]))
 		}
 		if to.add(f); len(f.Scope) > 1 {
 			r.blocks = append(r.blocks, i)

@@ -49,6 +49,7 @@ func (t reducedSum) Flatten(multipliers []float64) {
 	}
 }
 
+// term returns a term of the source as one of the reduced model. A SumTerm stays one.
 func (r *Reduction) term(term Term) Term {
 	var scope []int
 	size, whole := 0, true

@@ -6,9 +6,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Sweep passes messages forward and then backward, as TRW-S does, which never lowers the bound. Again says that
-// the dual has not changed since the last sweep, which saves work. On the way back each variable keeps a
-// part of its belief, from 0 to 1; if that is 0, the beliefs end up in the factors alone.
+// Sweep passes messages forward and then backward, as TRW-S does, which never lowers the bound.
+//
+// Set again if the dual has not changed since the last sweep, which saves work. Keep is the part of its belief,
+// from 0 to 1, that each variable holds back on the way back; at 0 the beliefs end up in the factors alone.
 func (d *Dual) Sweep(again bool, keep float64) {
 	room, costs := make([]float64, 2*d.MostLabels()), d.withoutTerms()
 	for v := range d.Variables() {

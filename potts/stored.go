@@ -14,7 +14,7 @@ type stored struct {
 	labels int
 }
 
-// NewGrid returns a Potts grid of weight 1 on a cost volume, in which the label
+// NewGrid returns a Potts grid of weight 1 on an array of costs, in which the label
 // changes fastest. The grid keeps the costs.
 func NewGrid(width, height, labels int, costs []float64) (*Grid, error) {
 	return NewVolume(volume.Point{X: width, Y: height, Z: 1}, labels, costs)
@@ -35,30 +35,30 @@ func NewVolume(size volume.Point, labels int, costs []float64) (*Grid, error) {
 }
 
 // Costs implements Data.
-func (v *stored) Costs(pixels []int32, costs []float64) {
+func (s *stored) Costs(pixels []int32, costs []float64) {
 	for i, pixel := range pixels {
-		for k, cost := range v.costs[int(pixel)*v.labels:][:v.labels] {
+		for k, cost := range s.costs[int(pixel)*s.labels:][:s.labels] {
 			costs[k*len(pixels)+i] = cost
 		}
 	}
 }
 
 // Sum implements Data.
-func (v *stored) Sum(first int, labels []int32) (sum float64) {
+func (s *stored) Sum(first int, labels []int32) (sum float64) {
 	for i, label := range labels {
-		sum += v.costs[(first+i)*v.labels+int(label)]
+		sum += s.costs[(first+i)*s.labels+int(label)]
 	}
 	return sum
 }
 
 // Integral reports whether all costs are integers.
-func (v *stored) Integral() bool {
-	return !slices.ContainsFunc(v.costs, func(cost float64) bool { return !mrf.Whole(cost) })
+func (s *stored) Integral() bool {
+	return !slices.ContainsFunc(s.costs, func(cost float64) bool { return !mrf.Whole(cost) })
 }
 
 // Credit returns the sum of the pixels' least costs that are negative, without its sign.
-func (v *stored) Credit() (credit float64) {
-	for costs := range slices.Chunk(v.costs, v.labels) {
+func (s *stored) Credit() (credit float64) {
+	for costs := range slices.Chunk(s.costs, s.labels) {
 		credit += max(-mrf.Least(costs), 0)
 	}
 	return credit

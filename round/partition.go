@@ -9,10 +9,10 @@ import (
 type partition []forest.Tree
 
 func (r *Rounder) partition(scheme Scheme) partition {
-	if r.forests[scheme] == nil {
-		r.forests[scheme] = newPartition(r.graph, scheme)
+	if r.partitions[scheme] == nil {
+		r.partitions[scheme] = newPartition(r.graph, scheme)
 	}
-	return r.forests[scheme]
+	return r.partitions[scheme]
 }
 
 // newPartition grows trees breadth first. Chains and the trees for derandomising

@@ -52,7 +52,7 @@ type Solution struct {
 	Dual *mrf.Dual
 	// Marginals has a probability for each label of each variable. If it is nil, they are derived from the dual.
 	Marginals []float64
-	// Joint stores the pseudomarginal of a factor of two variables. If it is nil, likewise.
+	// Joint stores the pseudomarginal of a factor of two variables. If it is nil, that is derived from the dual too.
 	Joint func(dst []float64, factor int)
 }
 
@@ -64,14 +64,14 @@ type Rounder struct {
 	temperature float64 // at which costs become probabilities
 
 	// These are made when a scheme first needs them.
-	evaluator *mrf.Evaluator
-	cover     [][]forest.Tree
-	forests   map[Scheme]partition
+	evaluator  *mrf.Evaluator
+	cover      [][]forest.Tree
+	partitions map[Scheme]partition
 }
 
 // New returns a rounder for a model.
 func New(g *mrf.Graph, seed uint64, threads int) *Rounder {
-	return &Rounder{graph: g, rng: rand.New(rand.NewPCG(seed, 3)), threads: threads, temperature: g.Scale() / 20, forests: map[Scheme]partition{}}
+	return &Rounder{graph: g, rng: rand.New(rand.NewPCG(seed, 3)), threads: threads, temperature: g.Scale() / 20, partitions: map[Scheme]partition{}}
 }
 
 // Round returns a labeling, and the scheme's certificate: a lower bound, or -Inf if it has none.

@@ -11,21 +11,21 @@ import (
 func Sequential(d *mrf.Dual) mrf.Labeling {
 	labels := make(mrf.Labeling, d.Variables())
 	for v := range labels {
-		labels[v] = open
+		labels[v] = unlabeled
 	}
 	complete(d, labels)
 	return labels
 }
 
-// open marks a variable that has no label yet.
-const open = -1
+// unlabeled marks a variable that has no label yet.
+const unlabeled = -1
 
-// complete labels the variables that are open, in order.
+// complete labels the variables that have no label, in order.
 func complete(d *mrf.Dual, labels mrf.Labeling) {
 	score, incoming := make([]float64, d.MostLabels()), make([]float64, d.MostLabels())
 	var shares []float64
 	for v, label := range labels {
-		if label != open {
+		if label != unlabeled {
 			continue
 		}
 		score, incoming = append(score[:0], d.Unary(v)...), incoming[:d.Labels(v)]
@@ -35,7 +35,7 @@ func complete(d *mrf.Dual, labels mrf.Labeling) {
 			case len(f.Scope) > 2:
 				shares = conditioned(shares[:0], d, e, labels)
 				d.MinMarginal(incoming, f, int(e.Slot), shares)
-			case labels[other] == open:
+			case labels[other] == unlabeled:
 				d.Incoming(incoming, e)
 			default:
 				addSlice(score, d.Model, f, int(e.Slot), labels)
@@ -55,7 +55,7 @@ func conditioned(shares []float64, d *mrf.Dual, e mrf.End, labels mrf.Labeling) 
 	own := shares
 	for _, v := range d.Factor(e).Scope {
 		for k := range d.Labels(v) {
-			if labels[v] != open && int(labels[v]) != k {
+			if labels[v] != unlabeled && int(labels[v]) != k {
 				own[k] = math.Inf(1)
 			}
 		}

@@ -23,7 +23,7 @@ func (r *Rounder) byForests(dual *mrf.Dual) (mrf.Labeling, *mrf.Dual) {
 	var candidates []mrf.Labeling
 	costs, room := make([]float64, len(kept)), make([]float64, d.MostLabels())
 	for _, trees := range r.cover {
-		labels := slices.Repeat(mrf.Labeling{open}, d.Variables())
+		labels := slices.Repeat(mrf.Labeling{unlabeled}, d.Variables())
 		for _, tree := range trees {
 			gather(dual, tree, costs, kept, holders)
 			minimise(d.Graph, tree, costs, room, labels, d)
@@ -83,26 +83,14 @@ func minimise(g *mrf.Graph, tree forest.Tree, costs, room []float64, labels mrf.
 }
 
 // newCover returns the trees of each forest of a cover. Their edges are numbered as factors.
-func newCover(g *mrf.Graph) (forests [][]forest.Tree) {
+func newCover(g *mrf.Graph) [][]forest.Tree {
 	var edges []forest.Edge
 	var factors []int
-	cover := forest.Lines
+	grid := true
 	for i, f := range g.Factors() {
 		if len(f.Scope) == 2 {
-			edges, factors = append(edges, forest.Edge(f.Scope)), append(factors, i)
-			if f.Penalty == nil { // not a grid
-				cover = forest.Cover
-			}
+			edges, factors, grid = append(edges, forest.Edge(f.Scope)), append(factors, i), grid && f.Penalty != nil
 		}
 	}
-	for _, own := range cover(g.Variables(), edges) {
-		trees := forest.Trees(g.Variables(), edges, own, g.Variables())
-		for _, tree := range trees {
-			for i := 1; i < len(tree); i++ {
-				tree[i].Edge = factors[tree[i].Edge]
-			}
-		}
-		forests = append(forests, trees)
-	}
-	return forests
+	return slices.Collect(forest.Forests(g.Variables(), edges, factors, grid, g.Variables()))
 }

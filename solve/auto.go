@@ -6,40 +6,40 @@ import (
 	"github.com/labelimg/labelimg/solve/internal/census"
 )
 
-// The operations that the last attempt at a proof may take. Counting them, not
-// seconds, keeps results the same on every machine.
+// The operations that an attempt at a proof may take: between other methods, at the end, and at the
+// end with Settings.Prove. Counting them, not seconds, keeps results the same on every machine.
 const (
-	glanceWork  = 1 << 26
+	quickWork   = 1 << 26
 	defaultWork = 1 << 28
 	proofWork   = 1 << 34
 )
 
-// combine is the automatic choice. Each stage runs only if those before left a gap,
+// auto is the automatic choice. Each stage runs only if those before left a gap,
 // and if there is memory for it. Each costs more than the last.
-func (r *Run) combine(dual *mrf.Dual) {
-	plain := len(dual.Terms()) == 0
-	if plain {
+func (r *Run) auto(dual *mrf.Dual) {
+	onlyTables := len(dual.Terms()) == 0
+	if onlyTables {
 		patience := Patience{Steps: 1, Gain: 1}
 		if !dual.Pairwise() && dual.Variables() > 200 { // large factors make a search dear, and elimination is out of reach
 			patience = Patience{Steps: 3, Gain: 0.05}
 		}
 		r.relax(TRWS, dual, patience)
-		r.prove(dual, glanceWork)
+		r.prove(dual, quickWork)
 		r.relax(TRWS, dual, Patience{Steps: 2, Gain: 0.1})
 	}
-	if !plain || (!r.Finished() && r.settings.methodBytes(Bundle, census.Of(dual.Model, nil)) <= r.spare()) {
-		r.relax(Bundle, dual, Patience{Steps: 3, Gain: 0.005, Ahead: !plain})
+	if !onlyTables || (!r.Finished() && r.settings.methodBytes(Bundle, census.Of(dual.Model, nil)) <= r.spare()) {
+		r.relax(Bundle, dual, Patience{Steps: 3, Gain: 0.005, Ahead: !onlyTables})
 	}
-	if plain {
-		r.prove(dual, glanceWork)
+	if onlyTables {
+		r.prove(dual, quickWork)
 	}
-	if plain && !r.Finished() {
+	if onlyTables && !r.Finished() {
 		r.improve(dual)
 		r.tighten(dual)
 	}
 	const mostWithTerms = 400 // variables, beyond which branching on oracles leads nowhere
 	switch {
-	case !plain && dual.Variables() > mostWithTerms:
+	case !onlyTables && dual.Variables() > mostWithTerms:
 	case r.settings.Prove:
 		r.prove(dual, proofWork)
 	default:

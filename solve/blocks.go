@@ -40,7 +40,7 @@ func solveWindow(ctx context.Context, b *blocks.Block, path path, settings Setti
 	if path == convexPath {
 		name, patience, method = "convex", convexPatience, b.Flows(settings.Threads)
 	} else {
-		method = b.Messages(gauge.plain(settings.Gap), settings.Threads)
+		method = b.Messages(gauge.relative(settings.Gap), settings.Threads)
 	}
 	run := begin(ctx, window{method}, gauge, settings)
 	run.Drive(name, method, patience)

@@ -31,7 +31,7 @@ type Confidence struct {
 
 // A Count is the number of voxels of one label.
 type Count struct {
-	// Labeled is that in the labeling. The true one has the mean Expected, and a Variance.
+	// Labeled is the number in the labeling. Expected and Variance are the mean and the variance of the true number.
 	Labeled, Expected, Variance float64
 	// Bias is how many more the values alone suggest than are Expected, if the costs are Likelihoods. It shows how far the model is off.
 	Bias float64
@@ -45,10 +45,11 @@ func (c Count) Plus(other Count) Count {
 // Deviation returns the error to reckon with in Expected.
 func (c Count) Deviation() float64 { return math.Sqrt(c.Variance + float64(c.Bias*c.Bias)) }
 
-// mostDoubted is the most labels of which one can be doubted. With more, it is the distance from the right one that matters.
-const mostDoubted = 64
+// mostConfidenceLabels limits the labels. With more, what matters is not whether a label is right, but how far off it is.
+const mostConfidenceLabels = 64
 
-// Stream is the function of that name, but writes the confidence for each box before take gets it. C may be nil.
+// Stream is like the package's Stream, but writes the confidence for each box before take gets it.
+// A nil Confidence writes nothing.
 func (c *Confidence) Stream(ctx context.Context, source potts.Source, settings Settings, take func(volume.Box, mrf.Labeling) error) (Result, error) {
 	if c == nil {
 		return Stream(ctx, source, settings, take)
@@ -60,8 +61,8 @@ func (c *Confidence) Stream(ctx context.Context, source potts.Source, settings S
 	sample, err := s.read(corner(source))
 	if err != nil {
 		return Result{}, err
-	} else if sample.Labels > mostDoubted {
-		return Result{}, fmt.Errorf("%w: confidence is for up to %d labels, and this model has %d", ErrSettings, mostDoubted, sample.Labels)
+	} else if sample.Labels > mostConfidenceLabels {
+		return Result{}, fmt.Errorf("%w: confidence is for up to %d labels, and this model has %d", ErrSettings, mostConfidenceLabels, sample.Labels)
 	}
 	sample.Width, sample.Height, sample.Depth = source.Size.X, source.Size.Y, source.Size.Z
 	source.Bytes += lattice.Memory(sample, lattice.Options{Threads: 1}) / float64(sample.Pixels())

@@ -33,7 +33,7 @@ func gaugeOf(problem mrf.Problem) gauge {
 // precisionOf allows half a unit in the last place for each addition. Longer sums are made in pieces.
 func precisionOf(parts int) float64 { return float64(min(parts, 4096)+16) * 0x1p-53 }
 
-// sampled is how many variables tell their typical costs.
+// sampled is about how many variables are sampled for their typical costs.
 const sampled = 63
 
 func modelGauge(m *mrf.Model) gauge {
@@ -114,7 +114,7 @@ func (g gauge) contradicts(energy, bound float64) bool {
 	return math.IsNaN(bound) || bound > energy+float64(slack*math.Abs(energy))+g.allowance(energy)
 }
 
-// gap is RelativeGap, but for energies that owe their size to an offset, or that cancel to next to nothing.
+// gap is RelativeGap, except for energies that owe their size to an offset, or that cancel to next to nothing.
 func (g gauge) gap(energy, bound float64) float64 {
 	gap := RelativeGap(energy, bound)
 	if g.reach == 0 || gap == 0 || math.IsInf(gap, 1) {
@@ -129,8 +129,8 @@ func (g gauge) plus(other gauge) gauge {
 	return gauge{max(g.precision, other.precision), g.credit + other.credit, g.reach + other.reach, g.floor + other.floor}
 }
 
-// plain returns about the RelativeGap that goes with a gap.
-func (g gauge) plain(gap float64) float64 {
+// relative converts a gap as the gauge measures it to about the RelativeGap that goes with it.
+func (g gauge) relative(gap float64) float64 {
 	if g.reach > 0 && math.Abs(g.floor) > g.reach && !math.IsInf(g.floor, 1) {
 		return gap * g.reach / math.Abs(g.floor)
 	}

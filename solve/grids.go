@@ -43,7 +43,7 @@ func (r *Run) solveGrid(g *potts.Grid) error {
 	case generalPath:
 		return r.SolveModel(g.General(), nil)
 	}
-	gap := r.gauge.plain(r.settings.WantedGap())
+	gap := r.gauge.relative(r.settings.WantedGap())
 	if _, limited := r.ctx.Deadline(); !limited { // blocks have no labels to show until the last is done
 		if iterate, ok := blocks.Try(r.ctx, g, gap, r.settings.Threads); ok {
 			if r.take("grid", iterate); r.Finished() {
@@ -95,7 +95,7 @@ func (r *Run) refine(g *potts.Grid, sweeps *grid.Solver) error {
 			r.Drive("expansion", cut.NewExpander(g, r.labels), Patience{}) // the labels may be wrong far beyond the gap
 		}
 		before := r.energy - r.bound
-		region := sweeps.Region(r.labels, radius, r.gauge.plain(r.settings.WantedGap())*math.Abs(r.energy)/4)
+		region := sweeps.Region(r.labels, radius, r.gauge.relative(r.settings.WantedGap())*math.Abs(r.energy)/4)
 		pixels = len(region.Pixels)
 		if float64(pixels*g.Labels*int(g.Directions())) > mostMessages || !r.fits(grid.Memory(g)+r.settings.generalMemory(g, pixels)) {
 			break // what we have is still a result

@@ -43,7 +43,7 @@ func (r *Run) SolveModel(model *mrf.Model, start *mrf.Dual) error {
 	inner.held += started + size.Model() + size.Reduced()
 	inner.raise(mrf.NewEvaluator(dual.Model, r.settings.Threads).Bound(dual))
 	if r.settings.Solver == Auto {
-		inner.combine(dual)
+		inner.auto(dual)
 	} else {
 		patience := Patience{Steps: 50, Gain: 1e-5}
 		if _, ok := r.root.problem.(Finisher); ok { // a labeling is still to come
@@ -113,13 +113,13 @@ type rounded struct {
 	relaxation
 	rounder *round.Rounder
 	scheme  round.Scheme
-	// trusting keeps a method's own labels, which need not be feasible.
-	trusting bool
+	// keepLabels passes on a method's own labels, which need not be feasible.
+	keepLabels bool
 }
 
 func (m rounded) Step(ctx context.Context) mrf.Iterate {
 	iterate := m.relaxation.Step(ctx)
-	if !math.IsInf(iterate.Bound, 1) && (!m.trusting || iterate.Labels == nil) {
+	if !math.IsInf(iterate.Bound, 1) && (!m.keepLabels || iterate.Labels == nil) {
 		labels, certificate := m.rounder.Round(m.scheme, m.Solution())
 		if iterate.Labels = labels; certificate > iterate.Bound {
 			iterate.Bound = certificate

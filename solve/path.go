@@ -15,10 +15,10 @@ import (
 type path int
 
 const (
-	tunedPath path = iota
-	convexPath
-	latticePath // the tuned form of a named solver
-	generalPath
+	tunedPath   path = iota // message passing in package grid
+	convexPath              // package convex
+	latticePath             // the tuned form of a named solver
+	generalPath             // the grid as an mrf.Model
 )
 
 func (s Settings) pathFor(g *potts.Grid) path {

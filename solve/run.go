@@ -65,8 +65,8 @@ func (l *ledger) newRun(problem mrf.Problem) *Run {
 	return &Run{ledger: l, problem: problem, integral: problem.Integral(), energy: inf, violation: inf, bound: -inf}
 }
 
-// within returns a run on a problem whose optimum is at most that of r's, or else
-// is no better than r's best. What it finds counts for r as well.
+// within returns a run on a stand-in for r's problem. The stand-in's optimum must be at most r's, unless r's
+// best labeling is already optimal. Its bounds and its lifted labelings count for r as well.
 func (r *Run) within(problem mrf.Problem, lift func(mrf.Labeling) mrf.Labeling) *Run {
 	inner := r.newRun(problem)
 	inner.parent, inner.lift, inner.held = r, lift, r.held
@@ -103,6 +103,7 @@ func (r *Run) offer(labels mrf.Labeling) {
 // raise keeps a bound, less what it may owe to rounding errors, if it is the best so far.
 func (r *Run) raise(bound float64) { r.keep(bound - r.gauge.allowance(bound)) }
 
+// keep is raise for a bound that already allows for rounding errors.
 func (r *Run) keep(bound float64) {
 	r.check(bound)
 	if r.integral && math.Abs(bound) < 1<<40 {
@@ -187,15 +188,15 @@ func (r *Run) Drive(name string, method Method, patience Patience) {
 			if math.IsInf(gap, 1) {
 				gap = math.Abs(r.bound) // a bound that grows for ever is no progress
 			}
-			if !(gain > patience.Gain*gap) || (math.IsInf(r.energy, 1) && len(history) > hopeless*patience.Steps) {
+			if !(gain > patience.Gain*gap) || (math.IsInf(r.energy, 1) && len(history) > infeasiblePatience*patience.Steps) {
 				return
 			}
 		}
 	}
 }
 
-// hopeless is how many times its patience a method gets without a feasible labeling.
-const hopeless = 200
+// infeasiblePatience is how many times its patience a method gets without a feasible labeling.
+const infeasiblePatience = 200
 
 // rise returns to - from, or 0 if they are the same infinity.
 func rise(from, to float64) float64 {

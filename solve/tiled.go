@@ -26,7 +26,7 @@ type tiling struct {
 
 type tile struct {
 	box volume.Box
-	// One that is settled has one label throughout, as have the pixels that touch it.
+	// A settled tile has one label throughout, as have the pixels that touch it.
 	settled bool
 	label   int32
 	cost    float64
@@ -38,9 +38,13 @@ func (t *tiling) around(box volume.Box, margin int) volume.Box {
 
 func (t *tiling) margin() int { return t.side / 8 }
 
-// tiling returns one if that is quicker than solving all pixels, and if nothing finer is asked for than it can give.
+// tiling returns a tiling, and true if that is quicker than solving all pixels, and if nothing finer is asked for than it can give.
 func (s *stream) tiling() (*tiling, bool) {
-	const side, fewest, dearer = 128, 40, 2.6 // pixels, tiles, and the work in a tile over that of its pixels in the whole
+	const (
+		side   = 128 // pixels
+		fewest = 40  // tiles
+		dearer = 2.6 // the work in a tile, over that of its pixels in the whole
+	)
 	size := s.source.Size
 	t := &tiling{stream: s, side: side}
 	if s.source.Settled == nil || size.Z > 1 || size.X*size.Y < fewest*side*side || s.path != tunedPath || s.settings.WantedGap() < DefaultGap {

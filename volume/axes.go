@@ -27,13 +27,13 @@ func (h Header) pageAxes() []Axis {
 	return h.Axes
 }
 
-// Length returns that of an axis of the pages, which is 1 if there is none of the name.
+// Length returns the length of an axis of the pages, which is 1 if there is none of the name.
 func (h Header) Length(name byte) int {
 	length, _ := h.axis(name)
 	return length
 }
 
-// axis also returns the pages in one step along it.
+// axis returns the length of an axis, and the pages in one step along it.
 func (h Header) axis(name byte) (length, step int) {
 	step = 1
 	for _, axis := range slices.Backward(h.pageAxes()) {

@@ -84,7 +84,7 @@ func (h Header) Bounds() Box { return Box{Max: h.Size} }
 // VoxelBytes returns the bytes that a voxel takes in a piece.
 func (h Header) VoxelBytes() int { return h.Channels * h.Kind.Size() }
 
-// Like returns the header with voxels like the pixels of a picture. Results get their header so.
+// Like returns the header with voxels like the pixels of a picture. That is how results get their headers.
 func (h Header) Like(p *picture.Picture) Header {
 	h.Kind, h.Channels, h.Alpha, h.Palette, h.White = p.Samples.Kind(), p.Channels, p.Alpha, p.Palette, p.White
 	return h

@@ -18,7 +18,7 @@ func Enforce(limit int64) {
 	enforced.Store(Limit(limit))
 	debug.SetMemoryLimit(min(runtimeLimit(), startingLimit()))
 	if startPacing(); generous() {
-		collapseFrom(&Large[byte](large / 16)[0])
+		collapseFrom(&Large[byte](hugePage / 16)[0])
 	}
 }
 

@@ -5,13 +5,13 @@ import (
 	"unsafe"
 )
 
-// large is the size of a huge page, and the least that is worth a look at the heap.
-const large = 2 << 20
+// hugePage is the size of a huge page, and the least that is worth a look at the heap.
+const hugePage = 2 << 20
 
 // makeRoom collects before an allocation that would pass the limit. The runtime would
 // collect after it, when the old array and the new one are both resident.
 func makeRoom(bytes float64) {
-	if bytes >= large && enforced.Load() > 0 && metric(mapped)-metric(released)-metric(idle)+bytes > float64(runtimeLimit()) {
+	if bytes >= hugePage && enforced.Load() > 0 && metric(mapped)-metric(released)-metric(idle)+bytes > float64(runtimeLimit()) {
 		runtime.GC()
 	}
 }
@@ -27,7 +27,7 @@ func Large[T any](n int) []T {
 	size := uintptr(n) * unsafe.Sizeof(element)
 	makeRoom(float64(size))
 	s := make([]T, n)
-	if size >= large || (generous() && size >= large/16) {
+	if size >= hugePage || (generous() && size >= hugePage/16) {
 		adviseHugePages((*byte)(unsafe.Pointer(&s[0])), size, generous())
 	}
 	return s

@@ -24,9 +24,9 @@ var advised = struct {
 
 func adviseHugePages(array *byte, size uintptr, beyond bool) {
 	start := uintptr(unsafe.Pointer(array))
-	s := &stretch{(start + large - 1) / large * large, (start + size) / large * large}
+	s := &stretch{(start + hugePage - 1) / hugePage * hugePage, (start + size) / hugePage * hugePage}
 	if beyond {
-		s = &stretch{start / large * large, (start + size + large - 1) / large * large}
+		s = &stretch{start / hugePage * hugePage, (start + size + hugePage - 1) / hugePage * hugePage}
 	}
 	advised.Lock()
 	defer advised.Unlock()
@@ -37,9 +37,9 @@ func adviseHugePages(array *byte, size uintptr, beyond bool) {
 
 // collapseFrom makes a huge page of the small ones around a place in the heap, and asks for one after it.
 func collapseFrom(place *byte) {
-	start := uintptr(unsafe.Pointer(place)) / large * large
-	(&stretch{start, start + 2*large}).advise(unix.MADV_HUGEPAGE)
-	(&stretch{start, start + large}).advise(unix.MADV_COLLAPSE)
+	start := uintptr(unsafe.Pointer(place)) / hugePage * hugePage
+	(&stretch{start, start + 2*hugePage}).advise(unix.MADV_HUGEPAGE)
+	(&stretch{start, start + hugePage}).advise(unix.MADV_COLLAPSE)
 }
 
 // withdraw takes back the advice for an array that was collected. Others may lie there by now.

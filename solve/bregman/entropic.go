@@ -26,7 +26,7 @@ type entropic struct {
 	weights    float64 // the sum so far
 	marginals  []float64
 	room       [][]float64
-	fresh      bool // the messages are from another temperature
+	stale      bool // the messages are from another temperature
 }
 
 func newEntropic(dual *mrf.Dual, chains bool, node, edge float64, threads int) *entropic {
@@ -36,14 +36,14 @@ func newEntropic(dual *mrf.Dual, chains bool, node, edge float64, threads int) *
 	}
 }
 
-func (s *entropic) advance(weight float64) { s.weights, s.fresh = s.weights+weight, true }
+func (s *entropic) advance(weight float64) { s.weights, s.stale = s.weights+weight, true }
 
 func (s *entropic) project() float64 {
 	if !s.chains {
 		return s.order.sweep(false, func(worker, v int) float64 { return s.update(worker, v, 0) })
 	}
 	forward := s.order.sweep(false, func(worker, v int) float64 { return s.update(worker, v, 1) })
-	s.fresh = false
+	s.stale = false
 	return max(forward, s.order.sweep(true, func(worker, v int) float64 { return s.update(worker, v, -1) }))
 }
 
@@ -65,7 +65,7 @@ func (s *entropic) update(worker, v, direction int) (violation float64) {
 		if (other-v)*direction > 0 {
 			ahead++
 		}
-		if (other-v)*direction <= 0 || s.fresh {
+		if (other-v)*direction <= 0 || s.stale {
 			softSend(message, d.Share(other, far), spare, d.Factor(e), int(e.Slot), s.edge/s.weights)
 			least := mrf.Least(message)
 			for k, cost := range message {

@@ -148,7 +148,7 @@ func (s *Solver) Step(ctx context.Context) mrf.Iterate {
 		s.proximal = s.adapter.next(s.proximal, iterate.Bound, s.centre, s.point)
 	}
 	if s.guard(iterate.Bound); s.ramp > 0 {
-		iterate.Labels = s.amounts()
+		iterate.Labels = s.meanLabels()
 	}
 	iterate.Done = iterate.B < 1e-12 && iterate.A <= 1e-12*math.Abs(iterate.Bound)
 	return iterate
@@ -189,8 +189,8 @@ func (s *Solver) guard(bound float64) {
 	}
 }
 
-// amounts returns each variable's mean label, rounded. That is all that the pieces agree on if the metric minds little else.
-func (s *Solver) amounts() mrf.Labeling {
+// meanLabels returns each variable's mean label, rounded. That is all that the pieces agree on if the metric measures little else.
+func (s *Solver) meanLabels() mrf.Labeling {
 	labels, marginals := make(mrf.Labeling, len(s.variables)), s.Solution().Marginals
 	for v := range labels {
 		labels[v] = int32(math.Round(meanLabel(s.split.Of(marginals, v))))

@@ -55,7 +55,8 @@ func (c *cache) age(entries []int32, hash uint32) (known bool) {
 	return known
 }
 
-// insert adds a plane, and sets the values. Its image has, for each multiplier, the inner product with that label alone.
+// insert adds a plane, and sets the values as evaluate does. The image holds, for each multiplier,
+// the plane's inner product in the metric with that label alone.
 func (c *cache) insert(fresh plane, entries []int32, image, multipliers []float64, values *perPlane) {
 	at := len(c.planes)
 	if at == c.most {
@@ -80,8 +81,8 @@ func (c *cache) insert(fresh plane, entries []int32, image, multipliers []float6
 	}
 }
 
-// appraise sets the values: each plane's cost under the multipliers.
-func (c *cache) appraise(multipliers []float64, values *perPlane) {
+// evaluate sets the values: each plane's cost under the multipliers.
+func (c *cache) evaluate(multipliers []float64, values *perPlane) {
 	values[0] = c.planes[0].cost + dot(c.aggregate, multipliers)
 	for p := 1; p < len(c.planes); p++ {
 		value := c.planes[p].cost

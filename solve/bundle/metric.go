@@ -10,7 +10,7 @@ import (
 // single * I + ramp * k k^T, where k is the label numbers less their mean.
 //
 // The paper's is the identity. But where labels are amounts, as under ray sums, the best multipliers
-// are ramps in the label number, and the identity would have to learn each label by label.
+// are ramps in the label number, and the identity would have to learn them label by label.
 type metric struct{ single, ramp float64 }
 
 // A tuning is a metric, and how much work of each kind pays in it.
@@ -57,7 +57,7 @@ func (m metric) add(multipliers, point, mean []float64, scale float64) {
 	}
 }
 
-// image stores that of one label, times a scale.
+// image stores the metric's image of one label's indicator vector, times a scale.
 func (m metric) image(dst []float64, label int, scale float64) {
 	middle := float64(len(dst)-1) / 2
 	slope := scale * m.ramp * (float64(label) - middle)
@@ -67,8 +67,9 @@ func (m metric) image(dst []float64, label int, scale float64) {
 	dst[label] += float64(scale * m.single)
 }
 
-// trace appends what the metric minds in a variable's multipliers and in its y: all of them, or a slope and a mean label.
-func (m metric) trace(centres, points, centre, point []float64) (_, _ []float64) {
+// appendCoordinates appends what the metric measures of a variable's multipliers and of its y:
+// all entries, or only a slope and a mean label.
+func (m metric) appendCoordinates(centres, points, centre, point []float64) (_, _ []float64) {
 	if m.ramp == 0 {
 		return append(centres, centre...), append(points, point...)
 	}

@@ -29,7 +29,7 @@ type workspace struct {
 func (s *Solver) start(worker, i int) {
 	p, c, w := &s.split.Pieces[i], &s.caches[i], &s.spaces[worker]
 	*c = cache{planes: []plane{{}}, variables: len(p.Scope), most: s.planes}
-	if s.consult(worker, i, p.Of(s.centre)) {
+	if s.callOracle(worker, i, p.Of(s.centre)) {
 		c.planes[1].weight, w.moved = 1, perPlane{1: 1}
 		s.move(w, i)
 	}
@@ -48,8 +48,8 @@ func (s *Solver) visit(worker, i int, exact bool) {
 	if exact {
 		work += p.Work
 	}
-	if !exact || !s.consult(worker, i, w.multipliers) {
-		c.appraise(w.multipliers, &w.values)
+	if !exact || !s.callOracle(worker, i, w.multipliers) {
+		c.evaluate(w.multipliers, &w.values)
 	}
 	w.moved = perPlane{}
 	s.tallies[i] = tally{c.descend(&w.values, &w.moved, s.proximal, s.exchanges), work}
@@ -66,8 +66,8 @@ func (s *Solver) pull(numbers []float64, p *pieces.Piece, scale float64) {
 	}
 }
 
-// consult calls a piece's exact oracle. If the answer is new, it is cached, and the workspace has the planes' values.
-func (s *Solver) consult(worker, i int, multipliers []float64) (fresh bool) {
+// callOracle calls a piece's exact oracle. If the answer is new, it is cached, and the workspace has the planes' values.
+func (s *Solver) callOracle(worker, i int, multipliers []float64) (fresh bool) {
 	p, w := &s.split.Pieces[i], &s.spaces[worker]
 	w.labels, w.image = slices.Grow(w.labels[:0], len(p.Scope))[:len(p.Scope)], slices.Grow(w.image[:0], p.Size)[:p.Size]
 	answer := plane{cost: s.split.Minimize(worker, p, multipliers, w.labels)}

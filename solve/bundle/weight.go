@@ -16,14 +16,14 @@ type adapter struct {
 	window int // the steps between two changes
 	// Larger pieces ask for more caution, since their proximal steps stay further from solved.
 	caution, eagerness float64
-	first              float64 // weight
+	first              float64 // the weight at the start
 
-	centre, point []float64 // as the metric traced them at the last change
+	centre, point []float64 // in the metric's coordinates, at the last change
 	bound         float64
 	steps         int
 }
 
-// newAdapter returns one, and the weight to start from. The scale is a typical difference of costs.
+// newAdapter returns an adapter and the weight to start from. The scale is a typical difference of costs.
 func newAdapter(split *pieces.Split, m metric, scale float64) (*adapter, float64) {
 	variables, squares := 0.0, 0.0
 	for _, p := range split.Pieces {
@@ -38,13 +38,14 @@ func newAdapter(split *pieces.Split, m metric, scale float64) (*adapter, float64
 	return a, first
 }
 
+// next returns the proximal weight for the next step.
 func (a *adapter) next(proximal, bound float64, centre, point []float64) float64 {
 	if a.steps++; (a.steps-1)%a.window != 0 {
 		return proximal
 	}
 	factor := 1.0
-	if far, near := a.travel(centre, point); far > 0 && a.steps > 1 {
-		factor = fmath.Exp(a.eagerness * fmath.Log(min(max(a.caution*far/near/proximal, 0.25), 4)))
+	if centreTravel, pointTravel := a.travel(centre, point); centreTravel > 0 && a.steps > 1 {
+		factor = fmath.Exp(a.eagerness * fmath.Log(min(max(a.caution*centreTravel/pointTravel/proximal, 0.25), 4)))
 	}
 	if bound < a.bound { // the steps overshoot
 		factor = min(factor, 0.7)
@@ -58,25 +59,25 @@ func (a *adapter) next(proximal, bound float64, centre, point []float64) float64
 }
 
 // travel returns how far the centre and the point have come since the last call.
-func (a *adapter) travel(centre, point []float64) (far, near float64) {
+func (a *adapter) travel(centre, point []float64) (centreTravel, pointTravel float64) {
 	var centres, points []float64
 	done := 0
 	for _, p := range a.split.Pieces {
 		centres, points = centres[:0], points[:0]
 		for at, i := p.At, 0; i < len(p.Scope); i++ {
 			labels := a.split.Labels(p.Scope[i])
-			centres, points = a.trace(centres, points, centre[at:][:labels], point[at:][:labels])
+			centres, points = a.appendCoordinates(centres, points, centre[at:][:labels], point[at:][:labels])
 			at += labels
 		}
 		if a.steps == 1 {
 			a.centre, a.point = append(a.centre, centres...), append(a.point, points...)
 		}
-		far, near, done = far+replace(a.centre[done:], centres), near+replace(a.point[done:], points), done+len(points)
+		centreTravel, pointTravel, done = centreTravel+replace(a.centre[done:], centres), pointTravel+replace(a.point[done:], points), done+len(points)
 	}
-	return math.Sqrt(far), math.Sqrt(near)
+	return math.Sqrt(centreTravel), math.Sqrt(pointTravel)
 }
 
-// replace makes now the new then, and returns the square of their distance.
+// replace overwrites then with now, and returns the square of the distance between them.
 func replace(then, now []float64) (squares float64) {
 	for i, v := range now {
 		squares, then[i] = squares+float64((v-then[i])*(v-then[i])), v

@@ -27,16 +27,17 @@ func (s *search) ascend(d *mrf.Dual, best *outcome) float64 {
 			return bound
 		}
 		best.round(d, rounder, method.Solution())
-		if s.budget -= 20 * sizeOf(d.Model); closed(bound, best.energy) || s.spent() || !(bound-before > (best.energy-bound)/5) {
+		if s.budget -= 20 * passWork(d.Model); closed(bound, best.energy) || s.spent() || !(bound-before > (best.energy-bound)/5) {
 			return bound
 		}
 	}
 }
 
-// tighten raises the best bound with short cycles, for as long as that gets anywhere. If it rose, it returns the beliefs that go with it.
-func (s *search) tighten(d *mrf.Dual, best *outcome) []float64 {
+// ascendCycles raises the best bound by message passing around short cycles, until that stalls or has taken
+// half of the budget. If the bound rose, it returns the beliefs that go with it.
+func (s *search) ascendCycles(d *mrf.Dual, best *outcome) []float64 {
 	const fewestSteps, closing = 8, 1000
-	size := sizeOf(d.Model)
+	size := passWork(d.Model)
 	if len(d.Terms()) > 0 || s.budget < 400*fewestSteps*size {
 		return nil
 	}
@@ -44,14 +45,14 @@ func (s *search) tighten(d *mrf.Dual, best *outcome) []float64 {
 	if method == nil {
 		return nil
 	}
-	rounder, start, kept := round.New(method.Solution().Dual.Graph, 0, 1), best.energy-best.bound, s.budget/2
+	rounder, start, reserve := round.New(method.Solution().Dual.Graph, 0, 1), best.energy-best.bound, s.budget/2
 	for bounds := []float64{}; ; {
 		bound := method.Step(s.ctx).Bound
 		best.round(d, rounder, method.Solution())
 		bounds, s.budget = append(bounds, bound), s.budget-method.Work-float64(60*size)
 		gap := best.energy - bound
 		stalled := len(bounds) > fewestSteps && !(bound-bounds[(len(bounds)-1)*2/3] > gap/closing)
-		if !stalled && gap > start/closing && s.budget > kept && !s.spent() {
+		if !stalled && gap > start/closing && s.budget > reserve && !s.spent() {
 			continue
 		}
 		if !(bound > best.bound) {

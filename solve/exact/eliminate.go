@@ -90,7 +90,7 @@ func (p *plan) eliminate(ctx context.Context, m *mrf.Model) (mrf.Labeling, float
 		rank[v] = i
 	}
 	buckets, optimum := make([][]mrf.Factor, m.Variables()), m.Constant()
-	file := func(f mrf.Factor) {
+	toBucket := func(f mrf.Factor) {
 		if len(f.Scope) == 0 {
 			optimum += f.At(0)
 			return
@@ -99,14 +99,14 @@ func (p *plan) eliminate(ctx context.Context, m *mrf.Model) (mrf.Labeling, float
 		buckets[first] = append(buckets[first], f)
 	}
 	for _, f := range m.Factors() {
-		file(f)
+		toBucket(f)
 	}
 	for _, v := range p.order {
 		f, finished := minimiseOut(ctx, m, v, buckets[v])
 		if !finished {
 			return nil, 0
 		}
-		file(f)
+		toBucket(f)
 	}
 	labels := make(mrf.Labeling, m.Variables())
 	for _, v := range slices.Backward(p.order) {

@@ -53,7 +53,7 @@ func (m *Improver) choose(ctx context.Context, labels mrf.Labeling, allowed func
 			drop = append(drop, k != own && !allowed(v, k))
 		}
 	}
-	s := &search{ctx: ctx, budget: 1<<23 + float64(60*sizeOf(d.Model)), mostBytes: m.mostBytes, room: m.Room}
+	s := &search{ctx: ctx, budget: 1<<23 + float64(60*passWork(d.Model)), mostBytes: m.mostBytes, room: m.Room}
 	if found := s.reduced(d, drop, d.Energy(labels)); found.labels != nil {
 		return found.labels
 	}

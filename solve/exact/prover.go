@@ -23,17 +23,17 @@ type Prover struct {
 	mostBytes float64
 
 	labels  mrf.Labeling
-	floors  []float64 // each variable's least kept cost, then each factor's least
-	margins []float64 // by how much each variable's likeliest label leads
-	near    float64   // the margin below which an island spreads through a variable
-	open    []bool    // the variables on islands
-	islands map[[2]int]outcome
+	floors  []float64          // each variable's least kept cost, then each factor's least
+	margins []float64          // by how much each variable's likeliest label leads
+	near    float64            // the margin below which an island spreads through a variable
+	open    []bool             // the variables on islands
+	islands map[[2]int]outcome // the solved ones, by their first variable and their size
 }
 
 // NewProver returns a prover that works from a dual and the best labeling so far.
 // It is done once a step of the given operations fails, and its tables never take more than the given bytes.
 func NewProver(dual *mrf.Dual, best func() mrf.Labeling, mostWork, mostBytes float64) *Prover {
-	firstEffort := 1<<24 + float64(300*sizeOf(dual.Model))
+	firstEffort := 1<<24 + float64(300*passWork(dual.Model))
 	mostWork = max(mostWork, firstEffort)
 	return &Prover{dual: dual.Clone(), best: best, effort: firstEffort, mostWork: mostWork, mostBytes: mostBytes, islands: map[[2]int]outcome{}}
 }
@@ -118,9 +118,9 @@ func (p *Prover) inside(f *mrf.Factor) (count, slot int) {
 	return count, slot
 }
 
-// widen opens the variables of every factor outside the islands, or across their
-// borders, that the labels do not minimise, and their neighbours, and spreads through near ties. If there is none,
-// rounding errors are what keeps the gap open, and it opens everything. It reports whether anything changed.
+// widen grows the islands, and reports whether they changed. It finds the factors outside them, or across their
+// borders, that the labels do not minimise. It opens their variables and those variables' neighbours, and goes on
+// through near ties. If there is no such factor, only rounding errors keep the gap open, and it opens everything.
 func (p *Prover) widen() bool {
 	d, incoming := p.dual, make([]float64, p.dual.MostLabels())
 	tolerance := float64(1e-12 * d.Scale())
@@ -188,7 +188,7 @@ func (p *Prover) solveIslands(s *search) float64 {
 			bound += p.floors[d.Variables()+i]
 			fallthrough
 		case 1:
-			bound -= roundingOf(d.FactorShares(i))
+			bound -= roundoffOf(d.FactorShares(i))
 		default:
 			for _, v := range d.Factors()[i].Scope {
 				sets.Join(d.Factors()[i].Scope[0], v)
@@ -200,7 +200,7 @@ func (p *Prover) solveIslands(s *search) float64 {
 			bound += p.floors[v]
 		}
 	}
-	s.budget -= 4 * sizeOf(d.Model)
+	s.budget -= 4 * passWork(d.Model)
 	islands := groups(sets, func(v int) bool { return p.open[v] })
 	slices.SortStableFunc(islands, func(a, b []int) int { return len(a) - len(b) })
 	for _, island := range islands {

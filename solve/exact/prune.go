@@ -6,25 +6,25 @@ import (
 	"github.com/labelimg/labelimg/mrf"
 )
 
-// roundingOf bounds the error of sums of a dual's shares, which may be huge and cancel.
-func roundingOf(shares []float64) (allowance float64) {
+// roundoffOf bounds the error of sums of a dual's shares, which may be huge and cancel.
+func roundoffOf(shares []float64) (allowance float64) {
 	for _, share := range shares {
 		allowance += math.Abs(share)
 	}
 	return float64(allowance * 0x1p-48)
 }
 
-// hopeless marks the labels that a better labeling can do without: those that would
+// prunable marks the labels that a better labeling can do without: those that would
 // raise the bound by the whole gap, and those that the variable's likeliest label
 // beats whatever its neighbours are (Goldstein's dead-end elimination).
-func hopeless(d *mrf.Dual, beliefs []float64, gap float64) (drop []bool, count int) {
+func prunable(d *mrf.Dual, beliefs []float64, gap float64) (drop []bool, count int) {
 	drop, inTerm := make([]bool, len(beliefs)), make([]bool, d.Variables())
 	for _, term := range d.Terms() {
 		for _, v := range term.Scope() {
 			inTerm[v] = true
 		}
 	}
-	gap += roundingOf(d.Shares)
+	gap += roundoffOf(d.Shares)
 	for v := range d.Variables() {
 		own := d.Of(beliefs, v)
 		best := mrf.Cheapest(own)

@@ -28,6 +28,7 @@ type outcome struct {
 	energy, bound float64
 }
 
+// spent reports whether the budget or the time has run out.
 func (s *search) spent() bool { return s.budget <= 0 || s.ctx.Err() != nil }
 
 // spare returns the bytes that the search may still take.
@@ -38,7 +39,8 @@ func closed(bound, ceiling float64) bool {
 	return bound >= ceiling || (!math.IsInf(ceiling, 1) && bound >= ceiling-float64(1e-12*math.Abs(ceiling)))
 }
 
-func sizeOf(m *mrf.Model) float64 {
+// passWork returns about the operations in one pass over a model.
+func passWork(m *mrf.Model) float64 {
 	const perFactor, perTermLabel = 60, 100
 	size := m.Offset(m.Variables()) * (1 + perTermLabel*min(len(m.Terms()), 1))
 	for _, f := range m.Factors() {
@@ -50,10 +52,10 @@ func sizeOf(m *mrf.Model) float64 {
 // minimise looks for the best labeling below a ceiling. It may change the dual.
 func (s *search) minimise(d *mrf.Dual, ceiling float64) outcome {
 	if parts := components(d.Graph); len(parts) > 1 {
-		return s.apart(d, parts, ceiling)
+		return s.minimiseParts(d, parts, ceiling)
 	}
-	const nodeWork = 30 // times the model's size
-	size, best := sizeOf(d.Model), outcome{energy: ceiling}
+	const nodeWork = 30 // passes
+	size, best := passWork(d.Model), outcome{energy: ceiling}
 	s.budget -= nodeWork * size
 	// Elimination that is dear comes after pruning, which may leave little of it.
 	cheap := min(4*nodeWork*size, 1<<16+s.budget/64)
@@ -66,24 +68,24 @@ func (s *search) minimise(d *mrf.Dual, ceiling float64) outcome {
 		return best
 	}
 	beliefs := d.Beliefs()
-	drop, dropped := hopeless(d, beliefs, best.energy-bound)
-	few := func() bool { return 8*dropped < len(drop) }
-	if few() && plan != nil {
+	drop, dropped := prunable(d, beliefs, best.energy-bound)
+	prunedLittle := func() bool { return 8*dropped < len(drop) }
+	if prunedLittle() && plan != nil {
 		s.eliminate(d.Model, plan, &best)
 		return best
 	}
-	if few() && !s.frustrated {
+	if prunedLittle() && !s.frustrated {
 		defer func() { s.frustrated = false }()
-		if tighter := s.tighten(d, &best); tighter != nil {
+		if tighter := s.ascendCycles(d, &best); tighter != nil {
 			if beliefs, bound = tighter, best.bound; closed(bound, best.energy) {
 				return best
 			}
-			drop, dropped = hopeless(d, beliefs, best.energy-bound)
+			drop, dropped = prunable(d, beliefs, best.energy-bound)
 		}
-		s.frustrated = few()
+		s.frustrated = prunedLittle()
 	}
 	branches := [][]bool{drop}
-	if few() {
+	if prunedLittle() {
 		branches = split(d.Graph, beliefs, drop)
 	}
 	// What was dropped is no better than the best so far, or than something that was kept.
@@ -163,9 +165,9 @@ func groups(sets forest.Sets, wanted func(v int) bool) (lists [][]int) {
 	return lists
 }
 
-// apart solves independent parts one by one, the smallest first, so that the
+// minimiseParts solves independent parts one by one, the smallest first, so that the
 // largest has the tightest ceiling.
-func (s *search) apart(d *mrf.Dual, parts [][]int, ceiling float64) outcome {
+func (s *search) minimiseParts(d *mrf.Dual, parts [][]int, ceiling float64) outcome {
 	slices.SortStableFunc(parts, func(a, b []int) int { return len(a) - len(b) })
 	total := outcome{labels: make(mrf.Labeling, d.Variables()), energy: d.Constant(), bound: d.Constant()}
 	for i, variables := range parts {

@@ -17,6 +17,9 @@ import (
 // It adds a variable for the labels of each chosen cycle and one for each of their
 // edges, tied together by forbidding disagreement. The result is again a model, so
 // every method works on it. Cycles are chosen by what they gain at the given dual (Sontag et al. 2008).
+//
+// The Prover instead passes messages around the same cycles. That needs no table of joint labels, so it
+// takes variables with many labels, but like all message passing it can stall where the bundle method goes on.
 func Tighten(d *mrf.Dual) (*mrf.Model, error) { return TightenWithin(d, math.Inf(1)) }
 
 // TightenWithin is Tighten with no more cycles than can be added and solved for in so many bytes.
@@ -33,7 +36,7 @@ func TightenWithin(d *mrf.Dual, bytes float64) (*mrf.Model, error) {
 	}
 	chosen = chosen[:min(len(chosen), mostCycles)]
 	for i, c := range chosen {
-		if count(c, d.Model, &size); bytes < tightenedBytes(size) {
+		if countCycle(c, d.Model, &size); bytes < tightenedBytes(size) {
 			chosen = chosen[:i]
 			break
 		}
@@ -93,8 +96,8 @@ func tightenedBytes(size footprint.Size) float64 {
 	return max(cycles.FindBytes, 2*size.Model()+size.Reduced()+size.Bundle(0))
 }
 
-// count adds a cycle's variables and ties to a size, as if it shared no edge.
-func count(c cycles.Cycle, m *mrf.Model, size *footprint.Size) {
+// countCycle adds a cycle's variables and ties to a size, as if it shared no edge.
+func countCycle(c cycles.Cycle, m *mrf.Model, size *footprint.Size) {
 	tie := func(whole, part int) {
 		entries := float64(whole * part)
 		size.Factors, size.Pairs, size.Ends, size.Shares = size.Factors+1, size.Pairs+1, size.Ends+2, size.Shares+float64(whole+part)
@@ -111,6 +114,7 @@ func count(c cycles.Cycle, m *mrf.Model, size *footprint.Size) {
 	}
 }
 
+// assemble returns a model of variables with so many labels. Each factor gets a table of its own.
 func assemble(counts []int, factors []mrf.Factor, terms []mrf.Term) (*mrf.Model, error) {
 	m, err := mrf.NewModel(counts)
 	for i := 0; i < len(factors) && err == nil; i++ {
@@ -126,6 +130,7 @@ func assemble(counts []int, factors []mrf.Factor, terms []mrf.Term) (*mrf.Model,
 	return m, err
 }
 
+// jointLabels counts the labelings of up to four variables. Where they are very many, it counts fewer rather than overflow.
 func jointLabels(m *mrf.Model, scope []int) int {
 	count := 1
 	for _, v := range scope {

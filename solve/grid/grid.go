@@ -36,7 +36,7 @@ type Solver struct {
 
 // New returns a solver that works towards a relative gap. Takes(g) must hold.
 func New(g *potts.Grid, gap float64, threads int) *Solver {
-	return &Solver{tiles.New(g, volume.Point{}, gap, threads, new(tiles.Room)), g, threads}
+	return &Solver{tiles.New(g, volume.Point{}, gap, threads, new(tiles.Arena)), g, threads}
 }
 
 // Step sweeps until the wanted gap is reached, or until enough work is done to

@@ -101,13 +101,13 @@ func negate(values []float64) {
 // addMessages adds to a pixel's costs what its edges give it, except those to the
 // pixels in skip. It returns the gap on its edges to later pixels.
 func (r *Region) addMessages(costs, room []float64, pixel int, skip []bool) (gap float64) {
-	const rounding = 0x1p-48 // of large messages that cancel
+	const roundoff = 0x1p-48 // of large messages that cancel
 	g := r.solver.grid
 	earlier, later := room[:g.Labels], room[g.Labels:2*g.Labels]
 	x, y := pixel%g.Width, pixel/g.Width
 	add := func(message []float64) {
 		for k, m := range message {
-			costs[k] += m - float64(rounding*math.Abs(m))
+			costs[k] += m - float64(roundoff*math.Abs(m))
 		}
 	}
 	for d := range g.Directions() {

@@ -30,7 +30,7 @@ type Projected struct {
 	scale     float64
 	steps     schedule
 	highest   float64 // of the values so far
-	ambition  float64 // Polyak's step aims this far above it
+	levelGap  float64 // Polyak's step aims this far above it
 	setbacks  int
 	iteration int
 }
@@ -56,22 +56,22 @@ func (s *Projected) Step(ctx context.Context) mrf.Iterate {
 	const iterations = 10
 	var iterate mrf.Iterate
 	for ; !iterate.Done && (iterate.Inner == 0 || (iterate.Inner < iterations && ctx.Err() == nil)); iterate.Inner++ {
-		value, length := s.consult()
+		value, squaredNorm := s.callOracles()
 		if math.IsInf(value, 1) {
 			return mrf.Iterate{Bound: value, Done: true}
 		}
-		if iterate.Done = length < 1e-6; value > s.highest || iterate.Done { // done when all pieces agree
+		if iterate.Done = squaredNorm < 1e-6; value > s.highest || iterate.Done { // done when all pieces agree
 			copy(s.best, s.multipliers)
 		}
-		s.move(s.stepSize(value, max(length, 1e-6)))
+		s.move(s.stepSize(value, max(squaredNorm, 1e-6)))
 	}
 	s.split.SpreadAll(s.best, s.dual)
 	iterate.Bound = s.evaluator.Bound(s.dual)
 	return iterate
 }
 
-// consult calls every oracle. It returns the sum of their minima and the projected subgradient's squared length.
-func (s *Projected) consult() (value, length float64) {
+// callOracles calls every oracle. It returns the sum of their minima and the projected subgradient's squared norm.
+func (s *Projected) callOracles() (value, squaredNorm float64) {
 	clear(s.votes)
 	s.split.Each(func(worker, i int) {
 		p := &s.split.Pieces[i]
@@ -84,36 +84,36 @@ func (s *Projected) consult() (value, length float64) {
 		}
 	})
 	s.iteration++
-	memory := max(1/float64(s.iteration), 0.02)
+	rate := max(1/float64(s.iteration), 0.02)
 	for v, portion := range s.split.Portion {
 		votes, marginals := s.split.Of(s.votes, v), s.split.Of(s.marginals, v)
 		if portion == 0 {
 			votes[mrf.Cheapest(s.split.Unary(v))], portion = 1, 1
 		}
 		for k, share := range votes {
-			length += share * (1 - share) / portion
-			marginals[k] += float64(memory * (share - marginals[k]))
+			squaredNorm += share * (1 - share) / portion
+			marginals[k] += float64(rate * (share - marginals[k]))
 		}
 	}
 	for _, v := range s.values {
 		value += v
 	}
-	return value, length
+	return value, squaredNorm
 }
 
 // stepSize is Polyak's rule. The optimum that it needs is unknown, so it aims at a
 // level above the best value, which rises on success and sinks on repeated failure.
-func (s *Projected) stepSize(value, length float64) float64 {
+func (s *Projected) stepSize(value, squaredNorm float64) float64 {
 	const tolerated = 20
 	switch {
 	case s.iteration == 1:
-		s.ambition = s.scale * length / 8
-	case value > s.highest+s.ambition/2:
-		s.ambition, s.setbacks = 1.5*s.ambition, 0
+		s.levelGap = s.scale * squaredNorm / 8
+	case value > s.highest+s.levelGap/2:
+		s.levelGap, s.setbacks = 1.5*s.levelGap, 0
 	case value > s.highest:
 		s.setbacks = 0
 	case s.setbacks == tolerated:
-		s.ambition, s.setbacks = s.ambition/2, 0
+		s.levelGap, s.setbacks = s.levelGap/2, 0
 	default:
 		s.setbacks++
 	}
@@ -121,7 +121,7 @@ func (s *Projected) stepSize(value, length float64) float64 {
 		s.steps.next(value, s.scale)
 		return s.steps.size
 	}
-	return (s.highest + s.ambition - value) / length
+	return (s.highest + s.levelGap - value) / squaredNorm
 }
 
 func (s *Projected) move(size float64) {

@@ -32,11 +32,11 @@ func main() {
 	}
 	check(os.Chdir(os.Args[1]))
 	ctx := context.Background()
-	for _, job := range []func(context.Context){denoising, segmenting, scanning, pairing} {
+	for _, job := range []func(context.Context){denoiseSamples, segmentSamples, tomoSamples, matchSamples, modelSample} {
 		job(ctx)
 	}
 	var inputs, results []image.Image
-	for _, job := range []func(context.Context) (input, result image.Image){counting, modelling, stacking, recording, viewing} {
+	for _, job := range []func(context.Context) (input, result image.Image){photonSamples, instrumentSamples, volumeSamples, rawScanSamples, stereoSamples} {
 		input, result := job(ctx)
 		square := func(img image.Image) image.Image {
 			return imaging.CropCenter(img, img.Bounds().Dy(), img.Bounds().Dy())
@@ -46,14 +46,14 @@ func main() {
 	sheet("overview", 200, inputs, results)
 }
 
-func counting(ctx context.Context) (input, result image.Image) {
+func photonSamples(ctx context.Context) (input, result image.Image) {
 	const gain = 5
 	cells := synth.Changed(synth.Photons(synth.Cells(200, 3), 1), func(v float64, _, _ int) float64 { return gain * v }).As(picture.Uint8)
 	savePNG("samples/cells.png", cells)
 	return cells, must(vision.Denoise(ctx, cells, vision.DenoiseOptions{})).Picture
 }
 
-func denoising(ctx context.Context) {
+func denoiseSamples(ctx context.Context) {
 	const width, height = 320, 240
 	noisy := synth.Noisy(synth.Flat(synth.Shapes(width, height, 4, 60, 3), width, picture.Uint8, 1, 40, 100, 160, 220), 25, 1)
 	savePNG("samples/shapes.png", noisy)
@@ -64,7 +64,7 @@ func denoising(ctx context.Context) {
 	figure("photo", photo, must(vision.Denoise(ctx, photo, vision.DenoiseOptions{})).Picture)
 }
 
-func segmenting(ctx context.Context) {
+func segmentSamples(ctx context.Context) {
 	photo, strokes, _ := synth.Portrait(320, 240, 2)
 	savePNG("samples/object.png", photo)
 	savePNG("samples/strokes.png", strokes)
@@ -72,7 +72,7 @@ func segmenting(ctx context.Context) {
 	figure("segment", imaging.Overlay(photo, strokes, image.Point{}, 1), result.Overlay(), result.Cutout(result.Object()))
 }
 
-func modelling(ctx context.Context) (input, result image.Image) {
+func instrumentSamples(ctx context.Context) (input, result image.Image) {
 	scan, _ := synth.Core(240, 3)
 	savePNG("samples/core.png", scan)
 	segmented := func(options vision.SegmentOptions) *picture.Picture {
@@ -85,7 +85,7 @@ func modelling(ctx context.Context) (input, result image.Image) {
 	return shown, result
 }
 
-func stacking(ctx context.Context) (input, result image.Image) {
+func volumeSamples(ctx context.Context) (input, result image.Image) {
 	const apart = 2
 	size := volume.Point{X: 96, Y: 96, Z: 48}
 	stack := synth.Stack(synth.Noisy(synth.Flat(synth.Grains(size, 13, apart, 1), size.X, picture.Uint8, 1, 60, 120, 180), 28, 1), size.Z, apart)
@@ -124,7 +124,7 @@ func stacking(ctx context.Context) (input, result image.Image) {
 	return seen[0], labeled[0]
 }
 
-func viewing(ctx context.Context) (input, result image.Image) {
+func stereoSamples(ctx context.Context) (input, result image.Image) {
 	scene := synth.StereoPair(320, 200, 2)
 	left, right := synth.Noisy(scene.Left, 1, 1), synth.Noisy(scene.Right, 1, 2)
 	savePNG("samples/left.png", left)
@@ -134,7 +134,7 @@ func viewing(ctx context.Context) (input, result image.Image) {
 	return left, result
 }
 
-func pairing(ctx context.Context) {
+func matchSamples(ctx context.Context) {
 	left, right, _ := synth.PointSets(30, 5, 3)
 	var sets [2][]matching.Point
 	for side, name := range []string{"samples/left.csv", "samples/right.csv"} {
@@ -146,10 +146,13 @@ func pairing(ctx context.Context) {
 	}
 	result := must(matching.MatchPoints(ctx, sets[0], sets[1], matching.PointOptions{}))
 	save("docs/images/match.png", func(w io.Writer) error { return chart.WritePairs(w, false, sets, result.Labels) })
+}
+
+func modelSample(context.Context) {
 	save("samples/model.LG", func(w io.Writer) error { return synth.WriteLG(w, must(synth.RandomPotts(8, 3, 0.5, 1)).General()) })
 }
 
-func scanning(ctx context.Context) {
+func tomoSamples(ctx context.Context) {
 	const side, views = 128, 20
 	// The object fills a disc, so that the detector can be as wide as the picture.
 	labels := synth.Shapes(side, side, 3, 26, 5)

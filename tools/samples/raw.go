@@ -19,8 +19,8 @@ import (
 	"github.com/labelimg/labelimg/volume"
 )
 
-// recording makes a raw scan with a beamline's faults: an uneven beam, an axis off the middle, stripes, a dead column and stray counts.
-func recording(ctx context.Context) (input, result image.Image) {
+// rawScanSamples makes a raw scan with a beamline's faults: an uneven beam, an axis off the middle, stripes, a dead column and stray counts.
+func rawScanSamples(ctx context.Context) (input, result image.Image) {
 	const views, open, dark, centre, dead = 40, 3000, 100, 49.3, 31
 	size, rng := volume.Point{X: 96, Y: 96, Z: 12}, synth.Rand(7)
 	labels, angles := synth.Cylinder(size, 40, 3), tomography.EvenAngles(views)

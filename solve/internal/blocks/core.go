@@ -20,7 +20,7 @@ func CoreMemory(core *potts.Grid) float64 {
 	return float64(core.Pixels()*(slice+8*int(core.Directions()))) + float64(2*size.X*(size.Y+size.Z)*8*core.Labels)
 }
 
-// Core takes note of the messages that have come in. It comes before any Freeze.
+// Core returns the block's core, with the messages that have come in. Call it before a Freeze overwrites those.
 func (b *Block) Core() *Core {
 	c := &Core{block: b, extra: make([][]float64, b.core.Voxels())}
 	b.incoming(func(e crossing) {
@@ -39,7 +39,7 @@ func (c *Core) extraAt(p volume.Point) []float64 {
 	return c.extra[voxel]
 }
 
-// SendNothing takes the place of a Freeze.
+// SendNothing sets the multipliers on the faces ahead to 0, where no Method can Freeze them.
 func (c *Core) SendNothing() { c.block.outgoing(func(e crossing) { clear(e.multipliers) }) }
 
 // Grid returns the grid, given the messages that were frozen.

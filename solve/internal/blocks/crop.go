@@ -12,8 +12,8 @@ func Crop(g *potts.Grid, box volume.Box) *potts.Grid {
 	part, data := *g, cropped{g.Data, volume.Box{Max: g.Size()}, box}
 	part.Width, part.Height, part.Depth, part.Neighbors = box.Size().X, box.Size().Y, box.Size().Z, 2*int(g.Directions())
 	part.Data, part.EdgeWeights = data, nil
-	if bowls, ok := g.Data.(potts.Parabolic); ok {
-		part.Data = croppedBowls{data, bowls}
+	if parabolic, ok := g.Data.(potts.Parabolic); ok {
+		part.Data = croppedParabolic{data, parabolic}
 	}
 	for _, weights := range g.EdgeWeights {
 		own := make([]float64, box.Voxels())
@@ -79,13 +79,13 @@ func (c cropped) eachRun(first, count int, visit func(pixel, from, to int)) {
 	}
 }
 
-type croppedBowls struct {
+type croppedParabolic struct {
 	cropped
-	bowls potts.Parabolic
+	parabolic potts.Parabolic
 }
 
-func (c croppedBowls) Curvature() float64 { return c.bowls.Curvature() }
+func (c croppedParabolic) Curvature() float64 { return c.parabolic.Curvature() }
 
-func (c croppedBowls) Vertices(dst []float64, first int) {
-	c.eachRun(first, len(dst), func(pixel, from, to int) { c.bowls.Vertices(dst[from:to], pixel) })
+func (c croppedParabolic) Vertices(dst []float64, first int) {
+	c.eachRun(first, len(dst), func(pixel, from, to int) { c.parabolic.Vertices(dst[from:to], pixel) })
 }

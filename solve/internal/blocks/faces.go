@@ -10,8 +10,8 @@ import (
 type Faces struct {
 	plan      Plan
 	row, page face // the last band's last row on the pages of its block, and the last slab's last page
-	width     int  // multipliers per edge
-	room      tiles.Room
+	perEdge   int  // multipliers
+	arena     tiles.Arena
 }
 
 // A face has a label for each of its voxels, and multipliers for each edge that leaves one through it.
@@ -35,17 +35,17 @@ func (p Plan) faceVoxels() (row, page int) {
 const rowEdges = 3
 
 // FaceMemory returns the bytes of the faces, with so many multipliers on an edge.
-func (p Plan) FaceMemory(width int) float64 {
+func (p Plan) FaceMemory(perEdge int) float64 {
 	row, page := p.faceVoxels()
-	return 4 * float64(row*(1+rowEdges*width)+page*(1+width))
+	return 4 * float64(row*(1+rowEdges*perEdge)+page*(1+perEdge))
 }
 
 // NewFaces returns empty faces, with so many multipliers on an edge.
-func (p Plan) NewFaces(width int) *Faces {
+func (p Plan) NewFaces(perEdge int) *Faces {
 	row, page := p.faceVoxels()
 	return &Faces{
-		plan: p, width: width,
-		row: face{make([]int32, row), make([]float32, row*rowEdges*width)}, page: face{make([]int32, page), make([]float32, page*width)},
+		plan: p, perEdge: perEdge,
+		row: face{make([]int32, row), make([]float32, row*rowEdges*perEdge)}, page: face{make([]int32, page), make([]float32, page*perEdge)},
 	}
 }
 
@@ -89,7 +89,7 @@ func (b *Block) cross(span volume.Box, last volume.Point, visit func(crossing)) 
 				face, voxel = &faces.row, from.Z*whole.Max.X+from.X
 				edge = voxel*rowEdges + int(d-potts.Down)
 			}
-			visit(crossing{from, from.Add(step), d, &face.labels[voxel], face.multipliers[edge*faces.width:][:faces.width]})
+			visit(crossing{from, from.Add(step), d, &face.labels[voxel], face.multipliers[edge*faces.perEdge:][:faces.perEdge]})
 		}
 	}
 }

@@ -18,7 +18,7 @@ type messages struct {
 func (b *Block) Messages(gap float64, threads int) Method { return b.messages(gap, threads) }
 
 func (b *Block) messages(gap float64, threads int) messages {
-	s := tiles.New(b.Grid, b.window.Min, gap, threads, &b.faces.room)
+	s := tiles.New(b.Grid, b.window.Min, gap, threads, &b.faces.arena)
 	b.incoming(func(e crossing) { s.Receive(e.multipliers, *e.label, e.from, e.Direction) })
 	return messages{s, b}
 }

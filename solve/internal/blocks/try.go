@@ -15,7 +15,7 @@ import (
 // little memory over and over, and touching memory for the first time can cost as much as the sweeps.
 // It returns false for a grid that is too small to gain, and at the first block that misses its gap.
 func Try(ctx context.Context, g *potts.Grid, gap float64, threads int) (mrf.Iterate, bool) {
-	plan, worthwhile := frugal(g)
+	plan, worthwhile := smallBlocks(g)
 	if !worthwhile {
 		return mrf.Iterate{}, false
 	}
@@ -40,8 +40,8 @@ func Try(ctx context.Context, g *potts.Grid, gap float64, threads int) (mrf.Iter
 	return whole, true
 }
 
-// frugal returns small blocks that waste little work on margins, if they take far less memory than the whole.
-func frugal(g *potts.Grid) (Plan, bool) {
+// smallBlocks returns a plan whose blocks waste little work on margins, if they take far less memory than the whole.
+func smallBlocks(g *potts.Grid) (Plan, bool) {
 	const smallest, mostWork = 64 << 20, 1.08
 	block, whole := *g, tiles.Memory(g)
 	for bytes := float64(smallest); 4*bytes < whole; bytes *= 1.25 {

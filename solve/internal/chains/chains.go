@@ -23,8 +23,8 @@ const (
 	laneBits = 5 // lanes is two to that power
 	// length is the pixels of a piece. Its last is the first of the next one on its line.
 	length = 16
-	// together is how many groups a thread takes at once. Neighbouring ones share cache lines of the lattice and of other groups.
-	together = 8
+	// groupsPerTask is how many groups a thread takes at once. Neighbouring ones share cache lines of the lattice and of other groups.
+	groupsPerTask = 8
 )
 
 // Takes reports whether the solver can run on a grid.
@@ -43,7 +43,7 @@ type Solver struct {
 	proximal   float32      // c, in the lattice's units
 	caches     []cache      // per piece
 	workspaces []workspace  // per thread
-	restless   atomic.Int64 // the pieces that took a step in this iteration
+	moving     atomic.Int64 // the pieces that took a step in this iteration
 	started    bool
 }
 
@@ -62,7 +62,7 @@ func New(g *potts.Grid, threads int) *Solver {
 	c := newCover(lattice.New(g, lattice.Options{Threads: threads}))
 	s := &Solver{
 		cover: c, proximal: c.Typical * firstWeight * float32(len(c.families)), caches: memory.Large[cache](len(c.groups) * lanes),
-		workspaces: make([]workspace, len(c.Spaces())),
+		workspaces: make([]workspace, len(c.Workspaces())),
 	}
 	for i := range s.workspaces {
 		s.workspaces[i].beliefs = make([]float32, length*c.block)
@@ -70,7 +70,7 @@ func New(g *potts.Grid, threads int) *Solver {
 	start := make([]uint8, g.Pixels())
 	s.sweep(s.phases[len(s.phases)-2:], func(worker, group int) {
 		s.share(group)
-		for lane, answer := range s.consult(worker, group) {
+		for lane, answer := range s.callOracle(worker, group) {
 			for i, end, pixel, pitch := s.pixels(group, lane); i < end; i++ {
 				start[pixel+i*pitch] = answer[i]
 			}
@@ -92,7 +92,7 @@ func New(g *potts.Grid, threads int) *Solver {
 	return s
 }
 
-// pixels returns the range of a piece's slots that hold one. Slot i has the number first + i * pitch.
+// pixels returns the range of a piece's slots that hold a pixel. Slot i holds the pixel first + i * pitch.
 func (c *cover) pixels(group, lane int) (from, end, first, pitch int) {
 	own := &c.groups[group]
 	s := own.spans[lane]
@@ -101,7 +101,7 @@ func (c *cover) pixels(group, lane int) (from, end, first, pitch int) {
 
 func (s *Solver) sweep(phases [][]int, visit func(worker, group int)) {
 	for _, phase := range phases {
-		parallel.Ranges(len(s.Spaces()), len(phase), together, func(worker, from, to int) {
+		parallel.Ranges(len(s.Workspaces()), len(phase), groupsPerTask, func(worker, from, to int) {
 			for _, group := range phase[from:to] {
 				visit(worker, group)
 			}
@@ -118,15 +118,15 @@ func (s *Solver) Step(ctx context.Context) mrf.Iterate {
 		count, s.started = most, true
 	}
 	for inner < count && (inner == 0 || ctx.Err() == nil) {
-		s.restless.Store(0)
+		s.moving.Store(0)
 		s.sweep(s.phases, s.visit)
 		s.proximal = max(s.proximal*shrinking, s.Typical*lastWeight*float32(len(s.families)))
-		if inner++; inner >= fewest && count == most && int(s.restless.Load()) < len(s.caches)/4 {
+		if inner++; inner >= fewest && count == most && int(s.moving.Load()) < len(s.caches)/4 {
 			break
 		}
 	}
 	s.each(s.pass)
-	s.Join(5)
+	s.PassAlongLines(5)
 	iterate := s.Evaluate()
 	iterate.Inner = inner
 	return iterate
@@ -134,7 +134,7 @@ func (s *Solver) Step(ctx context.Context) mrf.Iterate {
 
 // pass gives the lattice the messages along a group's pieces.
 func (s *Solver) pass(worker, group int) {
-	space := s.Spaces()[worker]
+	space := s.Workspaces()[worker]
 	space.Expect(s.slots[s.place(group, 0):s.place(group+1, 0)])
 	clear(space.Belief)
 	own := &s.groups[group]
@@ -146,10 +146,10 @@ func (s *Solver) pass(worker, group int) {
 	}
 }
 
-// consult is the oracle of a group's pieces: dynamic programming from their starts to their ends, and back.
+// callOracle is the oracle of a group's pieces: dynamic programming from their starts to their ends, and back.
 // On its way, the centre moves to the multipliers, which move on by as much.
-func (s *Solver) consult(worker, group int) *[lanes]labels {
-	space, w, own := s.Spaces()[worker], &s.workspaces[worker], &s.groups[group]
+func (s *Solver) callOracle(worker, group int) *[lanes]labels {
+	space, w, own := s.Workspaces()[worker], &s.workspaces[worker], &s.groups[group]
 	space.Expect(s.slots[s.place(group, 2):s.place(group+1, 0)])
 	clear(w.beliefs[:s.block])
 	for i := range length {
@@ -169,13 +169,13 @@ func (s *Solver) consult(worker, group int) *[lanes]labels {
 
 // visit takes a block step on each piece of a group.
 func (s *Solver) visit(worker, group int) {
-	answers, restless := s.consult(worker, group), int64(0)
+	answers, moving := s.callOracle(worker, group), int64(0)
 	for lane := range answers {
 		if c := &s.caches[group*lanes+lane]; c.count > 1 || c.planes[0].labels != answers[lane] {
 			p := s.piece(worker, group, lane)
 			p.step(&answers[lane])
-			restless++
+			moving++
 		}
 	}
-	s.restless.Add(restless)
+	s.moving.Add(moving)
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/labelimg/labelimg/volume"
 )
 
-// edges is how many a piece has.
+// edges is the number of edges in a piece.
 const edges = length - 1
 
 // A family is the pieces of one direction. Its lines are cut into stretches across an axis.
@@ -32,7 +32,7 @@ func times(p volume.Point, n int) volume.Point {
 	return volume.Point{X: n * p.X, Y: n * p.Y, Z: n * p.Z}
 }
 
-// families returns those of a grid, and the number of all their groups.
+// families returns a grid's families, and the number of all their groups.
 func families(g *potts.Grid) (all []family, groups int) {
 	size := g.Size()
 	for d := range g.Directions() {
@@ -60,7 +60,7 @@ func families(g *potts.Grid) (all []family, groups int) {
 type cover struct {
 	*lattice.Lattice
 	whole    volume.Box
-	block    int // the length of one
+	block    int // the values in a block: a vector for each label
 	families []family
 	groups   []group
 	// slots has two blocks for each group and pixel of its pieces. One is the multipliers, lambda = mu + c * excess.
@@ -124,7 +124,7 @@ func (g *group) weightsAt(i int) *kernel.Vector { return (*kernel.Vector)(g.weig
 func (g *group) phase() int { return 2*int(g.direction) + g.stretch%2 }
 
 func (c *cover) each(visit func(worker, group int)) {
-	parallel.Ranges(len(c.Spaces()), len(c.groups), together, func(worker, from, to int) {
+	parallel.Ranges(len(c.Workspaces()), len(c.groups), groupsPerTask, func(worker, from, to int) {
 		for group := from; group < to; group++ {
 			visit(worker, group)
 		}

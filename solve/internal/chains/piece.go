@@ -8,7 +8,7 @@ import (
 // labels are those of a piece's pixels.
 type labels [length]uint8
 
-// differences has a bit for each pixel at which two differ.
+// differences has a bit for each pixel at which two labelings differ.
 func differences(a, b *labels) (set uint) {
 	for i := 0; i < length; i += 8 {
 		const low, high, gather = 0x7f7f7f7f7f7f7f7f, 0x8080808080808080, 0x0002040810204081

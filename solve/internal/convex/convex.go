@@ -3,7 +3,7 @@
 //
 // Such an energy is convex once it is interpolated linearly between whole labels,
 // and the relaxation is tight: rounding a real optimum at any one threshold gives
-// an optimal labeling. Package primaldual finds one. Its flows
+// an optimal labeling. Package primaldual finds a real optimum. Its flows
 // are multipliers of the discrete problem, so the bound is for that.
 package convex
 
@@ -136,6 +136,6 @@ func (s *Solver) runBound(first int, vertices []float64) (sum float64) {
 			}
 		}
 	}
-	const rounding = 0x1p-44 // of the flows' products, which cancel, and of the vertices
-	return sum - float64(rounding*(float64(magnitude*highest)+math.Abs(sum)))
+	const roundoff = 0x1p-44 // of the flows' products, which cancel, and of the vertices
+	return sum - float64(roundoff*(float64(magnitude*highest)+math.Abs(sum)))
 }

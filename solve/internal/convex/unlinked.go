@@ -42,7 +42,7 @@ func (u Unlinked) Step(context.Context) mrf.Iterate {
 		return sum
 	})
 	// A vertex is rounded by a share of the range of labels, and that enters each square twice at most.
-	const rounding = 0x1p-44
-	slack := rounding * (squares + float64(highest*math.Sqrt(float64(len(labels))*squares)))
+	const roundoff = 0x1p-44
+	slack := roundoff * (squares + float64(highest*math.Sqrt(float64(len(labels))*squares)))
 	return mrf.Iterate{Labels: labels, Bound: data.Curvature() * max(squares-slack, 0), Done: true}
 }

@@ -125,7 +125,7 @@ type hop struct {
 
 func (h hop) room() float64 { return h.weight - float64(h.sign*h.flow) }
 
-// hop returns that along an arc which has an edge, or against it if the direction is -1.
+// hop returns the hop along an arc which has an edge, or against it if the direction is -1.
 func (s *Solver) hop(pixel, arc int, direction int8) hop {
 	owner := pixel + arc&1*s.offsets[arc]
 	return hop{&s.edges[owner*(len(s.offsets)>>1)+arc>>1], float64(int(direction) * (1 - arc&1*2)), int32(pixel)}
@@ -156,8 +156,8 @@ func (s *Solver) Step(ctx context.Context) mrf.Iterate {
 	}
 	iterate := mrf.Iterate{Labels: make(mrf.Labeling, len(s.nodes)), Done: len(s.active) == 0}
 	s.eachPixel(func(pixel int, zero, one, flows float64) {
-		const rounding = 0x1p-49
-		if iterate.Bound += min(zero, one-float64(rounding*flows)); s.nodes[pixel].tree < 0 {
+		const roundoff = 0x1p-49
+		if iterate.Bound += min(zero, one-float64(roundoff*flows)); s.nodes[pixel].tree < 0 {
 			iterate.Labels[pixel] = 1
 		}
 	})

@@ -7,18 +7,19 @@ import (
 	"github.com/labelimg/labelimg/mrf"
 )
 
-// Join turns forward messages that reach only a little way into backward ones that are fit to Evaluate. It passes them along
-// whole lines by the plain minimum, backward first, an odd number of times. It leaves each Space with no temperature and a Portion of 1.
-func (l *Lattice) Join(passes int) {
-	l.Set(0, float32(len(l.moves)))
+// PassAlongLines prepares the backward messages for Evaluate, from forward ones that reach only a little way.
+// It passes them along whole lines by the plain minimum, backward first; the passes must be odd in number.
+// It leaves each Workspace with no temperature and a Portion of 1.
+func (l *Lattice) PassAlongLines(passes int) {
+	l.SetTemperature(0, float32(len(l.moves)))
 	for i := range passes {
 		to := Side(i % 2)
-		l.Sweep(to.Other(), func(s *Space) {
-			s.Believe()
+		l.Sweep(to.Other(), func(s *Workspace) {
+			s.GatherBelief()
 			s.Pass(to)
 		})
 	}
-	l.Set(0, 1)
+	l.SetTemperature(0, 1)
 }
 
 // Evaluate returns the bound and the labels that the backward messages give.
@@ -28,7 +29,7 @@ func (l *Lattice) Join(passes int) {
 // Regions that had better labels before keep those.
 func (l *Lattice) Evaluate() mrf.Iterate {
 	sums, labels := make([]int64, l.Strips()), make(mrf.Labeling, l.Grid.Pixels())
-	l.Sweep(Earlier, func(s *Space) {
+	l.Sweep(Earlier, func(s *Workspace) {
 		ahead := s.own(0, l.inbox(0, Earlier))
 		kernel.Total(s.Belief, ahead)
 		sums[s.Strip] += s.bound()
@@ -36,7 +37,7 @@ func (l *Lattice) Evaluate() mrf.Iterate {
 		s.addPenalties(Earlier)
 		kernel.Cheapest(s.Belief, s.vector(l.label()), &s.least)
 	})
-	l.Sweep(Later, func(s *Space) {
+	l.Sweep(Later, func(s *Workspace) {
 		copy(s.Belief, s.Data())
 		s.addPenalties(Earlier)
 		s.addPenalties(Later)
@@ -61,13 +62,13 @@ func (l *Lattice) Evaluate() mrf.Iterate {
 }
 
 // bound adds to the belief what the edges from earlier pixels can give, and returns the sum of its least entries.
-func (s *Space) bound() (sum int64) {
+func (s *Workspace) bound() (sum int64) {
 	var total kernel.Vector
 	s.plain.Expect(s.own(s.ahead, s.lattice.inbox(0, Earlier)))
 	for i := range s.links[Earlier] {
 		k := &s.links[Earlier][i]
 		s.plain.Send(s.given, s.Zero, s.neighbours(k, k.outbox, len(s.given)), s.vector(k.weight))
-		s.neighbours(k, k.outbox, len(s.given))
+		s.neighbours(k, k.outbox, len(s.given)) // swaps back
 		kernel.AddScaled(s.Belief, s.given, 1)
 		kernel.AddScaled(total[:], s.plain.Least[:], 1)
 	}
@@ -78,12 +79,12 @@ func (s *Space) bound() (sum int64) {
 	return sum
 }
 
-// addPenalties adds to the belief those on the edges to one side, given the labels there.
-func (s *Space) addPenalties(side Side) {
+// addPenalties adds to the belief the penalties on the edges to one side, given the labels there.
+func (s *Workspace) addPenalties(side Side) {
 	l := s.lattice
 	for i := range s.links[side] {
 		k := &s.links[side][i]
 		kernel.AddPenalty(s.Belief, (*kernel.Vector)(s.neighbours(k, l.label(), Lanes)), s.vector(k.weight), l.Curve)
-		s.neighbours(k, l.label(), Lanes)
+		s.neighbours(k, l.label(), Lanes) // swaps back
 	}
 }

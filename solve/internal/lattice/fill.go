@@ -8,7 +8,7 @@ import (
 const fillSteps = 8
 
 // fill writes the costs and weights of a strip, and returns the sum of its least costs. Places outside the grid keep zeros.
-func (l *Lattice) fill(s *Space, strip int) (sum float64) {
+func (l *Lattice) fill(s *Workspace, strip int) (sum float64) {
 	for first := 0; first < l.steps; first += fillSteps {
 		end, pixels := min(first+fillSteps, l.steps), s.pixels[:0]
 		for step := first; step < end; step++ {

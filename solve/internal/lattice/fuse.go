@@ -7,6 +7,7 @@ import (
 )
 
 // fuse gives each connected region in which two labelings differ the old labels, if those cost less. Both are then the same.
+// Unlike the fusion in package tiles, it runs once in a step, on whole labelings and float32 records.
 func (l *Lattice) fuse(labels, old mrf.Labeling) {
 	const seen = -1 // flips an old label's bits
 	whole := volume.Box{Max: l.Grid.Size()}

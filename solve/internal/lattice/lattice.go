@@ -47,13 +47,13 @@ type Lattice struct {
 	Curve kernel.Curve
 
 	geometry
-	block, record int // their lengths
+	block, record int // the length of each
 	records       []float32
 	penalty       []float32       // by distance, from 1 to where it reaches its ceiling
 	uniform       []kernel.Vector // per direction, the weights of edges that have none of their own
 	offset        float64         // the sum of the least costs
 	best          mrf.Labeling    // the last that Evaluate returned
-	spaces        []*Space        // per thread
+	spaces        []*Workspace    // per thread
 }
 
 // Takes reports whether a lattice can hold a grid: no edge may reward a difference.
@@ -107,7 +107,7 @@ func (o Options) recordLength(g *potts.Grid) int {
 // Memory returns the bytes that a lattice takes, with three labelings.
 func Memory(g *potts.Grid, o Options) float64 {
 	geo := newGeometry(g)
-	const perLabel = Lanes * (8*fillSteps + 4*16) // the costs as they are read, and the blocks of a Space
+	const perLabel = Lanes * (8*fillSteps + 4*16) // the costs as they are read, and the blocks of a Workspace
 	return 4*float64(geo.records())*float64(o.recordLength(g)) + 12*float64(g.Pixels()) + float64(geo.workers(o.Threads)*perLabel*g.Labels)
 }
 
@@ -127,18 +127,18 @@ func New(g *potts.Grid, o Options) *Lattice {
 	for d := range g.Directions() {
 		l.uniform = append(l.uniform, kernel.Vector(slices.Repeat([]float32{l.units(max(g.BaseWeight(d), 0))}, Lanes)))
 	}
-	l.records, l.spaces = memory.Large[float32](l.geometry.records()*l.record), make([]*Space, l.workers(o.Threads))
+	l.records, l.spaces = memory.Large[float32](l.geometry.records()*l.record), make([]*Workspace, l.workers(o.Threads))
 	for i := range l.spaces {
-		l.spaces[i] = l.newSpace()
+		l.spaces[i] = l.newWorkspace()
 	}
 	l.offset = parallel.Sum(len(l.spaces), l.Strips(), 1, func(worker, strip, _ int) float64 { return l.fill(l.spaces[worker], strip) })
 	return l
 }
 
-// Spaces returns those of the threads.
-func (l *Lattice) Spaces() []*Space { return l.spaces }
+// Workspaces returns one workspace for each thread.
+func (l *Lattice) Workspaces() []*Workspace { return l.spaces }
 
-// end numbers a pixel's neighbours.
+// end numbers a pixel's neighbours, the later ones first.
 func (l *Lattice) end(d potts.Direction, side Side) int { return int(Later-side)*len(l.moves) + int(d) }
 
 // These return where a part of a record starts.
@@ -162,8 +162,8 @@ func (l *Lattice) At(x, y, page int) int {
 	return l.index(Place{page*l.strips + y/Lanes, x + l.lag*lane})*l.record + lane
 }
 
-// Weight returns how far from a pixel's costs is that of the edge to its later neighbour in a direction.
+// Weight returns how far from a pixel's costs lies the weight of the edge to its later neighbour in a direction.
 func (l *Lattice) Weight(d potts.Direction) int { return l.weight(d, Later) }
 
-// Forward returns how far from them the message from its earlier neighbour starts.
+// Forward returns how far from a pixel's costs the message from its earlier neighbour starts.
 func (l *Lattice) Forward(d potts.Direction) int { return l.inbox(d, Earlier) }

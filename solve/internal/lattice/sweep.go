@@ -7,7 +7,7 @@ import (
 
 // Sweep visits every step after its neighbours on the side that it comes from. Threads follow one another
 // at a distance at which they share no memory, so the result is that of one.
-func (l *Lattice) Sweep(from Side, visit func(*Space)) {
+func (l *Lattice) Sweep(from Side, visit func(*Workspace)) {
 	const stretch = 16 // steps between two looks at the others
 	strips := l.Strips()
 	done := make([]parallel.Counter, strips)

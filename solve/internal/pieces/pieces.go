@@ -46,18 +46,15 @@ func New(g *mrf.Graph, treeSize, threads int) *Split {
 	s := &Split{Graph: g, Portion: make([]float64, g.Variables()), threads: threads}
 	var edges []forest.Edge
 	var factors []int
-	cover := forest.Lines
+	grid := true // only chains of penalties have a faster oracle
 	for i, f := range g.Factors() {
 		if len(f.Scope) == 2 {
-			edges, factors = append(edges, forest.Edge(f.Scope)), append(factors, i)
-			if f.Penalty == nil { // only chains of penalties have a faster oracle
-				cover = forest.Cover
-			}
+			edges, factors, grid = append(edges, forest.Edge(f.Scope)), append(factors, i), grid && f.Penalty != nil
 		}
 	}
-	for _, own := range cover(g.Variables(), edges) {
-		for _, nodes := range forest.Trees(g.Variables(), edges, own, treeSize) {
-			p := Piece{tree: newTree(g.Model, nodes, factors)}
+	for trees := range forest.Forests(g.Variables(), edges, factors, grid, treeSize) {
+		for _, nodes := range trees {
+			p := Piece{tree: newTree(g.Model, nodes)}
 			p.Scope = p.tree.scope
 			p.tree.factors(func(factor int, _ [2]int) {
 				if f := g.Factors()[factor]; f.Penalty == nil {

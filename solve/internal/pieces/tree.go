@@ -23,8 +23,8 @@ type link struct {
 	slot           int32 // the parent's, in the factor
 }
 
-// newTree returns the factors on some nodes. The edge numbered e is the factor factors[e].
-func newTree(m *mrf.Model, nodes forest.Tree, factors []int) *tree {
+// newTree returns the factors on some nodes, whose edges are numbered as factors.
+func newTree(m *mrf.Model, nodes forest.Tree) *tree {
 	t := &tree{model: m, scope: make([]int, len(nodes)), start: make([]int, len(nodes)+1), links: make([]link, len(nodes)-1)}
 	chain := len(nodes) > 1
 	for i, node := range nodes {
@@ -32,8 +32,8 @@ func newTree(m *mrf.Model, nodes forest.Tree, factors []int) *tree {
 		if i == 0 {
 			continue
 		}
-		f := &m.Factors()[factors[node.Edge]]
-		if t.links[i-1] = (link{factor: int32(factors[node.Edge]), parent: int32(node.Parent)}); f.Scope[0] == node.Vertex {
+		f := &m.Factors()[node.Edge]
+		if t.links[i-1] = (link{factor: int32(node.Edge), parent: int32(node.Parent)}); f.Scope[0] == node.Vertex {
 			t.links[i-1].slot = 1
 		}
 		if chain = chain && node.Parent == i-1 && f.Penalty != nil && f.Penalty.Flat(m.Labels(node.Vertex)); chain {

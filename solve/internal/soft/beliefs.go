@@ -12,7 +12,7 @@ import (
 // Beliefs are those of belief propagation, for the distribution whose negative logarithm is a grid's energy. That is
 // the tree-reweighted scheme's inner loop at temperature 1, with every edge counted in full.
 type Beliefs struct {
-	// Sharpness multiplies what the neighbours say, where Each adds that to a pixel's own costs. It starts at 1.
+	// Sharpness multiplies the incoming messages, where Each adds them to a pixel's own costs. It starts at 1.
 	Sharpness float64
 
 	lattice *lattice.Lattice
@@ -21,7 +21,7 @@ type Beliefs struct {
 	favour   float32
 }
 
-// NewBeliefs returns them for a grid that a lattice takes, with no messages yet.
+// NewBeliefs returns the beliefs of a grid that a lattice takes, with no messages yet.
 func NewBeliefs(g *potts.Grid, threads int) *Beliefs {
 	const impossible = 40 // a cost beyond which the probability does not matter
 	b := &Beliefs{Sharpness: 1, lattice: lattice.New(g, lattice.Options{Headroom: impossible, Threads: threads})}
@@ -34,8 +34,8 @@ func (b *Beliefs) Favour(label int, by float64) {
 	b.favoured, b.favour = label, float32(by*b.lattice.Scale)
 }
 
-func (b *Beliefs) gather(s *lattice.Space) {
-	s.Believe()
+func (b *Beliefs) gather(s *lattice.Workspace) {
+	s.GatherBelief()
 	for lane := 0; b.favour != 0 && lane < lattice.Lanes; lane++ {
 		s.Belief[b.favoured*lattice.Lanes+lane] -= b.favour
 	}
@@ -45,7 +45,7 @@ func (b *Beliefs) gather(s *lattice.Space) {
 func (b *Beliefs) Propagate(sweeps int) {
 	for i := range 2 * sweeps {
 		from := lattice.Side(i % 2)
-		b.lattice.Sweep(from, func(s *lattice.Space) {
+		b.lattice.Sweep(from, func(s *lattice.Workspace) {
 			b.gather(s)
 			s.Pass(from.Other())
 		})
@@ -55,8 +55,8 @@ func (b *Beliefs) Propagate(sweeps int) {
 // Each visits the pixels with their labels' probabilities. It is on one thread within a strip, of which there are Strips.
 func (b *Beliefs) Each(visit func(strip, pixel int, probabilities []float64)) {
 	l := b.lattice
-	l.Sweep(lattice.Earlier, func(s *lattice.Space) {
-		s.Believe()
+	l.Sweep(lattice.Earlier, func(s *lattice.Workspace) {
+		s.GatherBelief()
 		own, costs := s.Costs[:l.Grid.Labels], s.Data()
 		for lane, to, pixel := l.Pixels(s.Place); lane < to; lane, pixel = lane+1, pixel+l.Pitch() {
 			for k := range own {
@@ -88,5 +88,5 @@ func normalise(costs []float64, units float64) {
 	floats.Scale(1/sum, costs)
 }
 
-// Strips returns their number.
+// Strips returns the number of the lattice's strips.
 func (b *Beliefs) Strips() int { return b.lattice.Strips() }

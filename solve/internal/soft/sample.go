@@ -8,42 +8,42 @@ import (
 	"github.com/labelimg/labelimg/solve/internal/lattice"
 )
 
-// A Sample is some pixels' own costs, and what their neighbours say without knowing those. If the costs
-// are negative logarithms of likelihoods, they can judge the neighbours with no need for the true labels.
+// A Sample is some pixels' own costs, and the sums of their incoming messages, which do not depend on those. If the
+// costs are negative logarithms of likelihoods, they test the messages with no need for the true labels.
 type Sample struct {
-	labels      int
-	costs, said []float64
+	labels          int
+	costs, messages []float64
 }
 
-// Sample returns one of the pixels that have neighbours to ask, spread over the grid.
+// Sample returns a sample of the pixels that get any message, spread over the grid.
 func (b *Beliefs) Sample() Sample {
 	const mostCosts = 1 << 17
 	l, labels := b.lattice, b.lattice.Grid.Labels
 	stride, parts := 1+l.Grid.Pixels()*labels/mostCosts, make([]Sample, l.Strips())
-	l.Sweep(lattice.Earlier, func(s *lattice.Space) {
+	l.Sweep(lattice.Earlier, func(s *lattice.Workspace) {
 		if (s.Step+s.Strip)%stride != 0 {
 			return
 		}
-		s.Believe()
+		s.GatherBelief()
 		costs, part := s.Data(), &parts[s.Strip]
 		for lane, to, _ := l.Pixels(s.Place); lane < to; lane++ {
-			heard := false
+			informed := false
 			for i := lane; i < len(costs); i += lattice.Lanes {
-				heard = heard || s.Belief[i] != costs[i]
+				informed = informed || s.Belief[i] != costs[i]
 			}
-			for i := lane; heard && i < len(costs); i += lattice.Lanes {
-				part.costs, part.said = append(part.costs, float64(costs[i])/l.Scale), append(part.said, float64(s.Belief[i]-costs[i])/l.Scale)
+			for i := lane; informed && i < len(costs); i += lattice.Lanes {
+				part.costs, part.messages = append(part.costs, float64(costs[i])/l.Scale), append(part.messages, float64(s.Belief[i]-costs[i])/l.Scale)
 			}
 		}
 	})
 	all := Sample{labels: labels}
 	for _, part := range parts {
-		all.costs, all.said = append(all.costs, part.costs...), append(all.said, part.said...)
+		all.costs, all.messages = append(all.costs, part.costs...), append(all.messages, part.messages...)
 	}
 	return all
 }
 
-// Sharpness returns the factor on what the neighbours say at which they best foretell the pixels' values.
+// Sharpness returns the factor on the messages at which they best predict the pixels' values.
 func (s Sample) Sharpness() float64 {
 	const halvings = 7
 	low, high := 0.5, 4.0
@@ -54,14 +54,14 @@ func (s Sample) Sharpness() float64 {
 	for range halvings {
 		middle, slope := (low+high)/2, 0.0 // of the logarithm of the likelihood
 		for i := 0; i < len(s.costs); i += s.labels {
-			said := s.said[i:][:s.labels]
-			for k, cost := range said {
+			messages := s.messages[i:][:s.labels]
+			for k, cost := range messages {
 				before[k] = float64(middle * cost)
 				after[k] = before[k] + s.costs[i+k]
 			}
 			normalise(before, 1)
 			normalise(after, 1)
-			for k, cost := range said {
+			for k, cost := range messages {
 				slope += float64(cost * (before[k] - after[k]))
 			}
 		}
@@ -74,7 +74,7 @@ func (s Sample) Sharpness() float64 {
 	return (low + high) / 2
 }
 
-// Bias returns by how much each label's share is larger if no neighbour is asked, and the pixels' values are taken as a mixture.
+// Bias returns by how much each label's share is larger if the messages are left out, and the pixels' values are taken as a mixture.
 // That estimate is noisy, but no prior has rubbed out its thin features.
 func (s Sample) Bias(sharpness float64) []float64 {
 	const rounds = 30
@@ -82,7 +82,7 @@ func (s Sample) Bias(sharpness float64) []float64 {
 	part := float64(s.labels) / float64(max(len(s.costs), 1))
 	for i := 0; i < len(s.costs); i += s.labels {
 		for k := range own {
-			own[k] = s.costs[i+k] + float64(sharpness*s.said[i+k])
+			own[k] = s.costs[i+k] + float64(sharpness*s.messages[i+k])
 		}
 		normalise(own, 1)
 		normalise(likelihoods[i:][:s.labels], 1)

@@ -15,10 +15,10 @@ import (
 // So it stores messages, and not the shares that they were made from. It does not wait for them to settle
 // before the weights grow, and it gives them Nesterov's momentum, without which they spread as slowly as heat does.
 type Scheme struct {
-	lattice *lattice.Lattice
-	chains  bool
-	sweeps  float32
-	weights float32 // their sum, per typical cost difference
+	lattice        *lattice.Lattice
+	treeReweighted bool
+	sweeps         float32
+	weights        float32 // their sum, per typical cost difference
 }
 
 const (
@@ -37,22 +37,22 @@ func Memory(g *potts.Grid, threads int) float64 {
 
 // New returns a scheme for a grid that a lattice takes.
 func New(g *potts.Grid, treeReweighted bool, threads int) *Scheme {
-	return &Scheme{lattice: lattice.New(g, lattice.Options{Momentum: true, Threads: threads}), chains: treeReweighted, weights: firstWeight}
+	return &Scheme{lattice: lattice.New(g, lattice.Options{Momentum: true, Threads: threads}), treeReweighted: treeReweighted, weights: firstWeight}
 }
 
 // Step does a few sweeps, and more as they go on, so that evaluation stays a small part.
 func (s *Scheme) Step(ctx context.Context) mrf.Iterate {
 	l, inner := s.lattice, 0
 	sweep, count := s.sweepStars, 6+min(int(s.sweeps)/4, 6)
-	if s.chains {
+	if s.treeReweighted {
 		sweep, count = s.sweepChains, 4+min(int(s.sweeps)/16, 4)
 	}
 	for ; inner < count && (inner == 0 || ctx.Err() == nil); inner++ {
 		sweep()
 		s.sweeps++
 	}
-	if !s.chains {
-		l.Join(1)
+	if !s.treeReweighted {
+		l.PassAlongLines(1)
 	}
 	iterate := l.Evaluate()
 	iterate.Inner = inner
@@ -63,10 +63,10 @@ func (s *Scheme) Step(ctx context.Context) mrf.Iterate {
 func (s *Scheme) sweepStars() {
 	l, momentum := s.lattice, s.sweeps/(s.sweeps+2)
 	s.weights = min(s.weights*starGrowth, lastWeight)
-	l.Set(l.Typical/s.weights, nodeEntropy+2*float32(l.Grid.Directions()))
-	l.Sweep(lattice.Later, func(space *lattice.Space) {
+	l.SetTemperature(l.Typical/s.weights, nodeEntropy+2*float32(l.Grid.Directions()))
+	l.Sweep(lattice.Later, func(space *lattice.Workspace) {
 		space.Extrapolate(momentum)
-		space.Believe()
+		space.GatherBelief()
 		space.Pass(lattice.Earlier)
 		space.Pass(lattice.Later)
 	})
@@ -76,14 +76,14 @@ func (s *Scheme) sweepStars() {
 func (s *Scheme) sweepChains() {
 	l, momentum := s.lattice, min(s.sweeps, 0.85)
 	s.weights = min(s.weights*chainGrowth, lastWeight)
-	l.Set(l.Typical/s.weights, float32(l.Grid.Directions()))
-	l.Sweep(lattice.Earlier, func(space *lattice.Space) {
-		space.Believe()
+	l.SetTemperature(l.Typical/s.weights, float32(l.Grid.Directions()))
+	l.Sweep(lattice.Earlier, func(space *lattice.Workspace) {
+		space.GatherBelief()
 		space.Pass(lattice.Later)
 	})
-	l.Sweep(lattice.Later, func(space *lattice.Space) {
+	l.Sweep(lattice.Later, func(space *lattice.Workspace) {
 		space.Extrapolate(momentum)
-		space.Believe()
+		space.GatherBelief()
 		space.Pass(lattice.Earlier)
 	})
 }

@@ -29,8 +29,8 @@ func TestEachSchemeSettlesAtItsOwnEntropies(t *testing.T) {
 			}
 		}
 		want := brute.SmoothedPair(g.General(), 1.0/weights, parts-1)
-		s.lattice.Sweep(lattice.Earlier, func(space *lattice.Space) {
-			space.Believe()
+		s.lattice.Sweep(lattice.Earlier, func(space *lattice.Workspace) {
+			space.GatherBelief()
 			got := []float64{float64(space.Belief[0]), float64(space.Belief[lattice.Lanes]), float64(space.Belief[2*lattice.Lanes])}
 			normalise(got, s.lattice.Scale*parts/weights)
 			for k, p := range got {

@@ -25,7 +25,7 @@ func (s *store) fillCosts(w *workspace, at place) (sum float64) {
 	}
 	s.eachOutside(at, func(step, lane int) {
 		w.least[step*layout.Lanes+lane] = 0
-		s.decide(s.records[s.recordAt(s.first(at)+step)+lane:])
+		s.fillOutside(s.records[s.recordAt(s.first(at)+step)+lane:])
 	})
 	var a, b, c, d float64
 	for i := 0; i < tilePixels; i += 4 {
@@ -46,8 +46,8 @@ func (s *store) clearRecords(at place) {
 	clear(s.records[s.recordAt(from):s.recordAt(to)])
 }
 
-// decide gives a place outside the window costs that add nothing to any sum.
-func (s *store) decide(costs []int16) {
+// fillOutside gives a place outside the window costs that add nothing to any sum.
+func (s *store) fillOutside(costs []int16) {
 	costs[0] = layout.Bias
 	for k := 1; k < s.grid.Labels; k++ {
 		costs[k*s.record] = layout.Bias + layout.MaxCost

@@ -10,6 +10,9 @@ import (
 // tight, decoding gets some islands right in one round and others in the next.
 // Islands in which two labelings differ do not touch, so each can be taken from
 // whichever is cheaper there.
+//
+// Package lattice fuses too. This one works in place on the kernels' 16-bit labels, and looks
+// only at the tiles that changed, since it runs in every round.
 type fuser struct {
 	*store
 	best   []int16 // laid out like chosen; nil while those are the best

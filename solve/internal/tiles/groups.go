@@ -73,7 +73,7 @@ func newPartition(geo *geometry, size, shift place) (groups partition) {
 	return groups
 }
 
-// each visits the groups, each once the earlier ones beside it are finished. Blocks
+// each visits the groups, each once the earlier ones beside it are finished. Groups
 // that are not ordered so share no memory, and the result is that of one thread.
 func (groups partition) each(threads int, visit func(worker int, tiles []place)) {
 	queue := make([]*group, len(groups))

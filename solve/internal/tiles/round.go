@@ -9,7 +9,7 @@ import (
 )
 
 // momentum is how far a forward message is carried on along its last change, in units of 2^-15:
-// as far again. That does not diverge, because each visit to a group starts without.
+// as far again. That does not diverge, because each visit to a group starts without momentum.
 const momentum = math.MaxInt16
 
 // state is what the solver knows of a tile.
@@ -24,7 +24,7 @@ type state struct {
 // round sweeps the tiles that are awake, measures the gap, and chooses the next
 // ones. It returns how many times a tile was swept.
 func (s *Solver) round(ctx context.Context) (work int) {
-	sweeps, before := min(3+s.rounds, 7), s.left()
+	sweeps, before := min(3+s.rounds, 7), s.integerGap()
 	if s.rounds == 2 { // the first labels have little to offer, and many islands
 		s.start(len(s.spaces))
 	}
@@ -60,7 +60,7 @@ func (s *Solver) round(ctx context.Context) (work int) {
 		}
 	}
 	// Tiles whose gap no sweep can close would keep the mean high, and all others asleep.
-	if s.rounds > 1 && s.left() > before*17/20 {
+	if s.rounds > 1 && s.integerGap() > before*17/20 {
 		s.stalls++
 	}
 	s.wake((s.total.Gap - 1) * 7 / 10 / int64(max(holding, 1)) >> s.stalls)

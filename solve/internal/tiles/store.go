@@ -17,26 +17,26 @@ type store struct {
 	grid    *potts.Grid
 	record  int // elements per step and label
 	records []int16
-	used    bool // they must be cleared as they are filled
+	used    bool // the records hold an earlier solver's, and must be cleared as they are filled
 	chosen  []int16
 	spare   []int16   // as large, for the best labels
 	before  int       // the steps of chosen that precede the first page, for the page before a volume's window
 	weights [][]int16 // per tile; inner tiles of a uniform grid share theirs
 }
 
-// A Room is memory that passes from one solver to the next, which saves touching more for the first time.
-type Room struct{ words []int16 }
+// An Arena is memory that passes from one solver to the next, which saves touching more for the first time.
+type Arena struct{ words []int16 }
 
 // take returns so many words, and whether they hold what an earlier solver left.
-func (r *Room) take(n int) (words []int16, used bool) {
-	if used = n <= len(r.words); !used {
-		r.words = nil // it may be collected first
-		r.words = memory.Large[int16](n)
+func (a *Arena) take(n int) (words []int16, used bool) {
+	if used = n <= len(a.words); !used {
+		a.words = nil // it may be collected first
+		a.words = memory.Large[int16](n)
 	}
-	return r.words[:n], used
+	return a.words[:n], used
 }
 
-func newStore(g *potts.Grid, origin volume.Point, threads int, room *Room) *store {
+func newStore(g *potts.Grid, origin volume.Point, threads int, arena *Arena) *store {
 	s := &store{geometry: newGeometry(g, origin), units: newUnits(g), grid: g}
 	s.record = layout.Record(s.axes)
 	if s.axes == 3 {
@@ -44,7 +44,7 @@ func newStore(g *potts.Grid, origin volume.Point, threads int, room *Room) *stor
 	}
 	steps := s.size.Z * s.strips * s.steps
 	records, labels := s.recordAt(steps), (s.before+steps)*layout.ChosenStride
-	words, used := room.take(records + 2*labels)
+	words, used := arena.take(records + 2*labels)
 	s.records, s.chosen, s.spare = words[:records], words[records:][:labels], words[records+labels:]
 	if s.used = used; used {
 		clear(s.chosen)

@@ -30,7 +30,7 @@ func needs(g *potts.Grid) (shared, perThread float64, threads int) {
 	perStep := 2*g.Labels*layout.Record(geo.axes) + chosenAndBest*layout.ChosenStride
 	distinct := geo.tiles()
 	if g.EdgeWeights == nil {
-		distinct = min(distinct, 3*3*2*(geo.lag()+2)) // see like
+		distinct = min(distinct, 3*3*2*(geo.lag()+2)) // see representative
 	}
 	weights := distinct * 2 * layout.Steps * layout.Weights(geo.axes, shapeOf(g))
 	shared = float64(geo.size.Z*geo.strips*geo.steps*perStep + geo.tiles()*perTile + weights + labelings*g.Pixels())
@@ -59,10 +59,10 @@ type Solver struct {
 
 // New returns a solver for the voxels from origin on, which works towards a relative
 // gap. The origin's X is 0, and its Y and Z are 0 or 1. Takes(g) must hold.
-func New(g *potts.Grid, origin volume.Point, gap float64, threads int, room *Room) *Solver {
+func New(g *potts.Grid, origin volume.Point, gap float64, threads int, arena *Arena) *Solver {
 	_, _, most := needs(g)
 	threads = min(parallel.Threads(threads), most)
-	s := &Solver{fuser: fuser{store: newStore(g, origin, threads, room)}, spaces: make([]*workspace, threads), gap: gap}
+	s := &Solver{fuser: fuser{store: newStore(g, origin, threads, arena)}, spaces: make([]*workspace, threads), gap: gap}
 	s.group, s.states = groupSize(&s.geometry, g.Labels), make([]state, s.tiles())
 	const hugePage = 2 << 20 // two threads that touch one for the first time would both clear it
 	s.offset = parallel.Sum(threads, s.tiles(), 1+hugePage/(2*s.recordAt(layout.Steps)), func(worker, from, to int) (least float64) {
@@ -107,11 +107,11 @@ func (s *Solver) Sweep(ctx context.Context) (labels mrf.Labeling, sweeps int, re
 	return s.latest, work / s.tiles(), reached
 }
 
-// left returns the integer model's gap.
-func (s *Solver) left() int64 { return s.total.Gap - s.advantage }
+// integerGap returns the integer model's gap.
+func (s *Solver) integerGap() int64 { return s.total.Gap - s.advantage }
 
 // reached reports whether the integer model's gap is the wanted one.
 func (s *Solver) reached() bool {
 	const margin = 0.98 // for costs that were rounded
-	return float64(s.left()) <= margin*s.gap*math.Abs(float64(s.offset*s.scale)+float64(s.total.Dual+s.owed))
+	return float64(s.integerGap()) <= margin*s.gap*math.Abs(float64(s.offset*s.scale)+float64(s.total.Dual+s.owed))
 }

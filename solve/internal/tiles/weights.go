@@ -7,9 +7,9 @@ import (
 	"github.com/labelimg/labelimg/volume"
 )
 
-// like returns the first tile with the same weights in a uniform grid, where they
+// representative returns the first tile with the same weights in a uniform grid, where they
 // depend only on which borders a tile touches.
-func (geo *geometry) like(at place) place {
+func (geo *geometry) representative(at place) place {
 	if at.page < geo.size.Z-1 {
 		at.page = min(at.page, 1)
 	}
@@ -26,8 +26,8 @@ func (s *store) fillWeights(threads int) {
 	var distinct []place
 	nth := make([]int, s.tiles())
 	for tile := range nth {
-		if at := s.place(tile); s.grid.EdgeWeights == nil && s.like(at) != at {
-			nth[tile] = nth[s.index(s.like(at))]
+		if at := s.place(tile); s.grid.EdgeWeights == nil && s.representative(at) != at {
+			nth[tile] = nth[s.index(s.representative(at))]
 		} else {
 			nth[tile], distinct = len(distinct), append(distinct, at)
 		}

@@ -5,8 +5,8 @@ import (
 	"github.com/labelimg/labelimg/potts"
 )
 
-// A Space is what one thread works in. In a sweep, it is at the step that is visited.
-type Space struct {
+// A Workspace is what one thread works in. In a sweep, it is at the step that is visited.
+type Workspace struct {
 	*kernel.Sender
 	Place
 	// Belief is a block for any use, and Costs has room for at least as many. Zero is a block that must stay so.
@@ -27,17 +27,17 @@ type Space struct {
 	leastCosts    []float64
 }
 
-func (l *Lattice) newSpace() *Space {
+func (l *Lattice) newWorkspace() *Workspace {
 	block := func() []float32 { return make([]float32, l.block) }
-	return &Space{
+	return &Workspace{
 		Sender: kernel.NewSender(l.Grid.Labels, l.penalty), plain: kernel.NewSender(l.Grid.Labels, l.penalty), lattice: l,
 		Belief: block(), Zero: block(), aside: block(), given: block(),
 		pixels: make([]int32, fillSteps*Lanes), leastCosts: make([]float64, fillSteps*Lanes), Costs: make([]float64, fillSteps*l.block),
 	}
 }
 
-// Set gives all spaces a temperature, and each edge of a pixel one of so many parts of its belief.
-func (l *Lattice) Set(temperature, parts float32) {
+// SetTemperature sets the temperature of all workspaces. Each edge of a pixel then gets 1/parts of its belief.
+func (l *Lattice) SetTemperature(temperature, parts float32) {
 	for _, s := range l.spaces {
 		s.Portion = 1 / parts
 		s.Heat(temperature)
@@ -67,7 +67,7 @@ type link struct {
 }
 
 // enter starts on a strip.
-func (s *Space) enter(at Place, heading int) {
+func (s *Workspace) enter(at Place, heading int) {
 	l := s.lattice
 	s.Place, s.heading, s.here, s.ahead = at, heading, l.index(at)*l.record, 2*heading*l.record
 	distance := func(strips, steps int) int {
@@ -92,13 +92,15 @@ func (s *Space) enter(at Place, heading int) {
 }
 
 // own returns a part of the step's record.
-func (s *Space) own(at, size int) []float32 { return s.lattice.records[s.here+at:][:size] }
+func (s *Workspace) own(at, size int) []float32 { return s.lattice.records[s.here+at:][:size] }
 
-func (s *Space) vector(at int) *kernel.Vector { return vector(s.lattice.records, s.here+at) }
+func (s *Workspace) vector(at int) *kernel.Vector { return vector(s.lattice.records, s.here+at) }
 
-// neighbours returns a part of their records, in the lanes of the step. That is the main record's, shifted, so one
-// lane of each vector belongs to some other pixel. Its values change places with those at the seam, until the same call is made again.
-func (s *Space) neighbours(k *link, at, size int) []float32 {
+// neighbours returns a part of the neighbours' records, lined up with the lanes of the step.
+//
+// That is the main record's part, shifted by a lane. So one lane of each vector belongs to another pixel, and its
+// values are swapped with those at the seam. The caller must make the same call again, which swaps them back.
+func (s *Workspace) neighbours(k *link, at, size int) []float32 {
 	part := s.own(k.main+k.shift+at, size)
 	if k.shift != 0 {
 		seam, out := s.aside, (Lanes-1)*max(k.shift, 0)
@@ -111,13 +113,13 @@ func (s *Space) neighbours(k *link, at, size int) []float32 {
 }
 
 // Data returns the block of the step's costs.
-func (s *Space) Data() []float32 { return s.own(0, len(s.Belief)) }
+func (s *Workspace) Data() []float32 { return s.own(0, len(s.Belief)) }
 
-// Believe sets the belief to the step's costs plus all their messages.
-func (s *Space) Believe() { kernel.Total(s.Belief, s.own(0, s.lattice.label())) }
+// GatherBelief sets the belief to the step's costs plus all incoming messages.
+func (s *Workspace) GatherBelief() { kernel.Total(s.Belief, s.own(0, s.lattice.label())) }
 
 // Pass updates the messages to the neighbours on one side, from the belief.
-func (s *Space) Pass(to Side) {
+func (s *Workspace) Pass(to Side) {
 	size := len(s.Belief)
 	for i := range s.links[to] {
 		k := &s.links[to][i]
@@ -128,13 +130,13 @@ func (s *Space) Pass(to Side) {
 		}
 		sender.Send(s.neighbours(k, k.outbox, size), s.Belief, s.own(k.inbox, size), s.vector(k.weight))
 		if k.shift != 0 {
-			s.neighbours(k, k.outbox, size)
+			s.neighbours(k, k.outbox, size) // swaps back
 		}
 	}
 }
 
 // Extrapolate moves the messages from the earlier neighbours on, by a part of their change since the last call.
-func (s *Space) Extrapolate(momentum float32) {
+func (s *Workspace) Extrapolate(momentum float32) {
 	l := s.lattice
 	size := len(l.moves) * l.block
 	kernel.Extrapolate(s.own(l.inbox(0, Earlier), size), s.own(l.trail(), size), momentum)
