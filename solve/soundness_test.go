@@ -173,3 +173,19 @@ func TestTheLargestCostsAreSolved(t *testing.T) {
 		}
 	}
 }
+
+func TestBoundsAreTrueWhereEdgesReward(t *testing.T) {
+	forAllSolvers(t, func(t *testing.T, solver solve.Solver) {
+		forAll(t, func(t *rapid.T, rng *rand.Rand) {
+			g, _ := smallGrid(rng).(*potts.Grid)
+			signs := [][]float64{{1}, {-1}, {0}, {1, 1, 1, -1}}[rng.IntN(4)]
+			for _, weights := range g.EdgeWeights {
+				for i := range weights {
+					weights[i] *= signs[rng.IntN(len(signs))]
+				}
+			}
+			g.Weight *= float64(1 - 2*rng.IntN(2))
+			honest(t, g, solve.Settings{Solver: solver, Prove: rng.IntN(2) == 0, MaxIterations: 1 + rng.IntN(12)})
+		})
+	})
+}
