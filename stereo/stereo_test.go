@@ -161,6 +161,53 @@ func TestHalfAPixelHidesNothing(t *testing.T) {
 	}
 }
 
+// Without either the heavier weight or the wider averaging, over 4% of this plane go wrong.
+func TestNoiseIsPooledAway(t *testing.T) {
+	const disparity, contrast, sigma = 5, 10, 30
+	texture := synth.Noisy(synth.Flat(make([]int32, 2*width*height), 2*width, picture.Uint8, 1, 128), contrast, 3)
+	left, right := shifted(disparity, func(x float64, y int) float64 { return texture.Samples.At(2*y*width + int(x)) })
+	r := brute.Must(Match(t.Context(), synth.Noisy(left, sigma, 1), synth.Noisy(right, sigma, 2), Options{Disparities: &Range{0, 15}}))
+	bad := 0
+	for i := range width * height {
+		if math.Abs(r.Disparities.Samples.At(i)-disparity) > 1 {
+			bad++
+		}
+	}
+	if bad > width*height/200 {
+		t.Errorf("%d pixels are bad", bad)
+	}
+}
+
+// A red board stands before a blue wall that is as bright. Near its edge, a signature takes in another part of the wall in each view.
+func TestSignaturesLeaveOutOtherSurfaces(t *testing.T) {
+	const disparity = 9
+	board := image.Rect(60, 0, 120, height)
+	texture := synth.Noisy(synth.Flat(make([]int32, 2*width*height), 2*width, picture.Uint8, 1, 200), 12, 1)
+	shot := func(shift int) *picture.Picture {
+		p := picture.New(width, height, 3, picture.Uint8)
+		for i := range p.Pixels() {
+			x, y, channel := i%width, i/width, 2
+			if image.Pt(x+shift, y).In(board) {
+				x, channel = width+x+shift, 0
+			}
+			p.Samples.Set(3*i+channel, texture.Samples.At(2*y*width+x))
+		}
+		return p
+	}
+	linear := tone{from: []float32{0, 255}, to: []float32{0, white}}
+	tones := [3]tone{linear, linear, linear}
+	left, right := viewOf(shadesOf(shot(0)), tones, 1), viewOf(shadesOf(shot(disparity)), tones, 1)
+	e, costs := energy{own: left, other: right, span: Range{disparity, disparity}}, make([]float32, width*lanes)
+	for y := range height {
+		e.compare(costs, y, 0)
+		for x := board.Min.X + 1; x < board.Max.X-1; x++ { // the outermost have the wall in their slopes
+			if cost := costs[x*lanes]; cost != 0 {
+				t.Fatalf("the true disparity costs %.0f of %d at column %d, row %d", cost, mismatch, x, y)
+			}
+		}
+	}
+}
+
 func TestARepeatedPatternIsNamed(t *testing.T) {
 	noise := synth.Noisy(synth.Flat(make([]int32, 2*width*height), 2*width, picture.Uint8, 1, 128), 40, 1)
 	left, right := shifted(5, func(x float64, y int) float64 {
