@@ -18,11 +18,11 @@ const (
 	mismatch = 255
 )
 
-// A curve is a function of a byte.
-type curve [256]float32
+// A byteTable tabulates a function of a byte.
+type byteTable [256]float32
 
-// rising levels off at a ceiling, as outliers should cost no more than that.
-func rising(ceiling, scale float64) (c curve) {
+// saturating returns ceiling * (1 - exp(-i/scale)), under which an outlier costs no more than the ceiling.
+func saturating(ceiling, scale float64) (c byteTable) {
 	for i := range c {
 		t := float64(i) / scale
 		c[i] = float32(ceiling * (1 - fmath.Exp(-t)))
@@ -31,24 +31,24 @@ func rising(ceiling, scale float64) (c curve) {
 }
 
 var (
-	censusCost = rising(0.4*mismatch, 25)  // by the bits out of 64 that differ
-	colorCost  = rising(0.15*mismatch, 18) // by the channels' differences, added up and divided by 4
-	slopeCost  = rising(0.45*mismatch, 16)
+	censusCost   = saturating(0.4*mismatch, 25)  // by the bits out of 64 that differ
+	colorCost    = saturating(0.15*mismatch, 18) // by the channels' differences, added up and divided by 4
+	gradientCost = saturating(0.45*mismatch, 16)
 )
 
 // unseenCost is that of a pixel whose partner is missing or outside. It lies above that of a noisy match.
 const unseenCost float32 = 0.7 * mismatch
 
 // decay returns the share of its average that a pixel takes over from a neighbour, by their contrast. Without any, averages reach over so many pixels.
-func decay(reach float64) (c curve) {
+func decay(reach float64) (c byteTable) {
 	for i := range c {
 		c[i] = float32((1 - 1/reach) * fmath.Exp(-float64(i)/(4*usualContrast)))
 	}
 	return c
 }
 
-// saturated is min(v, 255) without the branch that the compiler would make of it before a load.
-func saturated(v int) uint8 { return uint8(v | (math.MaxUint8-v)>>63) }
+// clampByte is min(v, 255) without the branch that the compiler would make of it before a load.
+func clampByte(v int) uint8 { return uint8(v | (math.MaxUint8-v)>>63) }
 
 // bandBytes returns the memory in which one thread averages costs.
 func bandBytes(v *view) float64 {
@@ -81,7 +81,7 @@ func (e *energy) costsOf(top, bottom, threads int) []uint8 {
 // averages them along the rows and then along the columns, and stops at edges.
 func (e *energy) average(costs []float32, from, to, label int) {
 	width := e.own.width
-	contrasts, carried := e.own.contrasts[from*width:to*width], decay(e.reach)
+	contrasts, carried := e.own.contrasts[from*width:to*width], decay(e.poolingRadius)
 	carry := func(pixel, source int, contrast uint8) {
 		own := costs[pixel*lanes:][:lanes]
 		kernel.AddDifference(own, costs[source*lanes:][:lanes], own, carried[contrast])
@@ -108,16 +108,16 @@ func (e *energy) compare(costs []float32, y, label int) {
 	own, other := e.own.features[y*e.own.width:][:e.own.width], e.other.features[y*e.own.width:][:e.own.width]
 	for x, f := range own {
 		dst, first := (*[lanes]float32)(costs[x*lanes:]), x-e.span.Min-label
-		share := 64 << 8 / max(bits.OnesCount64(f.alike), 1) // of 64 bits that each stands for, in 256ths
+		share := 64 << 8 / max(bits.OnesCount64(f.colorMask), 1) // of 64 bits that each stands for, in 256ths
 		red, green, blue := f.color[0], f.color[1], f.color[2]
 		for k := range dst {
-			if uint(first-k) >= uint(len(other)) || f.census&other[first-k].census&seen == 0 {
+			if uint(first-k) >= uint(len(other)) || f.census&other[first-k].census&seenBit == 0 {
 				dst[k] = unseenCost
 				continue
 			}
 			g := &other[first-k]
-			census, color := bits.OnesCount64((f.census^g.census)&f.alike)*share>>8, distance(red, g.color[0])+distance(green, g.color[1])+distance(blue, g.color[2])
-			dst[k] = censusCost[uint8(census)] + colorCost[saturated(color>>2)] + slopeCost[saturated(distance(f.slope, g.slope))]
+			census, color := bits.OnesCount64((f.census^g.census)&f.colorMask)*share>>8, absDiff(red, g.color[0])+absDiff(green, g.color[1])+absDiff(blue, g.color[2])
+			dst[k] = censusCost[uint8(census)] + colorCost[clampByte(color>>2)] + gradientCost[clampByte(absDiff(f.gradient, g.gradient))]
 		}
 	}
 }

@@ -19,16 +19,16 @@ const truncation = 8
 
 // An energy is on the disparities of one view.
 type energy struct {
-	own, other *view
-	span       Range
-	weight     float64
-	reach      float64 // of the averaging of costs, in pixels
-	doubts     *doubts // or nil
+	own, other    *view
+	span          Range
+	weight        float64
+	poolingRadius float64      // over which costs are averaged, in pixels
+	consistency   *consistency // nil until both views are labelled
 }
 
 // reversed returns the energy of the other view. Its last label is the counterpart of this one's first.
 func (e *energy) reversed() *energy {
-	return &energy{own: e.other, other: e.own, span: Range{-e.span.Max, -e.span.Min}, weight: e.weight, reach: e.reach}
+	return &energy{own: e.other, other: e.own, span: Range{-e.span.Max, -e.span.Min}, weight: e.weight, poolingRadius: e.poolingRadius}
 }
 
 // minimise labels the view. Fractions, unless that is nil, gets how far beside each label the costs are least.
@@ -63,57 +63,8 @@ func (e *energy) minimise(ctx context.Context, settings solve.Settings, fraction
 	return result, err
 }
 
-// A block is the potts.Data of a box.
-type block struct {
-	box    volume.Box
-	labels int
-	costs  []uint8
-}
-
-func (e *energy) block(box volume.Box, threads int) *block {
-	b, width := &block{box, e.span.count(), e.costsOf(box.Min.Y, box.Max.Y, threads)}, e.own.width
-	for i := range box.Voxels() {
-		at := box.At(i)
-		if box.Size().X < width {
-			copy(b.of(i), b.of((at.Y-box.Min.Y)*width+at.X))
-		}
-		if e.doubts != nil {
-			e.doubts.weaken(b.of(i), at.Y*width+at.X)
-		}
-	}
-	return b
-}
-
-func (b *block) of(pixel int) []uint8 { return b.costs[pixel*b.labels:][:b.labels] }
-
-// Costs implements potts.Data.
-func (b *block) Costs(pixels []int32, costs []float64) {
-	for k := range b.labels {
-		dst, src := costs[k*len(pixels):][:len(pixels)], b.costs[k:]
-		for i, pixel := range pixels {
-			dst[i] = inUnits[src[int(pixel)*b.labels]]
-		}
-	}
-}
-
-// Sum implements potts.Data.
-func (b *block) Sum(first int, labels []int32) (sum float64) {
-	for i, label := range labels {
-		sum += inUnits[b.of(first + i)[label]]
-	}
-	return sum
-}
-
-var (
-	inUnits = func() (costs [256]float64) {
-		for i := range costs {
-			costs[i] = float64(i) / mismatch
-		}
-		return costs
-	}()
-	// discount is the share of the penalty that a contrast takes off.
-	discount = rising(0.9, 1.5*usualContrast)
-)
+// discount is the share of the penalty that a contrast takes off.
+var discount = saturating(0.9, 1.5*usualContrast)
 
 func (e *energy) grid(b *block, threads int) *potts.Grid {
 	size := b.box.Size()

@@ -32,27 +32,26 @@ func probeGrid(left, right *view, count, rows, threads int) (probes []probe, col
 		}
 		if theirs, whole := right.windowAt(p.partner, spread); ok && whole {
 			back, distinct := left.search(theirs, p.partner.Y, spread, rows)
-			p.found = distinct && near(back, p.at, 1)
+			p.found = distinct && chebyshev(back, p.at) <= 1
 		}
 	})
 	return probes, columns
 }
 
-func near(a, b image.Point, most int) bool {
-	return max(a.X-b.X, b.X-a.X, a.Y-b.Y, b.Y-a.Y) <= most
-}
+// chebyshev returns the larger of the distances along the two axes.
+func chebyshev(a, b image.Point) int { return max(a.X-b.X, b.X-a.X, a.Y-b.Y, b.Y-a.Y) }
 
 // A window is nine signatures, which lie some spread apart.
 type window [3][3]uint64
 
 // windowAt returns the one around a pixel, and whether it is worth looking for.
 func (v *view) windowAt(at, spread image.Point) (w window, ok bool) {
-	all := uint64(seen)
+	all := uint64(seenBit)
 	for i := range 9 {
 		x, y := i%3-1, i/3-1
 		w[y+1][x+1] = v.at(at.Add(image.Pt(x*spread.X, y*spread.Y))).census
 		all &= w[y+1][x+1] & v.at(at.Add(image.Pt(x*(spread.X+censusX), y*(spread.Y+censusY)))).census
-		ok = ok || w[y+1][x+1] != seen
+		ok = ok || w[y+1][x+1] != seenBit
 	}
 	return w, ok && all != 0 && at.In(image.Rectangle{spread, image.Pt(v.width, v.height).Sub(spread)})
 }
@@ -82,7 +81,7 @@ func (v *view) search(w window, row int, spread image.Point, rows int) (place im
 		}
 	}
 	for _, rival := range rivals {
-		if rival.bits <= limit && !near(rival.Point, place, spread.Y) {
+		if rival.bits <= limit && chebyshev(rival.Point, place) > spread.Y {
 			return place, false
 		}
 	}
@@ -97,8 +96,8 @@ func addDiffering(sums []int32, three [3]uint64, row []feature, apart int) {
 	}
 }
 
-// dropLoners forgets the finds that make no patch with their neighbours, as those by chance do not.
-func dropLoners(probes []probe, columns int) {
+// dropIsolated forgets the finds that make no patch with their neighbours, as those by chance do not.
+func dropIsolated(probes []probe, columns int) {
 	const smallest = 4
 	visited := make([]bool, len(probes))
 	for first := range probes {
@@ -113,9 +112,8 @@ func dropLoners(probes []probe, columns int) {
 				if j += patch[i]; j < 0 || j >= len(probes) || visited[j] || !probes[j].found {
 					continue
 				}
-				q := probes[j]
-				apart := max(p.at.X-q.at.X, q.at.X-p.at.X, p.at.Y-q.at.Y, q.at.Y-p.at.Y)
-				if next := max(j%columns-patch[i]%columns, patch[i]%columns-j%columns) <= 1; next && near(p.at.Sub(p.partner), q.at.Sub(q.partner), apart/2) {
+				q, wrapped := probes[j], max(j%columns-patch[i]%columns, patch[i]%columns-j%columns) > 1
+				if !wrapped && chebyshev(p.at.Sub(p.partner), q.at.Sub(q.partner)) <= chebyshev(p.at, q.at)/2 {
 					patch, visited[j] = append(patch, j), true
 				}
 			}

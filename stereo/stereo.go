@@ -1,7 +1,7 @@
 // Package stereo finds how far each pixel of a picture has moved in a second one, taken from beside it.
 //
 // A disparity is a label. Its cost compares census signatures (Zabih and Woodfill 1994), colours and
-// slopes, and is averaged within edges. Neighbours pay a truncated linear penalty, which falls at contrast.
+// gradients, and is averaged within edges. Neighbours pay a truncated linear penalty, which falls at contrast.
 // Each view is labelled once. Pixels on which the two disagree lose their costs, and a third solve fills them in.
 package stereo
 
@@ -95,26 +95,26 @@ func Match(ctx context.Context, left, right image.Image, options Options) (Resul
 		}
 		options.Disparities = &span
 	}
-	weight, reach := found.pooling()
+	weight, radius := found.pooling()
 	options.Weight = cmp.Or(options.Weight, &weight)
-	e := energy{own: found.left, other: found.right, span: *options.Disparities, weight: *options.Weight, reach: reach}
+	e := energy{own: found.left, other: found.right, span: *options.Disparities, weight: *options.Weight, poolingRadius: radius}
 	disparities := make(picture.Slice[float32], size.X*size.Y)
-	solved, err := e.solveThrice(ctx, settings, disparities, found.swapped())
+	solved, err := e.solveCrossChecked(ctx, settings, disparities, found.swapped())
 	if err != nil {
 		return Result{}, err
 	}
 	e.refine(disparities, solved.Labels, settings.Threads)
 	result := Result{Result: solved, Disparities: &picture.Picture{Width: size.X, Height: size.Y, Channels: 1, Samples: disparities}, Options: options}
-	if result.Warnings = found.warnings(e.span); e.doubts == nil {
+	if result.Warnings = found.warnings(e.span); e.consistency == nil {
 		result.Occluded, result.Warnings = make([]bool, len(disparities)), append(result.Warnings, "it was stopped before occlusions were looked for")
 	} else {
-		result.Occluded, result.Warnings = e.doubts.occluded, append(result.Warnings, e.doubts.warnings()...)
+		result.Occluded, result.Warnings = e.consistency.occluded, append(result.Warnings, e.consistency.warnings()...)
 	}
 	return result, nil
 }
 
-// solveThrice labels each view roughly, and then this one with its doubts. If the context ends before that, the first labeling stands.
-func (e *energy) solveThrice(ctx context.Context, settings solve.Settings, fractions []float32, swapped bool) (solve.Result, error) {
+// solveCrossChecked labels each view roughly, and then this one again without the costs of its inconsistent pixels. If the context ends before that, the first labeling stands.
+func (e *energy) solveCrossChecked(ctx context.Context, settings solve.Settings, fractions []float32, swapped bool) (solve.Result, error) {
 	const roughGap, roughIterations = 0.01, 2 // a closer look finds no other occlusions
 	rough := settings.Pilot(roughGap, roughIterations)
 	own, err := e.minimise(ctx, rough, fractions)
@@ -133,12 +133,12 @@ func (e *energy) solveThrice(ctx context.Context, settings solve.Settings, fract
 	} else if err != nil {
 		return own, err
 	}
-	e.doubts = e.crossCheck(own.Labels, other.Labels, swapped)
+	e.consistency = e.crossCheck(own.Labels, other.Labels, swapped)
 	return e.minimise(ctx, settings, fractions)
 }
 
 // pixelBytes is what Match holds for each pixel beside the solver: two views, and either what they are made from or the labelings and the result.
-const pixelBytes = 2*(viewBytes+shadeBytes) + 17
+const pixelBytes = 2*(viewBytes+colorBytes) + 17
 
 // Map returns the disparities as a picture to look at, from black at the least that was searched to white at the greatest.
 func (r Result) Map() *picture.Picture {

@@ -194,13 +194,13 @@ func TestSignaturesLeaveOutOtherSurfaces(t *testing.T) {
 		}
 		return p
 	}
-	linear := tone{from: []float32{0, 255}, to: []float32{0, white}}
-	tones := [3]tone{linear, linear, linear}
-	left, right := viewOf(shadesOf(shot(0)), tones, 1), viewOf(shadesOf(shot(disparity)), tones, 1)
+	linear := toneCurve{from: []float32{0, 255}, to: []float32{0, white}}
+	tones := [3]toneCurve{linear, linear, linear}
+	left, right := viewOf(floatImageOf(shot(0)), tones, 1), viewOf(floatImageOf(shot(disparity)), tones, 1)
 	e, costs := energy{own: left, other: right, span: Range{disparity, disparity}}, make([]float32, width*lanes)
 	for y := range height {
 		e.compare(costs, y, 0)
-		for x := board.Min.X + 1; x < board.Max.X-1; x++ { // the outermost have the wall in their slopes
+		for x := board.Min.X + 1; x < board.Max.X-1; x++ { // the outermost have the wall in their gradients
 			if cost := costs[x*lanes]; cost != 0 {
 				t.Fatalf("the true disparity costs %.0f of %d at column %d, row %d", cost, mismatch, x, y)
 			}
@@ -234,7 +234,7 @@ func TestVignettingIsEvenedOut(t *testing.T) {
 	s := surveyOf(left, synth.Changed(left, func(v float64, x, y int) float64 { return v * (1 - float64((x-80)*(x-80)+(y-50)*(y-50))/3e4) }), 0)
 	total := 0
 	for i, f := range s.left.features {
-		total += distance(f.color[1], s.right.features[i].color[1])
+		total += absDiff(f.color[1], s.right.features[i].color[1])
 	}
 	if mean := float64(total) / (width * height); mean > 0.025*white { // the tones alone leave 0.054
 		t.Errorf("the views differ by %.1f of %d", mean, white)
@@ -307,7 +307,7 @@ func TestBoundAndEnergyAgainstBruteForce(t *testing.T) {
 		w, h := 1+int(seed%4), 1+int(seed/4%2)
 		grey := synth.Flat(make([]int32, w*h), w, picture.Uint8, 1, 128)
 		s := surveyOf(synth.Noisy(grey, 40, seed), synth.Noisy(grey, 40, seed+50), 1)
-		e := energy{own: s.left, other: s.right, span: Range{-1, 1}, weight: 0.05, reach: 2}
+		e := energy{own: s.left, other: s.right, span: Range{-1, 1}, weight: 0.05, poolingRadius: 2}
 		g := e.grid(e.block(volume.Box{Max: volume.Point{X: w, Y: h, Z: 1}}, 1), 1)
 		r := brute.Must(e.minimise(t.Context(), solve.Settings{Prove: true}, nil))
 		if least := brute.Optimum(g); math.Abs(r.Energy-g.Energy(r.Labels)) > 1e-9 || math.Abs(r.Energy-least) > 1e-9 || r.LowerBound > least+1e-9 {
@@ -318,7 +318,7 @@ func TestBoundAndEnergyAgainstBruteForce(t *testing.T) {
 
 func TestCostsDoNotDependOnTheBlock(t *testing.T) {
 	s := surveyOf(room().Left, room().Right, 0)
-	e := energy{own: s.left, other: s.right, span: Range{3, 21}, reach: 9}
+	e := energy{own: s.left, other: s.right, span: Range{3, 21}, poolingRadius: 9}
 	whole := e.block(volume.Box{Max: volume.Point{X: width, Y: height, Z: 1}}, 1)
 	part := e.block(volume.Box{Min: volume.Point{X: 7, Y: bandRows - 5}, Max: volume.Point{X: 50, Y: bandRows + 9, Z: 1}}, 3)
 	for i := range part.box.Voxels() {

@@ -10,23 +10,23 @@ import (
 // A survey is what probes show of a pair.
 type survey struct {
 	left, right *view
-	// found holds the probes' disparities in rising order.
-	found []int
+	// disparities holds the probes' disparities in rising order.
+	disparities []int
 	// rowsApart holds, likewise, how many rows from their own some probes found their partners when they were free to.
 	rowsApart []int
-	// clarity is the share of the probes tried that found a partner.
-	clarity float64
+	// matchRate is the share of the probes tried that found a partner.
+	matchRate float64
 }
 
 func surveyOf(left, right image.Image, threads int) (s survey) {
 	const alongRows, allAround = 8000, 150 // probes
-	s.left, s.right = viewsOf(shadesOf(left), shadesOf(right), threads)
+	s.left, s.right = viewsOf(floatImageOf(left), floatImageOf(right), threads)
 	probes, columns := probeGrid(s.left, s.right, alongRows, 0, threads)
-	dropLoners(probes, columns)
+	dropIsolated(probes, columns)
 	probes = slices.DeleteFunc(probes, func(p probe) bool { return !p.tried })
 	found := slices.DeleteFunc(probes, func(p probe) bool { return !p.found })
 	for _, p := range found {
-		s.found = append(s.found, p.at.X-p.partner.X)
+		s.disparities = append(s.disparities, p.at.X-p.partner.X)
 	}
 	free, _ := probeGrid(s.left, s.right, allAround, s.left.height/10+2, threads)
 	for _, p := range free {
@@ -34,33 +34,33 @@ func surveyOf(left, right image.Image, threads int) (s survey) {
 			s.rowsApart = append(s.rowsApart, max(p.at.Y-p.partner.Y, p.partner.Y-p.at.Y))
 		}
 	}
-	slices.Sort(s.found)
+	slices.Sort(s.disparities)
 	slices.Sort(s.rowsApart)
 	s.right.exposeLike(s.left, found, threads)
-	s.clarity = float64(len(found)) / float64(max(len(probes), 1))
+	s.matchRate = float64(len(found)) / float64(max(len(probes), 1))
 	return s
 }
 
-// leastClarity is the share of clear matches below which a survey has seen too little of a pair. A good pair has over a half.
-const leastClarity = 1.0 / 6
+// leastMatchRate is the share of clear matches below which a survey has seen too little of a pair. A good pair has over a half.
+const leastMatchRate = 1.0 / 6
 
 // pooling returns a weight for the prior, and the pixels over which to average costs. Noise and weak
 // texture make matches unclear, and the evidence must then be pooled more widely.
-func (s *survey) pooling() (weight, reach float64) {
-	clarity := max(s.clarity, leastClarity)
-	return math.Round(32/clarity) / 1000, 1.7 / clarity
+func (s *survey) pooling() (weight, radius float64) {
+	rate := max(s.matchRate, leastMatchRate)
+	return math.Round(32/rate) / 1000, 1.7 / rate
 }
 
-// fewest is how many probes must have found something for the survey to tell anything.
-const fewest = 6
+// fewestMatches is how many probes must have found something for the survey to tell anything.
+const fewestMatches = 6
 
 // span returns the disparities that were found, with a margin for the surfaces on which nothing was.
 func (s *survey) span() (Range, error) {
-	if len(s.found) < fewest {
+	if len(s.disparities) < fewestMatches {
 		return Range{}, fmt.Errorf("%w: %s; to go on anyway, give --disparities", ErrInput, s.flaw())
 	}
-	low, high := s.found[0], s.found[len(s.found)-1]
-	if s.clarity < leastClarity { // what was not found is likely to lie behind
+	low, high := s.disparities[0], s.disparities[len(s.disparities)-1]
+	if s.matchRate < leastMatchRate { // what was not found is likely to lie behind
 		low, high = min(low, 0), max(high, 0)
 	}
 	margin := 2 + (high-low)/5
@@ -71,11 +71,11 @@ func (s *survey) span() (Range, error) {
 func (s *survey) flaw() string {
 	const slipped = "the pair is not rectified: the same things lie "
 	switch n := len(s.rowsApart); {
-	case n >= fewest && s.rowsApart[n*2/3] == 1:
+	case n >= fewestMatches && s.rowsApart[n*2/3] == 1:
 		return slipped + "a row apart"
-	case n >= fewest && s.rowsApart[n*2/3] > 1:
+	case n >= fewestMatches && s.rowsApart[n*2/3] > 1:
 		return fmt.Sprint(slipped, s.rowsApart[n*2/3], " rows apart")
-	case len(s.found) < fewest:
+	case len(s.disparities) < fewestMatches:
 		return "nothing in the left picture was found in the right one: they show different things, are far from rectified, or have too little texture"
 	}
 	return ""
@@ -83,26 +83,26 @@ func (s *survey) flaw() string {
 
 // swapped reports whether things move to the right, as they do if the first picture is the right one.
 func (s *survey) swapped() bool {
-	n := len(s.found)
-	return n > 0 && s.found[n/2] < 0 && s.found[n-1-n/50] <= 0
+	n := len(s.disparities)
+	return n > 0 && s.disparities[n/2] < 0 && s.disparities[n-1-n/50] <= 0
 }
 
 // warnings says what speaks against searching a span.
 func (s *survey) warnings(span Range) (warnings []string) {
-	n := len(s.found)
+	n := len(s.disparities)
 	if flaw := s.flaw(); flaw != "" {
 		warnings = append(warnings, flaw+"; the disparities are unreliable")
-	} else if s.clarity < leastClarity {
-		warnings = append(warnings, fmt.Sprintf("only %.0f%% of the picture has one clear match, as under strong noise or with a repeated pattern; the rest may be wrong, and a narrow --disparities helps", 100*s.clarity))
+	} else if s.matchRate < leastMatchRate {
+		warnings = append(warnings, fmt.Sprintf("only %.0f%% of the picture has one clear match, as under strong noise or with a repeated pattern; the rest may be wrong, and a narrow --disparities helps", 100*s.matchRate))
 	}
 	if s.swapped() {
 		warnings = append(warnings, "the disparities are negative, so the pair is swapped unless the cameras converge; name the left picture first")
 	}
-	if n > 0 && s.found[0] == 0 && s.found[n-1] == 0 {
+	if n > 0 && s.disparities[0] == 0 && s.disparities[n-1] == 0 {
 		warnings = append(warnings, "nothing has moved between the pictures; they may be the same one")
 	}
-	if n > 0 && (s.found[n/100] < span.Min || s.found[n-1-n/100] > span.Max) {
-		warnings = append(warnings, fmt.Sprintf("disparities from %d to %d were seen, beyond --disparities %d:%d", s.found[0], s.found[n-1], span.Min, span.Max))
+	if n > 0 && (s.disparities[n/100] < span.Min || s.disparities[n-1-n/100] > span.Max) {
+		warnings = append(warnings, fmt.Sprintf("disparities from %d to %d were seen, beyond --disparities %d:%d", s.disparities[0], s.disparities[n-1], span.Min, span.Max))
 	}
 	return warnings
 }

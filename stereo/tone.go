@@ -2,17 +2,17 @@ package stereo
 
 import "slices"
 
-// A tone maps values to the scale of a view, through straight pieces between rising knots.
-type tone struct{ from, to []float32 }
+// A toneCurve maps values to the scale of a view, through straight pieces between rising knots.
+type toneCurve struct{ from, to []float32 }
 
-func (t tone) at(v float32) float32 {
+func (t toneCurve) at(v float32) float32 {
 	i, _ := slices.BinarySearch(t.from, v)
 	i = min(max(i, 1), len(t.from)-1)
 	return t.to[i-1] + float32((v-t.from[i-1])/(t.from[i]-t.from[i-1])*(t.to[i]-t.to[i-1]))
 }
 
 // equalTones returns tones for each channel, under which two pictures' values are distributed alike.
-func equalTones(left, right *shades) (tones [2][3]tone) {
+func equalTones(left, right *floatImage) (tones [2][3]toneCurve) {
 	const groups = 32
 	scale := scaleOf(left.quantiles(2*groups, 0, 1, 2))
 	for k := range tones[0] {
@@ -26,7 +26,7 @@ func equalTones(left, right *shades) (tones [2][3]tone) {
 }
 
 // quantiles returns the values that divide a sample of some channels into equal groups, with the extremes.
-func (s *shades) quantiles(groups int, channels ...int) []float32 {
+func (s *floatImage) quantiles(groups int, channels ...int) []float32 {
 	var values []float32
 	for i := 0; i < len(s.colors); i += len(s.colors)>>15 | 1 {
 		for _, k := range channels {
@@ -44,7 +44,7 @@ func (s *shades) quantiles(groups int, channels ...int) []float32 {
 }
 
 // scaleOf returns a tone from 0 to white. It is straight, except that it shortens wide ranges with few values, such as those up to a lamp.
-func scaleOf(quantiles []float32) tone {
+func scaleOf(quantiles []float32) toneCurve {
 	const widest = 8 // median steps between quantiles
 	from := slices.Compact(quantiles)
 	steps, to := make([]float32, len(from)-1), make([]float32, len(from))
@@ -62,7 +62,7 @@ func scaleOf(quantiles []float32) tone {
 }
 
 // toneThrough takes knots of which some may be equal.
-func toneThrough(from, to []float32) (t tone) {
+func toneThrough(from, to []float32) (t toneCurve) {
 	for first := 0; first < len(from); {
 		end := first + 1
 		for end < len(from) && from[end] == from[first] {
@@ -71,7 +71,7 @@ func toneThrough(from, to []float32) (t tone) {
 		t.from, t.to, first = append(t.from, from[first]), append(t.to, to[(first+end)/2]), end
 	}
 	if len(t.from) == 1 {
-		return tone{[]float32{0, 1}, []float32{t.to[0], t.to[0]}}
+		return toneCurve{[]float32{0, 1}, []float32{t.to[0], t.to[0]}}
 	}
 	return t
 }

@@ -17,45 +17,45 @@ type view struct {
 
 // A feature is what is compared between two pixels.
 type feature struct {
-	// census says which of the pixels around are darker. It has the bit seen unless the pixel is missing.
+	// census says which of the pixels around are darker. It has the seenBit unless the pixel is missing.
 	census uint64
-	// alike marks those of them that are likely to lie on its surface.
-	alike uint64
-	color [3]int16
-	slope int16
+	// colorMask marks those of them that are close to it in colour, and so likely to lie on its surface. Only they are compared.
+	colorMask uint64
+	color     [3]int16
+	gradient  int16
 }
 
 const (
 	viewBytes = 24 + 2
 	white     = 1023
-	seen      = 1 << 63
+	seenBit   = 1 << 63
 	// A signature covers so many pixels to either side.
 	censusX, censusY = 4, 3
 	// usualContrast is the mean of a view's contrasts.
 	usualContrast = 16
 )
 
-func viewsOf(left, right *shades, threads int) (_, _ *view) {
+func viewsOf(left, right *floatImage, threads int) (_, _ *view) {
 	tones := equalTones(left, right)
 	return viewOf(left, tones[0], threads), viewOf(right, tones[1], threads)
 }
 
-func viewOf(s *shades, tones [3]tone, threads int) *view {
+func viewOf(s *floatImage, tones [3]toneCurve, threads int) *view {
 	v := &view{s.width, s.height, make([]feature, len(s.colors)), make([][2]uint8, len(s.colors))}
 	parallel.Ranges(threads, len(s.colors), 1<<14, func(_, from, to int) {
 		for i := from; i < to; i++ {
 			for k := 0; k < len(tones) && s.colors[i].known(); k++ {
-				v.features[i].census, v.features[i].color[k] = seen, clipped(float64(tones[k].at(s.colors[i][k])))
+				v.features[i].census, v.features[i].color[k] = seenBit, clipped(float64(tones[k].at(s.colors[i][k])))
 			}
 		}
 	})
-	v.describe(threads)
+	v.computeSignatures(threads)
 	v.measureContrasts(threads)
 	return v
 }
 
-// describe fills in the signatures and slopes. Beyond the border, the last pixel repeats.
-func (v *view) describe(threads int) {
+// computeSignatures fills in the signatures, their masks and the gradients. Beyond the border, the last pixel repeats.
+func (v *view) computeSignatures(threads int) {
 	const columns = 2*censusX + 1
 	stride := v.width + 2*censusX
 	padded := make([][4]int16, stride*(v.height+2*censusY))
@@ -70,15 +70,15 @@ func (v *view) describe(threads int) {
 			f, centre, darker, total := &v.features[y*v.width+x], &padded[middle], uint64(0), 0
 			for dy := range 2*censusY + 1 {
 				for dx, c := range padded[(y+dy)*stride+x:][:columns] {
-					d := distance(c[0], centre[0]) + distance(c[1], centre[1]) + distance(c[2], centre[2])
+					d := absDiff(c[0], centre[0]) + absDiff(c[1], centre[1]) + absDiff(c[2], centre[2])
 					darker, total, unlike[dy*columns+dx] = darker<<1|uint64(uint16(c[3]-centre[3])>>15), total+d, d
 				}
 			}
 			limit := total * 3 / (2 * len(unlike))
 			for _, d := range unlike {
-				f.alike = f.alike<<1 | uint64(d-limit-1)>>63
+				f.colorMask = f.colorMask<<1 | uint64(d-limit-1)>>63
 			}
-			f.census, f.slope = f.census|darker, (padded[middle+1][3]-padded[middle-1][3])/3
+			f.census, f.gradient = f.census|darker, (padded[middle+1][3]-padded[middle-1][3])/3
 		}
 	})
 }
@@ -105,7 +105,7 @@ func (v *view) measureContrasts(threads int) {
 	step := func(i, d int) (largest int) {
 		j := i + [2]int{min(1, v.width-1-i%v.width), min(1, v.height-1-i/v.width) * v.width}[d]
 		for k := range 3 {
-			largest = max(largest, distance(smooth[i][k], smooth[j][k]))
+			largest = max(largest, absDiff(smooth[i][k], smooth[j][k]))
 		}
 		return largest
 	}
@@ -127,7 +127,8 @@ func (v *view) measureContrasts(threads int) {
 
 func median(a, b, c int16) int16 { return max(min(a, b), min(max(a, b), c)) }
 
-func distance(a, b int16) int {
+// absDiff is |a - b| without a branch.
+func absDiff(a, b int16) int {
 	d := int(a) - int(b)
 	return (d ^ d>>63) - d>>63
 }

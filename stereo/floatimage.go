@@ -8,24 +8,24 @@ import (
 	"github.com/labelimg/labelimg/picture"
 )
 
-// shades holds a picture's values in three channels, less an offset. A pixel that is missing is NaN in all of them.
-type shades struct {
+// A floatImage holds a picture's values in three channels, less an offset. A pixel that is missing is NaN in all of them.
+type floatImage struct {
 	width, height int
 	colors        []color
 }
 
 type color [3]float32
 
-const shadeBytes = 3 * 4
+const colorBytes = 3 * 4
 
 var missing = color{float32(math.NaN()), float32(math.NaN()), float32(math.NaN())}
 
 func (c color) known() bool { return c[0] == c[0] }
 
-// shadesOf repeats a grey channel, and averages more than three channels in three runs.
-func shadesOf(img image.Image) *shades {
+// floatImageOf repeats a grey channel, and averages more than three channels in three runs.
+func floatImageOf(img image.Image) *floatImage {
 	p := picture.FromImage(img).Expanded()
-	s, channels := &shades{p.Width, p.Height, make([]color, p.Pixels())}, p.Colors()
+	s, channels := &floatImage{p.Width, p.Height, make([]color, p.Pixels())}, p.Colors()
 	values, offset := make([]float64, p.Channels), usualValue(p) // float32 would lose small changes of large values
 	for i := range s.colors {
 		p.Samples.Read(values, i*p.Channels, 1)
@@ -57,7 +57,7 @@ func usualValue(p *picture.Picture) float64 {
 
 // dropPadding takes out the border that rectifying leaves: runs of the darkest grey from the frame inwards, and the blended pixel that ends each.
 // If that grey is also common within, it is the scene's background, and stays.
-func (s *shades) dropPadding() {
+func (s *floatImage) dropPadding() {
 	const shortest, common = 2, 10 // pixels in a run, and one in so many
 	darkest := float32(math.Inf(1))
 	for _, c := range s.colors {
