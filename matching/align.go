@@ -10,7 +10,7 @@ import (
 
 // An alignment is a search for the motion between two clouds.
 type alignment struct {
-	direction
+	registration
 	best, rival fit // the rival is the best fit that pairs the points otherwise
 	work        int // in operations, of which the comparison of a point with a pattern is one
 }
@@ -24,15 +24,15 @@ const (
 
 // align tries anchors from both clouds in turn, since only the sparser one's neighbours are sure to be in the other.
 // Each round looks among more neighbours for their partners.
-func align(ctx context.Context, d direction, seed uint64) *alignment {
+func align(ctx context.Context, d registration, seed uint64) *alignment {
 	const confirmations = 12 // trials that find nothing better
-	a := &alignment{direction: d, rival: fit{evidence: math.Inf(-1)}}
+	a := &alignment{registration: d, rival: fit{evidence: math.Inf(-1)}}
 	rows := min(len(d.from.points), len(d.to.points))
 	a.best = a.polish(d, fitMotion(d.from.points[:rows], d.to.points[:rows], d.scale))
 	if rows == 1 {
 		return a
 	}
-	ways, rng := [2]direction{d, {d.to, d.from, 0}}, rand.New(rand.NewPCG(seed, 10))
+	ways, rng := [2]registration{d, {d.to, d.from, 0}}, rand.New(rand.NewPCG(seed, 10))
 	if d.scale != 0 {
 		ways[1].scale = 1 / d.scale
 	}
@@ -78,9 +78,9 @@ func neighbourMemory(left, right int) float64 {
 }
 
 // try grows the best guesses for an anchor and its neighbour of some rank.
-func (a *alignment) try(d direction, anchor, rank, width int) {
+func (a *alignment) try(d registration, anchor, rank, width int) {
 	others := d.from.neighbours(1)[anchor]
-	if rank >= len(others) || d.from.points[others[rank]].minus(d.from.points[anchor]).squared() == 0 {
+	if rank >= len(others) || d.from.points[others[rank]].minus(d.from.points[anchor]).squaredLength() == 0 {
 		return
 	}
 	base, width := int(others[rank]), min(width, len(d.to.points)-1)
@@ -104,19 +104,19 @@ func (a *alignment) try(d direction, anchor, rank, width int) {
 				m = m.inverse()
 				m.Scale = cmp.Or(a.scale, m.Scale) // which two divisions may have rounded
 			}
-			a.offer(a.polish(a.direction, m))
+			a.offer(a.polish(a.registration, m))
 		}
 	}
 }
 
 // grow tests a motion on ever more points around an anchor and refits it, as long as it gains on luck.
-func (a *alignment) grow(d direction, m Motion, rings func(count int) []int) (_ Motion, ok bool) {
+func (a *alignment) grow(d registration, m Motion, rings func(count int) []int) (_ Motion, ok bool) {
 	const gain = 2.5 // the evidence that each ring must add
 	for count, least := patternPoints, 0.0; ; count, least = 2*count, least+gain {
 		ring := rings(count)
-		f := d.judge(m, ring)
+		f := d.score(m, ring)
 		if f.evidence+d.choices(len(ring)) > least-2*gain {
-			f = d.judge(d.refit(f), ring)
+			f = d.score(d.refit(f), ring)
 			a.work += perLink * len(ring)
 		}
 		a.work += perLink * len(ring)
@@ -130,13 +130,13 @@ func (a *alignment) grow(d direction, m Motion, rings func(count int) []int) (_ 
 }
 
 // polish refits a motion on all points until that gains nothing.
-func (a *alignment) polish(d direction, m Motion) fit {
+func (a *alignment) polish(d registration, m Motion) fit {
 	const mostSteps = 8
-	f := d.judge(m, d.from.all)
+	f := d.score(m, d.from.all)
 	for range mostSteps {
 		a.work += perLink * len(d.from.all)
 		before := f.evidence
-		if f = d.judge(d.refit(f), d.from.all); !(f.evidence > before+0.01) {
+		if f = d.score(d.refit(f), d.from.all); !(f.evidence > before+0.01) {
 			break
 		}
 	}
@@ -162,7 +162,7 @@ func (a *alignment) settled() bool {
 }
 
 // ambiguous says that the rival is about as good as the best fit. Along lines and on lattices
-// luck does far better than judge assumes, and the rival shows how much.
+// luck does far better than score assumes, and the rival shows how much.
 func (a *alignment) ambiguous() bool {
 	return a.best.evidence < significant+float64(1.3*a.rival.evidence)
 }

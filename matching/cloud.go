@@ -13,15 +13,15 @@ import (
 
 // A cloud is a point set that knows which points are near a place.
 type cloud struct {
-	points []Point
-	all    []int // their indices
-	tree   kdtree.Tree
-	near   [][]int32 // each point's neighbours, the nearest first
-	last   []int     // where in the other cloud each point landed last
+	points     []Point
+	all        []int // their indices
+	tree       kdtree.Tree
+	near       [][]int32 // each point's neighbours, the nearest first
+	lastLanded []int     // where in the other cloud each point landed last
 
-	spacing  float64   // the usual distance to the nearest neighbour
-	crowding []float64 // times a squared distance, how many points to expect so near a place by each point
-	grain    float64   // the least chance that a link to these points can claim
+	spacing     float64   // the usual distance to the nearest neighbour
+	density     []float64 // times a squared distance, how many points to expect so near a place by each point
+	leastChance float64   // the least chance that a link to these points can claim
 }
 
 // firstWidth is how many neighbours a cloud knows from the start.
@@ -66,7 +66,7 @@ func newCloud(side string, points []Point) (*cloud, error) {
 }
 
 func cloudOf(points []Point) *cloud {
-	c := &cloud{points: points, all: make([]int, len(points)), last: make([]int, len(points))}
+	c := &cloud{points: points, all: make([]int, len(points)), lastLanded: make([]int, len(points))}
 	// The library's own balancing draws from a global source. A seeded shuffle balances as well, and repeats.
 	for _, i := range rand.New(rand.NewPCG(1, 11)).Perm(len(points)) {
 		c.all[i] = i
@@ -84,39 +84,39 @@ func (c *cloud) mirrored() *cloud {
 	return cloudOf(points)
 }
 
-// measure finds the spacing, the crowding and the grain.
+// measure finds the spacing, the density and the least chance.
 func (c *cloud) measure() {
-	const rank, twin = 6, 0.15 // the neighbour that gives the crowding, and the least chance at the nearest one's distance
+	const rank, twin = 6, 0.15 // the neighbour that gives the density, and the least chance at the nearest one's distance
 	var spacings []float64
-	c.crowding = make([]float64, len(c.points))
+	c.density = make([]float64, len(c.points))
 	for i, others := range c.neighbours(min(firstWidth, len(c.points)-1)) {
-		c.crowding[i] = math.NaN()
+		c.density[i] = math.NaN()
 		first := slices.IndexFunc(others, func(other int32) bool { return distance(c.points[i], c.points[other]) > 1e-100 })
 		if first >= 0 {
 			last := min(first+rank, len(others)) - 1
 			nearest, farthest := distance(c.points[i], c.points[others[first]]), distance(c.points[i], c.points[others[last]])
-			spacings, c.crowding[i] = append(spacings, nearest), max(float64(last-first+1)/(farthest*farthest), twin/(nearest*nearest))
+			spacings, c.density[i] = append(spacings, nearest), max(float64(last-first+1)/(farthest*farthest), twin/(nearest*nearest))
 		}
 	}
 	usual := 1.0
 	if c.spacing = 2; spacings != nil {
-		c.spacing, usual = numbers.Quantile(spacings, 0.5), numbers.Quantile(c.crowding, 0.5)
+		c.spacing, usual = numbers.Quantile(spacings, 0.5), numbers.Quantile(c.density, 0.5)
 	}
-	for i, crowding := range c.crowding {
-		if !(crowding > usual) { // or stray points far out would pair up loosely, and pull on the motion
-			c.crowding[i] = usual
+	for i, density := range c.density {
+		if !(density > usual) { // or stray points far out would pair up loosely, and pull on the motion
+			c.density[i] = usual
 		}
 	}
 	// Whole pixels coincide by luck far more often than real numbers do.
-	if c.grain = 1e-9; !slices.ContainsFunc(c.points, func(p Point) bool { return p.X != math.Trunc(p.X) || p.Y != math.Trunc(p.Y) }) {
-		c.grain = min(max(usual/8, c.grain), 1e-3)
+	if c.leastChance = 1e-9; !slices.ContainsFunc(c.points, func(p Point) bool { return p.X != math.Trunc(p.X) || p.Y != math.Trunc(p.Y) }) {
+		c.leastChance = min(max(usual/8, c.leastChance), 1e-3)
 	}
 }
 
 // nearest returns the point nearest to a place. A good hint saves the walk through the tree, and no hint changes the answer.
 func (c *cloud) nearest(p Point, hint int) (index int, squared float64) {
 	if len(c.near[hint]) > 0 {
-		if squared = p.minus(c.points[hint]).squared(); 4.1*squared < c.points[c.near[hint][0]].minus(c.points[hint]).squared() {
+		if squared = p.minus(c.points[hint]).squaredLength(); 4.1*squared < c.points[c.near[hint][0]].minus(c.points[hint]).squaredLength() {
 			return hint, squared
 		}
 	}
@@ -153,7 +153,7 @@ func (c *cloud) neighbours(count int) [][]int32 {
 	return c.near
 }
 
-// rings returns around for one point, with a memory. All points come in any order.
+// rings returns a cached around for one point. Asked for all points, it gives them in any order.
 func (c *cloud) rings(centre int) func(count int) []int {
 	var known []int
 	return func(count int) []int {

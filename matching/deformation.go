@@ -8,7 +8,7 @@ import (
 )
 
 // deformed says whether neighbours miss their partners in the same direction, and by enough to be taken for other points.
-func (d direction) deformed(m Motion, partners mrf.Labeling) bool {
+func (d registration) deformed(m Motion, partners mrf.Labeling) bool {
 	const alike, far = 0.2, 0.45 // a correlation, and spacings
 	miss := func(left int) Point { return m.Apply(d.from.points[left]).minus(d.to.points[partners[left]]) }
 	var lengths []float64
@@ -18,11 +18,11 @@ func (d direction) deformed(m Motion, partners mrf.Labeling) bool {
 			continue
 		}
 		p := miss(left)
-		lengths = append(lengths, math.Sqrt(p.squared()))
+		lengths = append(lengths, math.Sqrt(p.squaredLength()))
 		for _, other := range d.from.near[left] {
 			if partners[other] != Unmatched {
 				q := miss(int(other))
-				shared, total = shared+float64(p.X*q.X)+float64(p.Y*q.Y), total+p.squared()
+				shared, total = shared+float64(p.X*q.X)+float64(p.Y*q.Y), total+p.squaredLength()
 				break
 			}
 		}

@@ -10,14 +10,14 @@ import (
 )
 
 // estimate returns the motion, the jitter about it, and why they may be wrong.
-func (d direction) estimate(ctx context.Context, seed uint64) (m Motion, jitter float64, warnings []string) {
+func (d registration) estimate(ctx context.Context, seed uint64) (m Motion, jitter float64, warnings []string) {
 	found := align(ctx, d, seed)
 	final := found
 	if d.scale == 0 {
 		final = found.fixScale(ctx, seed)
 	}
 	m, _ = final.widen(final.best.Motion)
-	_, jitter = d.near(m)
+	_, jitter = d.inliers(m)
 	if warning := found.warning(ctx, seed, jitter); warning != "" {
 		warnings = []string{warning}
 	}
@@ -29,7 +29,7 @@ func (d direction) estimate(ctx context.Context, seed uint64) (m Motion, jitter 
 func (a *alignment) fixScale(ctx context.Context, seed uint64) *alignment {
 	// A scale of 1 spends less on fitting, and so wins wherever the points leave room for it.
 	const benefit = 4 // of the doubt, in evidence, where no fit is trusted
-	d := direction{a.from, a.to, 1}
+	d := registration{a.from, a.to, 1}
 	var fixed *alignment
 	if a.offer(a.polish(d, d.refit(a.best))); !a.settled() {
 		fixed = align(ctx, d, seed)
@@ -52,11 +52,11 @@ func (a *alignment) fixScale(ctx context.Context, seed uint64) *alignment {
 }
 
 // shortScale returns a motion's scale, less the digits that its links do not determine.
-func (d direction) shortScale(m Motion, links []link) float64 {
+func (d registration) shortScale(m Motion, links []link) float64 {
 	missed, spread := 0.0, 0.0
 	for _, l := range links {
-		missed += d.missed(m, l)
-		spread += d.to.points[l.to].minus(d.to.points[links[0].to]).squared()
+		missed += d.squaredMiss(m, l)
+		spread += d.to.points[l.to].minus(d.to.points[links[0].to]).squaredLength()
 	}
 	digits, relative := 3, math.Sqrt(missed/spread/float64(len(links)))/2
 	for step := 0.01; digits < 9 && step > relative; step /= 10 {
@@ -67,25 +67,25 @@ func (d direction) shortScale(m Motion, links []link) float64 {
 
 // widen refits a motion on all close links, and then on those within the jitter.
 // Under a deformation, the links that make the best evidence cover only a part of the field.
-func (d direction) widen(m Motion) (_ Motion, links []link) {
+func (d registration) widen(m Motion) (_ Motion, links []link) {
 	const wideSteps, wide = 4, 0.8 // wide is a chance
 	narrow, narrowLinks := d.converge(m)
 	for range wideSteps {
 		links, _ = d.links(m, d.from.all)
 		m = d.refit(fit{Motion: m, links: slices.DeleteFunc(links, func(l link) bool { return l.chance > wide })})
 	}
-	if m, links = d.converge(m); d.judge(m, d.from.all).evidence < float64(0.6*d.judge(narrow, d.from.all).evidence)-1 { // outliers led it astray
+	if m, links = d.converge(m); d.score(m, d.from.all).evidence < float64(0.6*d.score(narrow, d.from.all).evidence)-1 { // outliers led it astray
 		return narrow, narrowLinks
 	}
 	return m, links
 }
 
 // converge refits a motion until the links within its jitter stay the same.
-func (d direction) converge(m Motion) (_ Motion, links []link) {
+func (d registration) converge(m Motion) (_ Motion, links []link) {
 	const mostSteps = 8
 	for range mostSteps {
 		before := m
-		links, _ = d.near(m)
+		links, _ = d.inliers(m)
 		if m = d.refit(fit{Motion: m, links: links}); m == before {
 			break
 		}
@@ -93,19 +93,21 @@ func (d direction) converge(m Motion) (_ Motion, links []link) {
 	return m, links
 }
 
-// near estimates the jitter from the points that a motion brings close, and returns the links that it explains.
-func (d direction) near(m Motion) (links []link, jitter float64) {
+// inliers estimates the jitter from the points that a motion brings close, and returns the links that it explains.
+func (d registration) inliers(m Motion) (links []link, jitter float64) {
 	const medianPerDeviation = 1.177 // of Rayleigh's distribution
 	all, _ := d.links(m, d.from.all)
 	distances := []float64{0}
 	for _, l := range all {
-		if miss := math.Sqrt(d.missed(m, l)); miss < 0.75*d.to.spacing {
+		if miss := math.Sqrt(d.squaredMiss(m, l)); miss < 0.75*d.to.spacing {
 			distances = append(distances, miss)
 		}
 	}
 	fitted := 1 + 3/float64(len(distances))
 	jitter = max(fitted*numbers.Quantile(distances, 0.5)/medianPerDeviation, d.to.spacing/400)
-	links = slices.DeleteFunc(all, func(l link) bool { return math.Sqrt(d.missed(m, l)) > min(reach*fitted*jitter, d.to.spacing) })
+	links = slices.DeleteFunc(all, func(l link) bool {
+		return math.Sqrt(d.squaredMiss(m, l)) > min(mostJitters*fitted*jitter, d.to.spacing)
+	})
 	slices.SortFunc(links, func(a, b link) int { return a.from - b.from }) // the same links then give the same sums
 	return links, jitter
 }
@@ -115,7 +117,7 @@ func (a *alignment) trusted() bool { return a.best.evidence >= significant && !a
 // warning says why the best fit may be wrong, or is empty.
 func (a *alignment) warning(ctx context.Context, seed uint64, jitter float64) string {
 	const crowded = 0.35 // jitters per spacing at which about one pair in five is wrong
-	if !a.settled() && align(ctx, direction{a.from.mirrored(), a.to, a.scale}, seed).best.evidence > max(a.best.evidence+2, significant) {
+	if !a.settled() && align(ctx, registration{a.from.mirrored(), a.to, a.scale}, seed).best.evidence > max(a.best.evidence+2, significant) {
 		return "the sets fit better mirrored; negate y in one of them"
 	}
 	switch {

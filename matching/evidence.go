@@ -26,20 +26,20 @@ type fit struct {
 // significant is the evidence above which a fit is not put down to luck.
 const significant = 6
 
-// A direction moves the points of one cloud onto another.
-type direction struct {
+// A registration is the task of moving the points of one cloud onto another.
+type registration struct {
 	from, to *cloud
 	scale    float64 // or 0 if it is free
 }
 
 // links returns the links of some points, the closest first and at most one to a point, and how many points landed on the other cloud.
-func (d direction) links(m Motion, points []int) (links []link, landed int) {
+func (d registration) links(m Motion, points []int) (links []link, landed int) {
 	const outside = 4 // within a cloud, one place in e^4 is as empty
 	links = make([]link, 0, len(points))
 	for _, from := range points {
-		to, squared := d.to.nearest(m.Apply(d.from.points[from]), d.from.last[from])
-		d.from.last[from] = to
-		if chance := float64(squared*d.to.crowding[to]) + d.to.grain; chance < outside {
+		to, squared := d.to.nearest(m.Apply(d.from.points[from]), d.from.lastLanded[from])
+		d.from.lastLanded[from] = to
+		if chance := float64(squared*d.to.density[to]) + d.to.leastChance; chance < outside {
 			links = append(links, link{from, to, chance})
 		}
 	}
@@ -52,8 +52,8 @@ func (d direction) links(m Motion, points []int) (links []link, landed int) {
 	}), landed
 }
 
-// spent is how many links a motion can close whatever the points: each has two coordinates.
-func (d direction) spent() float64 {
+// freeLinks is how many links a motion can close whatever the points: half its degrees of freedom.
+func (d registration) freeLinks() float64 {
 	if d.scale == 0 {
 		return 2
 	}
@@ -61,23 +61,23 @@ func (d direction) spent() float64 {
 }
 
 // choices is the logarithm of how many motions there are to try on some of the points.
-func (d direction) choices(points int) float64 {
-	return float64(d.spent() * fmath.Log(float64(len(d.to.points))*float64(len(d.from.points))/float64(points)))
+func (d registration) choices(points int) float64 {
+	return float64(d.freeLinks() * fmath.Log(float64(len(d.to.points))*float64(len(d.from.points))/float64(points)))
 }
 
-// judge keeps as many of the closest links as are least likely by luck, so it needs no tolerance.
+// score keeps as many of the closest links as are least likely by luck, so it needs no tolerance.
 //
 // Between unrelated clouds, chances are exponential with mean 1. For k of n to sum to at most U while the
-// others are larger than the kth, u, the odds are about C(n,k) U^f/f! exp(-U-(n-k)u), where f is k less what the motion spent.
-func (d direction) judge(m Motion, points []int) fit {
-	const doubt = 0.7 // discounts the last factor, which over many points would turn an error of the crowding into evidence
+// others are larger than the kth, u, the odds are about C(n,k) U^f/f! exp(-U-(n-k)u), where f is k less the freeLinks.
+func (d registration) score(m Motion, points []int) fit {
+	const doubt = 0.7 // discounts the last factor, which over many points would turn an error of the density into evidence
 	links, landed := d.links(m, points)
 	best := fit{Motion: m, evidence: math.Inf(-1)}
 	sum, ways := 0.0, 0.0
 	for i, l := range links {
 		k, n := float64(i+1), float64(landed)
 		sum, ways = sum+l.chance, ways+fmath.Log((n-k+1)/k)
-		free := k - d.spent()
+		free := k - d.freeLinks()
 		if free < 0 {
 			continue
 		}
@@ -85,7 +85,7 @@ func (d direction) judge(m Motion, points []int) fit {
 			ways -= fmath.Log(free)
 		}
 		void := float64(doubt * min(sum+float64(float64(len(links)-i-1)*l.chance), k)) // too few close links are no evidence
-		if evidence := void - ways - float64(free*fmath.Log(sum)) - float64(d.spent()*fmath.Log(k)); evidence > best.evidence && l.chance < 1 {
+		if evidence := void - ways - float64(free*fmath.Log(sum)) - float64(d.freeLinks()*fmath.Log(k)); evidence > best.evidence && l.chance < 1 {
 			best.links, best.evidence = links[:i+1], evidence
 		}
 	}
@@ -94,7 +94,7 @@ func (d direction) judge(m Motion, points []int) fit {
 }
 
 // refit returns the motion that suits a fit's links best.
-func (d direction) refit(f fit) Motion {
+func (d registration) refit(f fit) Motion {
 	if len(f.links) == 0 {
 		return f.Motion
 	}
@@ -105,16 +105,16 @@ func (d direction) refit(f fit) Motion {
 	return fitMotion(from, to, d.scale)
 }
 
-// missed returns the squared distance that a motion leaves between a link's ends.
-func (d direction) missed(m Motion, l link) float64 {
-	return m.Apply(d.from.points[l.from]).minus(d.to.points[l.to]).squared()
+// squaredMiss returns the squared distance that a motion leaves between a link's ends.
+func (d registration) squaredMiss(m Motion, l link) float64 {
+	return m.Apply(d.from.points[l.from]).minus(d.to.points[l.to]).squaredLength()
 }
 
 // agrees says whether a motion closes most of some links.
-func (d direction) agrees(m Motion, links []link) bool {
+func (d registration) agrees(m Motion, links []link) bool {
 	closed := 0
 	for _, l := range links {
-		if d.missed(m, l)*d.to.crowding[l.to] < 0.5 {
+		if d.squaredMiss(m, l)*d.to.density[l.to] < 0.5 {
 			closed++
 		}
 	}

@@ -35,32 +35,12 @@ func fitMotion(from, to []Point, scale float64) Motion {
 	for i, p := range from {
 		p = p.minus(a)
 		turn := to[i].minus(b).times(Point{p.X, -p.Y})
-		along, spread = Point{along.X + turn.X, along.Y + turn.Y}, spread+p.squared()
+		along, spread = Point{along.X + turn.X, along.Y + turn.Y}, spread+p.squaredLength()
 	}
 	m := Motion{Cos: 1, Scale: cmp.Or(scale, 1)}
-	if length := math.Sqrt(along.squared()); length > 0 {
+	if length := math.Sqrt(along.squaredLength()); length > 0 {
 		m = Motion{Cos: along.X / length, Sin: along.Y / length, Scale: cmp.Or(scale, min(max(length/spread, 1/mostScale), mostScale))}
 	}
 	m.Shift = b.minus(m.Apply(a))
 	return m
 }
-
-func mean(points []Point) (sum Point) {
-	for _, p := range points {
-		sum = Point{sum.X + p.X/float64(len(points)), sum.Y + p.Y/float64(len(points))}
-	}
-	return sum
-}
-
-func (p Point) minus(q Point) Point { return Point{p.X - q.X, p.Y - q.Y} }
-
-func (p Point) squared() float64 { return float64(p.X*p.X) + float64(p.Y*p.Y) }
-
-// times is the product of complex numbers. Go's own may be fused, and then differs between processors.
-func (p Point) times(q Point) Point {
-	return Point{float64(p.X*q.X) - float64(p.Y*q.Y), float64(p.X*q.Y) + float64(p.Y*q.X)}
-}
-
-func (p Point) reciprocal() Point { return Point{p.X / p.squared(), -p.Y / p.squared()} }
-
-func distance(p, q Point) float64 { return math.Sqrt(p.minus(q).squared()) }

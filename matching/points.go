@@ -10,9 +10,6 @@ import (
 	"github.com/labelimg/labelimg/solve"
 )
 
-// A Point is a place in the plane.
-type Point struct{ X, Y float64 }
-
 // MaxPoints is the most points in one set.
 const MaxPoints = 100000
 
@@ -61,7 +58,7 @@ func MatchPoints(ctx context.Context, left, right []Point, options PointOptions)
 	if err != nil {
 		return PointResult{}, err
 	}
-	d := direction{from, to, options.Scale}
+	d := registration{from, to, options.Scale}
 	result := PointResult{Options: options}
 	var jitter float64
 	result.Motion, jitter, result.Warnings = d.estimate(ctx, options.Seed)
@@ -81,8 +78,8 @@ func MatchPoints(ctx context.Context, left, right []Point, options PointOptions)
 // Each left point has at most so many candidates, and is compared with so many neighbours.
 const candidates, neighbours = 5, 4
 
-// reach is how many jitters a candidate may lie away.
-const reach = 6
+// mostJitters is how many jitters a candidate may lie away.
+const mostJitters = 6
 
 // pointsMemory returns the bytes of two clouds, and of the largest problem that they can make.
 func pointsMemory(left, right int) float64 {
@@ -93,13 +90,13 @@ func pointsMemory(left, right int) float64 {
 }
 
 // problem lists the candidates under a motion, and the costs between those of near neighbours.
-func (d direction) problem(m Motion, jitter float64) *Problem {
+func (d registration) problem(m Motion, jitter float64) *Problem {
 	const reward = 10
 	p := &Problem{Left: len(d.from.points), Right: len(d.to.points)}
 	first := []int{0}
 	for left, point := range d.from.points {
 		for _, right := range d.to.around(m.Apply(point), candidates) {
-			if miss := distance(m.Apply(point), d.to.points[right]) / jitter; miss < reach {
+			if miss := distance(m.Apply(point), d.to.points[right]) / jitter; miss < mostJitters {
 				p.Assignments = append(p.Assignments, Assignment{left, right, float64(miss*miss/2) - reward})
 			}
 		}

@@ -114,7 +114,7 @@ func TestAHintDoesNotChangeTheNearestPoint(t *testing.T) {
 	for i := range left {
 		place, least := Point{left[i].X + 8*rng.NormFloat64(), left[i].Y + 8*rng.NormFloat64()}, math.Inf(1)
 		for _, p := range c.points {
-			least = min(least, place.minus(p).squared())
+			least = min(least, place.minus(p).squaredLength())
 		}
 		want, _ := c.nearest(place, 0)
 		for hint := range c.points {

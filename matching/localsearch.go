@@ -10,9 +10,9 @@ import (
 	"github.com/labelimg/labelimg/mrf"
 )
 
-// A search grows matchings greedily from random starts and anneals them. Every
+// A localSearch grows matchings greedily from random starts and anneals them. Every
 // state that it visits is a true matching.
-type search struct {
+type localSearch struct {
 	*energy
 	graph  *mrf.Graph
 	rng    *rand.Rand
@@ -21,12 +21,12 @@ type search struct {
 	steps  int
 }
 
-func newSearch(e *energy, seed uint64) *search {
-	return &search{energy: e, graph: mrf.NewGraph(e.Model), rng: rand.New(rand.NewPCG(seed, 9)), owners: make([]int32, e.term.right)}
+func newLocalSearch(e *energy, seed uint64) *localSearch {
+	return &localSearch{energy: e, graph: mrf.NewGraph(e.Model), rng: rand.New(rand.NewPCG(seed, 9)), owners: make([]int32, e.term.right)}
 }
 
 // Step returns the best of several attempts.
-func (s *search) Step(ctx context.Context) mrf.Iterate {
+func (s *localSearch) Step(ctx context.Context) mrf.Iterate {
 	const work, attempts = 1 << 19, 4 // factors visited in an attempt
 	iterate, least := mrf.Iterate{Bound: math.Inf(-1)}, math.Inf(1)
 	labels := s.Offset(s.Variables())
@@ -45,7 +45,7 @@ func (s *search) Step(ctx context.Context) mrf.Iterate {
 }
 
 // cost returns a label's own cost and those with the current labels of its point's neighbours.
-func (s *search) cost(left int, label int32) float64 {
+func (s *localSearch) cost(left int, label int32) float64 {
 	cost := s.Unary(left)[label]
 	for _, e := range s.graph.Ends(left) {
 		if f := s.graph.Factor(e); label != 0 && e.Slot == 0 {
@@ -57,7 +57,7 @@ func (s *search) cost(left int, label int32) float64 {
 	return cost
 }
 
-func (s *search) set(left int, label int32) {
+func (s *localSearch) set(left int, label int32) {
 	if old := s.term.partners[left][s.labels[left]]; old != Unmatched {
 		s.owners[old] = Unmatched
 	}
@@ -67,7 +67,7 @@ func (s *search) set(left int, label int32) {
 }
 
 // grow starts afresh. Each point, after one of its neighbours, takes its best free partner; the first takes any.
-func (s *search) grow() {
+func (s *localSearch) grow() {
 	s.labels = make(mrf.Labeling, s.Variables())
 	for right := range s.owners {
 		s.owners[right] = Unmatched
@@ -104,7 +104,7 @@ func (s *search) grow() {
 
 // try gives a point a label, and the partner's owner the point's old partner if it can
 // use it. It keeps the change if that costs less than the tolerance, and returns whether it did.
-func (s *search) try(left int, label int32, tolerance float64) bool {
+func (s *localSearch) try(left int, label int32, tolerance float64) bool {
 	old, rival, rivalOld := s.labels[left], int32(Unmatched), int32(0)
 	if label == old {
 		return false
@@ -137,7 +137,7 @@ func (s *search) try(left int, label int32, tolerance float64) bool {
 	return false
 }
 
-func (s *search) anneal(moves int, temperature float64) {
+func (s *localSearch) anneal(moves int, temperature float64) {
 	for move := range moves {
 		left := s.rng.IntN(len(s.labels))
 		cooled := temperature * float64(moves-move) / float64(moves)
@@ -145,7 +145,7 @@ func (s *search) anneal(moves int, temperature float64) {
 	}
 }
 
-func (s *search) descend() {
+func (s *localSearch) descend() {
 	const mostPasses = 10
 	least := -1e-9 * s.Scale()
 	for pass, changed := 0, true; changed && pass < mostPasses; pass++ {
