@@ -77,10 +77,16 @@ func (o SegmentOptions) validate(h Hints) error {
 		return invalid("a spread needs sigma and the levels, and one number for each")
 	case slices.ContainsFunc(o.Spread, func(s float64) bool { return !(s >= o.Sigma && s <= observed.Largest) }):
 		return invalid("a class's spread must lie from sigma to %g", observed.Largest)
-	case o.Classes == 0 && (o.Stack || o.Noise != "" || o.Prior != "" || o.Instrument != Instrument{Filler: o.Filler, Range: o.Range}):
-		return invalid("noise, shading, blur and a prior go with a number of classes, and so does a stack")
+	case o.Classes == 0 && o.needsClasses():
+		return invalid("sigma, noise, shading, blur and a prior go with a number of classes, and so does a stack")
 	}
 	return o.denoising().Validate()
+}
+
+// needsClasses reports whether an option is set that no other hint has a use for.
+func (o SegmentOptions) needsClasses() bool {
+	truncated := o.Truncate != 0 && !math.IsInf(o.Truncate, 1)
+	return o.Stack || o.Sigma != 0 || o.Noise != "" || o.Prior != "" || truncated || o.Instrument != Instrument{Filler: o.Filler, Range: o.Range}
 }
 
 // denoising returns the options that the classes share with it.

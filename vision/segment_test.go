@@ -101,6 +101,18 @@ func TestBadHintsAreNamed(t *testing.T) {
 	}
 }
 
+func TestOptionsOfClassesAreRefusedBesideOtherHints(t *testing.T) {
+	box := new(image.Rect(5, 2, 15, 8))
+	for _, options := range []vision.SegmentOptions{{Box: box, Sigma: 3}, {Box: box, Truncate: 2}, {Box: box, Noise: vision.Poisson}} {
+		if err := options.Validate(); !errors.Is(err, solve.ErrSettings) {
+			t.Errorf("%+v: %v", options, err)
+		}
+	}
+	if err := (vision.SegmentOptions{Box: box, Truncate: math.Inf(1)}).Validate(); err != nil {
+		t.Errorf("with no ceiling: %v", err)
+	}
+}
+
 func TestSharesLeaveOutWhatIsMasked(t *testing.T) {
 	truth, mask, counts := synth.Shapes(side, side, 3, 40, 2), make([]int32, side*side), [3]float64{}
 	for i := side * side / 3; i < len(truth); i++ {
