@@ -44,6 +44,7 @@ func (c *Canvas) Segmenter(ctx context.Context, scribbles *volume.Volume) (*Segm
 	if err := cmp.Or(s.learn(ctx, c.seen, Hints{Scribbles: scribbles}, c.scene), context.Cause(ctx)); err != nil {
 		return nil, err
 	}
+	s.Warnings = append(s.Warnings, s.shown.Warnings...)
 	return &s, nil
 }
 

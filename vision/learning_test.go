@@ -165,6 +165,30 @@ func FuzzModel(f *testing.F) {
 	})
 }
 
+func TestACanvasWarnsOfItsMask(t *testing.T) {
+	photo, strokes, _ := synth.Portrait(80, 60, 2)
+	v, scribbles := brute.Must(volume.Of(photo, 1)), brute.Must(volume.Of(strokes, 1))
+	larger := brute.Must(volume.Of(synth.Flat(make([]int32, 160*120), 160, picture.Uint8, 1, 255), 1))
+	want := brute.Must(vision.NewSegmenter(t.Context(), v, vision.Hints{Scribbles: scribbles, Mask: larger}, vision.SegmentOptions{})).Warnings
+	canvas := brute.Must(vision.NewCanvas(t.Context(), v, larger, vision.SegmentOptions{}))
+	if got := brute.Must(canvas.Segmenter(t.Context(), scribbles)).Warnings; len(want) != 1 || !slices.Equal(got, want) {
+		t.Errorf("the canvas warns %q, and a segmenter %q", got, want)
+	}
+}
+
+func TestNilScribblesHaveNoStrokes(t *testing.T) {
+	v := brute.Must(volume.Of(synth.Scene(20, 10, 3, 1), 1))
+	canvas := brute.Must(vision.NewCanvas(t.Context(), v, nil, vision.SegmentOptions{}))
+	_, segmenting := canvas.Segmenter(t.Context(), nil)
+	_, sketching := canvas.Sketch(t.Context(), nil)
+	reading := vision.ReadScribbles(t.Context(), &sink{bounds: v.Bounds()}, v, nil, 0)
+	for i, err := range []error{segmenting, sketching, reading} {
+		if !errors.Is(err, vision.ErrScribbles) || !strings.Contains(err.Error(), "no strokes") {
+			t.Errorf("call %d: %v", i, err)
+		}
+	}
+}
+
 func TestACanvasAgreesWithSegment(t *testing.T) {
 	photo, strokes, object := synth.Portrait(300, 220, 2)
 	v, scribbles := brute.Must(volume.Of(photo, 1)), brute.Must(volume.Of(strokes, 1))

@@ -39,10 +39,10 @@ type Hints struct {
 	used  []int32 // the numbers that are strokes, rising
 }
 
-// Open finds the classes of scribbles and a box on a volume. Either may be nil.
+// Open finds the classes of scribbles and a box on a volume. One of them may be nil.
 func Open(ctx context.Context, v *observed.Volume, scribbles *volume.Volume, box *volume.Box, limit int64) (*Hints, error) {
 	h := &Hints{Bytes: 2}
-	if scribbles != nil {
+	if scribbles != nil || box == nil {
 		var err error
 		if h, err = Read(ctx, v, scribbles, box != nil, limit); err != nil {
 			return nil, err
@@ -57,8 +57,10 @@ func Open(ctx context.Context, v *observed.Volume, scribbles *volume.Volume, box
 // Read is Open for scribbles alone. If they are partial, one class is enough.
 func Read(ctx context.Context, v *observed.Volume, scribbles *volume.Volume, partial bool, limit int64) (*Hints, error) {
 	h := &Hints{Bytes: 2}
-	if err := h.addStrokes(ctx, v, observed.Hint(observed.ErrScribbles, scribbles), partial, limit); err != nil {
-		return nil, err
+	if scribbles != nil {
+		if err := h.addStrokes(ctx, v, observed.Hint(observed.ErrScribbles, scribbles), partial, limit); err != nil {
+			return nil, err
+		}
 	}
 	h.Labels = slices.Clone(h.used)
 	return h, observed.Blame(observed.ErrScribbles, h.checkStrokes(partial))
