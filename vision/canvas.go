@@ -25,7 +25,7 @@ func NewCanvas(ctx context.Context, v, mask *volume.Volume, options SegmentOptio
 	if err := options.validate(Hints{Scribbles: &volume.Volume{}}); err != nil {
 		return nil, err
 	}
-	blank, seen, err := open(ctx, v, Hints{Mask: mask}, options)
+	blank, seen, err := openSegmenter(ctx, v, Hints{Mask: mask}, options)
 	if err != nil {
 		return nil, err
 	}

@@ -127,15 +127,15 @@ func (o DenoiseOptions) validateStages() error {
 
 func (o DenoiseOptions) model(v *observed.Volume) costs.Model {
 	return costs.Model{
-		Levels: convert[[]float64](o.Levels), LevelCount: o.LevelCount, Noise: noise.Kind(o.Noise), Sigma: o.Sigma, Prior: o.Prior, Truncate: o.Truncate,
+		Levels: convertLevels[[]float64](o.Levels), LevelCount: o.LevelCount, Noise: noise.Kind(o.Noise), Sigma: o.Sigma, Prior: o.Prior, Truncate: o.Truncate,
 		Weight: o.Weight, Neighbors: o.Neighbors, Channels: costs.Channels(o.Channels), Patches: o.Patches, Spacing: v.Spacing,
 		Instrument: o.Instrument.model(v), Settings: o.Settings,
 	}
 }
 
-// with returns the options with what was estimated.
-func (o DenoiseOptions) with(m costs.Model) DenoiseOptions {
-	o.Levels, o.LevelCount, o.Noise, o.Sigma = convert[Level](m.Levels), m.LevelCount, Noise(m.Noise), m.Sigma
+// withEstimates returns the options with what was estimated.
+func (o DenoiseOptions) withEstimates(m costs.Model) DenoiseOptions {
+	o.Levels, o.LevelCount, o.Noise, o.Sigma = convertLevels[Level](m.Levels), m.LevelCount, Noise(m.Noise), m.Sigma
 	o.Prior, o.Truncate, o.Weight, o.Channels = m.Prior, m.Truncate, m.Weight, Channels(m.Channels)
 	o.Patches, o.Instrument = m.Patches, instrumentOf(m.Instrument)
 	return o
@@ -158,7 +158,7 @@ type DenoiseResult struct {
 func Denoise(ctx context.Context, img image.Image, options DenoiseOptions) (DenoiseResult, error) {
 	ctx, cancel := options.Limit(ctx)
 	defer cancel()
-	d, err := NewDenoiser(ctx, page(img), nil, options)
+	d, err := NewDenoiser(ctx, volumeOf(img), nil, options)
 	if err != nil {
 		return DenoiseResult{}, err
 	}
@@ -178,7 +178,7 @@ func Denoise(ctx context.Context, img image.Image, options DenoiseOptions) (Deno
 // EstimateDenoise returns the options that Denoise would use on a picture. Use
 // them to treat many pictures alike.
 func EstimateDenoise(ctx context.Context, img image.Image, options DenoiseOptions) (DenoiseOptions, error) {
-	d, err := NewDenoiser(ctx, page(img), nil, options)
+	d, err := NewDenoiser(ctx, volumeOf(img), nil, options)
 	if err != nil {
 		return options, err
 	}

@@ -34,7 +34,7 @@ func NewDenoiser(ctx context.Context, v, mask *volume.Volume, options DenoiseOpt
 	}
 	ctx, cancel := options.Limit(ctx)
 	defer cancel()
-	seen, err := observed.Open(ctx, v, observed.Options{Mask: cmp.Or(mask, page(options.Mask)), Apart: options.Stack})
+	seen, err := observed.Open(ctx, v, observed.Options{Mask: cmp.Or(mask, volumeOf(options.Mask)), Stack: options.Stack})
 	if err != nil {
 		return nil, err
 	}
@@ -49,7 +49,7 @@ func NewDenoiser(ctx context.Context, v, mask *volume.Volume, options DenoiseOpt
 	if err != nil {
 		return nil, err
 	}
-	return &Denoiser{Options: options.with(found.Model), Warnings: slices.Concat(seen.Warnings, found.Warnings), input: found.Input}, nil
+	return &Denoiser{Options: options.withEstimates(found.Model), Warnings: slices.Concat(seen.Warnings, found.Warnings), input: found.Input}, nil
 }
 
 // DenoiseOutputs take the results piece by piece, and may keep the pieces. Either writer may be nil.

@@ -26,11 +26,11 @@ func (s *Segmenter) findClasses(ctx context.Context, v *observed.Volume) error {
 		return err
 	}
 	o, m := &s.Options, found.Model
-	o.Levels, o.Sigma, o.Spread, o.Noise = convert[Level](m.Levels), m.Sigma, m.Spread, Noise(m.Noise)
+	o.Levels, o.Sigma, o.Spread, o.Noise = convertLevels[Level](m.Levels), m.Sigma, m.Spread, Noise(m.Noise)
 	o.Prior, o.Truncate, o.Weight, o.Instrument = m.Prior, m.Truncate, m.Weight, instrumentOf(m.Instrument)
 	s.Labels, s.Warnings = upTo(len(m.Levels)), found.Warnings
-	s.solve = func(ctx context.Context, box volume.Box, r run) (solve.Result, error) {
-		energy := costs.Energy{Input: found.Input, Model: m, Bytes: r.bytes, Besides: r.held, Confidence: r.confidence}
+	s.solve = func(ctx context.Context, box volume.Box, r request) (solve.Result, error) {
+		energy := costs.Energy{Input: found.Input, Model: m, Bytes: r.bytes, Reserved: r.held, Confidence: r.confidence}
 		energy.Model.Settings = r.settings
 		return energy.Solve(ctx, box, r.take)
 	}
@@ -45,19 +45,19 @@ func (s *Segmenter) learn(ctx context.Context, v *observed.Volume, hints Hints, 
 		s.Labels = upTo(max(hints.Probabilities.Channels, 2))
 		energy, err = appearance.FromProbabilities(ctx, v, hints.Probabilities, s.Options.appearance())
 	case s.Options.Model != nil:
-		energy, err = s.apply(ctx, v)
+		energy, err = s.applyModel(ctx, v)
 	default:
-		energy, err = s.follow(ctx, v, hints, scene)
+		energy, err = s.learnStrokes(ctx, v, hints, scene)
 	}
 	if err != nil {
 		return err
 	}
 	s.Warnings = append(s.Warnings, energy.Warnings...)
 	if s.Options.Weight = new(energy.Weight); energy.Model != nil {
-		s.Model, s.numbers = &Model{*energy.Model}, energy.Model.Labels()
-		s.Labels = slices.Sorted(slices.Values(s.numbers))
+		s.Model, s.classLabels = &Model{*energy.Model}, energy.Model.Labels()
+		s.Labels = slices.Sorted(slices.Values(s.classLabels))
 	}
-	s.solve = func(ctx context.Context, box volume.Box, r run) (solve.Result, error) {
+	s.solve = func(ctx context.Context, box volume.Box, r request) (solve.Result, error) {
 		part := energy.Part(box, r.settings.Threads)
 		if part.Bytes, part.Held = part.Bytes+r.bytes, part.Held+r.held; r.confidence != nil {
 			r.confidence.Odds = part.Odds
@@ -79,8 +79,8 @@ func (o SegmentOptions) appearance() appearance.Options {
 	return appearance.Options{Weight: o.Weight, Neighbors: o.Neighbors, Settings: o.Settings}
 }
 
-// follow returns the energy of strokes or a box.
-func (s *Segmenter) follow(ctx context.Context, v *observed.Volume, hints Hints, scene *appearance.Scene) (*appearance.Energy, error) {
+// learnStrokes returns the energy of strokes or a box.
+func (s *Segmenter) learnStrokes(ctx context.Context, v *observed.Volume, hints Hints, scene *appearance.Scene) (*appearance.Energy, error) {
 	marked, err := strokes.Open(ctx, v, hints.Scribbles, hints.Box, s.Options.MaxMemory)
 	if err != nil {
 		return nil, err
@@ -99,8 +99,8 @@ func (s *Segmenter) follow(ctx context.Context, v *observed.Volume, hints Hints,
 	return scene.Learn(ctx, marked)
 }
 
-// apply returns the energy of the options' model.
-func (s *Segmenter) apply(ctx context.Context, v *observed.Volume) (*appearance.Energy, error) {
+// applyModel returns the energy of the options' model.
+func (s *Segmenter) applyModel(ctx context.Context, v *observed.Volume) (*appearance.Energy, error) {
 	model := s.Options.Model.classes
 	if model.Channels != v.Colors() {
 		return nil, observed.Blame(ErrModel, observed.Unusable("the model is for pictures of %d channels, and this one has %d", model.Channels, v.Colors()))
@@ -119,8 +119,8 @@ func upTo(count int) (labels []int32) {
 	return labels
 }
 
-// A run is what one labeling of a box adds to a segmenter's energy.
-type run struct {
+// A request is what one labeling of a box adds to a segmenter's energy.
+type request struct {
 	settings    solve.Settings
 	bytes, held float64 // as in a potts.Source
 	confidence  *solve.Confidence

@@ -92,7 +92,7 @@ func (i Instrument) model(v *observed.Volume) costs.Instrument {
 		m.Blur = &blur.Width{X: i.Blur.X, Y: i.Blur.Y}
 	}
 	if i.Filler != nil {
-		m.Filler = &observed.Filler{Values: convert[[]float64](i.Filler.Values), Transparent: i.Filler.Transparent}
+		m.Filler = &observed.Filler{Values: convertLevels[[]float64](i.Filler.Values), Transparent: i.Filler.Transparent}
 	}
 	return m
 }
@@ -103,7 +103,7 @@ func instrumentOf(m costs.Instrument) Instrument {
 		Shading: Shading(m.Shading), Blur: (*Blur)(m.Blur), Range: (*Range)(m.Range),
 	}
 	if m.Filler != nil {
-		i.Filler = &Filler{Values: convert[Level](m.Filler.Values), Transparent: m.Filler.Transparent}
+		i.Filler = &Filler{Values: convertLevels[Level](m.Filler.Values), Transparent: m.Filler.Transparent}
 	}
 	return i
 }

@@ -12,7 +12,7 @@ import (
 // ReadScribbles takes scribbles on a volume as a Segmenter does, and writes each voxel's label as
 // Int32 samples, with 0 for unmarked. Unlike a Segmenter, it takes strokes of a single class.
 func ReadScribbles(ctx context.Context, labels volume.Writer, v, scribbles *volume.Volume, maxMemory int64) error {
-	shown, err := observed.Open(ctx, v, observed.Options{Cut: true})
+	shown, err := observed.Open(ctx, v, observed.Options{MaskIsVoid: true})
 	if err != nil {
 		return err
 	}

@@ -122,7 +122,7 @@ func Segment(ctx context.Context, img image.Image, options SegmentOptions) (Segm
 	if img != nil && options.Box != nil {
 		hints.Box = onPages(options.Box.Sub(img.Bounds().Min), 1)
 	}
-	s, err := NewSegmenter(ctx, page(img), hints, options)
+	s, err := NewSegmenter(ctx, volumeOf(img), hints, options)
 	if err != nil {
 		return SegmentResult{}, err
 	}
@@ -146,9 +146,9 @@ func (r SegmentResult) Overlay() *picture.Picture {
 }
 
 // Object returns the lowest label above 0 that occurs, or else 1.
-func (r SegmentResult) Object() int32 { return object(r.Labels) }
+func (r SegmentResult) Object() int32 { return lowestObject(r.Labels) }
 
-func object(labels []int32) int32 {
+func lowestObject(labels []int32) int32 {
 	lowest := int32(math.MaxInt32)
 	for _, label := range labels {
 		if label > 0 {

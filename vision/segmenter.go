@@ -42,10 +42,10 @@ type Segmenter struct {
 	// Warnings say why the labels may be wrong.
 	Warnings []string
 
-	shown   *observed.Volume
-	numbers []int32 // each class's label, unless that is the class's own number
-	held    float64 // beside the energy's own
-	solve   func(context.Context, volume.Box, run) (solve.Result, error)
+	shown       *observed.Volume
+	classLabels []int32 // each class's label, unless that is the class's own number
+	held        float64 // beside the energy's own
+	solve       func(context.Context, volume.Box, request) (solve.Result, error)
 }
 
 // NewSegmenter learns the classes from the whole volume.
@@ -55,8 +55,8 @@ func NewSegmenter(ctx context.Context, v *volume.Volume, hints Hints, options Se
 	}
 	ctx, cancel := options.Limit(ctx)
 	defer cancel()
-	hints = hints.or(options, v)
-	s, seen, err := open(ctx, v, hints, options)
+	hints = hints.orOptions(options, v)
+	s, seen, err := openSegmenter(ctx, v, hints, options)
 	switch {
 	case err != nil:
 	case options.Classes > 0:
@@ -71,9 +71,9 @@ func NewSegmenter(ctx context.Context, v *volume.Volume, hints Hints, options Se
 	return s, nil
 }
 
-// open returns a segmenter that has no energy yet, and the volume that one is made from.
-func open(ctx context.Context, v *volume.Volume, hints Hints, options SegmentOptions) (s *Segmenter, seen *observed.Volume, err error) {
-	shown, err := observed.Open(ctx, v, observed.Options{Mask: cmp.Or(hints.Mask, page(options.Mask)), Cut: true, Apart: options.Stack})
+// openSegmenter returns a segmenter that has no energy yet, and the volume that one is made from.
+func openSegmenter(ctx context.Context, v *volume.Volume, hints Hints, options SegmentOptions) (s *Segmenter, seen *observed.Volume, err error) {
+	shown, err := observed.Open(ctx, v, observed.Options{Mask: cmp.Or(hints.Mask, volumeOf(options.Mask)), MaskIsVoid: true, Stack: options.Stack})
 	if err != nil {
 		return nil, nil, err
 	}
@@ -87,7 +87,7 @@ func open(ctx context.Context, v *volume.Volume, hints Hints, options SegmentOpt
 	}
 	gray, err := shown.Gray(ctx)
 	if seen = shown; gray && shown.Colors() > 1 && (options.Model == nil || options.Model.classes.Channels == 1) {
-		seen = shown.Brightness()
+		seen = shown.FirstChannel()
 	}
 	if options.Classes == 0 {
 		seen = seen.Screened(options.Instrument.model(seen).Screen())
@@ -95,12 +95,12 @@ func open(ctx context.Context, v *volume.Volume, hints Hints, options SegmentOpt
 	return &Segmenter{Options: options, shown: shown}, seen, err
 }
 
-func (h Hints) or(o SegmentOptions, v *volume.Volume) Hints {
+func (h Hints) orOptions(o SegmentOptions, v *volume.Volume) Hints {
 	if h.Scribbles == nil {
-		h.Scribbles = page(o.Scribbles)
+		h.Scribbles = volumeOf(o.Scribbles)
 	}
 	if h.Probabilities == nil && o.Probabilities != nil {
-		h.Probabilities = page(o.Probabilities)
+		h.Probabilities = volumeOf(o.Probabilities)
 	}
 	if h.Box == nil && o.Box != nil && v != nil {
 		h.Box = onPages(*o.Box, v.Size.Z)
@@ -130,12 +130,12 @@ type SegmentOutputs struct {
 func (s *Segmenter) Run(ctx context.Context, box volume.Box, out SegmentOutputs) (solve.Result, error) {
 	ctx, cancel := s.Options.Limit(ctx)
 	defer cancel()
-	r := run{settings: s.Options.Settings, held: s.held}
+	r := request{settings: s.Options.Settings, held: s.held}
 	var scale display.Scale
 	previews := out.Overlay != nil || out.Cutout != nil
 	if previews {
 		shown := s.shown.Values()
-		if s.shown.Apart { // each page is shown at its own best
+		if s.shown.Stack { // each page is shown at its own best
 			shown = shown.Select(volume.Pages{First: min(max(box.Min.Z, 0), shown.Size.Z-1), Count: 1, Step: 1})
 		}
 		var err error
@@ -146,8 +146,8 @@ func (s *Segmenter) Run(ctx context.Context, box volume.Box, out SegmentOutputs)
 	}
 	voids := 0.0
 	r.take = func(part volume.Box, labels mrf.Labeling, block observed.Piece) error {
-		for i := 0; s.numbers != nil && i < len(labels); i++ {
-			labels[i] = s.numbers[labels[i]]
+		for i := 0; s.classLabels != nil && i < len(labels); i++ {
+			labels[i] = s.classLabels[labels[i]]
 		}
 		if block.Missing != nil {
 			block = block.Crop(part)
@@ -183,8 +183,8 @@ func (s *Segmenter) Run(ctx context.Context, box volume.Box, out SegmentOutputs)
 func (s *Segmenter) count(labels map[int32]solve.Count, classes []solve.Count, voids float64) {
 	for class, count := range classes {
 		label := int32(class)
-		if s.numbers != nil {
-			label = s.numbers[class]
+		if s.classLabels != nil {
+			label = s.classLabels[class]
 		}
 		if class == 0 {
 			count.Labeled, count.Expected = count.Labeled-voids, max(count.Expected-voids, 0)
@@ -199,7 +199,7 @@ func (s *Segmenter) preview(part volume.Box, labels mrf.Labeling, scale display.
 		err = out.Overlay.Write(part, display.Overlay(scale.Apply(p.Picture), part.Size().Y, labels))
 	}
 	if err == nil && out.Cutout != nil {
-		err = out.Cutout.Write(part, display.Cutout(scale.Viewable(p.Picture), labels, *cmp.Or(out.Object, new(object(s.Labels)))))
+		err = out.Cutout.Write(part, display.Cutout(scale.Viewable(p.Picture), labels, *cmp.Or(out.Object, new(lowestObject(s.Labels)))))
 	}
 	return err
 }

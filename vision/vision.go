@@ -34,8 +34,8 @@ func invalid(cause string, args ...any) error {
 	return fmt.Errorf("%w: %s", solve.ErrSettings, fmt.Sprintf(cause, args...))
 }
 
-// page returns an image as a volume, or nil for nil.
-func page(img image.Image) *volume.Volume {
+// volumeOf returns an image as a volume, or nil for nil.
+func volumeOf(img image.Image) *volume.Volume {
 	if img == nil {
 		return nil
 	}
@@ -67,7 +67,7 @@ func eachCoupled(v *observed.Volume, box volume.Box, label func(volume.Box) (sol
 	if box.Empty() || box.Intersect(v.Bounds()) != box {
 		return total, invalid("the box of %v voxels at %s does not lie within the %v", box.Size(), observed.Place(box.Min, v.Size), v.Size)
 	}
-	if !v.Apart {
+	if !v.Stack {
 		return label(box)
 	}
 	for z := box.Min.Z; z < box.Max.Z; z++ {
@@ -83,8 +83,8 @@ func eachCoupled(v *observed.Volume, box volume.Box, label func(volume.Box) (sol
 	return total, nil
 }
 
-// convert gives levels another type. Nil stays nil.
-func convert[To, From ~[]float64](levels []From) (converted []To) {
+// convertLevels gives levels another type. Nil stays nil.
+func convertLevels[To, From ~[]float64](levels []From) (converted []To) {
 	for _, level := range levels {
 		converted = append(converted, To(level))
 	}

@@ -48,7 +48,7 @@ func newEnergy(ctx context.Context, v *observed.Volume, labels int, options Opti
 	e := &Energy{volume: v, labels: labels, options: options}
 	features, weights := 4*float64(newFeatures(volume.Box{}, v.Colors()).channels), 8*float64(options.Neighbors/2)
 	e.Bytes = v.Bytes() + features + weights
-	if err := e.check(0); err != nil {
+	if err := e.checkMemory(0); err != nil {
 		return nil, err
 	}
 	var err error
@@ -61,7 +61,7 @@ func (e *Energy) working() float64 {
 	return e.volume.Held + e.Held + 2*observed.BandVoxels(e.volume.Size, 1)*e.Bytes
 }
 
-func (e *Energy) check(further float64) error {
+func (e *Energy) checkMemory(further float64) error {
 	return memory.Check("learning what the classes look like", e.working()+further, e.options.MaxMemory)
 }
 
@@ -76,7 +76,7 @@ type Part struct {
 
 // Part returns that of a box.
 func (e *Energy) Part(box volume.Box, threads int) Part {
-	rows := &rows{volume: e.volume}
+	rows := &rowCache{volume: e.volume}
 	p := Part{Source: potts.Source{Size: box.Size(), Bytes: e.Bytes, Held: e.volume.Held + e.Held}, Read: rows.read}
 	p.Block = func(block volume.Box) (*potts.Grid, error) { return e.grid(rows, block.Add(box.Min), false, threads) }
 	if e.lesson != nil {
@@ -96,7 +96,7 @@ func (e *Energy) Part(box volume.Box, threads int) Part {
 }
 
 // grid returns the energy of a box, or its odds.
-func (e *Energy) grid(rows *rows, box volume.Box, odds bool, threads int) (*potts.Grid, error) {
+func (e *Energy) grid(rows *rowCache, box volume.Box, odds bool, threads int) (*potts.Grid, error) {
 	var free []bool
 	wide := box
 	if e.lesson != nil {
@@ -108,7 +108,7 @@ func (e *Energy) grid(rows *rows, box volume.Box, odds bool, threads int) (*pott
 	}
 	around := e.gauge.features(p, threads)
 	f := around.crop(box)
-	g := e.shape(box.Size(), threads)
+	g := e.emptyGrid(box.Size(), threads)
 	switch {
 	case e.lesson == nil:
 		g.Data, err = e.data(box, f)
@@ -121,12 +121,12 @@ func (e *Energy) grid(rows *rows, box volume.Box, odds bool, threads int) (*pott
 		return nil, err
 	}
 	e.contrast.weigh(g, f, free)
-	costs.Omit(g, p.Crop(box))
+	costs.OmitVoid(g, p.Crop(box))
 	return g, nil
 }
 
-// shape returns a grid without costs.
-func (e *Energy) shape(size volume.Point, threads int) *potts.Grid {
+// emptyGrid returns a grid without costs.
+func (e *Energy) emptyGrid(size volume.Point, threads int) *potts.Grid {
 	return &potts.Grid{
 		Width: size.X, Height: size.Y, Depth: size.Z, Labels: e.labels,
 		Weight: e.Weight, Spacing: e.volume.Spacing, Neighbors: e.options.Neighbors, Threads: threads,

@@ -12,44 +12,44 @@ import (
 // A band is the voxels of a picture's draft whose pixels are still in doubt. All others have their voxel's label, at its cost.
 type band struct {
 	*draft
-	labels []int32 // open for those in doubt
+	labels []int32 // or inDoubt
 	costs  []float32
 }
 
-const open = -1
+const inDoubt = -1
 
-// settle finds the band of a picture: along the draft's boundaries, and around what is too small for the draft to show.
+// findBand finds the band of a picture: along the draft's boundaries, and around what is too small for the draft to show.
 // A volume's draft misses the pages between its own, and a very coarse one the patches of a material, so those get none.
-func (l *lesson) settle() {
+func (l *lesson) findBand() {
 	d := l.draft
-	if d.whole.Z > 1 || d.factor.X == 1 || l.labeling == nil || (l.remote.costs == nil && l.textured() && d.factor.X > texture.Margin) {
+	if d.whole.Z > 1 || d.factor.X == 1 || l.labeling == nil || (l.geodesic.values == nil && l.textured() && d.factor.X > texture.Margin) {
 		return
 	}
 	b := &band{d, slices.Clone(l.labeling), make([]float32, d.pixels())}
 	hiding := make([]bool, d.pixels())
 	parallel.Ranges(l.options.Threads, len(hiding), 2048, func(_, from, to int) {
 		for voxel := from; voxel < to; voxel++ {
-			hiding[voxel] = l.hides(voxel)
+			hiding[voxel] = l.hidesDetail(voxel)
 		}
 	})
 	for voxel, label := range l.labeling {
 		doubtful := hiding[voxel] || (l.hints != nil && l.marks.draft[voxel] != strokes.Unmarked && int32(l.marks.draft[voxel]) != label)
 		d.neighbours(voxel, func(other int) { doubtful = doubtful || l.labeling[other] != label })
 		if b.costs[voxel] = l.all.at(voxel)[label]; doubtful {
-			d.neighbours(voxel, func(other int) { b.labels[other] = open })
+			d.neighbours(voxel, func(other int) { b.labels[other] = inDoubt })
 		}
 	}
 	l.band = b
 }
 
-// hides reports whether some of a voxel's pixels differ enough from the others that they might pay for a boundary:
+// hidesDetail reports whether some of a voxel's pixels differ enough from the others that they might pay for a boundary:
 // one by itself, as a speck does, or several together, as a line through the voxel does.
-func (l *lesson) hides(voxel int) bool {
+func (l *lesson) hidesDetail(voxel int) bool {
 	const speck, line = 0.5, 0.2 // what their cheapest boundaries cost, in weights
 	var buffers [3][strokes.MostClasses]float32
 	shared, together, own := buffers[0][:l.labels], buffers[1][:l.labels], buffers[2][:l.labels]
-	for _, t := range [...]table{l.votes, l.remote} {
-		for class := 0; t.costs != nil && class < l.labels; class++ {
+	for _, t := range [...]table{l.votes, l.geodesic} {
+		for class := 0; t.values != nil && class < l.labels; class++ {
 			shared[class] += t.at(voxel)[class]
 		}
 	}
@@ -78,9 +78,9 @@ func (l *lesson) hides(voxel int) bool {
 
 // meets reports whether a box of pixels holds any in doubt.
 func (b *band) meets(box volume.Box) bool {
-	coarse := b.over(box.Intersect(volume.Box{Max: b.whole}))
+	coarse := b.coarseBox(box.Intersect(volume.Box{Max: b.whole}))
 	for y := coarse.Min.Y; y < coarse.Max.Y; y++ {
-		if slices.Contains(b.labels[y*b.box.Max.X:][coarse.Min.X:coarse.Max.X], open) {
+		if slices.Contains(b.labels[y*b.box.Max.X:][coarse.Min.X:coarse.Max.X], inDoubt) {
 			return true
 		}
 	}
@@ -92,9 +92,9 @@ func (b *band) settled(box volume.Box) (label int32, cost float64, ok bool) {
 	if b.meets(box) {
 		return 0, 0, false
 	}
-	coarse := b.over(box)
+	coarse := b.coarseBox(box)
 	for i := range coarse.Voxels() {
-		cost += float64(float64(b.costs[b.box.Index(coarse.At(i))]) * float64(b.under(coarse.At(i)).Intersect(box).Voxels()))
+		cost += float64(float64(b.costs[b.box.Index(coarse.At(i))]) * float64(b.fineBox(coarse.At(i)).Intersect(box).Voxels()))
 	}
 	return b.labels[b.box.Index(coarse.Min)], cost, true
 }
@@ -105,7 +105,7 @@ func (b *band) fix(t table, free []bool, box volume.Box, from, to int) {
 		pixel, voxel := row*box.Size().X, b.box.Index(b.coarse(box.Min.Add(volume.Point{Y: row})))
 		for x := box.Min.X; x < box.Max.X; voxel++ {
 			for end := min((x/b.factor.X+1)*b.factor.X, box.Max.X); x < end; x, pixel = x+1, pixel+1 {
-				if free[pixel] = b.labels[voxel] == open; !free[pixel] {
+				if free[pixel] = b.labels[voxel] == inDoubt; !free[pixel] {
 					t.fix(pixel, int(b.labels[voxel]), b.costs[voxel])
 				}
 			}

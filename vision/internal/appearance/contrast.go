@@ -76,7 +76,7 @@ func measureContrast(ctx context.Context, v *observed.Volume, g Gauge) (contrast
 // The weights of edges are tabulated by their squared difference, in steps to the mean's. The widest has the least weight.
 const steps, widest = 128, 6
 
-var weights = sync.OnceValue(func() (table *[steps*widest + 1]float64) {
+var edgeWeights = sync.OnceValue(func() (table *[steps*widest + 1]float64) {
 	const least = 0.05 // keeps boundaries short even along an edge
 	table = new([steps*widest + 1]float64)
 	for i := range table {
@@ -88,7 +88,7 @@ var weights = sync.OnceValue(func() (table *[steps*widest + 1]float64) {
 // weigh gives a grid edge weights that fall from 1 as two neighbours differ by more than is usual.
 // If free is not nil, edges between pixels that are not free do not matter, and weigh nothing.
 func (c contrast) weigh(g *potts.Grid, f *features, free []bool) {
-	table := weights()
+	table := edgeWeights()
 	g.EdgeWeights = make([][]float64, g.Directions())
 	parallel.For(g.Threads, len(g.EdgeWeights), func(_, direction int) {
 		d := potts.Direction(direction)

@@ -31,7 +31,7 @@ func (l *lesson) vote(features table) table {
 	if !l.textured() {
 		return table{}
 	}
-	voxels := len(features.costs) / features.labels
+	voxels := len(features.values) / features.columns
 	t, vote := newTable(voxels, l.labels), l.voter()
 	parallel.Ranges(l.options.Threads, voxels, 1024, func(_, from, to int) {
 		for voxel := from; voxel < to; voxel++ {
@@ -82,8 +82,8 @@ func (l *lesson) textureField(around *features, box volume.Box, within *band, th
 	return f
 }
 
-// table returns the costs of some features, given those around them. If there is a band, it also returns which voxels lie in it.
-func (l *lesson) table(around, f *features, within *band, threads int) (t table, free []bool, err error) {
+// costTable returns the costs of some features, given those around them. If there is a band, it also returns which voxels lie in it.
+func (l *lesson) costTable(around, f *features, within *band, threads int) (t table, free []bool, err error) {
 	var marked []int16
 	if l.hints != nil {
 		if marked, err = l.hints.Read(f.box); err != nil {
@@ -94,8 +94,8 @@ func (l *lesson) table(around, f *features, within *band, threads int) (t table,
 	if l.textured() {
 		fields = append(fields, l.textureField(around, f.box, within, threads))
 	}
-	if l.remote.costs != nil {
-		fields = append(fields, field{l.remote, l.draft.box, l.draft.factor})
+	if l.geodesic.values != nil {
+		fields = append(fields, field{l.geodesic, l.draft.box, l.draft.factor})
 	}
 	if t = newTable(f.pixels(), l.labels); within != nil {
 		free = make([]bool, f.pixels())
@@ -124,14 +124,14 @@ func (l *lesson) table(around, f *features, within *band, threads int) (t table,
 
 // costs returns those of the energy.
 func (l *lesson) costs(around, f *features, threads int) (table, []bool, error) {
-	return l.table(around, f, l.band, threads)
+	return l.costTable(around, f, l.band, threads)
 }
 
 // odds returns costs and a weight that belief propagation can take for probabilities.
 // The energy's own count each piece of evidence many times over, since neighbours share it, and would leave no doubt.
 func (l *lesson) odds(around, f *features, threads int) (table, float64, error) {
 	const share, weight = 0.5, 0.4
-	t, _, err := l.table(around, f, nil, threads)
+	t, _, err := l.costTable(around, f, nil, threads)
 	t.scale(share)
 	return t, min(weight, l.Weight), err
 }

@@ -71,14 +71,14 @@ func (d *draft) coarse(p volume.Point) volume.Point {
 	return volume.Point{X: p.X / d.factor.X, Y: p.Y / d.factor.Y, Z: p.Z / d.factor.Z}
 }
 
-// under returns the whole's voxels in one of the draft's.
-func (d *draft) under(p volume.Point) volume.Box {
+// fineBox returns the whole's voxels in one of the draft's.
+func (d *draft) fineBox(p volume.Point) volume.Box {
 	corner := volume.Point{X: p.X * d.factor.X, Y: p.Y * d.factor.Y, Z: p.Z * d.factor.Z}
 	return volume.Box{Min: corner, Max: corner.Add(d.factor)}.Intersect(volume.Box{Max: d.whole})
 }
 
-// over returns the draft's voxels that hold a box of the whole's.
-func (d *draft) over(box volume.Box) volume.Box {
+// coarseBox returns the draft's voxels that hold a box of the whole's.
+func (d *draft) coarseBox(box volume.Box) volume.Box {
 	return volume.Box{Min: d.coarse(box.Min), Max: shrunk(box.Max, d.factor)}
 }
 
@@ -113,10 +113,10 @@ func (t tile) outermost(box volume.Box, mean []float32) (pixels [extremes]int) {
 
 // take fills in the voxels that lie in a tile of one page. Their samples are keys of a gamut.
 func (d *draft) take(t tile, g *gamut) {
-	coarse := d.over(t.own)
+	coarse := d.coarseBox(t.own)
 	for i := range coarse.Voxels() {
 		at := coarse.At(i)
-		voxel, under := d.box.Index(at), d.under(at)
+		voxel, under := d.box.Index(at), d.fineBox(at)
 		size, mean, samples := under.Size(), d.color(voxel), d.samplesOf(voxel)
 		for y := range d.sampled.Y {
 			first := t.box.Index(volume.Point{X: under.Min.X, Y: under.Min.Y + (2*y+1)*size.Y/(2*d.sampled.Y), Z: t.own.Min.Z})
@@ -138,7 +138,7 @@ func (d *draft) take(t tile, g *gamut) {
 				d.colorsOf(voxel)[len(samples)+side] = g.key(t.color(pixel))
 			}
 		}
-		if d.textures.costs != nil {
+		if d.textures.values != nil {
 			t.appendTexture(d.textures.at(voxel)[:0], under.Min.Add(volume.Point{X: size.X / 2, Y: size.Y / 2}))
 		}
 	}

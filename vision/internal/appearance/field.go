@@ -9,31 +9,31 @@ import (
 
 // A table is potts.Data that holds the costs of each voxel side by side.
 type table struct {
-	costs  []float32
-	labels int
+	values  []float32
+	columns int
 }
 
 func newTable(voxels, labels int) table { return table{make([]float32, voxels*labels), labels} }
 
-func (t table) at(voxel int) []float32 { return t.costs[voxel*t.labels:][:t.labels] }
+func (t table) at(voxel int) []float32 { return t.values[voxel*t.columns:][:t.columns] }
 
 // plus adds another table, which may be empty, and returns this one.
 func (t table) plus(other table) table {
-	for i, cost := range other.costs {
-		t.costs[i] += cost
+	for i, cost := range other.values {
+		t.values[i] += cost
 	}
 	return t
 }
 
 func (t table) scale(factor float64) {
-	for i := range t.costs {
-		t.costs[i] *= float32(factor)
+	for i := range t.values {
+		t.values[i] *= float32(factor)
 	}
 }
 
 // cheapest returns each voxel's best label.
 func (t table) cheapest() mrf.Labeling {
-	labels := make(mrf.Labeling, len(t.costs)/t.labels)
+	labels := make(mrf.Labeling, len(t.values)/t.columns)
 	for voxel := range labels {
 		costs := t.at(voxel)
 		for label, cost := range costs {
@@ -55,17 +55,17 @@ func (t table) fix(voxel, label int, cost float32) {
 }
 
 func (t table) Costs(voxels []int32, costs []float64) {
-	for label := range t.labels {
-		own, out := t.costs[label:], costs[label*len(voxels):][:len(voxels)]
+	for label := range t.columns {
+		own, out := t.values[label:], costs[label*len(voxels):][:len(voxels)]
 		for i, voxel := range voxels {
-			out[i] = float64(own[int(voxel)*t.labels])
+			out[i] = float64(own[int(voxel)*t.columns])
 		}
 	}
 }
 
 func (t table) Sum(first int, labels []int32) (sum float64) {
 	for i, label := range labels {
-		sum += float64(t.costs[(first+i)*t.labels+int(label)])
+		sum += float64(t.values[(first+i)*t.columns+int(label)])
 	}
 	return sum
 }
@@ -96,16 +96,16 @@ func (f field) addTo(t table, box volume.Box, from, to int, free []bool) {
 		stops[x] = stop{before, after, share}
 	}
 	first := stops[0].before
-	line := newTable(stops[len(stops)-1].after+1-first, f.labels)
+	line := newTable(stops[len(stops)-1].after+1-first, f.columns)
 	for row := from; row < to; row++ {
 		at := box.At(row * len(stops))
 		before, after, share := between(at.Y, f.factor.Y, f.box.Min.Y, f.box.Max.Y)
 		start := func(y int) []float32 {
-			return f.costs[f.box.Index(volume.Point{X: first, Y: y, Z: at.Z / f.factor.Z})*f.labels:][:len(line.costs)]
+			return f.values[f.box.Index(volume.Point{X: first, Y: y, Z: at.Z / f.factor.Z})*f.columns:][:len(line.values)]
 		}
 		above, below := start(before), start(after)
-		for i := range line.costs {
-			line.costs[i] = above[i] + float32(share*(below[i]-above[i]))
+		for i := range line.values {
+			line.values[i] = above[i] + float32(share*(below[i]-above[i]))
 		}
 		for x, s := range stops {
 			if voxel := row*len(stops) + x; free == nil || free[voxel] {

@@ -22,12 +22,12 @@ type Gauge struct {
 
 // spanning returns the gauge with a range from low to high.
 func (g Gauge) spanning(low, high float64) Gauge {
-	g.Low, high = g.bent(low), g.bent(high)
+	g.Low, high = g.compressed(low), g.compressed(high)
 	g.Scale = 255 / max(high-g.Low, 1/observed.Largest)
 	return g
 }
 
-func (g Gauge) bent(value float64) float64 {
+func (g Gauge) compressed(value float64) float64 {
 	if g.Spread == 0 {
 		return value
 	}
@@ -63,7 +63,7 @@ func (g Gauge) of(value float64) float32 {
 	if observed.OutOfRange(value) {
 		return 0
 	}
-	v := float32((g.bent(value) - g.Low) * g.Scale)
+	v := float32((g.compressed(value) - g.Low) * g.Scale)
 	if v < darkest || v > brightest {
 		return min(max(v, darkest), brightest)
 	}

@@ -9,8 +9,8 @@ import (
 	"github.com/labelimg/labelimg/volume"
 )
 
-// remoteness charges each class by the logarithm of its geodesic distance, relative to the nearest class's.
-func (l *lesson) remoteness(local float64) table {
+// geodesicCosts charges each class by the logarithm of its geodesic distance, relative to the nearest class's.
+func (l *lesson) geodesicCosts(local float64) table {
 	land, distances := l.terrain(), make([][]float32, l.labels)
 	parallel.For(l.options.Threads, l.labels, func(_, class int) { distances[class] = land.distances(l.marks.seeds[class]) })
 	const near, strength, most = 20, 2.2, 5 // distances below the first count as equal

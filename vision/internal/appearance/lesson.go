@@ -23,9 +23,9 @@ type lesson struct {
 
 	palette palette
 	// These are costs on the draft: of the trees' votes, of the distance from the strokes, and all that were last solved.
-	votes, remote, all table
-	labeling           mrf.Labeling
-	band               *band
+	votes, geodesic, all table
+	labeling             mrf.Labeling
+	band                 *band
 }
 
 func (s *Scene) newLesson(model *Model, hints *strokes.Hints) (*lesson, error) {
@@ -37,8 +37,8 @@ func (s *Scene) newLesson(model *Model, hints *strokes.Hints) (*lesson, error) {
 	if l.Bytes += 4*classes + 4*float64(s.draft.channels) + s.base.volume.Bytes() + 1; hints != nil {
 		l.Bytes, l.Held = l.Bytes+hints.Bytes, l.Held+hints.Held
 	}
-	solving := voxels*8*classes + grid.Memory(l.shape(s.draft.box.Max, 1))
-	err := l.check(max(s.tileMemory(), solving) + picked*mostPicked*classes)
+	solving := voxels*8*classes + grid.Memory(l.emptyGrid(s.draft.box.Max, 1))
+	err := l.checkMemory(max(s.tileMemory(), solving) + picked*mostPicked*classes)
 	l.Held += s.tileMemory()
 	return l, err
 }
@@ -50,7 +50,7 @@ func (s *Scene) Learn(ctx context.Context, hints *strokes.Hints) (*Energy, error
 		return nil, err
 	}
 	l.noteUsual()
-	l.settle()
+	l.findBand()
 	return l.Energy, nil
 }
 
@@ -64,7 +64,7 @@ func (s *Scene) Apply(ctx context.Context, model Model) (*Energy, error) {
 	l.palette, l.votes = s.gamut.palette(model.mixtures(), l.options.Threads), l.vote(s.draft.textures)
 	if l.checkUsual(); s.draft.whole.Z == 1 {
 		err = l.solveDraft(ctx)
-		l.settle()
+		l.findBand()
 	}
 	return l.Energy, err
 }
@@ -99,8 +99,8 @@ func (s *Scene) Sketch(ctx context.Context, hints *strokes.Hints, last Sketch) (
 func (l *lesson) draftWeight() float64 {
 	const usualFactor = 2.8
 	weight := l.Weight / l.draft.shortest()
-	if share := min(l.Weight/heavy, 1); l.draft.whole.Z == 1 {
-		return max(weight, share*share*heavy/usualFactor)
+	if share := min(l.Weight/heavyWeight, 1); l.draft.whole.Z == 1 {
+		return max(weight, share*share*heavyWeight/usualFactor)
 	}
 	return weight
 }
@@ -127,13 +127,13 @@ func (l *lesson) colorCosts() table {
 
 func (l *lesson) solveDraft(ctx context.Context) error {
 	d := l.draft
-	l.all = l.colorCosts().plus(l.votes).plus(l.remote)
+	l.all = l.colorCosts().plus(l.votes).plus(l.geodesic)
 	for voxel, mark := range l.marks.draft {
 		if mark >= 0 {
 			l.all.fix(voxel, int(mark), l.all.at(voxel)[mark])
 		}
 	}
-	g := l.shape(d.box.Max, l.options.Threads)
+	g := l.emptyGrid(d.box.Max, l.options.Threads)
 	g.Data, g.Weight, g.Spacing, g.EdgeWeights = l.all, l.draftWeight(), d.spacing, l.edges
 	pilot := l.options.Pilot(1e-4, 1)
 	pilot.MaxMemory = memory.Without(pilot.MaxMemory, l.volume.Held+l.Held)

@@ -84,7 +84,7 @@ func (l *lesson) barIslands() {
 			voxel := int(islands[i])
 			costs := l.all.at(voxel)
 			bar := dear + max(slices.Max(costs)-costs[class], 0)
-			l.remote.at(voxel)[class] += bar
+			l.geodesic.at(voxel)[class] += bar
 			costs[class] += bar
 			l.labeling[voxel] = int32(slices.Index(costs, slices.Min(costs)))
 		}

@@ -100,7 +100,7 @@ func (s *Scene) learnFrom(ctx context.Context, pickers []picker, m *marks) error
 			inTile[corner] = append(inTile[corner], samples[len(samples)-1])
 		}
 	}
-	textures := s.draft.textures.labels
+	textures := s.draft.textures.columns
 	err := s.eachTile(ctx, textures > 0, func(tile volume.Box) bool { return inTile[tile.Min] != nil }, func(t tile) {
 		for _, own := range inTile[t.own.Min] {
 			if pixel := t.box.Index(own.at); !t.piece.IsMissing(pixel) {

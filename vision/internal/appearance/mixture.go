@@ -21,10 +21,10 @@ type Gaussian struct {
 	Covariance []float64 `json:"covariance"`
 }
 
-// A fitting says what a class may have that its samples do not show: a share of outliers, and a variance of the light on its colours.
-type fitting struct{ outliers, shade float64 }
+// An allowance says what a class may have that its samples do not show: a share of outliers, and a variance of the light on its colours.
+type allowance struct{ outliers, shade float64 }
 
-func (f fitting) mixture(samples []colors.Cluster) (m Mixture) {
+func (f allowance) mixture(samples []colors.Cluster) (m Mixture) {
 	const components, clustered = 7, 300
 	var some []colors.Cluster
 	for i := 0; i < len(samples); i += 1 + len(samples)/clustered {
@@ -45,7 +45,7 @@ func (f fitting) mixture(samples []colors.Cluster) (m Mixture) {
 }
 
 // gaussian rounds its numbers, whose last bits may differ between processors.
-func (f fitting) gaussian(points *mat.Dense, share float64) Gaussian {
+func (f allowance) gaussian(points *mat.Dense, share float64) Gaussian {
 	const blur = 12 // a variance that flat colours have too
 	const precision = 1.0 / 64
 	count, channels := points.Dims()
@@ -70,11 +70,11 @@ func (f fitting) gaussian(points *mat.Dense, share float64) Gaussian {
 
 // A density is a mixture that is ready to be evaluated.
 type density struct {
-	bells   []bell
+	bells   []component
 	uniform float64
 }
 
-type bell struct {
+type component struct {
 	peak float64
 	mean [3]float64
 	form [3][3]float64
@@ -90,7 +90,7 @@ func (m Mixture) density(channels int) (d density, ok bool) {
 		if !factors.Factorize(mat.NewSymDense(channels, g.Covariance)) || factors.InverseTo(&precision) != nil {
 			return d, false
 		}
-		b := bell{peak: g.Share / math.Sqrt(math.Pow(2*math.Pi, float64(channels))*factors.Det())}
+		b := component{peak: g.Share / math.Sqrt(math.Pow(2*math.Pi, float64(channels))*factors.Det())}
 		copy(b.mean[:], g.Mean)
 		for i := range channels * channels {
 			b.form[i/channels][i%channels] = precision.At(i/channels, i%channels)

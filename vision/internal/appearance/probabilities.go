@@ -19,7 +19,7 @@ func FromProbabilities(ctx context.Context, v *observed.Volume, probabilities *v
 	if err := observed.SameSize(observed.ErrProbabilities, probabilities.Size, v.Size); err != nil {
 		return nil, err
 	}
-	probabilities = observed.Hint(observed.ErrProbabilities, probabilities)
+	probabilities = observed.Blaming(observed.ErrProbabilities, probabilities)
 	e, err := newEnergy(ctx, v, max(probabilities.Channels, 2), options)
 	if err != nil {
 		return nil, err
@@ -38,7 +38,7 @@ func FromProbabilities(ctx context.Context, v *observed.Volume, probabilities *v
 		if err != nil {
 			return nil, err
 		}
-		costs, err := e.surprise(p, box, certain)
+		costs, err := e.negativeLogs(p, box, certain)
 		if err != nil {
 			return nil, err
 		}
@@ -87,7 +87,7 @@ func certainty(ctx context.Context, v *volume.Volume) (certain float64, warnings
 	return certain, warnings, nil
 }
 
-func (e *Energy) surprise(p *picture.Picture, box volume.Box, certain float64) ([]float64, error) {
+func (e *Energy) negativeLogs(p *picture.Picture, box volume.Box, certain float64) ([]float64, error) {
 	const least = 1e-6 // a classifier's 0 is not a proof
 	costs := make([]float64, p.Pixels()*e.labels)
 	for i := range p.Samples.Len() {

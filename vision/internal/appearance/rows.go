@@ -7,14 +7,14 @@ import (
 	"github.com/labelimg/labelimg/volume"
 )
 
-// rows reads boxes of a volume, for several threads. It keeps the whole rows of the last, since a file decodes those anyway.
-type rows struct {
+// rowCache reads boxes of a volume, for several threads. It keeps the whole rows of the last, since a file decodes those anyway.
+type rowCache struct {
 	volume *observed.Volume
 	mutex  sync.Mutex
 	kept   observed.Piece
 }
 
-func (r *rows) read(box volume.Box) (_ observed.Piece, err error) {
+func (r *rowCache) read(box volume.Box) (_ observed.Piece, err error) {
 	r.mutex.Lock()
 	kept := r.kept
 	if box.Intersect(kept.Box) != box {

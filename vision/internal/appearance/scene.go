@@ -42,7 +42,7 @@ func NewScene(ctx context.Context, v *observed.Volume, model *Model, textures bo
 		count = texture.Count(d.channels)
 	}
 	s.base.Held += float64(8*len(s.gamut.indices)) + 4*float64(d.pixels()*(3*d.channels+samples+count+options.Neighbors+len(moves)))
-	if err := s.base.check(s.tileMemory()); err != nil {
+	if err := s.base.checkMemory(s.tileMemory()); err != nil {
 		return nil, err
 	}
 	if d.samples = make([]int32, d.pixels()*samples); textures {
@@ -52,7 +52,7 @@ func NewScene(ctx context.Context, v *observed.Volume, model *Model, textures bo
 		return nil, err
 	}
 	middle := func(tile volume.Box) bool {
-		under := d.under(d.coarse(tile.Min))
+		under := d.fineBox(d.coarse(tile.Min))
 		return tile.Min.Z == (under.Min.Z+under.Max.Z)/2
 	}
 	if err := s.eachTile(ctx, textures, middle, func(t tile) { d.take(t, s.gamut) }); err != nil {
@@ -63,7 +63,7 @@ func NewScene(ctx context.Context, v *observed.Volume, model *Model, textures bo
 			d.samples[i] = s.gamut.admit(key)
 		}
 	}
-	g := s.base.shape(d.box.Max, options.Threads)
+	g := s.base.emptyGrid(d.box.Max, options.Threads)
 	d.contrast().weigh(g, d.features, nil)
 	s.edges, s.terrain = g.EdgeWeights, sync.OnceValue(func() terrain { return d.terrain(options.Threads) })
 	return s, nil
@@ -107,7 +107,7 @@ func (s *Scene) tileMemory() float64 {
 // eachTile visits those that are wanted, on several threads. It outlasts a deadline, like every pass.
 func (s *Scene) eachTile(ctx context.Context, textures bool, wanted func(volume.Box) bool, visit func(tile)) error {
 	v, size := s.base.volume, s.tileSize()
-	rows, all := &rows{volume: v}, volume.Box{Max: shrunk(v.Size, size)}
+	rows, all := &rowCache{volume: v}, volume.Box{Max: shrunk(v.Size, size)}
 	for first := 0; first < all.Voxels(); first += all.Max.X {
 		if errors.Is(ctx.Err(), context.Canceled) && first*size.X*size.Y > 1<<26 {
 			return context.Cause(ctx)
@@ -134,7 +134,7 @@ func (s *Scene) eachTile(ctx context.Context, textures bool, wanted func(volume.
 // Keep makes a scene remember the tiles that it has read, for lessons that follow each other.
 func (s *Scene) Keep() { s.kept = map[volume.Box]tile{} }
 
-func (s *Scene) tile(rows *rows, own volume.Box, textures bool) (t tile, err error) {
+func (s *Scene) tile(rows *rowCache, own volume.Box, textures bool) (t tile, err error) {
 	const share, most = 8, 1 << 28 // of the memory, and bytes
 	s.mutex.Lock()
 	t, known := s.kept[own]

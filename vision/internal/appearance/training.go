@@ -16,8 +16,8 @@ import (
 	"github.com/labelimg/labelimg/vision/internal/texture"
 )
 
-// heavy is the weight of a boundary in a scene of 500 x 500 pixels, which it takes to outweigh the errors of whole regions.
-const heavy = 40
+// heavyWeight is the weight of a boundary in a scene of 500 x 500 pixels, which it takes to outweigh the errors of whole regions.
+const heavyWeight = 40
 
 // sceneWeight grows with the side, as those errors do. In a large picture the draft has settled them, so it stops growing.
 func (s *Scene) sceneWeight() float64 {
@@ -26,7 +26,7 @@ func (s *Scene) sceneWeight() float64 {
 	if size.Z == 1 {
 		side = min(side, 1)
 	}
-	return math.Round(heavy * side)
+	return math.Round(heavyWeight * side)
 }
 
 // learn fits a model to some hints, and labels the draft with it. It may start from labels that are nearly right.
@@ -63,7 +63,7 @@ func (l *lesson) fromBox(ctx context.Context) (err error) {
 		l.labeling[voxel] = int32(max(mark, 0)) // at first, all of the box is the object
 	}
 	for round := 0; round < rounds && err == nil && (round == 0 || ctx.Err() == nil); round++ {
-		l.fitColors(fitting{outliers: outliers}, func(int) (bool, int) { return false, 2 * mostPicked })
+		l.fitColors(allowance{outliers: outliers}, func(int) (bool, int) { return false, 2 * mostPicked })
 		err = l.solveDraft(ctx)
 	}
 	return err
@@ -78,7 +78,7 @@ func (l *lesson) fromStrokes(ctx context.Context, start mrf.Labeling) error {
 	l.votes = l.vote(l.draft.textures)
 	guess := start
 	if start == nil {
-		l.fitColors(fitting{0.1, shade}, func(int) (bool, int) { return true, 0 })
+		l.fitColors(allowance{0.1, shade}, func(int) (bool, int) { return true, 0 })
 		guess = l.colorCosts().plus(l.votes).cheapest()
 	}
 	local := l.locality(guess)
@@ -98,18 +98,18 @@ func (l *lesson) fromStrokes(ctx context.Context, start mrf.Labeling) error {
 		return err
 	}
 	if local > 0 {
-		if l.remote, l.labeling = l.remoteness(local), start; start == nil {
+		if l.geodesic, l.labeling = l.geodesicCosts(local), start; start == nil {
 			if err := solve(); err != nil {
 				return err
 			}
 		}
 	}
-	l.fitColors(fitting{0.02, local * shade}, func(class int) (bool, int) { return true, int(local * float64(len(l.marks.colors[class]))) })
+	l.fitColors(allowance{0.02, local * shade}, func(class int) (bool, int) { return true, int(local * float64(len(l.marks.colors[class]))) })
 	return solve()
 }
 
 // fitColors fits each class's mixture: to its hints or not, and to so many of the draft's voxels that have its label.
-func (l *lesson) fitColors(f fitting, sources func(class int) (hints bool, voxels int)) {
+func (l *lesson) fitColors(f allowance, sources func(class int) (hints bool, voxels int)) {
 	d, counts := l.draft, make([]int, l.labels)
 	for _, class := range l.labeling {
 		counts[class]++

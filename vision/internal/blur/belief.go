@@ -66,13 +66,13 @@ func (own class) addTextured(sums, precision, pull plane, channel int, classes [
 		low, high = min(low, other.level[channel]), max(high, other.level[channel])
 	}
 	for i, p := range precision {
-		b, widened := -lesser(-lesser(pull[i], p*high), -p*low), 1+float32(p*own.texture)
-		sums[i] += ((float32(level*(float32(p*level)-2*b))-float32(b*b*own.texture))/widened + roughLog(widened)) / 2
+		b, widened := -fastMin(-fastMin(pull[i], p*high), -p*low), 1+float32(p*own.texture)
+		sums[i] += ((float32(level*(float32(p*level)-2*b))-float32(b*b*own.texture))/widened + fastLog(widened)) / 2
 	}
 }
 
-// believe sets the beliefs to what the costs say, and sets the means and variances.
-func (f *Field) believe() {
+// updateBeliefs sets the beliefs to what the costs say, and sets the means and variances.
+func (f *Field) updateBeliefs() {
 	classes := f.classes()
 	rooms := parallel.Scratch[float32](f.threads, (len(classes)+2)*chunk)
 	f.each(func(worker, from, to int) {
@@ -82,13 +82,13 @@ func (f *Field) believe() {
 		copy(least, odds[0])
 		for _, costs := range odds[1:] {
 			for i, cost := range costs {
-				least[i] = lesser(least[i], cost)
+				least[i] = fastMin(least[i], cost)
 			}
 		}
 		clear(total)
 		for _, costs := range odds {
 			for i, cost := range costs {
-				costs[i] = roughDecay(cost - least[i])
+				costs[i] = fastExpNeg(cost - least[i])
 				total[i] += costs[i]
 			}
 		}
@@ -136,16 +136,16 @@ func (f *Field) moments(classes []class, from, to int, room []plane) {
 	}
 }
 
-// lesser is min without the care for NaN and the sign of 0, which takes most of its time.
-func lesser(a, b float32) float32 {
+// fastMin is min without the care for NaN and the sign of 0, which takes most of its time.
+func fastMin(a, b float32) float32 {
 	if a < b {
 		return a
 	}
 	return b
 }
 
-// roughDecay returns e^-x to three digits, for x from 0, and no less than e^-20.
-func roughDecay(x float32) float32 {
+// fastExpNeg returns e^-x to three digits, for x from 0, and no less than e^-20.
+func fastExpNeg(x float32) float32 {
 	if !(x < 20) {
 		x = 20
 	}
@@ -155,8 +155,8 @@ func roughDecay(x float32) float32 {
 	return math.Float32frombits(uint32(127+whole)<<23) * (1 + float32(rest*(0.6909+float32(rest*(0.2297+float32(rest*0.0388))))))
 }
 
-// roughLog returns the logarithm of a number from 1 on, to two digits after the point.
-func roughLog(x float32) float32 {
+// fastLog returns the logarithm of a number from 1 on, to two digits after the point.
+func fastLog(x float32) float32 {
 	bits := math.Float32bits(x)
 	rest := math.Float32frombits(bits&(1<<23-1)|127<<23) - 1
 	return math.Ln2 * (float32(int32(bits>>23)-127) + float32(rest*(1.3466-float32(0.3466*rest))))

@@ -30,20 +30,20 @@ type Model struct {
 
 // A Field is the belief about the levels of a piece. Its values are in deviations of the noise, from an origin.
 type Field struct {
-	canvas
-	settled      mrf.Penalty // under which the beliefs were formed
+	layout
+	settledUnder mrf.Penalty // under which the beliefs were formed
 	model        Model
 	origin, unit float64
 	axes         []colors.Color // along which the values are measured, or nil for the channels
 
-	inside, scale plane   // 1 but for void and gaps; and what makes up for those in a blur
-	values        []plane // for each channel
-	trust, near   plane   // one over the noise's variance, or 0 if the value is missing; and its mean nearby
+	inside, scale     plane   // 1 but for void and gaps; and what makes up for those in a blur
+	values            []plane // for each channel
+	trust, localTrust plane   // one over the noise's variance, or 0 if the value is missing; and its mean nearby
 
 	// The data cost of a voxel's true value x is precision * x^2 / 2 - pull * x.
 	precision plane
 	pull      []plane
-	stride    plane // the share of a change that is made at once
+	damping   plane // the share of a change that is made at once
 
 	belief, around []plane // for each label: its probability, and the weighted sum of the neighbours'
 	mean           []plane
@@ -57,15 +57,15 @@ func Bytes(labels, channels int) float64 { return 4 * float64(9+3*channels+3*lab
 
 // NewField returns a field without beliefs, for blurs up to some width.
 func NewField(p observed.Piece, m Model, widest Width, threads int) *Field {
-	c := newCanvas(p.Box.Size(), widest, threads)
+	l := newLayout(p.Box.Size(), widest, threads)
 	f := &Field{
-		canvas: c, origin: m.Levels[len(m.Levels)/2][0], unit: m.Noise.Sigma,
-		inside: c.plane(), stride: c.plane(), scale: c.plane(), trust: c.plane(), near: c.plane(), precision: c.plane(), variance: c.plane(), blurred: c.plane(), scratch: c.plane(),
-		values: c.planes(p.Colors()), pull: c.planes(p.Colors()), mean: c.planes(p.Colors()),
-		belief: c.planes(len(m.Levels)), around: c.planes(len(m.Levels)),
+		layout: l, origin: m.Levels[len(m.Levels)/2][0], unit: m.Noise.Sigma,
+		inside: l.plane(), damping: l.plane(), scale: l.plane(), trust: l.plane(), localTrust: l.plane(), precision: l.plane(), variance: l.plane(), blurred: l.plane(), scratch: l.plane(),
+		values: l.planes(p.Colors()), pull: l.planes(p.Colors()), mean: l.planes(p.Colors()),
+		belief: l.planes(len(m.Levels)), around: l.planes(len(m.Levels)),
 	}
 	color := make(colors.Color, p.Colors())
-	for voxel, i := range c.voxels {
+	for voxel, i := range l.voxels {
 		if p.Void == nil || !p.Void[voxel] {
 			f.inside[i] = 1
 		}
@@ -102,11 +102,11 @@ func (f *Field) weigh(p observed.Piece, n noise.Model) {
 	for _, values := range f.values {
 		addShifted(brightness, values, 0, 1/float32(len(f.values)))
 	}
-	f.blur(f.near, f.trust, f.scratch, slight)
+	f.blur(f.localTrust, f.trust, f.scratch, slight)
 	f.blur(f.blurred, brightness, f.scratch, slight)
 	for voxel, i := range f.voxels {
 		if f.trust[i] > 0 {
-			mean, contrast := p.Light.Shade(f.origin+float64(f.unit*float64(f.blurred[i]/f.near[i])), voxel), p.Light.Contrast(voxel)
+			mean, contrast := p.Light.Shade(f.origin+float64(f.unit*float64(f.blurred[i]/f.localTrust[i])), voxel), p.Light.Contrast(voxel)
 			f.trust[i] = float32(contrast * contrast * f.unit * f.unit / n.Variance(mean))
 		}
 	}
@@ -147,8 +147,8 @@ func (f *Field) project() {
 func (f *Field) Set(m Model) {
 	f.model = m
 	f.normalise(m.Width)
-	f.blur(f.near, f.trust, f.scratch, m.Width)
-	multiply(f.near, f.scale)
+	f.blur(f.localTrust, f.trust, f.scratch, m.Width)
+	multiply(f.localTrust, f.scale)
 }
 
 func (f *Field) normalise(w Width) {

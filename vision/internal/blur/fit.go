@@ -21,8 +21,8 @@ func (f *Field) Assume(labels []int32) {
 	}
 }
 
-// flatten sets the means and variances to those of the levels alone.
-func (f *Field) flatten() {
+// setLevelMoments sets the means and variances to those of the levels alone.
+func (f *Field) setLevelMoments() {
 	classes := f.classes()
 	for k := range classes {
 		classes[k].texture = 0
@@ -108,10 +108,10 @@ func (f *Field) FitLevels(fixed bool) Fit {
 			squares[i] += r * r / float32(len(f.values))
 		}
 		multiply(residual, largest)
-		fit.Correlation.X += f.likeness(residual, f.strides[0]) / float64(len(f.values))
-		fit.Correlation.Y += f.likeness(residual, f.strides[1]) / float64(len(f.values))
+		fit.Correlation.X += f.correlation(residual, f.strides[0]) / float64(len(f.values))
+		fit.Correlation.Y += f.correlation(residual, f.strides[1]) / float64(len(f.values))
 	}
-	f.flatten()
+	f.setLevelMoments()
 	doubt := float64(power*f.dot(f.trust, f.variance, f.inside)) / float64(len(f.values))
 	fit.Sigma = f.unit * math.Sqrt((f.dot(f.trust, squares, f.inside)+doubt)/f.count())
 	for k, count := range counts {
@@ -122,8 +122,8 @@ func (f *Field) FitLevels(fixed bool) Fit {
 	return fit
 }
 
-// likeness returns the correlation of the neighbours in a plane of which neither is 0.
-func (f *Field) likeness(p plane, stride int) float64 {
+// correlation returns the correlation of the neighbours in a plane of which neither is 0.
+func (f *Field) correlation(p plane, stride int) float64 {
 	var products, squares float64
 	for i, b := range p[stride:] {
 		if a := p[i]; a != 0 && b != 0 {

@@ -38,12 +38,12 @@ func taps(deviation float64) []float32 {
 	return all
 }
 
-// A plane holds a number for each place of a canvas.
+// A plane holds a number for each place of a layout.
 type plane = []float32
 
-// A canvas lays out a box's voxels with gaps between its rows and pages. A shift along
+// A layout arranges a box's voxels with gaps between its rows and pages. A shift along
 // any axis is then one offset for the whole plane, and reads zeros beyond the box.
-type canvas struct {
+type layout struct {
 	size    volume.Point
 	strides [3]int
 	threads int
@@ -52,29 +52,29 @@ type canvas struct {
 // chunk is the places of a piece of work, whose sums stay in the nearest cache.
 const chunk = 4096
 
-func newCanvas(size volume.Point, widest Width, threads int) canvas {
+func newLayout(size volume.Point, widest Width, threads int) layout {
 	row := size.X + max(widest.reach().X, 1)
-	return canvas{size, [3]int{1, row, row * (size.Y + max(widest.reach().Y, 1))}, threads}
+	return layout{size, [3]int{1, row, row * (size.Y + max(widest.reach().Y, 1))}, threads}
 }
 
-func (c canvas) plane() plane { return make(plane, c.strides[2]*c.size.Z) }
+func (l layout) plane() plane { return make(plane, l.strides[2]*l.size.Z) }
 
-func (c canvas) planes(count int) []plane {
+func (l layout) planes(count int) []plane {
 	planes := make([]plane, count)
 	for i := range planes {
-		planes[i] = c.plane()
+		planes[i] = l.plane()
 	}
 	return planes
 }
 
-func (c canvas) offset(p volume.Point) int { return p.X + p.Y*c.strides[1] + p.Z*c.strides[2] }
+func (l layout) offset(p volume.Point) int { return p.X + p.Y*l.strides[1] + p.Z*l.strides[2] }
 
 // voxels visits each voxel's number and place.
-func (c canvas) voxels(yield func(voxel, place int) bool) {
-	for row := range c.size.Y * c.size.Z {
-		first := c.offset(volume.Point{Y: row % c.size.Y, Z: row / c.size.Y})
-		for x := range c.size.X {
-			if !yield(row*c.size.X+x, first+x) {
+func (l layout) voxels(yield func(voxel, place int) bool) {
+	for row := range l.size.Y * l.size.Z {
+		first := l.offset(volume.Point{Y: row % l.size.Y, Z: row / l.size.Y})
+		for x := range l.size.X {
+			if !yield(row*l.size.X+x, first+x) {
 				return
 			}
 		}
@@ -82,13 +82,13 @@ func (c canvas) voxels(yield func(voxel, place int) bool) {
 }
 
 // each visits all places in chunks, side by side.
-func (c canvas) each(visit func(worker, from, to int)) {
-	parallel.Ranges(c.threads, c.strides[2]*c.size.Z, chunk, visit)
+func (l layout) each(visit func(worker, from, to int)) {
+	parallel.Ranges(l.threads, l.strides[2]*l.size.Z, chunk, visit)
 }
 
 // sum adds up what the chunks give.
-func (c canvas) sum(part func(from, to int) float64) float64 {
-	return parallel.Sum(c.threads, c.strides[2]*c.size.Z, chunk, func(_, from, to int) float64 { return part(from, to) })
+func (l layout) sum(part func(from, to int) float64) float64 {
+	return parallel.Sum(l.threads, l.strides[2]*l.size.Z, chunk, func(_, from, to int) float64 { return part(from, to) })
 }
 
 // addShifted adds a multiple of a plane's values from some place on, as far as it has any.
@@ -99,17 +99,17 @@ func addShifted(sums, p plane, from int, factor float32) {
 }
 
 // blur sets dst to a blurred plane, which must be 0 in the gaps.
-func (c canvas) blur(dst, src, scratch plane, w Width) {
+func (l layout) blur(dst, src, scratch plane, w Width) {
 	planes, deviations := []plane{src, dst, scratch, dst}, []float64{w.X, w.Y, w.Z}
 	if w.Z == 0 {
 		planes, deviations = []plane{src, scratch, dst}, deviations[:2]
 	}
 	for axis, deviation := range deviations {
 		from, into, weights := planes[axis], planes[axis+1], taps(deviation)
-		c.each(func(_, first, end int) {
+		l.each(func(_, first, end int) {
 			clear(into[first:end])
 			for i, weight := range weights {
-				addShifted(into[first:end], from, first+(i-len(weights)/2)*c.strides[axis], weight)
+				addShifted(into[first:end], from, first+(i-len(weights)/2)*l.strides[axis], weight)
 			}
 		})
 	}
@@ -136,7 +136,7 @@ func (w Width) sharing(c noise.Correlation) float64 {
 		for i, a := range weights {
 			own += float64(float64(a) * float64(a))
 			for j, b := range weights {
-				shared += float64(float64(a) * float64(b) * noise.Shared(correlation, i-j))
+				shared += float64(float64(a) * float64(b) * noise.CorrelationAt(correlation, i-j))
 			}
 		}
 		return shared / own

@@ -11,7 +11,7 @@ import (
 // Follow sets a model, and lets the beliefs follow it. They start afresh if its prior is new.
 func (f *Field) Follow(m Model) {
 	const rounds = 6
-	if f.Set(m); m.Prior.Penalty != f.settled {
+	if f.Set(m); m.Prior.Penalty != f.settledUnder {
 		f.settle()
 		return
 	}
@@ -23,7 +23,7 @@ func (f *Field) Follow(m Model) {
 // settle forms beliefs from the start.
 func (f *Field) settle() {
 	const rounds, cooling = 20, 16
-	f.settled = f.model.Prior.Penalty
+	f.settledUnder = f.model.Prior.Penalty
 	f.start()
 	for round := range rounds {
 		f.iterate(min(float64(round)/cooling, 1))
@@ -38,7 +38,7 @@ func (m Model) sharp() bool { return len(m.Levels) > 2 && m.Prior.Penalty.Shape 
 func (f *Field) start() {
 	known, power := f.variance, f.model.power()
 	for i, trust := range f.trust {
-		if known[i], f.precision[i] = 0, power*f.near[i]; trust > 0 {
+		if known[i], f.precision[i] = 0, power*f.localTrust[i]; trust > 0 {
 			known[i] = 1
 		}
 	}
@@ -49,7 +49,7 @@ func (f *Field) start() {
 			mean[i] *= f.inside[i] / max(share, 1e-6)
 		}
 		if f.model.sharp() {
-			f.toggle(mean, known, f.model.Width, [3]plane{f.stride, f.blurred, f.scratch})
+			f.toggle(mean, known, f.model.Width, [3]plane{f.damping, f.blurred, f.scratch})
 		}
 		copy(f.pull[c], mean)
 		multiply(f.pull[c], f.precision)
@@ -57,7 +57,7 @@ func (f *Field) start() {
 	for _, around := range f.around {
 		clear(around)
 	}
-	f.believe()
+	f.updateBeliefs()
 }
 
 // iterate updates what the data say of each voxel, and then the beliefs. Until the
@@ -74,17 +74,17 @@ func (f *Field) iterate(done float64) {
 	variance *= max(closest*closest/(apart*apart*(float64(variance*m.Noise.Variance(f.origin)/(m.Noise.Sigma*m.Noise.Sigma))+texture)), 1)
 	sure := float32(f.unit * f.unit / variance)
 
-	f.doubt(sure)
+	f.updatePrecision(sure)
 	const mostLogit = 1.5 // by which a belief moves at once
 	for c := range f.mean {
-		f.push(c, sure, float32(mostLogit*f.unit/max(closest, f.unit)))
+		f.updatePull(c, sure, float32(mostLogit*f.unit/max(closest, f.unit)))
 	}
 	const weakest = 0.2
 	if m.sharp() { // only the prior keeps the rims away
 		done = 1
 	}
-	f.listen(float32(weakest + float64((1-weakest)*done)))
-	f.believe()
+	f.sumNeighbours(float32(weakest + float64((1-weakest)*done)))
+	f.updateBeliefs()
 }
 
 // closest returns the least distance between two levels.
@@ -97,19 +97,19 @@ func (m Model) closest() float64 {
 	return math.Sqrt(least)
 }
 
-// doubt sets the precision and the stride. Sure is the factor on the trust.
-func (f *Field) doubt(sure float32) {
+// updatePrecision sets the precision and the damping. Sure is the factor on the trust.
+func (f *Field) updatePrecision(sure float32) {
 	const crowding = 0.8 // the share of the other voxels' doubt that acts as noise
 	power := f.model.power()
 	f.blur(f.blurred, f.variance, f.scratch, f.model.Width)
 	f.each(func(_, from, to int) {
-		precision, change, variance, scale, stride := f.precision[from:to], f.blurred[from:to], f.variance[from:to], f.scale[from:to], f.stride[from:to]
-		for i, near := range f.near[from:to] {
+		precision, change, variance, scale, damping := f.precision[from:to], f.blurred[from:to], f.variance[from:to], f.scale[from:to], f.damping[from:to]
+		for i, near := range f.localTrust[from:to] {
 			signal := float32(power * sure * near)
 			now := signal / (1 + float32(crowding*signal*change[i]*scale[i]))
 			precision[i], change[i] = now, now-precision[i]
 			// All voxels move at once, so the step is Newton's for the case that they move alike.
-			stride[i] = 1 / (1 + float32(sure*near*variance[i]))
+			damping[i] = 1 / (1 + float32(sure*near*variance[i]))
 		}
 		for c, pull := range f.pull {
 			pull, mean := pull[from:to], f.mean[c][from:to]
@@ -120,8 +120,8 @@ func (f *Field) doubt(sure float32) {
 	})
 }
 
-// push moves one channel's pull towards what would remove the residuals, by at most a limit.
-func (f *Field) push(channel int, sure, limit float32) {
+// updatePull moves one channel's pull towards what would remove the residuals, by at most a limit.
+func (f *Field) updatePull(channel int, sure, limit float32) {
 	residuals, slopes := f.blurred, f.around[0]
 	f.blur(residuals, f.mean[channel], f.scratch, f.model.Width)
 	f.each(func(_, from, to int) {
@@ -132,16 +132,16 @@ func (f *Field) push(channel int, sure, limit float32) {
 	})
 	f.blur(slopes, residuals, f.scratch, f.model.Width)
 	f.each(func(_, from, to int) {
-		pull, mean, precision, stride := f.pull[channel][from:to], f.mean[channel][from:to], f.precision[from:to], f.stride[from:to]
+		pull, mean, precision, damping := f.pull[channel][from:to], f.mean[channel][from:to], f.precision[from:to], f.damping[from:to]
 		for i, slope := range slopes[from:to] {
-			step := float32(stride[i] * (float32(precision[i]*mean[i]) + slope - pull[i]))
-			pull[i] -= lesser(-lesser(step, limit), limit)
+			step := float32(damping[i] * (float32(precision[i]*mean[i]) + slope - pull[i]))
+			pull[i] -= fastMin(-fastMin(step, limit), limit)
 		}
 	})
 }
 
-// listen sums the neighbours' beliefs, with a share of their edges' weights.
-func (f *Field) listen(share float32) {
+// sumNeighbours sums the neighbours' beliefs, with a share of their edges' weights.
+func (f *Field) sumNeighbours(share float32) {
 	g := f.model.Prior
 	f.each(func(_, from, to int) {
 		for k, around := range f.around {

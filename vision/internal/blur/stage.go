@@ -8,9 +8,9 @@ import (
 	"github.com/labelimg/labelimg/volume"
 )
 
-// Left is the share of the prior's weight that a stage leaves to the solver. The rest is in the costs,
+// SolverShare is the share of the prior's weight that a stage leaves to the solver. The rest is in the costs,
 // as what the neighbours' beliefs make a label cost. Beliefs keep thin parts that a labeling alone would cut off.
-const Left = 0.25
+const SolverShare = 0.25
 
 // Stage returns the cost of each label at each voxel.
 func Stage(v *observed.Volume, m Model) tiled.Stage {
@@ -34,11 +34,11 @@ func Stage(v *observed.Volume, m Model) tiled.Stage {
 
 // costsIn returns those of a box's voxels, from 0 up, with the label changing fastest.
 func (f *Field) costsIn(box volume.Box) []float32 {
-	f.listen(1)
+	f.sumNeighbours(1)
 	classes, width := f.classes(), box.Size().X
 	all, row := make([]float32, box.Voxels()*len(classes)), slices.Collect(slices.Chunk(make(plane, width*len(classes)), width))
 	for first := 0; first < box.Voxels(); first += width {
-		f.costs(row, classes, f.offset(box.At(first)), 1-Left)
+		f.costs(row, classes, f.offset(box.At(first)), 1-SolverShare)
 		for x := range width {
 			own := all[(first+x)*len(classes):][:len(classes)]
 			for k := range own {

@@ -6,7 +6,7 @@ import (
 
 // toggle turns each slope into a step: a known value becomes the least or
 // the greatest within the blur's core, whichever is nearer (Kramer and Bruckner 1975).
-func (c canvas) toggle(p, known plane, w Width, room [3]plane) {
+func (l layout) toggle(p, known plane, w Width, room [3]plane) {
 	least, greatest := room[0], room[1]
 	for i, v := range p {
 		if least[i], greatest[i] = v, -v; known[i] == 0 {
@@ -15,8 +15,8 @@ func (c canvas) toggle(p, known plane, w Width, room [3]plane) {
 	}
 	for axis, deviation := range [...]float64{w.X, w.Y, w.Z} {
 		for range int(math.Round(1.5 * deviation)) {
-			erode(least, room[2], c.strides[axis])
-			erode(greatest, room[2], c.strides[axis])
+			erode(least, room[2], l.strides[axis])
+			erode(greatest, room[2], l.strides[axis])
 		}
 	}
 	for i, v := range p {

@@ -25,7 +25,7 @@ func (f *Field) misfit(w Width) float64 {
 // FitWidth returns the blur that explains the values best under the beliefs, and the share
 // of the misfit that it removes. It searches from the model's, up to a widest one.
 func (f *Field) FitWidth(widest Width) (best Width, gain float64) {
-	f.flatten()
+	f.setLevelMoments()
 	best = f.model.Width
 	least := f.misfit(best)
 	before := least

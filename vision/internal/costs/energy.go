@@ -34,8 +34,8 @@ type Input struct {
 type Energy struct {
 	Input
 	Model Model
-	// The taker of the labels needs Bytes for each voxel, and holds some memory Besides.
-	Bytes, Besides float64
+	// The taker of the labels needs Bytes for each voxel, and Reserved bytes in all besides.
+	Bytes, Reserved float64
 	// Confidence is nil, or gets that in the labels of a model with one plane, by boxes of the one that is solved.
 	Confidence *solve.Confidence
 
@@ -48,7 +48,7 @@ func (e Energy) Solve(ctx context.Context, box volume.Box, take func(part volume
 	if e.Impulses != nil {
 		e.Model.Noise = noise.Gaussian
 	}
-	held := e.Held + e.Besides + e.openStage()
+	held := e.Held + e.Reserved + e.openStage()
 	var block observed.Piece // all planes ask for the same one in turn
 	var staged *picture.Picture
 	sources := make([]potts.Source, e.Model.Planes(e.Colors()))
@@ -74,7 +74,7 @@ func (e Energy) Solve(ctx context.Context, box volume.Box, take func(part volume
 	case e.Confidence != nil:
 		return solve.Result{}, fmt.Errorf("%w: confidence is for one label a pixel, and this model has one for each channel", solve.ErrSettings)
 	}
-	return Stream(ctx, sources, e.Model.Settings, taken)
+	return streamPlanes(ctx, sources, e.Model.Settings, taken)
 }
 
 // openStage starts the model's stage, if it has one, and returns the memory that it holds.
@@ -82,13 +82,13 @@ func (e *Energy) openStage() float64 {
 	var stage tiled.Stage
 	switch m := e.Model; {
 	case m.Patched():
-		stage = patches.Stage(e.Volume, m.Disturbance(), e.Low, e.High)
+		stage = patches.Stage(e.Volume, m.NoiseModel(), e.Low, e.High)
 	case m.Blurred():
-		stage = blur.Stage(e.Volume, m.Unblurring())
+		stage = blur.Stage(e.Volume, m.BlurModel())
 	default:
 		return 0
 	}
-	share := (memory.Budget(e.Model.MaxMemory) - e.Held - e.Besides) / 4
+	share := (memory.Budget(e.Model.MaxMemory) - e.Held - e.Reserved) / 4
 	for e.threads = parallel.Threads(e.Model.Threads); e.threads > 1 && stage.Memory(e.threads) > share; e.threads-- {
 	}
 	kept := max(min(stage.Seam(), share), 0)
@@ -120,10 +120,10 @@ func (e *Energy) grid(plane int, p observed.Piece, staged *picture.Picture) *pot
 	switch {
 	case m.Blurred():
 		g := m.prior(p.Box.Size())
-		g.Weight *= blur.Left
+		g.Weight *= blur.SolverShare
 		g.Data = &stagedData{staged.Samples.(picture.Slice[float32]), g.Labels}
 		if e.Voids {
-			Omit(g, p)
+			OmitVoid(g, p)
 		}
 		return g
 	case m.Patched():
@@ -135,7 +135,7 @@ func (e *Energy) grid(plane int, p observed.Piece, staged *picture.Picture) *pot
 
 // afterPatches returns the model of the patch stage's result, whose error has about a sixth of the noise's variance.
 func (m Model) afterPatches() Model {
-	return m.Disturbed(noise.Gaussian, noise.Model{Sigma: m.Sigma / math.Sqrt(6)})
+	return m.WithNoise(noise.Gaussian, noise.Model{Sigma: m.Sigma / math.Sqrt(6)})
 }
 
 // bytes returns the memory per voxel and plane that a block takes.
@@ -156,7 +156,7 @@ func (e *Energy) bytes() float64 {
 		own = 8 + 4 // the plane's values, and its labels among the others'
 	}
 	if e.Voids && len(m.Levels) <= MostFlatLevels {
-		own += OmitBytes(m.Neighbors)
+		own += OmitVoidBytes(m.Neighbors)
 	}
 	return (shared+e.Bytes)/float64(m.Planes(e.Colors())) + own
 }

@@ -37,13 +37,13 @@ func newLevelData(m Model, p observed.Piece) *levelData {
 }
 
 // The values of a chunk of pixels in some channels together, and one label's sums, stay in the nearest cache.
-const chunk, together = 512, 3
+const chunk, chunkChannels = 512, 3
 
 // chunks lends space for the values of some pixels.
-var chunks = sync.Pool{New: func() any { return new([together][chunk]float64) }}
+var chunks = sync.Pool{New: func() any { return new([chunkChannels][chunk]float64) }}
 
-func borrow() *[together][chunk]float64 {
-	room, _ := chunks.Get().(*[together][chunk]float64)
+func borrow() *[chunkChannels][chunk]float64 {
+	room, _ := chunks.Get().(*[chunkChannels][chunk]float64)
 	return room
 }
 
@@ -52,8 +52,8 @@ func (d *levelData) Costs(pixels []int32, costs []float64) {
 	defer chunks.Put(room)
 	for first := 0; first < len(pixels); first += chunk {
 		some := pixels[first:min(first+chunk, len(pixels))]
-		for from := 0; from < len(d.centres); from += together {
-			channels := d.centres[from:min(from+together, len(d.centres))]
+		for from := 0; from < len(d.centres); from += chunkChannels {
+			channels := d.centres[from:min(from+chunkChannels, len(d.centres))]
 			for c := range channels {
 				d.picture.Samples.Gather(room[c][:], some, from+c, d.picture.Channels)
 			}

@@ -65,24 +65,24 @@ func (i Instrument) Screen() observed.Screen {
 	return observed.Screen{Filler: valueOf(i.Filler), Range: valueOf(i.Range)}
 }
 
-// Disturbance returns the noise, with zeros for what is not known of it.
-func (m Model) Disturbance() noise.Model {
+// NoiseModel returns the noise, with zeros for what is not known of it.
+func (m Model) NoiseModel() noise.Model {
 	return noise.Model{Sigma: m.Sigma, Photon: m.Photon, Dark: valueOf(m.Dark), Correlation: valueOf(m.Correlation)}
 }
 
-// Disturbed returns the model with other noise.
-func (m Model) Disturbed(kind noise.Kind, n noise.Model) Model {
+// WithNoise returns the model with other noise.
+func (m Model) WithNoise(kind noise.Kind, n noise.Model) Model {
 	if m.Noise, m.Sigma, m.Photon, m.Dark, m.Correlation = kind, n.Sigma, 0, nil, &n.Correlation; kind == noise.Poisson {
 		m.Photon, m.Dark = n.Photon, &n.Dark
 	}
 	return m
 }
 
-// Width returns the blur, which is zero if there is none or it is not known.
-func (m Model) Width() blur.Width { return valueOf(m.Blur) }
+// BlurWidth returns the blur, which is zero if there is none or it is not known.
+func (m Model) BlurWidth() blur.Width { return valueOf(m.Blur) }
 
 // Blurred reports whether the model has a blur.
-func (m Model) Blurred() bool { return m.Width() != blur.Width{} }
+func (m Model) Blurred() bool { return m.BlurWidth() != blur.Width{} }
 
 // Patched reports whether the patch stage comes before the labeling.
 func (m Model) Patched() bool { return valueOf(m.Patches) }
@@ -97,7 +97,7 @@ func (m Model) Grid(p observed.Piece, voids bool) *potts.Grid {
 		g.Data = newLevelData(m, p)
 	}
 	if voids && len(m.Levels) <= MostFlatLevels { // a ladder just takes it as missing
-		Omit(g, p)
+		OmitVoid(g, p)
 	}
 	return g
 }
@@ -111,9 +111,9 @@ func (m Model) prior(size volume.Point) *potts.Grid {
 	}
 }
 
-// Unblurring returns what the blur stage needs of a complete model.
-func (m Model) Unblurring() blur.Model {
-	return blur.Model{Width: m.Width(), Levels: m.Levels, Spread: m.Spread, Noise: m.Disturbance(), Prior: m.prior(volume.Point{})}
+// BlurModel returns what the blur stage needs of a complete model.
+func (m Model) BlurModel() blur.Model {
+	return blur.Model{Width: m.BlurWidth(), Levels: m.Levels, Spread: m.Spread, Noise: m.NoiseModel(), Prior: m.prior(volume.Point{})}
 }
 
 // Step returns the distance between evenly spaced grey levels, or else 0.

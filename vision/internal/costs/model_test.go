@@ -56,7 +56,7 @@ func TestCostsAndEnergyFollowTheFormulas(t *testing.T) {
 				want += c.cost(p.Samples.At(2*pixel+channel), shaded(levels[k][channel], pixel), low, high, k)
 			}
 			if p.Void[pixel] && k > 0 {
-				want = certain
+				want = voidCost
 			}
 			if !(math.Abs(got[i]-want) <= 1e-8*(1+want)) {
 				t.Fatalf("%s: label %d costs pixel %d %g, want %g", name, k, pixel, got[i], want)

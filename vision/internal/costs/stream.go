@@ -13,8 +13,8 @@ import (
 	"github.com/labelimg/labelimg/volume"
 )
 
-// Label returns the result of a source with its labels, which the source must count as held.
-func Label(ctx context.Context, source potts.Source, settings solve.Settings) (solve.Result, error) {
+// SolveWhole returns the result of a source with its labels, which the source must count as held.
+func SolveWhole(ctx context.Context, source potts.Source, settings solve.Settings) (solve.Result, error) {
 	whole := volume.Box{Max: source.Size}
 	all := make(mrf.Labeling, whole.Voxels())
 	result, err := solve.Stream(ctx, source, settings, func(box volume.Box, labels mrf.Labeling) error {
@@ -25,10 +25,10 @@ func Label(ctx context.Context, source potts.Source, settings solve.Settings) (s
 	return result, err
 }
 
-// Stream is solve.Stream for the planes of a model. Take gets a label per plane for
+// streamPlanes is solve.Stream for the planes of a model. Take gets a label per plane for
 // each voxel. So that none need be held for long, the planes share the memory and
 // take turns, each running until it has labeled the next box.
-func Stream(ctx context.Context, planes []potts.Source, settings solve.Settings, take func(volume.Box, mrf.Labeling) error) (solve.Result, error) {
+func streamPlanes(ctx context.Context, planes []potts.Source, settings solve.Settings, take func(volume.Box, mrf.Labeling) error) (solve.Result, error) {
 	if len(planes) == 1 {
 		return solve.Stream(ctx, planes[0], settings, take)
 	}

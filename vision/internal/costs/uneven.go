@@ -24,7 +24,7 @@ type unevenData struct {
 }
 
 func newUnevenData(m Model, p observed.Piece) *unevenData {
-	d := &unevenData{piece: p, levels: m.Levels, noise: m.Disturbance(), impulse: m.Noise == noise.Impulse, spread: m.Spread != nil}
+	d := &unevenData{piece: p, levels: m.Levels, noise: m.NoiseModel(), impulse: m.Noise == noise.Impulse, spread: m.Spread != nil}
 	for k := range m.Levels {
 		deviation := m.Sigma
 		if d.spread {
@@ -47,7 +47,7 @@ type run struct{ values, contrast, base []float64 }
 
 // read fills a run; channel 0 comes first, and leaves the light in the room. With spreads, a value
 // beyond all levels counts as the outermost, or the widest class would take both tails.
-func (d *unevenData) read(room *[together][chunk]float64, pixels []int32, channel int) run {
+func (d *unevenData) read(room *[chunkChannels][chunk]float64, pixels []int32, channel int) run {
 	r, light := run{room[0][:len(pixels)], room[1][:len(pixels)], room[2][:len(pixels)]}, d.piece.Light
 	d.piece.Samples.Gather(r.values, pixels, channel, d.piece.Channels)
 	low, high := d.low[channel], d.high[channel]

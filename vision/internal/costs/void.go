@@ -8,9 +8,9 @@ import (
 	"github.com/labelimg/labelimg/vision/internal/observed"
 )
 
-// Omit takes a piece's void out of its grid. Such a voxel has no edges, and label 0 costs it nothing.
+// OmitVoid takes a piece's void out of its grid. Such a voxel has no edges, and label 0 costs it nothing.
 // The grid gets edge weights in any case, since the blocks of one volume must be alike.
-func Omit(g *potts.Grid, p observed.Piece) {
+func OmitVoid(g *potts.Grid, p observed.Piece) {
 	if g.EdgeWeights == nil {
 		g.EdgeWeights = make([][]float64, g.Directions())
 	}
@@ -34,11 +34,11 @@ func Omit(g *potts.Grid, p observed.Piece) {
 	}
 }
 
-// OmitBytes returns the memory per voxel that Omit takes.
-func OmitBytes(neighbors int) float64 { return 8 * float64(neighbors/2) }
+// OmitVoidBytes returns the memory per voxel that OmitVoid takes.
+func OmitVoidBytes(neighbors int) float64 { return 8 * float64(neighbors/2) }
 
-// certain is the cost of any other label there, which leaves no doubt.
-const certain = 40
+// voidCost is the cost of any label but 0 at a void voxel, which leaves no doubt.
+const voidCost = 40
 
 type voidData struct {
 	potts.Data
@@ -50,7 +50,7 @@ func (d *voidData) Costs(pixels []int32, costs []float64) {
 	d.Data.Costs(pixels, costs)
 	for i, pixel := range pixels {
 		for k := 0; d.void[pixel] && k < d.labels; k++ {
-			costs[k*len(pixels)+i] = float64(certain * min(k, 1))
+			costs[k*len(pixels)+i] = float64(voidCost * min(k, 1))
 		}
 	}
 }
@@ -64,7 +64,7 @@ func (d *voidData) Sum(first int, labels []int32) (sum float64) {
 			sum += d.Data.Sum(first+from, labels[from:to])
 		}
 		for ; to < len(labels) && void[to]; to++ {
-			sum += float64(certain * min(labels[to], 1))
+			sum += float64(voidCost * min(labels[to], 1))
 		}
 	}
 	return sum

@@ -12,8 +12,8 @@ import (
 
 // check warns of what a fit leaves unexplained, and names the likeliest cause.
 func (e *estimator) check(f *fit) error {
-	if e.checkCount(len(f.model.Levels)); e.given.Stated() || f.late() || e.open() {
-		e.checkSigma(f.bench)
+	if e.checkCount(len(f.model.Levels)); e.given.Stated() || f.timeIsUp() || e.undecided() {
+		e.checkSigma(f.testbed)
 		return nil
 	}
 	const (
@@ -21,25 +21,25 @@ func (e *estimator) check(f *fit) error {
 		confusing = 5   // deviations between levels
 		gradual   = 3   // pixels of blur
 	)
-	m, n := f.model, f.model.Disturbance()
+	m, n := f.model, f.model.NoiseModel()
 	misfit := m.Sigma > excess*f.Noise.Sigma || (!m.Blurred() && f.patchy())
 	if misfit && e.given.Shading == shading.None {
-		if light, err := e.shading(f.Whole, f.held(), ""); err != nil {
+		if light, err := e.findField(f.Whole, f.held(), ""); err != nil {
 			return err
-		} else if light != nil && light.Worth >= clearLight {
+		} else if light != nil && light.Saving >= clearLight {
 			e.warn("the light is uneven, which the model was told to ignore; leave out --shading none")
 			return nil
 		}
 	}
 	switch plateaus := f.unexplained(); {
-	case e.checkSigma(f.bench):
+	case e.checkSigma(f.testbed):
 	case f.ignored != blur.Width{}:
 		e.warn("the boundaries are blurred by about %.2g pixels, which the model was told to ignore; leave out --blur 0", f.ignored.X)
 	case plateaus != nil:
-		e.warn("flat areas of the value %s have no %s of their own; ask for more if they are to be told apart", spelled(plateaus), e.noun("level", "class"))
-	case m.Width().X >= gradual && !e.given.Blurred():
+		e.warn("flat areas of the value %s have no %s of their own; ask for more if they are to be told apart", formatColors(plateaus), e.noun("level", "class"))
+	case m.BlurWidth().X >= gradual && !e.given.Blurred():
 		e.warn("the values change gradually, over more than %d pixels, so the boundaries are uncertain", 2*gradual)
-	case misfit && len(m.Levels) > 1 && closest(m.Levels, n) < confusing:
+	case misfit && len(m.Levels) > 1 && leastSeparation(m.Levels, n) < confusing:
 		e.warn("the values vary within the %s by more than noise does, so some pixels are in the wrong one; the likely cause is texture, or %s",
 			e.noun("levels", "classes"), e.noun("too few levels", "too few classes: try more, or --scribbles"))
 	}
@@ -63,7 +63,7 @@ func (e *estimator) checkCount(found int) {
 }
 
 // checkSigma reports whether it warned of a given sigma that is far from the noise's. A stated model is the user's own affair.
-func (e *estimator) checkSigma(b bench) bool {
+func (e *estimator) checkSigma(b testbed) bool {
 	const far = 2
 	given := e.given.Sigma
 	if given == 0 || e.plain() || b.Kind != noise.Gaussian || b.Typical == b.Floor || (given < far*b.Typical && b.Typical < far*given) {
@@ -77,10 +77,10 @@ func (e *estimator) checkSigma(b bench) bool {
 func (f *fit) unexplained() []colors.Color {
 	const share, few, far = 0.01, 3, 2.5
 	plateaus := f.Plateaus(share)
-	if len(plateaus) <= len(f.model.Levels) || len(plateaus) > len(f.model.Levels)+few || closest(plateaus, f.Noise) < far {
+	if len(plateaus) <= len(f.model.Levels) || len(plateaus) > len(f.model.Levels)+few || leastSeparation(plateaus, f.Noise) < far {
 		return nil
 	}
-	plateaus = slices.DeleteFunc(colors.ByBrightness(plateaus), func(p colors.Color) bool { return nearest(f.model.Levels, p, f.Noise) < far/2 })
+	plateaus = slices.DeleteFunc(colors.ByBrightness(plateaus), func(p colors.Color) bool { return separationFrom(f.model.Levels, p, f.Noise) < far/2 })
 	if len(plateaus) == 0 {
 		return nil
 	}

@@ -14,10 +14,10 @@ import (
 func (f *fit) levelPrice(level colors.Color, others []colors.Color, pixels int) float64 {
 	// Any level saves something on the pixels whose noise happens to look like it, by more than their edges cost.
 	const margin = 3
-	distance, edges := max(nearest(others, level, f.model.Disturbance()), 0.1), 4**f.model.Weight*f.model.Coupling()
+	distance, edges := max(separationFrom(others, level, f.model.NoiseModel()), 0.1), 4**f.model.Weight*f.model.Coupling()
 	z := edges/distance + distance/2
 	chance := distance * fmath.Exp(-z*z/2) / (math.Sqrt(2*math.Pi) * (float64(z*z) + 2)) * float64(f.Sample.Pixels())
-	return (float64(12*f.Sample.Colors()) + float64(0.02*float64(pixels)) + float64(margin*chance)) * f.model.Disturbance().Correlation.Area()
+	return (float64(12*f.Sample.Colors()) + float64(0.02*float64(pixels)) + float64(margin*chance)) * f.model.NoiseModel().Correlation.Area()
 }
 
 // recount is the first or the second step towards the levels that the sample needs. Where their number is
@@ -37,11 +37,11 @@ func (f *fit) recount(first bool) error {
 	return f.addLevels()
 }
 
-// strays returns the levels of structures too thin to fill a patch. They gather among
+// thinLevels returns the levels of structures too thin to fill a patch. They gather among
 // the places where three pixels in a line are all badly explained in the same way.
-func (f *fit) strays() []colors.Color {
+func (f *fit) thinLevels() []colors.Color {
 	const run = 3
-	o, n, channels := f.Sample, f.model.Disturbance(), f.Sample.Colors()
+	o, n, channels := f.Sample, f.model.NoiseModel(), f.Sample.Colors()
 	residuals := f.residuals(n)
 	var means []colors.Color
 	color, steps := make(colors.Color, channels), []int{1, o.Width, o.Width + 1, o.Width - 1, o.Width * o.Box.Size().Y}
@@ -60,7 +60,7 @@ func (f *fit) strays() []colors.Color {
 				for c, v := range color {
 					color[c] = o.Light.Unshade(v, at)
 				}
-				if mean.Count > 0 && apart(color, mean.Centre, n) > math.Sqrt(8*float64(channels)) {
+				if mean.Count > 0 && separation(color, mean.Centre, n) > math.Sqrt(8*float64(channels)) {
 					break
 				}
 				mean.Add(color, 1)
@@ -74,10 +74,10 @@ func (f *fit) strays() []colors.Color {
 	return survey.Modes(means, n, run, 8, 8)
 }
 
-// addLevels adds the strays that pay their price. If there are enough levels, one must take the place of another.
+// addLevels adds the thin levels that pay their price. If there are enough levels, one must take the place of another.
 func (f *fit) addLevels() error {
 	const mostSwaps = 3
-	for i, level := range f.strays() {
+	for i, level := range f.thinLevels() {
 		full := len(f.model.Levels) == f.given.LevelCount
 		if full && i >= mostSwaps {
 			break
@@ -94,7 +94,7 @@ func (f *fit) addLevels() error {
 		if err != nil {
 			return err
 		}
-		if trial.Energy < f.trial.Energy-f.levelPrice(level, f.model.Levels, 0)-float64(36*len(level))-f.doubt() {
+		if trial.Energy < f.trial.Energy-f.levelPrice(level, f.model.Levels, 0)-float64(36*len(level))-f.energyTolerance() {
 			f.model.Levels, f.trial = levels, trial
 		}
 	}
@@ -110,15 +110,15 @@ func (f *fit) scatter(levels []colors.Color) (sum float64) {
 	return sum
 }
 
-// doubt returns how far the trial's energy may be from the least.
-func (f *fit) doubt() float64 { return float64(trialGap * f.trial.Energy) }
+// energyTolerance returns how far the trial's energy may be from the least.
+func (f *fit) energyTolerance() float64 { return float64(trialGap * f.trial.Energy) }
 
 // merged returns the levels with one in place of the two that it costs least to join (Ward's rule).
 func (f *fit) merged(levels []colors.Color) []colors.Color {
 	areas, least, pair := f.areas(), math.Inf(1), [2]int{}
 	for k, level := range levels {
 		for l, other := range levels[:k] {
-			distance := apart(level, other, f.model.Disturbance())
+			distance := separation(level, other, f.model.NoiseModel())
 			if cost := distance * distance * float64(areas[k]*areas[l]) / float64(areas[k]+areas[l]+1); cost < least {
 				least, pair = cost, [2]int{l, k}
 			}
@@ -146,7 +146,7 @@ func (f *fit) areas() []int {
 // removeLevels drops the levels that do not pay their price, the rarest first.
 func (f *fit) removeLevels() (err error) {
 	if f.model.Neighbors == 6 { // a spare level makes the weight light, and would then pay its price by following the noise
-		f.model.Weight = new(clearWeight / f.model.Coupling() * f.shared())
+		f.model.Weight = new(clearWeight / f.model.Coupling() * f.correlationFactor())
 		if f.trial, err = f.label(f.model.Levels); err != nil {
 			return err
 		}
@@ -159,14 +159,14 @@ func (f *fit) removeLevels() (err error) {
 	for _, level := range candidates {
 		k, _ := colors.Nearest(f.model.Levels, level)
 		rest, area := slices.Delete(slices.Clone(f.model.Levels), k, k+1), f.areas()[k]
-		if len(rest) == 0 || (nearest(rest, level, f.model.Disturbance()) > 2 && area > len(f.trial.Labels)/20) {
+		if len(rest) == 0 || (separationFrom(rest, level, f.model.NoiseModel()) > 2 && area > len(f.trial.Labels)/20) {
 			continue
 		}
 		trial, err := f.label(rest)
 		if err != nil {
 			return err
 		}
-		if trial.Energy < f.trial.Energy+f.levelPrice(level, rest, area)+f.doubt() {
+		if trial.Energy < f.trial.Energy+f.levelPrice(level, rest, area)+f.energyTolerance() {
 			f.model.Levels, f.trial = rest, trial
 		}
 	}

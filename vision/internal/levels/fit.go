@@ -12,19 +12,19 @@ import (
 
 // A fit improves a model of flat levels by labeling the survey's sample with it.
 type fit struct {
-	bench
-	given, model  costs.Model
-	open, classes bool         // as in the estimator
-	trial         solve.Result // for model
-	saturated     []bool       // the levels of which many values are clipped
-	even          costs.Model  // the model before it got a spread
+	testbed
+	given, model       costs.Model
+	undecided, classes bool         // as in the estimator
+	trial              solve.Result // for model
+	saturated          []bool       // the levels of which many values are clipped
+	even               costs.Model  // the model before it got a spread
 	// ignored is a blur that the data show, though the model was to have none.
 	ignored blur.Width
 }
 
 // fit finds the levels and the noise, as if there were no blur.
-func (e *estimator) fit(b bench) (*fit, error) {
-	f := &fit{bench: b, given: e.given, model: e.given.Disturbed(b.Kind, b.Noise), open: e.open(), classes: e.classes}
+func (e *estimator) fit(b testbed) (*fit, error) {
+	f := &fit{testbed: b, given: e.given, model: e.given.WithNoise(b.Kind, b.Noise), undecided: e.undecided(), classes: e.classes}
 	f.model.Prior, f.model.Channels, f.model.Blur = cmp.Or(e.given.Prior, mrf.Potts), costs.Joint, nil
 	switch {
 	case e.given.Levels != nil:
@@ -33,7 +33,7 @@ func (e *estimator) fit(b bench) (*fit, error) {
 	default:
 		f.model.Levels = b.firstLevels(e.given.LevelCount)
 	}
-	if f.open && f.crowded() {
+	if f.undecided && f.crowded() {
 		return f, errNotFlat
 	}
 	f.model.Weight = new(f.firstWeight()) // a given one may not suit estimating
@@ -55,11 +55,11 @@ func (f *fit) label(levels []colors.Color) (solve.Result, error) {
 func (f *fit) refine() (err error) {
 	const rounds, settled = 4, 0.05
 	for round := range rounds {
-		if f.trial, err = f.label(f.model.Levels); err != nil || f.late() {
+		if f.trial, err = f.label(f.model.Levels); err != nil || f.timeIsUp() {
 			return err
 		}
-		patchy, energy := round == 1 && (f.open || f.classes) && f.patchy(), f.trial.Energy
-		if patchy && f.open {
+		patchy, energy := round == 1 && (f.undecided || f.classes) && f.patchy(), f.trial.Energy
+		if patchy && f.undecided {
 			return errNotFlat
 		}
 		if f.given.Levels == nil && f.given.LevelCount <= costs.MostFlatLevels && (round == 1 || round == 2) {
@@ -77,7 +77,7 @@ func (f *fit) refine() (err error) {
 			break
 		}
 	}
-	if f.open && !f.isFlat() {
+	if f.undecided && !f.isFlat() {
 		return errNotFlat
 	}
 	return nil
@@ -91,7 +91,7 @@ func (f *fit) polish() error {
 		}
 		return nil
 	}
-	if f.late() {
+	if f.timeIsUp() {
 		return nil
 	}
 	if err := f.findSpread(); err != nil {

@@ -17,23 +17,23 @@ var errNotFlat = errors.New("the picture is not made of a few flat levels")
 
 const fewLevels = 5
 
-// open reports whether it is left to the data if the picture has a few flat levels.
-func (e *estimator) open() bool {
+// undecided reports whether the options leave it to the data to show if the picture has a few flat levels.
+func (e *estimator) undecided() bool {
 	m := e.given
 	return m.Prior == "" && m.Levels == nil && m.LevelCount == 0 && m.Channels == "" && !m.Blurred()
 }
 
-// flat completes the model for a picture of a few flat levels. If that is open and it is none, it returns errNotFlat.
-func (e *estimator) flat(b bench) (costs.Model, error) {
+// flatModel completes the model for a picture of a few flat levels. It returns errNotFlat if that was undecided, and the picture is not one.
+func (e *estimator) flatModel(b testbed) (costs.Model, error) {
 	if b.Noiseless && b.Kind == noise.Gaussian && e.given.Levels == nil && !e.given.Blurred() {
-		if model, err := e.exact(b); model.Levels != nil || err != nil {
+		if model, err := e.exactModel(b); model.Levels != nil || err != nil {
 			return model, err
-		} else if e.open() {
+		} else if e.undecided() {
 			return model, errNotFlat
 		}
 	}
 	// A volume's small bodies would pass for texture, and a few levels are quickly tried.
-	if e.open() && !b.Whole.Coupled() && b.Textured() && len(b.Peaks(fewLevels)) > fewLevels {
+	if e.undecided() && !b.Whole.Coupled() && b.Textured() && len(b.Peaks(fewLevels)) > fewLevels {
 		return e.given, errNotFlat
 	}
 	f, err := e.fitLight(b)
@@ -49,9 +49,9 @@ func (e *estimator) flat(b bench) (costs.Model, error) {
 	return f.result(), nil
 }
 
-// exact returns the model that keeps every value of a picture without noise. It has no levels if there are too many.
-func (e *estimator) exact(b bench) (model costs.Model, err error) {
-	model = e.given.Disturbed(b.Kind, b.Noise)
+// exactModel returns the model that keeps every value of a picture without noise. It has no levels if there are too many.
+func (e *estimator) exactModel(b testbed) (model costs.Model, err error) {
+	model = e.given.WithNoise(b.Kind, b.Noise)
 	model.Prior, model.Channels = cmp.Or(model.Prior, mrf.Potts), costs.Joint
 	model.Weight = cmp.Or(model.Weight, new(b.fillingWeight()))
 	if model.Levels, err = e.distinct(b.Whole, cmp.Or(model.LevelCount, 256)); model.Levels != nil {
@@ -61,8 +61,8 @@ func (e *estimator) exact(b bench) (model costs.Model, err error) {
 }
 
 // fillingWeight is enough to fill in what is missing, and too little to change what is there.
-func (b bench) fillingWeight() float64 {
-	if b.Whole.Gaps() {
+func (b testbed) fillingWeight() float64 {
+	if b.Whole.HasGaps() {
 		return 0.1
 	}
 	return 0

@@ -15,7 +15,7 @@ func (f *fit) crowded() bool {
 	const mostSteps = 5
 	levels, steps := f.model.Levels, 0
 	for k, level := range levels {
-		if nearest(levels[:k], level, f.Noise) < 1 {
+		if separationFrom(levels[:k], level, f.Noise) < 1 {
 			steps++
 		}
 	}
@@ -37,7 +37,7 @@ func (f *fit) patchy() bool {
 	const block = 10
 	o, channels, n := f.Sample, f.Sample.Colors(), f.Noise
 	if f.Clipped() {
-		n = f.model.Disturbance()
+		n = f.model.NoiseModel()
 	}
 	type total struct{ sum, count float64 }
 	across, residuals := o.Width/block+1, f.residuals(n)

@@ -19,16 +19,16 @@ import (
 	"github.com/labelimg/labelimg/vision/internal/shading"
 )
 
-// photo completes the model for a picture of many ordered levels.
-func (e *estimator) photo(b bench) (model costs.Model, err error) {
-	model = e.given.Disturbed(b.Kind, b.fine(e.given))
+// ladderModel completes the model for a picture of many ordered levels.
+func (e *estimator) ladderModel(b testbed) (model costs.Model, err error) {
+	model = e.given.WithNoise(b.Kind, b.fine(e.given))
 	if model.Patches == nil && e.suitsPatches(b) {
 		model.Patches = new(true)
 	}
 	if !model.Patched() && e.given.Noise == "" && e.given.Photon == 0 && b.Kind == noise.Poisson { // the solver for parabolas needs even noise
-		n := model.Disturbance()
+		n := model.NoiseModel()
 		n.Sigma = cmp.Or(e.given.Sigma, numbers.Significant(b.Typical, 3))
-		model = model.Disturbed(noise.Gaussian, n)
+		model = model.WithNoise(noise.Gaussian, n)
 	}
 	e.checkSigma(b)
 	model.Prior = cmp.Or(model.Prior, mrf.Linear)
@@ -48,7 +48,7 @@ func (e *estimator) photo(b bench) (model costs.Model, err error) {
 			e.warn("the values span so much that the levels are further apart than the noise; mask hot pixels, or give the levels' range")
 		}
 	}
-	if model.Levels, err = widen(b.Whole, model); err != nil || model.Weight != nil {
+	if model.Levels, err = fullLevels(b.Whole, model); err != nil || model.Weight != nil {
 		return model, err
 	}
 	weight, err := b.orderedWeight(model)
@@ -57,14 +57,14 @@ func (e *estimator) photo(b bench) (model costs.Model, err error) {
 }
 
 // suitsPatches reports whether there is noise for them to remove, and nothing was given that speaks of another model.
-func (e *estimator) suitsPatches(b bench) bool {
+func (e *estimator) suitsPatches(b testbed) bool {
 	m := e.given
 	free := !e.ordered && m.Weight == nil && math.IsInf(m.Truncate, 1) && cmp.Or(m.Solver, solve.Auto) == solve.Auto && cmp.Or(m.Shading, shading.None) == shading.None
 	return free && !b.Noiseless && b.Kind != noise.Impulse && min(b.Whole.Size.X, b.Whole.Size.Y) >= patches.Side
 }
 
 // fine returns the noise without what looks like texture, in numbers that are short enough to type.
-func (b bench) fine(given costs.Model) noise.Model {
+func (b testbed) fine(given costs.Model) noise.Model {
 	n := b.Fine
 	n.Sigma = cmp.Or(given.Sigma, numbers.Significant(n.Sigma, 3))
 	return n
@@ -72,7 +72,7 @@ func (b bench) fine(given costs.Model) noise.Model {
 
 // ladder returns evenly spaced levels over the picture's values. The solver for
 // convex energies takes any number at no cost; for the others they are a little closer than sigma.
-func (b bench) ladder(model costs.Model) (levels []colors.Color) {
+func (b testbed) ladder(model costs.Model) (levels []colors.Color) {
 	span, count := b.High-b.Low, 0.0
 	switch {
 	case model.LevelCount > 0:
@@ -97,7 +97,7 @@ func (b bench) ladder(model costs.Model) (levels []colors.Color) {
 
 // orderedWeight picks the weight with the least risk by Stein's unbiased estimate.
 // The labels' sensitivity to the noise, which that needs, is measured by adding a little more.
-func (b bench) orderedWeight(model costs.Model) (float64, error) {
+func (b testbed) orderedWeight(model costs.Model) (float64, error) {
 	if b.Noiseless && b.fillingWeight() == 0 && b.Kind == noise.Gaussian {
 		return 0, nil
 	}
@@ -127,16 +127,16 @@ func (b bench) orderedWeight(model costs.Model) (float64, error) {
 	if b.Kind == noise.Impulse { // what is left once those are gone is mostly detail
 		return typical * unit / 3, nil
 	}
-	shaken, signs, rng := o.With(o.As(picture.Float64)), make([]float64, o.Pixels()), rand.New(rand.NewPCG(1, 7))
+	perturbed, signs, rng := o.With(o.As(picture.Float64)), make([]float64, o.Pixels()), rand.New(rand.NewPCG(1, 7))
 	for i := range signs {
 		signs[i] = float64(2*rng.IntN(2) - 1)
-		shaken.Samples.Set(i*o.Channels, o.Samples.At(i*o.Channels)+float64(jitter*model.Sigma*signs[i]))
+		perturbed.Samples.Set(i*o.Channels, o.Samples.At(i*o.Channels)+float64(jitter*model.Sigma*signs[i]))
 	}
 	var failed error
 	risk := func(strength float64) (sum float64) {
 		model.Weight = new(strength * unit)
 		var results [2]solve.Result
-		for i, seen := range []observed.Piece{o, shaken} {
+		for i, seen := range []observed.Piece{o, perturbed} {
 			if results[i], failed = b.try(seen, model, model.Pilot(0, 2)); failed != nil {
 				return 0
 			}
@@ -151,7 +151,7 @@ func (b bench) orderedWeight(model costs.Model) (float64, error) {
 	}
 	best, least := typical, risk(typical)
 	for _, factor := range []float64{1 / ratio, ratio} {
-		for tries := 0; tries < 5 && failed == nil && !b.late(); tries++ {
+		for tries := 0; tries < 5 && failed == nil && !b.timeIsUp(); tries++ {
 			next := risk(best * factor)
 			if next >= least {
 				break

@@ -60,7 +60,7 @@ type estimator struct {
 	classes, ordered bool
 
 	light    *shading.Field
-	solid    bool // a pass found no void
+	noVoid   bool // a pass found no void
 	warnings []string
 }
 
@@ -70,13 +70,13 @@ func (e *estimator) warn(format string, args ...any) {
 
 func (e *estimator) run(v *observed.Volume) (r Result, err error) {
 	e.given.Truncate = cmp.Or(e.given.Truncate, math.Inf(1))
-	if e.given.Levels, err = widen(v, e.given); err != nil {
+	if e.given.Levels, err = fullLevels(v, e.given); err != nil {
 		return r, err
 	}
 	if r.Model, err = e.complete(v); err != nil {
 		return r, err
 	}
-	if r.Model.LevelCount = 0; r.Model.Disturbance().Correlation == (noise.Correlation{}) {
+	if r.Model.LevelCount = 0; r.Model.NoiseModel().Correlation == (noise.Correlation{}) {
 		r.Model.Correlation = e.given.Correlation
 	}
 	r.Input, err = e.input(v, r.Model)
@@ -90,7 +90,7 @@ func (e *estimator) complete(v *observed.Volume) (model costs.Model, err error) 
 			model.Prior = mrf.Linear
 		}
 		if model.Photon > 0 {
-			model = model.Disturbed(noise.Poisson, model.Disturbance())
+			model = model.WithNoise(noise.Poisson, model.NoiseModel())
 		} else {
 			model.Dark = nil
 		}
@@ -114,7 +114,7 @@ func (e *estimator) asGray(v *observed.Volume) (costs.Model, error) {
 	for _, level := range given.Levels {
 		e.given.Levels = append(e.given.Levels, level[:1])
 	}
-	gray, err := e.screened(v.Brightness())
+	gray, err := e.screened(v.FirstChannel())
 	if err != nil {
 		return gray, err
 	}
@@ -122,7 +122,7 @@ func (e *estimator) asGray(v *observed.Volume) (costs.Model, error) {
 	if gray.Patched() { // only one channel at a time has the solver for parabolas
 		gray.Channels, gray.Weight = costs.Separate, cmp.Or(given.Weight, new(numbers.Significant(*gray.Weight/3, 3)))
 	}
-	gray.Levels, err = widen(v, gray)
+	gray.Levels, err = fullLevels(v, gray)
 	return gray, err
 }
 
@@ -132,9 +132,9 @@ func (e *estimator) explain(v *observed.Volume) (costs.Model, error) {
 	if err != nil {
 		return e.given, err
 	}
-	e.solid = !v.HasVoid()
+	e.noVoid = !v.HasVoid()
 	if !e.ordered {
-		if model, err := e.flat(s); !errors.Is(err, errNotFlat) {
+		if model, err := e.flatModel(s); !errors.Is(err, errNotFlat) {
 			return model, err
 		}
 	}
@@ -146,7 +146,7 @@ func (e *estimator) explain(v *observed.Volume) (costs.Model, error) {
 			return e.given, err
 		}
 	}
-	return e.photo(s)
+	return e.ladderModel(s)
 }
 
 // input returns the volume as a complete model reads it.
@@ -154,7 +154,7 @@ func (e *estimator) input(v *observed.Volume, model costs.Model) (in costs.Input
 	if in.Volume = v.Screened(model.Screen()); e.light != nil {
 		in.Volume = in.Lit(e.light.On)
 	}
-	in.Voids = in.HasVoid() && !e.solid
+	in.Voids = in.HasVoid() && !e.noVoid
 	impulses := model.Noise == noise.Impulse && len(model.Levels) > costs.MostFlatLevels
 	if impulses || model.Patched() {
 		in.Low, in.High, err = in.Extremes(e.ctx)
@@ -169,8 +169,8 @@ func (e *estimator) input(v *observed.Volume, model costs.Model) (in costs.Input
 	return in, err
 }
 
-// widen gives each level one value per channel that it stands for, and checks that the volume can hold it.
-func widen(v *observed.Volume, model costs.Model) ([]colors.Color, error) {
+// fullLevels gives each level one value per channel that it stands for, and checks that the volume can hold it.
+func fullLevels(v *observed.Volume, model costs.Model) ([]colors.Color, error) {
 	var wide []colors.Color
 	low, high := v.Kind.Range()
 	channels := 1

@@ -9,18 +9,18 @@ import (
 	"github.com/labelimg/labelimg/vision/internal/shading"
 )
 
-// A field whose Worth is below the first is not tried, and one above the second needs no other proof.
+// A field whose Saving is below the first is not tried, and one above the second needs no other proof.
 const faintLight, clearLight = 0.1, 0.6
 
 // findLight finds the field of a kind of shading that was asked for.
 func (e *estimator) findLight(v *observed.Volume) (err error) {
 	if e.light = nil; e.given.Shading == shading.Gain || e.given.Shading == shading.Offset {
-		e.light, err = e.shading(v, v.Held, e.given.Shading)
+		e.light, err = e.findField(v, v.Held, e.given.Shading)
 	}
 	return err
 }
 
-func (e *estimator) shading(v *observed.Volume, held float64, kind shading.Kind) (*shading.Field, error) {
+func (e *estimator) findField(v *observed.Volume, held float64, kind shading.Kind) (*shading.Field, error) {
 	if err := memory.Check("estimating the light", held+shading.Memory(v), e.given.MaxMemory); err != nil {
 		return nil, err
 	}
@@ -29,31 +29,31 @@ func (e *estimator) shading(v *observed.Volume, held float64, kind shading.Kind)
 
 // fitLight fits the levels under the light that explains the picture best. A field can
 // also take up some of the picture itself, so a doubtful one must beat even light by a margin.
-func (e *estimator) fitLight(b bench) (*fit, error) {
+func (e *estimator) fitLight(b testbed) (*fit, error) {
 	const margin = 0.03 // nats for each value
 	kind := e.given.Shading
 	if kind == shading.None || (kind == "" && e.plain()) {
 		return e.fit(b)
 	}
-	light, err := e.shading(b.Whole, b.held(), kind)
+	light, err := e.findField(b.Whole, b.held(), kind)
 	if err != nil {
 		return nil, err
-	} else if light == nil || (kind == "" && light.Worth < faintLight) {
+	} else if light == nil || (kind == "" && light.Saving < faintLight) {
 		return e.fit(b)
 	}
 	whole := b.Whole.Lit(light.On)
 	whole.Held = b.held()
-	litBench, err := e.survey(whole)
+	litBed, err := e.survey(whole)
 	if err != nil {
 		return nil, err
 	}
-	lit, err := e.fit(litBench)
+	lit, err := e.fit(litBed)
 	if kind == "" && errors.Is(err, errNotFlat) {
 		return e.fit(b)
 	}
-	if kind == "" && err == nil && (light.Worth < clearLight || len(lit.model.Levels) < e.given.LevelCount) {
+	if kind == "" && err == nil && (light.Saving < clearLight || len(lit.model.Levels) < e.given.LevelCount) {
 		even, err := e.fit(b)
-		if !errors.Is(err, errNotFlat) && (err != nil || even.length() < lit.length()+margin) {
+		if !errors.Is(err, errNotFlat) && (err != nil || even.descriptionLength() < lit.descriptionLength()+margin) {
 			return even, err
 		}
 	}
@@ -63,9 +63,9 @@ func (e *estimator) fitLight(b bench) (*fit, error) {
 	return lit, err
 }
 
-// length returns the nats that the trial takes to describe a value.
-func (f *fit) length() float64 {
-	n, sum, count := f.model.Disturbance(), f.trial.Energy, 0.0
+// descriptionLength returns the nats that the trial takes to describe a value.
+func (f *fit) descriptionLength() float64 {
+	n, sum, count := f.model.NoiseModel(), f.trial.Energy, 0.0
 	base := fmath.Log(n.Sigma)
 	for pixel := range f.Sample.Pixels() {
 		for c := 0; c < f.Sample.Colors() && !f.Sample.IsMissing(pixel); c++ {

@@ -62,7 +62,7 @@ func (f *fit) tallies() []tally {
 }
 
 func (f *fit) talliesOf(from, to int) []tally {
-	channels, n := f.Sample.Colors(), f.model.Disturbance()
+	channels, n := f.Sample.Colors(), f.model.NoiseModel()
 	tallies := make([]tally, len(f.model.Levels)*channels)
 	for pixel := from; pixel < to; pixel++ {
 		label := f.trial.Labels[pixel]
@@ -89,7 +89,7 @@ func (f *fit) talliesOf(from, to int) []tally {
 // measure re-estimates the levels and the noise's strength from the trial's labels, and returns the largest move in
 // deviations of the noise. A clipped value counts as what a Gaussian is expected to have been beyond the limit.
 func (f *fit) measure() (change float64) {
-	tallies, n := f.tallies(), f.model.Disturbance()
+	tallies, n := f.tallies(), f.model.NoiseModel()
 	shifts, scale := make([]float64, len(tallies)), 1.0
 	for range 20 {
 		var squares, count float64

@@ -33,7 +33,7 @@ func (e *estimator) screened(v *observed.Volume) (costs.Model, error) {
 	}
 	if padding {
 		if model.Filler = &screen.Filler; e.classes && screen.Values != nil {
-			e.warn("areas of the constant value %s were taken for padding, and have label 0; give --filler none if they are a class", spelled(screen.Values))
+			e.warn("areas of the constant value %s were taken for padding, and have label 0; give --filler none if they are a class", formatColors(screen.Values))
 		}
 	}
 	if outliers && screen.Low < screen.High {
@@ -42,8 +42,8 @@ func (e *estimator) screened(v *observed.Volume) (costs.Model, error) {
 	return model, err
 }
 
-// spelled lists colours in a message.
-func spelled(all [][]float64) string {
+// formatColors lists colours in a message.
+func formatColors(all [][]float64) string {
 	var words []string
 	for _, color := range all {
 		words = append(words, strings.ReplaceAll(strings.Trim(fmt.Sprintf("%.6g", color), "[]"), " ", "/"))

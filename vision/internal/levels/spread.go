@@ -28,7 +28,7 @@ func (f *fit) findSpread() (err error) {
 		if before != nil && slices.EqualFunc(before, deviations, func(a, b float64) bool { return math.Abs(a-b) < settled*b }) {
 			break
 		}
-		if f.trial, err = f.label(f.model.Levels); err != nil || f.late() {
+		if f.trial, err = f.label(f.model.Levels); err != nil || f.timeIsUp() {
 			return err
 		}
 		f.measure()

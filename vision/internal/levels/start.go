@@ -11,7 +11,7 @@ import (
 )
 
 // firstLevels finds levels as the peaks among the means of the patches that hold no edge.
-func (b bench) firstLevels(count int) []colors.Color {
+func (b testbed) firstLevels(count int) []colors.Color {
 	peaks := b.Peaks(costs.MostFlatLevels)
 	if len(peaks) > 0 && (count == 0 || count == len(peaks)) {
 		return colors.ByBrightness(peaks)
@@ -26,7 +26,7 @@ func (b bench) firstLevels(count int) []colors.Color {
 }
 
 // histogram counts the patches' levels.
-func (b bench) histogram() *colors.Histogram {
+func (b testbed) histogram() *colors.Histogram {
 	all := &colors.Histogram{Size: (b.High - b.Low) / 256}
 	for _, p := range b.Patches {
 		all.Add(p.Level)
@@ -38,9 +38,9 @@ func (b bench) histogram() *colors.Histogram {
 // classes, well apart. Otherwise the classes are not flat, and clustering finds
 // them. Counts enter by their root, so that a small class can hold its own against
 // the shades of a large one.
-func (b bench) firstClasses(count int) []colors.Color {
+func (b testbed) firstClasses(count int) []colors.Color {
 	peaks := b.firstLevels(count)
-	if closest(peaks, b.Noise) > 2 {
+	if leastSeparation(peaks, b.Noise) > 2 {
 		return peaks
 	}
 	cells := b.histogram().Fullest(8000)

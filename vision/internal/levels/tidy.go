@@ -12,7 +12,7 @@ import (
 
 // result returns the model in numbers that are short enough to type. What was given stands.
 func (f *fit) result() costs.Model {
-	m, n := f.model, f.model.Disturbance()
+	m, n := f.model, f.model.NoiseModel()
 	if m.Spread != nil && f.given.Spread == nil {
 		for k, s := range m.Spread {
 			m.Spread[k] = numbers.Significant(s, 3)
@@ -22,7 +22,7 @@ func (f *fit) result() costs.Model {
 		}
 	}
 	n.Sigma, n.Photon = cmp.Or(f.given.Sigma, numbers.Significant(n.Sigma, 3)), cmp.Or(f.given.Photon, numbers.Significant(n.Photon, 3))
-	m = m.Disturbed(m.Noise, n)
+	m = m.WithNoise(m.Noise, n)
 	m.Weight, m.Blur = cmp.Or(f.given.Weight, m.Weight), cmp.Or(f.given.Blur, m.Blur)
 	if f.given.Levels == nil {
 		m = f.tidy(m)
@@ -42,7 +42,7 @@ func (f *fit) tidy(m costs.Model) costs.Model {
 			switch v = min(max(v, low), high); {
 			case !f.Whole.Kind.Float() && m.Noise == noise.Poisson: // a mean of few counts is no whole number
 				level[c] = math.Round(100*v) / 100
-				if deviation := math.Sqrt(m.Disturbance().Variance(v)); deviation > 8 {
+				if deviation := math.Sqrt(m.NoiseModel().Variance(v)); deviation > 8 {
 					level[c] = math.Round(v)
 				}
 			case !f.Whole.Kind.Float():

@@ -13,34 +13,34 @@ import (
 	"github.com/labelimg/labelimg/volume"
 )
 
-// A bench is a survey on which models are tried.
-type bench struct {
+// A testbed is a survey on which models are tried.
+type testbed struct {
 	*survey.Survey
 	ctx context.Context
 }
 
-func (e *estimator) survey(v *observed.Volume) (bench, error) {
+func (e *estimator) survey(v *observed.Volume) (testbed, error) {
 	s, err := survey.New(e.ctx, v, e.given, e.plain())
-	return bench{s, e.ctx}, err
+	return testbed{s, e.ctx}, err
 }
 
 // plain reports whether the model has only those parts of an instrument that were asked for.
 func (e *estimator) plain() bool { return e.given.Stated() || (e.ordered && !e.given.Patched()) }
 
-// held returns the bytes of the survey and of what trials keep: two labelings, residuals and a shaken sample.
-func (b bench) held() float64 {
+// held returns the bytes of the survey and of what trials keep: two labelings, residuals and a perturbed sample.
+func (b testbed) held() float64 {
 	return b.Memory() + b.Whole.SampleVoxels()*float64(8+12*b.Whole.Colors())
 }
 
-// estimateMemory returns the bytes that suffice for most pictures: two benches, and a trial in small blocks.
+// estimateMemory returns the bytes that suffice for most pictures: two testbeds, and a trial in small blocks.
 func estimateMemory(v *observed.Volume) float64 {
 	const trial = 12 << 20
-	b := bench{Survey: &survey.Survey{Whole: v}}
+	b := testbed{Survey: &survey.Survey{Whole: v}}
 	return 2*b.held() - v.Held + min(trial, 100*v.SampleVoxels())
 }
 
 // try labels a sample. Under a very low ceiling even that streams.
-func (b bench) try(sample observed.Piece, model costs.Model, settings solve.Settings) (solve.Result, error) {
+func (b testbed) try(sample observed.Piece, model costs.Model, settings solve.Settings) (solve.Result, error) {
 	source := potts.Source{
 		Size: sample.Box.Size(), Bytes: b.Whole.Bytes(), Held: b.held(),
 		Block: func(box volume.Box) (*potts.Grid, error) {
@@ -48,19 +48,19 @@ func (b bench) try(sample observed.Piece, model costs.Model, settings solve.Sett
 		},
 	}
 	if sample.Void != nil {
-		source.Bytes += costs.OmitBytes(model.Neighbors)
+		source.Bytes += costs.OmitVoidBytes(model.Neighbors)
 	}
-	result, err := costs.Label(b.ctx, source, settings)
+	result, err := costs.SolveWhole(b.ctx, source, settings)
 	if err != nil {
 		err = fmt.Errorf("estimating from a sample: %w", err)
 	}
 	return result, err
 }
 
-// late reports whether the time is up. An estimate then stays as it is.
-func (b bench) late() bool { return b.ctx.Err() != nil }
+// timeIsUp reports whether the time is up. An estimate then stays as it is.
+func (b testbed) timeIsUp() bool { return b.ctx.Err() != nil }
 
 // extreme reports whether a value may be an impulse of the usual kind.
-func (b bench) extreme(value float64) bool {
+func (b testbed) extreme(value float64) bool {
 	return b.Kind == noise.Impulse && (value == b.Low || value == b.High)
 }

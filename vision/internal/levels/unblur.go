@@ -28,25 +28,25 @@ func (f *fit) unblur() error {
 	if even.Spread != nil {
 		even = f.even
 	}
-	field, err := f.newField(even, cmp.Or(f.given.Width(), widest))
+	field, err := f.newField(even, cmp.Or(f.given.BlurWidth(), widest))
 	if err != nil {
 		return err
 	}
-	width, shown := f.given.Width(), true
+	width, shown := f.given.BlurWidth(), true
 	if !f.given.Blurred() {
 		var gain float64
 		width, gain = field.FitWidth(widest)
 		shown = f.shows(width, gain, even.Sigma)
 	}
 	even.Blur = &width
-	field.Set(even.Unblurring())
+	field.Set(even.BlurModel())
 	switch {
 	case f.model.Spread != nil && (!shown || f.uneven(field.FitLevels(false).Spread)):
 		// No level says what a pixel of such a class should be, and the classes stay as they are.
-		if width = cmp.Or(f.given.Width(), field.EdgeWidth(widest)); (f.given.Blurred() || width.X >= narrowestEdge) && f.accept(width) {
+		if width = cmp.Or(f.given.BlurWidth(), field.EdgeWidth(widest)); (f.given.Blurred() || width.X >= narrowestEdge) && f.accept(width) {
 			f.model.Correlation = &f.Noise.Correlation
 		}
-	case shown && f.open:
+	case shown && f.undecided:
 		return errNotFlat
 	case shown && f.accept(width):
 		even.Weight = f.model.Weight
@@ -68,7 +68,7 @@ func (f *fit) newField(model costs.Model, widest blur.Width) (*blur.Field, error
 	if err != nil {
 		return nil, err
 	}
-	field := blur.NewField(sample, model.Unblurring(), widest, model.Threads)
+	field := blur.NewField(sample, model.BlurModel(), widest, model.Threads)
 	field.Assume(trial.Labels)
 	return field, nil
 }
@@ -116,12 +116,12 @@ func (f *fit) fitPrior(field *blur.Field, widest blur.Width) {
 
 // fitBlurred alternates between the beliefs and the model.
 func (f *fit) fitBlurred(field *blur.Field, widest blur.Width, rounds int) {
-	for round := 0; round < rounds && !f.late(); round++ {
-		field.Follow(f.model.Unblurring())
+	for round := 0; round < rounds && !f.timeIsUp(); round++ {
+		field.Follow(f.model.BlurModel())
 		if !f.given.Blurred() {
 			width, _ := field.FitWidth(widest)
 			f.model.Blur = &width
-			field.Set(f.model.Unblurring())
+			field.Set(f.model.BlurModel())
 		}
 		found := field.FitLevels(f.given.Levels != nil)
 		if f.given.Levels == nil {

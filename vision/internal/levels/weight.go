@@ -33,13 +33,13 @@ func (f *fit) firstWeight() float64 {
 	case f.model.Neighbors == 6:
 		// A body has more boundary for its size than its cuts have, so a weight that
 		// suits clear levels erases it where they are faint. Fitted on synthetic grains.
-		weight = min(max(0.45*(1+closest(f.model.Levels, f.model.Disturbance())), 0.9), clearWeight)
+		weight = min(max(0.45*(1+leastSeparation(f.model.Levels, f.model.NoiseModel())), 0.9), clearWeight)
 	}
-	return f.perEdge(weight * f.shared())
+	return f.perEdge(weight * f.correlationFactor())
 }
 
-// shared returns the factor on the weight for correlated noise: the length of boundary that shares one draw of it.
-func (f *fit) shared() float64 { return math.Sqrt(f.model.Disturbance().Correlation.Area()) }
+// correlationFactor returns the factor on the weight for correlated noise: the length of boundary that shares one draw of it.
+func (f *fit) correlationFactor() float64 { return math.Sqrt(f.model.NoiseModel().Correlation.Area()) }
 
 // blurredWeight returns the weight for beliefs, which need less than labels do to hold together.
 func (f *fit) blurredWeight() float64 {
@@ -54,18 +54,18 @@ func (f *fit) sparseWeight(more float64) float64 {
 	if f.trial.Labels == nil {
 		return 0
 	}
-	return numbers.Significant((f.surprise()+more)/(4*f.model.Coupling()), 2)
+	return numbers.Significant((f.rarestSurprisal()+more)/(4*f.model.Coupling()), 2)
 }
 
-// surprise returns the negative logarithm of the rarest class's share.
-func (f *fit) surprise() float64 {
+// rarestSurprisal returns the negative logarithm of the rarest class's share.
+func (f *fit) rarestSurprisal() float64 {
 	return fmath.Log(float64(len(f.trial.Labels)) / float64(slices.Min(f.areas())+1))
 }
 
 // cleanWeight returns that at which the noise makes about one speck for 25,000 pixels of the rarest class.
 func (f *fit) cleanWeight() float64 {
-	excursion := math.Sqrt(2 * (f.surprise() + 7.5)) // the noise reaches it that seldom
-	contrast := min(closest(f.model.Levels, f.model.Disturbance()), excursion)
+	excursion := math.Sqrt(2 * (f.rarestSurprisal() + 7.5)) // the noise reaches it that seldom
+	contrast := min(leastSeparation(f.model.Levels, f.model.NoiseModel()), excursion)
 	return contrast * (excursion - contrast/2) / (4 * f.model.Coupling())
 }
 
@@ -85,7 +85,7 @@ func (f *fit) perEdge(weight float64) float64 {
 // noise, and held against a copy from which a multiple of that was taken, so that the two are independent.
 func (f *fit) tuneWeight() error {
 	const jitter, ratio, mostSteps = 0.4, 1.3, 5
-	n := f.model.Disturbance()
+	n := f.model.NoiseModel()
 	if f.model.Spread != nil { // a level then says too little of a pixel
 		f.model.Weight = new(max(*f.model.Weight, f.sparseWeight(3)))
 		return nil
@@ -93,11 +93,11 @@ func (f *fit) tuneWeight() error {
 	if f.Kind == noise.Impulse || f.Noiseless || n.Correlation != (noise.Correlation{}) || len(f.model.Levels) < 2 || f.patchy() {
 		return nil
 	}
-	shaken, model := f.shaken(jitter), f.model
+	perturbed, model := f.perturbed(jitter), f.model
 	model.Sigma, model.Photon = n.Sigma*math.Sqrt(1+jitter*jitter), n.Photon*(1+jitter*jitter)
 	label := func(weight float64) (mrf.Labeling, error) {
 		model.Weight = &weight
-		result, err := f.try(shaken, model, model.Pilot(trialGap, 1))
+		result, err := f.try(perturbed, model, model.Pilot(trialGap, 1))
 		return result.Labels, err
 	}
 	first := *f.model.Weight
@@ -105,11 +105,11 @@ func (f *fit) tuneWeight() error {
 	labels, err := label(best)
 	// move goes to a weight if that gains what is needed.
 	move := func(weight, needed float64) bool {
-		if err != nil || f.late() {
+		if err != nil || f.timeIsUp() {
 			return false
 		}
 		var next mrf.Labeling
-		if next, err = label(weight); err != nil || f.gain(shaken, jitter, labels, next) < needed {
+		if next, err = label(weight); err != nil || f.improvement(perturbed, jitter, labels, next) < needed {
 			return false
 		}
 		best, labels = weight, next
@@ -129,23 +129,23 @@ func (f *fit) tuneWeight() error {
 	return err
 }
 
-// shaken returns the sample with a share of its noise added again.
-func (f *fit) shaken(jitter float64) observed.Piece {
-	o, n, rng := f.Sample, f.model.Disturbance(), rand.New(rand.NewPCG(1, 7))
-	shaken := o.With(o.Like(o.Width, o.Height))
+// perturbed returns the sample with a share of its noise added again.
+func (f *fit) perturbed(jitter float64) observed.Piece {
+	o, n, rng := f.Sample, f.model.NoiseModel(), rand.New(rand.NewPCG(1, 7))
+	perturbed := o.With(o.Like(o.Width, o.Height))
 	for pixel := range o.Pixels() {
 		for c := range o.Colors() {
 			_, deviation := f.expected(pixel, c, &n)
 			normal := (rng.Float64() + rng.Float64() + rng.Float64() + rng.Float64() - 2) * math.Sqrt(3)
-			shaken.Samples.Set(pixel*o.Channels+c, o.Samples.At(pixel*o.Channels+c)+float64(jitter*deviation*normal))
+			perturbed.Samples.Set(pixel*o.Channels+c, o.Samples.At(pixel*o.Channels+c)+float64(jitter*deviation*normal))
 		}
 	}
-	return shaken
+	return perturbed
 }
 
-// gain returns by how many of its own standard errors a second labeling of a shaken sample is better than a first.
-func (f *fit) gain(shaken observed.Piece, jitter float64, first, second mrf.Labeling) float64 {
-	o, n := f.Sample, f.model.Disturbance()
+// improvement returns by how many of its own standard errors a second labeling of a perturbed sample is better than a first.
+func (f *fit) improvement(perturbed observed.Piece, jitter float64, first, second mrf.Labeling) float64 {
+	o, n := f.Sample, f.model.NoiseModel()
 	var gain, variance float64
 	for pixel, label := range first {
 		if label == second[pixel] || o.IsMissing(pixel) {
@@ -154,7 +154,7 @@ func (f *fit) gain(shaken observed.Piece, jitter float64, first, second mrf.Labe
 		var closer, distance float64 // squares, in variances
 		for c := range o.Colors() {
 			value := o.Samples.At(pixel*o.Channels + c)
-			witness := value - (shaken.Samples.At(pixel*o.Channels+c)-value)/(jitter*jitter)
+			witness := value - (perturbed.Samples.At(pixel*o.Channels+c)-value)/(jitter*jitter)
 			a, b := o.Light.Shade(f.model.Levels[label][c], pixel), o.Light.Shade(f.model.Levels[second[pixel]][c], pixel)
 			closer, distance = closer+(2*witness-a-b)*(b-a)/n.Variance((a+b)/2), distance+(b-a)*(b-a)/n.Variance((a+b)/2)
 		}

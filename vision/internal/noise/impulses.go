@@ -41,9 +41,9 @@ func probe(p observed.Piece) (ps probes) {
 	return ps
 }
 
-// outlying returns how far from the median of its neighbours a value must be to
+// threshold returns how far from the median of its neighbours a value must be to
 // be no ordinary noise.
-func (ps probes) outlying(low, high float64) float64 {
+func (ps probes) threshold(low, high float64) float64 {
 	var residuals []float64
 	for _, w := range ps {
 		if w.value != low && w.value != high {
@@ -61,7 +61,7 @@ func (ps probes) outlying(low, high float64) float64 {
 // detail has such values too, so it takes more of them unless they are black or white.
 func (ps probes) haveImpulses(low, high float64) bool {
 	const extremeShare, otherShare, chance = 0.002, 0.025, 4
-	far, count := max(ps.outlying(low, high), (high-low)/4), float64(len(ps))
+	far, count := max(ps.threshold(low, high), (high-low)/4), float64(len(ps))
 	var extreme, other float64
 	for _, w := range ps {
 		switch {
@@ -83,7 +83,7 @@ type Impulses struct {
 }
 
 func (ps probes) impulses(low, high float64) *Impulses {
-	far, extreme, other := ps.outlying(low, high), 0, 0
+	far, extreme, other := ps.threshold(low, high), 0, 0
 	for _, w := range ps {
 		switch {
 		case w.deviation() <= max(far, (high-low)/3):

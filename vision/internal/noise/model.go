@@ -28,8 +28,8 @@ type Model struct {
 // Correlation is vision.Correlation.
 type Correlation struct{ X, Y, Channels float64 }
 
-// Shared returns the correlation at a distance, from that between neighbours.
-func Shared(correlation float64, distance int) float64 {
+// CorrelationAt returns the correlation at a distance, from that between neighbours.
+func CorrelationAt(correlation float64, distance int) float64 {
 	shared := 1.0
 	for exponent := distance * distance; exponent > 0; exponent, correlation = exponent/2, correlation*correlation {
 		if exponent%2 == 1 {
@@ -43,7 +43,7 @@ func Shared(correlation float64, distance int) float64 {
 func (c Correlation) Area() float64 {
 	x, y := 1.0, 1.0
 	for distance := 1; distance < 16; distance++ {
-		x, y = x+float64(2*Shared(c.X, distance)), y+float64(2*Shared(c.Y, distance))
+		x, y = x+float64(2*CorrelationAt(c.X, distance)), y+float64(2*CorrelationAt(c.Y, distance))
 	}
 	return x * y
 }

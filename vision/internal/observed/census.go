@@ -14,9 +14,9 @@ const (
 	bins     = 32
 )
 
-// Scatter maps consecutive numbers to fractions that fall evenly, whatever the width of
+// goldenFraction maps consecutive numbers to fractions that fall evenly, whatever the width of
 // the grid that they number. They are multiples of the golden ratio.
-func Scatter(i int) float64 { return float64(uint64(i+1)*0x9e3779b97f4a7c15>>11) / (1 << 53) }
+func goldenFraction(i int) float64 { return float64(uint64(i+1)*0x9e3779b97f4a7c15>>11) / (1 << 53) }
 
 // A bin is a range of one channel's values.
 type bin struct {
@@ -115,7 +115,7 @@ func (c *census) endTiles(at volume.Point) {
 				b.most, b.tile = count, tile
 			}
 		}
-		if rank := Scatter(tile); 4*present >= c.size.X*c.size.Y {
+		if rank := goldenFraction(tile); 4*present >= c.size.X*c.size.Y {
 			c.even = append(c.even, candidate{tile, rank})
 		} else if present > 0 {
 			c.even = append(c.even, candidate{tile, 1 + rank})

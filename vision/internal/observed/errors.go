@@ -56,8 +56,8 @@ func Place(at, size volume.Point) string {
 	return fmt.Sprintf("row %d, column %d", at.Y, at.X)
 }
 
-// Hint returns a volume whose errors are blamed on a hint.
-func Hint(hint error, v *volume.Volume) *volume.Volume {
+// Blaming returns a volume whose errors are blamed on a hint.
+func Blaming(hint error, v *volume.Volume) *volume.Volume {
 	blaming := *v
 	blaming.Reader = volume.ReaderFunc(func(box volume.Box) (*picture.Picture, error) {
 		p, err := v.Read(box)

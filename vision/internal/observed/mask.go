@@ -16,7 +16,7 @@ func (v *Volume) openMask(ctx context.Context) (err error) {
 	if v.Mask.Size.Z == 1 {
 		wanted.Z = 1
 	}
-	if v.Warnings, err = Fit(ErrMask, "the mask was", v.Mask.Size, wanted); err != nil {
+	if v.Warnings, err = CheckHintSize(ErrMask, "the mask was", v.Mask.Size, wanted); err != nil {
 		return SameSize(ErrMask, v.Mask.Size, v.Size)
 	}
 	if v.maskCut, err = softCut(ctx, v.Mask); err != nil {

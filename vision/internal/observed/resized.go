@@ -8,8 +8,8 @@ import (
 	"github.com/labelimg/labelimg/volume"
 )
 
-// Fit refuses a hint that is neither of the input's size nor a resized copy. For a copy it returns a warning that starts with what.
-func Fit(hint error, what string, size, input volume.Point) (warnings []string, err error) {
+// CheckHintSize refuses a hint that is neither of the input's size nor a resized copy. For a copy it returns a warning that starts with what.
+func CheckHintSize(hint error, what string, size, input volume.Point) (warnings []string, err error) {
 	if from, to := image.Pt(size.X, size.Y), image.Pt(input.X, input.Y); size.Z == input.Z && hints.Resized(from, to) {
 		return []string{hints.ScaleWarning(what, from, to)}, nil
 	}

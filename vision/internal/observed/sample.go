@@ -17,7 +17,7 @@ const (
 // Sample returns a piece that is small enough for trial runs: all of the volume, or
 // parts side by side. Most are evenly spread, and some show what is rare.
 func (v *Volume) Sample(ctx context.Context) (Piece, error) {
-	size, count := sampleParts(v.Size, v.Apart, sampleVoxels)
+	size, count := sampleParts(v.Size, v.Stack, sampleVoxels)
 	var parts []volume.Box
 	if t := newTiling(v.Size, size); t.count() <= count {
 		for tile := range t.count() {
@@ -34,14 +34,14 @@ func (v *Volume) Sample(ctx context.Context) (Piece, error) {
 
 // SampleVoxels returns the most voxels that a Sample has.
 func (v *Volume) SampleVoxels() float64 {
-	size, count := sampleParts(v.Size, v.Apart, sampleVoxels)
-	return float64(newLayout(size, min(count, newTiling(v.Size, size).count())).whole.Voxels())
+	size, count := sampleParts(v.Size, v.Stack, sampleVoxels)
+	return float64(newMosaic(size, min(count, newTiling(v.Size, size).count())).whole.Voxels())
 }
 
 // sampleParts returns the size of the parts of a sample with so many voxels, and the most that it can have.
-func sampleParts(whole volume.Point, apart bool, voxels int) (size volume.Point, count int) {
+func sampleParts(whole volume.Point, stack bool, voxels int) (size volume.Point, count int) {
 	const side, depth = 64, 16
-	if size = whole; apart {
+	if size = whole; stack {
 		size.Z = 1
 	}
 	framed := func() int { return (size.X + seam) * (size.Y + seam) * size.Z }
@@ -72,31 +72,31 @@ func (t tiling) box(tile int) volume.Box {
 	return volume.Box{Max: t.size}.Add(volume.Point{X: min(at.X*t.size.X, last.X), Y: min(at.Y*t.size.Y, last.Y), Z: min(at.Z*t.size.Z, last.Z)})
 }
 
-// A layout puts parts of one size side by side, about in a square.
-type layout struct {
+// A mosaic puts parts of one size side by side, about in a square.
+type mosaic struct {
 	whole  volume.Box
 	size   volume.Point
 	across int
 }
 
-func newLayout(size volume.Point, count int) layout {
+func newMosaic(size volume.Point, count int) mosaic {
 	across := min(max(int(math.Sqrt(float64(count*(size.Y+seam))/float64(size.X+seam))), 1), count)
 	down := (count-1)/across + 1
-	return layout{volume.Box{Max: volume.Point{X: across*(size.X+seam) - seam, Y: down*(size.Y+seam) - seam, Z: size.Z}}, size, across}
+	return mosaic{volume.Box{Max: volume.Point{X: across*(size.X+seam) - seam, Y: down*(size.Y+seam) - seam, Z: size.Z}}, size, across}
 }
 
-func (l layout) corner(part int) volume.Point {
+func (l mosaic) corner(part int) volume.Point {
 	return volume.Point{X: part % l.across * (l.size.X + seam), Y: part / l.across * (l.size.Y + seam)}
 }
 
 // blank returns a piece that is all void.
-func (l layout) blank(h volume.Header) Piece {
+func (l mosaic) blank(h volume.Header) Piece {
 	void := slices.Repeat([]bool{true}, l.whole.Voxels())
 	return Piece{Picture: h.Piece(l.whole.Max), Box: l.whole, Missing: void, Void: slices.Clone(void)}
 }
 
 // place pastes some of the i-th part, which came from a box.
-func (l layout) place(sample *Piece, i int, from volume.Box, some Piece) {
+func (l mosaic) place(sample *Piece, i int, from volume.Box, some Piece) {
 	some.Box = some.Box.Add(l.corner(i).Sub(from.Min))
 	sample.paste(some)
 }
@@ -116,7 +116,7 @@ func (p Piece) Excerpt(voxels int, labels []int32) Piece {
 			lengths[int(labels[pixel])*t.count()+tile]++
 		}
 	}
-	l := newLayout(size, count)
+	l := newMosaic(size, count)
 	excerpt := l.blank(volume.Header{}.Like(p.Picture))
 	for i := range count {
 		own := lengths[i%classes*t.count():][:t.count()]
@@ -136,7 +136,7 @@ func (v *Volume) assemble(ctx context.Context, parts []volume.Box) (Piece, error
 		p.Box = volume.Box{Max: p.Box.Size()}
 		return p, err
 	}
-	l := newLayout(parts[0].Size(), len(parts))
+	l := newMosaic(parts[0].Size(), len(parts))
 	sample := l.blank(v.Header)
 	err := Bands(ctx, v.Size, func(band volume.Box) (err error) {
 		var p Piece

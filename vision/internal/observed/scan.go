@@ -93,5 +93,5 @@ func (v *Volume) Extremes(ctx context.Context) (low, high float64, err error) {
 	return low, high, err
 }
 
-// Gaps reports whether Extremes met a voxel that is to be filled in.
-func (v *Volume) Gaps() bool { return v.gaps }
+// HasGaps reports whether Extremes met a voxel that is to be filled in.
+func (v *Volume) HasGaps() bool { return v.gaps }

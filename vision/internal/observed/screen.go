@@ -36,7 +36,7 @@ func (v *Volume) mark(p *Piece) {
 	case picture.Slice[float64]:
 		markNotNumbers(p, samples)
 	}
-	if p.NotNumbers != nil && v.Cut {
+	if p.NotNumbers != nil && v.MaskIsVoid {
 		v.markRuns(p, func(pixel int) bool { return p.NotNumbers[pixel] })
 	}
 	row := make([]float64, p.Width)

@@ -42,10 +42,10 @@ type Volume struct {
 type Options struct {
 	// Mask is nil, or has one page or all. Voxels are missing where it is blank.
 	Mask *volume.Volume
-	// Cut makes those void, and runs of voxels that are no number too.
-	Cut bool
-	// Apart says that the pages are pictures of their own.
-	Apart bool
+	// MaskIsVoid makes those voxels void, and runs of voxels that are no number too.
+	MaskIsVoid bool
+	// Stack says that the pages are pictures of their own.
+	Stack bool
 }
 
 // Open checks a volume and its mask.
@@ -53,7 +53,7 @@ func Open(ctx context.Context, source *volume.Volume, options Options) (v *Volum
 	if source == nil || source.Bounds().Empty() {
 		return nil, Unusable("the picture is empty")
 	}
-	v = &Volume{Header: source.Header, Options: Options{Cut: options.Cut, Apart: options.Apart}, Held: float64(source.Memory), source: source}
+	v = &Volume{Header: source.Header, Options: Options{MaskIsVoid: options.MaskIsVoid, Stack: options.Stack}, Held: float64(source.Memory), source: source}
 	if v.Spacing = (volume.Spacing{}); v.Coupled() {
 		if v.Spacing, err = spacingOf(source.Header); err != nil {
 			return nil, err
@@ -64,7 +64,7 @@ func Open(ctx context.Context, source *volume.Volume, options Options) (v *Volum
 		if gray, err := v.Gray(ctx); err != nil {
 			return nil, err
 		} else if gray {
-			v = v.Brightness()
+			v = v.FirstChannel()
 		}
 	}
 	if v.Mask = options.Mask; v.Mask != nil {
@@ -103,7 +103,7 @@ func (v *Volume) Colors() int {
 }
 
 // Coupled reports whether there are pages that touch.
-func (v *Volume) Coupled() bool { return v.Size.Z > 1 && !v.Apart }
+func (v *Volume) Coupled() bool { return v.Size.Z > 1 && !v.Stack }
 
 // Complete reports whether no voxel can be missing.
 func (v *Volume) Complete() bool {
@@ -115,11 +115,11 @@ func (v *Volume) HasVoid() bool {
 	if v.extremes != nil {
 		return v.voids
 	}
-	return v.screen.Padded() || (v.Cut && (v.Mask != nil || v.Kind.Float()))
+	return v.screen.Padded() || (v.MaskIsVoid && (v.Mask != nil || v.Kind.Float()))
 }
 
-// view returns a copy that has made no pass yet.
-func (v *Volume) view() *Volume {
+// unscanned returns a copy that has made no pass yet.
+func (v *Volume) unscanned() *Volume {
 	view := *v
 	view.extremes, view.gaps, view.voids = nil, false, false
 	return &view
@@ -127,7 +127,7 @@ func (v *Volume) view() *Volume {
 
 // Select returns the volume of some of the channels.
 func (v *Volume) Select(channels ...int) *Volume {
-	selected := v.view()
+	selected := v.unscanned()
 	selected.Header, selected.channels = v.Like(v.Piece(volume.Point{X: 1, Y: 1, Z: 1}).Select(channels...)), nil
 	for _, c := range channels {
 		if v.channels != nil {
@@ -138,14 +138,14 @@ func (v *Volume) Select(channels ...int) *Volume {
 	return selected
 }
 
-// Brightness returns the volume of the first channel, and of alpha if there is one.
-func (v *Volume) Brightness() *Volume {
+// FirstChannel returns the volume of the first channel, and of alpha if there is one.
+func (v *Volume) FirstChannel() *Volume {
 	return v.Select([]int{0, v.Colors()}[:1+v.Channels-v.Colors()]...)
 }
 
 // Screened returns the volume with another screen.
 func (v *Volume) Screened(s Screen) *Volume {
-	screened := v.view()
+	screened := v.unscanned()
 	screened.screen = s
 	return screened
 }
@@ -160,7 +160,7 @@ func (v *Volume) Lit(light func(volume.Box) Light) *Volume {
 // Read returns the voxels of a box.
 func (v *Volume) Read(box volume.Box) (Piece, error) {
 	wide := box
-	if v.screen.Values != nil || (v.Cut && v.Kind.Float()) {
+	if v.screen.Values != nil || (v.MaskIsVoid && v.Kind.Float()) {
 		wide = box.Grow(volume.Point{X: fillerRun - 1}).Intersect(v.Bounds())
 	}
 	values, err := v.source.Read(wide)
@@ -175,7 +175,7 @@ func (v *Volume) Read(box volume.Box) (Piece, error) {
 		if p.Missing, err = v.masked(wide); err != nil {
 			return Piece{}, err
 		}
-		if v.Cut {
+		if v.MaskIsVoid {
 			p.Void = slices.Clone(p.Missing)
 		}
 	}

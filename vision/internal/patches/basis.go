@@ -16,8 +16,8 @@ var taper = kernel.Row{0.4387, 0.6813, 0.8768, 0.9858, 0.9858, 0.8768, 0.6813, 0
 // reach is the shift from which two patches share no noise worth counting.
 const reach = side + 2
 
-// window is the taper along both axes.
-var window = func() (w kernel.Patch) {
+// patchTaper is the taper along both axes.
+var patchTaper = func() (w kernel.Patch) {
 	kernel.AddOuter(&w, &taper, &taper)
 	return w
 }()
@@ -75,7 +75,7 @@ func (b *basis) transform(group []kernel.Patch, p plane, corners []kernel.Corner
 // restore adds the tapered patches behind a group's coefficients to a plane. It uses the group up.
 func (b *basis) restore(group []kernel.Patch, p plane, corners []kernel.Corner, stride int, weight float32) {
 	kernel.Hadamard(group)
-	kernel.Scatter(group, p, corners, stride, b.kind, &window, weight/float32(len(group)))
+	kernel.Scatter(group, p, corners, stride, b.kind, &patchTaper, weight/float32(len(group)))
 }
 
 // variances works out those of a group's coefficients. Patches that overlap share noise, which piles up in some

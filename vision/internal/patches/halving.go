@@ -35,9 +35,9 @@ func (h halving) halve(half, p plane) {
 // blotches in smooth parts, which the copy's are large enough to remove (Facciolo, Pierazzo and Morel 2017).
 // But the copy's edges ring, so it only counts where the groups kept next to nothing.
 func (h halving) blend(e estimate, coarse []plane) {
-	const smooth = 0.012 // the share of the noise left at which half is added
-	shares := e.left     // in its place
-	for i, left := range e.left {
+	const smooth = 0.012  // the share of the noise left at which half is added
+	shares := e.noiseLeft // overwritten
+	for i, left := range e.noiseLeft {
 		detail := left * (1 / smooth)
 		shares[i] = 1 / (1 + float32(detail*detail))
 	}

@@ -13,8 +13,8 @@ type pass struct {
 
 // An estimate is a weighted mean of filtered patches.
 type estimate struct {
-	means []plane
-	left  plane // the share of the noise's variance that those patches kept
+	means     []plane
+	noiseLeft plane // the share of the noise's variance that those patches kept
 }
 
 // filter without a pilot groups the noisy patches and thresholds their coefficients.

@@ -37,14 +37,14 @@ func sharedNoise(window int, c noise.Correlation) []float32 {
 	}
 	penalty := make([]float32, window*window)
 	for i := range penalty {
-		penalty[i] = float32(3 * side * side * noise.Shared(c.X, i%window-window/2) * noise.Shared(c.Y, i/window-window/2))
+		penalty[i] = float32(3 * side * side * noise.CorrelationAt(c.X, i%window-window/2) * noise.CorrelationAt(c.Y, i/window-window/2))
 	}
 	return penalty
 }
 
 // ofPairs returns the correlation between the sums of neighbouring pairs of pixels.
 func ofPairs(c float64) float64 {
-	return (c + float64(2*noise.Shared(c, 2)) + noise.Shared(c, 3)) / (2 * (1 + c))
+	return (c + float64(2*noise.CorrelationAt(c, 2)) + noise.CorrelationAt(c, 3)) / (2 * (1 + c))
 }
 
 func (s *scale) denoise(l layout, noisy []plane) estimate {

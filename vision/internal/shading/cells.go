@@ -26,7 +26,7 @@ type link struct{ from, to, along int }
 // A survey is cells from all over a volume.
 type survey struct {
 	size  volume.Point
-	apart bool
+	stack bool
 	cells []cell
 	links []link
 	// typical is the median of the cells' variances.
@@ -35,7 +35,7 @@ type survey struct {
 
 // newSurvey takes all cells, or else cubes of eight, which are staggered so that all pages are linked.
 func newSurvey(ctx context.Context, v *observed.Volume) (*survey, error) {
-	s := &survey{size: v.Size, apart: v.Apart}
+	s := &survey{size: v.Size, stack: v.Stack}
 	grid := volume.Box{Max: volume.Point{X: v.Size.X / side, Y: v.Size.Y / side, Z: v.Size.Z}}
 	share, numbered := mostCells/float64(grid.Voxels()), map[int]int{}
 	err := v.Scan(ctx, side-1, func(band volume.Box, p observed.Piece) error {
@@ -43,7 +43,7 @@ func newSurvey(ctx context.Context, v *observed.Volume) (*survey, error) {
 		for at := (volume.Point{Y: (band.Min.Y + side - 1) / side, Z: band.Min.Z}); at.Y < grid.Max.Y && at.Y*side < band.Max.Y; at.Y++ {
 			for at.X = 0; at.X < grid.Max.X; at.X++ {
 				x, y := at.X/2, at.Y/2
-				if scrambled(x, y, (at.Z+(x+y)%2)/2) >= share {
+				if lowDiscrepancy(x, y, (at.Z+(x+y)%2)/2) >= share {
 					continue
 				}
 				c, ok := measure(p, volume.Point{X: at.X * side, Y: at.Y * side, Z: at.Z}, values)
@@ -68,8 +68,8 @@ func newSurvey(ctx context.Context, v *observed.Volume) (*survey, error) {
 	return s, err
 }
 
-// scrambled returns a fraction that falls evenly along each axis, by the inverse powers of the root of x^4 = x + 1.
-func scrambled(x, y, z int) float64 {
+// lowDiscrepancy returns a fraction that falls evenly along each axis, by the inverse powers of the root of x^4 = x + 1.
+func lowDiscrepancy(x, y, z int) float64 {
 	return float64((uint64(x)*0xd1b54a32d192ed03+uint64(y)*0xabc98388fb8fac03+uint64(z)*0x8cb92ba72f3d8dd7)>>11) / (1 << 53)
 }
 
@@ -97,5 +97,5 @@ func measure(p observed.Piece, corner volume.Point, row []float64) (c cell, ok b
 	return cell{place{float64(corner.X) + middle, float64(corner.Y) + middle, float64(corner.Z)}, first + sum/n, math.Max(squares-sum*sum/n, 0) / (n - 1)}, true
 }
 
-// doubt returns the variance of a cell's mean. Its own few pixels tell that too roughly to be believed alone.
-func (s *survey) doubt(c cell) float64 { return (c.variance + s.typical) / (2 * side * side) }
+// meanVariance returns the variance of a cell's mean. Its own few pixels tell that too roughly to be believed alone.
+func (s *survey) meanVariance(c cell) float64 { return (c.variance + s.typical) / (2 * side * side) }

@@ -8,17 +8,17 @@ import (
 	"github.com/labelimg/labelimg/internal/fmath"
 )
 
-// A normal is a share of some values, with their mean and variance.
-type normal struct{ share, mean, variance float64 }
+// A component is a share of some values, with their mean and variance.
+type component struct{ share, mean, variance float64 }
 
 // A mixture describes values as a few normals. It is fitted to groups of values that follow one another in size.
 type mixture struct {
-	parts  []normal
-	groups []normal
+	parts  []component
+	groups []component
 	tops   []float64 // each group's highest value
 	floor  float64   // of the variances
-	// belongs holds, for each group, the probability of each part.
-	belongs [][mostParts]float64
+	// responsibilities holds, for each group, the probability of each part.
+	responsibilities [][mostParts]float64
 	// length is that of a value's description, in nats.
 	length float64
 }
@@ -31,7 +31,7 @@ func newMixture(values []float64, floor float64) *mixture {
 	const groups, worth = 200, 0.01 // nats for each value
 	sorted, m := slices.Sorted(slices.Values(values)), &mixture{floor: floor}
 	for some := range slices.Chunk(sorted, len(sorted)/groups+1) {
-		g := normal{share: float64(len(some)) / float64(len(sorted))}
+		g := component{share: float64(len(some)) / float64(len(sorted))}
 		for _, v := range some {
 			g.mean += v / float64(len(some))
 		}
@@ -40,8 +40,8 @@ func newMixture(values []float64, floor float64) *mixture {
 		}
 		m.groups, m.tops = append(m.groups, g), append(m.tops, some[len(some)-1])
 	}
-	m.parts = []normal{{1, m.groups[0].mean, math.MaxFloat32}}
-	m.settle(2)
+	m.parts = []component{{1, m.groups[0].mean, math.MaxFloat32}}
+	m.runEM(2)
 	for len(m.parts) < mostParts {
 		split := m.split()
 		if split.length > m.length-worth {
@@ -57,29 +57,29 @@ func (m *mixture) split() *mixture {
 	var trials []*mixture
 	for k, p := range m.parts {
 		trial, step := *m, 0.8*math.Sqrt(p.variance)
-		trial.parts = append(slices.Clone(m.parts), normal{p.share / 2, p.mean + step, p.variance / 3})
-		trial.parts[k] = normal{p.share / 2, p.mean - step, p.variance / 3}
-		trial.settle(4)
+		trial.parts = append(slices.Clone(m.parts), component{p.share / 2, p.mean + step, p.variance / 3})
+		trial.parts[k] = component{p.share / 2, p.mean - step, p.variance / 3}
+		trial.runEM(4)
 		trials = append(trials, &trial)
 	}
 	best := slices.MinFunc(trials, func(a, b *mixture) int { return cmp.Compare(a.length, b.length) })
-	best.settle(12)
+	best.runEM(12)
 	return best
 }
 
-// settle takes steps of expectation and maximisation.
-func (m *mixture) settle(rounds int) {
-	m.belongs = make([][mostParts]float64, len(m.groups))
+// runEM takes steps of expectation and maximisation.
+func (m *mixture) runEM(rounds int) {
+	m.responsibilities = make([][mostParts]float64, len(m.groups))
 	for range rounds {
 		m.expect()
 		for k, old := range m.parts {
 			var share, sum, squares float64
 			for i, g := range m.groups {
-				own, away := float64(g.share*m.belongs[i][k]), g.mean-old.mean
+				own, away := float64(g.share*m.responsibilities[i][k]), g.mean-old.mean
 				share, sum, squares = share+own, sum+float64(own*away), squares+float64(own*(float64(away*away)+g.variance))
 			}
 			if shift := sum / share; share > 1e-9 {
-				m.parts[k] = normal{share, old.mean + shift, max(squares/share-float64(shift*shift), m.floor)}
+				m.parts[k] = component{share, old.mean + shift, max(squares/share-float64(shift*shift), m.floor)}
 			}
 		}
 	}
@@ -93,7 +93,7 @@ func (m *mixture) expect() {
 	}
 	m.length = 0
 	for i, g := range m.groups {
-		costs := m.belongs[i][:len(m.parts)]
+		costs := m.responsibilities[i][:len(m.parts)]
 		for k, p := range m.parts {
 			costs[k] = bases[k] + (float64((g.mean-p.mean)*(g.mean-p.mean))+g.variance)/(2*p.variance)
 		}
@@ -106,5 +106,5 @@ func (m *mixture) expect() {
 // of returns each part's probability for a value.
 func (m *mixture) of(value float64) []float64 {
 	group, _ := slices.BinarySearch(m.tops, value)
-	return m.belongs[min(group, len(m.tops)-1)][:len(m.parts)]
+	return m.responsibilities[min(group, len(m.tops)-1)][:len(m.parts)]
 }

@@ -25,7 +25,7 @@ func (s *spline) pooled(readings []reading) []reading {
 		}
 	}
 	var pools []reading
-	numbers := make([]int32, (level+1)*cells[0]*cells[1]*cells[2])
+	numbers := make([]int32, (noAxis+1)*cells[0]*cells[1]*cells[2])
 	for _, r := range readings {
 		cell := r.along
 		for i, a := range s.axes {
@@ -101,8 +101,8 @@ func (s *spline) price(readings int) float64 {
 	return float64(len(s.coefficients)-1) * fmath.Log(float64(max(readings, 2)))
 }
 
-// choose returns the resolution that describes readings most briefly. A span along the pages covers at least so many.
-func choose(size volume.Point, readings []reading, pages int) (best resolution) {
+// chooseResolution returns the resolution that describes readings most briefly. A span along the pages covers at least so many.
+func chooseResolution(size volume.Point, readings []reading, pages int) (best resolution) {
 	const (
 		shortestSpan, mostAcross, mostAlong = 24, 32, 255
 		mostWork                            = 4e7 // of a factorisation

@@ -36,20 +36,20 @@ func Memory(v *observed.Volume) float64 {
 // A Field is the light on a volume. It is 0 on average, so that levels are those under the mean light.
 type Field struct {
 	Kind Kind
-	// Worth is by how many nats it shortens the description of a cell.
-	Worth float64
+	// Saving is by how many nats it shortens the description of a cell.
+	Saving float64
 
-	light
+	response
 	spline *spline
 }
 
-// A light says how a field acts: a level shows as level + field * sensitivity(level).
-type light struct{ gain, offset float64 }
+// A response says how a field acts: a level shows as level + field * sensitivity(level).
+type response struct{ gain, offset float64 }
 
-func (l light) sensitivity(level float64) float64 { return float64(l.gain*level) + l.offset }
+func (l response) sensitivity(level float64) float64 { return float64(l.gain*level) + l.offset }
 
 // least is the lowest that a field can be.
-func (l light) least() float64 {
+func (l response) least() float64 {
 	const dimmest = 0.05
 	if l.gain == 0 {
 		return math.Inf(-1)
@@ -70,7 +70,7 @@ func Find(ctx context.Context, v *observed.Volume, kind Kind, threads int) (best
 	if err != nil || len(s.cells) < fewestCells || !(s.typical > 0) {
 		return nil, err
 	}
-	even := s.unshaded(light{offset: 1}, make([]float64, len(s.cells)))
+	even := s.unshaded(response{offset: 1}, make([]float64, len(s.cells)))
 	kinds, fields := []Kind{Gain, Offset}, make([]*Field, 2)
 	parallel.For(threads, len(kinds), func(_, i int) {
 		if kind == "" || kind == kinds[i] {
@@ -78,23 +78,23 @@ func Find(ctx context.Context, v *observed.Volume, kind Kind, threads int) (best
 		}
 	})
 	for _, f := range fields {
-		if f != nil && (best == nil || f.Worth > best.Worth) {
+		if f != nil && (best == nil || f.Saving > best.Saving) {
 			best = f
 		}
 	}
 	return best, nil
 }
 
-// A view is the cells with some light taken out.
-type view struct {
-	light
+// A correction is the cells with some light taken out.
+type correction struct {
+	response
 	field, levels []float64
 	mixture       *mixture
 	length        float64
 }
 
-func (s *survey) unshaded(l light, field []float64) view {
-	v := view{light: l, field: field, levels: make([]float64, len(field))}
+func (s *survey) unshaded(l response, field []float64) correction {
+	v := correction{response: l, field: field, levels: make([]float64, len(field))}
 	for i, c := range s.cells {
 		field[i] = max(field[i], l.least())
 		contrast := 1 + float64(field[i]*l.gain)
@@ -107,14 +107,14 @@ func (s *survey) unshaded(l light, field []float64) view {
 }
 
 // fit returns the field of one kind, or nil if even light describes the cells as well.
-func (s *survey) fit(kind Kind, even view) *Field {
+func (s *survey) fit(kind Kind, even correction) *Field {
 	v := even
 	if kind == Gain {
 		darkest := slices.MinFunc(even.mixture.parts, byMean)
-		v.light = light{1, max(0, math.Sqrt(s.typical)-darkest.mean)}
+		v.response = response{1, max(0, math.Sqrt(s.typical)-darkest.mean)}
 	}
-	if start := s.integrate(v.light); start != nil {
-		if integrated := s.unshaded(v.light, start); integrated.length < v.length {
+	if start := s.integrate(v.response); start != nil {
+		if integrated := s.unshaded(v.response, start); integrated.length < v.length {
 			v = integrated
 		}
 	}
@@ -124,27 +124,27 @@ func (s *survey) fit(kind Kind, even view) *Field {
 	for round := range rounds {
 		readings := s.readings(v)
 		if round%3 == 0 {
-			if r = choose(s.size, readings, 1); r == (resolution{}) {
+			if r = chooseResolution(s.size, readings, 1); r == (resolution{}) {
 				return nil
 			}
 		}
 		f.spline = newSpline(s.size, r)
 		f.spline.regress(readings)
 		field := s.values(f.spline)
-		f.light = s.darkened(v, field)
+		f.response = s.fitDarkValue(v, field)
 		f.centre(s.mean(field))
 		before := v.length
-		if v = s.unshaded(f.light, s.values(f.spline)); round%3 == 0 && round > 0 && v.length > before-1e-3*float64(len(s.cells)) {
+		if v = s.unshaded(f.response, s.values(f.spline)); round%3 == 0 && round > 0 && v.length > before-1e-3*float64(len(s.cells)) {
 			break
 		}
 	}
-	if f.Worth = (even.length - v.length - f.spline.price(len(s.cells))) / float64(len(s.cells)); f.Worth <= 0 || !s.matters(v) {
+	if f.Saving = (even.length - v.length - f.spline.price(len(s.cells))) / float64(len(s.cells)); f.Saving <= 0 || !s.matters(v) {
 		return nil
 	}
 	return f
 }
 
-func byMean(a, b normal) int { return cmp.Compare(a.mean, b.mean) }
+func byMean(a, b component) int { return cmp.Compare(a.mean, b.mean) }
 
 // centre takes a mean out of the field.
 func (f *Field) centre(mean float64) {
@@ -153,8 +153,8 @@ func (f *Field) centre(mean float64) {
 	}
 }
 
-// each visits, for each cell, the clusters that it may belong to: with their level, and one over the variance of the cell's mean.
-func (s *survey) each(v view, visit func(cell int, level, weight float64)) {
+// eachCluster visits, for each cell, the clusters that it may belong to: with their level, and one over the variance of the cell's mean.
+func (s *survey) eachCluster(v correction, visit func(cell int, level, weight float64)) {
 	for i, level := range v.levels {
 		contrast := 1 + float64(v.field[i]*v.gain)
 		for k, probability := range v.mixture.of(level) {
@@ -166,30 +166,30 @@ func (s *survey) each(v view, visit func(cell int, level, weight float64)) {
 }
 
 // readings returns the field that would move each cell to the middle of its cluster.
-func (s *survey) readings(v view) []reading {
+func (s *survey) readings(v correction) []reading {
 	readings := make([]reading, len(s.cells))
-	s.each(v, func(i int, level, weight float64) {
+	s.eachCluster(v, func(i int, level, weight float64) {
 		lit := v.sensitivity(level)
 		readings[i].value += float64(weight * lit * (s.cells[i].mean - level))
 		readings[i].weight += float64(weight * lit * lit)
 	})
 	for i := range readings {
 		r := &readings[i]
-		if r.at, r.along = s.cells[i].at, level; r.weight > 0 {
+		if r.at, r.along = s.cells[i].at, noAxis; r.weight > 0 {
 			r.value /= r.weight
 		}
 	}
 	return readings
 }
 
-// darkened returns a gain about the value that a camera adds, and that the light does not change. It stays below the darkest cluster.
-func (s *survey) darkened(v view, field []float64) light {
+// fitDarkValue returns a gain about the value that a camera adds, and that the light does not change. It stays below the darkest cluster.
+func (s *survey) fitDarkValue(v correction, field []float64) response {
 	if v.gain == 0 {
-		return v.light
+		return v.response
 	}
 	darkest := slices.MinFunc(v.mixture.parts, byMean).mean
 	var ff, fl, ll, fr, lr float64 // products of the field, the field times the level above the darkest, and the residual
-	s.each(v, func(i int, level, weight float64) {
+	s.eachCluster(v, func(i int, level, weight float64) {
 		f, l, r := field[i], field[i]*(level-darkest), s.cells[i].mean-level
 		ff, fl, ll = ff+float64(weight*f*f), fl+float64(weight*f*l), ll+float64(weight*l*l)
 		fr, lr = fr+float64(weight*f*r), lr+float64(weight*l*r)
@@ -197,13 +197,13 @@ func (s *survey) darkened(v view, field []float64) light {
 	determinant := float64(ff*ll) - float64(fl*fl)
 	base, slope := (float64(fr*ll)-float64(lr*fl))/determinant, (float64(lr*ff)-float64(fr*fl))/determinant
 	if !(slope > 0.5 && ff/determinant < 0.01) { // one cluster alone cannot tell
-		return v.light
+		return v.response
 	}
-	return light{1, max(base/slope, 0) - darkest}
+	return response{1, max(base/slope, 0) - darkest}
 }
 
 // matters reports whether the light moves the values by a fair part of their noise.
-func (s *survey) matters(v view) bool {
+func (s *survey) matters(v correction) bool {
 	const share = 0.2
 	squares := 0.0
 	for i, c := range s.cells {

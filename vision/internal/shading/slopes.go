@@ -7,19 +7,19 @@ import (
 
 // integrate returns a first field at each cell, from the slopes between neighbours. That needs no levels,
 // which uneven light hides. Edges are outliers. It returns nil if the slopes add up to nothing.
-func (s *survey) integrate(l light) []float64 {
-	slopes, doubts := make([]reading, 0, len(s.links)), make([]float64, 0, len(s.links))
+func (s *survey) integrate(l response) []float64 {
+	slopes, variances := make([]reading, 0, len(s.links)), make([]float64, 0, len(s.links))
 	for _, k := range s.links {
 		a, b := s.cells[k.from], s.cells[k.to]
 		if lit := l.sensitivity((a.mean + b.mean) / 2); lit > 0 {
 			at, per := a.at, lit*(b.at[k.along]-a.at[k.along])
 			at[k.along] = (at[k.along] + b.at[k.along]) / 2
-			slopes, doubts = append(slopes, reading{at: at, along: k.along, value: (b.mean - a.mean) / per}), append(doubts, (s.doubt(a)+s.doubt(b))/(per*per))
+			slopes, variances = append(slopes, reading{at: at, along: k.along, value: (b.mean - a.mean) / per}), append(variances, (s.meanVariance(a)+s.meanVariance(b))/(per*per))
 		}
 	}
 	// Within one body, a step between pages is a boundary. Between separate pictures, it is the light.
 	pages := 8
-	if s.apart {
+	if s.stack {
 		pages = 1
 	}
 	const rounds = 6
@@ -28,16 +28,16 @@ func (s *survey) integrate(l light) []float64 {
 	for round := range rounds {
 		for i, slope := range slopes {
 			miss := slope.value - field.at(slope.at, slope.along)
-			misses[i] = miss * miss / doubts[i]
+			misses[i] = miss * miss / variances[i]
 		}
 		const medianSquare, tail = 0.455, 9 // of a standard normal number; in variances
 		scale := max(numbers.Quantile(misses, 0.5)/medianSquare, 1e-6)
 		for i, miss := range misses {
 			damping := 1 + miss/(tail*scale)
-			slopes[i].weight = 1 / (doubts[i] * scale * damping * damping)
+			slopes[i].weight = 1 / (variances[i] * scale * damping * damping)
 		}
 		if round%2 == 0 {
-			if r = choose(s.size, slopes, pages); r == (resolution{}) {
+			if r = chooseResolution(s.size, slopes, pages); r == (resolution{}) {
 				return nil
 			}
 		}
@@ -57,7 +57,7 @@ func (s *survey) integrate(l light) []float64 {
 func (s *survey) values(field *spline) []float64 {
 	values := make([]float64, len(s.cells))
 	for i, c := range s.cells {
-		values[i] = field.at(c.at, level)
+		values[i] = field.at(c.at, noAxis)
 	}
 	return values
 }

@@ -70,8 +70,8 @@ func (s *spline) strides() (strides [4]int) {
 // A place is a column, a row and a page.
 type place [3]float64
 
-// level stands for no axis: the value itself is meant, and not a slope.
-const level = 3
+// noAxis, in place of an axis, asks for the value itself and not a slope.
+const noAxis = 3
 
 // A term is a coefficient's number, and the factor on it.
 type term struct {

@@ -39,7 +39,7 @@ var Cosines = func() (b Basis) {
 // The noise has a variance of 1, and a correlation between neighbours as in a noise.Model.
 func (b *Basis) Covariances(correlation float64, shift int) (covariances [Side]float64) {
 	for lag := 1 - Side; lag < Side; lag++ {
-		shared := noise.Shared(correlation, lag+shift)
+		shared := noise.CorrelationAt(correlation, lag+shift)
 		for u := range b {
 			overlap := 0.0
 			for x := max(-lag, 0); x < min(Side-lag, Side); x++ {
@@ -54,8 +54,8 @@ func (b *Basis) Covariances(correlation float64, shift int) (covariances [Side]f
 // A square holds a block's pixels or coefficients, row by row.
 type square [Side * Side]float64
 
-// turned transforms each row and stores it as a column, so that two turns transform a block.
-func (b *Basis) turned(s *square) (t square) {
+// transformRows transforms each row and stores it as a column, so that two calls transform a block.
+func (b *Basis) transformRows(s *square) (t square) {
 	for y := range Side {
 		row := (*[Side]float64)(s[y*Side:])
 		for u := range b {

@@ -16,7 +16,7 @@ func correlationOf(shades []shade, forced bool) noise.Correlation {
 			best, shortest = noise.Correlation{X: c, Y: c}, l
 		}
 	}
-	descend(func() float64 { return length(best) }, 0.125, 0, most, &best.X, &best.Y)
+	compassSearch(func() float64 { return length(best) }, 0.125, 0, most, &best.X, &best.Y)
 	if forced {
 		return best
 	}
@@ -39,7 +39,7 @@ func spectraLength(shades []shade, c noise.Correlation) (nats float64) {
 	const tolerance = 0.1
 	shape := shapeOf(c)
 	for i := range shades {
-		nats += float64(float64(len(telling)) / 2 * fmath.Log(shades[i].split(&shape).misfit+tolerance*tolerance))
+		nats += float64(float64(len(fitted)) / 2 * fmath.Log(shades[i].split(&shape).misfit+tolerance*tolerance))
 	}
 	return nats
 }

@@ -11,7 +11,7 @@ import (
 type reading struct {
 	mean, variance float64
 	low, high      float64 // the shares of values at the limits
-	doubt          float64 // the squared relative error of the variance
+	uncertainty    float64 // the squared relative error of the variance
 }
 
 func readingsOf(shades []shade, c noise.Correlation) []reading {
@@ -19,9 +19,9 @@ func readingsOf(shades []shade, c noise.Correlation) []reading {
 	shape, readings := shapeOf(c), make([]reading, len(shades))
 	for i, s := range shades {
 		fit := s.split(&shape)
-		leak := fit.texture * texture[4*Side+4] / fit.noise
-		doubt := 3*max(fit.misfit, 2/s.count)/float64(len(telling)) + float64(leak*leak) + tolerance*tolerance
-		readings[i] = reading{s.mean, fit.noise, s.low, s.high, doubt}
+		leak := fit.texture * textureSpectrum[4*Side+4] / fit.noise
+		uncertainty := 3*max(fit.misfit, 2/s.count)/float64(len(fitted)) + float64(leak*leak) + tolerance*tolerance
+		readings[i] = reading{s.mean, fit.noise, s.low, s.high, uncertainty}
 	}
 	return readings
 }
@@ -45,7 +45,7 @@ func readingsLength(readings []reading, m noise.Model, photons bool) (nats float
 		if miss > 0 {
 			freedom = 2
 		}
-		nats += float64((freedom + 1) / 2 * fmath.Log(1+miss*miss/(freedom*r.doubt)))
+		nats += float64((freedom + 1) / 2 * fmath.Log(1+miss*miss/(freedom*r.uncertainty)))
 	}
 	return nats
 }
@@ -70,7 +70,7 @@ func fitLine(readings []reading, given noise.Model, photons bool) (best noise.Mo
 	// Heavy tails make local minima, so several readings serve as starts.
 	for i := 0; i < len(readings); i += 2 {
 		base, rise = fmath.Log(readings[i].unclipped(photons)), fmath.Log(readings[len(readings)-1-i].variance)
-		if l := descend(length, 1, base-20, max(base, rise)+20, &base, &rise); l < shortest {
+		if l := compassSearch(length, 1, base-20, max(base, rise)+20, &base, &rise); l < shortest {
 			best, shortest = model(), l
 		}
 	}

@@ -98,8 +98,8 @@ func measure(strip observed.Piece, column, channel int, low, high float64) (b bl
 			values[i] = 0
 		}
 	}
-	values = Cosines.turned(&values)
-	for i, c := range Cosines.turned(&values) {
+	values = Cosines.transformRows(&values)
+	for i, c := range Cosines.transformRows(&values) {
 		b.power[i] = c * c * (Side * Side / known)
 	}
 	return b, true

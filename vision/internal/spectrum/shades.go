@@ -35,7 +35,7 @@ func (s Sample) shades() (shades []shade) {
 }
 
 // quietest averages the blocks with the least texture. To pick a block for its low powers would
-// bias those, so the coefficients are split like a chessboard, and each colour picks for the other.
+// bias those, so the coefficients are split like a chessboard, and each parity picks for the other.
 func quietest(blocks []*block) shade {
 	const share, fewest = 3, 8
 	type rated struct {
@@ -44,15 +44,15 @@ func quietest(blocks []*block) shade {
 	}
 	kept := min(max(len(blocks)/share, fewest), len(blocks))
 	s, ranking := shade{count: float64(kept)}, make([]rated, len(blocks))
-	for colour := range 2 {
+	for parity := range 2 {
 		for i, b := range blocks {
-			ranking[i] = rated{b, b.activity(1 - colour)}
+			ranking[i] = rated{b, b.activity(1 - parity)}
 		}
 		slices.SortStableFunc(ranking, func(a, b rated) int { return cmp.Compare(a.activity, b.activity) })
 		for _, b := range ranking[:kept] {
 			s.mean, s.low, s.high = s.mean+b.mean, s.low+b.low, s.high+b.high
 			for i, p := range &b.power {
-				if colourOf(i) == colour {
+				if parityOf(i) == parity {
 					s.power[i] += p / s.count
 				}
 			}
@@ -62,13 +62,13 @@ func quietest(blocks []*block) shade {
 	return s
 }
 
-func colourOf(coefficient int) int { return (coefficient/Side + coefficient%Side) % 2 }
+func parityOf(coefficient int) int { return (coefficient/Side + coefficient%Side) % 2 }
 
-// activity adds up the powers of one colour, each by how much texture shows in it.
-func (b *block) activity(colour int) (sum float64) {
+// activity adds up the powers of one parity, each by how much texture shows in it.
+func (b *block) activity(parity int) (sum float64) {
 	for i, p := range &b.power {
-		if colourOf(i) == colour {
-			sum += float64(p * min(texture[i], texture[3]))
+		if parityOf(i) == parity {
+			sum += float64(p * min(textureSpectrum[i], textureSpectrum[3]))
 		}
 	}
 	return sum

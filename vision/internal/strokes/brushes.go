@@ -17,14 +17,14 @@ type brushes struct {
 	inks []ink
 }
 
-// An ink is the most telling dab of a class.
+// An ink is the dab that shows a class best.
 type ink struct {
 	dab
 	label int32
 }
 
-// smallest is the fewest pixels in a dab that is more than noise.
-const smallest = 4
+// smallestDab is the fewest pixels in a dab that is more than noise.
+const smallestDab = 4
 
 // findBrushes groups the dabs. The large ones come first, as they show their ink best.
 func findBrushes(ctx context.Context, s *sheet) (*brushes, error) {
@@ -32,7 +32,7 @@ func findBrushes(ctx context.Context, s *sheet) (*brushes, error) {
 	var dabs []dab
 	bySize := func() { slices.SortStableFunc(dabs, func(a, b dab) int { return cmp.Compare(b.size, a.size) }) }
 	err := s.scan(ctx, climb, func(t *strip) error {
-		dabs = append(dabs, slices.DeleteFunc(t.trace().dabs, func(d dab) bool { return d.size < smallest || !d.telling })...)
+		dabs = append(dabs, slices.DeleteFunc(t.trace().dabs, func(d dab) bool { return d.size < smallestDab || !d.representative })...)
 		if len(dabs) > 2*most {
 			bySize()
 			dabs = dabs[:most]
@@ -55,7 +55,7 @@ func findBrushes(ctx context.Context, s *sheet) (*brushes, error) {
 		b.inks = slices.DeleteFunc(b.inks, func(k ink) bool {
 			pale := !s.numbers && s.on != transparency && !k.flat && k.strength() < max(1.5*s.faint, 0.4*strongest)
 			unchanged := pale && s.on == thePicture && k.strength() < max(1.5*s.faint, 0.25*strongest)
-			return unchanged || (2*k.size < usual && (pale || k.size < max(usual/16, 2*smallest)))
+			return unchanged || (2*k.size < usual && (pale || k.size < max(usual/16, 2*smallestDab)))
 		})
 	}
 	return b, err
@@ -65,7 +65,7 @@ func findBrushes(ctx context.Context, s *sheet) (*brushes, error) {
 func (b *brushes) match(d dab) (best int, known bool) {
 	best, least, second := -1, 1.0, 1.0
 	for k, ink := range b.inks {
-		if unlike := b.unlike(d, ink.dab); unlike < least {
+		if unlike := b.dissimilarity(d, ink.dab); unlike < least {
 			best, least, second = k, unlike, least
 		} else {
 			second = min(second, unlike)
@@ -77,8 +77,8 @@ func (b *brushes) match(d dab) (best int, known bool) {
 	return best, best >= 0
 }
 
-// unlike is below 1 for two dabs that may be of one ink.
-func (b *brushes) unlike(p, q dab) float64 {
+// dissimilarity is below 1 for two dabs that may be of one ink.
+func (b *brushes) dissimilarity(p, q dab) float64 {
 	distance, spread := p.shade.distance(q.shade), p.spread+q.spread
 	switch {
 	case distance == 0:
@@ -86,7 +86,7 @@ func (b *brushes) unlike(p, q dab) float64 {
 	case b.numbers && p.flat && q.flat && max(p.shade[0], q.shade[0]) <= hints.SmallLabel && distance >= 1:
 		return 1
 	case b.numbers:
-		return distance / (spread + max(p.strength(), q.strength())/greys(p, q))
+		return distance / (spread + max(p.strength(), q.strength())/distinctGreys(p, q))
 	}
 	const near = 36 // of 255
 	if b.on != transparency {
@@ -95,8 +95,8 @@ func (b *brushes) unlike(p, q dab) float64 {
 	return distance / (spread + near)
 }
 
-// greys returns how many can be told apart by two dabs. A narrow stroke may not reach its ink.
-func greys(p, q dab) float64 {
+// distinctGreys returns how many can be told apart by two dabs. A narrow stroke may not reach its ink.
+func distinctGreys(p, q dab) float64 {
 	if min(p.width, q.width) < 3 {
 		return 9
 	}
@@ -154,14 +154,14 @@ func (b *brushes) find(band volume.Box) (spans []span, err error) {
 	r := t.trace()
 	inks := make([]*ink, len(r.dabs)+1)
 	for i, d := range r.dabs {
-		if k, _ := b.match(d); k >= 0 && d.size >= smallest {
+		if k, _ := b.match(d); k >= 0 && d.size >= smallestDab {
 			inks[i+1] = &b.inks[k]
 		}
 	}
 	for i := t.first; i < min(t.end, len(r.owner)); i++ {
 		if k := inks[r.owner[i]]; k != nil {
 			if s, strength := t.at(i); s.distance(k.shade) < strength { // it is more ink than ground
-				spans = extended(spans, t.over.Width, i-t.first, 1, k.label)
+				spans = appendSpan(spans, t.over.Width, i-t.first, 1, k.label)
 			}
 		}
 	}

@@ -47,7 +47,7 @@ func takeCensus(ctx context.Context, file *volume.Volume) (*census, error) {
 func (c *census) mostly(v float64) bool { return 2*c.counts[v] > c.total }
 
 // unmarked returns the number that stands for no stroke, and a warning unless that is plain.
-func (c *census) unmarked(ctx context.Context, boxed bool) (paper float64, warnings []string, err error) {
+func (c *census) unmarked(ctx context.Context, partial bool) (paper float64, warnings []string, err error) {
 	var negative []float64
 	for v := range c.counts {
 		if v <= -1 {
@@ -60,7 +60,7 @@ func (c *census) unmarked(ctx context.Context, boxed bool) (paper float64, warni
 	case len(negative) == 1: // which can be no label
 		paper = negative[0]
 	default:
-		if is, err := c.isPaper(ctx, boxed); !is || err != nil {
+		if is, err := c.isPaper(ctx, partial); !is || err != nil {
 			return 0, []string{fmt.Sprintf("%g is the commonest value in the scribbles, and was taken for a label; 0 is unmarked", paper)}, err
 		}
 	}
@@ -75,13 +75,13 @@ func (c *census) unmarked(ctx context.Context, boxed bool) (paper float64, warni
 }
 
 // isPaper tells whether the fullest number is what the strokes lie on, or a class that was filled in.
-func (c *census) isPaper(ctx context.Context, boxed bool) (bool, error) {
+func (c *census) isPaper(ctx context.Context, partial bool) (bool, error) {
 	const sparse = 0.8
 	switch inSequence := c.fullest > 0 && c.fullest <= float64(len(c.counts)); {
 	case !c.mostly(c.fullest), inSequence && float64(c.counts[c.fullest]) < sparse*float64(c.total):
 		return false, nil
 	case len(c.counts) <= 2:
-		return boxed && !inSequence, nil
+		return partial && !inSequence, nil
 	}
 	// The other numbers lie on what they meet more often along the rows. In a trimap that is 0.
 	met := map[float64]int{}

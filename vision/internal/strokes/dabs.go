@@ -18,8 +18,8 @@ type dab struct {
 	shade, ground shade
 	spread, width float64
 	size          int
-	// flat says that most of its pixels have just that shade, and telling that no other dab of its stroke shows the ink better.
-	flat, telling bool
+	// flat says that most of its pixels have just that shade, and representative that no other dab of its stroke shows the ink better.
+	flat, representative bool
 }
 
 func (d dab) strength() float64 { return d.shade.distance(d.ground) }
@@ -30,7 +30,7 @@ type tracer struct {
 	strengths, summits []float32
 	owner              []int32 // each pixel's dab, counted from 1
 	dabs               []dab
-	stroke             []int // for each dab, another of its stroke, or itself for the one that tells
+	parent             []int // for each dab, in a union-find of strokes whose roots are their best dabs
 }
 
 // trace returns no owners if nothing is painted.
@@ -46,7 +46,7 @@ func (t *strip) trace() *tracer {
 	for k := range r.dabs {
 		const plateau = 40 // pixels
 		d := &r.dabs[k]
-		d.telling = d.telling && (r.root(k) == k || (d.flat && d.size >= plateau))
+		d.representative = d.representative && (r.root(k) == k || (d.flat && d.size >= plateau))
 	}
 	return r
 }
@@ -60,7 +60,7 @@ func (r *tracer) grow(seed int) {
 	var touched []int32
 	r.owner[seed] = own
 	for n := 0; n < len(pixels); n++ {
-		i, limit := pixels[n], r.alike(shades[n].distance(r.beneath(pixels[n])))
+		i, limit := pixels[n], r.tolerance(shades[n].distance(r.beneath(pixels[n])))
 		for near := range 9 {
 			x, j := i%width+near%3-1, i+(near/3-1)*width+near%3-1
 			switch {
@@ -79,19 +79,19 @@ func (r *tracer) grow(seed int) {
 	d := r.dabOf(shades)
 	d.width = 2 * float64(d.size) / float64(max(rim, 1))
 	for _, i := range pixels {
-		d.telling = d.telling || r.strengths[i] == r.summits[i] // or it is a mere flank
+		d.representative = d.representative || r.strengths[i] == r.summits[i] // or it is a mere flank
 		for c, v := range r.beneath(i) {
 			d.ground[c] += v / float64(d.size)
 		}
 	}
-	r.dabs, r.stroke = append(r.dabs, d), append(r.stroke, len(r.dabs))
+	r.dabs, r.parent = append(r.dabs, d), append(r.parent, len(r.dabs))
 	for _, other := range slices.Compact(touched) {
 		r.join(int(own-1), int(other-1))
 	}
 }
 
-// alike returns how far two shades of one stroke may be apart.
-func (s *sheet) alike(strength float64) float64 {
+// tolerance returns how far two shades of one stroke may be apart.
+func (s *sheet) tolerance(strength float64) float64 {
 	switch {
 	case s.numbers:
 		return 0.3 * strength
@@ -103,11 +103,11 @@ func (s *sheet) alike(strength float64) float64 {
 
 // join puts two dabs that touch into one stroke, unless they are clearly of two.
 func (r *tracer) join(p, q int) {
-	if a, b := r.dabs[p], r.dabs[q]; a.shade.distance(b.shade) > 1.5*r.alike(max(a.strength(), b.strength())) {
+	if a, b := r.dabs[p], r.dabs[q]; a.shade.distance(b.shade) > 1.5*r.tolerance(max(a.strength(), b.strength())) {
 		return
 	}
 	worth := func(k int) int {
-		if !r.dabs[k].telling {
+		if !r.dabs[k].representative {
 			return 0
 		}
 		return r.dabs[k].size
@@ -115,13 +115,13 @@ func (r *tracer) join(p, q int) {
 	if p, q = r.root(p), r.root(q); worth(p) > worth(q) {
 		p, q = q, p
 	}
-	r.stroke[p] = q
+	r.parent[p] = q
 }
 
 func (r *tracer) root(k int) int {
-	for r.stroke[k] != k {
-		r.stroke[k] = r.stroke[r.stroke[k]]
-		k = r.stroke[k]
+	for r.parent[k] != k {
+		r.parent[k] = r.parent[r.parent[k]]
+		k = r.parent[k]
 	}
 	return k
 }
@@ -137,7 +137,7 @@ func (s *sheet) dabOf(shades []shade) dab {
 	}
 	// The least blending with high paper turns one small number into another, so only the lowest can be true.
 	if lowest := quantile(0, func(s shade) float64 { return s[0] }); s.numbers && lowest <= hints.SmallLabel && s.paper[0] > hints.SmallLabel {
-		d.shade, d.flat = shade{lowest}, len(values) >= smallest && values[max(smallest-1, len(values)/6)] == lowest
+		d.shade, d.flat = shade{lowest}, len(values) >= smallestDab && values[max(smallestDab-1, len(values)/6)] == lowest
 		return d
 	}
 	var count int

@@ -13,8 +13,8 @@ import (
 // faint is a difference between colours, of 255, that compression could make.
 const faint = 30
 
-// colored returns the sheet of a file's colours, on the ground that a sample shows.
-func colored(ctx context.Context, v *observed.Volume, file *volume.Volume) (s *sheet, err error) {
+// coloredSheet returns the sheet of a file's colours, on the ground that a sample shows.
+func coloredSheet(ctx context.Context, v *observed.Volume, file *volume.Volume) (s *sheet, err error) {
 	s = &sheet{file: file, faint: faint, under: observed.Resized(v.Values(), file.Size.X, file.Size.Y)}
 	if s.scale, err = display.ScaleOf(ctx, file); err != nil {
 		return nil, err
@@ -39,7 +39,7 @@ func colored(ctx context.Context, v *observed.Volume, file *volume.Volume) (s *s
 		return true
 	})
 	if err == nil {
-		s.settle(over, under)
+		s.chooseGround(over, under)
 	}
 	return s, err
 }
@@ -55,7 +55,7 @@ func sample(ctx context.Context, v *volume.Volume, scale display.Scale, visit fu
 		}
 		p = scale.Apply(p)
 		for i := (stride - v.Bounds().Index(band.Min)%stride) % stride; i < p.Pixels(); i += stride {
-			if !visit(shown(p, i)) {
+			if !visit(displayed(p, i)) {
 				return observed.Stop
 			}
 		}
@@ -63,8 +63,8 @@ func sample(ctx context.Context, v *volume.Volume, scale display.Scale, visit fu
 	})
 }
 
-// settle decides between plain paper and the picture, from the same pixels of both.
-func (s *sheet) settle(over, under []shade) {
+// chooseGround decides between plain paper and the picture, from the same pixels of both.
+func (s *sheet) chooseGround(over, under []shade) {
 	plain, count := commonest(over)
 	s.paper = plain
 	toPaper, toPicture := make([]float64, len(over)), make([]float64, len(over))

@@ -58,7 +58,7 @@ func Open(ctx context.Context, v *observed.Volume, scribbles *volume.Volume, box
 func Read(ctx context.Context, v *observed.Volume, scribbles *volume.Volume, partial bool, limit int64) (*Hints, error) {
 	h := &Hints{Bytes: 2}
 	if scribbles != nil {
-		if err := h.addStrokes(ctx, v, observed.Hint(observed.ErrScribbles, scribbles), partial, limit); err != nil {
+		if err := h.addStrokes(ctx, v, observed.Blaming(observed.ErrScribbles, scribbles), partial, limit); err != nil {
 			return nil, err
 		}
 	}
@@ -66,8 +66,8 @@ func Read(ctx context.Context, v *observed.Volume, scribbles *volume.Volume, par
 	return h, observed.Blame(observed.ErrScribbles, h.checkStrokes(partial))
 }
 
-func (h *Hints) addStrokes(ctx context.Context, v *observed.Volume, scribbles *volume.Volume, boxed bool, limit int64) error {
-	scaled, err := observed.Fit(observed.ErrScribbles, "the scribbles were", scribbles.Size, v.Size)
+func (h *Hints) addStrokes(ctx context.Context, v *observed.Volume, scribbles *volume.Volume, partial bool, limit int64) error {
+	scaled, err := observed.CheckHintSize(observed.ErrScribbles, "the scribbles were", scribbles.Size, v.Size)
 	if err != nil {
 		return err
 	}
@@ -80,12 +80,12 @@ func (h *Hints) addStrokes(ctx context.Context, v *observed.Volume, scribbles *v
 	const share = 8 // of the memory that is left
 	room := (memory.Budget(limit) - held) / share
 	if bytes := float64(scribbles.Bounds().Voxels() * scribbles.VoxelBytes()); scribbles.Kind == picture.Uint8 && bytes <= min(room, float64(scribbles.Memory)) {
-		if scribbles, err = uncopied(scribbles); err != nil {
+		if scribbles, err = inMemory(scribbles); err != nil {
 			return err
 		}
 		working += bytes
 	}
-	r, err := interpret(ctx, v, scribbles, boxed)
+	r, err := interpret(ctx, v, scribbles, partial)
 	if err != nil {
 		return err
 	}
@@ -101,11 +101,11 @@ func (h *Hints) addStrokes(ctx context.Context, v *observed.Volume, scribbles *v
 	return err
 }
 
-func (h *Hints) checkStrokes(boxed bool) error {
+func (h *Hints) checkStrokes(partial bool) error {
 	switch n := len(h.used); {
 	case n == 0:
 		return observed.Unusable("the scribbles have no strokes; 0, transparency and the picture itself count as unmarked")
-	case n == 1 && !boxed:
+	case n == 1 && !partial:
 		return observed.Unusable("the scribbles have strokes of one class only; mark the background too, or give a box")
 	case h.used[0] < 0 || h.used[n-1] > math.MaxUint16:
 		return observed.Unusable("the scribbles have values outside 0 to 65535, which cannot be labels")

@@ -88,7 +88,7 @@ func (m *marks) resized(size volume.Point) *marks {
 		return middle, middle + 1
 	}
 	return &marks{size: size, find: func(band volume.Box) ([]span, error) {
-		labels, old := slices.Repeat([]int32{none}, band.Voxels()), band
+		labels, old := slices.Repeat([]int32{noLabel}, band.Voxels()), band
 		old.Min.Y, old.Max.Y, old.Max.X = band.Min.Y*m.size.Y/size.Y-1, band.Max.Y*m.size.Y/size.Y+1, m.size.X
 		err := m.each(old, func(from volume.Point, length int, label int32) {
 			left, right := stretch(from.X, from.X+length, m.size.X, size.X)
@@ -101,20 +101,20 @@ func (m *marks) resized(size volume.Point) *marks {
 	}}
 }
 
-// none is the label of a pixel in no stroke.
-const none = math.MinInt32
+// noLabel is the label of a pixel in no stroke.
+const noLabel = math.MinInt32
 
 func spansOf(labels []int32, width int) (spans []span) {
 	for i, label := range labels {
-		if label != none {
-			spans = extended(spans, width, i, 1, label)
+		if label != noLabel {
+			spans = appendSpan(spans, width, i, 1, label)
 		}
 	}
 	return spans
 }
 
-// extended adds pixels to the last span if they continue it, and otherwise as a new one.
-func extended(spans []span, width, first, length int, label int32) []span {
+// appendSpan adds pixels to the last span if they continue it, and otherwise as a new one.
+func appendSpan(spans []span, width, first, length int, label int32) []span {
 	if n := len(spans); n > 0 && spans[n-1].label == label && int(spans[n-1].first+spans[n-1].length) == first && first%width != 0 {
 		spans[n-1].length += int32(length)
 		return spans

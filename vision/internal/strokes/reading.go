@@ -23,12 +23,12 @@ type reading struct {
 }
 
 // interpret tells numbers from paint, finds what is unmarked, and sees whether the strokes are exact.
-func interpret(ctx context.Context, v *observed.Volume, file *volume.Volume, boxed bool) (reading, error) {
+func interpret(ctx context.Context, v *observed.Volume, file *volume.Volume, partial bool) (reading, error) {
 	numbered := &sheet{file: file, numbers: true}
 	ours := picture.IsLabelPalette(file.Palette)
 	if ours {
-		if blank, err := hasZero(ctx, numbered); err != nil || blank {
-			return reading{find: numbered.exact(number)}, err
+		if blank, err := hasUnmarked(ctx, numbered); err != nil || blank {
+			return reading{find: numbered.exactFinder(numberLabel)}, err
 		}
 	}
 	c, err := takeCensus(ctx, file)
@@ -38,13 +38,13 @@ func interpret(ctx context.Context, v *observed.Volume, file *volume.Volume, box
 	var plain reading
 	var exact bool
 	if c != nil {
-		if numbered.paper[0], plain.warnings, err = c.unmarked(ctx, boxed); err != nil {
+		if numbered.paper[0], plain.warnings, err = c.unmarked(ctx, partial); err != nil {
 			return reading{}, err
 		}
 		if ours && numbered.paper[0] < math.MaxUint8 { // it is painted all over
 			numbered.paper[0], plain.warnings = 0, nil
 		}
-		if plain.find, exact = numbered.exact(number), ours; !ours {
+		if plain.find, exact = numbered.exactFinder(numberLabel), ours; !ours {
 			if exact, err = exactNumbers(ctx, numbered, c); err != nil {
 				return reading{}, err
 			}
@@ -53,7 +53,7 @@ func interpret(ctx context.Context, v *observed.Volume, file *volume.Volume, box
 			return plain, nil
 		}
 	}
-	painted, err := colored(ctx, v, file)
+	painted, err := coloredSheet(ctx, v, file)
 	if err != nil {
 		return reading{}, err
 	}
@@ -77,7 +77,7 @@ func interpret(ctx context.Context, v *observed.Volume, file *volume.Volume, box
 	return r, err
 }
 
-func hasZero(ctx context.Context, s *sheet) (found bool, err error) {
+func hasUnmarked(ctx context.Context, s *sheet) (found bool, err error) {
 	err = s.scan(ctx, 0, func(t *strip) error {
 		painted := 0
 		for end := t.over.Width; end <= t.end; end += t.over.Width {
@@ -106,10 +106,10 @@ func exactNumbers(ctx context.Context, s *sheet, c *census) (bool, error) {
 	return err == nil && !e.soft(seen.numbers), err
 }
 
-// number takes a value as a label. One that can be none comes out beyond 0 to 65535.
-func number(s shade) int32 {
+// numberLabel takes a value as a label. One that can be none comes out beyond 0 to 65535.
+func numberLabel(s shade) int32 {
 	if s[0] != 0 && s[0] > -1 && s[0] < 0 {
-		return none
+		return noLabel
 	}
 	return int32(min(max(math.Ceil(s[0]), -1), math.MaxUint16+1))
 }
@@ -150,11 +150,11 @@ func readPaint(ctx context.Context, s *sheet, exact bool) (r reading, err error)
 	for k, ink := range inks {
 		r.inks[int32(k+1)] = ink
 	}
-	r.find = s.exact(func(color shade) int32 {
+	r.find = s.exactFinder(func(color shade) int32 {
 		if k, distance := colors.Nearest(inks, color[:]); distance <= same*same {
 			return int32(k + 1)
 		}
-		return none
+		return noLabel
 	})
 	return r, nil
 }

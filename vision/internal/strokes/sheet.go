@@ -73,9 +73,9 @@ func (s *sheet) read(band volume.Box, margin int) (t *strip, err error) {
 	return t, nil
 }
 
-// uncopied reads all of a volume of bytes, and returns one whose whole rows of a page share that memory.
+// inMemory reads all of a volume of bytes, and returns one whose whole rows of a page share that memory.
 // Copying them would take longer than all else in a pass.
-func uncopied(v *volume.Volume) (*volume.Volume, error) {
+func inMemory(v *volume.Volume) (*volume.Volume, error) {
 	whole, err := v.Read(v.Bounds())
 	return &volume.Volume{Header: v.Header, Reader: volume.ReaderFunc(func(box volume.Box) (*picture.Picture, error) {
 		if size := box.Size(); size.X < v.Size.X || size.Z > 1 {
@@ -98,8 +98,8 @@ func (s *sheet) scan(ctx context.Context, margin int, visit func(*strip) error) 
 	})
 }
 
-// shown returns a pixel as it is displayed, and its opacity from 0 to 255.
-func shown(p *picture.Picture, pixel int) (_ shade, opacity float64) {
+// displayed returns a pixel as it is displayed, and its opacity from 0 to 255.
+func displayed(p *picture.Picture, pixel int) (_ shade, opacity float64) {
 	if samples, ok := p.Samples.(picture.Slice[uint8]); ok && p.Palette == nil && p.White == 0 {
 		v := samples[pixel*p.Channels:][:p.Channels]
 		if opacity = math.MaxUint8; p.Alpha {
@@ -122,7 +122,7 @@ func (t *strip) at(pixel int) (s shade, strength float64) {
 		}
 		s[0] = min(max(s[0], -observed.Largest), observed.Largest)
 		strength = math.Abs(s[0] - t.paper[0])
-	} else if s, strength = shown(t.over, pixel); t.on == transparency {
+	} else if s, strength = displayed(t.over, pixel); t.on == transparency {
 		strength *= 257.0 / 512
 	} else {
 		strength = s.distance(t.beneath(pixel))
@@ -138,7 +138,7 @@ func (t *strip) beneath(pixel int) shade {
 	if t.on != thePicture {
 		return t.paper
 	}
-	s, _ := shown(t.under, pixel)
+	s, _ := displayed(t.under, pixel)
 	return s
 }
 
@@ -174,16 +174,16 @@ func repeated(row []byte, by int) (n int) {
 	return n
 }
 
-// exact returns the finder of strokes in which each pixel's shade tells its label.
-func (s *sheet) exact(label func(shade) int32) finder {
+// exactFinder returns the finder of strokes in which each pixel's shade tells its label.
+func (s *sheet) exactFinder(label func(shade) int32) finder {
 	return func(band volume.Box) (spans []span, err error) {
 		t, err := s.read(band, 0)
 		if err != nil {
 			return nil, err
 		}
 		t.runs(t.first, t.end, func(first, length int, s shade, _ float64) {
-			if label := label(s); label != none {
-				spans = extended(spans, t.over.Width, first, length, label)
+			if label := label(s); label != noLabel {
+				spans = appendSpan(spans, t.over.Width, first, length, label)
 			}
 		})
 		return spans, nil

@@ -20,14 +20,14 @@ type Patch struct {
 	clipped  bool         // several values lie at an extreme
 }
 
-// PatchPixels is the number of pixels in a patch, unless the picture is too small.
-const PatchPixels = 36
+// patchPixels is the number of pixels in a patch, unless the picture is too small.
+const patchPixels = 36
 
 // patchesOf covers the pages of a sample with patches that overlap by half.
 func patchesOf(p observed.Piece, low, high float64, threads int) ([]Patch, volume.Box) {
 	size := p.Box.Size()
-	h := min(size.Y, max(6, PatchPixels/2/size.X))
-	w := min(size.X, max(6, PatchPixels/2/h))
+	h := min(size.Y, max(6, patchPixels/2/size.X))
+	w := min(size.X, max(6, patchPixels/2/h))
 	step := volume.Point{X: (w + 1) / 2, Y: (h + 1) / 2}
 	grid := volume.Box{Max: volume.Point{X: (size.X-w)/step.X + 1, Y: (size.Y-h)/step.Y + 1, Z: size.Z}}
 	patches, allPlaces, values := make([]Patch, grid.Voxels()), parallel.Scratch[int32](threads, w*h), parallel.Scratch[float64](threads, w*h)
@@ -84,9 +84,9 @@ func summarise(piece observed.Piece, places []int32, values []float64, low, high
 // evenness is how far above the noise's a patch's variance may be if it holds no structure.
 const evenness = 1.6
 
-// deviation returns the deviation in the patches that hold nothing but noise, or 0
+// noiseDeviation returns the deviation in the patches that hold nothing but noise, or 0
 // if the picture has none.
-func deviation(patches []Patch) float64 {
+func noiseDeviation(patches []Patch) float64 {
 	const few = 4
 	var all, unclipped []float64
 	constant := 0

@@ -13,13 +13,13 @@ import (
 // Peaks returns the levels at which the patches without an edge gather, the fullest first. It gives up after one more than most.
 func (s *Survey) Peaks(most int) []colors.Color {
 	levels := s.evenLevels()
-	return Modes(levels, s.Noise, PatchPixels, min(3, float64(len(levels))/8), most)
+	return Modes(levels, s.Noise, patchPixels, min(3, float64(len(levels))/8), most)
 }
 
 // Plateaus returns the peaks that hold a share of those patches.
 func (s *Survey) Plateaus(share float64) []colors.Color {
 	levels := s.evenLevels()
-	return Modes(levels, s.Noise, PatchPixels, max(3, share*float64(len(levels))), costs.MostFlatLevels)
+	return Modes(levels, s.Noise, patchPixels, max(3, share*float64(len(levels))), costs.MostFlatLevels)
 }
 
 func (s *Survey) even(p Patch) bool { return p.variance <= evenness*s.Noise.Variance(p.mean) }
@@ -68,7 +68,7 @@ func (s *Survey) Textured() bool {
 			twists = append(twists, twist*twist/s.Noise.Variance(means[i]))
 		}
 	}
-	variance := 4 * s.Noise.Correlation.Area() / float64(PatchPixels*s.Sample.Colors())
+	variance := 4 * s.Noise.Correlation.Area() / float64(patchPixels*s.Sample.Colors())
 	const quartile = 1.32 // the upper one of a squared standard normal number
 	return len(twists) >= enough && numbers.Quantile(twists, 0.75) > (1.2+10/math.Sqrt(float64(len(twists))))*quartile*variance
 }

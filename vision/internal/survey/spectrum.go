@@ -14,9 +14,9 @@ import (
 	"github.com/labelimg/labelimg/volume"
 )
 
-// analyse finds what patches alone do not show: photon noise, correlation, and how much is texture.
-func (s *Survey) analyse(ctx context.Context, seen observed.Piece, m costs.Model, plain bool) error {
-	options := spectrum.Options{Given: m.Disturbance(), DarkGiven: m.Dark != nil}
+// fitSpectra finds what patches alone do not show: photon noise, correlation, and how much is texture.
+func (s *Survey) fitSpectra(ctx context.Context, seen observed.Piece, m costs.Model, plain bool) error {
+	options := spectrum.Options{Given: m.NoiseModel(), DarkGiven: m.Dark != nil}
 	switch {
 	case s.Kind == noise.Poisson:
 		options.Photon = spectrum.Always

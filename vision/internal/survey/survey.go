@@ -57,13 +57,13 @@ func New(ctx context.Context, v *observed.Volume, m costs.Model, plain bool) (s 
 		seen = noise.FindImpulses(seen, s.Low, s.High).Repair(seen)
 	}
 	s.Patches, s.grid = patchesOf(seen, s.Low, s.High, m.Threads)
-	sigma := deviation(s.Patches)
+	sigma := noiseDeviation(s.Patches)
 	s.Noiseless = sigma == 0 && m.Sigma == 0
-	s.Noise = m.Disturbance()
+	s.Noise = m.NoiseModel()
 	s.Typical = max(sigma, s.Floor)
 	s.Noise.Sigma = cmp.Or(m.Sigma, s.Typical)
 	if s.Fine = s.Noise; sigma > 0 {
-		err = s.analyse(ctx, seen, m, plain)
+		err = s.fitSpectra(ctx, seen, m, plain)
 	}
 	if s.Kind == "" && s.Noise.Photon > 0 {
 		s.Kind = noise.Poisson

@@ -16,8 +16,8 @@ const (
 	margin = length + 1 + widest
 )
 
-// A chart holds the classifier's verdicts in a box.
-type chart struct {
+// A classMap holds the classifier's verdicts in a box.
+type classMap struct {
 	box   volume.Box
 	class []uint16 // the likeliest
 	flags []uint8
@@ -35,7 +35,7 @@ const (
 // It gives their index in the box, their class, and how many neighbours have another.
 // What it finds for a voxel does not depend on the box.
 func Find(probabilities *volume.Volume, certain float64, box volume.Box, visit func(voxel, class, exposed int)) error {
-	c := chart{box: box.Grow(volume.Point{X: margin, Y: margin, Z: margin}).Intersect(probabilities.Bounds()), seen: map[volume.Point]bool{}}
+	c := classMap{box: box.Grow(volume.Point{X: margin, Y: margin, Z: margin}).Intersect(probabilities.Bounds()), seen: map[volume.Point]bool{}}
 	if err := c.read(probabilities, certain); err != nil {
 		return err
 	}
@@ -45,14 +45,14 @@ func Find(probabilities *volume.Volume, certain float64, box volume.Box, visit f
 			continue
 		}
 		at := c.box.At(i)
-		if exposed := c.unlike(at, onPage[:]) + c.unlike(at, []volume.Point{{Z: -1}, {Z: 1}}); exposed > 1 && at.In(box) && c.survives(at) {
+		if exposed := c.countUnlike(at, onPage[:]) + c.countUnlike(at, []volume.Point{{Z: -1}, {Z: 1}}); exposed > 1 && at.In(box) && c.survives(at) {
 			visit(box.Index(at), int(c.class[i]), exposed)
 		}
 	}
 	return nil
 }
 
-func (c *chart) read(probabilities *volume.Volume, certain float64) error {
+func (c *classMap) read(probabilities *volume.Volume, certain float64) error {
 	const rows = 64
 	c.class, c.flags = make([]uint16, c.box.Voxels()), make([]uint8, c.box.Voxels())
 	channels := probabilities.Channels
@@ -89,8 +89,8 @@ func (c *chart) read(probabilities *volume.Volume, certain float64) error {
 
 var onPage = [...]volume.Point{{X: 1}, {Y: 1}, {X: 1, Y: 1}, {X: -1, Y: 1}, {X: -1}, {Y: -1}, {X: -1, Y: -1}, {X: 1, Y: -1}}
 
-// unlike counts the voxels at some steps from one that have another class.
-func (c *chart) unlike(at volume.Point, steps []volume.Point) (count int) {
+// countUnlike counts the voxels at some steps from one that have another class.
+func (c *classMap) countUnlike(at volume.Point, steps []volume.Point) (count int) {
 	class := c.class[c.box.Index(at)]
 	for _, step := range steps {
 		if other := at.Add(step); other.In(c.box) && c.class[c.box.Index(other)] != class {
@@ -101,7 +101,7 @@ func (c *chart) unlike(at volume.Point, steps []volume.Point) (count int) {
 }
 
 // mark flags the sure voxels that are thin along some axis, and those that are all but alone on their page.
-func (c *chart) mark() {
+func (c *classMap) mark() {
 	size := c.box.Size()
 	lengths, strides := [...]int{size.X, size.Y, size.Z}, [...]int{1, size.X, size.X * size.Y}
 	for axis, stride := range strides {
@@ -115,7 +115,7 @@ func (c *chart) mark() {
 			}
 			for j := i; place > 0 && width <= widest && place+width < lengths[axis] && j < i+width*stride; j += stride {
 				if c.flags[j] == isSure {
-					if c.flags[j] |= isThin; c.unlike(c.box.At(j), onPage[:]) >= len(onPage)-1 {
+					if c.flags[j] |= isThin; c.countUnlike(c.box.At(j), onPage[:]) >= len(onPage)-1 {
 						c.flags[j] |= isSpeck
 					}
 				}
@@ -126,7 +126,7 @@ func (c *chart) mark() {
 
 // survives reports whether a thin voxel is part of a structure. Where the classifier's
 // specks are many they form chains by chance, and the more easily in a volume or across gaps.
-func (c *chart) survives(at volume.Point) bool {
+func (c *classMap) survives(at volume.Point) bool {
 	rarity := 28 // the least pixels to a speck
 	if c.box.Size().Z > 1 {
 		rarity = 48
@@ -142,10 +142,10 @@ func (c *chart) survives(at volume.Point) bool {
 			return false
 		}
 	}
-	if c.long(at, 1) {
+	if c.leadsFar(at, 1) {
 		return true
 	}
-	if !c.long(at, 2) {
+	if !c.leadsFar(at, 2) {
 		return false
 	}
 	for p := range c.seen {
@@ -156,9 +156,9 @@ func (c *chart) survives(at volume.Point) bool {
 	return specks <= 1
 }
 
-// long reports whether thin voxels of its class lead far away from a voxel, in steps of up to some length on a page.
+// leadsFar reports whether thin voxels of its class lead far away from a voxel, in steps of up to some length on a page.
 // It leaves those that it has reached in seen.
-func (c *chart) long(start volume.Point, step int) (far bool) {
+func (c *classMap) leadsFar(start volume.Point, step int) (far bool) {
 	clear(c.seen)
 	class, near := c.class[c.box.Index(start)], around(start, length-1, length-1)
 	c.seen[start] = true

@@ -1,8 +1,8 @@
 package spectrum
 
-// descend lowers a function of a few bounded variables by compass search, and leaves them at the best place.
+// compassSearch lowers a function of a few bounded variables by compass search, and leaves them at the best place.
 // Unlike gonum's methods it reaches a bound exactly, and gives the same bits on every processor.
-func descend(f func() float64, step, low, high float64, variables ...*float64) float64 {
+func compassSearch(f func() float64, step, low, high float64, variables ...*float64) float64 {
 	const finest = 1.0 / 512
 	least := f()
 	for step >= finest {
