@@ -1,7 +1,6 @@
 package vision
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/labelimg/labelimg/vision/internal/blur"
@@ -106,27 +105,4 @@ func instrumentOf(m costs.Instrument) Instrument {
 		i.Filler = &Filler{Values: convertLevels[Level](m.Filler.Values), Transparent: m.Filler.Transparent}
 	}
 	return i
-}
-
-// NotNumbers counts voxels that were taken as missing since a value of theirs is NaN, or beyond ±1e24.
-type NotNumbers int
-
-// Warnings returns one that says so, unless there are none.
-func (n NotNumbers) Warnings() []string {
-	switch n {
-	case 0:
-		return nil
-	case 1:
-		return []string{"1 pixel holds no number, and counts as missing"}
-	}
-	return []string{fmt.Sprintf("%d pixels hold no number, and count as missing", n)}
-}
-
-// add counts those of a part of a block.
-func (n *NotNumbers) add(part observed.Piece) {
-	for _, marked := range part.NotNumbers {
-		if n != nil && marked {
-			*n++
-		}
-	}
 }

@@ -10,7 +10,6 @@ import (
 	"fmt"
 	"image"
 
-	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/vision/internal/observed"
@@ -89,33 +88,4 @@ func convertLevels[To, From ~[]float64](levels []From) (converted []To) {
 		converted = append(converted, To(level))
 	}
 	return converted
-}
-
-// labelPiece returns the labels of a box as a piece that shares their memory.
-func labelPiece(box volume.Box, labels mrf.Labeling) *picture.Picture {
-	size := box.Size()
-	return &picture.Picture{Width: size.X, Height: size.Y * size.Z, Channels: len(labels) / box.Voxels(), Samples: picture.Slice[int32](labels)}
-}
-
-// A collector puts the pieces of a picture together. It keeps one that is all of it.
-type collector struct {
-	whole   volume.Box
-	picture *picture.Picture
-}
-
-func (c *collector) Write(box volume.Box, piece *picture.Picture) error {
-	if box == c.whole {
-		c.picture = piece
-		return nil
-	}
-	if c.picture == nil {
-		c.picture = piece.Like(c.whole.Max.X, c.whole.Max.Y)
-	}
-	volume.Copy(c.picture.Samples.Bytes(), c.whole, piece.Samples.Bytes(), box)
-	return nil
-}
-
-func (c *collector) labeling() mrf.Labeling {
-	labels, _ := c.picture.Samples.(picture.Slice[int32])
-	return mrf.Labeling(labels)
 }

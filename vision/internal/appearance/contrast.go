@@ -8,7 +8,6 @@ import (
 	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/vision/internal/observed"
-	"github.com/labelimg/labelimg/volume"
 )
 
 // A contrast holds the mean squared difference between neighbours on a page, and on successive pages.
@@ -42,29 +41,6 @@ func (f *features) contrast() contrast {
 		t.add(f.crop(f.box.Pages(z, z+2).Intersect(f.box)))
 	}
 	return t.contrast()
-}
-
-// sampledPixels is about the most that sampleRows visits.
-const sampledPixels = 1 << 19
-
-// sampleRows visits a few rows of each band on some pages, each with the same rows of the next page.
-func sampleRows(ctx context.Context, v *observed.Volume, visit func(observed.Piece)) error {
-	const pages = 16
-	stride := 1 + v.Size.Z/pages
-	share := 1 + v.Size.X*v.Size.Y*(v.Size.Z/stride)/sampledPixels
-	return observed.Bands(ctx, v.Size, func(band volume.Box) error {
-		if band.Min.Z%stride != stride/2 {
-			return nil
-		}
-		rows := band.Size().Y/share + 2
-		band.Min.Y += max(band.Size().Y-rows, 0) / 2
-		band.Max.Y, band.Max.Z = band.Min.Y+rows, band.Max.Z+1
-		p, err := v.Read(band.Intersect(v.Bounds()))
-		if err == nil {
-			visit(p)
-		}
-		return err
-	})
 }
 
 func measureContrast(ctx context.Context, v *observed.Volume, g Gauge) (contrast, error) {

@@ -1,6 +1,7 @@
 package appearance
 
 import (
+	"context"
 	"sync"
 
 	"github.com/labelimg/labelimg/vision/internal/observed"
@@ -27,4 +28,27 @@ func (r *rowCache) read(box volume.Box) (_ observed.Piece, err error) {
 		return kept, err
 	}
 	return kept.Crop(box), nil
+}
+
+// sampledPixels is about the most that sampleRows visits.
+const sampledPixels = 1 << 19
+
+// sampleRows visits a few rows of each band on some pages, each with the same rows of the next page.
+func sampleRows(ctx context.Context, v *observed.Volume, visit func(observed.Piece)) error {
+	const pages = 16
+	stride := 1 + v.Size.Z/pages
+	share := 1 + v.Size.X*v.Size.Y*(v.Size.Z/stride)/sampledPixels
+	return observed.Bands(ctx, v.Size, func(band volume.Box) error {
+		if band.Min.Z%stride != stride/2 {
+			return nil
+		}
+		rows := band.Size().Y/share + 2
+		band.Min.Y += max(band.Size().Y-rows, 0) / 2
+		band.Max.Y, band.Max.Z = band.Min.Y+rows, band.Max.Z+1
+		p, err := v.Read(band.Intersect(v.Bounds()))
+		if err == nil {
+			visit(p)
+		}
+		return err
+	})
 }

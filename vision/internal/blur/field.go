@@ -157,9 +157,3 @@ func (f *Field) normalise(w Width) {
 		f.scale[i] = inside / max(f.scale[i], 1e-6)
 	}
 }
-
-func multiply(p, factors plane) {
-	for i, factor := range factors[:len(p)] {
-		p[i] *= factor
-	}
-}

@@ -1,0 +1,34 @@
+package appearance
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/labelimg/labelimg/internal/numbers"
+)
+
+// bestCosts returns what some of the draft's colours cost their best class.
+func (l *lesson) bestCosts() (costs []float64) {
+	for voxel := 0; voxel < l.draft.pixels(); voxel += 3 {
+		if samples := l.draft.samplesOf(voxel); samples[voxel%len(samples)] != missing {
+			costs = append(costs, float64(slices.Min(l.palette.at(samples[voxel%len(samples)]))))
+		}
+	}
+	return costs
+}
+
+func (l *lesson) noteUsual() {
+	if costs := l.bestCosts(); costs != nil {
+		l.Model.Usual = numbers.Quantile(costs, 0.95)
+	}
+}
+
+// checkUsual warns if a picture is unlike the one that the model was learnt on.
+func (l *lesson) checkUsual() {
+	const foreign = 0.25 // a share of the picture
+	costs := l.bestCosts()
+	all := float64(len(costs))
+	if strange := float64(len(slices.DeleteFunc(costs, func(cost float64) bool { return cost <= l.Model.Usual }))); strange > foreign*all {
+		l.Warnings = append(l.Warnings, fmt.Sprintf("%.0f%% of the pixels have values that were rare where the model was learnt; it needs the same exposure and scale of values", 100*strange/all))
+	}
+}
