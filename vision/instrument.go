@@ -68,8 +68,8 @@ func (i Instrument) validate() error {
 		return invalid("a photon's value must lie from 0 to %g, not at %g", observed.Largest, i.Photon)
 	case i.Dark != nil && observed.OutOfRange(*i.Dark):
 		return invalid("the dark value must be a number within ±%g", observed.Largest)
-	case c != nil && !within(0.95, c.X, c.Y, c.Channels):
-		return invalid("a correlation must lie from 0 to 0.95")
+	case c != nil && !within(noise.MostCorrelation, c.X, c.Y, c.Channels):
+		return invalid("a correlation must lie from 0 to %g", noise.MostCorrelation)
 	case !slices.Contains([]Shading{"", NoShading, GainShading, OffsetShading}, i.Shading):
 		return invalid("the shading %q is not none, gain or offset", i.Shading)
 	case b != nil && !within(blur.Widest, b.X, b.Y, b.Z):

@@ -115,7 +115,7 @@ func (e *Energy) grid(rows *rowCache, box volume.Box, odds bool, threads int) (*
 	case odds:
 		g.Data, g.Weight, err = e.lesson.odds(around, f, threads)
 	default:
-		g.Data, free, err = e.lesson.costs(around, f, threads)
+		g.Data, free, err = e.lesson.costTable(around, f, e.lesson.band, threads)
 	}
 	if err != nil {
 		return nil, err

@@ -55,14 +55,11 @@ func (l *lesson) textureField(around *features, box volume.Box, within *band, th
 	cell := volume.Point{X: texture.Cell, Y: texture.Cell, Z: 1}
 	cells := volume.Box{Min: volume.Point{X: box.Min.X / cell.X, Y: box.Min.Y / cell.Y, Z: box.Min.Z}, Max: shrunk(box.Max, cell)}
 	cells = cells.Grow(volume.Point{X: 1, Y: 1}).Intersect(volume.Box{Max: shrunk(l.draft.whole, cell)})
-	pixels := func(c volume.Box) volume.Box {
-		return volume.Box{Min: volume.Point{X: c.Min.X * cell.X, Y: c.Min.Y * cell.Y, Z: c.Min.Z}, Max: volume.Point{X: c.Max.X * cell.X, Y: c.Max.Y * cell.Y, Z: c.Max.Z}}
-	}
+	pixels := func(c volume.Box) volume.Box { return volume.Box{Min: scaled(c.Min, cell), Max: scaled(c.Max, cell)} }
 	f, vote, size := field{newTable(cells.Voxels(), l.labels), cells, cell}, l.voter(), volume.Point{X: side, Y: side, Z: 1}
 	tiles := volume.Box{Max: shrunk(cells.Size(), size)}
 	parallel.For(threads, tiles.Voxels(), func(_, i int) {
-		at := tiles.At(i)
-		own := volume.Box{Max: size}.Add(cells.Min.Add(volume.Point{X: at.X * side, Y: at.Y * side, Z: at.Z})).Intersect(cells)
+		own := volume.Box{Max: size}.Add(cells.Min.Add(scaled(tiles.At(i), size))).Intersect(cells)
 		needed := func(c volume.Box) bool {
 			return within == nil || within.meets(pixels(c).Grow(volume.Point{X: cell.X / 2, Y: cell.Y / 2}))
 		}
@@ -120,11 +117,6 @@ func (l *lesson) costTable(around, f *features, within *band, threads int) (t ta
 		}
 	})
 	return t, free, nil
-}
-
-// costs returns those of the energy.
-func (l *lesson) costs(around, f *features, threads int) (table, []bool, error) {
-	return l.costTable(around, f, l.band, threads)
 }
 
 // odds returns costs and a weight that belief propagation can take for probabilities.

@@ -44,6 +44,12 @@ func draftFactor(size volume.Point, s volume.Spacing) volume.Point {
 	}
 }
 
+// scaled multiplies along each axis.
+func scaled(p, factor volume.Point) volume.Point {
+	return volume.Point{X: p.X * factor.X, Y: p.Y * factor.Y, Z: p.Z * factor.Z}
+}
+
+// shrunk divides along each axis, and rounds up.
 func shrunk(size, factor volume.Point) volume.Point {
 	return volume.Point{X: (size.X + factor.X - 1) / factor.X, Y: (size.Y + factor.Y - 1) / factor.Y, Z: (size.Z + factor.Z - 1) / factor.Z}
 }
@@ -73,7 +79,7 @@ func (d *draft) coarse(p volume.Point) volume.Point {
 
 // fineBox returns the whole's voxels in one of the draft's.
 func (d *draft) fineBox(p volume.Point) volume.Box {
-	corner := volume.Point{X: p.X * d.factor.X, Y: p.Y * d.factor.Y, Z: p.Z * d.factor.Z}
+	corner := scaled(p, d.factor)
 	return volume.Box{Min: corner, Max: corner.Add(d.factor)}.Intersect(volume.Box{Max: d.whole})
 }
 

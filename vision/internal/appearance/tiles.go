@@ -3,7 +3,6 @@ package appearance
 import (
 	"cmp"
 	"context"
-	"errors"
 
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/internal/parallel"
@@ -47,18 +46,17 @@ func (s *Scene) tileMemory() float64 {
 	return float64(tile.Y) * (float64(v.Size.X)*v.Bytes() + float64(threads*tile.X)*(v.Bytes()+4*float64(s.draft.channels)+texture.Bytes))
 }
 
-// eachTile visits those that are wanted, on several threads. It outlasts a deadline, like every pass.
+// eachTile visits those that are wanted, on several threads.
 func (s *Scene) eachTile(ctx context.Context, textures bool, wanted func(volume.Box) bool, visit func(tile)) error {
 	v, size := s.base.volume, s.tileSize()
 	rows, all := &rowCache{volume: v}, volume.Box{Max: shrunk(v.Size, size)}
 	for first := 0; first < all.Voxels(); first += all.Max.X {
-		if errors.Is(ctx.Err(), context.Canceled) && first*size.X*size.Y > 1<<26 {
-			return context.Cause(ctx)
+		if err := observed.Interrupted(ctx, first*size.X*size.Y); err != nil {
+			return err
 		}
 		errs := make([]error, all.Max.X)
 		parallel.For(s.base.options.Threads, len(errs), func(_, column int) {
-			at := all.At(first + column)
-			own := volume.Box{Max: size}.Add(volume.Point{X: at.X * size.X, Y: at.Y * size.Y, Z: at.Z}).Intersect(v.Bounds())
+			own := volume.Box{Max: size}.Add(scaled(all.At(first+column), size)).Intersect(v.Bounds())
 			if !wanted(own) {
 				return
 			}

@@ -72,9 +72,9 @@ func NewField(p observed.Piece, m Model, widest Width, threads int) *Field {
 		if p.IsMissing(voxel) {
 			continue
 		}
-		p.Read(color, voxel)
+		p.ReadUnshaded(color, voxel)
 		for channel, v := range color {
-			f.values[channel][i] = f.standard(p.Light.Unshade(v, voxel))
+			f.values[channel][i] = f.standard(v)
 		}
 		f.trust[i] = 1
 	}

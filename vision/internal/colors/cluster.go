@@ -140,8 +140,9 @@ func KMeans(cells []Cluster, start []Color, count int) []Color {
 	for len(levels) < count {
 		worst, most := 0, 0.0
 		for i, cell := range cells {
-			if _, distance := Nearest(levels, cell.Centre); cell.Count*min(distance, observed.Largest*observed.Largest) > most {
-				worst, most = i, cell.Count*min(distance, observed.Largest*observed.Largest)
+			_, distance := Nearest(levels, cell.Centre) // infinite for the first
+			if cost := cell.Count * min(distance, observed.Largest*observed.Largest); cost > most {
+				worst, most = i, cost
 			}
 		}
 		if most == 0 {

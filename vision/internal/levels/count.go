@@ -56,10 +56,7 @@ func (f *fit) thinLevels() []colors.Color {
 		for i := 0; i < len(steps) && stray(pixel); i++ {
 			var mean colors.Cluster
 			for at := pixel; mean.Count < run && at < o.Pixels() && stray(at); at += max(steps[i], 1) {
-				o.Read(color, at)
-				for c, v := range color {
-					color[c] = o.Light.Unshade(v, at)
-				}
+				o.ReadUnshaded(color, at)
 				if mean.Count > 0 && separation(color, mean.Centre, n) > math.Sqrt(8*float64(channels)) {
 					break
 				}

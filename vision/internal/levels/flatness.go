@@ -77,14 +77,8 @@ func (f *fit) patchy() bool {
 func (f *fit) terraced(leastJump float64) bool {
 	o, labels := f.Sample, f.trial.Labels
 	means, before, after := make([]colors.Cluster, len(f.model.Levels)), make(colors.Color, o.Colors()), make(colors.Color, o.Colors())
-	read := func(color colors.Color, pixel int) {
-		o.Read(color, pixel)
-		for c, v := range color {
-			color[c] = o.Light.Unshade(v, pixel)
-		}
-	}
 	for pixel, label := range labels {
-		if read(before, pixel); !o.IsMissing(pixel) {
+		if o.ReadUnshaded(before, pixel); !o.IsMissing(pixel) {
 			means[label].Add(before, 1)
 		}
 	}
@@ -95,8 +89,8 @@ func (f *fit) terraced(leastJump float64) bool {
 		if a == b || labels[first+1] != a || labels[first+2] != b || last%o.Width < 3 || o.IsMissing(first) || o.IsMissing(last) {
 			continue
 		}
-		read(before, first)
-		read(after, last)
+		o.ReadUnshaded(before, first)
+		o.ReadUnshaded(after, last)
 		for c := range before {
 			step := means[b].Centre[c] - means[a].Centre[c]
 			jumps, steps = jumps+float64(step*(after[c]-before[c])), steps+float64(step*step)

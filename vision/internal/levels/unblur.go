@@ -2,7 +2,6 @@ package levels
 
 import (
 	"cmp"
-	"math"
 
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/mrf"
@@ -85,9 +84,8 @@ func (f *fit) accept(width blur.Width) bool {
 
 // correlate takes the residuals' correlation for the noise's, unless that is given.
 func (f *fit) correlate(c noise.Correlation) {
-	hundredths := func(v float64) float64 { return min(max(math.Round(100*v)/100, 0), 0.95) }
 	if f.model.Correlation = f.given.Correlation; f.given.Correlation == nil && max(c.X, c.Y) > 0.1 {
-		f.model.Correlation = &noise.Correlation{X: hundredths(c.X), Y: hundredths(c.Y)}
+		f.model.Correlation = &noise.Correlation{X: noise.RoundCorrelation(c.X), Y: noise.RoundCorrelation(c.Y)}
 	}
 }
 

@@ -1,7 +1,11 @@
 // Package noise describes the noise of a channel: even or growing with the signal, shared between neighbours, or replacing values.
 package noise
 
-import "github.com/labelimg/labelimg/internal/fmath"
+import (
+	"math"
+
+	"github.com/labelimg/labelimg/internal/fmath"
+)
 
 // Kind is vision.Noise.
 type Kind string
@@ -27,6 +31,12 @@ type Model struct {
 
 // Correlation is vision.Correlation.
 type Correlation struct{ X, Y, Channels float64 }
+
+// MostCorrelation is the highest that a coefficient can be.
+const MostCorrelation = 0.95
+
+// RoundCorrelation returns an estimate in hundredths, from 0 to MostCorrelation.
+func RoundCorrelation(c float64) float64 { return min(max(math.Round(100*c)/100, 0), MostCorrelation) }
 
 // CorrelationAt returns the correlation at a distance, from that between neighbours.
 func CorrelationAt(correlation float64, distance int) float64 {

@@ -49,6 +49,14 @@ func (p *Piece) void(pixel int) {
 // Read stores a pixel's colour.
 func (p *Piece) Read(color []float64, pixel int) { p.Samples.Read(color, pixel*p.Channels, 1) }
 
+// ReadUnshaded stores the colour that a pixel would have under even light.
+func (p *Piece) ReadUnshaded(color []float64, pixel int) {
+	p.Read(color, pixel)
+	for c, v := range color {
+		color[c] = p.Light.Unshade(v, pixel)
+	}
+}
+
 // With returns the piece with other values.
 func (p Piece) With(values *picture.Picture) Piece {
 	p.Picture = values

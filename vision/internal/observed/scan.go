@@ -14,17 +14,25 @@ const bandVoxels = 1 << 18
 // Stop ends a pass early, and is not an error of the pass.
 var Stop = errors.New("enough was seen") //nolint:staticcheck // like fs.SkipAll
 
-// Bands visits a volume in bands of whole rows of one page, in the order of the voxels.
+// Interrupted returns why a pass that has visited so many voxels must end, or nil.
 //
 // A short pass outlasts a cancelled context, and every pass a deadline, so that there
 // is still a model for which the solver can return its best so far.
-func Bands(ctx context.Context, size volume.Point, visit func(volume.Box) error) error {
+func Interrupted(ctx context.Context, voxels int) error {
 	const short = 1 << 26
+	if voxels > short && errors.Is(ctx.Err(), context.Canceled) {
+		return context.Cause(ctx)
+	}
+	return nil
+}
+
+// Bands visits a volume in bands of whole rows of one page, in the order of the voxels, until it is Interrupted.
+func Bands(ctx context.Context, size volume.Point, visit func(volume.Box) error) error {
 	rows, whole := max(bandVoxels/size.X, 1), volume.Box{Max: size}
 	for at := (volume.Point{}); at.Z < size.Z; at.Z++ {
 		for at.Y = 0; at.Y < size.Y; at.Y += rows {
-			if whole.Index(at) > short && errors.Is(ctx.Err(), context.Canceled) {
-				return context.Cause(ctx)
+			if err := Interrupted(ctx, whole.Index(at)); err != nil {
+				return err
 			}
 			band := volume.Box{Min: at, Max: volume.Point{X: size.X, Y: min(at.Y+rows, size.Y), Z: at.Z + 1}}
 			if err := visit(band); errors.Is(err, Stop) {

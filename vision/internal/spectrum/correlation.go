@@ -7,7 +7,7 @@ import (
 
 // correlationOf returns the correlation that describes the shades' spectra most briefly.
 func correlationOf(shades []shade, forced bool) noise.Correlation {
-	const most, price = 0.95, 12
+	const price = 12 // nats for each coefficient
 	var best noise.Correlation
 	length := func(c noise.Correlation) float64 { return spectraLength(shades, c) }
 	shortest := length(best)
@@ -16,7 +16,7 @@ func correlationOf(shades []shade, forced bool) noise.Correlation {
 			best, shortest = noise.Correlation{X: c, Y: c}, l
 		}
 	}
-	compassSearch(func() float64 { return length(best) }, 0.125, 0, most, &best.X, &best.Y)
+	compassSearch(func() float64 { return length(best) }, 0.125, 0, noise.MostCorrelation, &best.X, &best.Y)
 	if forced {
 		return best
 	}

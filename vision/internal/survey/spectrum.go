@@ -3,7 +3,6 @@ package survey
 import (
 	"cmp"
 	"context"
-	"math"
 
 	"github.com/labelimg/labelimg/internal/numbers"
 	"github.com/labelimg/labelimg/picture"
@@ -37,7 +36,7 @@ func (s *Survey) fitSpectra(ctx context.Context, seen observed.Piece, m costs.Mo
 		fine.Dark = numbers.Rounded(fine.Dark, fine.Sigma/4)
 	}
 	if m.Correlation == nil {
-		fine.Correlation = noise.Correlation{X: math.Round(100*fine.Correlation.X) / 100, Y: math.Round(100*fine.Correlation.Y) / 100}
+		fine.Correlation = noise.Correlation{X: noise.RoundCorrelation(fine.Correlation.X), Y: noise.RoundCorrelation(fine.Correlation.Y)}
 	}
 	if s.Fine = fine; fine.Photon > 0 || fine.Correlation != (noise.Correlation{}) {
 		s.Noise = fine
@@ -64,7 +63,7 @@ func (s *Survey) betweenChannels(ctx context.Context, seen observed.Piece, optio
 	kept, _ := blocks.Fit(options)
 	middle := (s.Low + s.High) / 2
 	if c := (channels*kept.Variance(middle)/s.Fine.Variance(middle) - 1) / (channels - 1); c > least {
-		return min(math.Round(100*c)/100, 0.95), err
+		return noise.RoundCorrelation(c), err
 	}
 	return 0, err
 }
