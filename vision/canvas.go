@@ -38,7 +38,7 @@ func NewCanvas(ctx context.Context, v, mask *volume.Volume, options SegmentOptio
 	return c, nil
 }
 
-// Segmenter returns the one that NewSegmenter does for some strokes.
+// Segmenter returns what NewSegmenter would for some strokes.
 func (c *Canvas) Segmenter(ctx context.Context, scribbles *volume.Volume) (*Segmenter, error) {
 	s := c.blank
 	if err := cmp.Or(s.learn(ctx, c.seen, Hints{Scribbles: scribbles}, c.scene), context.Cause(ctx)); err != nil {

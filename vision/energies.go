@@ -119,7 +119,7 @@ func upTo(count int) (labels []int32) {
 	return labels
 }
 
-// A request is what one labeling of a box adds to a segmenter's energy.
+// A request is what one Run adds to a segmenter's energy: its settings, its memory, and where the labels go.
 type request struct {
 	settings    solve.Settings
 	bytes, held float64 // as in a potts.Source

@@ -10,7 +10,7 @@ import (
 	"github.com/labelimg/labelimg/volume"
 )
 
-// confidenceIn returns what writes that in the labels of a box, or nil if there is no writer.
+// confidenceIn returns what writes the confidence in the labels of a box, or nil if there is no writer.
 func confidenceIn(box volume.Box, w volume.Writer) *solve.Confidence {
 	if w == nil {
 		return nil
@@ -50,7 +50,7 @@ func (c *collector) labeling() mrf.Labeling {
 // NotNumbers counts voxels that were taken as missing since a value of theirs is NaN, or beyond ±1e24.
 type NotNumbers int
 
-// Warnings returns one that says so, unless there are none.
+// Warnings returns a warning that gives the count, unless that is 0.
 func (n NotNumbers) Warnings() []string {
 	switch n {
 	case 0:

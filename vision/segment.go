@@ -89,7 +89,7 @@ func (o SegmentOptions) needsClasses() bool {
 	return o.Stack || o.Sigma != 0 || o.Noise != "" || o.Prior != "" || truncated || o.Instrument != Instrument{Filler: o.Filler, Range: o.Range}
 }
 
-// denoising returns the options that the classes share with it.
+// denoising returns the options that finding classes shares with Denoise.
 func (o SegmentOptions) denoising() DenoiseOptions {
 	return DenoiseOptions{
 		Levels: o.Levels, Noise: o.Noise, Sigma: o.Sigma, Prior: o.Prior, Truncate: o.Truncate,
@@ -149,13 +149,13 @@ func (r SegmentResult) Overlay() *picture.Picture {
 func (r SegmentResult) Object() int32 { return lowestObject(r.Labels) }
 
 func lowestObject(labels []int32) int32 {
-	lowest := int32(math.MaxInt32)
+	lowest := int32(0)
 	for _, label := range labels {
-		if label > 0 {
-			lowest = min(lowest, label)
+		if label > 0 && (lowest == 0 || label < lowest) {
+			lowest = label
 		}
 	}
-	return max(lowest%math.MaxInt32, 1)
+	return max(lowest, 1)
 }
 
 // Cutout returns the picture with every other label transparent.

@@ -42,9 +42,9 @@ type Segmenter struct {
 	// Warnings say why the labels may be wrong.
 	Warnings []string
 
-	shown       *observed.Volume
-	classLabels []int32 // each class's label, unless that is the class's own number
-	held        float64 // beside the energy's own
+	shown       *observed.Volume // with all its channels, for previews
+	classLabels []int32          // each class's label, unless that is the class's own number
+	held        float64          // beside the energy's own
 	solve       func(context.Context, volume.Box, request) (solve.Result, error)
 }
 
@@ -71,7 +71,7 @@ func NewSegmenter(ctx context.Context, v *volume.Volume, hints Hints, options Se
 	return s, nil
 }
 
-// openSegmenter returns a segmenter that has no energy yet, and the volume that one is made from.
+// openSegmenter returns a segmenter that has no energy yet, and the volume to make that from: screened, and of one channel if it is grey.
 func openSegmenter(ctx context.Context, v *volume.Volume, hints Hints, options SegmentOptions) (s *Segmenter, seen *observed.Volume, err error) {
 	shown, err := observed.Open(ctx, v, observed.Options{Mask: cmp.Or(hints.Mask, volumeOf(options.Mask)), MaskIsVoid: true, Stack: options.Stack})
 	if err != nil {

@@ -74,7 +74,7 @@ type Part struct {
 	Read func(volume.Box) (observed.Piece, error)
 }
 
-// Part returns that of a box.
+// Part returns the energy of a box.
 func (e *Energy) Part(box volume.Box, threads int) Part {
 	rows := &rowCache{volume: e.volume}
 	p := Part{Source: potts.Source{Size: box.Size(), Bytes: e.Bytes, Held: e.volume.Held + e.Held}, Read: rows.read}

@@ -49,7 +49,7 @@ func measureContrast(ctx context.Context, v *observed.Volume, g Gauge) (contrast
 	return t.contrast(), err
 }
 
-// The weights of edges are tabulated by their squared difference, in steps to the mean's. The widest has the least weight.
+// The weights of edges are tabulated by their squared difference: in so many steps for each mean, up to widest means.
 const steps, widest = 128, 6
 
 var edgeWeights = sync.OnceValue(func() (table *[steps*widest + 1]float64) {

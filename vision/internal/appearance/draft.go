@@ -54,7 +54,7 @@ func shrunk(size, factor volume.Point) volume.Point {
 	return volume.Point{X: (size.X + factor.X - 1) / factor.X, Y: (size.Y + factor.Y - 1) / factor.Y, Z: (size.Z + factor.Z - 1) / factor.Z}
 }
 
-// newDraft returns a black one.
+// newDraft returns a draft whose voxels are yet to be filled in.
 func newDraft(v *observed.Volume) *draft {
 	s := cmp.Or(v.Spacing, volume.Spacing{X: 1, Y: 1, Z: 1})
 	shortest := min(s.X, s.Y, s.Z)

@@ -72,7 +72,7 @@ func (p palette) at(cell int32) []float32 {
 	return p.costs[int(cell)*len(p.densities):][:len(p.densities)]
 }
 
-// store does so with the costs of any colour.
+// store stores the costs of any colour, also of one outside the gamut.
 func (p palette) store(costs, color []float32) {
 	key := p.key(color)
 	if index := p.indices[key]; index == 0 {

@@ -57,7 +57,7 @@ func measureGauge(ctx context.Context, v *observed.Volume) (Gauge, error) {
 	return g.spanning(max(least, g.Centre-float64(widest*g.Spread)), min(most, g.Centre+float64(widest*g.Spread))), err
 }
 
-// of cuts off what lies far beyond the range, as in another picture than the gauge's.
+// of returns a value on the scale of features. It cuts off what lies far beyond the range, as in another picture than the gauge's.
 func (g Gauge) of(value float64) float32 {
 	const darkest, brightest = -128, 384
 	if observed.OutOfRange(value) {

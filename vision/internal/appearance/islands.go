@@ -6,7 +6,7 @@ import (
 	"github.com/labelimg/labelimg/volume"
 )
 
-// barIslands takes from a picture's objects the few regions that none of their strokes touch. Many are a population, and stay.
+// barIslands takes from a picture's objects the few regions that none of their strokes touch. If there are many, they are more of the same kind, and stay.
 // The class that has most of the frame is the background, which may show through anywhere.
 func (l *lesson) barIslands() {
 	const dear, many, sizeable = 10, 8, 30 // a cost, islands, and the voxels of one

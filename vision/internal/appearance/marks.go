@@ -16,7 +16,7 @@ const mixed = strokes.Unmarked - 1
 
 // marks are the hints as a lesson needs them.
 type marks struct {
-	draft  []int16   // per voxel of that
+	draft  []int16   // the class of each of the draft's voxels, or Unmarked, or mixed
 	seeds  [][]int32 // per class, the draft's voxels that hold it
 	colors [][]colors.Cluster
 	// examples are of textures, if the scene has any.
@@ -26,7 +26,7 @@ type marks struct {
 // A picker keeps an even sample of however many voxels it is shown.
 type picker struct {
 	picked []volume.Point
-	// It takes one of each stride, and next passes over skip.
+	// It takes one voxel in stride, and the next after passing over skip.
 	stride, skip int
 }
 

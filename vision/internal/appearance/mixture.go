@@ -101,7 +101,7 @@ func (m Mixture) density(channels int) (d density, ok bool) {
 	return d, true
 }
 
-// cost returns a colour's negative log density. Its last bits could differ between processors, so it has none.
+// cost returns a colour's negative log density. Its last bits could differ between processors, so it is rounded.
 func (d density) cost(color [3]float64) float32 {
 	const remote = 50 // a squared distance beyond which the outliers' density is far higher
 	p := d.uniform

@@ -17,6 +17,7 @@ func (l *lesson) bestCosts() (costs []float64) {
 	return costs
 }
 
+// noteUsual records in the model what this picture's colours cost, for checkUsual.
 func (l *lesson) noteUsual() {
 	if costs := l.bestCosts(); costs != nil {
 		l.Model.Usual = numbers.Quantile(costs, 0.95)

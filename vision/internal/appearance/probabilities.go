@@ -87,6 +87,7 @@ func certainty(ctx context.Context, v *volume.Volume) (certain float64, warnings
 	return certain, warnings, nil
 }
 
+// negativeLogs returns -log p for each voxel and class.
 func (e *Energy) negativeLogs(p *picture.Picture, box volume.Box, certain float64) ([]float64, error) {
 	const least = 1e-6 // a classifier's 0 is not a proof
 	costs := make([]float64, p.Pixels()*e.labels)

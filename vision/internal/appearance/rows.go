@@ -8,7 +8,7 @@ import (
 	"github.com/labelimg/labelimg/volume"
 )
 
-// rowCache reads boxes of a volume, for several threads. It keeps the whole rows of the last, since a file decodes those anyway.
+// A rowCache reads boxes of a volume, for several threads. It keeps the whole rows of the last, since a file decodes those anyway.
 type rowCache struct {
 	volume *observed.Volume
 	mutex  sync.Mutex

@@ -14,7 +14,7 @@ type Scene struct {
 	base  Energy
 	gamut *gamut
 	draft *draft
-	// These are the draft's.
+	// The draft's edge weights, and the lengths of its steps.
 	edges   [][]float64
 	terrain func() terrain
 	// kept is nil, or holds some tiles by their boxes.
@@ -22,7 +22,7 @@ type Scene struct {
 	mutex sync.Mutex
 }
 
-// NewScene looks at a volume, with the gauge of a model if that is not nil. Only a box needs no textures.
+// NewScene looks at a volume, with the gauge of a model if that is not nil. Textures are needed for every hint but a box alone.
 func NewScene(ctx context.Context, v *observed.Volume, model *Model, textures bool, options Options) (*Scene, error) {
 	e, err := newEnergy(ctx, v, 0, options)
 	if err != nil {

@@ -6,13 +6,13 @@ import (
 	"github.com/labelimg/labelimg/mrf"
 )
 
-// A table is potts.Data that holds the costs of each voxel side by side.
+// A table holds a row of numbers for each voxel: its texture features, or its cost for each label. With costs it is potts.Data.
 type table struct {
 	values  []float32
 	columns int
 }
 
-func newTable(voxels, labels int) table { return table{make([]float32, voxels*labels), labels} }
+func newTable(voxels, columns int) table { return table{make([]float32, voxels*columns), columns} }
 
 func (t table) at(voxel int) []float32 { return t.values[voxel*t.columns:][:t.columns] }
 

@@ -34,7 +34,7 @@ func (f *Field) classes() []class {
 	return classes
 }
 
-// costs stores each label's at the places from one on, with a share of what the neighbours' beliefs make it cost.
+// costs stores each label's costs at the places from one on, with a share of what the neighbours' beliefs make it cost.
 func (f *Field) costs(costs []plane, classes []class, from int, share float32) {
 	for k, own := range classes {
 		sums := costs[k]

@@ -32,7 +32,7 @@ func Stage(v *observed.Volume, m Model) tiled.Stage {
 	return s
 }
 
-// costsIn returns those of a box's voxels, from 0 up, with the label changing fastest.
+// costsIn returns the costs of a box's voxels, from 0 up, with the label changing fastest.
 func (f *Field) costsIn(box volume.Box) []float32 {
 	f.sumNeighbours(1)
 	classes, width := f.classes(), box.Size().X

@@ -30,7 +30,7 @@ func (f *Field) FitWidth(widest Width) (best Width, gain float64) {
 	least := f.misfit(best)
 	before := least
 	search := func(start, most float64, with func(float64) Width) {
-		// The misfit is nearly a parabola in the variance, and a blur below a third of a pixel is none.
+		// The misfit is nearly a parabola around its least, and a blur below a third of a pixel is none.
 		const step, narrowest = 0.25, 0.3
 		at := max(start, narrowest)
 		known := map[float64]float64{start: least}

@@ -36,7 +36,7 @@ type Energy struct {
 	Model Model
 	// The taker of the labels needs Bytes for each voxel, and Reserved bytes in all besides.
 	Bytes, Reserved float64
-	// Confidence is nil, or gets that in the labels of a model with one plane, by boxes of the one that is solved.
+	// Confidence is nil, or gets the confidence in the labels, with the origin at the solved box's corner. It needs a model with one plane.
 	Confidence *solve.Confidence
 
 	stage   *tiled.Reader // or nil

@@ -1,11 +1,11 @@
 package levels
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"github.com/labelimg/labelimg/internal/fmath"
-
 	"github.com/labelimg/labelimg/vision/internal/colors"
 	"github.com/labelimg/labelimg/vision/internal/survey"
 )
@@ -148,12 +148,12 @@ func (f *fit) removeLevels() (err error) {
 			return err
 		}
 	}
-	candidates, areas := slices.Clone(f.model.Levels), map[*float64]int{}
+	var candidates []colors.Cluster
 	for k, area := range f.areas() {
-		areas[&candidates[k][0]] = area
+		candidates = append(candidates, colors.Cluster{Centre: f.model.Levels[k], Count: float64(area)})
 	}
-	slices.SortStableFunc(candidates, func(a, b colors.Color) int { return areas[&a[0]] - areas[&b[0]] })
-	for _, level := range candidates {
+	slices.SortStableFunc(candidates, func(a, b colors.Cluster) int { return cmp.Compare(a.Count, b.Count) })
+	for _, level := range colors.Centres(candidates) {
 		k, _ := colors.Nearest(f.model.Levels, level)
 		rest, area := slices.Delete(slices.Clone(f.model.Levels), k, k+1), f.areas()[k]
 		if len(rest) == 0 || (separationFrom(rest, level, f.model.NoiseModel()) > 2 && area > len(f.trial.Labels)/20) {

@@ -43,6 +43,7 @@ func (e *estimator) fit(b testbed) (*fit, error) {
 	return f, f.refine()
 }
 
+// trialGap is the relative gap at which a trial labeling stops.
 const trialGap = 2e-4
 
 func (f *fit) label(levels []colors.Color) (solve.Result, error) {

@@ -11,7 +11,6 @@ import (
 	"slices"
 
 	"github.com/labelimg/labelimg/internal/numbers"
-
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/vision/internal/colors"
@@ -56,7 +55,7 @@ func Classes(ctx context.Context, v *observed.Volume, count int, model costs.Mod
 type estimator struct {
 	ctx   context.Context
 	given costs.Model
-	// The levels are classes, which may be uneven in themselves; or they are a ladder.
+	// classes says that the levels are classes, which may be uneven in themselves, and ordered that they are a ladder.
 	classes, ordered bool
 
 	light    *shading.Field
@@ -84,6 +83,7 @@ func (e *estimator) run(v *observed.Volume) (r Result, err error) {
 	return r, err
 }
 
+// complete returns the model with nothing left to estimate.
 func (e *estimator) complete(v *observed.Volume) (model costs.Model, err error) {
 	if model = e.given; model.Stated() && model.Weight != nil && (model.Noise != noise.Poisson || model.Photon > 0) {
 		if model.Prior == "" && e.ordered {

@@ -36,7 +36,7 @@ func (f *fit) tidy(m costs.Model) costs.Model {
 	if m.Blurred() { // a thin part never shows its full contrast
 		low, high = f.Whole.Kind.Range()
 	}
-	spreads := map[*float64]float64{}
+	spreads := map[*float64]float64{} // by each level's address, which sorting keeps
 	for k, level := range m.Levels {
 		for c, v := range level {
 			switch v = min(max(v, low), high); {

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/labelimg/labelimg/internal/fmath"
-
 	"github.com/labelimg/labelimg/internal/numbers"
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/vision/internal/noise"

@@ -15,7 +15,7 @@ type window struct {
 	around []float64
 }
 
-// median sorts the values.
+// median sorts the values in place, and returns the middle one.
 func median(values []float64) float64 {
 	slices.Sort(values)
 	return values[len(values)/2]
@@ -57,10 +57,11 @@ func (ps probes) threshold(low, high float64) float64 {
 	return deviations * perMedian * median(residuals)
 }
 
-// haveImpulses reports whether many values are far from all their neighbours. Fine
-// detail has such values too, so it takes more of them unless they are black or white.
-func (ps probes) haveImpulses(low, high float64) bool {
+// HaveImpulses reports whether many of a sample's values are far from all their neighbours. Those of its volume lie
+// from low to high. Fine detail has such values too, so it takes more of them unless they are black or white.
+func HaveImpulses(sample observed.Piece, low, high float64) bool {
 	const extremeShare, otherShare, chance = 0.002, 0.025, 4
+	ps := probe(sample)
 	far, count := max(ps.threshold(low, high), (high-low)/4), float64(len(ps))
 	var extreme, other float64
 	for _, w := range ps {
@@ -82,7 +83,9 @@ type Impulses struct {
 	onlyExtreme bool    // nearly all values that stand alone are black or white, so only those count
 }
 
-func (ps probes) impulses(low, high float64) *Impulses {
+// FindImpulses estimates the rule from a sample.
+func FindImpulses(sample observed.Piece, low, high float64) *Impulses {
+	ps := probe(sample)
 	far, extreme, other := ps.threshold(low, high), 0, 0
 	for _, w := range ps {
 		switch {
@@ -94,16 +97,6 @@ func (ps probes) impulses(low, high float64) *Impulses {
 		}
 	}
 	return &Impulses{low, high, far, extreme >= 3*other}
-}
-
-// HaveImpulses reports whether many of a sample's values look replaced. Those of its volume lie from low to high.
-func HaveImpulses(sample observed.Piece, low, high float64) bool {
-	return probe(sample).haveImpulses(low, high)
-}
-
-// FindImpulses estimates the rule from a sample.
-func FindImpulses(sample observed.Piece, low, high float64) *Impulses {
-	return probe(sample).impulses(low, high)
 }
 
 // Repair returns a piece with the median around each outlier in its place.

@@ -24,10 +24,10 @@ type Piece struct {
 // IsMissing reports whether nothing is known of a pixel.
 func (p *Piece) IsMissing(pixel int) bool { return p.Missing != nil && p.Missing[pixel] }
 
-// HasVoid reports whether any pixel is.
+// HasVoid reports whether any pixel is void.
 func (p Piece) HasVoid() bool { return slices.Contains(p.Void, true) }
 
-// Transparent reports whether a pixel is wholly so.
+// Transparent reports whether a pixel is wholly transparent.
 func (p Piece) Transparent(pixel int) bool {
 	return p.Alpha && p.Samples.At((pixel+1)*p.Channels-1) == 0
 }

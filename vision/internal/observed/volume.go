@@ -35,7 +35,7 @@ type Volume struct {
 	screen      Screen
 	light       func(volume.Box) Light
 	extremes    []float64
-	gaps, voids bool // were met in that pass
+	gaps, voids bool // were met in the pass for the extremes
 }
 
 // Options say how to take a volume.

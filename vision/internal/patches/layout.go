@@ -8,7 +8,7 @@ import (
 	"github.com/labelimg/labelimg/volume"
 )
 
-// Side is that of a patch.
+// Side is the side of a patch, in pixels.
 const Side, side = kernel.PatchSide, kernel.PatchSide
 
 // A plane is one channel of a tile, in units of the noise's deviation.

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/labelimg/labelimg/internal/kernel"
-
 	"github.com/labelimg/labelimg/vision/internal/noise"
 	"github.com/labelimg/labelimg/volume"
 )

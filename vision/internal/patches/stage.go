@@ -21,7 +21,7 @@ import (
 // Stage returns the denoised volume, whose values were clipped at low and high.
 // If the pages are coupled, patches are also sought on the neighbouring ones.
 // A voxel has its colours, without alpha. Those of a missing one are a guess from its surroundings.
-// All are less Origin(low, high).
+// Origin(low, high) is subtracted from all values.
 func Stage(v *observed.Volume, n noise.Model, low, high float64) tiled.Stage {
 	e := effortFor(v.Size, v.Colors(), v.Coupled())
 	s := tiled.Stage{
@@ -43,7 +43,7 @@ func Stage(v *observed.Volume, n noise.Model, low, high float64) tiled.Stage {
 	return s
 }
 
-// Origin returns 0, unless the values lie so far from that that a float32 could not tell them apart.
+// Origin returns 0, or low if the values lie so far from 0 that a float32 could not tell them apart.
 func Origin(low, high float64) float64 {
 	if math.Abs(low) > 64*(high-low) {
 		return low

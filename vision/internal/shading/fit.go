@@ -55,7 +55,7 @@ func (s *survey) fit(kind Kind, even correction) *Field {
 		f.spline.regress(readings)
 		field := s.values(f.spline)
 		f.response = s.fitDarkValue(v, field)
-		f.centre(s.mean(field))
+		f.centre(meanOf(field))
 		before := v.length
 		if v = s.unshaded(f.response, s.values(f.spline)); round%3 == 0 && round > 0 && v.length > before-1e-3*float64(len(s.cells)) {
 			break

@@ -45,7 +45,7 @@ func (s *survey) integrate(l response) []float64 {
 		field.regress(slopes)
 	}
 	values := s.values(field)
-	mean := s.mean(values)
+	mean := meanOf(values)
 	for i, v := range values {
 		if values[i] = v - mean; l.gain != 0 { // the slopes were those of its logarithm
 			values[i] = fmath.Exp(min(max(v-mean, -3), 3)) - 1
@@ -62,7 +62,7 @@ func (s *survey) values(field *spline) []float64 {
 	return values
 }
 
-func (s *survey) mean(values []float64) (mean float64) {
+func meanOf(values []float64) (mean float64) {
 	for _, v := range values {
 		mean += v / float64(len(values))
 	}

@@ -61,7 +61,7 @@ func findBrushes(ctx context.Context, s *sheet) (*brushes, error) {
 	return b, err
 }
 
-// match returns the ink that a dab is of, or -1 if it is like none, or like several that are alike themselves.
+// match returns the ink that a dab is of, or -1 if it is like none, or about as like several. Known says that it is like any.
 func (b *brushes) match(d dab) (best int, known bool) {
 	best, least, second := -1, 1.0, 1.0
 	for k, ink := range b.inks {

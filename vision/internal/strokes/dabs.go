@@ -33,7 +33,7 @@ type tracer struct {
 	parent             []int // for each dab, in a union-find of strokes whose roots are their best dabs
 }
 
-// trace returns no owners if nothing is painted.
+// trace finds the dabs in a strip's band. If nothing is painted, the tracer has no owners.
 func (t *strip) trace() *tracer {
 	r := &tracer{strip: t}
 	r.strengths, r.summits = t.middles()

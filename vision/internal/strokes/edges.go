@@ -94,6 +94,7 @@ func (e *edges) add(t *strip, own *tally, first, length int, s shade) {
 	}
 }
 
+// rippled reports whether a pixel is slightly above or below both of its neighbours a step away, as in ringing.
 func (t *strip) rippled(pixel, step int) bool {
 	const slight = 12
 	if pixel < step || pixel+step >= t.over.Pixels() {

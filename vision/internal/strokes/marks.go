@@ -51,7 +51,7 @@ func (m *marks) keep(ctx context.Context, room float64) ([]int32, error) {
 	return slices.Sorted(maps.Keys(labels)), err
 }
 
-// each visits the parts of spans that lie in a box, for as long as visit returns true.
+// each visits the parts of spans that lie in a box.
 func (m *marks) each(box volume.Box, visit func(from volume.Point, length int, label int32)) (err error) {
 	box = box.Intersect(volume.Box{Max: m.size})
 	width, perPage := m.size.X, (m.size.Y+m.rows-1)/m.rows

@@ -77,6 +77,7 @@ func interpret(ctx context.Context, v *observed.Volume, file *volume.Volume, par
 	return r, err
 }
 
+// hasUnmarked reports whether any pixel of a sheet is bare ground.
 func hasUnmarked(ctx context.Context, s *sheet) (found bool, err error) {
 	err = s.scan(ctx, 0, func(t *strip) error {
 		painted := 0
@@ -106,9 +107,9 @@ func exactNumbers(ctx context.Context, s *sheet, c *census) (bool, error) {
 	return err == nil && !e.soft(seen.numbers), err
 }
 
-// numberLabel takes a value as a label. One that can be none comes out beyond 0 to 65535.
+// numberLabel takes a value as a label. One that is out of range comes out as -1 or 65536, which checkStrokes refuses.
 func numberLabel(s shade) int32 {
-	if s[0] != 0 && s[0] > -1 && s[0] < 0 {
+	if s[0] > -1 && s[0] < 0 {
 		return noLabel
 	}
 	return int32(min(max(math.Ceil(s[0]), -1), math.MaxUint16+1))

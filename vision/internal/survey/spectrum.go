@@ -26,9 +26,12 @@ func (s *Survey) fitSpectra(ctx context.Context, seen observed.Piece, m costs.Mo
 		options.Correlation = spectrum.Never
 	}
 	blocks, err := s.gather(ctx, seen)
-	fine, measured := blocks.Fit(options)
-	if err != nil || !measured {
+	if err != nil {
 		return err
+	}
+	fine, measured := blocks.Fit(options)
+	if !measured {
+		return nil
 	}
 	fine.Sigma = cmp.Or(m.Sigma, max(fine.Sigma, s.Floor))
 	fine.Photon = cmp.Or(m.Photon, numbers.Significant(fine.Photon, 3))
@@ -41,13 +44,13 @@ func (s *Survey) fitSpectra(ctx context.Context, seen observed.Piece, m costs.Mo
 	if s.Fine = fine; fine.Photon > 0 || fine.Correlation != (noise.Correlation{}) {
 		s.Noise = fine
 	}
-	if options.Correlation != spectrum.Never && seen.Colors() > 1 && err == nil {
+	if options.Correlation != spectrum.Never && seen.Colors() > 1 {
 		s.Fine.Correlation.Channels, err = s.betweenChannels(ctx, seen, options)
 	}
 	return err
 }
 
-// betweenChannels returns the noise's correlation between them, from how much of it their mean keeps.
+// betweenChannels returns the noise's correlation between the channels, from how much of it their mean keeps.
 func (s *Survey) betweenChannels(ctx context.Context, seen observed.Piece, options spectrum.Options) (float64, error) {
 	const least = 0.15
 	channels, means := float64(seen.Colors()), make(picture.Slice[float64], seen.Pixels())
@@ -56,6 +59,9 @@ func (s *Survey) betweenChannels(ctx context.Context, seen observed.Piece, optio
 	}
 	seen.Picture = &picture.Picture{Width: seen.Width, Height: seen.Height, Channels: 1, Samples: means}
 	blocks, err := s.gather(ctx, seen)
+	if err != nil {
+		return 0, err
+	}
 	options.Given, options.Correlation, options.Photon = noise.Model{Correlation: s.Fine.Correlation}, spectrum.Never, spectrum.Never
 	if s.Fine.Photon > 0 {
 		options.Photon = spectrum.Always
@@ -63,9 +69,9 @@ func (s *Survey) betweenChannels(ctx context.Context, seen observed.Piece, optio
 	kept, _ := blocks.Fit(options)
 	middle := (s.Low + s.High) / 2
 	if c := (channels*kept.Variance(middle)/s.Fine.Variance(middle) - 1) / (channels - 1); c > least {
-		return noise.RoundCorrelation(c), err
+		return noise.RoundCorrelation(c), nil
 	}
-	return 0, err
+	return 0, nil
 }
 
 func (s *Survey) gather(ctx context.Context, seen observed.Piece) (spectrum.Sample, error) {

@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	// Cell is the pixels along the side of one.
+	// Cell is the side of a cell, in pixels.
 	Cell = 4
 	// Margin is the pixels around a cell that its features depend on.
 	Margin = 8 * Cell
@@ -90,7 +90,7 @@ func (cells plane) split(values []float32, width, height, channels int) (gray pl
 	return gray, means
 }
 
-// Append adds those of one cell to a list.
+// Append adds the features of one cell to a list.
 func (f *Features) Append(list []float32, cell int) []float32 {
 	const faint = 1 // a roughness in which no direction shows
 	for _, measures := range f.measures {
