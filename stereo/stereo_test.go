@@ -161,6 +161,53 @@ func TestHalfAPixelHidesNothing(t *testing.T) {
 	}
 }
 
+// Without either the heavier weight or the wider averaging, over 4% of this plane go wrong.
+func TestNoiseIsPooledAway(t *testing.T) {
+	const disparity, contrast, sigma = 5, 10, 30
+	texture := synth.Noisy(synth.Flat(make([]int32, 2*width*height), 2*width, picture.Uint8, 1, 128), contrast, 3)
+	left, right := shifted(disparity, func(x float64, y int) float64 { return texture.Samples.At(2*y*width + int(x)) })
+	r := brute.Must(Match(t.Context(), synth.Noisy(left, sigma, 1), synth.Noisy(right, sigma, 2), Options{Disparities: &Range{0, 15}}))
+	bad := 0
+	for i := range width * height {
+		if math.Abs(r.Disparities.Samples.At(i)-disparity) > 1 {
+			bad++
+		}
+	}
+	if bad > width*height/200 {
+		t.Errorf("%d pixels are bad", bad)
+	}
+}
+
+// A red board stands before a blue wall that is as bright. Near its edge, a signature takes in another part of the wall in each view.
+func TestSignaturesLeaveOutOtherSurfaces(t *testing.T) {
+	const disparity = 9
+	board := image.Rect(60, 0, 120, height)
+	texture := synth.Noisy(synth.Flat(make([]int32, 2*width*height), 2*width, picture.Uint8, 1, 200), 12, 1)
+	shot := func(shift int) *picture.Picture {
+		p := picture.New(width, height, 3, picture.Uint8)
+		for i := range p.Pixels() {
+			x, y, channel := i%width, i/width, 2
+			if image.Pt(x+shift, y).In(board) {
+				x, channel = width+x+shift, 0
+			}
+			p.Samples.Set(3*i+channel, texture.Samples.At(2*y*width+x))
+		}
+		return p
+	}
+	linear := toneCurve{from: []float32{0, 255}, to: []float32{0, white}}
+	tones := [3]toneCurve{linear, linear, linear}
+	left, right := viewOf(floatImageOf(shot(0)), tones, 1), viewOf(floatImageOf(shot(disparity)), tones, 1)
+	e, costs := energy{own: left, other: right, span: Range{disparity, disparity}}, make([]float32, width*lanes)
+	for y := range height {
+		e.compare(costs, y, 0)
+		for x := board.Min.X + 1; x < board.Max.X-1; x++ { // the outermost have the wall in their gradients
+			if cost := costs[x*lanes]; cost != 0 {
+				t.Fatalf("the true disparity costs %.0f of %d at column %d, row %d", cost, mismatch, x, y)
+			}
+		}
+	}
+}
+
 func TestARepeatedPatternIsNamed(t *testing.T) {
 	noise := synth.Noisy(synth.Flat(make([]int32, 2*width*height), 2*width, picture.Uint8, 1, 128), 40, 1)
 	left, right := shifted(5, func(x float64, y int) float64 {
@@ -187,7 +234,7 @@ func TestVignettingIsEvenedOut(t *testing.T) {
 	s := surveyOf(left, synth.Changed(left, func(v float64, x, y int) float64 { return v * (1 - float64((x-80)*(x-80)+(y-50)*(y-50))/3e4) }), 0)
 	total := 0
 	for i, f := range s.left.features {
-		total += distance(f.color[1], s.right.features[i].color[1])
+		total += absDiff(f.color[1], s.right.features[i].color[1])
 	}
 	if mean := float64(total) / (width * height); mean > 0.025*white { // the tones alone leave 0.054
 		t.Errorf("the views differ by %.1f of %d", mean, white)
@@ -260,7 +307,7 @@ func TestBoundAndEnergyAgainstBruteForce(t *testing.T) {
 		w, h := 1+int(seed%4), 1+int(seed/4%2)
 		grey := synth.Flat(make([]int32, w*h), w, picture.Uint8, 1, 128)
 		s := surveyOf(synth.Noisy(grey, 40, seed), synth.Noisy(grey, 40, seed+50), 1)
-		e := energy{own: s.left, other: s.right, span: Range{-1, 1}, weight: 0.05, reach: 2}
+		e := energy{own: s.left, other: s.right, span: Range{-1, 1}, weight: 0.05, poolingRadius: 2}
 		g := e.grid(e.block(volume.Box{Max: volume.Point{X: w, Y: h, Z: 1}}, 1), 1)
 		r := brute.Must(e.minimise(t.Context(), solve.Settings{Prove: true}, nil))
 		if least := brute.Optimum(g); math.Abs(r.Energy-g.Energy(r.Labels)) > 1e-9 || math.Abs(r.Energy-least) > 1e-9 || r.LowerBound > least+1e-9 {
@@ -271,7 +318,7 @@ func TestBoundAndEnergyAgainstBruteForce(t *testing.T) {
 
 func TestCostsDoNotDependOnTheBlock(t *testing.T) {
 	s := surveyOf(room().Left, room().Right, 0)
-	e := energy{own: s.left, other: s.right, span: Range{3, 21}, reach: 9}
+	e := energy{own: s.left, other: s.right, span: Range{3, 21}, poolingRadius: 9}
 	whole := e.block(volume.Box{Max: volume.Point{X: width, Y: height, Z: 1}}, 1)
 	part := e.block(volume.Box{Min: volume.Point{X: 7, Y: bandRows - 5}, Max: volume.Point{X: 50, Y: bandRows + 9, Z: 1}}, 3)
 	for i := range part.box.Voxels() {

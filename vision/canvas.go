@@ -25,7 +25,7 @@ func NewCanvas(ctx context.Context, v, mask *volume.Volume, options SegmentOptio
 	if err := options.validate(Hints{Scribbles: &volume.Volume{}}); err != nil {
 		return nil, err
 	}
-	blank, seen, err := open(ctx, v, Hints{Mask: mask}, options)
+	blank, seen, err := openSegmenter(ctx, v, Hints{Mask: mask}, options)
 	if err != nil {
 		return nil, err
 	}
@@ -38,12 +38,13 @@ func NewCanvas(ctx context.Context, v, mask *volume.Volume, options SegmentOptio
 	return c, nil
 }
 
-// Segmenter returns the one that NewSegmenter does for some strokes.
+// Segmenter returns what NewSegmenter would for some strokes.
 func (c *Canvas) Segmenter(ctx context.Context, scribbles *volume.Volume) (*Segmenter, error) {
 	s := c.blank
 	if err := cmp.Or(s.learn(ctx, c.seen, Hints{Scribbles: scribbles}, c.scene), context.Cause(ctx)); err != nil {
 		return nil, err
 	}
+	s.Warnings = append(s.Warnings, s.shown.Warnings...)
 	return &s, nil
 }
 

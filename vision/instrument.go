@@ -1,7 +1,6 @@
 package vision
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/labelimg/labelimg/vision/internal/blur"
@@ -69,8 +68,8 @@ func (i Instrument) validate() error {
 		return invalid("a photon's value must lie from 0 to %g, not at %g", observed.Largest, i.Photon)
 	case i.Dark != nil && observed.OutOfRange(*i.Dark):
 		return invalid("the dark value must be a number within ±%g", observed.Largest)
-	case c != nil && !within(0.95, c.X, c.Y, c.Channels):
-		return invalid("a correlation must lie from 0 to 0.95")
+	case c != nil && !within(noise.MostCorrelation, c.X, c.Y, c.Channels):
+		return invalid("a correlation must lie from 0 to %g", noise.MostCorrelation)
 	case !slices.Contains([]Shading{"", NoShading, GainShading, OffsetShading}, i.Shading):
 		return invalid("the shading %q is not none, gain or offset", i.Shading)
 	case b != nil && !within(blur.Widest, b.X, b.Y, b.Z):
@@ -92,7 +91,7 @@ func (i Instrument) model(v *observed.Volume) costs.Instrument {
 		m.Blur = &blur.Width{X: i.Blur.X, Y: i.Blur.Y}
 	}
 	if i.Filler != nil {
-		m.Filler = &observed.Filler{Values: convert[[]float64](i.Filler.Values), Transparent: i.Filler.Transparent}
+		m.Filler = &observed.Filler{Values: convertLevels[[]float64](i.Filler.Values), Transparent: i.Filler.Transparent}
 	}
 	return m
 }
@@ -103,30 +102,7 @@ func instrumentOf(m costs.Instrument) Instrument {
 		Shading: Shading(m.Shading), Blur: (*Blur)(m.Blur), Range: (*Range)(m.Range),
 	}
 	if m.Filler != nil {
-		i.Filler = &Filler{Values: convert[Level](m.Filler.Values), Transparent: m.Filler.Transparent}
+		i.Filler = &Filler{Values: convertLevels[Level](m.Filler.Values), Transparent: m.Filler.Transparent}
 	}
 	return i
-}
-
-// NotNumbers counts voxels that were taken as missing since a value of theirs is NaN, or beyond ±1e24.
-type NotNumbers int
-
-// Warnings returns one that says so, unless there are none.
-func (n NotNumbers) Warnings() []string {
-	switch n {
-	case 0:
-		return nil
-	case 1:
-		return []string{"1 pixel holds no number, and counts as missing"}
-	}
-	return []string{fmt.Sprintf("%d pixels hold no number, and count as missing", n)}
-}
-
-// add counts those of a part of a block.
-func (n *NotNumbers) add(part observed.Piece) {
-	for _, marked := range part.NotNumbers {
-		if n != nil && marked {
-			*n++
-		}
-	}
 }

@@ -77,13 +77,19 @@ func (o SegmentOptions) validate(h Hints) error {
 		return invalid("a spread needs sigma and the levels, and one number for each")
 	case slices.ContainsFunc(o.Spread, func(s float64) bool { return !(s >= o.Sigma && s <= observed.Largest) }):
 		return invalid("a class's spread must lie from sigma to %g", observed.Largest)
-	case o.Classes == 0 && (o.Stack || o.Noise != "" || o.Prior != "" || o.Instrument != Instrument{Filler: o.Filler, Range: o.Range}):
-		return invalid("noise, shading, blur and a prior go with a number of classes, and so does a stack")
+	case o.Classes == 0 && o.needsClasses():
+		return invalid("sigma, noise, shading, blur and a prior go with a number of classes, and so does a stack")
 	}
 	return o.denoising().Validate()
 }
 
-// denoising returns the options that the classes share with it.
+// needsClasses reports whether an option is set that no other hint has a use for.
+func (o SegmentOptions) needsClasses() bool {
+	truncated := o.Truncate != 0 && !math.IsInf(o.Truncate, 1)
+	return o.Stack || o.Sigma != 0 || o.Noise != "" || o.Prior != "" || truncated || o.Instrument != Instrument{Filler: o.Filler, Range: o.Range}
+}
+
+// denoising returns the options that finding classes shares with Denoise.
 func (o SegmentOptions) denoising() DenoiseOptions {
 	return DenoiseOptions{
 		Levels: o.Levels, Noise: o.Noise, Sigma: o.Sigma, Prior: o.Prior, Truncate: o.Truncate,
@@ -116,7 +122,7 @@ func Segment(ctx context.Context, img image.Image, options SegmentOptions) (Segm
 	if img != nil && options.Box != nil {
 		hints.Box = onPages(options.Box.Sub(img.Bounds().Min), 1)
 	}
-	s, err := NewSegmenter(ctx, page(img), hints, options)
+	s, err := NewSegmenter(ctx, volumeOf(img), hints, options)
 	if err != nil {
 		return SegmentResult{}, err
 	}
@@ -140,16 +146,16 @@ func (r SegmentResult) Overlay() *picture.Picture {
 }
 
 // Object returns the lowest label above 0 that occurs, or else 1.
-func (r SegmentResult) Object() int32 { return object(r.Labels) }
+func (r SegmentResult) Object() int32 { return lowestObject(r.Labels) }
 
-func object(labels []int32) int32 {
-	lowest := int32(math.MaxInt32)
+func lowestObject(labels []int32) int32 {
+	lowest := int32(0)
 	for _, label := range labels {
-		if label > 0 {
-			lowest = min(lowest, label)
+		if label > 0 && (lowest == 0 || label < lowest) {
+			lowest = label
 		}
 	}
-	return max(lowest%math.MaxInt32, 1)
+	return max(lowest, 1)
 }
 
 // Cutout returns the picture with every other label transparent.

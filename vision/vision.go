@@ -10,7 +10,6 @@ import (
 	"fmt"
 	"image"
 
-	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/vision/internal/observed"
@@ -34,8 +33,8 @@ func invalid(cause string, args ...any) error {
 	return fmt.Errorf("%w: %s", solve.ErrSettings, fmt.Sprintf(cause, args...))
 }
 
-// page returns an image as a volume, or nil for nil.
-func page(img image.Image) *volume.Volume {
+// volumeOf returns an image as a volume, or nil for nil.
+func volumeOf(img image.Image) *volume.Volume {
 	if img == nil {
 		return nil
 	}
@@ -67,7 +66,7 @@ func eachCoupled(v *observed.Volume, box volume.Box, label func(volume.Box) (sol
 	if box.Empty() || box.Intersect(v.Bounds()) != box {
 		return total, invalid("the box of %v voxels at %s does not lie within the %v", box.Size(), observed.Place(box.Min, v.Size), v.Size)
 	}
-	if !v.Apart {
+	if !v.Stack {
 		return label(box)
 	}
 	for z := box.Min.Z; z < box.Max.Z; z++ {
@@ -83,39 +82,10 @@ func eachCoupled(v *observed.Volume, box volume.Box, label func(volume.Box) (sol
 	return total, nil
 }
 
-// convert gives levels another type. Nil stays nil.
-func convert[To, From ~[]float64](levels []From) (converted []To) {
+// convertLevels gives levels another type. Nil stays nil.
+func convertLevels[To, From ~[]float64](levels []From) (converted []To) {
 	for _, level := range levels {
 		converted = append(converted, To(level))
 	}
 	return converted
-}
-
-// labelPiece returns the labels of a box as a piece that shares their memory.
-func labelPiece(box volume.Box, labels mrf.Labeling) *picture.Picture {
-	size := box.Size()
-	return &picture.Picture{Width: size.X, Height: size.Y * size.Z, Channels: len(labels) / box.Voxels(), Samples: picture.Slice[int32](labels)}
-}
-
-// A collector puts the pieces of a picture together. It keeps one that is all of it.
-type collector struct {
-	whole   volume.Box
-	picture *picture.Picture
-}
-
-func (c *collector) Write(box volume.Box, piece *picture.Picture) error {
-	if box == c.whole {
-		c.picture = piece
-		return nil
-	}
-	if c.picture == nil {
-		c.picture = piece.Like(c.whole.Max.X, c.whole.Max.Y)
-	}
-	volume.Copy(c.picture.Samples.Bytes(), c.whole, piece.Samples.Bytes(), box)
-	return nil
-}
-
-func (c *collector) labeling() mrf.Labeling {
-	labels, _ := c.picture.Samples.(picture.Slice[int32])
-	return mrf.Labeling(labels)
 }

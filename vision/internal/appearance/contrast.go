@@ -8,7 +8,6 @@ import (
 	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/vision/internal/observed"
-	"github.com/labelimg/labelimg/volume"
 )
 
 // A contrast holds the mean squared difference between neighbours on a page, and on successive pages.
@@ -44,39 +43,16 @@ func (f *features) contrast() contrast {
 	return t.contrast()
 }
 
-// sampledPixels is about the most that sampleRows visits.
-const sampledPixels = 1 << 19
-
-// sampleRows visits a few rows of each band on some pages, each with the same rows of the next page.
-func sampleRows(ctx context.Context, v *observed.Volume, visit func(observed.Piece)) error {
-	const pages = 16
-	stride := 1 + v.Size.Z/pages
-	share := 1 + v.Size.X*v.Size.Y*(v.Size.Z/stride)/sampledPixels
-	return observed.Bands(ctx, v.Size, func(band volume.Box) error {
-		if band.Min.Z%stride != stride/2 {
-			return nil
-		}
-		rows := band.Size().Y/share + 2
-		band.Min.Y += max(band.Size().Y-rows, 0) / 2
-		band.Max.Y, band.Max.Z = band.Min.Y+rows, band.Max.Z+1
-		p, err := v.Read(band.Intersect(v.Bounds()))
-		if err == nil {
-			visit(p)
-		}
-		return err
-	})
-}
-
 func measureContrast(ctx context.Context, v *observed.Volume, g Gauge) (contrast, error) {
 	var t tally
 	err := sampleRows(ctx, v, func(p observed.Piece) { t.add(g.features(p, 1)) })
 	return t.contrast(), err
 }
 
-// The weights of edges are tabulated by their squared difference, in steps to the mean's. The widest has the least weight.
+// The weights of edges are tabulated by their squared difference: in so many steps for each mean, up to widest means.
 const steps, widest = 128, 6
 
-var weights = sync.OnceValue(func() (table *[steps*widest + 1]float64) {
+var edgeWeights = sync.OnceValue(func() (table *[steps*widest + 1]float64) {
 	const least = 0.05 // keeps boundaries short even along an edge
 	table = new([steps*widest + 1]float64)
 	for i := range table {
@@ -88,7 +64,7 @@ var weights = sync.OnceValue(func() (table *[steps*widest + 1]float64) {
 // weigh gives a grid edge weights that fall from 1 as two neighbours differ by more than is usual.
 // If free is not nil, edges between pixels that are not free do not matter, and weigh nothing.
 func (c contrast) weigh(g *potts.Grid, f *features, free []bool) {
-	table := weights()
+	table := edgeWeights()
 	g.EdgeWeights = make([][]float64, g.Directions())
 	parallel.For(g.Threads, len(g.EdgeWeights), func(_, direction int) {
 		d := potts.Direction(direction)

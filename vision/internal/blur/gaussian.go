@@ -4,8 +4,6 @@ import (
 	"math"
 
 	"github.com/labelimg/labelimg/internal/fmath"
-	"github.com/labelimg/labelimg/internal/kernel"
-	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/vision/internal/noise"
 	"github.com/labelimg/labelimg/volume"
 )
@@ -38,78 +36,18 @@ func taps(deviation float64) []float32 {
 	return all
 }
 
-// A plane holds a number for each place of a canvas.
-type plane = []float32
-
-// A canvas lays out a box's voxels with gaps between its rows and pages. A shift along
-// any axis is then one offset for the whole plane, and reads zeros beyond the box.
-type canvas struct {
-	size    volume.Point
-	strides [3]int
-	threads int
-}
-
-// chunk is the places of a piece of work, whose sums stay in the nearest cache.
-const chunk = 4096
-
-func newCanvas(size volume.Point, widest Width, threads int) canvas {
-	row := size.X + max(widest.reach().X, 1)
-	return canvas{size, [3]int{1, row, row * (size.Y + max(widest.reach().Y, 1))}, threads}
-}
-
-func (c canvas) plane() plane { return make(plane, c.strides[2]*c.size.Z) }
-
-func (c canvas) planes(count int) []plane {
-	planes := make([]plane, count)
-	for i := range planes {
-		planes[i] = c.plane()
-	}
-	return planes
-}
-
-func (c canvas) offset(p volume.Point) int { return p.X + p.Y*c.strides[1] + p.Z*c.strides[2] }
-
-// voxels visits each voxel's number and place.
-func (c canvas) voxels(yield func(voxel, place int) bool) {
-	for row := range c.size.Y * c.size.Z {
-		first := c.offset(volume.Point{Y: row % c.size.Y, Z: row / c.size.Y})
-		for x := range c.size.X {
-			if !yield(row*c.size.X+x, first+x) {
-				return
-			}
-		}
-	}
-}
-
-// each visits all places in chunks, side by side.
-func (c canvas) each(visit func(worker, from, to int)) {
-	parallel.Ranges(c.threads, c.strides[2]*c.size.Z, chunk, visit)
-}
-
-// sum adds up what the chunks give.
-func (c canvas) sum(part func(from, to int) float64) float64 {
-	return parallel.Sum(c.threads, c.strides[2]*c.size.Z, chunk, func(_, from, to int) float64 { return part(from, to) })
-}
-
-// addShifted adds a multiple of a plane's values from some place on, as far as it has any.
-func addShifted(sums, p plane, from int, factor float32) {
-	if first, end := max(-from, 0), min(len(sums), len(p)-from); first < end {
-		kernel.AddScaled(sums[first:end], p[from+first:from+end], factor)
-	}
-}
-
 // blur sets dst to a blurred plane, which must be 0 in the gaps.
-func (c canvas) blur(dst, src, scratch plane, w Width) {
+func (l layout) blur(dst, src, scratch plane, w Width) {
 	planes, deviations := []plane{src, dst, scratch, dst}, []float64{w.X, w.Y, w.Z}
 	if w.Z == 0 {
 		planes, deviations = []plane{src, scratch, dst}, deviations[:2]
 	}
 	for axis, deviation := range deviations {
 		from, into, weights := planes[axis], planes[axis+1], taps(deviation)
-		c.each(func(_, first, end int) {
+		l.each(func(_, first, end int) {
 			clear(into[first:end])
 			for i, weight := range weights {
-				addShifted(into[first:end], from, first+(i-len(weights)/2)*c.strides[axis], weight)
+				addShifted(into[first:end], from, first+(i-len(weights)/2)*l.strides[axis], weight)
 			}
 		})
 	}
@@ -136,7 +74,7 @@ func (w Width) sharing(c noise.Correlation) float64 {
 		for i, a := range weights {
 			own += float64(float64(a) * float64(a))
 			for j, b := range weights {
-				shared += float64(float64(a) * float64(b) * noise.Shared(correlation, i-j))
+				shared += float64(float64(a) * float64(b) * noise.CorrelationAt(correlation, i-j))
 			}
 		}
 		return shared / own

@@ -25,12 +25,12 @@ func (f *Field) misfit(w Width) float64 {
 // FitWidth returns the blur that explains the values best under the beliefs, and the share
 // of the misfit that it removes. It searches from the model's, up to a widest one.
 func (f *Field) FitWidth(widest Width) (best Width, gain float64) {
-	f.flatten()
+	f.setLevelMoments()
 	best = f.model.Width
 	least := f.misfit(best)
 	before := least
 	search := func(start, most float64, with func(float64) Width) {
-		// The misfit is nearly a parabola in the variance, and a blur below a third of a pixel is none.
+		// The misfit is nearly a parabola around its least, and a blur below a third of a pixel is none.
 		const step, narrowest = 0.25, 0.3
 		at := max(start, narrowest)
 		known := map[float64]float64{start: least}

@@ -1,7 +1,11 @@
 // Package noise describes the noise of a channel: even or growing with the signal, shared between neighbours, or replacing values.
 package noise
 
-import "github.com/labelimg/labelimg/internal/fmath"
+import (
+	"math"
+
+	"github.com/labelimg/labelimg/internal/fmath"
+)
 
 // Kind is vision.Noise.
 type Kind string
@@ -28,8 +32,14 @@ type Model struct {
 // Correlation is vision.Correlation.
 type Correlation struct{ X, Y, Channels float64 }
 
-// Shared returns the correlation at a distance, from that between neighbours.
-func Shared(correlation float64, distance int) float64 {
+// MostCorrelation is the highest that a coefficient can be.
+const MostCorrelation = 0.95
+
+// RoundCorrelation returns an estimate in hundredths, from 0 to MostCorrelation.
+func RoundCorrelation(c float64) float64 { return min(max(math.Round(100*c)/100, 0), MostCorrelation) }
+
+// CorrelationAt returns the correlation at a distance, from that between neighbours.
+func CorrelationAt(correlation float64, distance int) float64 {
 	shared := 1.0
 	for exponent := distance * distance; exponent > 0; exponent, correlation = exponent/2, correlation*correlation {
 		if exponent%2 == 1 {
@@ -43,7 +53,7 @@ func Shared(correlation float64, distance int) float64 {
 func (c Correlation) Area() float64 {
 	x, y := 1.0, 1.0
 	for distance := 1; distance < 16; distance++ {
-		x, y = x+float64(2*Shared(c.X, distance)), y+float64(2*Shared(c.Y, distance))
+		x, y = x+float64(2*CorrelationAt(c.X, distance)), y+float64(2*CorrelationAt(c.Y, distance))
 	}
 	return x * y
 }

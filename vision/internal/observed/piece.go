@@ -24,10 +24,10 @@ type Piece struct {
 // IsMissing reports whether nothing is known of a pixel.
 func (p *Piece) IsMissing(pixel int) bool { return p.Missing != nil && p.Missing[pixel] }
 
-// HasVoid reports whether any pixel is.
+// HasVoid reports whether any pixel is void.
 func (p Piece) HasVoid() bool { return slices.Contains(p.Void, true) }
 
-// Transparent reports whether a pixel is wholly so.
+// Transparent reports whether a pixel is wholly transparent.
 func (p Piece) Transparent(pixel int) bool {
 	return p.Alpha && p.Samples.At((pixel+1)*p.Channels-1) == 0
 }
@@ -48,6 +48,14 @@ func (p *Piece) void(pixel int) {
 
 // Read stores a pixel's colour.
 func (p *Piece) Read(color []float64, pixel int) { p.Samples.Read(color, pixel*p.Channels, 1) }
+
+// ReadUnshaded stores the colour that a pixel would have under even light.
+func (p *Piece) ReadUnshaded(color []float64, pixel int) {
+	p.Read(color, pixel)
+	for c, v := range color {
+		color[c] = p.Light.Unshade(v, pixel)
+	}
+}
 
 // With returns the piece with other values.
 func (p Piece) With(values *picture.Picture) Piece {

@@ -3,7 +3,6 @@ package survey
 import (
 	"cmp"
 	"context"
-	"math"
 
 	"github.com/labelimg/labelimg/internal/numbers"
 	"github.com/labelimg/labelimg/picture"
@@ -14,9 +13,9 @@ import (
 	"github.com/labelimg/labelimg/volume"
 )
 
-// analyse finds what patches alone do not show: photon noise, correlation, and how much is texture.
-func (s *Survey) analyse(ctx context.Context, seen observed.Piece, m costs.Model, plain bool) error {
-	options := spectrum.Options{Given: m.Disturbance(), DarkGiven: m.Dark != nil}
+// fitSpectra finds what patches alone do not show: photon noise, correlation, and how much is texture.
+func (s *Survey) fitSpectra(ctx context.Context, seen observed.Piece, m costs.Model, plain bool) error {
+	options := spectrum.Options{Given: m.NoiseModel(), DarkGiven: m.Dark != nil}
 	switch {
 	case s.Kind == noise.Poisson:
 		options.Photon = spectrum.Always
@@ -27,9 +26,12 @@ func (s *Survey) analyse(ctx context.Context, seen observed.Piece, m costs.Model
 		options.Correlation = spectrum.Never
 	}
 	blocks, err := s.gather(ctx, seen)
-	fine, measured := blocks.Fit(options)
-	if err != nil || !measured {
+	if err != nil {
 		return err
+	}
+	fine, measured := blocks.Fit(options)
+	if !measured {
+		return nil
 	}
 	fine.Sigma = cmp.Or(m.Sigma, max(fine.Sigma, s.Floor))
 	fine.Photon = cmp.Or(m.Photon, numbers.Significant(fine.Photon, 3))
@@ -37,18 +39,18 @@ func (s *Survey) analyse(ctx context.Context, seen observed.Piece, m costs.Model
 		fine.Dark = numbers.Rounded(fine.Dark, fine.Sigma/4)
 	}
 	if m.Correlation == nil {
-		fine.Correlation = noise.Correlation{X: math.Round(100*fine.Correlation.X) / 100, Y: math.Round(100*fine.Correlation.Y) / 100}
+		fine.Correlation = noise.Correlation{X: noise.RoundCorrelation(fine.Correlation.X), Y: noise.RoundCorrelation(fine.Correlation.Y)}
 	}
 	if s.Fine = fine; fine.Photon > 0 || fine.Correlation != (noise.Correlation{}) {
 		s.Noise = fine
 	}
-	if options.Correlation != spectrum.Never && seen.Colors() > 1 && err == nil {
+	if options.Correlation != spectrum.Never && seen.Colors() > 1 {
 		s.Fine.Correlation.Channels, err = s.betweenChannels(ctx, seen, options)
 	}
 	return err
 }
 
-// betweenChannels returns the noise's correlation between them, from how much of it their mean keeps.
+// betweenChannels returns the noise's correlation between the channels, from how much of it their mean keeps.
 func (s *Survey) betweenChannels(ctx context.Context, seen observed.Piece, options spectrum.Options) (float64, error) {
 	const least = 0.15
 	channels, means := float64(seen.Colors()), make(picture.Slice[float64], seen.Pixels())
@@ -57,6 +59,9 @@ func (s *Survey) betweenChannels(ctx context.Context, seen observed.Piece, optio
 	}
 	seen.Picture = &picture.Picture{Width: seen.Width, Height: seen.Height, Channels: 1, Samples: means}
 	blocks, err := s.gather(ctx, seen)
+	if err != nil {
+		return 0, err
+	}
 	options.Given, options.Correlation, options.Photon = noise.Model{Correlation: s.Fine.Correlation}, spectrum.Never, spectrum.Never
 	if s.Fine.Photon > 0 {
 		options.Photon = spectrum.Always
@@ -64,9 +69,9 @@ func (s *Survey) betweenChannels(ctx context.Context, seen observed.Piece, optio
 	kept, _ := blocks.Fit(options)
 	middle := (s.Low + s.High) / 2
 	if c := (channels*kept.Variance(middle)/s.Fine.Variance(middle) - 1) / (channels - 1); c > least {
-		return min(math.Round(100*c)/100, 0.95), err
+		return noise.RoundCorrelation(c), nil
 	}
-	return 0, err
+	return 0, nil
 }
 
 func (s *Survey) gather(ctx context.Context, seen observed.Piece) (spectrum.Sample, error) {
