@@ -109,9 +109,12 @@ func readPoints(t *task, name string) (points []matching.Point, err error) {
 		})
 	}
 	x, y := column("x"), column("y")
+	shape, _ := file.Shape() // it was read above, and is nil for text
 	switch {
 	case table.Rows() == 0:
 		return nil, errors.New("it holds no points")
+	case shape != nil && table.Columns != 2:
+		return nil, fmt.Errorf("its shape is %v, and points need two columns, x and y", shape)
 	case min(x, y) < 0 && table.Columns != 2:
 		return nil, fmt.Errorf("line %d has %d numbers; a point is x,y, or the header must name the columns x and y", table.Lines[0], table.Columns)
 	case min(x, y) < 0:
@@ -119,11 +122,14 @@ func readPoints(t *task, name string) (points []matching.Point, err error) {
 	}
 	for row := range slices.Chunk(table.Values, table.Columns) {
 		if sum := row[x] + row[y]; sum-sum != 0 {
-			return nil, fmt.Errorf("line %d: a coordinate is missing or not finite", table.Lines[len(points)])
+			place := fmt.Sprint("row ", len(points))
+			if shape == nil {
+				place = fmt.Sprint("line ", table.Lines[len(points)])
+			}
+			return nil, fmt.Errorf("%s: a coordinate is missing or not finite", place)
 		}
 		points = append(points, matching.Point{X: row[x], Y: row[y]})
 	}
-	shape, _ := file.Shape() // it was read above
 	if shape == nil && table.Header == nil && points[0] == (matching.Point{X: 0, Y: 1}) && !slices.ContainsFunc(table.Values, func(v float64) bool { return !mrf.Whole(v) }) {
 		reading := "the point 0,1, not as pandas' header"
 		if startsWithHeader(points) {

@@ -51,6 +51,18 @@ def test_points_need_partners():
         labelimg.match([[1, 2], [3, 4]])
 
 
+@pytest.mark.parametrize(
+    ("right", "message"),
+    [
+        ([[1, 2], [3, np.nan]], "right: row 1: a coordinate is missing or not finite"),
+        (np.zeros((4, 3)), r"right: its shape is \[4 3\], and points need two columns, x and y"),
+    ],
+)
+def test_bad_points_have_rows_and_no_lines(right, message):
+    with pytest.raises(labelimg.Error, match=f"^{message}$"):
+        labelimg.match([[1, 2], [3, 4]], right)
+
+
 def test_an_infeasible_model():
     Path("model.uai").write_text("MARKOV 1 2 1 1 0 2 0 0")
     with pytest.raises(labelimg.InfeasibleError, match="^model.uai: "):

@@ -117,7 +117,7 @@ func (f *File) List() ([]float64, error) {
 	return nil, fmt.Errorf("its shape is %v, and a list is needed here", shape)
 }
 
-// Table reads one from text, or from an array of two axes. Its rows then count as its lines.
+// Table reads one from text, or from an array of two axes. An array has no lines, so no message should quote its Lines.
 func (f *File) Table() (table text.Table, err error) {
 	shape, err := f.Shape()
 	if err != nil {
@@ -129,6 +129,9 @@ func (f *File) Table() (table text.Table, err error) {
 		}
 		parsed, err := text.ReadTable(data)
 		return *cmp.Or(parsed, &table), err
+	}
+	if pages, _ := f.Pages(""); pages > 1 { // any error shows below
+		return table, fmt.Errorf("its shape %v has too many axes", shape)
 	}
 	p, err := f.Picture()
 	if err == nil {
