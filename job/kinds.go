@@ -14,10 +14,10 @@ func always(extension string) func(*task) string { return func(*task) string { r
 
 // sameKind keeps a picture's format where we write it and that loses nothing.
 func sameKind(t *task) string {
-	if f, _ := pictures.FormatOf(naming.Extension(t.input)); f == pictures.OMETIFF {
-		return naming.Kind(t.input)
+	if f, _ := pictures.FormatOf(naming.Extension(t.inputFile())); f == pictures.OMETIFF {
+		return naming.Kind(t.inputFile())
 	} else if f.Exact() || f == pictures.PFM {
-		return naming.Extension(t.input)
+		return naming.Extension(t.inputFile())
 	}
 	if t.probe().array {
 		return cmp.Or(placedKind(t), string(pictures.TIFF))
@@ -30,8 +30,8 @@ func labelKind(t *task) string { return cmp.Or(placedKind(t), pngUnlessStack(t))
 // placedKind returns the format that keeps a scan's place, if the input is one.
 func placedKind(t *task) string {
 	own := map[string]pictures.Format{"NIfTI": pictures.GzipNIfTI, "DICOM": pictures.GzipNIfTI, "MRC": pictures.MRC, "NRRD": pictures.NRRD, "Zarr": pictures.Zarr}[t.probe().format]
-	if f, _ := pictures.FormatOf(naming.Extension(t.input)); own != "" && f.Exact() {
-		return naming.Extension(t.input)
+	if f, _ := pictures.FormatOf(naming.Extension(t.inputFile())); own != "" && f.Exact() {
+		return naming.Extension(t.inputFile())
 	}
 	return string(own)
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -30,7 +31,7 @@ type MatchOptions struct {
 func Match(ctx context.Context, files Files, options MatchOptions) (Result, error) {
 	c := command{
 		name: "match", suffix: "matched", extension: always(".csv"), reads: []string{".dd"},
-		paired: len(files.Inputs) == 2 && !strings.Contains(strings.ToLower(files.Inputs[1]), ".dd"),
+		paired: len(files.Inputs) == 2 && !isModelName(files.Inputs[1]),
 		outputs: destinations{
 			output.Result: {files.Output, oneOf(".csv", ".txt")}, output.Drawing: {options.Draw, drawingFile}, output.Labels: {files.LabelsOut, oneOf(".npy")},
 		}.solving(files),
@@ -40,6 +41,11 @@ func Match(ctx context.Context, files Files, options MatchOptions) (Result, erro
 		c.work = options.matchPoints
 	}
 	return c.run(ctx, files)
+}
+
+// isModelName reports whether .dd is one of a name's extensions, as in model.dd.gz.
+func isModelName(name string) bool {
+	return strings.Contains(strings.ToLower(filepath.Base(name))+".", ".dd.")
 }
 
 func (o MatchOptions) matchModel(t *task) error {

@@ -6,9 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/labelimg/labelimg/format/npy"
 	"github.com/labelimg/labelimg/format/pictures"
@@ -53,7 +51,7 @@ func Solve(ctx context.Context, files Files, options SolveOptions) (Result, erro
 		name: "solve", suffix: "solved", reads: append([]string{".uai", ".lg"}, arrayExtensions...),
 		open: (*task).openCosts, couples: true, coupled: options.Volume,
 		extension: func(t *task) string {
-			if slices.Contains(arrayExtensions, naming.Kind(t.input)) || files.Raw != nil {
+			if slices.Contains(arrayExtensions, naming.Kind(t.inputFile())) || files.Raw != nil {
 				return ".npy"
 			}
 			return ".mpe"
@@ -87,7 +85,7 @@ func (o SolveOptions) solveModel(t *task, file *input.File) error {
 		return err
 	}
 	if entries == "" {
-		if entries = uai.Probability; strings.EqualFold(filepath.Ext(strings.TrimSuffix(t.input, ".gz")), ".lg") {
+		if entries = uai.Probability; naming.Kind(t.inputFile()) == ".lg" {
 			entries = uai.Log
 		}
 	}

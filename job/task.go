@@ -53,7 +53,7 @@ func (t *task) run() (err error) {
 	t.report, t.in = t.blankReport(), t.opener()
 	defer t.in.Close()
 	defer t.out.Discard()
-	if name, _ := input.SplitDataset(t.input); name != "-" && !exists(name) { // the likelier mistake comes first
+	if name := t.inputFile(); name != "-" && !exists(name) { // the likelier mistake comes first
 		_, err = t.in.Open(name)
 		return err
 	}
@@ -103,6 +103,12 @@ func (t *task) spare(names []string) error {
 		}
 	}
 	return nil
+}
+
+// inputFile returns the input's name without the :/PATH of a dataset.
+func (t *task) inputFile() string {
+	file, _ := input.SplitDataset(t.input)
+	return file
 }
 
 func (t *task) opener() input.Opener {
