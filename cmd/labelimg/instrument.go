@@ -41,8 +41,6 @@ func (f *flagReader) instrument() vision.Instrument {
 	return i
 }
 
-func (f *flagReader) isNone(name string) bool { return strings.EqualFold(f.String(name), "none") }
-
 // perAxis returns three numbers, with zeros before those that were given. A lone one stands for so many.
 func (f *flagReader) perAxis(name, wanted string, repeats int) []float64 {
 	if f.isNone(name) {

@@ -55,8 +55,8 @@ func prepareTomo(f *flagReader) call {
 		LevelCount: levels.count, Levels: slices.Concat(levels.values...), Sigma: f.positive("sigma"),
 		Prior: penalty.Shape, Truncate: penalty.Truncate, Weight: f.nonNegative("weight"), Neighbors: f.neighbors(),
 		Transmission: f.IsSet("transmission"), OpenBeam: f.positive("transmission"), Background: f.number("background", "a number or auto", anyNumber),
-		Hardening: valueOf(f.number("hardening", "a number or auto", anyNumber)), FitHardening: f.String("hardening") == "auto",
-		FitCenter: f.String("center") == "auto", Support: tomography.Support(f.String("support")), Settings: f.settings(),
+		Hardening: valueOf(f.number("hardening", "a number or auto", anyNumber)), FitHardening: f.isAuto("hardening"),
+		FitCenter: f.isAuto("center"), Support: tomography.Support(f.String("support")), Settings: f.settings(),
 	}}
 	if options.Faults = choice(f, "faults", tomography.AutoFaults, tomography.NoFaults); f.IsSet("faults") { // here auto is not the same as nothing
 		options.Faults = cmp.Or(options.Faults, tomography.AutoFaults)

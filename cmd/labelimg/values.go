@@ -39,7 +39,12 @@ func (f *flagReader) fail(name, wanted string) {
 // IsSet is the library's, without its regular expression for each name of each flag.
 func (f *flagReader) IsSet(name string) bool { return slices.Contains(f.set, name) }
 
-func (f *flagReader) given(name string) bool { return f.IsSet(name) && f.String(name) != "auto" }
+func (f *flagReader) isAuto(name string) bool { return strings.EqualFold(f.String(name), "auto") }
+
+func (f *flagReader) isNone(name string) bool { return strings.EqualFold(f.String(name), "none") }
+
+// given reports whether a flag has a value other than auto.
+func (f *flagReader) given(name string) bool { return f.IsSet(name) && !f.isAuto(name) }
 
 func parseNumber(text string) (float64, bool) {
 	v, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
