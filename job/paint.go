@@ -44,7 +44,10 @@ func Paint(ctx context.Context, files Files, options PaintOptions) (Result, erro
 		name: "paint", suffix: "segmented", extension: labelKind, open: (*task).openStack,
 		outputs: destinations{output.Result: {files.Output, labelFile}},
 	}
-	if err := cmp.Or(c.validate(files), options.validate(files)); err != nil {
+	if err := c.validate(files); err != nil {
+		return Result{}, err
+	}
+	if err := options.validate(files); err != nil {
 		return Result{}, err
 	}
 	p := painting{task: &task{command: c, files: &files, settings: options.settings(), outer: ctx, input: files.Inputs[0]}, given: options}

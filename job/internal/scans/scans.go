@@ -163,7 +163,7 @@ func (s *Scans) Keep(first, end int) error {
 	v, err := s.Whole()
 	if err != nil {
 		return err
-	} else if end > v.Size.Z || first >= end {
+	} else if first < 0 || end > v.Size.Z || first >= end {
 		return fault.Usage("--rows %d:%d lies outside the %d rows; they are numbered from 0, and the end is left out", first, end, v.Size.Z)
 	}
 	rows := volume.Pages{First: first, Count: end - first, Step: 1}
