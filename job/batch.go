@@ -208,7 +208,8 @@ func (b *batch) conclude() (Result, error) {
 		return result, err
 	}
 	const mostListed = 5
-	switch slices.Sort(failed); {
+	slices.Sort(failed)
+	switch failed = slices.Compact(failed); { // the parts of one input have its name
 	case len(failed) == 0:
 		return result, context.Cause(b.ctx)
 	case len(failed) > mostListed:

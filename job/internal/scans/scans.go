@@ -94,13 +94,11 @@ func (r Request) openStack(ctx context.Context, file *input.File, name string) (
 }
 
 func (r Request) openFrames(ctx context.Context, raw *beamline.Scan) (*Scans, error) {
-	for name, frames := range map[*string]*beamline.Frames{&r.Flats: &raw.Flats, &r.Darks: &raw.Darks} {
-		if *name != "" {
-			v, err := r.Opener.Frames(*name, input.Choice{}, r.Takes)
-			if *frames = (beamline.Frames{Volume: v, Name: *name}); err != nil {
-				return nil, fault.In(*name, err)
-			}
-		}
+	if err := r.replaceFrames(&raw.Flats, r.Flats); err != nil {
+		return nil, err
+	}
+	if err := r.replaceFrames(&raw.Darks, r.Darks); err != nil {
+		return nil, err
 	}
 	if r.Angles != nil {
 		raw.Angles, raw.AngleName = r.Angles, r.AngleName
@@ -125,6 +123,16 @@ func (r Request) openFrames(ctx context.Context, raw *beamline.Scan) (*Scans, er
 		return nil, fmt.Errorf("the flats (%s) are no brighter than the darks (%s); are they swapped?", raw.Flats.Name, cmp.Or(raw.Darks.Name, "none"))
 	}
 	return s, nil
+}
+
+// replaceFrames opens those of a file or a folder, if one is named.
+func (r Request) replaceFrames(frames *beamline.Frames, name string) error {
+	if name == "" {
+		return nil
+	}
+	v, err := r.Opener.Frames(name, input.Choice{}, r.Takes)
+	*frames = beamline.Frames{Volume: v, Name: name}
+	return fault.In(name, err)
 }
 
 // arrange checks that the parts of a scan go together. It turns sinograms into projections if the flats show that they are.
