@@ -128,10 +128,18 @@ func (t *task) fileFor(role output.Role) *output.File {
 	if t.part != nil {
 		name = naming.Tagged(name, t.part.Tag)
 	}
-	if role == output.Labels || role == output.Confidence || role == output.Occlusions {
-		extension = cmp.Or(extension, ".npy")
+	return &output.File{Name: cmp.Or(name, "-"), Extension: cmp.Or(extension, usualExtension(role)), Compress: t.files.Compress}
+}
+
+// usualExtension gives the format of a further output whose name has none, such as standard output.
+func usualExtension(role output.Role) string {
+	switch role {
+	case output.Labels, output.Confidence, output.Occlusions:
+		return ".npy"
+	case output.Model:
+		return ".json"
 	}
-	return &output.File{Name: cmp.Or(name, "-"), Extension: cmp.Or(extension, ".png"), Compress: t.files.Compress}
+	return ".png"
 }
 
 // checkNames refuses a batch in which two outputs, or an output and an input, are one file. It returns the outputs' names.
