@@ -24,7 +24,7 @@ func Write(ctx context.Context, w io.Writer, v *volume.Volume) error {
 	h.Version, h.Signature, h.Stamp = 20141, [4]byte([]byte(signature)), [4]byte{0x44, 0x44}
 	if mean := s.sum / s.count; s.count > 0 {
 		h.Low, h.High, h.Mean = float32(s.low), float32(s.high), float32(s.first+mean)
-		h.Deviation = float32(math.Sqrt(max(s.squares/s.count-mean*mean, 0)))
+		h.Deviation = float32(math.Sqrt(max(s.squares/s.count-float64(mean*mean), 0)))
 	}
 	var err error
 	if h.Mode, err = s.mode(v.Kind); err != nil {

@@ -68,8 +68,8 @@ func span(dx, dy, radius, y float64) (left, right float64) {
 	}
 	for _, side := range [...]float64{-radius, radius} {
 		across := side / math.Hypot(dx, dy)
-		if along := (y - across*dx) / dy; along >= 0 && along <= 1 {
-			x := along*dx - across*dy
+		if along := (y - float64(across*dx)) / dy; along >= 0 && along <= 1 {
+			x := float64(along*dx) - float64(across*dy)
 			left, right = min(left, x), max(right, x)
 		}
 	}
