@@ -75,12 +75,12 @@ func newBatch(template task, inputs []string) (*batch, error) {
 	for _, t := range all {
 		t.replaced = template.replaced
 	}
-	return b, template.spare(slices.Concat(template.hints, inputs))
+	return b, template.protect(slices.Concat(template.hints, inputs))
 }
 
 // divide returns a task for each part of the input, or nil if it cannot be divided. Any error shows when it is read as a whole.
 func (t task) divide() (tasks []*task) {
-	if t.open == nil || !input.Lasting(t.input) {
+	if t.open == nil || !input.Rereadable(t.input) {
 		return nil
 	}
 	probe := t
@@ -116,15 +116,15 @@ func (b *batch) run() (Result, error) {
 		return Result{}, b.err
 	}
 	for i, t := range b.tasks {
-		t.concluding = func(report Report) error { return b.note(i, t, report) }
+		t.beforeCommit = func(report Report) error { return b.note(i, t, report) }
 	}
 	threads := parallel.Threads(b.settings.Threads)
 	workers := max(min(threads, len(b.tasks)), 1)
 	tooLarge := make([]bool, len(b.tasks))
 	parallel.For(workers, len(b.tasks), func(_, i int) {
 		t := *b.tasks[i]
-		t.settings.Threads, t.settings.MaxMemory, t.crowded = threads/workers, memory.Share(b.settings.MaxMemory, workers), workers > 1
-		if t.crowded {
+		t.settings.Threads, t.settings.MaxMemory, t.memoryShared = threads/workers, memory.Share(b.settings.MaxMemory, workers), workers > 1
+		if t.memoryShared {
 			t.settings.Observe = nil
 		}
 		report := t.try()
@@ -144,8 +144,8 @@ func (b *batch) run() (Result, error) {
 func (t task) try() (report Report) {
 	report = t.blankReport()
 	defer func() {
-		if fault := recover(); fault != nil {
-			report.Err = fmt.Errorf("%s: internal error, please report it: %v; %s", t.input, fault, debug.Stack())
+		if caught := recover(); caught != nil {
+			report.Err = fmt.Errorf("%s: internal error, please report it: %v; %s", t.input, caught, debug.Stack())
 		}
 	}()
 	if report.Err = t.interrupted(); report.Err != nil {
@@ -160,7 +160,7 @@ func (t task) try() (report Report) {
 	return t.report
 }
 
-// note keeps what must outlast a kill.
+// note stores a task's report, and the layout of the stack that it is part of, so that they outlast a kill.
 func (b *batch) note(i int, t *task, report Report) error {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()

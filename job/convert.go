@@ -91,7 +91,7 @@ func (c *conversion) count(name string) error {
 
 // openPart knows that a part's array starts with the axis that was cut, however short its last one is.
 func (c *conversion) openPart(name string) (file *input.File, axes string, err error) {
-	if file, err = c.openInput(name); err != nil || !c.runs || c.files.Axes != "" || naming.Kind(name) != ".npy" {
+	if file, err = c.openInput(name); err != nil || !c.runs || c.files.Axes != "" || naming.BareExtension(name) != ".npy" {
 		return file, c.files.Axes, err
 	}
 	shape, err := file.Shape()
@@ -135,17 +135,17 @@ func (c *conversion) add(name string) error {
 	for _, pages := range runs {
 		v, err := stack.Select(pages)
 		if err == nil {
-			err = c.copy(shown(v))
+			err = c.copy(expandPalette(v))
 		}
 		if err != nil {
-			return describe(stack, pages, err)
+			return inProblem(stack, pages, err)
 		}
 	}
 	return nil
 }
 
-// shown replaces a palette by its colours, unless it is ours, which only shows label numbers.
-func shown(v *volume.Volume) *volume.Volume {
+// expandPalette replaces a palette by its colours, unless it is ours, which only shows label numbers.
+func expandPalette(v *volume.Volume) *volume.Volume {
 	if picture.IsLabelPalette(v.Palette) {
 		return v
 	}

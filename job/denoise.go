@@ -33,10 +33,10 @@ type DenoiseOptions struct {
 // Denoise removes the noise from pictures, stacks and volumes. What the options leave
 // out is estimated once for each volume, or for all pages of each channel of a stack.
 func Denoise(ctx context.Context, files Files, options DenoiseOptions) (Result, error) {
-	var estimates once[shared[vision.Denoiser]]
+	var estimates estimateCache[channelEstimate[vision.Denoiser]]
 	defer estimates.close()
 	c := command{
-		name: "denoise", suffix: "denoised", extension: sameKind, reads: pictureExtensions,
+		name: "denoise", suffix: "denoised", extension: sameFormat, reads: pictureExtensions,
 		hints: []string{options.MaskFile}, open: options.openStack, couples: true, coupled: options.Volume,
 		outputs:  destinations{output.Result: {files.Output, pictureFile}, output.Confidence: {options.Confidence, floatFile}}.solving(files),
 		settings: options.Settings,
@@ -61,7 +61,7 @@ func (o DenoiseOptions) openStack(t *task) (*input.Stack, error) {
 type denoising struct {
 	*task
 	given      DenoiseOptions
-	estimates  *once[shared[vision.Denoiser]]
+	estimates  *estimateCache[channelEstimate[vision.Denoiser]]
 	stack      *input.Stack
 	mask       *input.Hint
 	notNumbers vision.NotNumbers
@@ -107,9 +107,9 @@ func (d *denoising) denoiserFor(p *problem) (_ *vision.Denoiser, page int, err e
 	options := d.given.DenoiseOptions
 	var warnings []string
 	if p.alone || d.coupled {
-		options.Levels, err = onScale(d.outer, options.Levels, d.given.ByteLevels, p.Volume)
+		options.Levels, err = scaledLevels(d.outer, options.Levels, d.given.ByteLevels, p.Volume)
 	} else {
-		channel, err := d.estimates.get(d.groupOf(d.stack, p.pages), func() (shared[vision.Denoiser], error) { return d.estimate(p) })
+		channel, err := d.estimates.get(d.groupOf(d.stack, p.pages), func() (channelEstimate[vision.Denoiser], error) { return d.estimate(p) })
 		if err != nil {
 			return nil, 0, err
 		}
@@ -132,14 +132,14 @@ func (d *denoising) denoiserFor(p *problem) (_ *vision.Denoiser, page int, err e
 }
 
 // estimate finds the model that the pages of a problem's channel share.
-func (d *denoising) estimate(p *problem) (s shared[vision.Denoiser], err error) {
+func (d *denoising) estimate(p *problem) (s channelEstimate[vision.Denoiser], err error) {
 	ctx, settings := d.estimating(p, true)
 	channel, err := d.estimates.channel(d.task, d.stack, d.mask, p.pages.First)
 	if err != nil {
 		return s, err
 	}
 	options := d.given.DenoiseOptions
-	if options.Levels, err = onScale(ctx, options.Levels, d.given.ByteLevels, channel.Volume); err != nil {
+	if options.Levels, err = scaledLevels(ctx, options.Levels, d.given.ByteLevels, channel.Volume); err != nil {
 		return s, err
 	}
 	options.Settings, options.Stack, s.pages = settings, true, channel.Pages

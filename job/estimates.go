@@ -33,14 +33,14 @@ func (t *task) estimating(p *problem, shared bool) (context.Context, solve.Setti
 	return t.ctx, settings
 }
 
-// A shared is what was estimated from a channel of a stack: a denoiser or a segmenter.
-type shared[T any] struct {
+// A channelEstimate is what was estimated from a channel of a stack: a denoiser or a segmenter.
+type channelEstimate[T any] struct {
 	estimate *T
 	pages    []int // as in a sample.Channel
 }
 
 // locate returns where a problem's page lies in the channel, unless the estimate did not see all pages.
-func (s shared[T]) locate(p *problem) (page int, ok bool) {
+func (s channelEstimate[T]) locate(p *problem) (page int, ok bool) {
 	return slices.BinarySearch(s.pages, p.pages.First)
 }
 
@@ -54,53 +54,55 @@ func fromPage(page int, w volume.Writer) volume.Writer {
 	})
 }
 
-// A once holds the estimates that the pages of one stack share: one for each of its channels.
-type once[T any] struct {
+// An estimateCache holds the estimates that the pages of one stack share: one for each of its channels.
+type estimateCache[T any] struct {
 	mutex     sync.Mutex
 	estimates map[int]func() (T, error)
 	openers   []*input.Opener // of the files that they read, if they outlast a task
 }
 
-// channel returns all pages of the channel that a page belongs to. It is for use in get's estimate.
-func (o *once[T]) channel(t *task, stack *input.Stack, mask *input.Hint, page int) (c sample.Channel, err error) {
+// channel returns all pages of the channel that a page belongs to. Only get's estimate may call it, as that holds the mutex.
+// The tasks of a divided input close their files, so for them it opens the input again.
+func (e *estimateCache[T]) channel(t *task, stack *input.Stack, mask *input.Hint, page int) (c sample.Channel, err error) {
 	if t.part != nil {
 		lasting := &task{command: t.command, files: t.files, input: t.input, part: t.part, in: t.opener()}
 		if stack, err = t.open(lasting); err == nil && mask != nil {
 			mask, err = lasting.in.Hint(mask.Name, stack, t.files.Axes)
 		}
-		if o.openers = append(o.openers, &lasting.in); err != nil {
+		if e.openers = append(e.openers, &lasting.in); err != nil {
 			return c, err
 		}
 	}
 	return sample.ChannelOf(stack, mask, page)
 }
 
-func (o *once[T]) close() {
-	for _, opener := range o.openers {
+func (e *estimateCache[T]) close() {
+	for _, opener := range e.openers {
 		opener.Close()
 	}
 }
 
-// of returns the once for a task's input. Only the tasks of a divided input have the same.
-func (o *once[T]) of(t *task) *once[T] {
+// of returns the cache for a task's input. Only the tasks of a divided input have the same.
+func (e *estimateCache[T]) of(t *task) *estimateCache[T] {
 	if t.part != nil {
-		return o
+		return e
 	}
-	return new(once[T])
+	return new(estimateCache[T])
 }
 
-func (o *once[T]) get(channel int, estimate func() (T, error)) (T, error) {
-	o.mutex.Lock()
-	defer o.mutex.Unlock()
-	if o.estimates == nil {
-		o.estimates = map[int]func() (T, error){}
+// get makes a channel's estimate the first time that it is asked for. Other callers wait for it.
+func (e *estimateCache[T]) get(channel int, estimate func() (T, error)) (T, error) {
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	if e.estimates == nil {
+		e.estimates = map[int]func() (T, error){}
 	}
-	if o.estimates[channel] == nil {
+	if e.estimates[channel] == nil {
 		value, err := estimate()
 		if errors.Is(err, solve.ErrMemory) { // the next attempt may have more
 			return value, err
 		}
-		o.estimates[channel] = func() (T, error) { return value, err }
+		e.estimates[channel] = func() (T, error) { return value, err }
 	}
-	return o.estimates[channel]()
+	return e.estimates[channel]()
 }

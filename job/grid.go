@@ -65,7 +65,7 @@ func (t *task) costsIn(file *input.File) (*input.Stack, error) {
 }
 
 func (o SolveOptions) solveGrid(t *task, file *input.File) (err error) {
-	if err := (given{"evidence": o.EvidenceFile != ""}).refuse("a cost volume"); err != nil {
+	if err := (flagsSet{"evidence": o.EvidenceFile != ""}).refuse("a cost volume"); err != nil {
 		return err
 	}
 	g := gridSolving{task: t, given: o, neighbors: cmp.Or(o.Neighbors, 4)}
@@ -191,9 +191,9 @@ func (g *gridSolving) solve(p *problem) (func(), error) {
 			return nil, err
 		}
 	}
-	suspect := false
+	likeProbabilities := false
 	if g.given.Entries == "" && p.pages.First == 0 {
-		if suspect, err = a.AddUpToOne(p.box); err != nil {
+		if likeProbabilities, err = a.AddUpToOne(p.box); err != nil {
 			return nil, err
 		}
 	}
@@ -202,7 +202,7 @@ func (g *gridSolving) solve(p *problem) (func(), error) {
 		if recordLabeling(g.task, result, p.place.Count); g.evaluated != nil {
 			g.report.Evaluated = new(*cmp.Or(g.report.Evaluated, new(0.0)) + evaluated)
 		}
-		if suspect {
+		if likeProbabilities {
 			g.report.warn("each pixel's entries add up to 1, as probabilities do, but were taken as costs; see --entries")
 		}
 		g.report.note("prior", cmp.Or(a.Penalty.Shape, mrf.Potts))
@@ -235,14 +235,16 @@ func (g *gridSolving) stream(p *problem, a costs.Arrays) (solve.Result, error) {
 		})
 	}
 	second, errSecond := p.labelWriter(output.Labels, highest, 1)
-	sure, errSure := p.confidenceWriter()
-	if err = errors.Join(err, errSecond, errSure); err != nil {
+	confidenceOut, errConfidence := p.confidenceWriter()
+	if err = errors.Join(err, errSecond, errConfidence); err != nil {
 		return solve.Result{}, err
 	}
 	w := output.Both(first, second)
 	var confidence *solve.Confidence
-	if sure != nil {
-		confidence = &solve.Confidence{Writer: volume.WriterFunc(func(box volume.Box, piece *picture.Picture) error { return sure.Write(box.Add(p.box.Min), piece) })}
+	if confidenceOut != nil {
+		confidence = &solve.Confidence{Writer: volume.WriterFunc(func(box volume.Box, piece *picture.Picture) error {
+			return confidenceOut.Write(box.Add(p.box.Min), piece)
+		})}
 	}
 	result, err := confidence.Stream(g.ctx, a.Source(p.box), p.settings, func(box volume.Box, labels mrf.Labeling) error {
 		return w.Write(box.Add(p.box.Min), labelPiece(box, labels))

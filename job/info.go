@@ -94,7 +94,7 @@ func describeInput(t *task) (d description, err error) {
 			return d, err
 		}
 	}
-	v = shown(v)
+	v = expandPalette(v)
 	low, high, err := input.Extremes(t.outer, v)
 	d.measure(v.Header, stack.OwnAxes, low, high)
 	return d, err

@@ -99,8 +99,10 @@ type command struct {
 	name string
 	// reads lists the extensions of the inputs in a folder. Without any there are no batches.
 	reads []string
-	// paired says that a second input belongs to the first, and joins that with one Output all do.
-	paired, joins bool
+	// paired says that the inputs are never a batch: any after the first are its partners.
+	paired bool
+	// joins says that several inputs and one Output make one result.
+	joins bool
 	// wholeFolders says that a folder is one input.
 	wholeFolders bool
 	// open returns an input's pages. Without it, shards do not divide one input.
@@ -132,7 +134,7 @@ func (t *task) takes(name string) bool {
 	if t.files.Raw != nil {
 		reads = rawExtensions
 	}
-	return slices.Contains(reads, naming.Kind(name)) && !strings.Contains(name, "."+t.suffix+".")
+	return slices.Contains(reads, naming.BareExtension(name)) && !strings.Contains(name, "."+t.suffix+".")
 }
 
 // folderFilter returns takes, or nil if folders stay whole.
@@ -187,13 +189,15 @@ func (c *command) validate(files Files) error {
 	case s != Shard{} && (s.Index < 0 || s.Index >= s.Count):
 		return fault.Usage("there is no shard %d of %d; they are numbered from 0", s.Index, s.Count)
 	}
-	if err := pictures.CheckAxes(files.Axes); files.Axes != "" && err != nil {
+	if err := pictures.CheckAxes(files.Axes); err != nil {
 		return fault.Usage("%v", err)
 	}
-	if files.Raw != nil && files.Raw.Validate() != nil {
-		return fault.Usage("%v", files.Raw.Validate())
+	if files.Raw != nil {
+		if err := files.Raw.Validate(); err != nil {
+			return fault.Usage("%v", err)
+		}
 	}
-	if err := (given{"axes": files.Axes != "", "spacing": files.Spacing != nil}).refuse(c.name); c.open == nil && err != nil {
+	if err := (flagsSet{"axes": files.Axes != "", "spacing": files.Spacing != nil}).refuse(c.name); c.open == nil && err != nil {
 		return err
 	}
 	return c.outputs.refuseOthers(files, c.name)

@@ -8,27 +8,28 @@ import (
 	"github.com/labelimg/labelimg/job/internal/naming"
 )
 
-// These pick the format of a result that has no name.
+// These pick the format of a result that has no name, and return its extension.
 
 func always(extension string) func(*task) string { return func(*task) string { return extension } }
 
-// sameKind keeps a picture's format where we write it and that loses nothing.
-func sameKind(t *task) string {
+// sameFormat keeps a picture's format where we write it and that loses nothing.
+func sameFormat(t *task) string {
 	if f, _ := pictures.FormatOf(naming.Extension(t.inputFile())); f == pictures.OMETIFF {
-		return naming.Kind(t.inputFile())
+		return naming.BareExtension(t.inputFile())
 	} else if f.Exact() || f == pictures.PFM {
 		return naming.Extension(t.inputFile())
 	}
 	if t.probe().array {
-		return cmp.Or(placedKind(t), string(pictures.TIFF))
+		return cmp.Or(scanFormat(t), string(pictures.TIFF))
 	}
 	return pngUnlessStack(t)
 }
 
-func labelKind(t *task) string { return cmp.Or(placedKind(t), pngUnlessStack(t)) }
+// labelFormat is that of a scan, and otherwise one with a palette.
+func labelFormat(t *task) string { return cmp.Or(scanFormat(t), pngUnlessStack(t)) }
 
-// placedKind returns the format that keeps a scan's place, if the input is one.
-func placedKind(t *task) string {
+// scanFormat returns one that keeps a scan's spacing and orientation, or "" if the input is no scan.
+func scanFormat(t *task) string {
 	own := map[string]pictures.Format{"NIfTI": pictures.GzipNIfTI, "DICOM": pictures.GzipNIfTI, "MRC": pictures.MRC, "NRRD": pictures.NRRD, "Zarr": pictures.Zarr}[t.probe().format]
 	if f, _ := pictures.FormatOf(naming.Extension(t.inputFile())); own != "" && f.Exact() {
 		return naming.Extension(t.inputFile())
@@ -45,7 +46,7 @@ func pngUnlessStack(t *task) string {
 
 // probe looks at the input's header. Any error shows later, when it is read.
 func (t *task) probe() *probed {
-	if t.probed == nil && input.Lasting(t.input) {
+	if t.probed == nil && input.Rereadable(t.input) {
 		opener := t.opener()
 		defer opener.Close()
 		if file, err := opener.OpenAs(t.input, t.choice()); err == nil {
@@ -59,6 +60,7 @@ func (t *task) probe() *probed {
 	return t.probed
 }
 
+// probed is what an input's header says, as far as the choice of a format needs it.
 type probed struct {
 	format string
 	array  bool

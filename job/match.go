@@ -50,7 +50,7 @@ func isModelName(name string) bool {
 
 func (o MatchOptions) matchModel(t *task) error {
 	data, err := t.in.Text(t.input)
-	if err = errors.Join(err, given{"scale": o.Scale != 0, "jitter": o.Jitter != 0}.refuse("a .dd model")); err != nil {
+	if err = errors.Join(err, flagsSet{"scale": o.Scale != 0, "jitter": o.Jitter != 0}.refuse("a .dd model")); err != nil {
 		return err
 	}
 	file, err := dd.Read(data)

@@ -129,8 +129,8 @@ func formatLevels(levels []vision.Level, white float64) string {
 	return strings.Join(words, ",")
 }
 
-// onScale returns levels on a volume's own scale, of which some are marked as having a white of 255.
-func onScale(ctx context.Context, levels []vision.Level, bytes []bool, v *volume.Volume) ([]vision.Level, error) {
+// scaledLevels returns levels on a volume's own scale, of which some are marked as having a white of 255.
+func scaledLevels(ctx context.Context, levels []vision.Level, bytes []bool, v *volume.Volume) ([]vision.Level, error) {
 	if !slices.Contains(bytes, true) {
 		return levels, nil
 	}

@@ -36,7 +36,7 @@ func (d destinations) solving(files Files) destinations {
 
 // refuseOthers returns an error if the files name an output that is not among these.
 func (d destinations) refuseOthers(files Files, command string) error {
-	others := given{}
+	others := flagsSet{}
 	for role, wanted := range (destinations{}).solving(files) {
 		others[string(role)] = wanted.name != d[role].name
 	}

@@ -41,7 +41,7 @@ type PaintOptions struct {
 // Paint returns when the context ends, which is no error. The result is that of the last Save, if there was one.
 func Paint(ctx context.Context, files Files, options PaintOptions) (Result, error) {
 	c := &command{
-		name: "paint", suffix: "segmented", extension: labelKind, open: (*task).openStack,
+		name: "paint", suffix: "segmented", extension: labelFormat, open: (*task).openStack,
 		outputs: destinations{output.Result: {files.Output, labelFile}},
 	}
 	if err := c.validate(files); err != nil {

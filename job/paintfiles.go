@@ -86,9 +86,9 @@ func (p *painting) checkOutputs(scribbleFile string) (labelFile string, err erro
 		}
 	}
 	p.replaced = input.NewOutputs(planned.Names())
-	err = cmp.Or(p.spare([]string{p.input, p.given.MaskFile}), input.NewOutputs([]string{labelFile}).SpareNamed(scribbleFile))
+	err = cmp.Or(p.protect([]string{p.input, p.given.MaskFile}), input.NewOutputs([]string{labelFile}).ProtectNamed(scribbleFile))
 	if err == nil && !sameFile(scribbleFile, p.given.ScribbleFile) {
-		err = p.spare([]string{p.given.ScribbleFile})
+		err = p.protect([]string{p.given.ScribbleFile})
 	}
 	if err != nil {
 		return "", err

@@ -24,8 +24,8 @@ type problem struct {
 	// box is what to solve, and own what to write. They are less than all only in a shard.
 	box, own volume.Box
 	settings solve.Settings
-	// crowded says that the settings give only a share of the memory.
-	crowded bool
+	// memoryShared says that the settings give only a share of the memory.
+	memoryShared bool
 	// alone says that the input has no other problem.
 	alone bool
 
@@ -61,7 +61,7 @@ func (t *task) newProblem(stack *input.Stack, pages volume.Pages, together int) 
 	first, end := t.partOf(stack).Own(pages)
 	p := &problem{
 		Volume: v, pages: pages, box: v.Bounds().Pages(first-margin, end+margin), own: v.Bounds().Pages(first, end),
-		settings: t.settings, crowded: t.crowded || together > 1, alone: pages.Count == stack.Size.Z, out: t.out, layout: t.layoutOf(stack),
+		settings: t.settings, memoryShared: t.memoryShared || together > 1, alone: pages.Count == stack.Size.Z, out: t.out, layout: t.layoutOf(stack),
 		place: volume.Pages{First: pages.First + first*pages.Step - t.partOf(stack).First, Count: end - first, Step: pages.Step},
 	}
 	p.layout.Size.X, p.layout.Size.Y = v.Size.X, v.Size.Y
@@ -93,7 +93,7 @@ func (t *task) eachProblem(stack *input.Stack, solver solver) error {
 				}
 			}
 			if errs[i] != nil {
-				return describe(stack, pages, errs[i])
+				return inProblem(stack, pages, errs[i])
 			}
 			records[i]()
 			estimates[t.groupOf(stack, pages)] = t.report.Estimated
@@ -112,8 +112,8 @@ func (t *task) eachProblem(stack *input.Stack, solver solver) error {
 	return nil
 }
 
-// describe says in an error which problem it is about, if there are several.
-func describe(stack *input.Stack, pages volume.Pages, err error) error {
+// inProblem says in an error which problem it is about, if there are several.
+func inProblem(stack *input.Stack, pages volume.Pages, err error) error {
 	switch pages.Count {
 	case stack.Size.Z:
 		return err

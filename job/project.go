@@ -63,7 +63,7 @@ func (o ProjectOptions) project(t *task) error {
 	if o.Exact || t.out[output.Result].Extension == ".txt" {
 		return o.projectExactly(t, p, file)
 	}
-	if err := priorGiven(o.Penalty, o.Weight).refuse("a sinogram; give it to tomo"); err != nil {
+	if err := priorFlags(o.Penalty, o.Weight).refuse("a sinogram; give it to tomo"); err != nil {
 		return err
 	}
 	if file.Scan, err = tomography.Project(p, g, 0, 0); err == nil && o.Noise > 0 {
@@ -83,7 +83,7 @@ func writeSinogram(t *task, file *projections.File) error {
 	if out.Extension == ".json" {
 		return projections.Write(out, file)
 	}
-	array := arranged(&picture.Picture{Width: scan.Bins, Height: len(scan.Angles), Channels: 1, Samples: picture.Slice[float64](scan.Data)}, scan.Convention)
+	array := inConvention(&picture.Picture{Width: scan.Bins, Height: len(scan.Angles), Channels: 1, Samples: picture.Slice[float64](scan.Data)}, scan.Convention)
 	if out.Extension != ".csv" {
 		return out.WritePicture(array.As(picture.Float32), t.settings.Threads)
 	}
@@ -94,8 +94,8 @@ func writeSinogram(t *task, file *projections.File) error {
 	return csv.NewWriter(out).WriteAll(rows)
 }
 
-// arranged turns a sinogram between angles x bins and the convention's own order.
-func arranged(sinogram *picture.Picture, convention tomography.Convention) *picture.Picture {
+// inConvention turns a sinogram between angles x bins and the convention's own order.
+func inConvention(sinogram *picture.Picture, convention tomography.Convention) *picture.Picture {
 	if convention == tomography.Skimage {
 		return transposed(sinogram)
 	}
@@ -103,14 +103,14 @@ func arranged(sinogram *picture.Picture, convention tomography.Convention) *pict
 }
 
 func transposed(p *picture.Picture) *picture.Picture {
-	const orientation = 5
+	const orientation = 5 // Exif's, which swaps rows and columns
 	return p.Upright(orientation)
 }
 
 func (o ProjectOptions) projectExactly(t *task, p *picture.Picture, file *projections.File) error {
 	out := t.out[output.Result]
-	idle := given{"noise": o.Noise != 0, "bins": o.Geometry.Bins != 0, "center": o.Geometry.Center != nil, "source-distance": o.Geometry.SourceDistance != 0}
-	if err := errors.Join(idle.refuse("exact sums"), oneOf(".json", ".txt")(out.Extension)); err != nil {
+	inapplicable := flagsSet{"noise": o.Noise != 0, "bins": o.Geometry.Bins != 0, "center": o.Geometry.Center != nil, "source-distance": o.Geometry.SourceDistance != 0}
+	if err := errors.Join(inapplicable.refuse("exact sums"), oneOf(".json", ".txt")(out.Extension)); err != nil {
 		return fault.Usage("%v", err)
 	}
 	if file.Levels == nil || !p.Gray() {
@@ -132,7 +132,7 @@ func (o ProjectOptions) projectExactly(t *task, p *picture.Picture, file *projec
 
 // sumsOf adds a prior to a file's exact sums: by default the paper's |a - b|.
 func sumsOf(t *task, file *projections.File, penalty mrf.Penalty, weight *float64) (*tomography.Sums, error) {
-	const perLabel = 300
+	const perLabel = 300 // bytes
 	g := file.Scan.Geometry
 	if err := memory.Check("these ray sums", float64(g.Width)*float64(g.Height)*float64(perLabel*len(file.Levels)), t.settings.MaxMemory); err != nil {
 		return nil, err

@@ -41,10 +41,10 @@ type SegmentOptions struct {
 
 // Segment divides pictures, stacks and volumes into classes, and writes their label numbers.
 func Segment(ctx context.Context, files Files, options SegmentOptions) (Result, error) {
-	var estimates once[shared[vision.Segmenter]]
+	var estimates estimateCache[channelEstimate[vision.Segmenter]]
 	defer estimates.close()
 	c := command{
-		name: "segment", suffix: "segmented", extension: labelKind, reads: pictureExtensions,
+		name: "segment", suffix: "segmented", extension: labelFormat, reads: pictureExtensions,
 		hints: []string{options.ScribbleFile, options.ProbabilityFile, options.MaskFile, options.ModelFile},
 		open:  (*task).openStack, couples: true, coupled: options.Volume,
 		outputs: destinations{
@@ -65,7 +65,7 @@ func Segment(ctx context.Context, files Files, options SegmentOptions) (Result, 
 type segmenting struct {
 	*task
 	given                          SegmentOptions
-	estimates                      *once[shared[vision.Segmenter]]
+	estimates                      *estimateCache[channelEstimate[vision.Segmenter]]
 	stack                          *input.Stack
 	scribbles, probabilities, mask *input.Hint
 	notNumbers                     vision.NotNumbers
@@ -149,7 +149,7 @@ func (s *segmenting) segmenterFor(p *problem) (_ *vision.Segmenter, page int, er
 	options := s.given.SegmentOptions
 	var warnings []string
 	if options.Classes > 0 && !p.alone && !s.coupled && s.scribbles == nil && s.probabilities == nil {
-		channel, err := s.estimates.get(s.groupOf(s.stack, p.pages), func() (shared[vision.Segmenter], error) { return s.estimate(p) })
+		channel, err := s.estimates.get(s.groupOf(s.stack, p.pages), func() (channelEstimate[vision.Segmenter], error) { return s.estimate(p) })
 		if err != nil {
 			return nil, 0, err
 		}
@@ -157,7 +157,7 @@ func (s *segmenting) segmenterFor(p *problem) (_ *vision.Segmenter, page int, er
 			return new(*channel.estimate), page, nil
 		}
 		options, warnings = channel.estimate.Options, channel.estimate.Warnings
-	} else if options.Levels, err = onScale(s.outer, options.Levels, s.given.ByteLevels, p.Volume); err != nil {
+	} else if options.Levels, err = scaledLevels(s.outer, options.Levels, s.given.ByteLevels, p.Volume); err != nil {
 		return nil, 0, err
 	}
 	var hints vision.Hints
@@ -178,14 +178,14 @@ func (s *segmenting) segmenterFor(p *problem) (_ *vision.Segmenter, page int, er
 }
 
 // estimate finds the classes that the pages of a problem's channel share.
-func (s *segmenting) estimate(p *problem) (found shared[vision.Segmenter], err error) {
+func (s *segmenting) estimate(p *problem) (found channelEstimate[vision.Segmenter], err error) {
 	ctx, settings := s.estimating(p, true)
 	channel, err := s.estimates.channel(s.task, s.stack, s.mask, p.pages.First)
 	if err != nil {
 		return found, err
 	}
 	options := s.given.SegmentOptions
-	if options.Levels, err = onScale(ctx, options.Levels, s.given.ByteLevels, channel.Volume); err != nil {
+	if options.Levels, err = scaledLevels(ctx, options.Levels, s.given.ByteLevels, channel.Volume); err != nil {
 		return found, err
 	}
 	options.Settings, options.Stack, found.pages = settings, true, channel.Pages

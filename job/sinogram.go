@@ -25,7 +25,7 @@ func (o TomoOptions) openScans(t *task) (*scans.Scans, *input.File, error) {
 	}
 	s, file, err := scans.Request{
 		Opener: &t.in, Choice: t.choice(), Axes: t.files.Axes, Flats: o.Flats, Darks: o.Darks, Takes: t.takes,
-		Angles: g.Angles, AngleName: cmp.Or(o.AngleFile, "--angles"), Intensities: o.Transmission, Turned: g.Convention == tomography.Skimage,
+		Angles: g.Angles, AngleName: cmp.Or(o.AngleFile, "--angles"), Intensities: o.Transmission, Transposed: g.Convention == tomography.Skimage,
 	}.Open(t.outer, t.input)
 	if err != nil {
 		return &scans.Scans{Angles: g.Angles}, file, err
@@ -55,10 +55,10 @@ func (o reconstruction) reconstruct(t *task, s *scans.Scans, stored tomography.G
 		}
 	}
 	if s.Flat != nil && o.Transmission {
-		return given{"transmission": true}.refuse("a scan with flats")
+		return flagsSet{"transmission": true}.refuse("a scan with flats")
 	}
 	o.Geometry.Angles = s.Angles
-	o.Geometry = overlay(stored, o.Geometry)
+	o.Geometry = overridden(stored, o.Geometry)
 	o.FitCenter, o.FitAngles = o.FitCenter || (s.Raw && o.Geometry.Center == nil), o.Geometry.Angles == nil
 	estimates, own := o.estimated.of(t), t.partOf(s.Stack)
 	var total tomography.ScanResult
@@ -81,8 +81,8 @@ func (o reconstruction) reconstruct(t *task, s *scans.Scans, stored tomography.G
 
 // stack returns some of the sinograms, given with their flats, in our order.
 func (o reconstruction) stack(s *scans.Scans, v *volume.Volume, pages volume.Pages, g tomography.Geometry) (tomography.Stack, error) {
-	if s.Turned {
-		v = turned(v)
+	if s.Transposed {
+		v = transposedPages(v)
 	}
 	stack := tomography.Stack{Geometry: g, Sinograms: v, Coupled: o.Volume && v.Size.Z > 1}
 	if s.Flat != nil {
@@ -101,8 +101,8 @@ func (o reconstruction) stack(s *scans.Scans, v *volume.Volume, pages volume.Pag
 	return stack, err
 }
 
-// turned transposes each page. It is read page by page, as a Stack does.
-func turned(v *volume.Volume) *volume.Volume {
+// transposedPages transposes each page. It is read page by page, as a Stack does.
+func transposedPages(v *volume.Volume) *volume.Volume {
 	h := v.Header
 	h.Size.X, h.Size.Y = h.Size.Y, h.Size.X
 	return &volume.Volume{Header: h, Memory: v.Memory, Reader: volume.ReaderFunc(func(box volume.Box) (*picture.Picture, error) {
@@ -137,7 +137,7 @@ func (o reconstruction) estimate(t *task, s *scans.Scans, p *problem) (tomograph
 }
 
 // solve reconstructs and writes a problem, and the preview if it has the input's page for that.
-func (o reconstruction) solve(t *task, s *scans.Scans, p *problem, common tomography.ScanResult, shown int) (tomography.ScanResult, error) {
+func (o reconstruction) solve(t *task, s *scans.Scans, p *problem, common tomography.ScanResult, previewPage int) (tomography.ScanResult, error) {
 	stack, err := o.stack(s, p.Volume, p.pages, common.Geometry)
 	if err != nil {
 		return tomography.ScanResult{}, err
@@ -148,7 +148,7 @@ func (o reconstruction) solve(t *task, s *scans.Scans, p *problem, common tomogr
 			return err
 		}
 		for slice := range slab.Slices {
-			if file := t.out[output.Preview]; file != nil && p.pages.First+(slab.First+slice)*p.pages.Step == shown {
+			if file := t.out[output.Preview]; file != nil && p.pages.First+(slab.First+slice)*p.pages.Step == previewPage {
 				return file.WritePicture(picture.FromImage(slab.Preview(slice)), p.settings.Threads)
 			}
 		}
@@ -182,8 +182,8 @@ func (o reconstruction) noteScan(r *Report, result tomography.ScanResult) {
 	}
 }
 
-// overlay returns a stored geometry with the caller's values in place of its own.
-func overlay(g, over tomography.Geometry) tomography.Geometry {
+// overridden returns a stored geometry with the caller's values in place of its own.
+func overridden(g, over tomography.Geometry) tomography.Geometry {
 	if over.Angles != nil {
 		g.Angles = over.Angles
 	}

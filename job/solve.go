@@ -51,7 +51,7 @@ func Solve(ctx context.Context, files Files, options SolveOptions) (Result, erro
 		name: "solve", suffix: "solved", reads: append([]string{".uai", ".lg"}, arrayExtensions...),
 		open: (*task).openCosts, couples: true, coupled: options.Volume,
 		extension: func(t *task) string {
-			if slices.Contains(arrayExtensions, naming.Kind(t.inputFile())) || files.Raw != nil {
+			if slices.Contains(arrayExtensions, naming.BareExtension(t.inputFile())) || files.Raw != nil {
 				return ".npy"
 			}
 			return ".mpe"
@@ -78,14 +78,14 @@ func (o SolveOptions) run(t *task) error {
 }
 
 func (o SolveOptions) solveModel(t *task, file *input.File) error {
-	idle, entries := priorGiven(o.Penalty, o.Weight), o.Entries
-	idle["neighbors"], idle["edge-weights"], idle["confidence"] = o.Neighbors != 0, o.EdgeWeightFile != "", o.Confidence != ""
-	idle["volume"], idle["axes"], idle["spacing"] = o.Volume, t.files.Axes != "", t.files.Spacing != nil
-	if err := idle.refuse("a UAI model"); err != nil {
+	inapplicable, entries := priorFlags(o.Penalty, o.Weight), o.Entries
+	inapplicable["neighbors"], inapplicable["edge-weights"], inapplicable["confidence"] = o.Neighbors != 0, o.EdgeWeightFile != "", o.Confidence != ""
+	inapplicable["volume"], inapplicable["axes"], inapplicable["spacing"] = o.Volume, t.files.Axes != "", t.files.Spacing != nil
+	if err := inapplicable.refuse("a UAI model"); err != nil {
 		return err
 	}
 	if entries == "" {
-		if entries = uai.Probability; naming.Kind(t.inputFile()) == ".lg" {
+		if entries = uai.Probability; naming.BareExtension(t.inputFile()) == ".lg" {
 			entries = uai.Log
 		}
 	}

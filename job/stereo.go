@@ -32,7 +32,7 @@ func Stereo(ctx context.Context, files Files, options StereoOptions) (Result, er
 	}
 	options.Settings.Gap = cmp.Or(options.Settings.Gap, stereo.DefaultGap)
 	c := command{
-		name: "stereo", suffix: "disparities", extension: sameKind, paired: true,
+		name: "stereo", suffix: "disparities", extension: sameFormat, paired: true,
 		outputs:  destinations{output.Result: {files.Output, pictureFile}, output.Occlusions: {options.Occlusions, labelFile}}.solving(files),
 		settings: options.Settings, work: options.match,
 	}

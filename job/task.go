@@ -27,12 +27,12 @@ type task struct {
 	partners []string   // further inputs that belong to the first
 	joining  bool       // a folder or several inputs make one result
 	part     *part.Part // nil for all pages
-	// batched says that it is one of a batch, and crowded that its settings give only a share of the memory.
-	batched, crowded bool
-	probed           *probed
-	replaced         *input.Outputs // those of the whole batch
-	// concluding, if set, gets the report just before the outputs appear.
-	concluding func(Report) error
+	// batched says that it is one of a batch, and memoryShared that its settings give only a share of the memory.
+	batched, memoryShared bool
+	probed                *probed
+	replaced              *input.Outputs // those of the whole batch
+	// beforeCommit, if set, gets the report just before the outputs appear.
+	beforeCommit func(Report) error
 
 	ctx    context.Context // outer, with the time limit
 	in     input.Opener
@@ -57,7 +57,7 @@ func (t *task) run() (err error) {
 		_, err = t.in.Open(name)
 		return err
 	}
-	if err := cmp.Or(t.spare(t.hints), t.spare(t.partners)); err != nil {
+	if err := cmp.Or(t.protect(t.hints), t.protect(t.partners)); err != nil {
 		return err
 	}
 	if err := t.out.Create(); err != nil {
@@ -82,8 +82,8 @@ func (t *task) run() (err error) {
 	if err = errors.Join(err, t.writeReport()); err != nil {
 		return err
 	}
-	if t.concluding != nil {
-		if err := t.concluding(t.report); err != nil {
+	if t.beforeCommit != nil {
+		if err := t.beforeCommit(t.report); err != nil {
 			return err
 		}
 	}
@@ -95,10 +95,10 @@ func exists(name string) bool {
 	return err == nil
 }
 
-// spare returns an error if an output would replace one of some inputs.
-func (t *task) spare(names []string) error {
+// protect returns an error if an output would replace one of some inputs.
+func (t *task) protect(names []string) error {
 	for _, name := range names {
-		if err := t.replaced.SpareNamed(name); err != nil {
+		if err := t.replaced.ProtectNamed(name); err != nil {
 			return err
 		}
 	}
@@ -130,19 +130,19 @@ func (t *task) progress(done, total int) {
 	}
 }
 
-// given says, for some flags, whether their options are set.
-type given map[string]bool
+// flagsSet says, for some flags, whether their options are set.
+type flagsSet map[string]bool
 
 // refuse returns an error if an option is set that would have no effect on such an input.
-func (g given) refuse(input string) error {
-	for _, flag := range slices.Sorted(maps.Keys(g)) {
-		if g[flag] {
+func (s flagsSet) refuse(input string) error {
+	for _, flag := range slices.Sorted(maps.Keys(s)) {
+		if s[flag] {
 			return fault.Usage("--%s does not apply to %s", flag, input)
 		}
 	}
 	return nil
 }
 
-func priorGiven(penalty mrf.Penalty, weight *float64) given {
-	return given{"prior": penalty.Shape != "", "truncate": penalty.Truncate != 0, "weight": weight != nil}
+func priorFlags(penalty mrf.Penalty, weight *float64) flagsSet {
+	return flagsSet{"prior": penalty.Shape != "", "truncate": penalty.Truncate != 0, "weight": weight != nil}
 }

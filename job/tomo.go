@@ -44,14 +44,14 @@ type Rows struct{ First, End int }
 // Tomo reconstructs pictures from raw scans, sinograms, stacks of them, or exact ray sums.
 func Tomo(ctx context.Context, files Files, options TomoOptions) (Result, error) {
 	if files.Spacing != nil {
-		return Result{}, given{"spacing": true}.refuse("tomo")
+		return Result{}, flagsSet{"spacing": true}.refuse("tomo")
 	}
 	c := command{
 		name: "tomo", suffix: "tomo", extension: options.extension, reads: append([]string{".csv", ".json", ".txt"}, pictureExtensions...),
 		hints: []string{options.MaskFile, options.AngleFile, options.Flats, options.Darks}, open: options.openStack,
 		couples: true, coupled: options.Volume, wholeFolders: options.Flats != "" || options.Darks != "",
 		outputs:  destinations{output.Result: {files.Output, pictureFile}, output.Preview: {options.Preview, pictureFile}}.solving(files),
-		settings: options.Settings, work: reconstruction{TomoOptions: options, estimated: new(once[tomography.ScanResult])}.run,
+		settings: options.Settings, work: reconstruction{TomoOptions: options, estimated: new(estimateCache[tomography.ScanResult])}.run,
 	}
 	return c.run(ctx, files)
 }
@@ -59,7 +59,7 @@ func Tomo(ctx context.Context, files Files, options TomoOptions) (Result, error)
 // extension is TIFF for a raw scan, whose rows are not counted just for that.
 func (o TomoOptions) extension(t *task) string {
 	raw := o.Flats != ""
-	if opener := t.opener(); !raw && input.Lasting(t.input) {
+	if opener := t.opener(); !raw && input.Rereadable(t.input) {
 		defer opener.Close()
 		if file, err := opener.OpenAs(t.input, t.choice()); err == nil { // any error shows when it is read
 			_, err = file.Scan()
@@ -74,7 +74,7 @@ func (o TomoOptions) extension(t *task) string {
 
 type reconstruction struct {
 	TomoOptions
-	estimated    *once[tomography.ScanResult]
+	estimated    *estimateCache[tomography.ScanResult]
 	storedLevels bool // the Levels are the file's, not the caller's
 }
 
@@ -85,7 +85,7 @@ func (o reconstruction) run(t *task) error {
 		return o.reconstruct(t, opened, tomography.Geometry{})
 	} else if !errors.Is(err, pictures.ErrUnknown) || o.Flats != "" || o.Darks != "" || file == nil {
 		return err
-	} else if err := (given{"rows": o.Rows != nil}).refuse("one slice"); err != nil {
+	} else if err := (flagsSet{"rows": o.Rows != nil}).refuse("one slice"); err != nil {
 		return err
 	}
 	o.Geometry.Angles = opened.Angles
@@ -97,7 +97,7 @@ func (o reconstruction) run(t *task) error {
 		return o.runStored(t, data)
 	case lpmp.Is(data):
 		sums, err := lpmp.Read(data, t.settings.MaxMemory)
-		if err = errors.Join(err, priorGiven(o.penalty(), o.Weight).refuse("an LPMP model, which has its own prior")); err != nil {
+		if err = errors.Join(err, priorFlags(o.penalty(), o.Weight).refuse("an LPMP model, which has its own prior")); err != nil {
 			return err
 		}
 		return o.solveSums(t, sums, numbers.Spaced(0, float64(sums.Prior.MostLabels()-1), sums.Prior.MostLabels()))
@@ -118,12 +118,12 @@ func (o reconstruction) penalty() mrf.Penalty {
 
 func (o reconstruction) arrayOf(values []float64, width int) *scans.Scans {
 	page := input.InMemory(&picture.Picture{Width: width, Height: len(values) / width, Channels: 1, Samples: picture.Slice[float64](values)})
-	return &scans.Scans{Stack: input.StackOf(page), Angles: o.Geometry.Angles, Turned: o.Geometry.Convention == tomography.Skimage}
+	return &scans.Scans{Stack: input.StackOf(page), Angles: o.Geometry.Angles, Transposed: o.Geometry.Convention == tomography.Skimage}
 }
 
 func (o reconstruction) runStored(t *task, data []byte) error {
 	file, err := projections.Read(data)
-	if err = errors.Join(err, given{"convention": o.Geometry.Convention != ""}.refuse("a projection file")); err != nil {
+	if err = errors.Join(err, flagsSet{"convention": o.Geometry.Convention != ""}.refuse("a projection file")); err != nil {
 		return err
 	}
 	if file.Rays != nil {
@@ -144,13 +144,13 @@ func (o reconstruction) runStored(t *task, data []byte) error {
 
 func (o reconstruction) solveSums(t *task, sums *tomography.Sums, levels []float64) error {
 	g := o.Geometry
-	idle := given{
+	inapplicable := flagsSet{
 		"angles": g.Angles != nil || o.AngleFile != "", "size": g.Width != 0, "center": g.Center != nil || o.FitCenter, "sigma": o.Sigma != 0,
 		"support": o.Support != "" || o.MaskFile != "" || o.Mask != nil, "transmission": o.Transmission,
 		"hardening": o.Hardening != 0 || o.FitHardening, "background": o.Background != nil, "neighbors": o.Neighbors != 0,
 		"faults": o.Faults != "", "preview": o.Preview != "", "volume": o.Volume,
 	}
-	if err := idle.refuse("exact ray sums"); err != nil {
+	if err := inapplicable.refuse("exact ray sums"); err != nil {
 		return err
 	}
 	if o.Levels != nil {

@@ -38,7 +38,7 @@ func (p *problem) writer(role output.Role, voxelBytes int) (volume.Writer, error
 // admit refuses a block of a problem that has only a share of the memory, as its labels
 // would depend on the number of threads. The problem is then solved again, with all the memory.
 func (p *problem) admit(box volume.Box) error {
-	if p.crowded && box != p.box {
+	if p.memoryShared && box != p.box {
 		return fault.Named(solve.ErrMemory)
 	}
 	return nil

@@ -58,7 +58,7 @@ func (o *Opener) Frames(name string, choice Choice, wanted func(name string) boo
 			p, err := v.Read(box)
 			return p, fault.In(name, err)
 		})}
-		if err = errors.Join(err, o.Outputs.SpareNamed(name)); err != nil {
+		if err = errors.Join(err, o.Outputs.ProtectNamed(name)); err != nil {
 			return nil, err
 		}
 	}

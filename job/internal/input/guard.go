@@ -11,42 +11,42 @@ import (
 
 // Outputs are the files and folders that a job will replace. A nil one has none.
 type Outputs struct {
-	existing map[likeness][]output
+	existing map[fingerprint][]output
 	folders  bool
 }
 
-// A likeness is what two names of one file agree in.
-type likeness struct{ size, changed int64 }
+// A fingerprint is what two names of one file agree in.
+type fingerprint struct{ size, changed int64 }
 
 type output struct {
 	name string
 	fs.FileInfo
 }
 
-func likenessOf(info fs.FileInfo) likeness {
+func fingerprintOf(info fs.FileInfo) fingerprint {
 	if info.IsDir() { // which changes when a job starts a file in it
-		return likeness{}
+		return fingerprint{}
 	}
-	return likeness{info.Size(), info.ModTime().UnixNano()}
+	return fingerprint{info.Size(), info.ModTime().UnixNano()}
 }
 
 // NewOutputs looks up those that exist.
 func NewOutputs(names []string) *Outputs {
-	o := &Outputs{existing: map[likeness][]output{}}
+	o := &Outputs{existing: map[fingerprint][]output{}}
 	for _, name := range names {
 		if info, err := os.Stat(name); err == nil && name != "-" && (info.Mode().IsRegular() || info.IsDir()) {
-			o.existing[likenessOf(info)], o.folders = append(o.existing[likenessOf(info)], output{name, info}), o.folders || info.IsDir()
+			o.existing[fingerprintOf(info)], o.folders = append(o.existing[fingerprintOf(info)], output{name, info}), o.folders || info.IsDir()
 		}
 	}
 	return o
 }
 
-// Spare returns an error if an input is one of them, or lies within one.
-func (o *Outputs) Spare(name string, info fs.FileInfo) error {
+// Protect returns an error if an input is one of them, or lies within one.
+func (o *Outputs) Protect(name string, info fs.FileInfo) error {
 	if err := o.match(info, "is"); err != nil || o == nil || !o.folders {
 		return err
 	}
-	for inner, outer := "", located(name); inner != outer; {
+	for inner, outer := "", realPath(name); inner != outer; {
 		inner, outer = outer, filepath.Dir(outer)
 		if info, err := os.Stat(outer); err == nil && o.match(info, "holds") != nil {
 			return o.match(info, "holds")
@@ -55,26 +55,26 @@ func (o *Outputs) Spare(name string, info fs.FileInfo) error {
 	return nil
 }
 
-// SpareNamed is Spare for a name that may be empty, or no file's.
-func (o *Outputs) SpareNamed(name string) error {
+// ProtectNamed is Protect for a name that may be empty, or no file's.
+func (o *Outputs) ProtectNamed(name string) error {
 	name, _ = SplitDataset(name)
 	if info, err := os.Stat(name); err == nil {
-		return o.Spare(name, info)
+		return o.Protect(name, info)
 	}
 	return nil
 }
 
 func (o *Outputs) match(info fs.FileInfo, verb string) error {
-	for i := 0; o != nil && i < len(o.existing[likenessOf(info)]); i++ {
-		if out := o.existing[likenessOf(info)][i]; os.SameFile(info, out.FileInfo) {
+	for i := 0; o != nil && i < len(o.existing[fingerprintOf(info)]); i++ {
+		if out := o.existing[fingerprintOf(info)][i]; os.SameFile(info, out.FileInfo) {
 			return fault.Named(fault.Usage("%s %s an input, and an input is never overwritten", out.name, verb))
 		}
 	}
 	return nil
 }
 
-// located returns an absolute name without links, as far as it exists.
-func located(name string) string {
+// realPath returns an absolute name without links, as far as it exists.
+func realPath(name string) string {
 	name, _ = filepath.Abs(name)
 	if plain, err := filepath.EvalSymlinks(name); err == nil {
 		return plain
@@ -94,10 +94,10 @@ var errOutside = errors.New("it lies outside this file's folder; allow that with
 func (f folder) Open(name string) (fs.File, error) {
 	whole := filepath.FromSlash(name)
 	if !filepath.IsAbs(whole) {
-		whole = filepath.Join(located(f.name), whole)
+		whole = filepath.Join(realPath(f.name), whole)
 	}
 	if f.confined {
-		if within, err := filepath.Rel(located(f.name), located(whole)); err != nil || !filepath.IsLocal(within) {
+		if within, err := filepath.Rel(realPath(f.name), realPath(whole)); err != nil || !filepath.IsLocal(within) {
 			return nil, &fs.PathError{Op: "open", Path: name, Err: errOutside}
 		}
 	}
@@ -106,7 +106,7 @@ func (f folder) Open(name string) (fs.File, error) {
 		return nil, &fs.PathError{Op: "open", Path: name, Err: about.Err}
 	} else if !info.Mode().IsRegular() && !info.IsDir() { // to open a pipe would wait for ever
 		return nil, &fs.PathError{Op: "open", Path: name, Err: errors.New("it is no ordinary file")}
-	} else if err := f.outputs.Spare(whole, info); err != nil && !info.IsDir() {
+	} else if err := f.outputs.Protect(whole, info); err != nil && !info.IsDir() {
 		return nil, &fs.PathError{Op: "open", Path: name, Err: err}
 	}
 	return os.Open(whole)

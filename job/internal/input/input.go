@@ -86,7 +86,7 @@ func (o *Opener) OpenAs(name string, choice Choice) (*File, error) {
 			f.options.Folder, f.options.Name = folder{filepath.Dir(name), !o.FollowLinks, o.Outputs}, filepath.Base(name)
 		}
 	}
-	return f, o.Outputs.Spare(name, info)
+	return f, o.Outputs.Protect(name, info)
 }
 
 // drain reads a pipe to its end, or until the context ends.
@@ -134,8 +134,8 @@ func (o *Opener) Picture(name string, choice Choice) (*picture.Picture, error) {
 	return p, fault.In(name, err)
 }
 
-// Lasting reports whether a name is that of something that can be read more than once.
-func Lasting(name string) bool {
+// Rereadable reports whether a name is that of something that can be read more than once.
+func Rereadable(name string) bool {
 	file, _ := SplitDataset(name)
 	info, err := os.Stat(file)
 	return name != "-" && err == nil && (info.Mode().IsRegular() || info.IsDir())

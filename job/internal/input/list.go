@@ -40,7 +40,7 @@ func (o *Opener) Expand(arguments []string, wanted func(name string) bool) (name
 func filesIn(folder string, wanted func(name string) bool) (files []string, err error) {
 	entries, err := os.ReadDir(folder)
 	for _, entry := range entries {
-		if name := strings.ToLower(entry.Name()); (!entry.IsDir() || naming.Kind(name) == ".zarr") && !strings.HasPrefix(name, ".") && wanted(name) {
+		if name := strings.ToLower(entry.Name()); (!entry.IsDir() || naming.BareExtension(name) == ".zarr") && !strings.HasPrefix(name, ".") && wanted(name) {
 			files = append(files, filepath.Join(folder, entry.Name()))
 		}
 	}

@@ -38,8 +38,8 @@ func Extension(name string) string {
 	return strings.ToLower(extension)
 }
 
-// Kind is Extension without what only says that a file is packed, or is OME's.
-func Kind(name string) string {
+// BareExtension is Extension without what only says that a file is packed, or is OME's.
+func BareExtension(name string) string {
 	extension := Extension(name)
 	if packed(filepath.Ext(extension)) {
 		extension = strings.TrimSuffix(extension, filepath.Ext(extension))

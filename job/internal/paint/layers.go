@@ -26,15 +26,15 @@ func (s *session) newLayer(samples []uint8, palette []color.NRGBA) layer {
 	return layer{&picture.Picture{Width: size.X, Height: size.Y, Channels: 1, Samples: picture.Slice[uint8](samples), Palette: palette}, image.Pt(1, 1)}
 }
 
-// inks are the labels' colours, and nothing for 0.
-func inks() []color.NRGBA {
+// markPalette has the labels' colours, and nothing for 0.
+func markPalette() []color.NRGBA {
 	palette := labelPalette()
 	palette[0].A = 0
 	return palette
 }
 
-// glow shows doubt. It darkens what is sure, and runs through violet to magenta, unlike the first labels' colours.
-func glow() (palette []color.NRGBA) {
+// doubtPalette darkens what is sure, and runs through violet to magenta, unlike the first labels' colours.
+func doubtPalette() (palette []color.NRGBA) {
 	for i := range math.MaxUint8 + 1 {
 		ramp := func(from, to float64) float64 { return min(max((float64(i)/math.MaxUint8-from)/(to-from), 0), 1) }
 		palette = append(palette, color.NRGBA{R: uint8(255 * ramp(0, 0.8)), G: uint8(80 * ramp(0.4, 1)), B: uint8(220 * ramp(0, 0.4)), A: uint8(150 + 50*ramp(0, 0.6))})
@@ -59,7 +59,7 @@ func narrowed(labels []int32) []uint8 {
 }
 
 func (s *session) marksOn(_ context.Context, rev *revision, page int) (layer, error) {
-	return s.newLayer(rev.marks.page(page), inks()), nil
+	return s.newLayer(rev.marks.page(page), markPalette()), nil
 }
 
 func (s *session) sketchOf(_ context.Context, rev *revision, page int) (layer, error) {
@@ -68,14 +68,14 @@ func (s *session) sketchOf(_ context.Context, rev *revision, page int) (layer, e
 		return layer{}, err
 	}
 	pixels := sketch.Size.X * sketch.Size.Y
-	l := s.newLayer(narrowed(sketch.Labels[page/sketch.Factor.Z*pixels:][:pixels]), inks())
+	l := s.newLayer(narrowed(sketch.Labels[page/sketch.Factor.Z*pixels:][:pixels]), markPalette())
 	l.Width, l.Height, l.scale = sketch.Size.X, sketch.Size.Y, image.Pt(sketch.Factor.X, sketch.Factor.Y)
 	return l, nil
 }
 
 func (s *session) labelsOf(ctx context.Context, rev *revision, page int) (layer, error) {
 	labels, w := s.collect(page, func(piece picture.Samples) []uint8 { return narrowed(piece.(picture.Slice[int32])) })
-	return s.newLayer(labels, inks()), s.solve(ctx, rev, page, vision.SegmentOutputs{Labels: w})
+	return s.newLayer(labels, markPalette()), s.solve(ctx, rev, page, vision.SegmentOutputs{Labels: w})
 }
 
 func (s *session) doubtOf(ctx context.Context, rev *revision, page int) (layer, error) {
@@ -86,7 +86,7 @@ func (s *session) doubtOf(ctx context.Context, rev *revision, page int) (layer, 
 		}
 		return doubts
 	})
-	return s.newLayer(doubts, glow()), s.solve(ctx, rev, page, vision.SegmentOutputs{Confidence: w})
+	return s.newLayer(doubts, doubtPalette()), s.solve(ctx, rev, page, vision.SegmentOutputs{Confidence: w})
 }
 
 // collect returns a page of bytes, and a writer that fills it from the pieces that touch the page.

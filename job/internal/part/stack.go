@@ -30,18 +30,18 @@ func (s Stack) Letters() (letters string) {
 }
 
 // stackFile returns the hidden file that belongs to a part's, or "" for any other name.
-func stackFile(page string) string {
-	f, ok := parse(page)
+func stackFile(partFile string) string {
+	f, ok := parse(partFile)
 	if !ok {
 		return ""
 	}
-	return filepath.Join(filepath.Dir(page), "."+f.start+f.extension+".pages")
+	return filepath.Join(filepath.Dir(partFile), "."+f.start+f.extension+".pages")
 }
 
 // KeepBeside writes the stack beside the file of one of its parts.
-func (s Stack) KeepBeside(page string) error {
-	name := stackFile(page)
-	if name == "" || reflect.DeepEqual(StackOf(page), s) {
+func (s Stack) KeepBeside(partFile string) error {
+	name := stackFile(partFile)
+	if name == "" || reflect.DeepEqual(StackOf(partFile), s) {
 		return nil
 	}
 	text, err := json.Marshal(s)
@@ -52,8 +52,8 @@ func (s Stack) KeepBeside(page string) error {
 }
 
 // StackOf returns what was kept beside a part's file. That is nothing if the parts were moved without it.
-func StackOf(page string) (s Stack) {
-	text, err := os.ReadFile(stackFile(page))
+func StackOf(partFile string) (s Stack) {
+	text, err := os.ReadFile(stackFile(partFile))
 	if err != nil || json.Unmarshal(text, &s) != nil {
 		return Stack{}
 	}

@@ -22,9 +22,9 @@ type Scans struct {
 	Flat *volume.Volume
 	// Angles are those that were given, or else the file's. They may be nil.
 	Angles []float64
-	// Raw says that they were made of a detector's frames, and Turned that a page has a row for each bin.
-	Raw, Turned bool
-	Warnings    []string
+	// Raw says that they were made of a detector's frames, and Transposed that a page has a row for each bin.
+	Raw, Transposed bool
+	Warnings        []string
 }
 
 // A Request says what the caller knows of an input.
@@ -38,8 +38,8 @@ type Request struct {
 	// Angles may be nil. AngleName says where they come from.
 	Angles    []float64
 	AngleName string
-	// Intensities says that the caller knows how to do without flats, and Turned that sinograms are bins x angles.
-	Intensities, Turned bool
+	// Intensities says that the caller knows how to do without flats, and Transposed that sinograms are bins x angles.
+	Intensities, Transposed bool
 }
 
 // Open takes a file or a folder of frames. For text it returns the file, beside an error that wraps pictures.ErrUnknown.
@@ -70,7 +70,7 @@ func (r Request) openStack(ctx context.Context, file *input.File, name string) (
 		return nil, err
 	}
 	stack.Spacing, stack.Unit, stack.Orientation, stack.Native = volume.Spacing{}, "", nil, volume.Native{} // a sinogram's are not its slice's
-	s := &Scans{Stack: stack, Angles: r.Angles, Turned: r.Turned}
+	s := &Scans{Stack: stack, Angles: r.Angles, Transposed: r.Transposed}
 	v, err := stack.Whole()
 	if r.Flats != "" || r.Darks != "" {
 		if err != nil {
@@ -78,7 +78,7 @@ func (r Request) openStack(ctx context.Context, file *input.File, name string) (
 		}
 		return r.openFrames(ctx, &beamline.Scan{Projections: beamline.Frames{Volume: v, Name: name}})
 	}
-	if err != nil || r.Turned || len(stack.Series()) > 1 {
+	if err != nil || r.Transposed || len(stack.Series()) > 1 {
 		return s, nil //nolint:nilerr // pages that differ are sinograms
 	}
 	projections, err := r.holdsProjections(v)
