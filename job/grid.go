@@ -46,8 +46,7 @@ func (t *task) costsIn(file *input.File) (*input.Stack, error) {
 	axes := cmp.Or(strings.ToUpper(t.files.Axes), map[int]string{3: "YXC", 4: "ZYXC"}[len(shape)])
 	if header, _ := file.Header(); t.files.Axes == "" && shape != nil && !header.Unnamed && header.Format != "MAT" { // its own axes may have the labels anywhere
 		if v, err := file.Volume(""); err == nil && v.Length('C')*v.Channels > 1 {
-			stack := input.StackOf(input.FoldChannels(v))
-			return stack, t.respace(stack)
+			return t.costStack(v)
 		}
 		return nil, errors.New("none of its axes is channels; name that of the labels with a C in --axes")
 	}
@@ -60,6 +59,10 @@ func (t *task) costsIn(file *input.File) (*input.Stack, error) {
 	if err != nil {
 		return nil, err
 	}
+	return t.costStack(v)
+}
+
+func (t *task) costStack(v *volume.Volume) (*input.Stack, error) {
 	stack := input.StackOf(input.FoldChannels(v))
 	return stack, t.respace(stack)
 }

@@ -3,7 +3,6 @@ package job
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"os"
 
 	"github.com/labelimg/labelimg/job/internal/fault"
@@ -56,8 +55,8 @@ func (p *painting) readScribbles(name string, marks *paint.Marks) (ours bool, er
 	hint, err := reading.Hint(name, p.stack, p.files.Axes)
 	if err != nil {
 		return false, err
-	} else if hint.Size.Z < p.stack.Size.Z {
-		return false, fmt.Errorf("it has 1 page, and the volume %d; strokes need as many, of which most may be blank", p.stack.Size.Z)
+	} else if err := checkScribblePages(hint, p.stack); err != nil {
+		return false, err
 	}
 	scribbles, err := hint.For(p.stack.Series()[0], p.whole.Size)
 	if err != nil {

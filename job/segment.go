@@ -54,8 +54,10 @@ func Segment(ctx context.Context, files Files, options SegmentOptions) (Result, 
 		settings: options.Settings,
 		work: func(t *task) error {
 			err := (&segmenting{task: t, given: options, estimates: estimates.of(t)}).run()
-			err = blameHint(blameHint(err, vision.ErrMask, options.MaskFile), vision.ErrModel, options.ModelFile)
-			return blameHint(blameHint(err, vision.ErrScribbles, options.ScribbleFile), vision.ErrProbabilities, options.ProbabilityFile)
+			err = blameHint(err, vision.ErrMask, options.MaskFile)
+			err = blameHint(err, vision.ErrModel, options.ModelFile)
+			err = blameHint(err, vision.ErrScribbles, options.ScribbleFile)
+			return blameHint(err, vision.ErrProbabilities, options.ProbabilityFile)
 		},
 	}
 	return c.run(ctx, files)
@@ -101,13 +103,21 @@ func (s *segmenting) openScribbles() (err error) {
 	if s.scribbles, err = s.in.Hint(s.given.ScribbleFile, s.stack, s.files.Axes); s.scribbles == nil {
 		return err
 	}
-	if s.coupled && s.scribbles.Size.Z < s.stack.Size.Z {
-		return fmt.Errorf("it has 1 page, and the volume %d; strokes need as many, of which most may be blank", s.stack.Size.Z)
+	if err := checkScribblePages(s.scribbles, s.stack); s.coupled && err != nil {
+		return err
 	}
 	if all, uneven := s.scribbles.Whole(); uneven == nil && all.Size.Z > 1 && all.Channels == 1 && all.Kind.Size() > 1 {
 		_, high, err := input.Extremes(s.outer, all)
 		s.highest = int32(min(max(high, 0), math.MaxUint16))
 		return err
+	}
+	return nil
+}
+
+// checkScribblePages refuses one page of strokes for a volume, through all of whose depth it would run.
+func checkScribblePages(scribbles *input.Hint, stack *input.Stack) error {
+	if scribbles.Size.Z < stack.Size.Z {
+		return fmt.Errorf("it has 1 page, and the volume %d; strokes need as many, of which most may be blank", stack.Size.Z)
 	}
 	return nil
 }

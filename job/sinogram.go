@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/job/internal/input"
@@ -158,11 +157,7 @@ func (o reconstruction) solve(t *task, s *scans.Scans, p *problem, common tomogr
 
 func (o reconstruction) noteScan(r *Report, result tomography.ScanResult) {
 	used, g := result.Options, result.Geometry
-	words := make([]string, len(used.Levels))
-	for k, level := range used.Levels {
-		words[k] = formatNumber(level)
-	}
-	r.noteChoice("levels", used.Levels, strings.Join(words, ","), o.Levels == nil || o.storedLevels)
+	r.noteNumbers("levels", used.Levels, ",", o.Levels == nil || o.storedLevels)
 	r.noteNumber("sigma", used.Sigma, o.Sigma == 0)
 	r.noteNumber("weight", *used.Weight, o.Weight == nil)
 	r.noteNumber("neighbors", float64(used.Neighbors), o.Neighbors == 0)

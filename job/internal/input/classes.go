@@ -37,7 +37,10 @@ func (o *Opener) probabilities(name string, size volume.Point) (*volume.Volume, 
 	axes := ""
 	if shape != nil && file.parsed.Unnamed {
 		if axes = classAxes(shape, size); axes == "" {
-			wanted := []int{size.Z, size.Y, size.X}[1-min(size.Z-1, 1):]
+			wanted := []int{size.Z, size.Y, size.X}
+			if size.Z == 1 {
+				wanted = wanted[1:]
+			}
 			return nil, fmt.Errorf("the shape %v is not the picture's size %v with the classes first or last", shape, wanted)
 		}
 	} else if shape != nil && file.parsed.Format == "NIfTI" && len(shape) == 4 && shape[1] == size.Z { // whose programs put the classes where time would be
@@ -53,12 +56,11 @@ func (o *Opener) probabilities(name string, size volume.Point) (*volume.Volume, 
 // scaled returns probabilities whose White is certainty. All pages decide that together, as one alone may hold only low values.
 func (o *Opener) scaled(v *volume.Volume) (*volume.Volume, error) {
 	chances, row := hints.ChancesOf(string(v.Kind), v.White), make([]float64, v.Size.X*v.Channels)
-	err := Scan(o.Context, v, func(piece *picture.Picture) bool {
+	err := eachPiece(o.Context, v, func(piece *picture.Picture) {
 		for y := range piece.Height {
 			piece.Samples.Read(row, y*len(row), 1)
 			chances.Add(row, v.Channels)
 		}
-		return true
 	})
 	if err != nil {
 		return nil, err

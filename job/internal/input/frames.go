@@ -1,7 +1,6 @@
 package input
 
 import (
-	"errors"
 	"fmt"
 	"os"
 
@@ -58,7 +57,7 @@ func (o *Opener) Frames(name string, choice Choice, wanted func(name string) boo
 			p, err := v.Read(box)
 			return p, fault.In(name, err)
 		})}
-		if err = errors.Join(err, o.Outputs.ProtectNamed(name)); err != nil {
+		if err := o.Outputs.ProtectNamed(name); err != nil {
 			return nil, err
 		}
 	}

@@ -35,7 +35,9 @@ func NewOutputs(names []string) *Outputs {
 	o := &Outputs{existing: map[fingerprint][]output{}}
 	for _, name := range names {
 		if info, err := os.Stat(name); err == nil && name != "-" && (info.Mode().IsRegular() || info.IsDir()) {
-			o.existing[fingerprintOf(info)], o.folders = append(o.existing[fingerprintOf(info)], output{name, info}), o.folders || info.IsDir()
+			key := fingerprintOf(info)
+			o.existing[key] = append(o.existing[key], output{name, info})
+			o.folders = o.folders || info.IsDir()
 		}
 	}
 	return o
@@ -43,13 +45,18 @@ func NewOutputs(names []string) *Outputs {
 
 // Protect returns an error if an input is one of them, or lies within one.
 func (o *Outputs) Protect(name string, info fs.FileInfo) error {
-	if err := o.match(info, "is"); err != nil || o == nil || !o.folders {
+	if o == nil {
+		return nil
+	}
+	if err := o.match(info, "is"); err != nil || !o.folders {
 		return err
 	}
 	for inner, outer := "", realPath(name); inner != outer; {
 		inner, outer = outer, filepath.Dir(outer)
-		if info, err := os.Stat(outer); err == nil && o.match(info, "holds") != nil {
-			return o.match(info, "holds")
+		if info, err := os.Stat(outer); err == nil {
+			if err := o.match(info, "holds"); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
@@ -65,8 +72,8 @@ func (o *Outputs) ProtectNamed(name string) error {
 }
 
 func (o *Outputs) match(info fs.FileInfo, verb string) error {
-	for i := 0; o != nil && i < len(o.existing[fingerprintOf(info)]); i++ {
-		if out := o.existing[fingerprintOf(info)][i]; os.SameFile(info, out.FileInfo) {
+	for _, out := range o.existing[fingerprintOf(info)] {
+		if os.SameFile(info, out.FileInfo) {
 			return fault.Named(fault.Usage("%s %s an input, and an input is never overwritten", out.name, verb))
 		}
 	}

@@ -122,29 +122,20 @@ func InMemory(p *picture.Picture) *volume.Volume {
 	return v
 }
 
-var errEnough = errors.New("enough was seen")
-
-// Scan shows a volume's pieces to a function, for as long as that returns true.
-func Scan(ctx context.Context, v *volume.Volume, visit func(*picture.Picture) bool) error {
-	err := volume.Transfer(ctx, volume.WriterFunc(func(_ volume.Box, piece *picture.Picture) error {
-		if !visit(piece) {
-			return errEnough
-		}
+// eachPiece reads all of a volume.
+func eachPiece(ctx context.Context, v *volume.Volume, visit func(*picture.Picture)) error {
+	return volume.Transfer(ctx, volume.WriterFunc(func(_ volume.Box, piece *picture.Picture) error {
+		visit(piece)
 		return nil
 	}), v)
-	if errors.Is(err, errEnough) {
-		return nil
-	}
-	return err
 }
 
 // Extremes is picture.Picture's method of that name, for a volume.
 func Extremes(ctx context.Context, v *volume.Volume) (low, high float64, err error) {
 	low, high = math.Inf(1), math.Inf(-1)
-	err = Scan(ctx, v, func(piece *picture.Picture) bool {
+	err = eachPiece(ctx, v, func(piece *picture.Picture) {
 		l, h := piece.Extremes()
 		low, high = min(low, l), max(high, h)
-		return true
 	})
 	return low, high, err
 }
