@@ -5,8 +5,6 @@ import (
 	"encoding/json"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/job/internal/output"
@@ -174,25 +172,4 @@ func (r *Report) warn(warnings ...string) {
 			r.Warnings = append(r.Warnings, warning)
 		}
 	}
-}
-
-// note gives the value that was used for a flag.
-func (r *Report) note(flag string, value any) { r.Settings[strings.ReplaceAll(flag, "-", "_")] = value }
-
-// noteChoice is note for a value that may have been estimated. The text is how to type it.
-func (r *Report) noteChoice(flag string, value any, text string, estimated bool) {
-	if r.note(flag, value); estimated {
-		r.Estimated = append(r.Estimated, "--"+flag, text)
-	}
-}
-
-func (r *Report) noteNumber(flag string, value float64, estimated bool) {
-	r.noteChoice(flag, value, formatNumber(value), estimated)
-}
-
-func formatNumber(v float64) string {
-	if math.IsInf(v, 1) {
-		return "inf"
-	}
-	return strings.Replace(strconv.FormatFloat(v, 'g', -1, 64), "e+", "e", 1)
 }

@@ -43,17 +43,6 @@ func (t *task) respace(stack *input.Stack) error {
 	return nil
 }
 
-// checkNeighbors refuses a number of neighbours that does not go with coupling the pages, or with keeping them apart.
-func checkNeighbors(neighbors int, coupled bool, stack *input.Stack) error {
-	switch {
-	case neighbors == 6 && !coupled:
-		return fault.Usage("--neighbors 6 needs --volume")
-	case neighbors != 6 && neighbors != 0 && coupled && stack.Size.Z > 1:
-		return fault.Usage("a voxel of a volume has 6 neighbours, not %d", neighbors)
-	}
-	return nil
-}
-
 // partOf returns the pages of a stack that are the task's.
 func (t *task) partOf(stack *input.Stack) part.Part {
 	if t.part != nil {

@@ -4,16 +4,13 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"maps"
 	"os"
-	"slices"
 	"time"
 
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/job/internal/input"
 	"github.com/labelimg/labelimg/job/internal/output"
 	"github.com/labelimg/labelimg/job/internal/part"
-	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/solve"
 )
 
@@ -128,21 +125,4 @@ func (t *task) progress(done, total int) {
 	if t.files.Progress != nil && !t.batched {
 		t.files.Progress(done, total)
 	}
-}
-
-// flagsSet says, for some flags, whether their options are set.
-type flagsSet map[string]bool
-
-// refuse returns an error if an option is set that would have no effect on such an input.
-func (s flagsSet) refuse(input string) error {
-	for _, flag := range slices.Sorted(maps.Keys(s)) {
-		if s[flag] {
-			return fault.Usage("--%s does not apply to %s", flag, input)
-		}
-	}
-	return nil
-}
-
-func priorFlags(penalty mrf.Penalty, weight *float64) flagsSet {
-	return flagsSet{"prior": penalty.Shape != "", "truncate": penalty.Truncate != 0, "weight": weight != nil}
 }

@@ -1,15 +1,12 @@
 package input
 
 import (
-	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/labelimg/labelimg/format/pictures"
-	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/volume"
 )
 
@@ -113,29 +110,4 @@ func (s *Stack) OnPage(page int, err error) error {
 		return err
 	}
 	return fmt.Errorf("page %d: %w", page, err)
-}
-
-// InMemory returns a picture as a volume that counts its memory.
-func InMemory(p *picture.Picture) *volume.Volume {
-	v, _ := volume.Of(p, 1) // any picture makes one page
-	v.Memory = int64(len(p.Samples.Bytes()))
-	return v
-}
-
-// eachPiece reads all of a volume.
-func eachPiece(ctx context.Context, v *volume.Volume, visit func(*picture.Picture)) error {
-	return volume.Transfer(ctx, volume.WriterFunc(func(_ volume.Box, piece *picture.Picture) error {
-		visit(piece)
-		return nil
-	}), v)
-}
-
-// Extremes is picture.Picture's method of that name, for a volume.
-func Extremes(ctx context.Context, v *volume.Volume) (low, high float64, err error) {
-	low, high = math.Inf(1), math.Inf(-1)
-	err = eachPiece(ctx, v, func(piece *picture.Picture) {
-		l, h := piece.Extremes()
-		low, high = min(low, l), max(high, h)
-	})
-	return low, high, err
 }

@@ -2,13 +2,10 @@ package output
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"slices"
 	"sync"
 
 	"github.com/labelimg/labelimg/format/pictures"
-	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/internal/safefile"
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/picture"
@@ -172,53 +169,6 @@ func (f *File) collect(l Layout, box volume.Box, piece *picture.Picture) (err er
 		}
 	}
 	return f.pages.Write(piece)
-}
-
-// Flush completes the files that hold pictures. Those that came in one piece are encoded now, side by side.
-func (s Set) Flush(threads int) error {
-	var files []*File
-	for _, role := range s.inOrder() {
-		if f := s[role]; f.missing != 0 {
-			return fault.In(f.Name, fmt.Errorf("%d voxels were never written", f.missing))
-		} else if f.last != nil {
-			files = append(files, f)
-		}
-	}
-	errs := make([]error, len(files))
-	parallel.For(threads, len(files), func(_, i int) { errs[i] = fault.In(files[i].Name, files[i].last()) })
-	return errors.Join(errs...)
-}
-
-// LabelWriter turns pieces of Int32 label numbers into what a file holds: the numbers themselves in an array,
-// and otherwise a picture that can also be viewed. Highest is the highest label that any piece can have.
-func LabelWriter(w volume.Writer, format pictures.Format, highest int32) volume.Writer {
-	if format == pictures.NPY {
-		return w
-	}
-	palette := picture.FromLabels([]int32{highest}, 1, 1).Palette
-	return volume.WriterFunc(func(box volume.Box, labels *picture.Picture) error {
-		p := picture.FromLabels(labels.Samples.(picture.Slice[int32]), labels.Width, labels.Height)
-		switch {
-		case p.Palette != nil && palette == nil:
-			p = labels.As(picture.Uint16)
-		case p.Palette != nil && len(palette) > len(p.Palette):
-			p.Palette = palette
-		}
-		return w.Write(box, p)
-	})
-}
-
-// Both returns a writer to two, of which the second may be nil.
-func Both(first, second volume.Writer) volume.Writer {
-	if second == nil {
-		return first
-	}
-	return volume.WriterFunc(func(box volume.Box, piece *picture.Picture) error {
-		if err := first.Write(box, piece); err != nil {
-			return err
-		}
-		return second.Write(box, piece)
-	})
 }
 
 // WritePicture writes the file's one picture.

@@ -102,9 +102,3 @@ func classAxes(shape []int, size volume.Point) string {
 	}
 	return ""
 }
-
-// FoldChannels returns a volume whose voxels have as their channels what v has on the pages of its axis C.
-func FoldChannels(v *volume.Volume) *volume.Volume {
-	axes, _ := v.Dimensions()
-	return v.Arranged(strings.ReplaceAll(axes, "C", "") + "C")
-}

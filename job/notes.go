@@ -1,19 +1,37 @@
 package job
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/labelimg/labelimg/internal/numbers"
-	"github.com/labelimg/labelimg/job/internal/input"
 	"github.com/labelimg/labelimg/mrf"
-	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/vision"
-	"github.com/labelimg/labelimg/volume"
 )
+
+// note gives the value that was used for a flag.
+func (r *Report) note(flag string, value any) { r.Settings[strings.ReplaceAll(flag, "-", "_")] = value }
+
+// noteChoice is note for a value that may have been estimated. The text is how to type it.
+func (r *Report) noteChoice(flag string, value any, text string, estimated bool) {
+	if r.note(flag, value); estimated {
+		r.Estimated = append(r.Estimated, "--"+flag, text)
+	}
+}
+
+func (r *Report) noteNumber(flag string, value float64, estimated bool) {
+	r.noteChoice(flag, value, formatNumber(value), estimated)
+}
+
+func formatNumber(v float64) string {
+	if math.IsInf(v, 1) {
+		return "inf"
+	}
+	return strings.Replace(strconv.FormatFloat(v, 'g', -1, 64), "e+", "e", 1)
+}
 
 // note puts the options that were used into a report.
 func (o DenoiseOptions) note(r *Report, used vision.DenoiseOptions, white float64) {
@@ -127,43 +145,4 @@ func formatLevels(levels []vision.Level, white float64) string {
 		return words[0] + "," // not a count
 	}
 	return strings.Join(words, ",")
-}
-
-// scaledLevels returns levels on a volume's own scale, of which some are marked as having a white of 255.
-func scaledLevels(ctx context.Context, levels []vision.Level, bytes []bool, v *volume.Volume) ([]vision.Level, error) {
-	if !slices.Contains(bytes, true) {
-		return levels, nil
-	}
-	white := fixedWhite(v.Header)
-	if white == 0 {
-		low, high, err := input.Extremes(ctx, v)
-		if err != nil {
-			return nil, err
-		}
-		if white = high; low >= high {
-			white = max(1, high)
-		}
-	}
-	scaled := slices.Clone(levels)
-	for k, level := range levels[:min(len(levels), len(bytes))] {
-		if bytes[k] {
-			scaled[k] = make(vision.Level, len(level))
-			for c, v := range level {
-				scaled[k][c] = v * white / 255
-			}
-		}
-	}
-	return scaled, nil
-}
-
-// fixedWhite returns the value that #ffffff stands for, or 0 if that is the highest of the samples.
-func fixedWhite(h volume.Header) float64 {
-	switch {
-	case h.Palette != nil:
-		return 255
-	case h.White == 0 && (h.Kind == picture.Uint8 || h.Kind == picture.Uint16):
-		_, white := h.Kind.Range()
-		return white
-	}
-	return h.White
 }
