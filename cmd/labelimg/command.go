@@ -21,7 +21,7 @@ type command struct {
 	flags                  []cli.Flag
 	// common names the few flags that most people need, with spaces between. The help shows them first.
 	common string
-	// solves says that it takes the solver's flags, batches that it takes many inputs, and reads and writes that those and its results are pictures.
+	// These add the flags for the solver, for many inputs, for reading pictures and for writing them.
 	solves, batches, reads, writes bool
 	// gap is the one at which it stops by default, if that is not the solver's.
 	gap float64

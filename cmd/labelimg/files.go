@@ -1,7 +1,6 @@
 package main
 
 import (
-	"math"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -40,7 +39,7 @@ func (f *flagReader) raw() *pictures.Raw {
 	if !f.IsSet("shape") && !f.IsSet("dtype") && !f.IsSet("offset") {
 		return nil
 	}
-	whole := func(v float64) bool { return v >= 0 && v == math.Trunc(v) && v < 1<<53 }
+	whole := wholeIn(0, 1<<53-1)
 	raw := &pictures.Raw{Type: strings.ToLower(f.String("dtype")), Offset: int64(valueOf(f.number("offset", "a whole number of at least 0", whole)))}
 	for _, length := range parseNumbers(strings.ReplaceAll(f.String("shape"), "x", ","), ",") {
 		if raw.Shape = append(raw.Shape, int(length)); !whole(length) || length == 0 {
@@ -48,13 +47,4 @@ func (f *flagReader) raw() *pictures.Raw {
 		}
 	}
 	return raw
-}
-
-// refuseEmpty catches a script's variable that was never set.
-func (f *flagReader) refuseEmpty() {
-	for _, flag := range f.Command.Flags {
-		if text, ok := flag.(*cli.StringFlag); ok && f.err == nil && f.IsSet(text.Name) && strings.TrimSpace(f.String(text.Name)) == "" {
-			f.err = usagef("--%s is empty; give it a value, or leave it out", text.Name)
-		}
-	}
 }

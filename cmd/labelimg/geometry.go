@@ -1,8 +1,6 @@
 package main
 
 import (
-	"math"
-	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -27,8 +25,6 @@ func geometryFlags() []cli.Flag {
 	}
 }
 
-func anyNumber(float64) bool { return true }
-
 // geometry reads the flags, but for angles in a file.
 func (f *flagReader) geometry() tomography.Geometry {
 	g := tomography.Geometry{
@@ -36,15 +32,15 @@ func (f *flagReader) geometry() tomography.Geometry {
 		PixelSize: f.positive("pixel-size"), BinSize: f.positive("bin-size"),
 		SourceDistance: f.positive("source-distance"), DetectorDistance: valueOf(f.nonNegative("detector-distance")),
 	}
-	if size := parseNumbers(strings.ToLower(f.String("size")), "x"); f.given("size") {
-		if len(size) == 0 || len(size) > 2 || slices.ContainsFunc(size, func(v float64) bool { return v < 1 || v > 1<<30 || v != math.Trunc(v) }) {
+	if size := parseIntegers(strings.ToLower(f.String("size")), "x", 1, 1<<30); f.given("size") {
+		if len(size) == 0 || len(size) > 2 {
 			f.fail("size", "N or WxH")
 			return g
 		}
-		g.Width, g.Height = int(size[0]), int(size[len(size)-1])
+		g.Width, g.Height = size[0], size[len(size)-1]
 	}
 	angles := f.String("angles")
-	switch count, counted := levelCount(angles); {
+	switch count, counted := parseCount(angles); {
 	case !f.given("angles") || strings.HasPrefix(angles, "@"):
 		return g
 	case counted && count >= 1 && count <= maxAngles:

@@ -29,7 +29,7 @@ func (f *flagReader) noise() vision.Noise {
 
 func (f *flagReader) instrument() vision.Instrument {
 	i := vision.Instrument{
-		Photon: f.positive("photon"), Dark: f.number("dark", "a number", func(float64) bool { return true }),
+		Photon: f.positive("photon"), Dark: f.number("dark", "a number", anyNumber),
 		Shading: choice(f, "shading", "auto", vision.NoShading, vision.GainShading, vision.OffsetShading), Filler: f.filler(), Range: f.validRange(),
 	}
 	if cyx := f.perAxis("correlation", "auto, a number, y,x or c,y,x", 2); cyx != nil {

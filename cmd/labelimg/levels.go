@@ -3,12 +3,9 @@ package main
 import (
 	"encoding/hex"
 	"fmt"
-	"math"
 	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/labelimg/labelimg/internal/numbers"
 	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/vision"
 )
@@ -20,18 +17,12 @@ type levelList struct {
 	hex    []bool // which values are on a scale of 255, whatever the picture's
 }
 
-// levelCount reads a lone whole number.
-func levelCount(text string) (int, bool) {
-	count, err := strconv.Atoi(strings.TrimSpace(text))
-	return count, err == nil
-}
-
 func (f *flagReader) levels() (list levelList) {
 	if !f.given("levels") {
 		return list
 	}
 	wanted := fmt.Sprintf("a count from 1 to %d, values such as 0,128,255 or 0:255:16, or colours such as '#ff0000,#000080'", potts.MaxLabels)
-	if count, ok := levelCount(f.String("levels")); ok {
+	if count, ok := parseCount(f.String("levels")); ok {
 		if count < 1 || count > potts.MaxLabels {
 			f.fail("levels", wanted)
 		}
@@ -66,25 +57,4 @@ func parseLevels(word string) (levels []vision.Level, isHex bool) {
 		return []vision.Level{channels}, false
 	}
 	return nil, false
-}
-
-// parseNumbers returns nil unless every part is a finite number.
-func parseNumbers(text, separator string) (values []float64) {
-	for part := range strings.SplitSeq(text, separator) {
-		v, ok := parseNumber(part)
-		if !ok {
-			return nil
-		}
-		values = append(values, v)
-	}
-	return values
-}
-
-// parseRange reads start:stop:count, with both ends included. It returns nil for anything else.
-func parseRange(text string, most int) []float64 {
-	parts := parseNumbers(text, ":")
-	if len(parts) != 3 || parts[2] < 2 || parts[2] > float64(most) || parts[2] != math.Trunc(parts[2]) {
-		return nil
-	}
-	return numbers.Spaced(parts[0], parts[1], int(parts[2]))
 }

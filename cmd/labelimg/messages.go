@@ -44,7 +44,7 @@ func (m *messages) finished(r job.Report) {
 		m.evaluation(r)
 	}
 	for _, warning := range r.Warnings {
-		m.say("labelimg: warning: %s: %s", shown(r.Input, "standard input"), warning)
+		m.say("labelimg: warning: %s: %s", displayName(r.Input, "standard input"), warning)
 	}
 }
 
@@ -98,7 +98,7 @@ func summary(r job.Report) string {
 	if r.Stop != solve.GapReached {
 		verdict += fmt.Sprintf(" (%s)", r.Stop)
 	}
-	line := fmt.Sprintf("%s: energy %.8g, bound %.8g, %s, %.2f s", shown(r.Output, "standard output"), r.Energy, r.LowerBound, verdict, r.Elapsed.Seconds())
+	line := fmt.Sprintf("%s: energy %.8g, bound %.8g, %s, %.2f s", displayName(r.Output, "standard output"), r.Energy, r.LowerBound, verdict, r.Elapsed.Seconds())
 	if r.Legend != nil {
 		line += "; labels " + listed(r.Legend)
 	}
@@ -120,9 +120,20 @@ func summary(r job.Report) string {
 	return line
 }
 
-func shown(name, dash string) string {
+// displayName says what the name "-" stands for.
+func displayName(name, dash string) string {
 	if name == "-" {
 		return dash
 	}
 	return name
+}
+
+// oneLine keeps file names and file contents from breaking a line or driving the terminal.
+func oneLine(text string) string {
+	return strings.Map(func(r rune) rune {
+		if r < ' ' || (r >= 0x7f && r < 0xa0) {
+			return '?'
+		}
+		return r
+	}, strings.ReplaceAll(text, "\n", "; "))
 }

@@ -26,7 +26,7 @@ Examples:
 		flags: append(layoutFlags(),
 			option(modelHeading, "scribbles", "start from the strokes in `FILE`, as segment reads them"),
 			option(outputHeading, "scribbles-out", "keep the strokes in `FILE`, .png or .tif, and resume it if it exists (default: --scribbles if paint wrote that, or else IN.strokes.png)"),
-			option(modelHeading, "mask", "leave out the pixels where `FILE` is 0, and give them label 0; it has one page, or as many as the input"),
+			segmentMaskFlag(),
 			option(modelHeading, "neighbors", "`N` = 4 or 8 neighbours in a picture; a volume has 6"),
 			weightFlag(),
 			option(pageHeading, "port", "listen on port `N` of 127.0.0.1 (default: 0, which takes a free one)"),
@@ -37,7 +37,7 @@ Examples:
 }
 
 func preparePaint(f *flagReader) call {
-	port := f.number("port", "a number from 0 to 65535", func(v float64) bool { return v >= 0 && v <= math.MaxUint16 && v == math.Trunc(v) })
+	port := f.number("port", "a number from 0 to 65535", wholeIn(0, math.MaxUint16))
 	neighbors := f.number("neighbors", "4, 6 or 8", func(v float64) bool { return v == 4 || v == 6 || v == 8 })
 	return bind(job.Paint, job.PaintOptions{
 		ScribbleFile: f.String("scribbles"), ScribblesOut: f.String("scribbles-out"), MaskFile: f.String("mask"),

@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"image"
-	"math"
 	"slices"
 
 	"github.com/urfave/cli/v2"
@@ -38,13 +37,17 @@ Examples:
 			option(outputHeading, "overlay", "draw the labels over the picture in `FILE`"),
 			option(outputHeading, "cutout", "write the object on transparency to `FILE`"),
 			option(outputHeading, "object", "the cutout's label `N` (default: the lowest above 0)"),
-			option(modelHeading, "mask", "leave out the pixels where `FILE` is 0, and give them label 0; it has one page, or as many as the input"),
+			segmentMaskFlag(),
 			option(modelHeading, "levels", "the classes' mean `VALUES`, such as 40,120,200, or colours r/g/b,..."),
 			option(modelHeading, "spread", "each class's own deviation `S,...`, beside --levels and --sigma"),
 			weightFlag(), confidenceFlag(),
 		}, instrumentFlags(), priorFlags(), volumeFlags()),
 		solves: true, batches: true, reads: true, writes: true, prepare: prepareSegment,
 	}
+}
+
+func segmentMaskFlag() cli.Flag {
+	return option(modelHeading, "mask", "leave out the pixels where `FILE` is 0, and give them label 0; it has one page, or as many as the input")
 }
 
 func prepareSegment(f *flagReader) call {
@@ -59,13 +62,13 @@ func prepareSegment(f *flagReader) call {
 		ModelFile: f.String("model"), SaveModel: f.String("save-model"),
 		ByteLevels: levels.hex, MaskFile: f.String("mask"), Confidence: f.String("confidence"), Volume: f.Bool("volume"),
 	}
-	isWhole := func(v float64) bool { return v == math.Trunc(v) && math.Abs(v) < 1<<30 }
-	if object := f.number("object", "a label number", func(v float64) bool { return v >= 0 && isWhole(v) }); object != nil {
+	const largest = 1<<30 - 1
+	if object := f.number("object", "a label number", wholeIn(0, largest)); object != nil {
 		options.Object = new(int32(*object))
 	}
-	if box := parseNumbers(f.String("box"), ","); len(box) == 4 && isWhole(box[0]) && isWhole(box[1]) && isWhole(box[2]) && isWhole(box[3]) {
-		corner := image.Pt(int(box[0]), int(box[1]))
-		options.Box = &image.Rectangle{Min: corner, Max: corner.Add(image.Pt(int(box[2]), int(box[3])))}
+	if box := parseIntegers(f.String("box"), ",", -largest, largest); len(box) == 4 {
+		corner := image.Pt(box[0], box[1])
+		options.Box = &image.Rectangle{Min: corner, Max: corner.Add(image.Pt(box[2], box[3]))}
 	} else if f.IsSet("box") {
 		f.fail("box", "four whole numbers: x,y,width,height")
 	}

@@ -37,11 +37,10 @@ func (f *flagReader) disparities() *stereo.Range {
 	if !f.given("disparities") {
 		return nil
 	}
-	whole := func(v float64) bool { return v == math.Trunc(v) && math.Abs(v) < 1<<31 }
-	ends := parseNumbers(f.String("disparities"), ":")
-	if len(ends) != 2 || !whole(ends[0]) || !whole(ends[1]) {
+	ends := parseIntegers(f.String("disparities"), ":", -math.MaxInt32, math.MaxInt32)
+	if len(ends) != 2 {
 		f.fail("disparities", "two whole numbers such as 0:64")
 		return nil
 	}
-	return &stereo.Range{Min: int(ends[0]), Max: int(ends[1])}
+	return &stereo.Range{Min: ends[0], Max: ends[1]}
 }

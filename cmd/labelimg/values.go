@@ -46,11 +46,6 @@ func (f *flagReader) isNone(name string) bool { return strings.EqualFold(f.Strin
 // given reports whether a flag has a value other than auto.
 func (f *flagReader) given(name string) bool { return f.IsSet(name) && !f.isAuto(name) }
 
-func parseNumber(text string) (float64, bool) {
-	v, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
-	return v, err == nil && v-v == 0
-}
-
 func (f *flagReader) number(name, wanted string, valid func(float64) bool) *float64 {
 	if !f.given(name) {
 		return nil
@@ -95,7 +90,7 @@ func (f *flagReader) positive(name string) float64 {
 }
 
 func (f *flagReader) count(name string) int {
-	return int(valueOf(f.number(name, "a whole number of at least 1", func(v float64) bool { return v >= 1 && v == math.Trunc(v) && v < 1<<31 })))
+	return int(valueOf(f.number(name, "a whole number of at least 1", wholeIn(1, math.MaxInt32))))
 }
 
 func choice[T ~string](f *flagReader, name string, choices ...T) T {
@@ -175,4 +170,13 @@ func (f *flagReader) settings() solve.Settings {
 func (f *flagReader) resources() job.Resources {
 	s := f.settings()
 	return job.Resources{Threads: s.Threads, MaxMemory: s.MaxMemory}
+}
+
+// refuseEmpty catches a script's variable that was never set.
+func (f *flagReader) refuseEmpty() {
+	for _, flag := range f.Command.Flags {
+		if text, ok := flag.(*cli.StringFlag); ok && f.err == nil && f.IsSet(text.Name) && strings.TrimSpace(f.String(text.Name)) == "" {
+			f.err = usagef("--%s is empty; give it a value, or leave it out", text.Name)
+		}
+	}
 }
