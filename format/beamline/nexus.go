@@ -30,7 +30,7 @@ func (s *Scan) openNeXus() error {
 			}
 			all, err := s.frames(detector + "/data")
 			if err == nil && all.Volume != nil {
-				return s.sort(all, entry, detector)
+				return s.splitByKey(all, entry, detector)
 			} else if err != nil {
 				failure = err
 			}
@@ -46,8 +46,8 @@ const (
 	dark
 )
 
-// sort divides a detector's frames by their keys.
-func (s *Scan) sort(all Frames, entry, detector string) error {
+// splitByKey divides a detector's frames by their keys.
+func (s *Scan) splitByKey(all Frames, entry, detector string) error {
 	path := detector + "/image_key"
 	if s.has(detector, "image_key_control") { // it also sets apart the projections that only served to align
 		path += "_control"

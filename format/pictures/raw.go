@@ -31,7 +31,7 @@ func (r Raw) open(s *array.Source) (*array.Array, error) {
 	if err := r.Validate(); err != nil {
 		return nil, err
 	}
-	t, truth := numpy.ParseType(r.Type)
+	t, isBool := numpy.ParseType(r.Type)
 	count, err := array.Bytes(name, r.Shape, 1)
 	if err != nil {
 		return nil, err
@@ -46,7 +46,7 @@ func (r Raw) open(s *array.Source) (*array.Array, error) {
 		return nil, decode.Malformed(name, "%v elements of %s take %d bytes, and it has %d; %s", r.Shape, r.Type, wanted, max(stored, 0), advice)
 	}
 	a, err := s.Flat(name, s.Stream, r.Offset, t, r.Shape)
-	if err == nil && truth {
+	if err == nil && isBool {
 		a.Header.White = 1
 	}
 	return a, err

@@ -19,7 +19,7 @@ func ReadList(data []byte) ([]float64, error) {
 			return t.Values, nil
 		case named >= 0:
 			return t.column(named), nil
-		case t.Columns == 2 && counts(t.column(0)) && (t.Header != nil || (runsOneWay(t.column(1)) && !oneName().Match(data))):
+		case t.Columns == 2 && areRowNumbers(t.column(0)) && (t.Header != nil || (runsOneWay(t.column(1)) && !oneName().Match(data))):
 			return t.column(1), nil
 		}
 	}
@@ -33,7 +33,7 @@ func ReadList(data []byte) ([]float64, error) {
 	return nil, err
 }
 
-func counts(values []float64) bool {
+func areRowNumbers(values []float64) bool {
 	for i, v := range values {
 		if v != values[0]+float64(i) {
 			return false

@@ -9,9 +9,9 @@ import (
 
 // A sheet is the lines of a table while its parts are told apart.
 type sheet struct {
-	lines        []line
-	separator    rune
-	width, model int // the cells of a row, and the line that set the number
+	lines            []line
+	separator        rune
+	width, widthLine int // the cells of a row, and the line that set the number
 }
 
 // newSheet takes the width from the first line that has numbers and no more text than the last has.
@@ -26,10 +26,10 @@ func newSheet(lines []line) *sheet {
 	if len(s.lines) == 0 {
 		return s
 	}
-	_, mostWords := census(s.cells(s.lines[len(s.lines)-1]))
+	_, mostWords := countCells(s.cells(s.lines[len(s.lines)-1]))
 	for _, l := range s.lines {
-		if numbers, words := census(s.cells(l)); numbers > 0 && words <= mostWords {
-			s.width, s.model = len(s.cells(l)), l.number
+		if numbers, words := countCells(s.cells(l)); numbers > 0 && words <= mostWords {
+			s.width, s.widthLine = len(s.cells(l)), l.number
 			break
 		}
 	}
@@ -42,7 +42,7 @@ func (s *sheet) cells(l line) []string {
 	for len(cells) > s.width && cells[len(cells)-1] == "" {
 		cells = cells[:len(cells)-1]
 	}
-	if numbers, words := census(cells[min(len(cells), 1):]); numbers+words == 0 && (len(cells) == 0 || cells[0] == "") {
+	if numbers, words := countCells(cells[min(len(cells), 1):]); numbers+words == 0 && (len(cells) == 0 || cells[0] == "") {
 		return make([]string, s.width)
 	}
 	return cells
@@ -59,8 +59,8 @@ func parseCell(cell string) (float64, bool) {
 	return math.NaN(), missing(cell)
 }
 
-// census counts the cells of a row that are numbers, and those that are text. A spreadsheet's error stands for a number.
-func census(cells []string) (numbers, words int) {
+// countCells counts the cells of a row that are numbers, and those that are text. A spreadsheet's error stands for a number.
+func countCells(cells []string) (numbers, words int) {
 	for _, cell := range cells {
 		if _, ok := ParseNumber([]byte(cell)); ok || errorCell().MatchString(cell) {
 			numbers++
@@ -77,11 +77,11 @@ func (s *sheet) findHeader() (header []string) {
 		s.lines = nil
 		return nil
 	}
-	// Rows without values, or with a mistake, may come before the model.
-	first := slices.IndexFunc(s.lines, func(l line) bool { return l.number == s.model })
+	// Rows without values, or with a mistake, may come before the one that set the width.
+	first := slices.IndexFunc(s.lines, func(l line) bool { return l.number == s.widthLine })
 	for ; first > 0; first-- {
 		cells := s.cells(s.lines[first-1])
-		if numbers, words := census(cells); len(cells) > s.width || (words > 0 && (numbers == 0 || len(cells) != s.width || cells[0] == "")) {
+		if numbers, words := countCells(cells); len(cells) > s.width || (words > 0 && (numbers == 0 || len(cells) != s.width || cells[0] == "")) {
 			break
 		}
 	}
@@ -90,14 +90,14 @@ func (s *sheet) findHeader() (header []string) {
 		if header = s.cells(s.lines[first-1]); len(header) > s.width && len(split(s.lines[first].text, s.separator)) == len(header) {
 			s.width = len(header) // the first row's last cells are empty
 		}
-	case s.numbersColumns(s.lines):
+	case s.startsWithColumnNumbers(s.lines):
 		header, first = s.cells(s.lines[0]), 1
 	default:
 		if header = split(s.lines[0].comment, s.separator); len(header) != s.width {
 			header = strings.FieldsFunc(s.lines[0].comment, func(r rune) bool { return strings.ContainsRune(" \t,;", r) })
 		}
 	}
-	if s.lines = s.lines[first:]; first > 0 && len(header) != s.width && s.numbersColumns(s.lines) { // after a title
+	if s.lines = s.lines[first:]; first > 0 && len(header) != s.width && s.startsWithColumnNumbers(s.lines) { // after a title
 		header, s.lines = s.cells(s.lines[0]), s.lines[1:]
 	}
 	if len(header) == s.width-1 && first > 0 && strings.HasPrefix(s.lines[0].text, `"`) { // R names no column of row names
@@ -118,10 +118,10 @@ func (s *sheet) blankRows(titleLines int) (count int) {
 	return count
 }
 
-// numbersColumns reports whether some lines start with pandas' names for columns that have none: 0, 1 and so on. They are
+// startsWithColumnNumbers reports whether some lines start with pandas' names for columns that have none: 0, 1 and so on. They are
 // told from values by an index before them, by their number, or by a column in which every value has a decimal point. As a
 // list often starts with 0, a lone column must also have a whole number that is written so, and not run on from the 0.
-func (s *sheet) numbersColumns(lines []line) bool {
+func (s *sheet) startsWithColumnNumbers(lines []line) bool {
 	if len(lines) < 2 {
 		return false
 	}
@@ -165,7 +165,7 @@ func (s *sheet) numericColumns() (columns []int) {
 	excess := make([]int, s.width) // of text over numbers
 	for _, l := range s.lines[:min(len(s.lines), judged)] {
 		for column, cell := range s.cells(l) {
-			if numbers, words := census([]string{cell}); column < s.width {
+			if numbers, words := countCells([]string{cell}); column < s.width {
 				excess[column] += words - numbers
 			}
 		}

@@ -63,7 +63,7 @@ func ReadTable(data []byte) (*Table, error) {
 	for _, l := range s.lines {
 		cells := s.cells(l)
 		if len(cells) != s.width {
-			return nil, decode.Malformed("table", "line %d has %d numbers, and line %d has %d", l.number, len(cells), s.model, s.width)
+			return nil, decode.Malformed("table", "line %d has %d numbers, and line %d has %d", l.number, len(cells), s.widthLine, s.width)
 		}
 		for _, column := range kept {
 			v, ok := parseCell(cells[column])

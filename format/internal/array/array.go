@@ -119,7 +119,7 @@ func (a *Array) Kind() picture.Kind {
 	}
 }
 
-// Samples is that of its type, with the values that the elements stand for.
+// Samples is Type.Samples, with the values that the elements stand for.
 func (a *Array) Samples(count int, maxMemory int64, fetch func([]byte) error) (picture.Samples, error) {
 	each := a.Type.Kind.Size()
 	if a.scaled() || a.Kind() != a.Type.Kind {
@@ -170,7 +170,7 @@ func (a *Array) Reverse() {
 	slices.Reverse(a.Shape)
 }
 
-// Bytes returns those of an array, or an error if it is empty or no file could hold it.
+// Bytes returns the size of an array whose elements have some size, or an error if it is empty or no file could hold it.
 func Bytes(format string, shape []int, size int) (int64, error) {
 	const mostAxes = 32
 	bytes := float64(size)
@@ -190,16 +190,17 @@ func Bytes(format string, shape []int, size int) (int64, error) {
 
 // CheckExpansion refuses an array that is far larger than all that is stored of it.
 func CheckExpansion(format string, shape []int, bytes, stored int64) error {
-	if Expanded(bytes, stored) {
+	if ExpandsTooMuch(bytes, stored) {
 		return decode.Unsupported(format, "the shape %v takes %s, and only %s are stored; past %s the limit is %d times that",
 			shape, memory.Format(float64(bytes)), memory.Format(float64(stored)), memory.Format(alwaysBelieved), mostExpansion)
 	}
 	return nil
 }
 
-// Expanded is the test of CheckExpansion.
-func Expanded(bytes, stored int64) bool {
+// ExpandsTooMuch is the test of CheckExpansion.
+func ExpandsTooMuch(bytes, stored int64) bool {
 	return bytes > alwaysBelieved && bytes/mostExpansion > stored
 }
 
+// Up to alwaysBelieved bytes any shape passes. Beyond, it may take mostExpansion times what is stored.
 const alwaysBelieved, mostExpansion = 4 << 30, 100_000

@@ -28,7 +28,7 @@ type Chunks struct {
 	Fill []byte
 	// Held is the bytes that Fetch holds.
 	Held int64
-	// Fetch returns the chunk with some indices, or nil for such a one. It is safe for concurrent use.
+	// Fetch returns the chunk with some indices, or nil if it was never written. It is safe for concurrent use.
 	Fetch func(index []int, bytes int) ([]byte, error)
 }
 
@@ -87,7 +87,7 @@ func (r *chunkReader) read(dst []byte, slab []Span) error {
 		counts[i], lengths[i] = (s.First+s.Count-1)/r.Chunk[s.Axis]-s.First/r.Chunk[s.Axis]+1, s.Count
 		total *= counts[i]
 	}
-	strides, errs := Strides(lengths, len(r.Fill)), make([]error, r.threads)
+	strides, errs := stridesOf(lengths, len(r.Fill)), make([]error, r.threads)
 	parallel.For(r.threads, total, func(worker, nth int) {
 		if errs[worker] != nil {
 			return
@@ -151,8 +151,8 @@ func (r *chunkReader) fetch(index []int) ([]byte, error) {
 	return nil, decode.Malformed(r.Format, "chunk %v is damaged: %v", index, err)
 }
 
-// Stored reads what a file holds of a chunk that has so many bytes once it is decoded.
-func Stored(file io.ReaderAt, at, length int64, bytes int) ([]byte, error) {
+// ReadStored reads what a file holds of a chunk that has so many bytes once it is decoded.
+func ReadStored(file io.ReaderAt, at, length int64, bytes int) ([]byte, error) {
 	if length < 0 || length > int64(bytes+bytes/4+1<<16) {
 		return nil, fmt.Errorf("%d bytes are stored for its %d", length, bytes)
 	}

@@ -49,11 +49,11 @@ func Converted(distance float64, from, to string) float64 {
 	if from != to {
 		distance *= LengthUnit(from).Size / LengthUnit(to).Size
 	}
-	return Distance(distance)
+	return FiniteOrZero(distance)
 }
 
-// Distance returns a spacing as a header has it: zero unless it is finite. Whoever needs a negative one must refuse it.
-func Distance(stated float64) float64 {
+// FiniteOrZero returns a stated number as a header has it, where zero means unknown. It lets a negative one through.
+func FiniteOrZero(stated float64) float64 {
 	if !math.IsNaN(stated) && !math.IsInf(stated, 0) {
 		return stated
 	}

@@ -98,7 +98,7 @@ func (s *series) place(a *array.Array, times int) {
 			step = r3.Scale(usual, r3.Cross(first.across, first.down))
 			a.Warnings = []string{fmt.Sprintf("the slices lie from %.4g to %.4g mm apart, so some may be missing; they are taken as evenly spaced", gaps[0], gaps[len(gaps)-1])}
 		}
-		a.Header.Spacing.Z = decode.Distance(decode.Shortest(r3.Norm(step)))
+		a.Header.Spacing.Z = decode.FiniteOrZero(decode.Shortest(r3.Norm(step)))
 	}
 	var m [3][4]float64
 	for i, v := range []r3.Vec{r3.Scale(cmp.Or(first.spacing[0], 1), first.across), r3.Scale(cmp.Or(first.spacing[1], 1), first.down), step, first.position} {

@@ -34,10 +34,10 @@ type slice struct {
 	slope, intercept float64
 	number           float64 // of the instance
 
-	placed, turned bool
-	position       r3.Vec
-	across, down   r3.Vec     // the directions of a row and of a column
-	spacing        [3]float64 // between columns, rows and slices
+	placed, oriented bool // it has a position, and directions
+	position         r3.Vec
+	across, down     r3.Vec     // the directions of a row and of a column
+	spacing          [3]float64 // between columns, rows and slices
 }
 
 func (in *instance) layout() (l layout, err error) {
@@ -82,10 +82,10 @@ func (in *instance) slices(file string, size int64) (all []slice, err error) {
 		}
 		if v := a.numbers(orientationTag, 6); v != nil {
 			s.across, s.down = vec(v), vec(v[3:])
-			s.turned = r3.Norm(r3.Cross(s.across, s.down)) > 0.5
+			s.oriented = r3.Norm(r3.Cross(s.across, s.down)) > 0.5
 		}
 		if v := a.numbers(positionTag, 3); v != nil && (frames == 1 || i < len(in.frames)) {
-			s.position, s.placed = vec(v), s.turned
+			s.position, s.placed = vec(v), s.oriented
 		}
 		all = append(all, s)
 	}

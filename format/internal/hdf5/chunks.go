@@ -68,6 +68,7 @@ func (d *dataset) readIndex(c *cursor, version, axes int) *index {
 	return x
 }
 
+// readNewer reads one of the indices that came with version 4 of the layout message.
 func (x *index) readNewer(c *cursor, filteredSingle bool, bytes int64) {
 	// An entry has an address and, if chunks are filtered, a length in as many bytes as are left beside the filters' bits.
 	entry := func(c *cursor) storedChunk {
@@ -167,7 +168,7 @@ func (d *dataset) inChunks(x *index) *array.Array {
 				decoders = append(decoders, filter)
 			}
 		}
-		data, err := array.Stored(d.data, stored.at, stored.length, bytes)
+		data, err := array.ReadStored(d.data, stored.at, stored.length, bytes)
 		if err != nil {
 			return nil, err
 		}

@@ -50,7 +50,7 @@ func (d *dataset) array() *array.Array {
 	check(err)
 	a := d.layOut(d.must(layoutMessage))
 	check(array.CheckExpansion(Name, d.shape, size, d.data.Size()))
-	if d.truth {
+	if d.isBool {
 		a.Header.White = 1
 	}
 	_ = try(func() { d.describe(a) }) // the elements are good without
@@ -129,7 +129,7 @@ func (d *dataset) describe(a *array.Array) {
 	}
 	if sizes := d.attribute("element_size_um").Numbers; len(sizes) == 2 || len(sizes) == 3 {
 		size := func(fromEnd int) float64 {
-			return decode.Distance(decode.Shortest(append([]float64{0}, sizes...)[len(sizes)-fromEnd]))
+			return decode.FiniteOrZero(decode.Shortest(append([]float64{0}, sizes...)[len(sizes)-fromEnd]))
 		}
 		a.Header.Spacing, a.Header.Unit = volume.Spacing{X: size(0), Y: size(1), Z: size(2)}, "µm"
 	}

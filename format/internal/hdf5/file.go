@@ -187,8 +187,8 @@ func (c *cursor) verify() {
 	}
 }
 
-// sealed returns a cursor on so many bytes, after checking the sum that follows them.
-func (f *file) sealed(at int64, length int) *cursor {
+// checksummed returns a cursor on so many bytes, after checking the sum that follows them.
+func (f *file) checksummed(at int64, length int) *cursor {
 	c := f.read(at, length+4)
 	c.skip(length)
 	c.verify()

@@ -26,14 +26,14 @@ func (l *list) pages(entries int) int {
 // block visits the entries behind a block's head. Written has a bit for each page, from some bit on.
 func (l *list) block(at int64, signature string, head, first, count int, written []byte, bit int) {
 	if l.pages(count) == 0 {
-		l.entries(l.sealed(at, head+count*l.entryBytes).expect(signature, head-len(signature)), first, count)
+		l.entries(l.checksummed(at, head+count*l.entryBytes).expect(signature, head-len(signature)), first, count)
 		return
 	}
 	at += int64(head + 4)
 	for done := 0; done < count; done, bit = done+l.pageEntries, bit+1 {
 		own := min(l.pageEntries, count-done)
 		if written == nil || written[bit/8]<<(bit%8)&0x80 != 0 {
-			l.entries(l.sealed(at, own*l.entryBytes), first+done, own)
+			l.entries(l.checksummed(at, own*l.entryBytes), first+done, own)
 		}
 		at += int64(own*l.entryBytes + 4)
 	}
@@ -48,7 +48,7 @@ func (f *file) newList(entryBytes, pageBits int, entry func(int, *cursor)) *list
 
 // eachFixed visits the entries of a fixed array.
 func (f *file) eachFixed(at int64, entry func(index int, c *cursor)) {
-	c := f.sealed(at, 8+f.lengths+f.offsets).expect("FAHD", 2)
+	c := f.checksummed(at, 8+f.lengths+f.offsets).expect("FAHD", 2)
 	l, count, block := f.newList(c.number(1), c.number(1), entry), c.length(), c.address()
 	if block == undefined {
 		return
@@ -61,7 +61,7 @@ func (f *file) eachFixed(at int64, entry func(index int, c *cursor)) {
 // eachExtensible visits the entries of an extensible array. The first are in its index block. The others are in
 // runs of blocks, where each run in turn has twice as many blocks or twice as long ones as the one before.
 func (f *file) eachExtensible(at int64, entry func(index int, c *cursor)) {
-	c := f.sealed(at, 12+6*f.lengths+f.offsets).expect("EAHD", 2)
+	c := f.checksummed(at, 12+6*f.lengths+f.offsets).expect("EAHD", 2)
 	entryBytes, indexBits, own, shortest, fewest := c.number(1), c.number(1), c.number(1), c.number(1), c.number(1)
 	l := f.newList(entryBytes, c.number(1), entry)
 	c.skip(6 * f.lengths)
@@ -74,7 +74,7 @@ func (f *file) eachExtensible(at int64, entry func(index int, c *cursor)) {
 		return
 	}
 	head := 6 + f.offsets + offsetBytes
-	index := f.sealed(at, 6+f.offsets+own*entryBytes+(2*(fewest-1)+runs-direct)*f.offsets).expect("EAIB", 2+f.offsets)
+	index := f.checksummed(at, 6+f.offsets+own*entryBytes+(2*(fewest-1)+runs-direct)*f.offsets).expect("EAIB", 2+f.offsets)
 	l.entries(index, 0, own)
 	for run, first := 0, own; run < runs; run++ {
 		blocks, length, addresses := 1<<(run/2), shortest<<((run+1)/2), index
@@ -83,7 +83,7 @@ func (f *file) eachExtensible(at int64, entry func(index int, c *cursor)) {
 			addresses = nil
 			if at := index.address(); at != undefined {
 				flags := blocks * ((l.pages(length) + 7) / 8)
-				addresses = f.sealed(at, head+flags+blocks*f.offsets).expect("EASB", head-4)
+				addresses = f.checksummed(at, head+flags+blocks*f.offsets).expect("EASB", head-4)
 				written = addresses.take(flags)
 			}
 		}

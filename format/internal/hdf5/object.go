@@ -45,7 +45,7 @@ func (p place) object() *object {
 		c.skip(flags&0x20/2 + flags&0x10/4)
 		length := c.number(1 << (flags & 3))
 		start := c.at
-		c, kindBytes, after = p.sealed(p.at, start+length), 1, flags&4/2
+		c, kindBytes, after = p.checksummed(p.at, start+length), 1, flags&4/2
 		c.skip(start)
 	case c.number(1) == 1:
 		c.skip(7)
@@ -64,8 +64,8 @@ func (p place) object() *object {
 				continue
 			}
 			at, length := body.address(), body.length()
-			if visit(seen, at); newer {
-				blocks = append(blocks, p.sealed(at, length-4).expect("OCHK", 0))
+			if markSeen(seen, at); newer {
+				blocks = append(blocks, p.checksummed(at, length-4).expect("OCHK", 0))
 			} else {
 				blocks = append(blocks, p.read(at, length))
 			}
@@ -74,8 +74,8 @@ func (p place) object() *object {
 	return o
 }
 
-// visit fails on an address that a structure leads to twice.
-func visit(seen map[int64]bool, at int64) {
+// markSeen fails on an address that a structure leads to twice.
+func markSeen(seen map[int64]bool, at int64) {
 	if seen[at] {
 		malformed("the structure at the address %d is part of a loop", at)
 	}

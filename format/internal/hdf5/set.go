@@ -56,8 +56,8 @@ func (s *Set) Members(route string) (names []string) {
 	return names
 }
 
-// main returns the dataset that NeXus's chain of defaults leads to, if any.
-func (s *Set) main() (main place) {
+// defaultDataset returns the dataset that NeXus's chain of defaults leads to, if any.
+func (s *Set) defaultDataset() (main place) {
 	const deepest = 8
 	route := "/"
 	for i := 0; i < deepest && s.Attribute(route, "default").Text() != ""; i++ {
@@ -76,7 +76,7 @@ func (s *Set) Entries() (entries []array.Entry, err error) {
 		place
 		route string
 	}
-	seen, main := map[place]bool{s.root: true}, s.main()
+	seen, main := map[place]bool{s.root: true}, s.defaultDataset()
 	err = try(func() { s.linksOf(s.root) })
 	for groups := []group{{s.root, ""}}; len(groups) > 0 && err == nil; groups = groups[1:] {
 		for _, l := range s.groups[groups[0].place] {

@@ -4,7 +4,7 @@ package hdf5
 func (f *file) eachLeaf(root int64, keyBytes int, leaf func(key *cursor, child int64)) {
 	seen := map[int64]bool{}
 	for nodes := []int64{root}; len(nodes) > 0; nodes = nodes[1:] {
-		visit(seen, nodes[0])
+		markSeen(seen, nodes[0])
 		head := f.read(nodes[0], 8).expect("TREE", 1)
 		level, children := head.number(1), head.number(2)
 		for c := f.read(nodes[0]+int64(8+2*f.offsets), children*(keyBytes+f.offsets)); c.left() > 0; {
@@ -20,7 +20,7 @@ func (f *file) eachLeaf(root int64, keyBytes int, leaf func(key *cursor, child i
 // eachRecord visits those of a B-tree of version 2, in no order.
 func (f *file) eachRecord(at int64, record func(*cursor)) {
 	const frame, deepest = 10, 16 // a node's bytes beside its contents
-	c := f.sealed(at, 18+f.offsets+f.lengths).expect("BTHD", 2)
+	c := f.checksummed(at, 18+f.offsets+f.lengths).expect("BTHD", 2)
 	nodeBytes, recordBytes, depth := c.number(4), c.number(2), c.number(2)
 	if c.skip(2); recordBytes == 0 || depth > deepest {
 		malformed("a tree has %d levels, and records of %d bytes", depth, recordBytes)
@@ -38,10 +38,10 @@ func (f *file) eachRecord(at int64, record func(*cursor)) {
 	var descend func(at int64, records, level int)
 	descend = func(at int64, records, level int) {
 		signature, pointer := "BTLF", 0
-		if visit(seen, at); level > 0 {
+		if markSeen(seen, at); level > 0 {
 			signature, pointer = "BTIN", f.offsets+countBytes+totalBytes[level]
 		}
-		c := f.sealed(at, 6+records*recordBytes+(records+1)*pointer).expect(signature, 2)
+		c := f.checksummed(at, 6+records*recordBytes+(records+1)*pointer).expect(signature, 2)
 		for range records {
 			record(f.over(c.take(recordBytes)))
 		}

@@ -49,7 +49,7 @@ var classNames = map[int]string{
 type datatype struct {
 	array.Type
 	class, size int
-	truth       bool
+	isBool      bool
 }
 
 func (c *cursor) datatype() datatype {
@@ -61,8 +61,8 @@ func (c *cursor) datatype() datatype {
 		if c.left() > 0 && c.bytes[c.at]&15 == integerClass {
 			t.Type = c.datatype().Type
 		}
-		t.truth = flags&0xffff == 2 && bytes.Contains(c.bytes, []byte("FALSE\x00")) && bytes.Contains(c.bytes, []byte("TRUE\x00"))
-		if t.truth && t.size == 1 {
+		t.isBool = flags&0xffff == 2 && bytes.Contains(c.bytes, []byte("FALSE\x00")) && bytes.Contains(c.bytes, []byte("TRUE\x00"))
+		if t.isBool && t.size == 1 {
 			t.Kind = picture.Uint8
 		}
 		return t

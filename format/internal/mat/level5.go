@@ -48,7 +48,7 @@ type level5 struct {
 func (s *level5) Entries() ([]array.Entry, error) { return s.entries, nil }
 
 func (s *level5) Array(path string) (*array.Array, error) {
-	i := slices.IndexFunc(s.entries, func(e array.Entry) bool { return e.Path == route(path) })
+	i := slices.IndexFunc(s.entries, func(e array.Entry) bool { return e.Path == datasetPath(path) })
 	if i < 0 {
 		return nil, array.ErrAbsent
 	}
@@ -207,7 +207,7 @@ func (p *parser) numbers(path string, shape []int, count int64, flags int) {
 		if a.Header.Kind = classKinds[flags&0xff]; flags&logicalFlag != 0 {
 			a.Header.White = 1
 		}
-		turn(a)
+		reverseAxes(a)
 		entry = a.Entry(path)
 	}
 	p.entries, p.arrays = append(p.entries, entry), append(p.arrays, a)

@@ -38,14 +38,16 @@ func Open(source *array.Source) (array.Set, error) {
 		return nil, decode.Malformed(Name, "no HDF5 follows the header of version 7.3; the file may be cut off")
 	}
 	set, err := hdf5.Open(source)
-	return newer{set}, err
+	return version73{set}, err
 }
 
-// route accepts MATLAB's own way to name a field.
-func route(name string) string { return "/" + strings.Trim(strings.ReplaceAll(name, ".", "/"), "/") }
+// datasetPath accepts MATLAB's own way to name a field.
+func datasetPath(name string) string {
+	return "/" + strings.Trim(strings.ReplaceAll(name, ".", "/"), "/")
+}
 
-// turn gives MATLAB's axes to an array whose first, as stored, is the slowest.
-func turn(a *array.Array) {
+// reverseAxes gives MATLAB's axes to an array whose first, as stored, is the slowest.
+func reverseAxes(a *array.Array) {
 	if a.Reverse(); len(a.Shape) > 1 && len(a.Shape) <= len("YXZT") {
 		a.Axes = "YXZT"[:len(a.Shape)]
 	}
@@ -54,14 +56,14 @@ func turn(a *array.Array) {
 	}
 }
 
-// newer is a file of version 7.3.
-type newer struct{ *hdf5.Set }
+// version73 is an HDF5 file that MATLAB wrote.
+type version73 struct{ *hdf5.Set }
 
-func (s newer) numeric(path string) bool {
+func (s version73) numeric(path string) bool {
 	return s.Attribute(path, "MATLAB_class").Text() != "char" && s.Attribute(path, "MATLAB_empty").Numbers == nil && s.Attribute(path, "MATLAB_object_decode").Numbers == nil
 }
 
-func (s newer) Entries() ([]array.Entry, error) {
+func (s version73) Entries() ([]array.Entry, error) {
 	entries, err := s.Set.Entries()
 	entries = slices.DeleteFunc(entries, func(e array.Entry) bool { return strings.HasPrefix(e.Path, "/#") || !s.numeric(e.Path) })
 	for _, e := range entries {
@@ -70,15 +72,15 @@ func (s newer) Entries() ([]array.Entry, error) {
 	return entries, err
 }
 
-func (s newer) Array(path string) (*array.Array, error) {
-	path = route(path)
+func (s version73) Array(path string) (*array.Array, error) {
+	path = datasetPath(path)
 	a, err := s.Set.Array(path)
 	if err != nil {
 		return nil, err
 	} else if !s.numeric(path) {
 		return nil, decode.Unsupported(Name, "the variable is empty, or holds no numbers")
 	}
-	if turn(a); s.Attribute(path, "MATLAB_class").Text() == "logical" {
+	if reverseAxes(a); s.Attribute(path, "MATLAB_class").Text() == "logical" {
 		a.Header.White = 1
 	}
 	return a, nil

@@ -19,8 +19,8 @@ import (
 // Name is the format's.
 const Name = "MRC"
 
-// Extensions are those that such files have.
-var Extensions = []string{".mrc", ".map", ".ccp4", ".rec", ".st", ".ali", ".mrcs"}
+// extensions are those that such files have.
+var extensions = []string{".mrc", ".map", ".ccp4", ".rec", ".st", ".ali", ".mrcs"}
 
 const headerBytes, signature = 1024, "MAP "
 
@@ -77,7 +77,7 @@ func parse(start []byte) (h header, bigEndian, ok bool) {
 func Is(start []byte, name string) bool {
 	h, _, ok := parse(start)
 	extension := path.Ext(strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(name), ".gz"), ".bz2"))
-	return ok && (string(h.Signature[:3]) == signature[:3] || slices.Contains(Extensions, extension))
+	return ok && (string(h.Signature[:3]) == signature[:3] || slices.Contains(extensions, extension))
 }
 
 // Open reads the header of a file that Is one.
@@ -119,7 +119,7 @@ func (g geometry) spacing() volume.Spacing {
 		if g.Axes[stored] > 0 {
 			stored = int(g.Axes[stored] - 1)
 		}
-		return decode.Distance(decode.Shortest(decode.Shortest(float64(g.Cell[stored])) / float64(g.Sampling[stored])))
+		return decode.FiniteOrZero(decode.Shortest(decode.Shortest(float64(g.Cell[stored])) / float64(g.Sampling[stored])))
 	}
 	return volume.Spacing{X: along(0), Y: along(1), Z: along(2)}
 }

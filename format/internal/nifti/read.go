@@ -43,7 +43,7 @@ func Open(source *array.Source) (*array.Array, error) {
 		return nil, err
 	}
 	if scale := h.get(scaling); colorChannels[code] == 0 {
-		a.Slope, a.Intercept = decode.Distance(scale[0]), decode.Distance(scale[1])
+		a.Slope, a.Intercept = decode.FiniteOrZero(scale[0]), decode.FiniteOrZero(scale[1])
 	}
 	a.Axes, a.Header = axes, h.calibration(axes)
 	a.Header.Alpha = colorChannels[code] == 4
@@ -102,7 +102,7 @@ func (h header) calibration(axes string) volume.Header {
 		if h.version == 0 {
 			v = decode.Shortest(v)
 		}
-		return decode.Distance(v)
+		return decode.FiniteOrZero(v)
 	}
 	own.copyPlace(h)
 	return volume.Header{

@@ -99,7 +99,7 @@ func (f fields) describe(a *array.Array) {
 			h.Unit, placed = cmp.Or(h.Unit, units[i]), placed && direction != nil
 		}
 	}
-	h.Spacing = volume.Spacing{X: decode.Distance(steps['X']), Y: decode.Distance(steps['Y']), Z: decode.Distance(steps['Z'])}
+	h.Spacing = volume.Spacing{X: decode.FiniteOrZero(steps['X']), Y: decode.FiniteOrZero(steps['Y']), Z: decode.FiniteOrZero(steps['Z'])}
 	if column(3, vector(f["spaceorigin"])); placed && names != "" {
 		h.Orientation, h.Native = &m, volume.Native{Format: Name, Header: f["space"]}
 	}

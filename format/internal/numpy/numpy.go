@@ -28,7 +28,7 @@ type Header struct {
 	Type  array.Type
 	// Bool says that the elements are truth values, and Fortran that the first axis changes fastest.
 	Bool, Fortran bool
-	// Length is its own.
+	// Length is the header's, in bytes.
 	Length int64
 }
 
@@ -70,7 +70,7 @@ func ReadHeader(file array.Stream) (h Header, err error) {
 }
 
 // ParseType reads a name such as "<u2" or "uint16". The type has no kind if it is none of ours.
-func ParseType(text string) (t array.Type, truth bool) {
+func ParseType(text string) (t array.Type, isBool bool) {
 	t.BigEndian, text = strings.HasPrefix(text, ">"), strings.TrimLeft(text, "<>|=")
 	for word, letter := range map[string]string{"uint": "u", "int": "i", "float": "f"} {
 		if rest, ok := strings.CutPrefix(text, word); ok {
@@ -79,11 +79,11 @@ func ParseType(text string) (t array.Type, truth bool) {
 	}
 	switch kind := picture.Kind(text); {
 	case text == "b1" || text == "bool":
-		t.Kind, truth = picture.Uint8, true
+		t.Kind, isBool = picture.Uint8, true
 	case kind == array.Half || kind.Make(0) != nil:
 		t.Kind = kind
 	}
-	return t, truth
+	return t, isBool
 }
 
 // Array returns the one that the header describes.

@@ -92,7 +92,7 @@ func compressedData(file *io.SectionReader) []byte {
 // The ways a row's bytes are predicted.
 const (
 	filterNone = iota
-	filterLeft
+	filterSub
 	filterUp
 	filterAverage
 	filterPaeth
@@ -101,7 +101,7 @@ const (
 func unfilter(filter byte, row, above []byte, pixel int) {
 	above = above[:len(row)]
 	switch filter {
-	case filterLeft:
+	case filterSub:
 		for i := pixel; i < len(row); i++ {
 			row[i] += row[i-pixel]
 		}

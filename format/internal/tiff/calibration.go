@@ -10,8 +10,8 @@ import (
 
 // A calibration is the function by which ImageJ turns stored numbers into the values that it measures.
 type calibration struct {
-	function string
-	c        [5]float64
+	function     string
+	coefficients [5]float64
 }
 
 func (text imageJ) calibration() *calibration {
@@ -19,15 +19,15 @@ func (text imageJ) calibration() *calibration {
 		return nil
 	}
 	c := &calibration{function: text.value("cf")}
-	for i := range c.c {
-		c.c[i], _ = strconv.ParseFloat(text.value("c"+strconv.Itoa(i)), 64) // a lower degree has fewer
+	for i := range c.coefficients {
+		c.coefficients[i], _ = strconv.ParseFloat(text.value("c"+strconv.Itoa(i)), 64) // a lower degree has fewer
 	}
 	return c
 }
 
 // apply returns floats, but for the line with which ImageJ stores signed 16-bit values.
 func (c *calibration) apply(p *picture.Picture) (*picture.Picture, error) {
-	k, kind := c.c, picture.Float32
+	k, kind := c.coefficients, picture.Float32
 	var value func(x float64) float64
 	switch c.function {
 	case "0", "1", "2", "3":

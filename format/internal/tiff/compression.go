@@ -26,7 +26,7 @@ const (
 	uncompressed = 1
 	group3       = 3
 	group4       = 4
-	lempelZiv    = 5
+	lzwCoded     = 5
 	jpegCoded    = 7
 	deflate      = 8
 	packBits     = 32773
@@ -103,7 +103,7 @@ func (l *layout) decompressor(r *bufio.Reader, rows int) (io.ReadCloser, error) 
 	switch l.compression {
 	case uncompressed:
 		return io.NopCloser(r), nil
-	case lempelZiv:
+	case lzwCoded:
 		if start, _ := r.Peek(2); len(start) > 1 && start[0] == 0 && start[1]&1 == 1 { // written before TIFF 5 fixed the bit order
 			return stdlzw.NewReader(r, stdlzw.LSB, 8), nil
 		}
@@ -117,7 +117,7 @@ func (l *layout) decompressor(r *bufio.Reader, rows int) (io.ReadCloser, error) 
 		}
 		return decoder.IOReadCloser(), nil
 	case packBits:
-		return io.NopCloser(&runs{from: r}), nil
+		return io.NopCloser(&packBitsReader{from: r}), nil
 	case group3, group4:
 		scheme := map[int]ccitt.SubFormat{group3: ccitt.Group3, group4: ccitt.Group4}[l.compression]
 		if scheme == ccitt.Group3 && l.value(tagT4Options, 0)&1 != 0 {
@@ -130,7 +130,7 @@ func (l *layout) decompressor(r *bufio.Reader, rows int) (io.ReadCloser, error) 
 
 // checkSchemes refuses what we do not read before its sizes are judged, which would call the file damaged.
 func (l *layout) checkSchemes() error {
-	if !slices.Contains([]int{uncompressed, group3, group4, lempelZiv, jpegCoded, deflate, packBits, oldDeflate, zstandard}, l.compression) {
+	if !slices.Contains([]int{uncompressed, group3, group4, lzwCoded, jpegCoded, deflate, packBits, oldDeflate, zstandard}, l.compression) {
 		known := map[int]string{2: " (CCITT run lengths)", 6: " (old JPEG)", 33003: " (JPEG 2000)", 33005: " (JPEG 2000)", 34712: " (JPEG 2000)", 34887: " (LERC)", 34925: " (LZMA)", 50001: " (WebP)", 50002: " (JPEG XL)"}
 		return decode.Unsupported(name, "compression scheme %d%s; save it with none, LZW, Deflate, PackBits or Zstandard", l.compression, known[l.compression])
 	} else if l.value(tagPhotometric, 0) == yCbCr && l.compression != jpegCoded {
@@ -168,14 +168,14 @@ func (l *layout) jpeg(r io.Reader) (io.ReadCloser, error) {
 	return io.NopCloser(bytes.NewReader(p.Samples.Bytes())), nil
 }
 
-// runs expands PackBits.
-type runs struct {
+// packBitsReader expands PackBits.
+type packBitsReader struct {
 	from *bufio.Reader
 	run  []byte
 	room [129]byte
 }
 
-func (r *runs) Read(dst []byte) (int, error) {
+func (r *packBitsReader) Read(dst []byte) (int, error) {
 	for len(r.run) == 0 {
 		code, err := r.from.ReadByte()
 		switch {

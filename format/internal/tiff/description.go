@@ -11,8 +11,8 @@ import (
 	"github.com/labelimg/labelimg/volume"
 )
 
-// A statement is what a file says of its axes, in the description and the resolution tags of its first page.
-type statement struct {
+// metadata is what a file says of its axes, in the description and the resolution tags of its first page.
+type metadata struct {
 	names    string // of the axes of the pages, slowest first; not all need be ours
 	lengths  []int
 	spacing  volume.Spacing
@@ -27,35 +27,35 @@ const (
 	centimetres = 3
 )
 
-// statement leaves out what it cannot read or believe. The samples are good without it.
-func (l *layout) statement(pages int) statement {
-	s := statement{spacing: volume.Spacing{X: l.pixelSize(tagXResolution), Y: l.pixelSize(tagYResolution)}}
-	s.unit = map[int]string{inches: "inch", centimetres: "cm"}[l.value(tagResolutionUnit, inches)]
+// metadata leaves out what it cannot read or believe. The samples are good without it.
+func (l *layout) metadata(pages int) metadata {
+	m := metadata{spacing: volume.Spacing{X: l.pixelSize(tagXResolution), Y: l.pixelSize(tagYResolution)}}
+	m.unit = map[int]string{inches: "inch", centimetres: "cm"}[l.value(tagResolutionUnit, inches)]
 	const screen = 1.0 / 72
-	if s.unit == "inch" && (s.spacing.X == screen || s.spacing.X == 1) { // what programs write that know nothing
-		s.spacing = volume.Spacing{}
+	if m.unit == "inch" && (m.spacing.X == screen || m.spacing.X == 1) { // what programs write that know nothing
+		m.spacing = volume.Spacing{}
 	}
-	if s.spacing == (volume.Spacing{}) {
-		s.unit = ""
+	if m.spacing == (volume.Spacing{}) {
+		m.unit = ""
 	}
 	switch text := l.description; {
 	case imageJ(text).valid():
-		s.readImageJ(imageJ(text))
+		m.readImageJ(imageJ(text))
 	case strings.HasPrefix(text, "{"):
-		s.readShape(text, pages)
+		m.readShape(text, pages)
 	case strings.Contains(text, "<OME"):
-		s.readOME(omeImages(text), l.series, l.samples)
+		m.readOME(omeImages(text), l.series, l.samples)
 	}
-	if s.unit == "" && s.spacing == (volume.Spacing{X: 1, Y: 1}) || s.spacing == (volume.Spacing{}) {
-		s.spacing, s.unit = volume.Spacing{}, ""
+	if m.unit == "" && m.spacing == (volume.Spacing{X: 1, Y: 1}) || m.spacing == (volume.Spacing{}) {
+		m.spacing, m.unit = volume.Spacing{}, ""
 	}
 	if l.transposed() {
-		s.spacing.X, s.spacing.Y = s.spacing.Y, s.spacing.X
+		m.spacing.X, m.spacing.Y = m.spacing.Y, m.spacing.X
 	}
-	if product(s.lengths) != float64(pages) { // one file of a set, or pages were taken out
-		s.names, s.lengths = "", nil
+	if product(m.lengths) != float64(pages) { // one file of a set, or pages were taken out
+		m.names, m.lengths = "", nil
 	}
-	return s
+	return m
 }
 
 func product(lengths []int) float64 {
@@ -72,7 +72,7 @@ func (d *directory) pixelSize(tag uint16) float64 {
 	if len(ratio) != 8 || d.order.Uint16(d.entries[tag]) != typeRational {
 		return 0
 	}
-	return decode.Distance(float64(d.order.Uint32(ratio[4:])) / float64(d.order.Uint32(ratio)))
+	return decode.FiniteOrZero(float64(d.order.Uint32(ratio[4:])) / float64(d.order.Uint32(ratio)))
 }
 
 // A shaped is the array that tifffile says a file holds.
@@ -90,24 +90,24 @@ func shapeIn(text string) (array shaped) {
 }
 
 // readShape gives the pages the array's first axes.
-func (s *statement) readShape(text string, pages int) {
+func (m *metadata) readShape(text string, pages int) {
 	array := shapeIn(text)
 	for n := range array.Shape[:min(len(array.Shape), len("TZCYXS"))] {
 		if product(array.Shape[:n]) != float64(pages) {
 			continue
 		}
-		s.names, s.lengths = (array.Axes + strings.Repeat("?", n))[:n], array.Shape[:n]
-		if _, err := decode.SplitAxes(s.names + "YX"); err != nil {
-			s.lengths = slices.DeleteFunc(s.lengths, func(n int) bool { return n == 1 })
-			s.names = cmp.Or(decode.GuessPages(s.lengths), strings.Repeat("?", len(s.lengths)))
+		m.names, m.lengths = (array.Axes + strings.Repeat("?", n))[:n], array.Shape[:n]
+		if _, err := decode.SplitAxes(m.names + "YX"); err != nil {
+			m.lengths = slices.DeleteFunc(m.lengths, func(n int) bool { return n == 1 })
+			m.names = cmp.Or(decode.GuessPages(m.lengths), strings.Repeat("?", len(m.lengths)))
 		}
 		return
 	}
 }
 
-// inUnit converts a distance to the statement's unit. It is unknown if either unit is.
-func (s *statement) inUnit(distance float64, unit string) float64 {
-	return decode.Converted(distance, unit, s.unit)
+// inUnit converts a distance to the metadata's unit. It is unknown if either unit is.
+func (m *metadata) inUnit(distance float64, unit string) float64 {
+	return decode.Converted(distance, unit, m.unit)
 }
 
 // description returns the text that states a volume's axes and spacing, if it has any.
@@ -129,13 +129,13 @@ func description(h volume.Header, ome bool) string {
 	return describeForOME(h, names, lengths)
 }
 
-// calibrate adds the resolution tags.
-func calibrate(page tags, h volume.Header) {
+// setResolution states the spacing within a page.
+func (t tags) setResolution(h volume.Header) {
 	for tag, size := range map[uint16]float64{tagXResolution: h.Spacing.X, tagYResolution: h.Spacing.Y} {
 		if units, pixels := fraction(size); units > 0 && pixels > 0 {
-			page[tag], page[tagResolutionUnit] = []int64{pixels | units<<32}, []int64{noUnit}
+			t[tag], t[tagResolutionUnit] = []int64{pixels | units<<32}, []int64{noUnit}
 			if unit, known := map[string]int64{"inch": inches, "cm": centimetres}[h.Unit]; known {
-				page[tagResolutionUnit][0] = unit
+				t[tagResolutionUnit][0] = unit
 			}
 		}
 	}

@@ -47,7 +47,7 @@ const (
 	tagTileHeight     = 323
 	tagTileOffsets    = 324
 	tagTileCounts     = 325
-	tagChildren       = 330
+	tagSubIFDs        = 330
 	tagExtraSamples   = 338
 	tagSampleFormat   = 339
 	tagJPEGTables     = 347

@@ -37,20 +37,20 @@ func (text imageJ) count(key string) int {
 	return 1
 }
 
-func (s *statement) readImageJ(text imageJ) {
-	s.names, s.lengths = "TZC", []int{text.count("frames"), text.count("slices"), text.count("channels")}
-	if s.unit = cmp.Or(text.value("unit"), s.unit); strings.HasPrefix(s.unit, "pixel") {
-		s.unit = ""
+func (m *metadata) readImageJ(text imageJ) {
+	m.names, m.lengths = "TZC", []int{text.count("frames"), text.count("slices"), text.count("channels")}
+	if m.unit = cmp.Or(text.value("unit"), m.unit); strings.HasPrefix(m.unit, "pixel") {
+		m.unit = ""
 	}
 	depth, _ := strconv.ParseFloat(text.value("spacing"), 64) // nonsense counts as unknown
-	calibrated := text.value("unit") != "" && s.unit != "" && text.count("slices") > 1
+	calibrated := text.value("unit") != "" && m.unit != "" && text.count("slices") > 1
 	if calibrated && text.value("spacing") == "" && !strings.HasPrefix(string(text), imitation) {
 		depth = 1 // ImageJ itself leaves out a spacing of 1, and others one that they do not know
 	}
 	interval, _ := strconv.ParseFloat(text.value("finterval"), 64) // likewise
-	s.interval = decode.Distance(interval * decode.TimeUnit(cmp.Or(text.value("tunit"), "s")).Size)
-	s.spacing.Y = s.inUnit(s.spacing.Y, cmp.Or(text.value("yunit"), s.unit))
-	s.spacing.Z = s.inUnit(depth, cmp.Or(text.value("zunit"), s.unit))
+	m.interval = decode.FiniteOrZero(interval * decode.TimeUnit(cmp.Or(text.value("tunit"), "s")).Size)
+	m.spacing.Y = m.inUnit(m.spacing.Y, cmp.Or(text.value("yunit"), m.unit))
+	m.spacing.Z = m.inUnit(depth, cmp.Or(text.value("zunit"), m.unit))
 }
 
 func describeForImageJ(h volume.Header, lengths map[byte]int) string {

@@ -50,16 +50,16 @@ func (pixels omeImage) axes(samples int) (names string, lengths []int) {
 	return names, lengths
 }
 
-func (s *statement) readOME(images []omeImage, series, samples int) {
+func (m *metadata) readOME(images []omeImage, series, samples int) {
 	if series >= len(images) {
 		return
 	}
 	pixels := images[series]
-	s.names, s.lengths = pixels.axes(samples)
+	m.names, m.lengths = pixels.axes(samples)
 	interval, _ := strconv.ParseFloat(pixels["TimeIncrement"], 64) // nonsense counts as unknown
-	s.interval = decode.Distance(interval * decode.TimeUnit(cmp.Or(pixels["TimeIncrementUnit"], "s")).Size)
+	m.interval = decode.FiniteOrZero(interval * decode.TimeUnit(cmp.Or(pixels["TimeIncrementUnit"], "s")).Size)
 	unit := func(axis string) string { return cmp.Or(pixels["PhysicalSize"+axis+"Unit"], omeUnit) }
-	stated := statement{unit: unit("X")}
+	stated := metadata{unit: unit("X")}
 	size := func(axis string) float64 {
 		distance, _ := strconv.ParseFloat(pixels["PhysicalSize"+axis], 64) // nonsense counts as unknown
 		return stated.inUnit(distance, unit(axis))
@@ -68,7 +68,7 @@ func (s *statement) readOME(images []omeImage, series, samples int) {
 		stated.unit = unit("Z")
 	}
 	if spacing := (volume.Spacing{X: size("X"), Y: size("Y"), Z: size("Z")}); spacing != (volume.Spacing{}) {
-		s.spacing, s.unit = spacing, strings.TrimPrefix(stated.unit, "pixel")
+		m.spacing, m.unit = spacing, strings.TrimPrefix(stated.unit, "pixel")
 	}
 }
 

@@ -184,7 +184,7 @@ func (l *layout) asStored(r image.Rectangle) image.Rectangle {
 
 // workers returns how many threads decode a page. The schemes that take much memory or read tags get one.
 func (l *layout) workers() int {
-	if l.compression == deflate || l.compression == oldDeflate || l.compression == lempelZiv {
+	if l.compression == deflate || l.compression == oldDeflate || l.compression == lzwCoded {
 		return min(parallel.Threads(l.Threads), 8)
 	}
 	return 1

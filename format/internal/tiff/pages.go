@@ -42,7 +42,7 @@ func (f *File) findPages(first int64) error {
 		if err != nil {
 			return err
 		}
-		own, children := describe(d, at), d.values(tagChildren)
+		own, children := describe(d, at), d.values(tagSubIFDs)
 		for _, child := range children[:min(len(children), mostChildren)] { // a thumbnail may have its picture as a child
 			if d, err := f.directory(child); err == nil && describe(d, child).pixels > own.pixels {
 				own = describe(d, child)

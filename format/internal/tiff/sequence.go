@@ -41,15 +41,15 @@ func (w *Writer) Write(p *picture.Picture) error {
 		return err
 	}
 	v, w.bilevel = storable(v), Bilevel(v.Header)
-	return w.add(context.Background(), describe(v.Header), v)
+	return w.add(context.Background(), pageTags(v.Header), v)
 }
 
 // Write writes a volume page by page, each behind its directory. Only a compressed page is held whole, once it is compressed.
 func Write(ctx context.Context, file io.Writer, v *volume.Volume, options Options) error {
 	v, w := storable(v), &Writer{Options: options, w: file, pages: v.Size.Z, bilevel: Bilevel(v.Header)}
 	for z := range v.Size.Z {
-		page := describe(v.Header)
-		if calibrate(page, v.Header); z == 0 {
+		page := pageTags(v.Header)
+		if page.setResolution(v.Header); z == 0 {
 			page.setText(tagDescription, description(v.Header, options.OME))
 		}
 		if err := w.add(ctx, page, v.Select(volume.Pages{First: z, Count: 1, Step: 1})); err != nil {

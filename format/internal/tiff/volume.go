@@ -24,7 +24,7 @@ func (f *File) Volume(axes string) (*volume.Volume, error) {
 		return nil, err
 	}
 	pages, held, scratch := make([]*volume.Volume, f.Pages()), perPage*f.Pages(), 0.0
-	var said statement
+	var stated metadata
 	var starts []int64 // of the pages that are stored verbatim
 	for i := range pages {
 		l, err := f.layout(i)
@@ -37,7 +37,7 @@ func (f *File) Volume(axes string) (*volume.Volume, error) {
 		case err != nil:
 			return nil, err
 		case i == 0:
-			said = l.statement(len(pages))
+			stated = l.metadata(len(pages))
 		case slices.Equal(pages[i].Palette, pages[i-1].Palette):
 			pages[i].Palette = pages[i-1].Palette
 		default:
@@ -64,8 +64,8 @@ func (f *File) Volume(axes string) (*volume.Volume, error) {
 	if len(starts) == len(pages) && !slices.ContainsFunc(pages, func(page *volume.Volume) bool { return page.Channels != v.Channels }) { // and so no palette was expanded
 		v.Reader = f.verbatimReader(v.Header, starts)
 	}
-	v.Spacing, v.Unit, v.Interval, v.Memory = said.spacing, said.unit, said.interval, int64(held)+int64(min(scratch, 1<<62))
-	v.Axes, err = said.axes(axes, v.Size.Z)
+	v.Spacing, v.Unit, v.Interval, v.Memory = stated.spacing, stated.unit, stated.interval, int64(held)+int64(min(scratch, 1<<62))
+	v.Axes, err = stated.axes(axes, v.Size.Z)
 	return v, err
 }
 
@@ -124,15 +124,15 @@ func (f *File) verbatimReader(h volume.Header, starts []int64) volume.ReaderFunc
 }
 
 // axes returns the axes of the pages, under the names that a caller gave, if any.
-func (s statement) axes(given string, pages int) ([]volume.Axis, error) {
+func (m metadata) axes(given string, pages int) ([]volume.Axis, error) {
 	if given == "" {
-		if _, err := decode.SplitAxes(s.names + "YX"); err != nil {
+		if _, err := decode.SplitAxes(m.names + "YX"); err != nil {
 			return nil, nil //nolint:nilerr // axes that we have no names for count as depth
 		}
-		return decode.PageAxes(s.names, s.lengths...), nil
+		return decode.PageAxes(m.names, m.lengths...), nil
 	}
 	names, err := decode.SplitAxes(given)
-	long := slices.DeleteFunc(slices.Clone(s.lengths), func(n int) bool { return n == 1 })
+	long := slices.DeleteFunc(slices.Clone(m.lengths), func(n int) bool { return n == 1 })
 	switch {
 	case err != nil:
 		return nil, err
@@ -140,8 +140,8 @@ func (s statement) axes(given string, pages int) ([]volume.Axis, error) {
 		return nil, fmt.Errorf("%w %q: in a TIFF the axes of the pages come first, and then YX", decode.ErrAxes, given)
 	case len(names) == 1 || pages == 1 && names == "":
 		return decode.PageAxes(names, pages), nil
-	case len(names) == len(s.lengths) && names != "":
-		return decode.PageAxes(names, s.lengths...), nil
+	case len(names) == len(m.lengths) && names != "":
+		return decode.PageAxes(names, m.lengths...), nil
 	case len(names) == len(long) && names != "":
 		return decode.PageAxes(names, long...), nil
 	case len(long) < 2:

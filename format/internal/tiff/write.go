@@ -35,8 +35,8 @@ func NewVolumeWriter(file io.WriterAt, h volume.Header) (volume.Writer, error) {
 		w, err := NewVolumeWriter(file, h.Like(h.Piece(volume.Point{}).Expanded()))
 		return volume.WriterFunc(func(box volume.Box, piece *picture.Picture) error { return w.Write(box, piece.Expanded()) }), err
 	}
-	later := describe(h)
-	calibrate(later, h)
+	later := pageTags(h)
+	later.setResolution(h)
 	page := maps.Clone(later)
 	page.setText(tagDescription, description(h, false))
 	word := wordFor(h.Size.Z, page)
@@ -62,8 +62,8 @@ func (t tags) setText(tag uint16, text string) {
 	}
 }
 
-// describe returns the tags of a page that is one strip, whose offset is still to be set.
-func describe(h volume.Header) tags {
+// pageTags returns the tags of a page that is one strip, whose offset is still to be set.
+func pageTags(h volume.Header) tags {
 	each := func(v int64) []int64 { return slices.Repeat([]int64{v}, h.Channels) }
 	page := tags{
 		tagWidth: {int64(h.Size.X)}, tagHeight: {int64(h.Size.Y)}, tagSamples: {int64(h.Channels)},

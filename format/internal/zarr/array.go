@@ -66,7 +66,7 @@ type settings struct {
 
 func (n node) typeName() string { return strings.Trim(string(n.Dtype)+string(n.DataType), `"`) }
 
-func (n node) elementType() (t array.Type, truth bool) { return numpy.ParseType(n.typeName()) }
+func (n node) elementType() (t array.Type, isBool bool) { return numpy.ParseType(n.typeName()) }
 
 // A pipeline says how the bytes of a chunk become its elements.
 type pipeline struct {
@@ -137,7 +137,7 @@ func (s *set) upgraded(folder string, n node) version3 {
 }
 
 func (s *set) open(folder string, n node) (*array.Array, error) {
-	t, truth := n.elementType()
+	t, isBool := n.elementType()
 	if n.Version == 2 {
 		n.version3 = s.upgraded(folder, n)
 	}
@@ -172,7 +172,7 @@ func (s *set) open(folder string, n node) (*array.Array, error) {
 	}
 	c.Order, c.Fetch = p.order, func(index []int, bytes int) (data []byte, err error) {
 		err = find(index, func(file io.ReaderAt, at, length int64) (err error) {
-			if data, err = array.Stored(file, at, length, bytes); err == nil {
+			if data, err = array.ReadStored(file, at, length, bytes); err == nil {
 				data, err = codec.Apply(p.decoders, data, bytes)
 			}
 			return err
@@ -183,7 +183,7 @@ func (s *set) open(folder string, n node) (*array.Array, error) {
 		return data, err
 	}
 	a := &array.Array{Format: Name, Shape: n.Shape, Type: t, Store: c}
-	if truth {
+	if isBool {
 		a.Header.White = 1
 	}
 	return a, nil
@@ -214,7 +214,7 @@ func (s *set) checkSize(folder string, shape, chunk []int, size int) error {
 	}
 	stored := int64(0)
 	_ = fs.WalkDir(s.Folder, folder, func(name string, _ fs.DirEntry, _ error) error { // what cannot be listed does not count
-		if !array.Expanded(bytes, stored) {
+		if !array.ExpandsTooMuch(bytes, stored) {
 			return fs.SkipAll
 		}
 		if info, err := fs.Stat(s.Folder, name); err == nil && !info.IsDir() {

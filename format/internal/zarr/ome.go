@@ -114,7 +114,7 @@ func (p *pyramid) describe(a *array.Array, l level) {
 			}
 		}
 		if letter := axis.letter(); letter == "T" {
-			h.Interval, origin[letter] = decode.Distance(step*decode.TimeUnit(axis.Unit).Size), start*decode.TimeUnit(axis.Unit).Size
+			h.Interval, origin[letter] = decode.FiniteOrZero(step*decode.TimeUnit(axis.Unit).Size), start*decode.TimeUnit(axis.Unit).Size
 		} else if letter != "C" {
 			steps[letter], origin[letter] = decode.Converted(step, axis.Unit, h.Unit), decode.Converted(start, axis.Unit, h.Unit)
 		}

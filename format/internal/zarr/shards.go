@@ -88,7 +88,7 @@ func (s *shards) indexOf(name string, file *io.SectionReader) ([]byte, error) {
 	} else if !s.indexFirst {
 		at = file.Size() - length
 	}
-	entries, err := array.Stored(file, at, length, s.indexBytes)
+	entries, err := array.ReadStored(file, at, length, s.indexBytes)
 	if err == nil {
 		entries, err = codec.Apply(s.index.decoders, entries, s.indexBytes)
 	}
