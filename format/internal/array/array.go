@@ -103,6 +103,15 @@ type Array struct {
 // Entry returns the array as a set lists it.
 func (a *Array) Entry(path string) Entry { return Entry{Path: path, Shape: a.Shape, Kind: a.Kind()} }
 
+// NameAxes takes the names that a file gives, and reports whether they are valid and one for each axis.
+func (a *Array) NameAxes(axes string) bool {
+	if _, err := decode.SplitAxes(axes); err != nil || len(axes) != len(a.Shape) {
+		return false
+	}
+	a.Axes = axes
+	return true
+}
+
 func (a *Array) scaled() bool { return a.Slope != 0 && (a.Slope != 1 || a.Intercept != 0) }
 
 // Kind returns that of the samples that are handed out.

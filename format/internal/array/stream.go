@@ -24,17 +24,14 @@ type Stream struct {
 	BestRatio int64
 }
 
-// DeflateRatio is the BestRatio of deflate.
-const DeflateRatio = 1032
-
 // Gzip returns the stream of a gzip file.
 func Gzip(file *io.SectionReader) Stream {
-	return Stream{file, func(r io.Reader) (io.Reader, error) { return gzip.NewReader(r) }, DeflateRatio}
+	return Stream{file, func(r io.Reader) (io.Reader, error) { return gzip.NewReader(r) }, decode.DeflateRatio}
 }
 
 // Zlib returns the stream of zlib data.
 func Zlib(file *io.SectionReader) Stream {
-	return Stream{file, func(r io.Reader) (io.Reader, error) { return zlib.NewReader(r) }, DeflateRatio}
+	return Stream{file, func(r io.Reader) (io.Reader, error) { return zlib.NewReader(r) }, decode.DeflateRatio}
 }
 
 // Bzip2 returns the stream of a bzip2 file.
@@ -185,5 +182,5 @@ func (s Stream) Length() (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return io.Copy(io.Discard, io.LimitReader(r, DeflateRatio*s.File.Size()+64<<20))
+	return io.Copy(io.Discard, io.LimitReader(r, decode.DeflateRatio*s.File.Size()+64<<20))
 }

@@ -22,6 +22,9 @@ func Unsupported(name, cause string, args ...any) error {
 // JPEGMemory is the most that decoding a JPEG takes, in bytes per pixel.
 const JPEGMemory = 22
 
+// DeflateRatio is the most that deflate can shrink data by.
+const DeflateRatio = 1032
+
 // A Claim is what a header says about a picture, before anything is allocated for it.
 type Claim struct {
 	Format                  string

@@ -123,10 +123,7 @@ func (d *dataset) describe(a *array.Array) {
 	for _, axis := range tags.Axes {
 		keys += axis.Key
 	}
-	axes := strings.ToUpper(cmp.Or(keys, d.attribute("DIMENSION_LABELS").Text(), d.attribute("axes").Text()))
-	if _, err := decode.SplitAxes(axes); err == nil && len(axes) == len(d.shape) {
-		a.Axes = axes
-	}
+	a.NameAxes(strings.ToUpper(cmp.Or(keys, d.attribute("DIMENSION_LABELS").Text(), d.attribute("axes").Text())))
 	if sizes := d.attribute("element_size_um").Numbers; len(sizes) == 2 || len(sizes) == 3 {
 		size := func(fromEnd int) float64 {
 			return decode.FiniteOrZero(decode.Shortest(append([]float64{0}, sizes...)[len(sizes)-fromEnd]))

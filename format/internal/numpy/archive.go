@@ -73,7 +73,7 @@ func (a *archive) open(member *zip.File) (*array.Array, error) {
 	switch member.Method {
 	case zip.Store:
 	case zip.Deflate:
-		file.Unpack, file.BestRatio = func(io.Reader) (io.Reader, error) { return member.Open() }, array.DeflateRatio
+		file.Unpack, file.BestRatio = func(io.Reader) (io.Reader, error) { return member.Open() }, decode.DeflateRatio
 	default:
 		return nil, decode.Unsupported(archiveName, "the compression method %d", member.Method)
 	}

@@ -55,8 +55,7 @@ type control struct {
 
 // ReadFrames decodes an animation. Each frame is decoded as the file that it would be alone.
 func ReadFrames(file *io.SectionReader, maxMemory int64) ([]*picture.Picture, error) {
-	var h header
-	_ = binary.Read(io.NewSectionReader(file, int64(len(Magic))+8, 13), binary.BigEndian, &h) // a frame will not fit an empty canvas
+	h, _ := readHeader(file) // a frame will not fit an empty canvas
 	size, count := image.Pt(int(h.Width), int(h.Height)), Frames(file)
 	if err := frames.Check("PNG", size, count, 4*float64(max(h.Depth/8, 1))+float64(file.Size())/float64(count)/float64(max(size.X*size.Y, 1)), maxMemory); err != nil {
 		return nil, err
@@ -85,8 +84,7 @@ func ReadFrames(file *io.SectionReader, maxMemory int64) ([]*picture.Picture, er
 	return frames.Compose("PNG", size, count, func(i int) (frames.Frame, error) {
 		c, own := controls[i], h
 		own.Width, own.Height = c.Width, c.Height
-		head, _ := binary.Append(nil, binary.BigEndian, own) // its size is fixed
-		alone := appendChunk(slices.Concat(appendChunk([]byte(Magic), "IHDR", head), colors, pixels[i]), "IEND", nil)
+		alone := appendChunk(slices.Concat(own.encode(), colors, pixels[i]), "IEND", nil)
 		p, err := Read(io.NewSectionReader(bytes.NewReader(alone), 0, int64(len(alone))), maxMemory)
 		return frames.Frame{Picture: p, At: image.Pt(int(c.X), int(c.Y)), Over: c.Blend == 1 && i > 0, Disposal: frames.Disposal(c.Disposal)}, err
 	})

@@ -22,13 +22,16 @@ const (
 	hasAlpha
 )
 
-// bestDeflate is the most that deflate can shrink data by.
-const bestDeflate = 1032
-
 // A header is the first chunk of a file.
 type header struct {
 	Width, Height                                    uint32
 	Depth, ColorType, Compression, Filter, Interlace uint8
+}
+
+func readHeader(file *io.SectionReader) (h header, err error) {
+	const lengthAndKind = 8
+	err = binary.Read(io.NewSectionReader(file, int64(len(Magic))+lengthAndKind, int64(binary.Size(h))), binary.BigEndian, &h)
+	return h, err
 }
 
 func (h header) channels() int {
@@ -41,14 +44,14 @@ func (h header) channels() int {
 
 // Read decodes a file. A maxMemory of zero means what the machine allows.
 func Read(file *io.SectionReader, maxMemory int64) (*picture.Picture, error) {
-	var h header
-	if binary.Read(io.NewSectionReader(file, int64(len(Magic))+8, 13), binary.BigEndian, &h) != nil {
+	h, err := readHeader(file)
+	if err != nil {
 		return nil, decode.Malformed("PNG", "the file is cut off")
 	}
 	claim := decode.Claim{
 		Format: "PNG", Width: int(h.Width), Height: int(h.Height), Channels: h.channels(),
 		Memory: float64(3 * h.channels() * max(int(h.Depth)/8, 1)),
-		Stored: float64(h.channels()*int(h.Depth)) / 8 / bestDeflate,
+		Stored: float64(h.channels()*int(h.Depth)) / 8 / decode.DeflateRatio,
 	}
 	if err := claim.Check(file.Size(), maxMemory); err != nil {
 		return nil, err

@@ -20,9 +20,7 @@ import (
 func Write(w io.Writer, p *picture.Picture, threads int) error {
 	p = p.Viewable()
 	h := headerOf(p)
-	var head bytes.Buffer
-	_ = binary.Write(&head, binary.BigEndian, h) // a Buffer does not fail
-	out := appendChunk([]byte(Magic), "IHDR", head.Bytes())
+	out := h.encode()
 	if p.Palette != nil {
 		var colors, alphas []byte
 		for _, c := range p.Palette[:min(len(p.Palette), 256)] {
@@ -51,6 +49,12 @@ func Write(w io.Writer, p *picture.Picture, threads int) error {
 	}
 	_, err := w.Write(appendChunk(out, "IEND", nil))
 	return err
+}
+
+// encode returns the start of a file.
+func (h header) encode() []byte {
+	fields, _ := binary.Append(nil, binary.BigEndian, h) // its size is fixed
+	return appendChunk([]byte(Magic), "IHDR", fields)
 }
 
 func headerOf(p *picture.Picture) header {

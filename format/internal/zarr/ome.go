@@ -73,7 +73,7 @@ func (n node) pyramid() *pyramid {
 
 // describe takes the axes from the pyramid that an array is a level of, or else from its own names for them.
 func (s *set) describe(a *array.Array, folder string, n node) {
-	name(a, strings.ToUpper(strings.Join(slices.Concat(n.Names, n.attributes().Names), "")))
+	a.NameAxes(strings.ToUpper(strings.Join(slices.Concat(n.Names, n.attributes().Names), "")))
 	for group := folder; group != "."; {
 		group = path.Dir(group)
 		above, _ := s.node(group)
@@ -86,20 +86,12 @@ func (s *set) describe(a *array.Array, folder string, n node) {
 	}
 }
 
-func name(a *array.Array, axes string) bool {
-	_, err := decode.SplitAxes(axes)
-	if err == nil && len(axes) == len(a.Shape) {
-		a.Axes = axes
-	}
-	return a.Axes == axes
-}
-
 func (p *pyramid) describe(a *array.Array, l level) {
 	axes := ""
 	for _, axis := range p.Axes {
 		axes += axis.letter()
 	}
-	if !name(a, cmp.Or(axes, "TCZYX")) || len(p.Axes) != len(a.Shape) || len(axes) != len(p.Axes) {
+	if !a.NameAxes(cmp.Or(axes, "TCZYX")) || len(p.Axes) != len(a.Shape) || len(axes) != len(p.Axes) {
 		return
 	}
 	steps, origin, h := map[string]float64{}, map[string]float64{}, &a.Header
