@@ -1,8 +1,7 @@
-// Package decode holds what the readers share: their errors, the check of a header, and bit twiddling.
+// Package decode holds what the readers share: their errors, the check of a header, the names of axes and units, and bit twiddling.
 package decode
 
 import (
-	"encoding/binary"
 	"fmt"
 
 	"github.com/labelimg/labelimg/format"
@@ -59,35 +58,4 @@ func (c Claim) CheckStored(fileSize int64) error {
 		return Unsupported(c.Format, "%d x %d pixels with %d channels are past the limit of %d pixels and %d channels", c.Width, c.Height, c.Channels, format.MaxPixels, format.MaxChannels)
 	}
 	return nil
-}
-
-// SwapBytes reverses the byte order of samples of the given size.
-func SwapBytes(samples []byte, size int) {
-	switch size {
-	case 2:
-		for ; len(samples) >= 2; samples = samples[2:] {
-			samples[0], samples[1] = samples[1], samples[0]
-		}
-	case 4:
-		for ; len(samples) >= 4; samples = samples[4:] {
-			binary.LittleEndian.PutUint32(samples, binary.BigEndian.Uint32(samples))
-		}
-	case 8:
-		for ; len(samples) >= 8; samples = samples[8:] {
-			binary.LittleEndian.PutUint64(samples, binary.BigEndian.Uint64(samples))
-		}
-	}
-}
-
-// Unpack fills dst with numbers of fewer than 32 bits, packed with the highest bit first.
-func Unpack[T uint8 | uint16 | uint32](dst []T, src []byte, bits int) {
-	var pending uint64
-	count := 0
-	for i := range dst {
-		for ; count < bits; count += 8 {
-			pending, src = pending<<8|uint64(src[0]), src[1:]
-		}
-		count -= bits
-		dst[i] = T(pending >> count & (1<<bits - 1))
-	}
 }

@@ -6,13 +6,10 @@
 package hdf5
 
 import (
-	"encoding/binary"
 	"io"
-	"math/bits"
 
 	"github.com/labelimg/labelimg/format/internal/array"
 	"github.com/labelimg/labelimg/format/internal/decode"
-	"github.com/labelimg/labelimg/internal/memory"
 )
 
 // Name is the format's.
@@ -100,123 +97,4 @@ func openFile(source *array.Source, name string, whole *io.SectionReader) *file 
 		malformed("it has %d of its %d bytes; the file is cut off", whole.Size(), at+end-base)
 	}
 	return f
-}
-
-// A cursor reads the fields of a structure in turn.
-type cursor struct {
-	*file
-	bytes []byte
-	at    int
-}
-
-func (f *file) over(bytes []byte) *cursor { return &cursor{file: f, bytes: bytes} }
-
-// read returns a cursor on so many bytes.
-func (f *file) read(at int64, length int) *cursor {
-	if at < 0 || length < 0 || int64(length) > f.data.Size()-at {
-		malformed("%d bytes at the address %d lie outside the file", length, at)
-	}
-	if f.allowance -= int64(length) + 64; f.allowance < 0 {
-		malformed("its structures refer to one another without end")
-	}
-	if length > 1<<20 {
-		check(memory.Check("reading a structure of the file", float64(length), f.source.MaxMemory))
-	}
-	bytes := make([]byte, length)
-	if n, err := f.data.ReadAt(bytes, at); n < length {
-		check(err)
-	}
-	return f.over(bytes)
-}
-
-// upTo is read for a structure whose length is not known yet.
-func (f *file) upTo(at int64, most int) *cursor {
-	return f.read(at, int(min(int64(most), max(f.data.Size()-max(at, 0), 1))))
-}
-
-// expect skips a structure's signature, and so many bytes after it.
-func (c *cursor) expect(signature string, more int) *cursor {
-	if string(c.take(len(signature))) != signature {
-		malformed("a structure lacks its signature %s", signature)
-	}
-	c.skip(more)
-	return c
-}
-
-func (c *cursor) left() int { return len(c.bytes) - c.at }
-
-func (c *cursor) take(count int) []byte {
-	if count < 0 || count > c.left() {
-		malformed("a structure ends too early")
-	}
-	c.at += count
-	return c.bytes[c.at-count : c.at]
-}
-
-func (c *cursor) skip(count int) { c.take(count) }
-
-// number reads one of up to eight bytes. What is too large for any use stays so.
-func (c *cursor) number(bytes int) int {
-	var room [8]byte
-	copy(room[:], c.take(bytes))
-	return int(min(binary.LittleEndian.Uint64(room[:]), 1<<53))
-}
-
-// limit is a number that is undefined if all its bits are set.
-func (c *cursor) limit(bytes int) int {
-	n := c.number(bytes)
-	if n == 1<<53 || (bytes < 8 && n == 1<<(8*bytes)-1) {
-		return undefined
-	}
-	return n
-}
-
-func (c *cursor) address() int64 { return int64(c.limit(c.offsets)) }
-func (c *cursor) length() int    { return c.number(c.lengths) }
-
-// bytesFor returns how many a number up to some most takes.
-func bytesFor(most int) int { return (max(bits.Len(uint(most)), 1) + 7) / 8 }
-
-// Checksums is off only while fuzzing, which could not get past them.
-var Checksums = true
-
-// verify checks the sum that follows what has been read.
-func (c *cursor) verify() {
-	if covered := c.bytes[:c.at]; uint32(c.number(4)) != lookup3(covered) && Checksums {
-		malformed("a structure's checksum is wrong")
-	}
-}
-
-// checksummed returns a cursor on so many bytes, after checking the sum that follows them.
-func (f *file) checksummed(at int64, length int) *cursor {
-	c := f.read(at, length+4)
-	c.skip(length)
-	c.verify()
-	return f.over(c.bytes[:length])
-}
-
-// lookup3 is Bob Jenkins's hash of that name, with a seed of zero.
-func lookup3(data []byte) uint32 {
-	start := 0xdeadbeef + uint32(len(data))
-	s := [3]uint32{start, start, start}
-	for len(data) > 0 {
-		var block [12]byte
-		data = data[copy(block[:], data):]
-		for i := range s {
-			s[i] += binary.LittleEndian.Uint32(block[4*i:])
-		}
-		if len(data) == 0 {
-			for i, turn := range [...]int{14, 11, 25, 16, 4, 14, 24} {
-				own, before := &s[(i+2)%3], s[(i+1)%3]
-				*own = (*own ^ before) - bits.RotateLeft32(before, turn)
-			}
-			break
-		}
-		for i, turn := range [...]int{4, 6, 8, 16, 19, 4} {
-			own, after, before := &s[i%3], s[(i+1)%3], &s[(i+2)%3]
-			*own = (*own - *before) ^ bits.RotateLeft32(*before, turn)
-			*before += after
-		}
-	}
-	return s[2]
 }

@@ -12,29 +12,6 @@ import (
 	"github.com/labelimg/labelimg/picture"
 )
 
-// eachChunk visits those that are whole, for as long as the function returns true.
-func eachChunk(file *io.SectionReader, visit func(kind string, data *io.SectionReader) bool) {
-	var head [8]byte
-	for at := int64(len(Magic)); ; {
-		n, _ := file.ReadAt(head[:], at)
-		length := int64(binary.BigEndian.Uint32(head[:]))
-		if at += 12 + length; n < len(head) || at > file.Size() || !visit(string(head[4:]), io.NewSectionReader(file, at-4-length, length)) {
-			return
-		}
-	}
-}
-
-// Exif returns a file's block of that name, or nil.
-func Exif(file *io.SectionReader) (exif *io.SectionReader) {
-	eachChunk(file, func(kind string, data *io.SectionReader) bool {
-		if kind == "eXIf" {
-			exif = data
-		}
-		return exif == nil
-	})
-	return exif
-}
-
 // Frames returns how many a file says that it has, which is 1 unless it is an animation.
 func Frames(file *io.SectionReader) int {
 	count := uint32(1)

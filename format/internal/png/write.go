@@ -5,7 +5,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"hash/adler32"
-	"hash/crc32"
 	"io"
 
 	"github.com/klauspost/compress/flate"
@@ -73,13 +72,6 @@ func headerOf(p *picture.Picture) header {
 		h.ColorType |= hasAlpha
 	}
 	return h
-}
-
-func appendChunk(out []byte, name string, data []byte) []byte {
-	out = binary.BigEndian.AppendUint32(out, uint32(len(data)))
-	start := len(out)
-	out = append(append(out, name...), data...)
-	return binary.BigEndian.AppendUint32(out, crc32.ChecksumIEEE(out[start:]))
 }
 
 // A band is a piece of the deflate stream that refers to nothing before it.

@@ -3,7 +3,6 @@ package tiff
 import (
 	"cmp"
 	"encoding/json"
-	"math"
 	"slices"
 	"strings"
 
@@ -108,52 +107,6 @@ func (m *metadata) readShape(text string, pages int) {
 // inUnit converts a distance to the metadata's unit. It is unknown if either unit is.
 func (m *metadata) inUnit(distance float64, unit string) float64 {
 	return decode.Converted(distance, unit, m.unit)
-}
-
-// description returns the text that states a volume's axes and spacing, if it has any.
-func description(h volume.Header, ome bool) string {
-	if !ome && h.Axes == nil && h.Spacing == (volume.Spacing{}) {
-		return ""
-	}
-	lengths, names := map[byte]int{'T': 1, 'Z': 1, 'C': 1}, ""
-	if h.Axes == nil {
-		lengths['Z'] = h.Size.Z
-	}
-	for _, axis := range h.Axes {
-		lengths[axis.Name], names = axis.Length, names+string(axis.Name)
-	}
-	// ImageJ knows one order of the axes.
-	if !ome && slices.Contains([]string{"", "T", "Z", "C", "TZ", "TC", "ZC", "TZC"}, names) {
-		return describeForImageJ(h, lengths)
-	}
-	return describeForOME(h, names, lengths)
-}
-
-// setResolution states the spacing within a page.
-func (t tags) setResolution(h volume.Header) {
-	for tag, size := range map[uint16]float64{tagXResolution: h.Spacing.X, tagYResolution: h.Spacing.Y} {
-		if units, pixels := fraction(size); units > 0 && pixels > 0 {
-			t[tag], t[tagResolutionUnit] = []int64{pixels | units<<32}, []int64{noUnit}
-			if unit, known := map[string]int64{"inch": inches, "cm": centimetres}[h.Unit]; known {
-				t[tagResolutionUnit][0] = unit
-			}
-		}
-	}
-}
-
-// fraction returns the first convergent of a number's continued fraction that
-// equals it, or else the last whose terms fit 32 bits.
-func fraction(v float64) (numerator, denominator int64) {
-	p, q, lastP, lastQ := 1.0, 0.0, 0.0, 1.0
-	for rest := v; p/q != v; {
-		whole := math.Floor(rest)
-		nextP, nextQ := whole*p+lastP, whole*q+lastQ
-		if !(max(nextP, nextQ) <= math.MaxUint32 && whole >= 0) {
-			break
-		}
-		p, q, lastP, lastQ, rest = nextP, nextQ, p, q, 1/(rest-whole)
-	}
-	return int64(p), int64(q)
 }
 
 // Unnamed reports whether the pages' axes are only a guess: ours, or that of tifffile, which calls a stack's one axis channels.
