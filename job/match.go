@@ -4,9 +4,8 @@ import (
 	"context"
 	"encoding/csv"
 	"errors"
-	"fmt"
 	"math"
-	"slices"
+	"path/filepath"
 	"strconv"
 	"strings"
 
@@ -16,7 +15,6 @@ import (
 	"github.com/labelimg/labelimg/job/internal/fault"
 	"github.com/labelimg/labelimg/job/internal/output"
 	"github.com/labelimg/labelimg/matching"
-	"github.com/labelimg/labelimg/mrf"
 )
 
 // MatchOptions are those of matching.MatchPoints. A .dd model takes only their Settings.
@@ -30,7 +28,7 @@ type MatchOptions struct {
 func Match(ctx context.Context, files Files, options MatchOptions) (Result, error) {
 	c := command{
 		name: "match", suffix: "matched", extension: always(".csv"), reads: []string{".dd"},
-		paired: len(files.Inputs) == 2 && !strings.Contains(strings.ToLower(files.Inputs[1]), ".dd"),
+		paired: len(files.Inputs) == 2 && !isModelName(files.Inputs[1]),
 		outputs: destinations{
 			output.Result: {files.Output, oneOf(".csv", ".txt")}, output.Drawing: {options.Draw, drawingFile}, output.Labels: {files.LabelsOut, oneOf(".npy")},
 		}.solving(files),
@@ -42,9 +40,14 @@ func Match(ctx context.Context, files Files, options MatchOptions) (Result, erro
 	return c.run(ctx, files)
 }
 
+// isModelName reports whether .dd is one of a name's extensions, as in model.dd.gz.
+func isModelName(name string) bool {
+	return strings.Contains(strings.ToLower(filepath.Base(name))+".", ".dd.")
+}
+
 func (o MatchOptions) matchModel(t *task) error {
 	data, err := t.in.Text(t.input)
-	if err = errors.Join(err, given{"scale": o.Scale != 0, "jitter": o.Jitter != 0}.refuse("a .dd model")); err != nil {
+	if err = errors.Join(err, flagsSet{"scale": o.Scale != 0, "jitter": o.Jitter != 0}.refuse("a .dd model")); err != nil {
 		return err
 	}
 	file, err := dd.Read(data)
@@ -90,58 +93,6 @@ func (o MatchOptions) matchPoints(t *task) error {
 	t.report.note("shift", []float64{result.Motion.Shift.X, result.Motion.Shift.Y})
 	t.report.warn(result.Warnings...)
 	return err
-}
-
-// readPoints takes two columns, or those named x and y among more.
-func readPoints(t *task, name string) (points []matching.Point, err error) {
-	file, err := t.in.Open(name)
-	if err != nil {
-		return nil, err
-	}
-	table, err := file.Table()
-	if err != nil {
-		return nil, err
-	}
-	column := func(name string) int {
-		return slices.IndexFunc(table.Header, func(h string) bool {
-			word, _, _ := strings.Cut(strings.NewReplacer("(", " ", "[", " ").Replace(h), " ") // a unit may follow
-			return strings.EqualFold(word, name)
-		})
-	}
-	x, y := column("x"), column("y")
-	switch {
-	case table.Rows() == 0:
-		return nil, errors.New("it holds no points")
-	case min(x, y) < 0 && table.Columns != 2:
-		return nil, fmt.Errorf("line %d has %d numbers; a point is x,y, or the header must name the columns x and y", table.Lines[0], table.Columns)
-	case min(x, y) < 0:
-		x, y = 0, 1
-	}
-	for row := range slices.Chunk(table.Values, table.Columns) {
-		if sum := row[x] + row[y]; sum-sum != 0 {
-			return nil, fmt.Errorf("line %d: a coordinate is missing or not finite", table.Lines[len(points)])
-		}
-		points = append(points, matching.Point{X: row[x], Y: row[y]})
-	}
-	shape, _ := file.Shape() // it was read above
-	if shape == nil && table.Header == nil && points[0] == (matching.Point{X: 0, Y: 1}) && !slices.ContainsFunc(table.Values, func(v float64) bool { return !mrf.Whole(v) }) {
-		reading := "the point 0,1, not as pandas' header"
-		if startsWithHeader(points) {
-			points, reading = points[1:], "pandas' header, not as the point 0,1"
-		}
-		t.report.warn(fmt.Sprintf("line %d of %s was read as %s; a header x,y leaves no doubt", table.Lines[0], name, reading))
-	}
-	return points, nil
-}
-
-// startsWithHeader weighs the two ways in which whole numbers come to start with 0,1. Say that one file in a hundred has
-// pandas' header. A first point falls there more often than that only if the points spread over fewer than a hundred places.
-func startsWithHeader(points []matching.Point) bool {
-	low, high := points[0], points[0]
-	for _, p := range points {
-		low, high = matching.Point{X: min(low.X, p.X), Y: min(low.Y, p.Y)}, matching.Point{X: max(high.X, p.X), Y: max(high.Y, p.Y)}
-	}
-	return (high.X-low.X+1)*(high.Y-low.Y+1) > 100
 }
 
 func writeMatching(t *task, result matching.Result, places [2][]matching.Point) error {

@@ -41,10 +41,10 @@ type SegmentOptions struct {
 
 // Segment divides pictures, stacks and volumes into classes, and writes their label numbers.
 func Segment(ctx context.Context, files Files, options SegmentOptions) (Result, error) {
-	var estimates once[shared[vision.Segmenter]]
+	var estimates estimateCache[channelEstimate[vision.Segmenter]]
 	defer estimates.close()
 	c := command{
-		name: "segment", suffix: "segmented", extension: labelKind, reads: pictureExtensions,
+		name: "segment", suffix: "segmented", extension: labelFormat, reads: pictureExtensions,
 		hints: []string{options.ScribbleFile, options.ProbabilityFile, options.MaskFile, options.ModelFile},
 		open:  (*task).openStack, couples: true, coupled: options.Volume,
 		outputs: destinations{
@@ -54,8 +54,10 @@ func Segment(ctx context.Context, files Files, options SegmentOptions) (Result, 
 		settings: options.Settings,
 		work: func(t *task) error {
 			err := (&segmenting{task: t, given: options, estimates: estimates.of(t)}).run()
-			err = blameHint(blameHint(err, vision.ErrMask, options.MaskFile), vision.ErrModel, options.ModelFile)
-			return blameHint(blameHint(err, vision.ErrScribbles, options.ScribbleFile), vision.ErrProbabilities, options.ProbabilityFile)
+			err = blameHint(err, vision.ErrMask, options.MaskFile)
+			err = blameHint(err, vision.ErrModel, options.ModelFile)
+			err = blameHint(err, vision.ErrScribbles, options.ScribbleFile)
+			return blameHint(err, vision.ErrProbabilities, options.ProbabilityFile)
 		},
 	}
 	return c.run(ctx, files)
@@ -65,7 +67,7 @@ func Segment(ctx context.Context, files Files, options SegmentOptions) (Result, 
 type segmenting struct {
 	*task
 	given                          SegmentOptions
-	estimates                      *once[shared[vision.Segmenter]]
+	estimates                      *estimateCache[channelEstimate[vision.Segmenter]]
 	stack                          *input.Stack
 	scribbles, probabilities, mask *input.Hint
 	notNumbers                     vision.NotNumbers
@@ -101,13 +103,21 @@ func (s *segmenting) openScribbles() (err error) {
 	if s.scribbles, err = s.in.Hint(s.given.ScribbleFile, s.stack, s.files.Axes); s.scribbles == nil {
 		return err
 	}
-	if s.coupled && s.scribbles.Size.Z < s.stack.Size.Z {
-		return fmt.Errorf("it has 1 page, and the volume %d; strokes need as many, of which most may be blank", s.stack.Size.Z)
+	if err := checkScribblePages(s.scribbles, s.stack); s.coupled && err != nil {
+		return err
 	}
 	if all, uneven := s.scribbles.Whole(); uneven == nil && all.Size.Z > 1 && all.Channels == 1 && all.Kind.Size() > 1 {
 		_, high, err := input.Extremes(s.outer, all)
 		s.highest = int32(min(max(high, 0), math.MaxUint16))
 		return err
+	}
+	return nil
+}
+
+// checkScribblePages refuses one page of strokes for a volume, through all of whose depth it would run.
+func checkScribblePages(scribbles *input.Hint, stack *input.Stack) error {
+	if scribbles.Size.Z < stack.Size.Z {
+		return fmt.Errorf("it has 1 page, and the volume %d; strokes need as many, of which most may be blank", stack.Size.Z)
 	}
 	return nil
 }
@@ -149,7 +159,7 @@ func (s *segmenting) segmenterFor(p *problem) (_ *vision.Segmenter, page int, er
 	options := s.given.SegmentOptions
 	var warnings []string
 	if options.Classes > 0 && !p.alone && !s.coupled && s.scribbles == nil && s.probabilities == nil {
-		channel, err := s.estimates.get(s.groupOf(s.stack, p.pages), func() (shared[vision.Segmenter], error) { return s.estimate(p) })
+		channel, err := s.estimates.get(s.groupOf(s.stack, p.pages), func() (channelEstimate[vision.Segmenter], error) { return s.estimate(p) })
 		if err != nil {
 			return nil, 0, err
 		}
@@ -157,7 +167,7 @@ func (s *segmenting) segmenterFor(p *problem) (_ *vision.Segmenter, page int, er
 			return new(*channel.estimate), page, nil
 		}
 		options, warnings = channel.estimate.Options, channel.estimate.Warnings
-	} else if options.Levels, err = onScale(s.outer, options.Levels, s.given.ByteLevels, p.Volume); err != nil {
+	} else if options.Levels, err = scaledLevels(s.outer, options.Levels, s.given.ByteLevels, p.Volume); err != nil {
 		return nil, 0, err
 	}
 	var hints vision.Hints
@@ -178,14 +188,14 @@ func (s *segmenting) segmenterFor(p *problem) (_ *vision.Segmenter, page int, er
 }
 
 // estimate finds the classes that the pages of a problem's channel share.
-func (s *segmenting) estimate(p *problem) (found shared[vision.Segmenter], err error) {
+func (s *segmenting) estimate(p *problem) (found channelEstimate[vision.Segmenter], err error) {
 	ctx, settings := s.estimating(p, true)
 	channel, err := s.estimates.channel(s.task, s.stack, s.mask, p.pages.First)
 	if err != nil {
 		return found, err
 	}
 	options := s.given.SegmentOptions
-	if options.Levels, err = onScale(ctx, options.Levels, s.given.ByteLevels, channel.Volume); err != nil {
+	if options.Levels, err = scaledLevels(ctx, options.Levels, s.given.ByteLevels, channel.Volume); err != nil {
 		return found, err
 	}
 	options.Settings, options.Stack, found.pages = settings, true, channel.Pages

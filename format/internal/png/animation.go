@@ -12,29 +12,6 @@ import (
 	"github.com/labelimg/labelimg/picture"
 )
 
-// eachChunk visits those that are whole, for as long as the function returns true.
-func eachChunk(file *io.SectionReader, visit func(kind string, data *io.SectionReader) bool) {
-	var head [8]byte
-	for at := int64(len(Magic)); ; {
-		n, _ := file.ReadAt(head[:], at)
-		length := int64(binary.BigEndian.Uint32(head[:]))
-		if at += 12 + length; n < len(head) || at > file.Size() || !visit(string(head[4:]), io.NewSectionReader(file, at-4-length, length)) {
-			return
-		}
-	}
-}
-
-// Exif returns a file's block of that name, or nil.
-func Exif(file *io.SectionReader) (exif *io.SectionReader) {
-	eachChunk(file, func(kind string, data *io.SectionReader) bool {
-		if kind == "eXIf" {
-			exif = data
-		}
-		return exif == nil
-	})
-	return exif
-}
-
 // Frames returns how many a file says that it has, which is 1 unless it is an animation.
 func Frames(file *io.SectionReader) int {
 	count := uint32(1)
@@ -55,8 +32,7 @@ type control struct {
 
 // ReadFrames decodes an animation. Each frame is decoded as the file that it would be alone.
 func ReadFrames(file *io.SectionReader, maxMemory int64) ([]*picture.Picture, error) {
-	var h header
-	_ = binary.Read(io.NewSectionReader(file, int64(len(Magic))+8, 13), binary.BigEndian, &h) // a frame will not fit an empty canvas
+	h, _ := readHeader(file) // a frame will not fit an empty canvas
 	size, count := image.Pt(int(h.Width), int(h.Height)), Frames(file)
 	if err := frames.Check("PNG", size, count, 4*float64(max(h.Depth/8, 1))+float64(file.Size())/float64(count)/float64(max(size.X*size.Y, 1)), maxMemory); err != nil {
 		return nil, err
@@ -85,8 +61,7 @@ func ReadFrames(file *io.SectionReader, maxMemory int64) ([]*picture.Picture, er
 	return frames.Compose("PNG", size, count, func(i int) (frames.Frame, error) {
 		c, own := controls[i], h
 		own.Width, own.Height = c.Width, c.Height
-		head, _ := binary.Append(nil, binary.BigEndian, own) // its size is fixed
-		alone := appendChunk(slices.Concat(appendChunk([]byte(Magic), "IHDR", head), colors, pixels[i]), "IEND", nil)
+		alone := appendChunk(slices.Concat(own.encode(), colors, pixels[i]), "IEND", nil)
 		p, err := Read(io.NewSectionReader(bytes.NewReader(alone), 0, int64(len(alone))), maxMemory)
 		return frames.Frame{Picture: p, At: image.Pt(int(c.X), int(c.Y)), Over: c.Blend == 1 && i > 0, Disposal: frames.Disposal(c.Disposal)}, err
 	})

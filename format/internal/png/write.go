@@ -5,7 +5,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"hash/adler32"
-	"hash/crc32"
 	"io"
 
 	"github.com/klauspost/compress/flate"
@@ -20,9 +19,7 @@ import (
 func Write(w io.Writer, p *picture.Picture, threads int) error {
 	p = p.Viewable()
 	h := headerOf(p)
-	var head bytes.Buffer
-	_ = binary.Write(&head, binary.BigEndian, h) // a Buffer does not fail
-	out := appendChunk([]byte(Magic), "IHDR", head.Bytes())
+	out := h.encode()
 	if p.Palette != nil {
 		var colors, alphas []byte
 		for _, c := range p.Palette[:min(len(p.Palette), 256)] {
@@ -53,6 +50,12 @@ func Write(w io.Writer, p *picture.Picture, threads int) error {
 	return err
 }
 
+// encode returns the start of a file.
+func (h header) encode() []byte {
+	fields, _ := binary.Append(nil, binary.BigEndian, h) // its size is fixed
+	return appendChunk([]byte(Magic), "IHDR", fields)
+}
+
 func headerOf(p *picture.Picture) header {
 	h := header{Width: uint32(p.Width), Height: uint32(p.Height), Depth: uint8(8 * p.Samples.Kind().Size())}
 	switch {
@@ -69,13 +72,6 @@ func headerOf(p *picture.Picture) header {
 		h.ColorType |= hasAlpha
 	}
 	return h
-}
-
-func appendChunk(out []byte, name string, data []byte) []byte {
-	out = binary.BigEndian.AppendUint32(out, uint32(len(data)))
-	start := len(out)
-	out = append(append(out, name...), data...)
-	return binary.BigEndian.AppendUint32(out, crc32.ChecksumIEEE(out[start:]))
 }
 
 // A band is a piece of the deflate stream that refers to nothing before it.

@@ -66,52 +66,7 @@ type settings struct {
 
 func (n node) typeName() string { return strings.Trim(string(n.Dtype)+string(n.DataType), `"`) }
 
-func (n node) elementType() (t array.Type, truth bool) { return numpy.ParseType(n.typeName()) }
-
-// A pipeline says how the bytes of a chunk become its elements.
-type pipeline struct {
-	decoders  []codec.Decoder
-	order     []int
-	bigEndian bool
-	shard     *settings
-}
-
-var decoders = map[string]codec.Decoder{
-	"blosc": codec.Blosc, "zlib": codec.Zlib, "gzip": codec.Gzip, "zstd": codec.Zstandard, "lz4": codec.LZ4, "bz2": codec.Bzip2,
-	"crc32c": codec.CRC32C, "fletcher32": codec.Fletcher32,
-}
-
-// newPipeline takes codecs in the order in which they were applied.
-func newPipeline(codecs []extension, axes int) (p pipeline, err error) {
-	for _, c := range codecs {
-		var order []int
-		switch name := strings.TrimPrefix(c.Name, "numcodecs."); {
-		case name == "bytes":
-			p.bigEndian = c.Settings.Endian == "big"
-		case name == "shuffle":
-			p.decoders = append(p.decoders, codec.Shuffle(c.Settings.ElementSize))
-		case decoders[name] != nil:
-			p.decoders = append(p.decoders, decoders[name])
-		case name == "sharding_indexed" && len(codecs) == 1:
-			p.shard = &c.Settings
-		case name == "transpose" && p.order == nil && json.Unmarshal(c.Settings.Order, &order) == nil:
-			if p.order = order; !slices.Equal(slices.Sorted(slices.Values(order)), upTo(axes)) {
-				return p, decode.Malformed(Name, "%v is no order of %d axes", order, axes)
-			}
-		default:
-			return p, decode.Unsupported(Name, "the codec %.40q in this place", c.Name)
-		}
-	}
-	slices.Reverse(p.decoders)
-	return p, nil
-}
-
-func upTo(count int) (numbers []int) {
-	for i := range count {
-		numbers = append(numbers, i)
-	}
-	return numbers
-}
+func (n node) elementType() (t array.Type, isBool bool) { return numpy.ParseType(n.typeName()) }
 
 // upgraded restates an array of version 2 in the terms of version 3.
 func (s *set) upgraded(folder string, n node) version3 {
@@ -137,7 +92,7 @@ func (s *set) upgraded(folder string, n node) version3 {
 }
 
 func (s *set) open(folder string, n node) (*array.Array, error) {
-	t, truth := n.elementType()
+	t, isBool := n.elementType()
 	if n.Version == 2 {
 		n.version3 = s.upgraded(folder, n)
 	}
@@ -172,7 +127,7 @@ func (s *set) open(folder string, n node) (*array.Array, error) {
 	}
 	c.Order, c.Fetch = p.order, func(index []int, bytes int) (data []byte, err error) {
 		err = find(index, func(file io.ReaderAt, at, length int64) (err error) {
-			if data, err = array.Stored(file, at, length, bytes); err == nil {
+			if data, err = array.ReadStored(file, at, length, bytes); err == nil {
 				data, err = codec.Apply(p.decoders, data, bytes)
 			}
 			return err
@@ -183,7 +138,7 @@ func (s *set) open(folder string, n node) (*array.Array, error) {
 		return data, err
 	}
 	a := &array.Array{Format: Name, Shape: n.Shape, Type: t, Store: c}
-	if truth {
+	if isBool {
 		a.Header.White = 1
 	}
 	return a, nil
@@ -214,7 +169,7 @@ func (s *set) checkSize(folder string, shape, chunk []int, size int) error {
 	}
 	stored := int64(0)
 	_ = fs.WalkDir(s.Folder, folder, func(name string, _ fs.DirEntry, _ error) error { // what cannot be listed does not count
-		if !array.Expanded(bytes, stored) {
+		if !array.ExpandsTooMuch(bytes, stored) {
 			return fs.SkipAll
 		}
 		if info, err := fs.Stat(s.Folder, name); err == nil && !info.IsDir() {

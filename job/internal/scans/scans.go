@@ -22,9 +22,9 @@ type Scans struct {
 	Flat *volume.Volume
 	// Angles are those that were given, or else the file's. They may be nil.
 	Angles []float64
-	// Raw says that they were made of a detector's frames, and Turned that a page has a row for each bin.
-	Raw, Turned bool
-	Warnings    []string
+	// Raw says that they were made of a detector's frames, and Transposed that a page has a row for each bin.
+	Raw, Transposed bool
+	Warnings        []string
 }
 
 // A Request says what the caller knows of an input.
@@ -38,8 +38,8 @@ type Request struct {
 	// Angles may be nil. AngleName says where they come from.
 	Angles    []float64
 	AngleName string
-	// Intensities says that the caller knows how to do without flats, and Turned that sinograms are bins x angles.
-	Intensities, Turned bool
+	// Intensities says that the caller knows how to do without flats, and Transposed that sinograms are bins x angles.
+	Intensities, Transposed bool
 }
 
 // Open takes a file or a folder of frames. For text it returns the file, beside an error that wraps pictures.ErrUnknown.
@@ -70,7 +70,7 @@ func (r Request) openStack(ctx context.Context, file *input.File, name string) (
 		return nil, err
 	}
 	stack.Spacing, stack.Unit, stack.Orientation, stack.Native = volume.Spacing{}, "", nil, volume.Native{} // a sinogram's are not its slice's
-	s := &Scans{Stack: stack, Angles: r.Angles, Turned: r.Turned}
+	s := &Scans{Stack: stack, Angles: r.Angles, Transposed: r.Transposed}
 	v, err := stack.Whole()
 	if r.Flats != "" || r.Darks != "" {
 		if err != nil {
@@ -78,7 +78,7 @@ func (r Request) openStack(ctx context.Context, file *input.File, name string) (
 		}
 		return r.openFrames(ctx, &beamline.Scan{Projections: beamline.Frames{Volume: v, Name: name}})
 	}
-	if err != nil || r.Turned || len(stack.Series()) > 1 {
+	if err != nil || r.Transposed || len(stack.Series()) > 1 {
 		return s, nil //nolint:nilerr // pages that differ are sinograms
 	}
 	projections, err := r.holdsProjections(v)
@@ -94,13 +94,11 @@ func (r Request) openStack(ctx context.Context, file *input.File, name string) (
 }
 
 func (r Request) openFrames(ctx context.Context, raw *beamline.Scan) (*Scans, error) {
-	for name, frames := range map[*string]*beamline.Frames{&r.Flats: &raw.Flats, &r.Darks: &raw.Darks} {
-		if *name != "" {
-			v, err := r.Opener.Frames(*name, input.Choice{}, r.Takes)
-			if *frames = (beamline.Frames{Volume: v, Name: *name}); err != nil {
-				return nil, fault.In(*name, err)
-			}
-		}
+	if err := r.replaceFrames(&raw.Flats, r.Flats); err != nil {
+		return nil, err
+	}
+	if err := r.replaceFrames(&raw.Darks, r.Darks); err != nil {
+		return nil, err
 	}
 	if r.Angles != nil {
 		raw.Angles, raw.AngleName = r.Angles, r.AngleName
@@ -125,6 +123,16 @@ func (r Request) openFrames(ctx context.Context, raw *beamline.Scan) (*Scans, er
 		return nil, fmt.Errorf("the flats (%s) are no brighter than the darks (%s); are they swapped?", raw.Flats.Name, cmp.Or(raw.Darks.Name, "none"))
 	}
 	return s, nil
+}
+
+// replaceFrames opens those of a file or a folder, if one is named.
+func (r Request) replaceFrames(frames *beamline.Frames, name string) error {
+	if name == "" {
+		return nil
+	}
+	v, err := r.Opener.Frames(name, input.Choice{}, r.Takes)
+	*frames = beamline.Frames{Volume: v, Name: name}
+	return fault.In(name, err)
 }
 
 // arrange checks that the parts of a scan go together. It turns sinograms into projections if the flats show that they are.
@@ -163,7 +171,7 @@ func (s *Scans) Keep(first, end int) error {
 	v, err := s.Whole()
 	if err != nil {
 		return err
-	} else if end > v.Size.Z || first >= end {
+	} else if first < 0 || end > v.Size.Z || first >= end {
 		return fault.Usage("--rows %d:%d lies outside the %d rows; they are numbered from 0, and the end is left out", first, end, v.Size.Z)
 	}
 	rows := volume.Pages{First: first, Count: end - first, Step: 1}
