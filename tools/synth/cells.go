@@ -25,7 +25,7 @@ func Cells(side int, seed uint64) *picture.Picture {
 			x, y := float64(i%side), float64(i/side)
 			r := math.Hypot((x-cx)*stretch, (y-cy)/stretch+(x-cx)*(stretch-1)) / radius
 			if add(x, y, 6*math.Exp(-r*r/6)); r < 1 {
-				add(x, y, 20+24*grain(r3.Vec{X: x / 4, Y: y / 4}))
+				add(x, y, 20+24*mottle(r3.Vec{X: x / 4, Y: y / 4}))
 			}
 		}
 		for range filaments {

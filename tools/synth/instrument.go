@@ -1,27 +1,16 @@
 package synth
 
 import (
+	"bytes"
+	"image"
+	"image/jpeg"
 	"math"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/tools/brute"
 )
-
-// Discs draws so many discs of a label into a square page of labels, and returns that.
-func Discs(labels []int32, label int32, count int, radius float64, seed uint64) []int32 {
-	rng, side := Rand(seed), int(math.Sqrt(float64(len(labels))))
-	for range count {
-		free := float64(side) - 2*radius - 4
-		cx, cy := radius+2+free*rng.Float64(), radius+2+free*rng.Float64()
-		for i := range labels {
-			if math.Hypot(float64(i%side)-cx, float64(i/side)-cy) <= radius {
-				labels[i] = label
-			}
-		}
-	}
-	return labels
-}
 
 // Changed returns a picture with what a function makes of each value, given its pixel's column and row.
 func Changed(p *picture.Picture, change func(value float64, x, y int) float64) *picture.Picture {
@@ -58,21 +47,30 @@ func Photons(p *picture.Picture, seed uint64) *picture.Picture {
 	return Changed(p, func(mean float64, _, _ int) float64 { return distuv.Poisson{Lambda: mean, Src: rng}.Rand() })
 }
 
-// Core returns a slice of a scan with all an instrument's faults, and its labels: pores (0) and dense grains (2) in
-// a matrix. It is blurred, darker towards one side, counted in photons, and 0 outside of its circle.
-func Core(side int, seed uint64) (scan *picture.Picture, labels []int32) {
-	labels = make([]int32, side*side)
-	for i := range labels {
-		labels[i] = 1
+// Noisy adds Gaussian noise, clipped to the range of the picture's kind.
+func Noisy(clean *picture.Picture, sigma float64, seed uint64) *picture.Picture {
+	rng, noisy := Rand(seed), clean.Like(clean.Width, clean.Height)
+	for i := range clean.Samples.Len() {
+		noisy.Samples.Set(i, clean.Samples.At(i)+sigma*rng.NormFloat64())
 	}
-	Discs(Discs(labels, 2, side*side/3000, 11, seed), 0, side*side/2000, 8, seed+1)
-	clean := Blurred(Flat(labels, side, picture.Float64, 1, 80, 200, 340), 1, 1.2)
-	lit := Changed(clean, func(v float64, x, y int) float64 { return v * (1.3 - 0.8*float64(x*x+y*y/2)/float64(side*side)/1.5) })
-	return Changed(Photons(lit, seed).As(picture.Uint16), func(v float64, x, y int) float64 {
-		if math.Hypot(float64(2*x-side+1), float64(2*y-side+1)) < float64(side-4) {
-			return v
+	return noisy
+}
+
+// Peppered replaces a share of the values by black or white.
+func Peppered(clean *picture.Picture, share float64, seed uint64) *picture.Picture {
+	rng, noisy := Rand(seed), clean.As(clean.Samples.Kind())
+	_, white := clean.Range()
+	for i := range clean.Samples.Len() {
+		if rng.Float64() < share {
+			noisy.Samples.Set(i, white*float64(rng.IntN(2)))
 		}
-		labels[y*side+x] = 0
-		return 0
-	}), labels
+	}
+	return noisy
+}
+
+// JPEG returns a picture as it comes back from a file of some quality, from 1 to 100.
+func JPEG(img image.Image, quality int) *picture.Picture {
+	var file bytes.Buffer
+	brute.Check(jpeg.Encode(&file, img, &jpeg.Options{Quality: quality}))
+	return picture.FromImage(brute.Must(jpeg.Decode(&file)))
 }

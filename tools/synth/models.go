@@ -3,7 +3,6 @@ package synth
 import (
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strings"
 
@@ -38,34 +37,17 @@ func RandomPotts(side, labels int, snr float64, seed uint64) (*potts.Grid, error
 	return g, nil
 }
 
-// PointSets returns points in a square, about 25 apart, and a turned, shifted,
-// shuffled copy with a jitter of 1. Each set also has some outliers. The first left points have the given partners.
-func PointSets(count, outliers int, seed uint64) (left, right [][2]float64, partners []int) {
-	rng, side := Rand(seed), 50*math.Sqrt(float64(count))
-	sin, cos := math.Sincos(2 * math.Pi * rng.Float64())
-	order := rng.Perm(count + outliers)
-	right = make([][2]float64, len(order))
-	for i, place := range order {
-		x, y := side*rng.Float64(), side*rng.Float64()
-		if left = append(left, [2]float64{x, y}); i >= count {
-			x, y = side*rng.Float64(), side*rng.Float64()
-		}
-		right[place] = [2]float64{cos*x - sin*y + 300 + rng.NormFloat64(), sin*x + cos*y - 70 + rng.NormFloat64()}
-	}
-	return left, right, order[:count]
-}
-
 // NoisyShapes returns the problem of denoising shapes whose levels are 1.4 sigma apart.
 func NoisyShapes(width, height, labels int, seed uint64) (*potts.Grid, error) {
-	return denoising(Shapes(width, height, labels, 20, seed), volume.Point{X: width, Y: height, Z: 1}, labels, seed)
+	return denoisingGrid(Shapes(width, height, labels, 20, seed), volume.Point{X: width, Y: height, Z: 1}, labels, seed)
 }
 
 // NoisyGrains is NoisyShapes for a volume of grains, with three labels.
 func NoisyGrains(size volume.Point, seed uint64) (*potts.Grid, error) {
-	return denoising(Grains(size, 6, 1, seed), size, 3, seed)
+	return denoisingGrid(Grains(size, 6, 1, seed), size, 3, seed)
 }
 
-func denoising(truths []int32, size volume.Point, labels int, seed uint64) (*potts.Grid, error) {
+func denoisingGrid(truths []int32, size volume.Point, labels int, seed uint64) (*potts.Grid, error) {
 	rng, costs := Rand(seed), make([]float64, 0, len(truths)*labels)
 	for _, truth := range truths {
 		seen := float64(truth) + 0.7*rng.NormFloat64()

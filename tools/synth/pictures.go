@@ -5,6 +5,7 @@ package synth
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/labelimg/labelimg/picture"
 )
@@ -35,32 +36,26 @@ func Shapes(width, height, count int, size float64, seed uint64) []int32 {
 	return labels
 }
 
+// Discs draws so many discs of a label into a square page of labels, and returns that.
+func Discs(labels []int32, label int32, count int, radius float64, seed uint64) []int32 {
+	rng, side := Rand(seed), int(math.Sqrt(float64(len(labels))))
+	for range count {
+		free := float64(side) - 2*radius - 4
+		cx, cy := radius+2+free*rng.Float64(), radius+2+free*rng.Float64()
+		for i := range labels {
+			if math.Hypot(float64(i%side)-cx, float64(i/side)-cy) <= radius {
+				labels[i] = label
+			}
+		}
+	}
+	return labels
+}
+
 // Flat paints labels with levels, of which each has the given number of channels.
 func Flat(labels []int32, width int, kind picture.Kind, channels int, levels ...float64) *picture.Picture {
 	p := picture.New(width, len(labels)/width, channels, kind)
 	p.Paint(labels, levels, 0)
 	return p
-}
-
-// Noisy adds Gaussian noise, clipped to the range of the picture's kind.
-func Noisy(clean *picture.Picture, sigma float64, seed uint64) *picture.Picture {
-	rng, noisy := Rand(seed), clean.Like(clean.Width, clean.Height)
-	for i := range clean.Samples.Len() {
-		noisy.Samples.Set(i, clean.Samples.At(i)+sigma*rng.NormFloat64())
-	}
-	return noisy
-}
-
-// Peppered replaces a share of the values by black or white.
-func Peppered(clean *picture.Picture, share float64, seed uint64) *picture.Picture {
-	rng, noisy := Rand(seed), clean.As(clean.Samples.Kind())
-	_, white := clean.Range()
-	for i := range clean.Samples.Len() {
-		if rng.Float64() < share {
-			noisy.Samples.Set(i, white*float64(rng.IntN(2)))
-		}
-	}
-	return noisy
 }
 
 // Scene returns an 8-bit picture that behaves like a photograph: shaded,
@@ -88,24 +83,18 @@ func Scene(width, height, channels int, seed uint64) *picture.Picture {
 	return p
 }
 
-// Portrait returns a scene with a mottled blob in front, strokes on transparency for
-// the blob and for the background, and which pixels belong to the blob.
-func Portrait(width, height int, seed uint64) (photo, strokes *picture.Picture, object []bool) {
-	photo, strokes, object = Scene(width, height, 3, seed), picture.New(width, height, 4, picture.Uint8), make([]bool, width*height)
-	for i := range object {
-		x, y := 2*float64(i%width)/float64(width)-1, 2*float64(i/width)/float64(height)-1
-		object[i] = math.Hypot(x*1.3, y) < 0.6+0.12*math.Sin(5*math.Atan2(y, x))
-		for c, v := range []float64{190, 110, 70} {
-			if object[i] {
-				photo.Samples.Set(3*i+c, v+35*math.Sin(9*x+float64(c))*math.Cos(7*y))
-			}
+// Core returns a slice of a scan with all an instrument's faults, and its labels: pores (0) and dense grains (2) in
+// a matrix. It is blurred, darker towards one side, counted in photons, and 0 outside of its circle.
+func Core(side int, seed uint64) (scan *picture.Picture, labels []int32) {
+	labels = slices.Repeat([]int32{1}, side*side)
+	Discs(Discs(labels, 2, side*side/3000, 11, seed), 0, side*side/2000, 8, seed+1)
+	clean := Blurred(Flat(labels, side, picture.Float64, 1, 80, 200, 340), 1, 1.2)
+	lit := Changed(clean, func(v float64, x, y int) float64 { return v * (1.3 - 0.8*float64(x*x+y*y/2)/float64(side*side)/1.5) })
+	return Changed(Photons(lit, seed).As(picture.Uint16), func(v float64, x, y int) float64 {
+		if math.Hypot(float64(2*x-side+1), float64(2*y-side+1)) < float64(side-4) {
+			return v
 		}
-		switch pixel := strokes.Samples.Bytes()[4*i:]; {
-		case math.Abs(y-0.2*math.Sin(6*x)) < 0.03 && math.Abs(x) < 0.25:
-			copy(pixel, []byte{0, 40, 200, 255})
-		case math.Abs(math.Hypot(x, y)-0.93) < 0.015:
-			copy(pixel, []byte{255, 240, 60, 255})
-		}
-	}
-	return Noisy(photo, 6, seed), strokes, object
+		labels[y*side+x] = 0
+		return 0
+	}), labels
 }

@@ -92,24 +92,10 @@ func (r room) shade(from, direction r3.Vec, finest float64) [3]float64 {
 		light += 0.65 * max(r3.Dot(normal, sun), 0)
 	}
 	for frequency := finest; frequency > 1; frequency /= 2 {
-		albedo += 0.2 * grain(r3.Scale(frequency, at))
+		albedo += 0.2 * mottle(r3.Scale(frequency, at))
 	}
 	for c := range color {
 		color[c] *= light * albedo
 	}
 	return color
-}
-
-// grain is noise from -1/2 to 1/2, which is drawn at whole coordinates and is linear between them.
-func grain(at r3.Vec) (value float64) {
-	for corner := range 8 {
-		share, hash := 1.0, uint64(0)
-		for axis, v := range [3]float64{at.X, at.Y, at.Z} {
-			whole := math.Floor(v) + float64(corner>>axis&1)
-			share *= 1 - math.Abs(v-whole)
-			hash = (hash ^ hash>>29 ^ uint64(int64(whole)+1<<20)) * 0x9e3779b97f4a7c15
-		}
-		value += share * (float64((hash^hash>>32)*0x9e3779b97f4a7c15>>40)/(1<<24) - 0.5)
-	}
-	return value
 }

@@ -3,6 +3,8 @@ package synth
 import (
 	"math"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/tools/brute"
 )
@@ -34,19 +36,16 @@ func Woven(labels []int32, width int, seed uint64, textures ...Texture) *picture
 	return p
 }
 
-// Strokes returns lines along some rows, with each label plus 1. They keep a margin from its borders.
-func Strokes(labels []int32, width, margin int, rows ...int) *picture.Picture {
-	marks := make([]int32, len(labels))
-	for _, y := range rows {
-		for x := margin; x < width-margin; x++ {
-			i, inside := y*width+x, true
-			for near := range (2*margin + 1) * (2*margin + 1) {
-				inside = inside && labels[i+(near/(2*margin+1)-margin)*width+near%(2*margin+1)-margin] == labels[i]
-			}
-			if inside {
-				marks[i] = labels[i] + 1
-			}
+// mottle is noise from -1/2 to 1/2, which is drawn at whole coordinates and is linear between them.
+func mottle(at r3.Vec) (value float64) {
+	for corner := range 8 {
+		share, hash := 1.0, uint64(0)
+		for axis, v := range [3]float64{at.X, at.Y, at.Z} {
+			whole := math.Floor(v) + float64(corner>>axis&1)
+			share *= 1 - math.Abs(v-whole)
+			hash = (hash ^ hash>>29 ^ uint64(int64(whole)+1<<20)) * 0x9e3779b97f4a7c15
 		}
+		value += share * (float64((hash^hash>>32)*0x9e3779b97f4a7c15>>40)/(1<<24) - 0.5)
 	}
-	return picture.FromLabels(marks, width, len(labels)/width)
+	return value
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/tools/brute"
 	"github.com/labelimg/labelimg/volume"
 )
 
@@ -49,10 +50,7 @@ func distance(a, b [3]float64) float64 {
 
 // Stack returns the volume whose pages lie one below the other in a picture, so many pixels apart.
 func Stack(p *picture.Picture, pages int, apart float64) *volume.Volume {
-	v, err := volume.Of(p, pages)
-	if err != nil {
-		panic(err)
-	}
+	v := brute.Must(volume.Of(p, pages))
 	v.Spacing = volume.Spacing{X: 1, Y: 1, Z: apart}
 	return v
 }
