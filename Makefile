@@ -53,7 +53,8 @@ $(VENV): tools/peers/requirements.txt
 # Each format's own library writes files for us, and reads ours back.
 test-peers: export LAB_FILES := $(CURDIR)/bin/lab.zip
 test-peers: build $(VENV)
-	cd tools/peers && $(VENV)/bin/mypy --cache-dir $(VENV)/cache . ../bench/peers.py
+	cd tools/peers && $(VENV)/bin/mypy --cache-dir $(VENV)/cache .
+	cd tools/peers && $(VENV)/bin/mypy --cache-dir $(VENV)/cache ../bench/peers/*.py
 	$(VENV)/bin/python tools/peers/write.py $(LAB_FILES)
 	go test -count 1 -run 'OtherLibraries|CutOff' ./format/pictures
 	LABELIMG=$(CURDIR)/bin/labelimg $(VENV)/bin/pytest --quiet -p no:cacheprovider tools/peers
@@ -107,11 +108,11 @@ check-generated: generate
 api:
 	RECORD_API=1 go test -count 1 -run AreKept ./tools/surface ./cmd/labelimg
 
-# The peers need toulbar2, and a PYTHON with scikit-image and OpenCV. It may also have ASTRA.
+# The peers need toulbar2, and a PYTHON with scikit-image, SciPy and OpenCV. It may also have ASTRA.
+# TABLES='tomo sums' chooses some of the tables, which tools/bench/main.go names.
 bench: export PYTHON ?= /usr/bin/python3
 bench: build $(VENV)
-	PEERS="$(VENV)/bin/python $(CURDIR)/tools/peers/large.py" go run ./tools/bench bin/labelimg
-	PATH=$(CURDIR)/bin:$$PATH PYTHONPATH=python $(VENV)/bin/python tools/bench/call.py
+	VENV_PYTHON=$(VENV)/bin/python go run ./tools/bench bin/labelimg $(TABLES)
 
 experiments:
 	go run ./tools/experiments docs/images

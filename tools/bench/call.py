@@ -41,7 +41,7 @@ def main() -> None:
             Path(folder, "out.npy").unlink()  # replacing it would slow the command
     alone, called = (statistics.median(times) for times in zip(*pairs, strict=True))
     added = statistics.median(second - first for first, second in pairs)
-    print(f"| `labelimg.denoise` from Python | {SIDE}² float64 | command {alone:.0f} ms | call {called:.0f} ms | adds {added:.0f} ms |")
+    print(f"| `labelimg.denoise`, a stated model | {SIDE}² float64 | {alone:.0f} ms | {called:.0f} ms | {added:.0f} ms |")
 
 
 if __name__ == "__main__":

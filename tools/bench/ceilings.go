@@ -4,19 +4,13 @@ import (
 	"fmt"
 	"log"
 	"regexp"
-	"strconv"
-
-	"github.com/labelimg/labelimg/tools/brute"
 )
 
-// ceilings holds the estimates of memory against measured peaks. Each job starts under a ceiling
+// ceilingsTable holds the estimates of memory against measured peaks. Each job starts under a ceiling
 // that is too low, and follows the refusals up. It ends the benchmark if any run passes its ceiling.
-func ceilings() {
-	made := func(j job, size int, flags string) func() string {
-		return func() string {
-			line, _, _ := j(size)
-			return line + flags
-		}
+func ceilingsTable() {
+	made := func(prepare func(size int) task, size int, flags string) func() string {
+		return func() string { return prepare(size).line + flags }
 	}
 	onRock := func(line string) func() string {
 		return func() string {
@@ -29,46 +23,47 @@ func ceilings() {
 		name string
 		line func() string
 	}{
-		{"`denoise`, flat, 3000² pixels", made(flat, 3000, "")},
-		{"`denoise`, colour photograph, 1000² pixels", made(photograph, 1000, "")},
-		{"`denoise --solver bundle`, 400² pixels", made(flat, 400, " --solver bundle --max-iterations 8")},
+		{"`denoise`, flat, 3000² pixels", made(noisyShapes, 3000, "")},
+		{"`denoise`, colour photograph, 1000² pixels", made(noisyPhotograph, 1000, "")},
+		{"`denoise --solver bundle`, 400² pixels", made(noisyShapes, 400, " --solver bundle --max-iterations 8")},
 		{"`denoise --volume`, 200³ voxels", onRock("denoise rock.tif --volume -o out.tif")},
 		{"`denoise --volume --prior linear`", onRock("denoise rock.tif --volume --prior linear --gap 1e-3 -o out.tif")},
-		{"`segment --classes 3`, shaded and blurred, 1000² pixels", made(core, 1000, "")},
-		{"`segment`, strokes, 2000² pixels", made(strokes, 2000, " --overlay overlay.png")},
+		{"`segment --classes 3`, shaded and blurred, 1000² pixels", made(shadedSlice, 1000, "")},
+		{"`segment`, strokes, 2000² pixels", made(strokedPortrait, 2000, " --overlay overlay.png")},
 		{"`convert`, 200³ voxels", onRock("convert rock.tif -o out.npy")},
-		{"`tomo`, 256² pixels", made(scan, 256, "")},
-		{"`stereo`, 600² pixels", made(pair, 600, "")},
-		{"`match`, 3000 points", made(points, 3000, "")},
-		{"`solve`, 100² variables", made(model, 100, " --time-limit 5s")},
+		{"`tomo`, 256² pixels", made(fewViews, 256, "")},
+		{"`stereo`, 600² pixels", made(stereoPair, 600, "")},
+		{"`match`, 3000 points", made(pointSets, 3000, "")},
+		{"`solve`, 100² variables", made(mixedPotts, 100, " --time-limit 5s")},
 	} {
 		line := j.line()
-		least := leastCeiling(line)
-		peak := func(mebibytes int) string { return typical(func() run { return under(line, mebibytes) }).peak() }
-		row(j.name, fmt.Sprint(least, " MiB"), peak(least), peak(2*least), measure(line).peak())
+		least, accepted := leastCeiling(line)
+		tight := medianPeak(accepted, under(line, least), under(line, least))
+		roomy := medianPeak(under(line, 2*least), under(line, 2*least), under(line, 2*least))
+		row(j.name, fmt.Sprint(least, " MiB"), tight, roomy, peakOf(line))
 	}
 }
 
 var asked = regexp.MustCompile(`needs --max-memory (\d+)MiB`)
 
-func leastCeiling(line string) int {
-	for mebibytes := 32; ; {
+func leastCeiling(line string) (mebibytes int, accepted run) {
+	for mebibytes = 32; ; {
 		r := under(line, mebibytes)
 		if r.failure == "" {
-			return mebibytes
+			return mebibytes, r
 		}
 		found := asked.FindStringSubmatch(r.failure)
 		if found == nil {
-			log.Fatalf("%s: %s", line, r.failure)
+			log.Panic(r.failure)
 		}
-		mebibytes = brute.Must(strconv.Atoi(found[1]))
+		mebibytes = int(number(found[1]))
 	}
 }
 
 func under(line string, mebibytes int) run {
 	r := attempt(fmt.Sprintf("%s --max-memory %dMiB", line, mebibytes))
 	if r.mebibytes > float64(mebibytes) {
-		log.Fatalf("%s peaked at %s under a ceiling of %d. %s", line, r.peak(), mebibytes, r.failure)
+		log.Panicf("%s peaked at %s under a ceiling of %d. %s", line, r.peak(), mebibytes, r.failure)
 	}
 	return r
 }

@@ -10,8 +10,8 @@ import (
 	"github.com/labelimg/labelimg/volume"
 )
 
-// confidence asks whether the unsure labels are the wrong ones, and whether a probability comes true as often as it says.
-func confidence() {
+// confidenceTable asks whether the unsure labels are the wrong ones, and whether a probability comes true as often as it says.
+func confidenceTable() {
 	const side, groups, line = 700, 10, "segment in.png --classes 3 -o out.npy"
 	truth := synth.Grains(volume.Point{X: side, Y: side, Z: 1}, 12, 1, 1)
 	save("in.png", synth.Noisy(synth.Flat(truth, side, picture.Uint8, 1, 68, 128, 188), 30, 1))

@@ -20,12 +20,12 @@ func receive(response *http.Response, err error) {
 	brute.Check(err)
 	body := brute.Must(io.ReadAll(response.Body))
 	if brute.Check(response.Body.Close()); response.StatusCode != http.StatusOK {
-		log.Fatalf("%s: %s", response.Request.URL.Path, body)
+		log.Panicf("%s: %s", response.Request.URL.Path, body)
 	}
 }
 
-// paint makes the requests that the page does after a stroke, but one after the other.
-func paint() {
+// paintTable makes the requests that the page does after a stroke, but one after the other.
+func paintTable() {
 	const side, strokes = 1000, 15
 	photo, _, _ := synth.Portrait(side, side, 1)
 	save("portrait.png", photo)
@@ -56,7 +56,7 @@ func paint() {
 		receive(http.Get(url + "labels"))
 		full = append(full, time.Since(started).Seconds())
 	}
-	shown := func(seconds []float64) string { return fmt.Sprintf("%.0f ms", 1000*middle(seconds)) }
+	shown := func(seconds []float64) string { return fmt.Sprintf("%.0f ms", 1000*median(seconds)) }
 	heading("`paint`, from a stroke to", "First overlay", "Full labels")
 	row(fmt.Sprintf("%d x %[1]d, median of %d strokes", side, strokes), shown(first), shown(full))
 }

@@ -1,4 +1,7 @@
-"""Writes one large volume in each format, and prints the seconds that its own library takes to read it: large.py FOLDER"""
+"""Writes one large volume in each format, here, and prints the seconds that its own library takes to read it.
+
+After each file it waits for a line of input, so that the benchmark has the machine to itself.
+"""
 
 import os
 import sys
@@ -18,9 +21,8 @@ import tifffile
 import zarr
 
 from cases import Array
-from scans import new_slice, place
+from volumes import new_slice, place
 
-os.chdir(sys.argv[1])
 VALUES = (np.random.default_rng(1).normal(0, 20, (128, 512, 512)) + 300 * (np.arange(512) // 100) + 200).astype("i2")
 
 
@@ -82,4 +84,5 @@ def seconds(read: Callable[[str], Array], name: str) -> float:
 for library, (read, files) in LIBRARIES.items():
     for name, write in files.items():
         write(name)
-        print(name, library, np.median([seconds(read, name) for _ in range(5)]))
+        print(name, library, np.median([seconds(read, name) for _ in range(5)]), flush=True)
+        sys.stdin.readline()
