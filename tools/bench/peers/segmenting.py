@@ -65,7 +65,7 @@ def volume() -> str:
         return (smooth > 98).astype("u1") + (smooth > 158)
 
     corner = rock[: len(cell), : len(cell), : len(cell)]
-    width = tuned(partial(thresholded, corner), agreement(cell), width=(0.6, 0.7, 0.8, 0.9, 1, 1.2))["width"]
+    width = tuned(partial(thresholded, corner), agreement(cell), width=(0.4, 0.5, 0.55, 0.6, 0.65, 0.7, 0.8, 1))["width"]
     labels, pages, margin = np.empty_like(rock), 40, int(4 * width + 0.5)  # the filter's reach
 
     def label_slab(first: int) -> None:
