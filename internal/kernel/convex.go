@@ -18,6 +18,19 @@ func flowPlain(flow, from, to, limit []float32, step float32) {
 	}
 }
 
+// AddScaled adds scale * values[i] to sums[i].
+func AddScaled(sums, values []float32, scale float32) {
+	n := whole(values)
+	active.addScaled(sums[:n], values[:n], scale)
+	addScaledPlain(sums[n:], values[n:], scale)
+}
+
+func addScaledPlain(sums, values []float32, scale float32) {
+	for i, v := range values {
+		sums[i] += float32(scale * v)
+	}
+}
+
 // AddDifference adds scale * (a - b) to each sum.
 func AddDifference(sums, a, b []float32, scale float32) {
 	n := whole(sums)

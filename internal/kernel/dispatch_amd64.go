@@ -51,6 +51,7 @@ func available() []set {
 		backtrack:     backtrackAVX2,
 		addPenalty:    addPenaltyAVX2,
 		cheapest:      cheapestAVX2,
+		tally:         tallyAVX2,
 		send:          sendAVX2,
 		sendSoftly:    sendSoftlyAVX2,
 	}

@@ -41,6 +41,7 @@ type set struct {
 	backtrack                 func(labels, beliefs, weights []float32, count int, linear, square, ceiling float32)
 	addPenalty                func(block []float32, labels, weights *Vector, linear, square, ceiling float32)
 	cheapest                  func(block []float32, labels, least *Vector)
+	tally                     func(next, last []float32, moves []Move, sums, margin int, change float32)
 	send, sendSoftly          func(s *sending, messages, belief, back []float32, weights *Vector)
 }
 
@@ -81,6 +82,7 @@ var plain = set{
 	backtrack:     backtrackPlain,
 	addPenalty:    addPenaltyPlain,
 	cheapest:      cheapestPlain,
+	tally:         tallyPlain,
 	send:          sendPlain,
 	sendSoftly:    sendPlain,
 }

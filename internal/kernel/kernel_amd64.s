@@ -18867,6 +18867,58 @@ loop713:
 	VZEROUPPER
 	RET
 
+// func tallyAVX2(next []float32, last []float32, moves []struct{Step int32; Cost float32}, sums int, margin int, change float32)
+// Requires: AVX
+TEXT ·tallyAVX2(SB), NOSPLIT, $0-92
+	MOVQ         next_base+0(FP), AX
+	MOVQ         last_base+24(FP), CX
+	MOVQ         moves_base+48(FP), DX
+	MOVQ         moves_len+56(FP), BX
+	VBROADCASTSS change+88(FP), Y0
+	MOVQ         sums+72(FP), SI
+	MOVQ         margin+80(FP), DI
+	SHLQ         $0x02, SI
+	SHLQ         $0x02, DI
+	LEAQ         (SI)(DI*2), R8
+	ADDQ         DI, AX
+	ADDQ         DI, CX
+	XORQ         DI, DI
+
+block714:
+	CMPQ    DI, SI
+	JGE     done715
+	VMOVDQU (CX)(DI*1), Y1
+	MOVQ    DI, R9
+	MOVQ    BX, R10
+
+loop716:
+	VMINPS (CX)(R9*1), Y1, Y1
+	ADDQ   R8, R9
+	DECQ   R10
+	JNZ    loop716
+	VADDPS Y0, Y1, Y1
+	MOVQ   DI, R9
+	MOVQ   DX, R10
+	MOVQ   BX, R12
+
+loop717:
+	MOVLQSX      (R10), R11
+	LEAQ         (R9)(R11*4), R11
+	VBROADCASTSS 4(R10), Y2
+	VMINPS       (CX)(R9*1), Y1, Y3
+	VADDPS       Y2, Y3, Y2
+	VMOVDQU      Y2, (AX)(R11*1)
+	ADDQ         $+8, R10
+	ADDQ         R8, R9
+	DECQ         R12
+	JNZ          loop717
+	ADDQ         $+32, DI
+	JMP          block714
+
+done715:
+	VZEROUPPER
+	RET
+
 // func sendAVX2(s *struct{Portion float32; peak float32; slope float32; Least *[32]float32; penalty []float32; lifts []float32; scratch []float32; expected []float32; labels int; fetched int}, messages []float32, belief []float32, back []float32, weights *[32]float32)
 // Requires: AVX, CMOV, MMX+
 TEXT ·sendAVX2(SB), NOSPLIT, $0-88
@@ -18880,7 +18932,7 @@ TEXT ·sendAVX2(SB), NOSPLIT, $0-88
 	MOVQ   CX, R8
 	MOVQ   32(AX), R9
 
-loop714:
+loop718:
 	VBROADCASTSS (BX), Y0
 	VMULPS       (DI), Y0, Y1
 	VMULPS       32(DI), Y0, Y2
@@ -18902,7 +18954,7 @@ loop714:
 	ADDQ         $+128, SI
 	ADDQ         $+4, BX
 	DECQ         R9
-	JNZ          loop714
+	JNZ          loop718
 	VMOVDQU      (R8), Y0
 	VMOVDQU      32(R8), Y1
 	VMOVDQU      64(R8), Y2
@@ -18922,7 +18974,7 @@ loop714:
 	MOVQ         messages_len+16(FP), R11
 	SHRQ         $0x05, R11
 
-loop715:
+loop719:
 	PREFETCHT0 (SI)
 	PREFETCHT0 64(SI)
 	PREFETCHT0 128(SI)
@@ -18952,7 +19004,7 @@ loop715:
 	ADDQ       $+128, R10
 	ADDQ       $+128, DI
 	DECQ       R11
-	JNZ        loop715
+	JNZ        loop719
 	MOVQ       16(AX), DI
 	VMOVDQU    Y0, (DI)
 	VMOVDQU    Y1, 32(DI)
@@ -18971,7 +19023,7 @@ loop715:
 	MOVQ       messages_len+16(FP), R10
 	SHRQ       $0x05, R10
 
-loop716:
+loop720:
 	PREFETCHT0 (SI)
 	PREFETCHT0 64(SI)
 	PREFETCHT0 128(SI)
@@ -18992,10 +19044,10 @@ loop716:
 	MOVQ       R8, R12
 	XORQ       R11, R11
 
-near717:
+near721:
 	ADDQ    $+128, R11
 	CMPQ    R11, DX
-	JGE     done718
+	JGE     done722
 	ADDQ    $-128, R12
 	VMOVDQU (R12), Y4
 	VMOVDQU 32(R12), Y5
@@ -19017,9 +19069,9 @@ near717:
 	VMOVDQU Y1, Y1
 	VMOVDQU Y2, Y2
 	VMOVDQU Y3, Y3
-	JMP     near717
+	JMP     near721
 
-done718:
+done722:
 	VSUBPS   (DI), Y0, Y0
 	VSUBPS   32(DI), Y1, Y1
 	VSUBPS   64(DI), Y2, Y2
@@ -19035,7 +19087,7 @@ done718:
 	ADDQ     $+128, R9
 	ADDQ     $+128, R8
 	DECQ     R10
-	JNZ      loop716
+	JNZ      loop720
 	VZEROUPPER
 	RET
 
@@ -19057,7 +19109,7 @@ TEXT ·sendSoftlyAVX2(SB), NOSPLIT, $0-88
 	MOVQ         CX, R8
 	MOVQ         32(AX), R9
 
-loop719:
+loop723:
 	VBROADCASTSS (BX), Y3
 	VMULPS       (DI), Y3, Y4
 	VMULPS       32(DI), Y3, Y5
@@ -19079,7 +19131,7 @@ loop719:
 	ADDQ         $+128, SI
 	ADDQ         $+4, BX
 	DECQ         R9
-	JNZ          loop719
+	JNZ          loop723
 	VMOVDQU      (R8), Y3
 	VMOVDQU      32(R8), Y4
 	VMOVDQU      64(R8), Y5
@@ -19099,7 +19151,7 @@ loop719:
 	MOVQ         messages_len+16(FP), R11
 	SHRQ         $0x05, R11
 
-loop720:
+loop724:
 	PREFETCHT0 (SI)
 	PREFETCHT0 64(SI)
 	PREFETCHT0 128(SI)
@@ -19165,7 +19217,7 @@ loop720:
 	ADDQ       $+128, R10
 	ADDQ       $+128, DI
 	DECQ       R11
-	JNZ        loop720
+	JNZ        loop724
 	MOVQ       16(AX), DI
 	VMOVDQU    Y3, (DI)
 	VMOVDQU    Y4, 32(DI)
@@ -19184,7 +19236,7 @@ loop720:
 	MOVQ       messages_len+16(FP), R10
 	SHRQ       $0x05, R10
 
-loop721:
+loop725:
 	PREFETCHT0 (SI)
 	PREFETCHT0 64(SI)
 	PREFETCHT0 128(SI)
@@ -19241,10 +19293,10 @@ loop721:
 	MOVQ       R8, R12
 	XORQ       R11, R11
 
-near722:
+near726:
 	ADDQ    $+128, R11
 	CMPQ    R11, DX
-	JGE     done723
+	JGE     done727
 	ADDQ    $-128, R12
 	VMOVDQU (R12), Y7
 	VMOVDQU 32(R12), Y8
@@ -19338,9 +19390,9 @@ near722:
 	VMOVDQU Y4, Y4
 	VMOVDQU Y5, Y5
 	VMOVDQU Y6, Y6
-	JMP     near722
+	JMP     near726
 
-done723:
+done727:
 	VSUBPS       (DI), Y3, Y3
 	VSUBPS       32(DI), Y4, Y4
 	VSUBPS       64(DI), Y5, Y5
@@ -19363,6 +19415,6 @@ done723:
 	ADDQ         $+128, R9
 	ADDQ         $+128, R8
 	DECQ         R10
-	JNZ          loop721
+	JNZ          loop725
 	VZEROUPPER
 	RET

@@ -31,19 +31,6 @@ func distancesPlain(table, strip, window []float32, stride, columns, side int) {
 
 func squared(v float32) float32 { return float32(v * v) }
 
-// AddScaled adds scale * values[i] to sums[i].
-func AddScaled(sums, values []float32, scale float32) {
-	n := whole(values)
-	active.addScaled(sums[:n], values[:n], scale)
-	addScaledPlain(sums[n:], values[n:], scale)
-}
-
-func addScaledPlain(sums, values []float32, scale float32) {
-	for i, v := range values {
-		sums[i] += float32(scale * v)
-	}
-}
-
 // AtMost sets bit i%8 of marks[i/8] to whether values[i] is at most a limit. The values fill whole bytes.
 func AtMost(marks []byte, values []float32, limit float32) {
 	active.atMost(marks, values[:8*len(marks)], limit)

@@ -140,6 +140,12 @@ func addPenaltyAVX2(block []float32, labels *[32]float32, weights *[32]float32, 
 func cheapestAVX2(block []float32, labels *[32]float32, least *[32]float32)
 
 //go:noescape
+func tallyAVX2(next []float32, last []float32, moves []struct {
+	Step int32
+	Cost float32
+}, sums int, margin int, change float32)
+
+//go:noescape
 func sendAVX2(s *struct {
 	Portion  float32
 	peak     float32

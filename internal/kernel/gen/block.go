@@ -103,7 +103,6 @@ func (s isa) addPenalty() {
 }
 
 func (s isa) cheapest() {
-	const less = U8(1)
 	s.function("cheapest", "func(block []float32, labels, least *[32]float32)")
 	block, label, one := base("block"), s.constant(0), s.number(1)
 	var labels, least []reg.VecVirtual

@@ -22,7 +22,7 @@ func (s isa) follow() {
 }
 
 func (s isa) backtrack() {
-	const less, never = U8(1), 1e30
+	const never = 1e30
 	s.function("backtrack", "func(labels, beliefs, weights []float32, count int, linear, square, ceiling float32)")
 	labels, beliefs, weights, block, size := base("labels"), base("beliefs"), base("weights"), parameter("count"), length("labels")
 	SHLQ(U8(2), size)

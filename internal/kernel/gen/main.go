@@ -47,6 +47,7 @@ func main() {
 	avx2.backtrack()
 	avx2.addPenalty()
 	avx2.cheapest()
+	avx2.tally()
 	avx2.send("send", false)
 	avx2.send("sendSoftly", true)
 	Generate()
