@@ -3,6 +3,7 @@ package tomography
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/labelimg/labelimg/mrf"
@@ -131,5 +132,17 @@ func TestFramesBecomeSinogramsAboveTheDark(t *testing.T) {
 		if pixel := []int{2, 0}[i/(views*bins)]*bins + i%bins; got != float64(100*(i/bins%views)+pixel) || r.flat[i/(views*bins)*bins+i%bins] != float64(1000+2*pixel) {
 			t.Fatalf("reading %d is %g, and the flats are %v", i, got, r.flat)
 		}
+	}
+}
+
+// What is left in a dead column after the darks is noise about 0, in the flats too.
+func TestADeadColumnIsNotCalledStarved(t *testing.T) {
+	const bins, rows = 48, 6
+	raw := synth.NewRawScan(bins, rows, EvenAngles(24), 23.5, 1)
+	s := brute.Must(Frames{Projections: raw.Projections, Flats: raw.Flats, Darks: raw.Darks}.Stack(t.Context(), 0))
+	s.Angles, s.Coupled = EvenAngles(24), true
+	r, _, _ := solved(t, s, 0, rows, ScanOptions{Levels: raw.Levels})
+	if said := strings.Join(r.Warnings, " "); !strings.Contains(said, "dead or stuck in column 15,") || strings.Contains(said, "starved") {
+		t.Errorf("it said %q", said)
 	}
 }

@@ -54,13 +54,21 @@ func (s *Sinogram) dropFiller() {
 }
 
 // markStarved finds the rays of so few counts that their logarithm says nothing, and sets them to what they are at least.
+// If the open beam has no more counts there, the object is not to blame: the column is dead.
 func (s *Sinogram) markStarved() {
 	const most = 0.2 // variance of the logarithm, which five photons have
+	excess := func(variance float64) float64 {
+		return min(max(s.Noise, 1e-4)*max(s.Noise, 1e-4)*variance/most, variance/2)
+	}
 	for r, variance := range s.Variances {
-		if excess := max(s.Noise, 1e-4) * max(s.Noise, 1e-4) * variance / most; excess > 1 && !math.IsNaN(s.Readings[r]) && variance > 2 {
-			excess = min(excess, variance/2)
-			s.Readings[r], s.Variances[r], s.Kinds[r] = s.Readings[r]-fmath.Log(excess), variance/excess, misfit.AtLeast
+		if !(excess(variance) > 1) || math.IsNaN(s.Readings[r]) {
+			continue
 		}
+		if open := variance * fmath.Exp(-s.Readings[r]); excess(open) > 1 {
+			s.Readings[r], s.Found.Dead = math.NaN(), including(s.Found.Dead, r%s.Bins)
+			continue
+		}
+		s.Readings[r], s.Variances[r], s.Kinds[r] = s.Readings[r]-fmath.Log(excess(variance)), variance/excess(variance), misfit.AtLeast
 	}
 }
 
