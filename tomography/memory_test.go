@@ -28,3 +28,24 @@ func TestReconstructionsKeepToTheirEstimates(t *testing.T) {
 		return err
 	})
 }
+
+// The tracks run only if there is room, so the job counts as refused where they do not.
+func TestTracksKeepToTheirEstimate(t *testing.T) {
+	heap.Check(t, solve.Settings{Prove: true}, func(ctx context.Context, settings solve.Settings) error {
+		ctx, cancel := context.WithCancel(ctx)
+		defer cancel()
+		observe := settings.Observe
+		settings.Observe = func(at solve.Progress) {
+			if at.Method == string(solve.Bundle) {
+				observe(at)
+				cancel()
+			}
+		}
+		scan, _ := phantomScan(Geometry{Angles: EvenAngles(6)}, 0.05, 0, 1, 3)
+		r, err := Reconstruct(ctx, scan, ScanOptions{Levels: []float64{0, 1, 3}, Settings: settings})
+		if err == nil && r.Stop != solve.Cancelled {
+			return solve.ErrMemory
+		}
+		return err
+	})
+}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/picture"
+	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/tools/brute"
 	"github.com/labelimg/labelimg/tools/synth"
 )
@@ -90,6 +91,7 @@ func TestTheScanBoundAgainstBruteForce(t *testing.T) {
 		levels := []float64{0.7, -0.5, 2}
 		scan := brute.Must(Project(synth.Flat([]int32{0, 1, 2, 2, 0, 1}, 3, picture.Float64, 1, levels...), Geometry{Angles: []float64{10, 80}}, 0.5, seed))
 		options := ScanOptions{Levels: levels, Sigma: 0.5, Weight: new(0.7), Prior: []mrf.Shape{mrf.Potts, mrf.Quadratic}[seed%2], Background: new(0.0)}
+		options.Prove = seed%4 == 0
 		r, optimum := brute.Must(Reconstruct(t.Context(), scan, options)), math.Inf(1)
 		energy := func(labels mrf.Labeling) float64 {
 			sum := brute.Must(NewSums(3, 2, 3, mrf.Penalty{Shape: options.Prior}, 0.7, nil)).Prior.Energy(labels)
@@ -101,6 +103,19 @@ func TestTheScanBoundAgainstBruteForce(t *testing.T) {
 		brute.Each(slices.Repeat([]int{3}, 6), func(labels mrf.Labeling) { optimum = min(optimum, energy(labels)) })
 		if r.LowerBound > optimum || r.LowerBound <= 0 || math.Abs(r.Energy-energy(r.Labels)) > 1e-9 {
 			t.Errorf("seed %d: bound %g, optimum %g; energy %g, truly %g", seed, r.LowerBound, optimum, r.Energy, energy(r.Labels))
+		}
+	}
+}
+
+func TestTheBundleMethodNarrowsTheGapOfAScan(t *testing.T) {
+	levels := []float64{1, 2.5, 4}
+	truth := synth.Shapes(24, 20, len(levels), 10, 4)
+	scan := brute.Must(Project(synth.Flat(truth, 24, picture.Float64, 1, levels...), Geometry{Angles: EvenAngles(6), PixelSize: 0.3}, 0.05, 1))
+	usual := brute.Must(Reconstruct(t.Context(), scan, ScanOptions{Levels: levels}))
+	for _, settings := range []solve.Settings{{Solver: solve.Bundle}, {Prove: true}} {
+		r := brute.Must(Reconstruct(t.Context(), scan, ScanOptions{Levels: levels, Settings: settings}))
+		if r.Gap > 0.7*usual.Gap || r.LowerBound > usual.Energy || slices.Contains(usual.Methods, "bundle") {
+			t.Errorf("%v leave a gap of %g, and %v one of %g", r.Methods, r.Gap, usual.Methods, usual.Gap)
 		}
 	}
 }

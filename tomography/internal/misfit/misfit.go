@@ -5,7 +5,10 @@
 // trusted has a limit on its pull. The cost stays convex, and its conjugate has a closed form.
 package misfit
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // A Kind says how far a reading is trusted. Only sound ones have offsets.
 type Kind uint8
@@ -108,6 +111,13 @@ func (f family) each(t *Term, visit func(line, ray int)) {
 	}
 }
 
+// totals adds up the values of each line's sound rays.
+func (f family) totals(t *Term, values []float64) []float64 {
+	totals := make([]float64, f.lines)
+	f.each(t, func(line, ray int) { totals[line] += values[ray] })
+	return totals
+}
+
 // fitOffsets adds the best offsets to the residuals, and returns their own cost. Columns and views take turns.
 // What they have in common is a constant, which is shared out exactly, so a few turns settle them.
 func (t *Term) fitOffsets(residuals []float64) (cost float64) {
@@ -146,6 +156,21 @@ func (t *Term) fitOffsets(residuals []float64) (cost float64) {
 	return cost
 }
 
+// Expected returns the line integrals at which the cost of a term of one slice has some multipliers as its slopes. That is the conjugate's gradient.
+func (t *Term) Expected(multipliers []float64) []float64 {
+	sums := slices.Clone(t.Targets)
+	for r, w := range t.Weights {
+		if w > 0 {
+			sums[r] += multipliers[r] / w
+		}
+	}
+	for _, f := range t.families() {
+		totals := f.totals(t, multipliers)
+		f.each(t, func(line, ray int) { sums[ray] += float64(f.variance(line) * totals[line]) })
+	}
+	return sums
+}
+
 // Conjugate returns the most by which multipliers times line integrals can exceed the cost, for a term of one slice: the part that
 // grows with the multipliers, and that which grows with their squares. They must be within their limits, and 0 for rays that are left out.
 func (t *Term) Conjugate(multipliers []float64) (linear, quadratic float64) {
@@ -155,9 +180,7 @@ func (t *Term) Conjugate(multipliers []float64) (linear, quadratic float64) {
 		}
 	}
 	for _, f := range t.families() {
-		totals := make([]float64, f.lines)
-		f.each(t, func(line, ray int) { totals[line] += multipliers[ray] })
-		for line, total := range totals {
+		for line, total := range f.totals(t, multipliers) {
 			quadratic += float64(f.variance(line) * total * total / 2)
 		}
 	}

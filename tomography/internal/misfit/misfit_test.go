@@ -77,3 +77,14 @@ func TestTheConjugateGivesTangents(t *testing.T) {
 		}
 	}
 }
+
+func TestATangentTouchesAtTheExpectedSums(t *testing.T) {
+	for seed := range uint64(20) {
+		term, prices := randomTerm(seed, 1)
+		sums := term.Expected(prices)
+		linear, quadratic := term.Conjugate(prices)
+		if height, cost := floats.Dot(prices, sums)-linear-quadratic, term.Fit(sums); math.Abs(height-cost) > 1e-6*cost {
+			t.Errorf("seed %d: the tangent is at %g, and the cost at %g", seed, height, cost)
+		}
+	}
+}

@@ -31,12 +31,12 @@ func newFan(beam geometry.Beam, threads int) *fan {
 	p.bundles[1] = bundle{lines: width, length: height, lineStride: 1, stride: width}
 	for i := range beam.Rays() {
 		c := courseOf(beam.Ray(beam.Angles[i/beam.Bins], float64(i%beam.Bins)))
-		b, start, drift := &p.bundles[c.way], 1+c.start, c.drift
-		if end := start + float64(drift*float64(b.lines-1)); max(start, end) <= 0 || min(start, end) >= float64(b.length+1) {
-			continue // it misses the picture
+		b := &p.bundles[c.way]
+		if c.misses(b.lines, b.length) {
+			continue
 		}
-		b.rays, b.start = append(b.rays, i), append(b.start, float32(start))
-		b.drift, b.weight = append(b.drift, float32(drift)), append(b.weight, float32(c.length()))
+		b.rays, b.start = append(b.rays, i), append(b.start, float32(1+c.start))
+		b.drift, b.weight = append(b.drift, float32(c.drift)), append(b.weight, float32(c.length()))
 	}
 	for i := range p.bundles {
 		b := &p.bundles[i]

@@ -58,3 +58,9 @@ func courseOf(r geometry.Ray) (c course) {
 
 // length is the ray's, from one line to the next.
 func (c course) length() float64 { return math.Sqrt(1 + float64(c.drift*c.drift)) }
+
+// misses reports whether the ray stays clear of some lines of so many pixels.
+func (c course) misses(lines, pixels int) bool {
+	end := c.start + float64(c.drift*float64(lines-1))
+	return max(c.start, end) <= -1 || min(c.start, end) >= float64(pixels)
+}

@@ -52,6 +52,16 @@ func TestProjectionsAreThoseOfTheColumns(t *testing.T) {
 		for i, v := range exactForward {
 			difference, worst = difference+v*y[i], max(worst, math.Abs(v-forward[i]), math.Abs(v-float64(fastForward[i])))
 		}
+		for ray := range beam.Rays() {
+			row, _ := Row(beam, ray)
+			sum := 0.0
+			for _, c := range row {
+				sum += c.Weights[0]*x[c.Pixels[0]] + c.Weights[1]*x[max(c.Pixels[1], 0)]
+			}
+			if math.Abs(sum-exactForward[ray]) > 1e-9 {
+				t.Fatalf("seed %d: the row of ray %d gives %g, want %g", seed, ray, sum, exactForward[ray])
+			}
+		}
 		for i, v := range exactAdjoint {
 			difference, worst = difference-v*x[i], max(worst, math.Abs(v-adjoint[i]), math.Abs(v-float64(fastAdjoint[i])))
 		}

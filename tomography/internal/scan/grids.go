@@ -7,6 +7,7 @@ import (
 
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/solve"
 )
 
@@ -109,6 +110,10 @@ func (p *pricer) solve(ctx context.Context, costs *parabolas, effort int) (solve
 	g.Data, g.Labels = costs, len(costs.values)
 	settings := p.settings
 	settings.MaxIterations *= effort
+	return p.solveWith(ctx, g, settings)
+}
+
+func (p *pricer) solveWith(ctx context.Context, g *potts.Grid, settings solve.Settings) (solve.Result, bool) {
 	result, err := solve.Solve(ctx, g, settings)
 	if p.err == nil {
 		p.err = err

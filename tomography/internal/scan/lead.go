@@ -34,18 +34,53 @@ func (p *Problem) Lead(run *solve.Run) error {
 		return mrf.Iterate{Bound: grids.temper(ctx, relaxed, !settled), Done: true}
 	}), solve.Patience{})
 	run.Drive("push", &push{pricer: grids, stages: relaxing.stages}, solve.Patience{})
+	p.anneal(run, grids.method(), tighter)
+	if !unhurried(run.Settings()) {
+		p.reheat(run, 2)
+		return grids.err
+	}
+	p.reheat(run, 5)
+	grids.tighten(run)
+	return grids.err
+}
+
+// unhurried reports whether the settings ask for a gap that takes many times as long.
+func unhurried(s solve.Settings) bool {
+	return s.Solver == solve.Bundle || (s.Solver == solve.Auto && s.WantedGap() < solve.DefaultGap)
+}
+
+// The first temperatures, relative to the weight of a voxel's edges. The one only moves borders a little, and the other melts whole shapes.
+const warm, hot = 0.088, 0.48
+
+// anneal improves the best labels if that can be afforded. It then also offers the bound of a method, which takes about as long.
+func (p *Problem) anneal(run *solve.Run, method string, bound func() float64) {
 	labels, _, _ := run.Best()
 	sweeps := p.affordableSweeps(labels)
 	if run.Finished() || sweeps == 0 {
-		return grids.err
+		return
 	}
-	if parallel.Threads(p.Threads) > 1 { // annealing a slice takes only one, so another has time for a better bound
-		go tighter()
+	if parallel.Threads(p.Threads) > 1 { // annealing a slice takes only one
+		go bound()
 	}
-	run.Drive("anneal", newSearch(p, labels, sweeps, run.Settings().Seed), solve.Patience{})
-	bound := tighter()
-	run.Drive(grids.method(), step(func(context.Context) mrf.Iterate { return mrf.Iterate{Bound: bound, Done: true} }), solve.Patience{})
-	return grids.err
+	run.Drive("anneal", newSearch(p, labels, sweeps, warm, run.Settings().Seed), solve.Patience{})
+	found := bound()
+	run.Drive(method, step(func(context.Context) mrf.Iterate { return mrf.Iterate{Bound: found, Done: true} }), solve.Patience{})
+}
+
+// reheat looks for other shapes, where a wide gap shows that the views may allow them. Each round is twice as long as the last, and runs only if that paid.
+func (p *Problem) reheat(run *solve.Run, rounds int) {
+	const wide, paying = 0.15, 0.005 // shares of the energy
+	for round := range rounds {
+		labels, energy, bound := run.Best()
+		sweeps := p.affordableSweeps(labels) << round
+		if run.Finished() || sweeps == 0 || bound > (1-wide)*energy {
+			return
+		}
+		run.Drive("anneal", newSearch(p, labels, sweeps, hot, run.Settings().Seed+uint64(round)), solve.Patience{})
+		if _, now, _ := run.Best(); now > (1-paying)*energy {
+			return
+		}
+	}
 }
 
 // step is a method without a state.

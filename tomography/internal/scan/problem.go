@@ -2,7 +2,7 @@
 //
 // A primal-dual method solves the convex relaxation. Given its multipliers on the rays, what is left of the energy
 // is a grid, whose bound is the scan's. Pushing its values to the levels and solving grids near them gives labelings,
-// and annealing the true energy improves those.
+// and annealing the true energy improves those. On request, package tracks then tightens the bound.
 package scan
 
 import (

@@ -41,7 +41,8 @@ type search struct {
 	room    atomic.Int64
 
 	sheets        []*sheet
-	steps, sweeps int // those so far, and those of one
+	steps, sweeps int     // those so far, and those of one
+	hottest       float64 // the first temperature
 }
 
 // A ray has a residual in units of Sigma, and the slope of its cost there.
@@ -54,7 +55,7 @@ type link struct {
 	weight float64
 }
 
-func newSearch(p *Problem, labels mrf.Labeling, sweeps int, seed uint64) *search {
+func newSearch(p *Problem, labels mrf.Labeling, sweeps int, heat float64, seed uint64) *search {
 	s := &search{
 		Problem: p, sweeps: sweeps, labels: slices.Clone(labels), rays: make([]ray, len(p.Readings)),
 		columns: projector.NewColumns(p.Beam), kept: make([]atomic.Pointer[[]projector.Entry], p.Pixels()),
@@ -64,6 +65,9 @@ func newSearch(p *Problem, labels mrf.Labeling, sweeps int, seed uint64) *search
 	for d := range g.Directions() {
 		dx, dy := g.Offset(d)
 		s.links = append(s.links, link{g.Step(d), dy*g.Width + dx, g.BaseWeight(d)}, link{volume.Point{}.Sub(g.Step(d)), -dy*g.Width - dx, g.BaseWeight(d)})
+	}
+	for _, l := range s.links {
+		s.hottest += float64(heat * l.weight)
 	}
 	s.size, s.costs = g.Size(), p.Penalty.Table(g.Labels)
 	for _, level := range p.Levels {
@@ -75,8 +79,8 @@ func newSearch(p *Problem, labels mrf.Labeling, sweeps int, seed uint64) *search
 	return s
 }
 
-// annealSteps is how many temperatures there are. The first is hottest times the prior's weight, and the last is 0.
-const annealSteps, hottest = 10, 0.6
+// annealSteps is how many temperatures there are. The last is 0.
+const annealSteps = 10
 
 // affordableSweeps returns those of a step. With many views it is 0, and the grids' labels are nearly right.
 func (p *Problem) affordableSweeps(labels mrf.Labeling) int {
@@ -105,7 +109,7 @@ func (s *search) Step(ctx context.Context) mrf.Iterate {
 		}
 	}
 	iterate := mrf.Iterate{Done: s.steps == annealSteps}
-	temperature := s.Weight * hottest * float64(annealSteps-s.steps) / annealSteps
+	temperature := s.hottest * float64(annealSteps-s.steps) / annealSteps
 	for ; iterate.Inner < s.sweeps && ctx.Err() == nil; iterate.Inner++ {
 		for parity := range min(s.Slices, 2) { // slices of one parity share no edge and no ray
 			parallel.For(s.Threads, (s.Slices+1-parity)/2, func(_, i int) { s.sheets[2*i+parity].sweep(temperature) })

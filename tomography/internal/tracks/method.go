@@ -1,0 +1,175 @@
+package tracks
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/labelimg/labelimg/internal/kernel"
+	"github.com/labelimg/labelimg/internal/parallel"
+	"github.com/labelimg/labelimg/mrf"
+	"github.com/labelimg/labelimg/tomography/internal/misfit"
+)
+
+// parts is how many groups of tracks are updated side by side. Each adds to a gradient of its own.
+const parts = 4
+
+// A Method raises the bound of a problem. It is a solve.Method.
+type Method struct {
+	Problem
+	*mixture
+	tracks     []*track
+	workspaces [parts]workspace
+	steps      steps
+
+	// now are the multipliers, and mean is that of some recent ones.
+	now, mean multipliers
+	ascent    *misfit.Ascent
+	raySteps  []float32
+	// curvatures bound, for each ray, how fast the slope of the penalties' constant rises.
+	curvatures []float64
+}
+
+// multipliers is a point of the dual. The others are parts of all.
+type multipliers struct {
+	all       []float32
+	prices    []float32 // per ray, as the Term's are
+	penalties []float32 // per ray and unit of its miss
+	shares    []float32 // what the tracks take of the labels' and the cuts' costs
+}
+
+func newMultipliers(rays, shares int) multipliers {
+	all := make([]float32, 2*rays+shares)
+	return multipliers{all, all[:rays], all[rays : 2*rays], all[2*rays:]}
+}
+
+// steps are the sizes of the multipliers' steps. The views divide the prior among them, so those fall with their number.
+type steps struct{ label, cut, penalty, price float32 }
+
+// New returns the method of a problem.
+func New(p Problem) *Method {
+	views := trackedViews(p.Beam)
+	share := 1 / float32(views)
+	m := &Method{
+		Problem: p, mixture: newMixture(p), ascent: misfit.NewAscent(p.Term, 1),
+		steps: steps{label: 0.15 * share, cut: 3 * share, penalty: 0.03 * share, price: 20 / float32(len(p.Angles))},
+	}
+	shares, divisions := 0, divisions(p.Values)
+	for i := range views * p.Bins {
+		ray := i/p.Bins*len(p.Angles)/views*p.Bins + i%p.Bins
+		if p.Term.Weights[ray] == 0 || p.Term.Kinds[ray] != misfit.Sound {
+			continue
+		}
+		if t := m.newTrack(ray, divisions); t != nil {
+			t.first, shares, m.tracks = shares, shares+len(t.stops)*(m.labels+1), append(m.tracks, t)
+		}
+	}
+	m.now, m.mean = newMultipliers(p.Rays(), shares), newMultipliers(p.Rays(), shares)
+	for r, price := range p.Prices {
+		m.now.prices[r] = float32(price)
+	}
+	for _, t := range m.tracks {
+		m.now.penalties[t.ray] = 2 * share
+	}
+	for i := range m.workspaces {
+		m.workspaces[i].gradient = make([]float32, len(m.point))
+	}
+	m.balance()
+	return m
+}
+
+// balance sizes the rays' steps by their lengths, and the mixture's as all the multipliers' allow.
+func (m *Method) balance() {
+	ones := slices.Repeat([]float32{1}, max(m.Pixels(), m.Rays()))
+	crossings, loads := make([]float32, m.Pixels()), make([]float32, len(m.point))
+	m.raySteps, m.curvatures = make([]float32, m.Rays()), m.constantSlopes(ones[:m.Rays()])
+	m.Forward(m.raySteps, ones[:m.Pixels()])
+	m.Adjoint(crossings, ones[:m.Rays()])
+	for r, length := range m.raySteps {
+		m.raySteps[r] = m.steps.price * float32(m.Variance) / max(length, 1)
+	}
+	var sum, squares float64 // a pixel's chances add up to 1, so only the values' spread counts
+	for _, v := range m.Values {
+		sum, squares = sum+v, squares+float64(v*v)
+	}
+	for pixel, crossed := range crossings {
+		loads[pixel*m.labels] = m.steps.price * float32(squares-sum*sum/float64(m.labels)) * crossed
+	}
+	for _, t := range m.tracks {
+		for i, s := range t.stops {
+			if loads[s.labels] += m.steps.label; i > 0 {
+				loads[s.cut] += m.steps.cut
+			}
+		}
+	}
+	m.sizeSteps(loads)
+}
+
+// Step iterates, and evaluates the bound at the mean of the later multipliers, which swing about the optimum.
+func (m *Method) Step(ctx context.Context) mrf.Iterate {
+	const iterations, averaged, apart = 80, 8, 5
+	clear(m.mean.all)
+	for left := iterations - 1; left >= 0; left-- {
+		if ctx.Err() != nil {
+			return mrf.Iterate{Bound: math.Inf(-1)}
+		}
+		if m.iterate(); left < averaged*apart && left%apart == 0 {
+			kernel.AddScaled(m.mean.all, m.now.all, 1.0/averaged)
+		}
+	}
+	return mrf.Iterate{Bound: m.bound(ctx, m.mean), Inner: iterations}
+}
+
+func (m *Method) iterate() {
+	slopes := m.price(m.ascend())
+	expected, slopesOfConstant := m.Term.Expected(scaled(m.now.prices, 1)), m.constantSlopes(m.now.penalties)
+	var gradients [parts][]float32
+	parallel.For(m.threads, parts, func(_, part int) {
+		w := &m.workspaces[part]
+		gradients[part] = w.gradient
+		for _, t := range m.part(part) {
+			shares, penalty := t.own(m.now.shares), &m.now.penalties[t.ray]
+			w.minimise(t, shares, *penalty, expected[t.ray])
+			t.add(w.best(t), m.steps)
+			excess := t.step(w, shares, m.ahead, *penalty, expected[t.ray], m.steps) - t.refund(m.ahead) - float32(slopesOfConstant[t.ray])
+			*penalty = max(*penalty+m.steps.penalty*excess/(1+float32(m.steps.penalty*float32(m.curvatures[t.ray]))), 0)
+			charge(w.gradient, t, shares, *penalty)
+		}
+	})
+	m.descend(slopes, gradients[:])
+}
+
+// part returns the tracks of one.
+func (m *Method) part(part int) []*track {
+	return m.tracks[part*len(m.tracks)/parts : (part+1)*len(m.tracks)/parts]
+}
+
+// price moves the prices by the rays' sums over some values. It replaces those by what a unit of each then costs.
+func (m *Method) price(values []float32) (slopes []float32) {
+	rays := make([]float32, m.Rays())
+	m.Forward(rays, values)
+	m.ascent.Ascend(m.now.prices, m.raySteps, rays)
+	for r, price := range m.now.prices {
+		rays[r] = price / float32(m.Variance)
+	}
+	clear(values)
+	m.Adjoint(values, rays)
+	return values
+}
+
+// constantSlopes returns the gradient of the constant that some penalties cost: the quadratic part of the Term's conjugate.
+func (m *Method) constantSlopes(penalties []float32) []float64 {
+	slopes := m.Term.Expected(scaled(penalties, m.Variance))
+	floats.Sub(slopes, m.Term.Targets)
+	return slopes
+}
+
+func scaled(values []float32, factor float64) []float64 {
+	wide := make([]float64, len(values))
+	for i, v := range values {
+		wide[i] = float64(v) * factor
+	}
+	return wide
+}

@@ -1,0 +1,85 @@
+package tracks
+
+import (
+	"math"
+	"slices"
+)
+
+// A workspace is what one part of the tracks needs for its steps.
+type workspace struct {
+	oracle
+	gradient []float32
+	sums     []float32 // laid out as shares are, with one more stop
+}
+
+// step is a track's proximal step. It mixes the planes anew, to be cheap and near the grid's point,
+// and moves the shares by what then differs. It returns by how much the planes miss an expected sum, on average.
+func (t *track) step(w *workspace, shares, point []float32, penalty float32, expected float64, s steps) (miss float32) {
+	size := len(shares) + t.labels + 1
+	w.sums = slices.Grow(w.sums[:0], size)[:size]
+	t.subtractPoint(shares, point, w.sums, s)
+	var costs, misses [capacity]float32
+	for i, p := range t.planes {
+		misses[i] = float32(math.Abs(p.sum - expected))
+		costs[i] = t.cost(p.runs, shares, w.sums) + float32(penalty*misses[i])
+	}
+	t.mix(costs[:len(t.planes)])
+	for i := range t.planes {
+		p := &t.planes[i]
+		if p.idle++; p.weight > 0 {
+			p.idle, miss = 0, miss+float32(p.weight*misses[i])
+		}
+	}
+	t.addPlanes(shares, w.sums, s)
+	return miss
+}
+
+// subtractPoint takes a step times a point off the shares, and sets sums to those of each label's shares before each stop.
+func (t *track) subtractPoint(shares, point, sums []float32, s steps) {
+	labels, pitch := t.labels, t.labels+1
+	clear(sums[:pitch])
+	for i, stop := range t.stops {
+		own, before, after := shares[i*pitch:][:pitch], sums[i*pitch:][:labels], sums[(i+1)*pitch:][:labels]
+		for label, chance := range point[stop.labels:][:labels] {
+			share := own[label] - float32(s.label*chance)
+			own[label], after[label] = share, before[label]+share
+		}
+		own[labels] -= float32(s.cut * point[stop.cut])
+	}
+	shares[labels] = 0
+}
+
+// cost adds up the shares of a labeling.
+func (t *track) cost(runs []run, shares, sums []float32) (cost float32) {
+	from := 0
+	for _, r := range runs {
+		to := int(r.end) * (t.labels + 1)
+		cost, from = cost+(sums[to+int(r.label)]-sums[from+int(r.label)]+shares[from+t.labels]), to
+	}
+	return cost
+}
+
+// addPlanes adds a step times the planes' mixture to the shares. Those of cuts stay at 0 or above.
+func (t *track) addPlanes(shares, scratch []float32, s steps) {
+	labels, pitch := t.labels, t.labels+1
+	clear(scratch) // it first holds how each label's chance changes from stop to stop
+	for _, p := range t.planes {
+		for i, from := 0, 0; i < len(p.runs) && p.weight > 0; i++ {
+			to, label := int(p.runs[i].end)*pitch, int(p.runs[i].label)
+			scratch[from+label] += p.weight
+			scratch[to+label] -= p.weight
+			scratch[from+labels] += p.weight
+			from = to
+		}
+	}
+	scratch[labels] = 0
+	for i := range t.stops {
+		own, chances, next := shares[i*pitch:][:pitch], scratch[i*pitch:][:pitch], scratch[(i+1)*pitch:][:labels]
+		for label := range next {
+			own[label], next[label] = own[label]+float32(s.label*chances[label]), next[label]+chances[label]
+		}
+		if own[labels] += float32(s.cut * chances[labels]); own[labels] < 0 {
+			own[labels] = 0
+		}
+	}
+}

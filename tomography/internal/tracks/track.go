@@ -1,0 +1,162 @@
+package tracks
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/labelimg/labelimg/internal/kernel"
+	"github.com/labelimg/labelimg/tomography/internal/projector"
+)
+
+// A track is the chain of pixels along a ray. Its sum is that of the reference, plus a whole number of quanta for each label.
+type track struct {
+	ray, labels int
+	stops       []stop
+	quanta      []int8 // per stop and label
+	void        int
+	window      int // how many sums its oracle follows
+	// reference is the ray's sum in that labeling.
+	reference, quantum float64
+	// slack bounds how far the ray's sum is from the track's, by a sum over the labels and cuts that a labeling has.
+	slack []entry
+	// first is where its shares start among all. Each stop has one for each label, and then one for the cut before it.
+	first int
+	bundle
+}
+
+// A stop is a pixel of a track.
+type stop struct {
+	// labels is where a mixture's point has the pixel's, and cut where it has that of the edge from the stop before.
+	// The first stop has no such edge, and its share of that is 0.
+	labels, cut int32
+	empty       bool
+}
+
+// An entry is an amount for a part of a mixture's point.
+type entry struct {
+	index  int32
+	amount float32
+}
+
+// mostDivisions is the most quanta between the lowest value and the highest.
+const mostDivisions = 12
+
+// divisions returns the fewest that suit the values about as well as any.
+func divisions(values []float64) int {
+	const slight = 0.002 // an error that justifies one more
+	best, least := 0, math.Inf(1)
+	for count := 1; count <= mostDivisions; count++ {
+		worst := 0.0
+		for _, v := range values {
+			worst = max(worst, math.Abs(v-math.Round(v*float64(count))/float64(count)))
+		}
+		if cost := worst + float64(slight*float64(count)); cost < least {
+			best, least = count, cost
+		}
+	}
+	return best
+}
+
+// newTrack returns that of a ray, or nil if it meets only empty pixels.
+func (m *Method) newTrack(ray, divisions int) *track {
+	crossings, length := projector.Row(m.Beam, ray)
+	free := func(c projector.Crossing) bool {
+		return !m.Empty[c.Pixels[0]] || (c.Pixels[1] >= 0 && !m.Empty[c.Pixels[1]])
+	}
+	first, last := slices.IndexFunc(crossings, free), len(crossings)-1
+	if first < 0 {
+		return nil
+	}
+	for !free(crossings[last]) {
+		last--
+	}
+	t := &track{ray: ray, labels: m.labels, void: m.void, quantum: length / float64(divisions), window: windowOf(divisions)}
+	crossings = crossings[max(first-1, 0):min(last+2, len(crossings))] // with an empty pixel at each end, for the edge to it
+	t.stops, t.quanta = make([]stop, 0, len(crossings)), make([]int8, 0, len(crossings)*m.labels)
+	for _, c := range crossings {
+		pixel, beside, weight := c.Pixels[0], c.Pixels[1], c.Weights[0]
+		t.reference += float64(weight * m.Values[m.Reference[pixel]])
+		if beside >= 0 && !m.Empty[beside] {
+			weight += m.include(t, pixel, beside, c.Weights[1])
+		}
+		m.extend(t, pixel, weight)
+	}
+	var runs []run
+	for _, s := range t.stops {
+		runs = extended(runs, m.Reference[int(s.labels)/m.labels])
+	}
+	t.add(plane{runs: runs, sum: t.reference}, m.steps)
+	t.planes[0].weight = 1
+	return t
+}
+
+// extend adds a pixel that has some weight in the ray. If no edge leads to it, pixels without a weight come first.
+func (m *Method) extend(t *track, pixel int, weight float64) {
+	s := stop{labels: int32(pixel * m.labels), cut: int32(m.firstCut()), empty: m.Empty[pixel]}
+	for len(t.stops) > 0 {
+		before := int(t.stops[len(t.stops)-1].labels) / m.labels
+		if s.cut = m.cut(before, pixel); s.cut >= 0 {
+			break
+		}
+		m.extend(t, before+cmp.Or(cmp.Compare(pixel%m.Width, before%m.Width), cmp.Compare(pixel, before)*m.Width), 0)
+	}
+	t.stops = append(t.stops, s)
+	for label, value := range m.Values {
+		change := float64(weight * (value - m.Values[m.Reference[pixel]]))
+		quanta := math.Round(change / t.quantum)
+		t.quanta = append(t.quanta, int8(quanta))
+		t.allow(pixel*m.labels+label, change-float64(quanta*t.quantum))
+	}
+}
+
+// include accounts for the pixel beside a stop, and returns how much of its weight the stop takes. That is all
+// of it where the reference gives them one label, and they then differ only if their edge is cut. Elsewhere it counts as the reference has it.
+func (m *Method) include(t *track, pixel, beside int, weight float64) float64 {
+	own := m.Values[m.Reference[beside]]
+	t.reference += float64(weight * own)
+	if m.Reference[pixel] == m.Reference[beside] {
+		t.allow(int(m.cut(pixel, beside)), weight)
+		return weight
+	}
+	for label, value := range m.Values {
+		t.allow(beside*m.labels+label, weight*(value-own))
+	}
+	return 0
+}
+
+// negligible is an error of a stop's part of the sum that the bound allows for without an entry.
+const negligible = 1e-6
+
+// allow adds to the slack.
+func (t *track) allow(index int, difference float64) {
+	if math.Abs(difference) > negligible/4 {
+		t.slack = append(t.slack, entry{int32(index), float32(math.Abs(difference))})
+	}
+}
+
+// own returns the track's shares among all.
+func (t *track) own(shares []float32) []float32 { return shares[t.first:][:len(t.stops)*(t.labels+1)] }
+
+// refund returns the slack at a point.
+func (t *track) refund(point []float32) (sum float32) {
+	for _, e := range t.slack {
+		sum += float32(e.amount * point[e.index])
+	}
+	return sum
+}
+
+// charge takes a track's shares off the grid's costs, and the refund of its penalty.
+func charge[T kernel.Float](costs []T, t *track, shares []float32, penalty float32) {
+	labels := t.labels
+	for i, s := range t.stops {
+		own, pixel := shares[i*(labels+1):][:labels+1], costs[s.labels:][:labels]
+		for label := range pixel {
+			pixel[label] -= T(own[label])
+		}
+		costs[s.cut] -= T(own[labels])
+	}
+	for _, e := range t.slack {
+		costs[e.index] -= T(T(penalty) * T(e.amount)) //nolint:unconvert // it keeps the product from being fused
+	}
+}
