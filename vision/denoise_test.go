@@ -97,3 +97,19 @@ func TestNaNIsMissing(t *testing.T) {
 		t.Errorf("under a mask: filled in with %g, and warned %q", result.Picture.Samples.At(1), result.Warnings)
 	}
 }
+
+// The squares of such tiny distances show how the levels were rounded.
+func TestValuesBesideALevelKeepTheBoundTrue(t *testing.T) {
+	const sigma = 0.001
+	for i := range 20 {
+		p, offset := picture.New(8, 8, 1, picture.Float64), 1e-6*float64(i-10)
+		for pixel := range p.Pixels() {
+			p.Samples.Set(pixel, 212.4+offset)
+		}
+		options := vision.DenoiseOptions{Levels: []vision.Level{{150.1}, {212.4}, {274.7}}, Sigma: sigma, Prior: "linear", Weight: new(1.0)}
+		r, err := vision.Denoise(t.Context(), p, options)
+		if want := 32 * offset * offset / (sigma * sigma); err != nil || math.Abs(r.Energy-want) > 1e-6*want || r.LowerBound < 0.999*want {
+			t.Errorf("offset %g: energy %g and bound %g, want %g: %v", offset, r.Energy, r.LowerBound, want, err)
+		}
+	}
+}

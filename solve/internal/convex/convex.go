@@ -76,7 +76,11 @@ func (s *Solver) Step(ctx context.Context) mrf.Iterate {
 	s.steps++
 	s.method.Balance(0, 1/(s.pixelStep()*float64(4*s.grid.Directions())))
 	inner := s.method.Iterate(ctx, min(20+10*s.steps, 200))
-	return mrf.Iterate{Inner: inner, Labels: s.method.Rounded(nil), Bound: s.Bound(volume.Box{Max: s.grid.Size()})}
+	bound := s.Bound(volume.Box{Max: s.grid.Size()})
+	if s.slopes == nil { // then no cost is negative
+		bound = max(bound, 0)
+	}
+	return mrf.Iterate{Inner: inner, Labels: s.method.Rounded(nil), Bound: bound}
 }
 
 // pixelStep is how far a unit of flow moves a pixel. With |a - b| it shrinks as the pixels settle.
@@ -125,6 +129,7 @@ func (s *Solver) runBound(first int, vertices []float64) (sum float64) {
 		}
 		label := min(max(math.Round(vertex-slope/(2*curvature)), 0), highest)
 		sum += float64(curvature*(label-vertex)*(label-vertex)) + float64(slope*label)
+		magnitude += float64(curvature * math.Abs(label-vertex))
 	}
 	// With |a - b| no flow exceeds its edge's weight, so the least that an edge costs is 0.
 	for d := potts.Direction(0); d < s.grid.Directions() && s.grid.Penalty.Shape == mrf.Quadratic; d++ {
@@ -136,6 +141,6 @@ func (s *Solver) runBound(first int, vertices []float64) (sum float64) {
 			}
 		}
 	}
-	const roundoff = 0x1p-44 // of the flows' products, which cancel, and of the vertices
+	const roundoff = 0x1p-44 // of the flows' products, which cancel, and of the vertices, each rounded by a share of the range of labels
 	return sum - float64(roundoff*(float64(magnitude*highest)+math.Abs(sum)))
 }
