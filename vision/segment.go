@@ -77,16 +77,18 @@ func (o SegmentOptions) validate(h Hints) error {
 		return invalid("a spread needs sigma and the levels, and one number for each")
 	case slices.ContainsFunc(o.Spread, func(s float64) bool { return !(s >= o.Sigma && s <= observed.Largest) }):
 		return invalid("a class's spread must lie from sigma to %g", observed.Largest)
-	case o.Classes == 0 && o.needsClasses():
-		return invalid("sigma, noise, shading, blur and a prior go with a number of classes, and so does a stack")
+	case o.Classes == 0 && (o.Stack || o.Noise != "" || o.Prior != "" || o.Instrument != Instrument{Filler: o.Filler, Range: o.Range}):
+		return invalid("noise, shading, blur and a prior go with a number of classes, and so does a stack")
 	}
 	return o.denoising().Validate()
 }
 
-// needsClasses reports whether an option is set that no other hint has a use for.
-func (o SegmentOptions) needsClasses() bool {
-	truncated := o.Truncate != 0 && !math.IsInf(o.Truncate, 1)
-	return o.Stack || o.Sigma != 0 || o.Noise != "" || o.Prior != "" || truncated || o.Instrument != Instrument{Filler: o.Filler, Range: o.Range}
+// idle returns a warning about options that are accepted, but have no effect without a number of classes.
+func (o SegmentOptions) idle() []string {
+	if truncated := o.Truncate != 0 && !math.IsInf(o.Truncate, 1); o.Classes == 0 && (o.Sigma != 0 || truncated) {
+		return []string{"sigma and a truncation go with a number of classes, and were not used"}
+	}
+	return nil
 }
 
 // denoising returns the options that finding classes shares with Denoise.

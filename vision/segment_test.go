@@ -101,15 +101,14 @@ func TestBadHintsAreNamed(t *testing.T) {
 	}
 }
 
-func TestOptionsOfClassesAreRefusedBesideOtherHints(t *testing.T) {
-	box := new(image.Rect(5, 2, 15, 8))
-	for _, options := range []vision.SegmentOptions{{Box: box, Sigma: 3}, {Box: box, Truncate: 2}, {Box: box, Noise: vision.Poisson}} {
-		if err := options.Validate(); !errors.Is(err, solve.ErrSettings) {
-			t.Errorf("%+v: %v", options, err)
+func TestOptionsOfClassesAreNamedBesideOtherHints(t *testing.T) {
+	photo, strokes, _ := synth.Portrait(48, 48, 2)
+	for _, options := range []vision.SegmentOptions{{Sigma: 3}, {Truncate: 2}, {Truncate: math.Inf(1)}} {
+		options.Scribbles = strokes
+		r := brute.Must(vision.Segment(t.Context(), photo, options))
+		if said := strings.Contains(strings.Join(r.Warnings, " "), "not used"); said == math.IsInf(options.Truncate, 1) {
+			t.Errorf("sigma %g, truncation %g: %q", options.Sigma, options.Truncate, r.Warnings)
 		}
-	}
-	if err := (vision.SegmentOptions{Box: box, Truncate: math.Inf(1)}).Validate(); err != nil {
-		t.Errorf("with no ceiling: %v", err)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"image"
+	"slices"
 
 	"github.com/labelimg/labelimg/mrf"
 	"github.com/labelimg/labelimg/solve"
@@ -67,7 +68,7 @@ func NewSegmenter(ctx context.Context, v *volume.Volume, hints Hints, options Se
 	if err != nil {
 		return nil, err
 	}
-	s.Warnings = append(s.Warnings, s.shown.Warnings...)
+	s.Warnings = slices.Concat(s.Warnings, s.shown.Warnings, options.idle())
 	return s, nil
 }
 
