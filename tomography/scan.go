@@ -2,13 +2,9 @@ package tomography
 
 import (
 	"context"
-	"image"
 	"slices"
 
-	"github.com/labelimg/labelimg/mrf"
-	"github.com/labelimg/labelimg/picture"
 	"github.com/labelimg/labelimg/solve"
-	"github.com/labelimg/labelimg/tomography/internal/scan"
 	"github.com/labelimg/labelimg/tomography/internal/sinogram"
 )
 
@@ -69,55 +65,4 @@ func (r ScanResult) Plus(other ScanResult) ScanResult {
 
 func (r *ScanResult) warn() {
 	r.Warnings = slices.DeleteFunc(slices.Concat([]string{r.doubt}, r.notes, r.found.Warnings()), func(w string) bool { return w == "" })
-}
-
-// A Slab is the reconstruction of some slices in a row. Its Labels and its Picture hold one below the other.
-type Slab struct {
-	ScanResult
-	// First is the number of the first slice, and Slices how many there are.
-	First, Slices int
-
-	problem   *scan.Problem
-	field     image.Rectangle // what was reconstructed, in the picture's pixels
-	labels    mrf.Labeling    // there
-	residuals []float64
-}
-
-// reconstruct returns the slices from first up to end. The others are a margin.
-func reconstruct(ctx context.Context, r readings, options ScanOptions, first, end int) (Slab, error) {
-	e, err := estimate(ctx, r, options)
-	if err != nil {
-		return Slab{}, err
-	}
-	e.model.First, e.model.End = first, end
-	s := Slab{ScanResult: e.ScanResult, Slices: end - first, problem: scan.New(e.model), field: e.field}
-	if s.Result.Result, err = solve.Solve(ctx, s.problem, options.Settings); err != nil {
-		return Slab{}, err
-	}
-	check := s.problem.Check(s.Labels)
-	s.labels, s.residuals, s.Residual, s.doubt, s.found = s.problem.Own(s.Labels), check.Residuals, check.Residual, check.Doubt, check.Found
-	frame := image.Rect(0, 0, s.Geometry.Width, s.Geometry.Height)
-	s.Labels = reframed(s.labels, s.field, frame, s.void())
-	s.Picture = picture.New(frame.Dx(), frame.Dy()*s.Slices, 1, picture.Float64)
-	s.Picture.Paint(s.Labels, s.Options.Levels, options.Threads)
-	s.warn()
-	return s, nil
-}
-
-// void returns the label of the lowest level.
-func (s Slab) void() int32 {
-	return int32(slices.Index(s.Options.Levels, slices.Min(s.Options.Levels)))
-}
-
-// reframed returns the pixels in another rectangle of some slices, with a filler where they have none.
-func reframed[T any](pixels []T, from, to image.Rectangle, filler T) []T {
-	count, shared := len(pixels)/(from.Dx()*from.Dy()), from.Intersect(to)
-	moved := slices.Repeat([]T{filler}, count*to.Dx()*to.Dy())
-	for slice := range count {
-		row := func(r image.Rectangle, y int) int { return (slice*r.Dy()+y-r.Min.Y)*r.Dx() + shared.Min.X - r.Min.X }
-		for y := shared.Min.Y; y < shared.Max.Y; y++ {
-			copy(moved[row(to, y):][:shared.Dx()], pixels[row(from, y):])
-		}
-	}
-	return moved
 }

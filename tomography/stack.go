@@ -6,11 +6,9 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"time"
 
 	"github.com/labelimg/labelimg/internal/memory"
 	"github.com/labelimg/labelimg/internal/numbers"
-	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/volume"
 )
@@ -151,64 +149,4 @@ func ReconstructStack(ctx context.Context, s Stack, first, end int, options Scan
 func (o ScanOptions) complete() bool {
 	return o.Levels != nil && o.Sigma != 0 && o.Weight != nil && o.Background != nil &&
 		!o.FitCenter && !o.FitAngles && !o.FitHardening && (!o.Transmission || o.OpenBeam != 0)
-}
-
-// thinnest is the slices that a slab of a volume has at least, with its margins.
-const thinnest = 3
-
-// A cut says how many slices a slab has of its own, and how many more on either side are solved with them.
-type cut struct{ depth, margin int }
-
-// cut returns the one for so many slices. Where memory is short the margin is narrow, or most of the work would go there.
-func (s Stack) cut(o ScanOptions, count int) cut {
-	const most, widest = 64, 3 // slices in all, and in a margin
-	if !s.Coupled {
-		return cut{depth: 1}
-	}
-	o, all := o.filled(readings{coupled: true}), s.Sinograms.Size.Z
-	fit := min(most, all)
-	for fit > thinnest && o.need(s.beam(), fit) > memory.Budget(o.MaxMemory) {
-		fit--
-	}
-	margin := min(max(fit/6, 1), widest)
-	if fit == all {
-		return cut{count, widest}
-	}
-	slabs := 1 + (count-1)/(fit-2*margin)
-	return cut{1 + (count-1)/slabs, margin}
-}
-
-// slab reconstructs one, in its share of the time that is left for so many.
-func (s Stack) slab(ctx context.Context, o ScanOptions, first, end, margin, left int) (Slab, error) {
-	if deadline, limited := ctx.Deadline(); limited {
-		o.TimeLimit = max(time.Until(deadline)/time.Duration(left), 1)
-	} else if err := context.Cause(ctx); err != nil && left > 1 {
-		return Slab{}, err
-	}
-	var wanted []int
-	for slice := max(first-margin, 0); slice < min(end+margin, s.Sinograms.Size.Z); slice++ {
-		wanted = append(wanted, slice)
-	}
-	r, err := s.read(wanted...)
-	if err != nil {
-		return Slab{}, err
-	}
-	slab, err := reconstruct(ctx, r, o, first-wanted[0], end-wanted[0])
-	slab.First = first
-	return slab, err
-}
-
-// lastSlice keeps only what face needs.
-func (s Slab) lastSlice() Slab {
-	return Slab{Slices: 1, field: s.field, labels: slices.Clone(s.labels[len(s.labels)-s.field.Dx()*s.field.Dy():])}
-}
-
-// face returns the penalties between a slab of one slice and the next. The slabs' bounds leave them out, which keeps their sum valid.
-func (s Slab) face(next Slab) (cost float64) {
-	both := s.field.Union(next.field)
-	prior, behind := next.problem.Prior(2), reframed(next.labels[:next.field.Dx()*next.field.Dy()], next.field, both, next.void())
-	for i, label := range reframed(s.labels, s.field, both, next.void()) {
-		cost += prior.Penalty.Cost(int(label - behind[i]))
-	}
-	return cost * prior.BaseWeight(potts.Behind)
 }

@@ -3,7 +3,6 @@ package geometry
 
 import (
 	"image"
-	"maps"
 	"math"
 	"slices"
 )
@@ -94,19 +93,4 @@ func (g Beam) Narrow() bool { return g.Span() < min(140, 180-2*180/float64(len(g
 func SinCos(degrees float64) (sin, cos float64) {
 	sin, cos = math.Sincos(math.Mod(degrees, 360) * (math.Pi / 180))
 	return math.Round(sin*0x1p40) / 0x1p40, math.Round(cos*0x1p40) / 0x1p40
-}
-
-// Lattice sorts the pixels of a picture into parallel rays at an angle, in the order of the detector's bins.
-func Lattice(width, pixels int, degrees float64) (rays [][]int) {
-	sin, cos := SinCos(degrees)
-	pitch, bins := max(math.Abs(sin), math.Abs(cos)), map[int][]int{}
-	for pixel := range pixels {
-		const nudge = 1e-6 // settles ties the same way everywhere
-		bin := int(math.Round((float64(float64(pixel%width)*cos)-float64(float64(pixel/width)*sin))/pitch + nudge))
-		bins[bin] = append(bins[bin], pixel)
-	}
-	for _, bin := range slices.Sorted(maps.Keys(bins)) {
-		rays = append(rays, bins[bin])
-	}
-	return rays
 }

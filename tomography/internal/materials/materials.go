@@ -79,7 +79,7 @@ func (m *Materials) Fit(ctx context.Context, p *pyramid.Pyramid) {
 			equations = m.prune(equations, p.Whole())
 		}
 		if m.refit(equations, given, p.Peak); m.FitCenter {
-			p.Center += m.slip(s, sc) * s.BinPixels * float64(s.Factor) / p.BinPixels
+			p.Center += m.axisError(s, sc) * s.BinPixels * float64(s.Factor) / p.BinPixels
 		}
 	}
 	if m.FitCenter {

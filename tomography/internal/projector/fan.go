@@ -9,11 +9,11 @@ import (
 // A fan is the matrix of rays that need not be parallel. Each finds its own place in each line.
 type fan struct {
 	threads, pixels, rays int
-	bundles               [2]bundle // the rays that cross rows, and those that cross columns
+	sheaves               [2]sheaf // the rays that cross rows, and those that cross columns
 }
 
-// A bundle is the rays that cross the same lines of pixels.
-type bundle struct {
+// A sheaf is the rays that cross the same lines of pixels.
+type sheaf struct {
 	lines, length        int // how many, and their pixels
 	lineStride, stride   int // in the picture
 	rays                 []int
@@ -27,25 +27,25 @@ const extraCells = 2
 
 func newFan(beam geometry.Beam, threads int) *fan {
 	p, width, height := &fan{threads: threads, pixels: beam.Pixels(), rays: beam.Rays()}, beam.Width, beam.Height
-	p.bundles[0] = bundle{lines: height, length: width, lineStride: width, stride: 1}
-	p.bundles[1] = bundle{lines: width, length: height, lineStride: 1, stride: width}
+	p.sheaves[0] = sheaf{lines: height, length: width, lineStride: width, stride: 1}
+	p.sheaves[1] = sheaf{lines: width, length: height, lineStride: 1, stride: width}
 	for i := range beam.Rays() {
 		c := courseOf(beam.Ray(beam.Angles[i/beam.Bins], float64(i%beam.Bins)))
-		b := &p.bundles[c.way]
+		b := &p.sheaves[c.way]
 		if c.misses(b.lines, b.length) {
 			continue
 		}
 		b.rays, b.start = append(b.rays, i), append(b.start, float32(1+c.start))
 		b.drift, b.weight = append(b.drift, float32(c.drift)), append(b.weight, float32(c.length()))
 	}
-	for i := range p.bundles {
-		b := &p.bundles[i]
+	for i := range p.sheaves {
+		b := &p.sheaves[i]
 		b.values, b.cells = make([]float32, len(b.rays)), make([]kernel.Cell, b.lines*(b.length+extraCells))
 	}
 	return p
 }
 
-func (b *bundle) line(i int) []kernel.Cell {
+func (b *sheaf) line(i int) []kernel.Cell {
 	return b.cells[i*(b.length+extraCells):][:b.length+extraCells]
 }
 
@@ -54,8 +54,8 @@ const rayBlock, lineBlock = 1024, 16
 
 func (p *fan) cast(sums, picture []float32) {
 	clear(sums)
-	for i := range p.bundles {
-		b := &p.bundles[i]
+	for i := range p.sheaves {
+		b := &p.sheaves[i]
 		if len(b.rays) == 0 {
 			continue
 		}
@@ -82,8 +82,8 @@ func (p *fan) cast(sums, picture []float32) {
 }
 
 func (p *fan) smear(picture, values []float32) {
-	for i := range p.bundles {
-		b := &p.bundles[i]
+	for i := range p.sheaves {
+		b := &p.sheaves[i]
 		for r, ray := range b.rays {
 			b.values[r] = values[ray] * b.weight[r]
 		}
@@ -106,7 +106,7 @@ func (p *fan) smear(picture, values []float32) {
 
 func (p *fan) castExactly(sums, picture []float64) {
 	clear(sums)
-	for _, b := range p.bundles {
+	for _, b := range p.sheaves {
 		parallel.Ranges(p.threads, len(b.rays), 4*rayBlock, func(_, from, to int) {
 			totals, start, drift := make([]float64, to-from), b.start[from:to], b.drift[from:to]
 			values, end := make([]float64, b.length+extraCells), float32(b.length+1)
@@ -129,7 +129,7 @@ func (p *fan) castExactly(sums, picture []float64) {
 }
 
 func (p *fan) smearExactly(picture, values []float64) {
-	for _, b := range p.bundles {
+	for _, b := range p.sheaves {
 		weighed := make([]float64, len(b.rays))
 		for r, ray := range b.rays {
 			weighed[r] = values[ray] * float64(b.weight[r])

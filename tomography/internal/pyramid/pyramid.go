@@ -2,15 +2,13 @@
 package pyramid
 
 import (
+	"context"
 	"math"
 	"slices"
 
-	"github.com/labelimg/labelimg/potts"
-	"github.com/labelimg/labelimg/tomography/internal/geometry"
 	"github.com/labelimg/labelimg/tomography/internal/misfit"
 	"github.com/labelimg/labelimg/tomography/internal/projector"
 	"github.com/labelimg/labelimg/tomography/internal/sinogram"
-	"github.com/labelimg/labelimg/volume"
 )
 
 // A Pyramid is what the stages of one scan share.
@@ -33,61 +31,6 @@ func (p *Pyramid) Factors(side int) []int {
 		factors = slices.Insert(factors, 0, 2*factors[0])
 	}
 	return factors
-}
-
-// Grid returns the voxels of some slices, without labels or costs. Their pixels are factor times as large.
-func (p *Pyramid) Grid(factor, slices int) *potts.Grid {
-	beam := p.Coarser(factor, 1)
-	g := &potts.Grid{Width: beam.Width, Height: beam.Height, Neighbors: p.Neighbors, Data: potts.NoData{}, Threads: p.Threads}
-	if p.Slices > 1 {
-		g.Depth, g.Neighbors, g.Spacing = slices, 6, volume.Spacing{X: 1, Y: 1, Z: max(p.Apart/float64(factor), min(p.Apart, 1))}
-	}
-	if p.wedged() {
-		g.DirectionWeights = p.visibilities(g)
-	}
-	return g
-}
-
-// wedged reports whether the model allows for a missing wedge.
-func (p *Pyramid) wedged() bool { return p.Faulty && p.Narrow() }
-
-// visibilities returns how well the views see the edges in each direction, relative to the best. An edge shows only
-// to rays that run along it. Others must be cheap, or the prior would merge the shapes that lie behind each other.
-func (p *Pyramid) visibilities(g *potts.Grid) []float64 {
-	const least = 0.1
-	seen := make([]float64, g.Directions()/2*2) // within a slice
-	for d := range seen {
-		step := g.Step(potts.Direction(d))
-		for _, angle := range p.Angles {
-			sin, cos := geometry.SinCos(angle)
-			across := float64(float64(step.X)*cos) - float64(float64(step.Y)*sin)
-			square := across * across / float64(step.X*step.X+step.Y*step.Y)
-			seen[d] += float64(square * square * square * square) // which halves at 24 degrees
-		}
-	}
-	weights, best := slices.Repeat([]float64{1}, int(g.Directions())), slices.Max(seen)
-	for d, own := range seen {
-		weights[d] = max(own/best, least)
-	}
-	return weights
-}
-
-// Weight returns that of the prior, for levels that are a gap apart. The errors of real views are not independent: they add up
-// over the views as the evidence about a pixel does. One part of them comes from square pixels. The other, which only a
-// measurement has, comes from scatter and uneven materials, and would be dithered if the prior did not outweigh it.
-func (p *Pyramid) Weight(sigma, gap float64, neighbors int) float64 {
-	const uneven, dearer = 0.01, 2.5 // a share of a typical reading; and how much more that part counts
-	step := float64(gap * p.PixelSize)
-	errors := step
-	if measured := min(uneven*p.Typical, p.Noise, p.AirNoise()); measured > 0 {
-		errors += float64(dearer * measured)
-	}
-	evidence := float64(len(p.Angles)) / p.BinPixels * float64(step*errors) / float64(sigma*sigma)
-	weight := (0.5 + float64(0.05*evidence)) * map[int]float64{4: 2.4, 6: 1, 8: 1}[neighbors]
-	if p.wedged() { // then the prior decides much, and a strong one decides for few shapes
-		return weight / 2
-	}
-	return weight
 }
 
 // Stage returns the stage whose pixels are factor times as large, for a cost of the readings. It is not posed yet.
@@ -159,25 +102,23 @@ func (s *Stage) gather(fine *misfit.Term) {
 	s.Term = t
 }
 
-// A Scaling maps attenuation to a stage's values: Lowest to 0, and Lowest + Gap to 1.
-type Scaling struct{ Lowest, Gap float64 }
-
-// ScalingOf returns that of some levels. Its gap is the median between neighbours, which one very dense level does not sway.
-func ScalingOf(levels []float64) Scaling {
-	sorted := slices.Sorted(slices.Values(levels))
-	var gaps []float64
-	for k, level := range sorted[1:] {
-		gaps = append(gaps, level-sorted[k])
-	}
-	slices.Sort(gaps)
-	return Scaling{sorted[0], gaps[(len(gaps)-1)/2]}
+// Usual returns the pose of a scaling in which nothing else was stated.
+func (p *Pyramid) Usual(sc Scaling, hardening float64, highest float32) Pose {
+	sigma := max(p.Noise, 0.1*sc.Gap*p.PixelSize)
+	return Pose{sc, hardening, p.Smoothing(p.Weight(sigma, sc.Gap, p.Neighbors), sigma, sc.Gap), highest}
 }
 
-// Values returns those of some levels, in rising order.
-func (sc Scaling) Values(levels []float64) []float32 {
-	values := make([]float32, len(levels))
-	for k, level := range slices.Sorted(slices.Values(levels)) {
-		values[k] = float32((level - sc.Lowest) / sc.Gap)
+// Sketch reconstructs without levels, on at most side pixels along a side. A value of 1 is the object's mean attenuation.
+func (p *Pyramid) Sketch(ctx context.Context, side int, hardening float64) (*Stage, Scaling) {
+	const headroom, coarsest = 1e4, 48
+	sc := Scaling{Gap: p.Typical / p.PixelSize / p.ShadowWidth()}
+	term, factors := p.Term(sc.Gap, math.Inf(1)), p.Factors(min(side, coarsest))
+	var s *Stage
+	for _, factor := range factors[:1+len(factors)-len(p.Factors(side))] {
+		next := p.Stage(factor, term)
+		next.Pose(s, p.Usual(sc, hardening, headroom))
+		next.Attract(ctx, next.Afford(1000)/5, nil, 0)
+		s = next
 	}
-	return values
+	return s, sc
 }

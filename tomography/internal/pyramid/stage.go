@@ -2,7 +2,6 @@ package pyramid
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/labelimg/labelimg/solve/primaldual"
@@ -83,8 +82,8 @@ func (s *Stage) Pose(from *Stage, pose Pose) {
 	s.Balance(40*s.smoothing, s.smoothing)
 }
 
-// Boundary returns what one across the picture costs in each slice of the posed problem.
-func (s *Stage) Boundary() float64 {
+// BoundaryCost returns what a boundary across the picture costs in each slice of the posed problem.
+func (s *Stage) BoundaryCost() float64 {
 	return s.smoothing * float64(max(s.Width, s.Height)*s.pyramid.Slices)
 }
 
@@ -142,31 +141,4 @@ func (s *Stage) Attract(ctx context.Context, iterations int, levels []float32, s
 		}
 		s.Iterate(ctx, min(iterations, between))
 	}
-}
-
-// Smoothing returns the one that goes with a weight of the prior.
-func (p *Pyramid) Smoothing(weight, sigma, gap float64) float64 {
-	unit := sigma / gap / p.PixelSize
-	return weight * unit * unit
-}
-
-// Usual returns the pose of a scaling in which nothing else was stated.
-func (p *Pyramid) Usual(sc Scaling, hardening float64, highest float32) Pose {
-	sigma := max(p.Noise, 0.1*sc.Gap*p.PixelSize)
-	return Pose{sc, hardening, p.Smoothing(p.Weight(sigma, sc.Gap, p.Neighbors), sigma, sc.Gap), highest}
-}
-
-// Sketch reconstructs without levels, on at most side pixels along a side. A value of 1 is the object's mean attenuation.
-func (p *Pyramid) Sketch(ctx context.Context, side int, hardening float64) (*Stage, Scaling) {
-	const headroom, coarsest = 1e4, 48
-	sc := Scaling{Gap: p.Typical / p.PixelSize / p.ShadowWidth()}
-	term, factors := p.Term(sc.Gap, math.Inf(1)), p.Factors(min(side, coarsest))
-	var s *Stage
-	for _, factor := range factors[:1+len(factors)-len(p.Factors(side))] {
-		next := p.Stage(factor, term)
-		next.Pose(s, p.Usual(sc, hardening, headroom))
-		next.Attract(ctx, next.Afford(1000)/5, nil, 0)
-		s = next
-	}
-	return s, sc
 }

@@ -2,7 +2,6 @@ package scan
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/labelimg/labelimg/internal/memory"
@@ -10,49 +9,6 @@ import (
 	"github.com/labelimg/labelimg/potts"
 	"github.com/labelimg/labelimg/solve"
 )
-
-// parabolas is potts.Data: a label of some value costs share * slope * d + curvature * d^2, where d is that less the voxel's centre.
-type parabolas struct {
-	values           []float64 // per label
-	slopes           []float64
-	centres          []float32
-	share, curvature float64
-	// The voxels that are empty can only have the label void.
-	empty []bool
-	void  int
-}
-
-func (d *parabolas) cost(voxel, label int) float64 {
-	if d.empty[voxel] && label != d.void {
-		return math.Inf(1)
-	}
-	distance := d.values[label] - float64(d.centres[voxel])
-	return float64(distance * (float64(d.share*d.slopes[voxel]) + float64(d.curvature*distance)))
-}
-
-func (d *parabolas) Costs(voxels []int32, costs []float64) {
-	for label := range d.values {
-		for i, voxel := range voxels {
-			costs[label*len(voxels)+i] = d.cost(int(voxel), label)
-		}
-	}
-}
-
-func (d *parabolas) Sum(first int, labels []int32) (sum float64) {
-	for i, label := range labels {
-		sum += d.cost(first+i, int(label))
-	}
-	return sum
-}
-
-// Credit is what potts.Grid asks of data with negative costs.
-func (d *parabolas) Credit() (credit float64) {
-	span := slices.Max(d.values) - slices.Min(d.values)
-	for _, slope := range d.slopes {
-		credit += float64(math.Abs(slope) * span)
-	}
-	return credit
-}
 
 // A pricer turns the fine stage's multipliers into grids, and has them solved.
 type pricer struct {

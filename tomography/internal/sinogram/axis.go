@@ -17,7 +17,7 @@ func (s *Sinogram) ShowsAxis() bool { return s.Span() >= narrowest && s.ShowsObj
 // Axis returns the bin that the axis falls on, or NaN if it takes a picture to tell.
 func (s *Sinogram) Axis() float64 {
 	if s.Whole() {
-		centre, _ := s.swing(1)
+		centre, _ := s.massCentre(1)
 		return centre
 	}
 	var pairs [][2]int
@@ -35,9 +35,9 @@ func (s *Sinogram) tolerance() float64 { return 180 / math.Pi / float64(s.Bins) 
 
 func (s *Sinogram) fullTurn() bool { return slices.Max(s.Angles)-slices.Min(s.Angles) > 300 }
 
-// swing fits the sinusoid that the shadow's centre of mass follows, with the angles
+// massCentre fits the sinusoid that the shadow's centre of mass follows, with the angles
 // multiplied by a factor. It returns the bin about which it swings, or NaN, and the misfit.
-func (s *Sinogram) swing(factor float64) (centre, misfit float64) {
+func (s *Sinogram) massCentre(factor float64) (centre, misfit float64) {
 	var rows [][]float64
 	var centres []float64
 	for angle, degrees := range s.Angles {
@@ -106,49 +106,3 @@ func (s *Sinogram) mirror(pairs [][2]int) (centre, misfit float64) {
 	}
 	return (float64(best) + shift) / 2, max(at-float64((before-after)*shift)/4, 0)
 }
-
-// GuessAngles replaces angles that were only assumed, evenly over half a turn without its end, if the views show another common
-// scan: one that includes its end, or makes a full turn. It reports whether it did.
-func (s *Sinogram) GuessAngles() bool {
-	views := len(s.Angles)
-	if views < 5 || !s.ShowsObject() || s.SourceDistance > 0 {
-		return false
-	}
-	// Opposite views must be more alike than those a step further on or back, and far more so than
-	// others. That includes the two ends, which in half a turn of a fourfold object would be as alike.
-	opposite := func(apart int) bool {
-		misfit := func(apart int) float64 {
-			var pairs [][2]int
-			for view := 0; view+apart < views; view++ {
-				pairs = append(pairs, [2]int{view, view + apart})
-			}
-			_, misfit := s.mirror(pairs)
-			return misfit
-		}
-		own := misfit(apart)
-		return own < misfit(apart-1) && !(own > misfit(apart+1)) && 4*own < min(misfit(apart*3/4), misfit(views-1))
-	}
-	last := 0.0
-	switch {
-	case opposite(views / 2):
-		last = 180 * float64(views-1) / float64(views/2)
-	case s.endsOpposite():
-		last = 180
-	default:
-		return false
-	}
-	s.Angles = numbers.Spaced(0, last, views)
-	return true
-}
-
-// endsOpposite reports whether the last view mirrors the first. Half a turn without its end leaves a step between them. Then they differ
-// by as much as neighbours do, and the one before the last by at most four times that.
-func (s *Sinogram) endsOpposite() bool {
-	last := len(s.Angles) - 1
-	_, own := s.mirror([][2]int{{0, last}})
-	_, beside := s.mirror([][2]int{{0, last - 1}, {1, last}})
-	noise := 2 * s.Noise * s.Noise
-	return own < beside/4.5 || (own < 1.2*noise && beside > 2.5*noise)
-}
-
-func square(v float64) float64 { return float64(v * v) }

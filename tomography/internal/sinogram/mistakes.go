@@ -43,8 +43,8 @@ func (s *Sinogram) checkOrder() error {
 
 // Suspicion says how the shadow's path disagrees with the geometry, if it does.
 func (s *Sinogram) Suspicion() string {
-	_, misfit := s.swing(1)
-	if _, doubled := s.swing(2); s.Whole() && len(s.Angles) > 4 && doubled < misfit/3 {
+	_, misfit := s.massCentre(1)
+	if _, doubled := s.massCentre(2); s.Whole() && len(s.Angles) > 4 && doubled < misfit/3 {
 		return "the scan covers twice these angles, such as a full turn"
 	}
 	if centre := s.Axis(); math.Abs(centre-s.Center) > 0.4 && s.Span() > 2*narrowest {

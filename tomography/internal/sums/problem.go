@@ -5,13 +5,10 @@
 package sums
 
 import (
-	"cmp"
-	"errors"
 	"math"
 
 	"github.com/labelimg/labelimg/internal/footprint"
 	"github.com/labelimg/labelimg/mrf"
-	"github.com/labelimg/labelimg/solve"
 	"github.com/labelimg/labelimg/tomography/internal/raysum"
 )
 
@@ -145,30 +142,6 @@ func (p *Problem) Repair(labels mrf.Labeling) mrf.Labeling {
 	s := newSearch(p, labels, 0)
 	s.settle()
 	return s.labels
-}
-
-// Lead implements solve.Leader. Message passing cannot start on this problem, and
-// the bundle method is slow to, so the primal-dual method goes first.
-func (p *Problem) Lead(run *solve.Run) error {
-	settings, convex := run.Settings(), newRelaxation(p, run.Settings().Threads)
-	run.Drive("primal-dual", convex, solve.Patience{Steps: 20, Gain: 1.5e-3})
-	dual := convex.dual
-	run.Drive("anneal", &rounding{convex: convex, seed: cmp.Or(settings.Seed, 1)}, solve.Patience{})
-	if labels, _, bound := run.Best(); math.IsInf(bound, 1) || labels == nil {
-		return nil
-	}
-	// The labels that the rays forbid may cost more memory than was foreseen. What we have is still a result.
-	if err := run.SolveModel(p.Model, dual); !errors.Is(err, solve.ErrMemory) {
-		return err
-	}
-	return nil
-}
-
-// Finish implements solve.Finisher.
-func (p *Problem) Finish(run *solve.Run) {
-	if labels, _, _ := run.Best(); labels != nil {
-		run.Drive("anneal", &annealing{search: newSearch(p, labels, cmp.Or(run.Settings().Seed, 1)), scale: newRelaxation(p, 1).scale}, solve.Patience{})
-	}
 }
 
 // ceiling returns an energy that no feasible labeling exceeds. A bound above it proves that there is none.

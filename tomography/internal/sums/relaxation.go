@@ -15,15 +15,15 @@ import (
 // numbers, are shares of the full dual, whose value is the bound.
 type relaxation struct {
 	*primaldual.Method
-	problem        *Problem
-	dual           *mrf.Dual
-	evaluator      *mrf.Evaluator
-	edges          []edge
-	levels         []float32 // the label numbers
-	scale          float64   // a typical edge's weight
-	boldness, last float64   // the multipliers' step size, and the bound before
-	ceiling        float64
-	steps          int
+	problem       *Problem
+	dual          *mrf.Dual
+	evaluator     *mrf.Evaluator
+	edges         []edge
+	levels        []float32 // the label numbers
+	scale         float64   // a typical edge's weight
+	rayStep, last float64   // the multipliers' step size, and the bound before
+	ceiling       float64
+	steps         int
 }
 
 // An edge is a factor of the prior that joins a pixel to its neighbour on the grid.
@@ -35,7 +35,7 @@ type edge struct {
 func newRelaxation(p *Problem, threads int) *relaxation {
 	c := &relaxation{
 		problem: p, dual: mrf.NewDual(p.Model), evaluator: mrf.NewEvaluator(p.Model, threads),
-		ceiling: p.ceiling(), boldness: 4, last: math.Inf(-1),
+		ceiling: p.ceiling(), rayStep: 4, last: math.Inf(-1),
 	}
 	for k := range max(p.labels, 2) {
 		c.levels = append(c.levels, float32(k))
@@ -48,7 +48,7 @@ func newRelaxation(p *Problem, threads int) *relaxation {
 			slopes[v] = float32(min(max((p.Unary(v)[last]-p.Unary(v)[first])/float64(last-first), -steepest), steepest))
 		}
 	}
-	c.Method = primaldual.New(primaldual.Problem{Grid: c.findEdges(), Slopes: slopes, Low: low, High: high, Rays: newLattice(p, threads)}, threads)
+	c.Method = primaldual.New(primaldual.Problem{Grid: c.findEdges(), Slopes: slopes, Low: low, High: high, Rays: newMatrix(p, threads)}, threads)
 	return c
 }
 
@@ -92,15 +92,15 @@ func steepness(f mrf.Factor, labels int) float64 {
 // Step iterates for longer as the run goes on, since a bound costs as much as many iterations.
 func (c *relaxation) Step(ctx context.Context) mrf.Iterate {
 	c.steps++
-	c.Balance(c.scale*c.boldness, c.scale/2)
+	c.Balance(c.scale*c.rayStep, c.scale/2)
 	iterate := mrf.Iterate{Inner: c.Iterate(ctx, min(100*c.steps, 400))}
 	c.share()
 	if iterate.Bound = c.evaluator.Bound(c.dual); iterate.Bound > c.ceiling {
 		iterate.Bound = math.Inf(1)
 	}
 	// Where few pictures meet the sums the multipliers must grow large. Their steps grow until they overshoot.
-	if c.boldness = min(1.2*c.boldness, 200); iterate.Bound < c.last {
-		c.boldness = max(c.boldness/2, 1)
+	if c.rayStep = min(1.2*c.rayStep, 200); iterate.Bound < c.last {
+		c.rayStep = max(c.rayStep/2, 1)
 	}
 	c.last = iterate.Bound
 	if c.steps == 1 || c.steps%16 == 0 || ctx.Err() != nil || math.IsInf(iterate.Bound, 1) {

@@ -37,7 +37,7 @@ func Hardening(ctx context.Context, p *pyramid.Pyramid, levels []float64, guess 
 			integral := sinogram.Straightened(s.Term.Targets[r], hardening)
 			slope -= float64(price) * integral * integral / max(1-float64(2*hardening*integral), 0.1)
 		}
-		return slope / (sc.Gap * s.PixelSize * s.Boundary())
+		return slope / (sc.Gap * s.PixelSize * s.BoundaryCost())
 	}
 	low, high := (1-reach)*guess, (1+reach)*guess
 	for range halvings {

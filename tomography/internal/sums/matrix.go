@@ -6,35 +6,35 @@ import (
 	"github.com/labelimg/labelimg/tomography/internal/raysum"
 )
 
-// lattice is the rays as primaldual.Rays. Their matrix is stored by rays and by pixels.
-type lattice struct {
+// matrix is the rays as primaldual.Rays. It is stored by rays and by pixels.
+type matrix struct {
 	rays           []raysum.Ray
 	byRay, byPixel lists
 	threads        int
 }
 
-func newLattice(p *Problem, threads int) *lattice {
-	return &lattice{
+func newMatrix(p *Problem, threads int) *matrix {
+	return &matrix{
 		rays: p.rays, threads: threads,
 		byRay:   newLists(len(p.rays), len(p.through), func(r int) []int { return p.rays[r].Pixels }),
 		byPixel: newLists(len(p.through), len(p.rays), func(pixel int) []int32 { return p.through[pixel] }),
 	}
 }
 
-func (l *lattice) Len() int { return len(l.rays) }
+func (m *matrix) Len() int { return len(m.rays) }
 
-func (l *lattice) Forward(sums, picture []float32) {
+func (m *matrix) Forward(sums, picture []float32) {
 	clear(sums)
-	l.byRay.add(sums, picture, l.threads)
+	m.byRay.add(sums, picture, m.threads)
 }
 
-func (l *lattice) Adjoint(picture, values []float32) { l.byPixel.add(picture, values, l.threads) }
+func (m *matrix) Adjoint(picture, values []float32) { m.byPixel.add(picture, values, m.threads) }
 
-func (l *lattice) Ascend(multipliers, steps, sums []float32) {
+func (m *matrix) Ascend(multipliers, steps, sums []float32) {
 	for r, step := range steps {
-		wanted := float32(l.rays[r].Lowest)
-		if len(l.rays[r].Costs) > 1 {
-			wanted = nearSum(&l.rays[r], float64(sums[r]+multipliers[r]/step), float64(step))
+		wanted := float32(m.rays[r].Lowest)
+		if len(m.rays[r].Costs) > 1 {
+			wanted = nearSum(&m.rays[r], float64(sums[r]+multipliers[r]/step), float64(step))
 		}
 		multipliers[r] += float32(step * (sums[r] - wanted))
 	}
