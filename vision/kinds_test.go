@@ -191,6 +191,7 @@ func TestAPoorFitIsWarnedOfWithItsCause(t *testing.T) {
 	three, waves := synth.Noisy(painted(phases, 50, 120, 200), 10, 1), synth.Changed(painted(cells, 0, 0), func(_ float64, x, y int) float64 {
 		return 100 + 50*math.Sin(float64(x)/5)*math.Cos(float64(y)/6)
 	})
+	stained, _ := synth.Page(400, 1)
 	for want, c := range map[string]struct {
 		picture *picture.Picture
 		options vision.SegmentOptions
@@ -201,6 +202,7 @@ func TestAPoorFitIsWarnedOfWithItsCause(t *testing.T) {
 		"have no class of their own":  {three, vision.SegmentOptions{Classes: 2}},
 		"not the given sigma of 2":    {three, vision.SegmentOptions{Classes: 3, Sigma: 2}},
 		"the values change gradually": {synth.Noisy(waves, 8, 1), vision.SegmentOptions{Classes: 2}},
+		"the likely cause is stains":  {stained, vision.SegmentOptions{Classes: 2}},
 		"the light is uneven":         {synth.Noisy(lamp(painted(cells, 90, 220)), 8, 1), vision.SegmentOptions{Classes: 2, Instrument: vision.Instrument{Shading: vision.NoShading}}},
 		"the boundaries are blurred":  {synth.Noisy(synth.Blurred(painted(cells, 90, 220), 1, 1.5), 12, 1), vision.SegmentOptions{Classes: 2, Instrument: vision.Instrument{Blur: &vision.Blur{}}}},
 	} {

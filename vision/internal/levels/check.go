@@ -1,6 +1,7 @@
 package levels
 
 import (
+	"math"
 	"slices"
 
 	"github.com/labelimg/labelimg/internal/numbers"
@@ -17,9 +18,10 @@ func (e *estimator) check(f *fit) error {
 		return nil
 	}
 	const (
-		excess    = 1.5 // of the residuals over the noise
-		confusing = 5   // deviations between levels
-		gradual   = 3   // pixels of blur
+		excess    = 1.5  // of the residuals over the noise
+		confusing = 5    // deviations between levels
+		stained   = 0.02 // of the flat areas
+		gradual   = 3    // pixels of blur
 	)
 	m, n := f.model, f.model.NoiseModel()
 	misfit := m.Sigma > excess*f.Noise.Sigma || (!m.Blurred() && f.patchy())
@@ -42,6 +44,8 @@ func (e *estimator) check(f *fit) error {
 	case misfit && len(m.Levels) > 1 && leastSeparation(m.Levels, n) < confusing:
 		e.warn("the values vary within the %s by more than noise does, so some pixels are in the wrong one; the likely cause is texture, or %s",
 			e.noun("levels", "classes"), e.noun("too few levels", "too few classes: try more, or --scribbles"))
+	case e.classes && f.ambiguous() > stained:
+		e.warn("flat areas lie halfway between two classes, and may be in the wrong one; the likely cause is stains, or shadows with sharp edges")
 	}
 	return nil
 }
@@ -90,4 +94,21 @@ func (f *fit) unexplained() []colors.Color {
 		}
 	}
 	return plateaus
+}
+
+// ambiguous returns the share of the flat patches that clearly have no level, and are not much nearer to one than to another.
+func (f *fit) ambiguous() float64 {
+	const far, nearer = 2, 2 // deviations of a pixel's noise; and a ratio
+	flat, count := f.EvenLevels(), 0
+	for _, patch := range flat {
+		nearest, next := math.Inf(1), math.Inf(1)
+		for _, level := range f.model.Levels {
+			distance := separation(patch, level, f.Noise)
+			nearest, next = min(nearest, distance), min(next, max(nearest, distance))
+		}
+		if nearest > far && next < nearer*nearest {
+			count++
+		}
+	}
+	return float64(count) / float64(max(len(flat), 1))
 }

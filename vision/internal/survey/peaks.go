@@ -12,19 +12,20 @@ import (
 
 // Peaks returns the levels at which the patches without an edge gather, the fullest first. It gives up after one more than most.
 func (s *Survey) Peaks(most int) []colors.Color {
-	levels := s.evenLevels()
+	levels := s.EvenLevels()
 	return Modes(levels, s.Noise, patchPixels, min(3, float64(len(levels))/8), most)
 }
 
 // Plateaus returns the peaks that hold a share of those patches.
 func (s *Survey) Plateaus(share float64) []colors.Color {
-	levels := s.evenLevels()
+	levels := s.EvenLevels()
 	return Modes(levels, s.Noise, patchPixels, max(3, share*float64(len(levels))), costs.MostFlatLevels)
 }
 
 func (s *Survey) even(p Patch) bool { return p.variance <= evenness*s.Noise.Variance(p.mean) }
 
-func (s *Survey) evenLevels() []colors.Color {
+// EvenLevels returns those of the patches without an edge.
+func (s *Survey) EvenLevels() []colors.Color {
 	levels := make([]colors.Color, 0, len(s.Patches))
 	for _, p := range s.Patches {
 		if s.even(p) {
