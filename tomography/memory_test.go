@@ -17,7 +17,7 @@ func TestReconstructionsKeepToTheirEstimates(t *testing.T) {
 		return err
 	})
 	heap.Check(t, solve.Settings{MaxIterations: 11}, func(ctx context.Context, settings solve.Settings) error {
-		scan, _ := phantomScan(Geometry{Angles: EvenAngles(12)}, 0.05, 0, 1)
+		scan, _ := phantomScan(Geometry{Angles: EvenAngles(12)}, 0, 1)
 		_, err := Reconstruct(ctx, scan, ScanOptions{Levels: []float64{0, 1}, Settings: settings})
 		return err
 	})
@@ -41,7 +41,7 @@ func TestTracksKeepToTheirEstimate(t *testing.T) {
 				cancel()
 			}
 		}
-		scan, _ := phantomScan(Geometry{Angles: EvenAngles(6)}, 0.05, 0, 1, 3)
+		scan, _ := phantomScan(Geometry{Angles: EvenAngles(6)}, 0, 1, 3)
 		r, err := Reconstruct(ctx, scan, ScanOptions{Levels: []float64{0, 1, 3}, Settings: settings})
 		if err == nil && r.Stop != solve.Cancelled {
 			return solve.ErrMemory

@@ -42,7 +42,8 @@ func TestProjectionsOfADiscAreItsChords(t *testing.T) {
 
 const testWidth, testHeight = 56, 44
 
-func phantomScan(g Geometry, noise float64, levels ...float64) (Scan, []int32) {
+func phantomScan(g Geometry, levels ...float64) (Scan, []int32) {
+	const noise = 0.05
 	truth := synth.Shapes(testWidth, testHeight, len(levels), 20, 4)
 	return brute.Must(Project(synth.Flat(truth, testWidth, picture.Float64, 1, levels...), g, noise, 1)), truth
 }
@@ -68,7 +69,7 @@ func TestScansAreReconstructed(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			scan, truth := phantomScan(c.geometry, 0.05, c.levels...)
+			scan, truth := phantomScan(c.geometry, c.levels...)
 			if c.alter != nil {
 				c.alter(&scan)
 			}
@@ -164,7 +165,7 @@ func TestMistakesAreNamed(t *testing.T) {
 		},
 		"full turn": func(s *Scan) { s.Angles = EvenAngles(len(s.Angles) * 2)[:len(s.Angles)] },
 	} {
-		scan, _ := phantomScan(Geometry{Angles: EvenAngles(24)}, 0.05, 0, 1)
+		scan, _ := phantomScan(Geometry{Angles: EvenAngles(24)}, 0, 1)
 		alter(&scan)
 		r, err := Reconstruct(t.Context(), scan, ScanOptions{Levels: []float64{0, 1}})
 		if said := strings.Join(r.Warnings, " "); !strings.Contains(said, want) && (!errors.Is(err, ErrInput) || !strings.Contains(err.Error(), want)) {

@@ -191,7 +191,7 @@ func TestAPoorFitIsWarnedOfWithItsCause(t *testing.T) {
 	three, waves := synth.Noisy(painted(phases, 50, 120, 200), 10, 1), synth.Changed(painted(cells, 0, 0), func(_ float64, x, y int) float64 {
 		return 100 + 50*math.Sin(float64(x)/5)*math.Cos(float64(y)/6)
 	})
-	stained, _ := synth.Page(400, 1)
+	stained, _ := synth.Page(600, 1)
 	for want, c := range map[string]struct {
 		picture *picture.Picture
 		options vision.SegmentOptions

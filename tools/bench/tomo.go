@@ -17,6 +17,7 @@ import (
 func tomoTable() {
 	printJobs(
 		job{"`tomo`, 12 noisy views", "² pixels", fewViews, []int{128, 405}},
+		job{"`tomo --solver bundle`, the same", "² pixels", fewViewsTightly, []int{128}},
 		job{"`tomo`, limited angle, 161² pixels", "°", limitedAngle, []int{90, 50}},
 		job{"`tomo --volume`, a raw scan of 60 views with faults", "² x 16 voxels", rawScan, []int{128}},
 	)
@@ -28,6 +29,12 @@ func fewViews(side int) task {
 	save("truth.png", synth.Flat(synth.Shapes(side, side, 3, float64(side)/5, 5), side, picture.Uint8, 1, 0, 128, 255))
 	attempt("project truth.png --angles 12 --noise 0.005 --convention skimage -o scan.json").succeeded()
 	return task{"tomo --proj scan.json -o out.png", accuracyAndGap, peer("scanning.few_views")}
+}
+
+func fewViewsTightly(side int) task {
+	t := fewViews(side)
+	t.line += " --solver bundle"
+	return t
 }
 
 // limitedAngle scans a porous disc every 2 degrees of a span. With an odd side, all conventions agree on the centre.
