@@ -29,14 +29,13 @@ func TestReconstructionsKeepToTheirEstimates(t *testing.T) {
 	})
 }
 
-// The tracks run only if there is room, so the job counts as refused where they do not.
 func TestTracksKeepToTheirEstimate(t *testing.T) {
-	heap.Check(t, solve.Settings{Prove: true}, func(ctx context.Context, settings solve.Settings) error {
+	heap.Check(t, solve.Settings{Solver: solve.Bundle}, func(ctx context.Context, settings solve.Settings) error {
 		ctx, cancel := context.WithCancel(ctx)
 		defer cancel()
 		observe := settings.Observe
 		settings.Observe = func(at solve.Progress) {
-			if at.Method == string(solve.Bundle) {
+			if at.Method == string(solve.Bundle) && at.Inner > 0 { // the grids have no inner iterations
 				observe(at)
 				cancel()
 			}
@@ -44,7 +43,7 @@ func TestTracksKeepToTheirEstimate(t *testing.T) {
 		scan, _ := phantomScan(Geometry{Angles: EvenAngles(6)}, 0, 1, 3)
 		r, err := Reconstruct(ctx, scan, ScanOptions{Levels: []float64{0, 1, 3}, Settings: settings})
 		if err == nil && r.Stop != solve.Cancelled {
-			return solve.ErrMemory
+			t.Error("the tracks did not run")
 		}
 		return err
 	})

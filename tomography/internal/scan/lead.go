@@ -11,6 +11,11 @@ import (
 
 // Lead implements solve.Leader. A named solver gets all the grids.
 func (p *Problem) Lead(run *solve.Run) error {
+	if s := run.Settings(); s.Solver == solve.Bundle && p.tracked() { // auto does without it
+		if err := p.roomForTracks(s.MaxMemory); err != nil {
+			return err
+		}
+	}
 	relaxing := &convex{Problem: p, factors: p.Factors(coarsest)}
 	run.Drive("primal-dual", relaxing, solve.Patience{})
 	if run.Finished() {

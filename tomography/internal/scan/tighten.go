@@ -13,20 +13,28 @@ import (
 	"github.com/labelimg/labelimg/tomography/internal/tracks"
 )
 
-// tighten raises the bound of one slice under a Potts prior, by the bundle method on the rays' tracks, if there is room for it.
+// tracked reports whether package tracks takes the problem: one slice under a Potts prior.
+func (p *Problem) tracked() bool { return p.Slices == 1 && p.Penalty.Flat(len(p.Levels)) }
+
+// roomForTracks refuses a limit under which they do not fit beside the problem.
+func (p *Problem) roomForTracks(limit int64) error {
+	prior := p.Prior(1)
+	return memory.Check("the bundle method on this scan", Memory(p.Beam, 1)+tracks.Memory(p.Beam, prior)+grid.Memory(prior), limit)
+}
+
+// tighten raises the bound by the bundle method on the rays' tracks, if there is room for it.
 func (p *pricer) tighten(run *solve.Run) {
 	const widest = 1e9 // the range that float32 copes with
-	labels, _, _ := run.Best()
-	if run.Finished() || p.Slices > 1 || !p.Penalty.Flat(len(p.Levels)) {
+	if run.Finished() || !p.tracked() || p.roomForTracks(run.Settings().MaxMemory) != nil {
 		return
 	}
+	labels, _, _ := run.Best()
 	problem, cut := p.inCuts(labels)
-	need := tracks.Memory(p.Beam, problem.Prior)
-	if !(problem.Variance > 1/widest && problem.Variance < widest) || memory.Check("", need+grid.Memory(problem.Prior), p.settings.MaxMemory) != nil {
+	if !(problem.Variance > 1/widest && problem.Variance < widest) {
 		return
 	}
 	settings := p.settings.Pilot(solve.DefaultGap, thoroughly)
-	settings.MaxMemory = memory.Without(settings.MaxMemory, need)
+	settings.MaxMemory = memory.Without(settings.MaxMemory, tracks.Memory(p.Beam, problem.Prior))
 	problem.Bound = func(ctx context.Context, g *potts.Grid) float64 {
 		if result, ok := p.solveWith(ctx, g, settings); ok {
 			return result.LowerBound

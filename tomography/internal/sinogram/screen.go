@@ -60,13 +60,11 @@ func (s *Sinogram) markStarved() {
 		return min(max(s.Noise, 1e-4)*max(s.Noise, 1e-4)*variance/most, variance/2)
 	}
 	for r, variance := range s.Variances {
-		if !(excess(variance) > 1) || math.IsNaN(s.Readings[r]) {
-			continue
-		}
-		if open := variance * fmath.Exp(-s.Readings[r]); excess(open) > 1 {
+		switch reading, starved := s.Readings[r], excess(variance) > 1; {
+		case (starved || reading < 0) && excess(variance*fmath.Exp(-reading)) > 1: // the open beam's variance
 			s.Readings[r], s.Found.Dead = math.NaN(), including(s.Found.Dead, r%s.Bins)
-			continue
+		case starved && !math.IsNaN(reading):
+			s.Readings[r], s.Variances[r], s.Kinds[r] = reading-fmath.Log(excess(variance)), variance/excess(variance), misfit.AtLeast
 		}
-		s.Readings[r], s.Variances[r], s.Kinds[r] = s.Readings[r]-fmath.Log(excess(variance)), variance/excess(variance), misfit.AtLeast
 	}
 }

@@ -3,14 +3,19 @@ package tracks
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/potts"
 )
 
-// bound returns the dual's value at any multipliers whose penalties and shares of cuts are not negative. It changes those shares.
+// bound returns the dual's value at any multipliers whose penalties and shares of cuts are not negative, and whose
+// tracks have no share of a cut before their first stop. It lowers the shares of cuts where those are too large.
 func (m *Method) bound(ctx context.Context, at multipliers) float64 {
 	const roundoff = 1e-10 // of the terms that cancel
+	if slices.ContainsFunc(at.all, func(v float32) bool { return !(abs(v) <= math.MaxFloat32) }) {
+		return math.Inf(-1)
+	}
 	prices := scaled(at.prices, 1)
 	for r, price := range prices {
 		if prices[r] = m.Term.Limit(r, price); m.Term.Weights[r] == 0 {
@@ -95,7 +100,7 @@ func (m *Method) remainder(at multipliers, prices []float64) (g *potts.Grid, con
 	return g, constant, magnitude + float64(len(m.weights))
 }
 
-// minima adds up the tracks', less what they may owe to rounding errors.
+// minima adds up the least costs of the tracks, less what they may owe to rounding errors.
 func (m *Method) minima(at multipliers, expected []float64) (sum float64) {
 	var sums [parts]float64
 	parallel.For(m.threads, parts, func(_, part int) {

@@ -26,7 +26,7 @@ type plane struct {
 	idle   int // steps without a weight
 }
 
-// product returns that of two planes, in the metric of the proximal step.
+// product returns the inner product of two planes, in the metric of the proximal step.
 func product(a, b []run, s steps) float32 {
 	var same, cuts, at int32
 	for len(a) > 0 {
@@ -77,7 +77,7 @@ func (b *bundle) add(p plane, s steps) {
 }
 
 // mix moves weight between pairs of planes, towards the least of their costs plus half the square of their mixture.
-// The slopes of that start as those costs.
+// It takes the costs, and keeps the slopes of that objective in their place.
 func (b *bundle) mix(slopes []float32) {
 	const moves, enough = 24, 1e-5
 	row := func(i int) []float32 { return b.products[i*capacity:][:len(slopes)] }

@@ -28,7 +28,7 @@ type Method struct {
 	now, mean multipliers
 	ascent    *misfit.Ascent
 	raySteps  []float32
-	// curvatures bound, for each ray, how fast the slope of the penalties' constant rises.
+	// curvatures bound, for each ray, how fast the slope of Q rises with the penalties.
 	curvatures []float64
 }
 
@@ -45,16 +45,16 @@ func newMultipliers(rays, shares int) multipliers {
 	return multipliers{all, all[:rays], all[rays : 2*rays], all[2*rays:]}
 }
 
-// steps are the sizes of the multipliers' steps. The views divide the prior among them, so those fall with their number.
+// steps are the sizes of the multipliers' steps. The views divide the prior among them, so the steps shrink with more views.
 type steps struct{ label, cut, penalty, price float32 }
 
 // New returns the method of a problem.
 func New(p Problem) *Method {
 	views := trackedViews(p.Beam)
-	share := 1 / float32(views)
+	perView := 1 / float32(views)
 	m := &Method{
 		Problem: p, mixture: newMixture(p), ascent: misfit.NewAscent(p.Term, 1),
-		steps: steps{label: 0.15 * share, cut: 3 * share, penalty: 0.03 * share, price: 20 / float32(len(p.Angles))},
+		steps: steps{label: 0.15 * perView, cut: 3 * perView, penalty: 0.03 * perView, price: 20 / float32(len(p.Angles))},
 	}
 	shares, divisions := 0, divisions(p.Values)
 	for i := range views * p.Bins {
@@ -71,7 +71,7 @@ func New(p Problem) *Method {
 		m.now.prices[r] = float32(price)
 	}
 	for _, t := range m.tracks {
-		m.now.penalties[t.ray] = 2 * share
+		m.now.penalties[t.ray] = 2 * perView
 	}
 	for i := range m.workspaces {
 		m.workspaces[i].gradient = make([]float32, len(m.point))
@@ -80,11 +80,12 @@ func New(p Problem) *Method {
 	return m
 }
 
-// balance sizes the rays' steps by their lengths, and the mixture's as all the multipliers' allow.
+// balance is diagonal preconditioning. A ray's step shrinks with its length. A chance's step shrinks
+// with its load: the sum of the steps of all multipliers that act on it.
 func (m *Method) balance() {
 	ones := slices.Repeat([]float32{1}, max(m.Pixels(), m.Rays()))
 	crossings, loads := make([]float32, m.Pixels()), make([]float32, len(m.point))
-	m.raySteps, m.curvatures = make([]float32, m.Rays()), m.constantSlopes(ones[:m.Rays()])
+	m.raySteps, m.curvatures = make([]float32, m.Rays()), m.slopesOfQ(ones[:m.Rays()])
 	m.Forward(m.raySteps, ones[:m.Pixels()])
 	m.Adjoint(crossings, ones[:m.Rays()])
 	for r, length := range m.raySteps {
@@ -124,7 +125,7 @@ func (m *Method) Step(ctx context.Context) mrf.Iterate {
 
 func (m *Method) iterate() {
 	slopes := m.price(m.ascend())
-	expected, slopesOfConstant := m.Term.Expected(scaled(m.now.prices, 1)), m.constantSlopes(m.now.penalties)
+	expected, slopesOfQ := m.Term.Expected(scaled(m.now.prices, 1)), m.slopesOfQ(m.now.penalties)
 	var gradients [parts][]float32
 	parallel.For(m.threads, parts, func(_, part int) {
 		w := &m.workspaces[part]
@@ -133,7 +134,7 @@ func (m *Method) iterate() {
 			shares, penalty := t.own(m.now.shares), &m.now.penalties[t.ray]
 			w.minimise(t, shares, *penalty, expected[t.ray])
 			t.add(w.best(t), m.steps)
-			excess := t.step(w, shares, m.ahead, *penalty, expected[t.ray], m.steps) - t.refund(m.ahead) - float32(slopesOfConstant[t.ray])
+			excess := t.step(w, shares, m.ahead, *penalty, expected[t.ray], m.steps) - t.refund(m.ahead) - float32(slopesOfQ[t.ray])
 			*penalty = max(*penalty+m.steps.penalty*excess/(1+float32(m.steps.penalty*float32(m.curvatures[t.ray]))), 0)
 			charge(w.gradient, t, shares, *penalty)
 		}
@@ -141,12 +142,12 @@ func (m *Method) iterate() {
 	m.descend(slopes, gradients[:])
 }
 
-// part returns the tracks of one.
+// part returns the tracks of one part.
 func (m *Method) part(part int) []*track {
 	return m.tracks[part*len(m.tracks)/parts : (part+1)*len(m.tracks)/parts]
 }
 
-// price moves the prices by the rays' sums over some values. It replaces those by what a unit of each then costs.
+// price moves the prices by the rays' sums over the pixels' values. It overwrites each value with what a unit of it then costs.
 func (m *Method) price(values []float32) (slopes []float32) {
 	rays := make([]float32, m.Rays())
 	m.Forward(rays, values)
@@ -159,8 +160,8 @@ func (m *Method) price(values []float32) (slopes []float32) {
 	return values
 }
 
-// constantSlopes returns the gradient of the constant that some penalties cost: the quadratic part of the Term's conjugate.
-func (m *Method) constantSlopes(penalties []float32) []float64 {
+// slopesOfQ returns the gradient of Q at some penalties.
+func (m *Method) slopesOfQ(penalties []float32) []float64 {
 	slopes := m.Term.Expected(scaled(penalties, m.Variance))
 	floats.Sub(slopes, m.Term.Targets)
 	return slopes

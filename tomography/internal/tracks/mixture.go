@@ -19,7 +19,7 @@ type mixture struct {
 	empty              []bool
 	void, threads      int
 
-	// point holds the chances of the labels pixel by pixel, and then those of the cuts. Ahead is where its last move again would lead.
+	// point holds the chances of the labels pixel by pixel, and then those of the cuts. Ahead is the point extrapolated by its last move.
 	point, ahead, cuts []float32
 	stepSizes          []float32 // of the point; of a pixel's labels, only the first has one
 
@@ -75,7 +75,7 @@ func (x *mixture) cut(a, b int) int32 {
 	return -1
 }
 
-// sizeSteps turns what the other multipliers' steps add up to, for each part of the point, into its steps.
+// sizeSteps turns the load on each chance into its step, after adding that of the flows.
 func (x *mixture) sizeSteps(loads []float32) {
 	x.stepSizes = loads
 	for i, load := range loads {
@@ -147,7 +147,7 @@ func (x *mixture) descend(slopes []float32, gradients [][]float32) {
 	})
 }
 
-// The ends of a block's chances of cuts.
+// The lower and upper limits on the chances of a block's cuts.
 var (
 	never  [4 * block]float32
 	always = slices.Repeat([]float32{1}, len(never))

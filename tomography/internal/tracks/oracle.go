@@ -11,7 +11,7 @@ import (
 // An oracle finds the best labels of tracks. It follows the sums that stay within a window about the
 // reference's. The first and the last of those stand for all beyond them too, which can only lower a minimum.
 type oracle struct {
-	// tables holds one before each stop and one after the last, as kernel.Tally has them.
+	// tables holds a table before each stop and one after the last, as kernel.Tally has them.
 	tables []float32
 	moves  []kernel.Move
 	shares []float32 // those of the last minimum
@@ -35,7 +35,7 @@ func oracleMemory(beam geometry.Beam, labels int) int {
 
 var forbidden = float32(math.Inf(1))
 
-// table returns that before a stop.
+// table returns the table before a stop.
 func (o *oracle) table(t *track, stop int) []float32 {
 	return o.tables[stop*t.labels*t.stride():][:t.labels*t.stride()]
 }
@@ -75,7 +75,7 @@ func (o *oracle) minimise(t *track, shares []float32, penalty float32, expected 
 	return least
 }
 
-// sum returns that of a place in the window. At its ends that is the one nearest to an expected sum.
+// sum returns the sum at a place in the window. Each end stands for many sums, and gives the one nearest to an expected sum.
 func (t *track) sum(place int, expected float64) float64 {
 	sum := t.reference + float64(float64(place-t.window/2)*t.quantum)
 	switch place {

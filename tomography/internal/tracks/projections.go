@@ -7,7 +7,7 @@ import "math"
 
 func abs(v float32) float32 { return math.Float32frombits(math.Float32bits(v) &^ (1 << 31)) }
 
-// confine projects flows and their limit onto the cone in which none exceeds it, and returns the new limit. That moves half as readily as a flow.
+// confine projects flows and their limit onto the cone in which none exceeds it, and returns the new limit. A change of the limit counts double.
 func confine(flows []float32, start float32) float32 {
 	limit := start
 	for {

@@ -16,7 +16,7 @@ type track struct {
 	quanta      []int8 // per stop and label
 	void        int
 	window      int // how many sums its oracle follows
-	// reference is the ray's sum in that labeling.
+	// reference is the ray's sum in the problem's Reference.
 	reference, quantum float64
 	// slack bounds how far the ray's sum is from the track's, by a sum over the labels and cuts that a labeling has.
 	slack []entry
@@ -42,7 +42,7 @@ type entry struct {
 // mostDivisions is the most quanta between the lowest value and the highest.
 const mostDivisions = 12
 
-// divisions returns the fewest that suit the values about as well as any.
+// divisions returns the fewest quanta that suit the values about as well as any.
 func divisions(values []float64) int {
 	const slight = 0.002 // an error that justifies one more
 	best, least := 0, math.Inf(1)
@@ -58,7 +58,7 @@ func divisions(values []float64) int {
 	return best
 }
 
-// newTrack returns that of a ray, or nil if it meets only empty pixels.
+// newTrack returns the track of a ray, or nil if it meets only empty pixels.
 func (m *Method) newTrack(ray, divisions int) *track {
 	crossings, length := projector.Row(m.Beam, ray)
 	free := func(c projector.Crossing) bool {
@@ -82,6 +82,7 @@ func (m *Method) newTrack(ray, divisions int) *track {
 		}
 		m.extend(t, pixel, weight)
 	}
+	t.slack = slices.Clone(t.slack) // without spare capacity
 	var runs []run
 	for _, s := range t.stops {
 		runs = extended(runs, m.Reference[int(s.labels)/m.labels])
@@ -111,7 +112,8 @@ func (m *Method) extend(t *track, pixel int, weight float64) {
 }
 
 // include accounts for the pixel beside a stop, and returns how much of its weight the stop takes. That is all
-// of it where the reference gives them one label, and they then differ only if their edge is cut. Elsewhere it counts as the reference has it.
+// of it where the reference gives them one label, for their values then differ only across a cut, and by at most 1.
+// Elsewhere the pixel beside counts with its value in the reference.
 func (m *Method) include(t *track, pixel, beside int, weight float64) float64 {
 	own := m.Values[m.Reference[beside]]
 	t.reference += float64(weight * own)

@@ -5,9 +5,15 @@
 // to fit each ray. A ray's track is the chain of pixels nearest to it, and dynamic programming finds the best labels of a
 // track together with their sum.
 //
-// Beyond its tangent, the misfit grows at least as a penalty times each ray's miss of the sum that the tangent expects, less a
-// constant. A track pays that for its own sum, and the grid refunds what that sum can differ from the ray's. Multipliers
-// move costs of labels and of cuts between the tracks and the grid. The bound is the sum of the tracks' minima and the grid's bound.
+// Let D be the misfit of the rays' sums s, D* its conjugate, and Q the quadratic part of that. For any prices y,
+// and any penalties k that are not negative and are 0 on rays that are not sound,
+//
+//	D(s) >= y.s - D*(y) + k.|s - e| - Q(k),
+//
+// where e, the gradient of D* at y, is the sums that the prices expect. That is the highest of the tangents at the prices y ± k,
+// and Q is greatest with all signs alike, since its matrix has no negative entry. Each track pays its k |s - e| for its own sum,
+// and the grid refunds k times the most that this can differ from the ray's. Further multipliers, the shares, move costs of
+// labels and of cuts from the grid to the tracks. The bound is the tracks' minima plus the grid's bound, less D*(y) + Q(k).
 //
 // Each iteration gives every track a proximal bundle step, and the grid a primal-dual one.
 package tracks
@@ -28,29 +34,30 @@ type Problem struct {
 	projector.Projector
 	Term     *misfit.Term
 	Variance float64
-	// Prior has the weight 1, no direction that weighs nothing, and the threads to use.
+	// Prior has the Potts penalty, the weight 1, no direction that weighs nothing, and the threads to use.
 	Prior *potts.Grid
 	// Values are the labels', from 0 to 1. The pixels that are Empty have the label whose value is 0.
 	Values []float64
 	Empty  []bool
-	// Reference is a good labeling, and Prices are good multipliers of the Term. The method starts from them.
+	// Reference is a good labeling, which must leave those pixels empty, and Prices are good multipliers of the Term. The method starts from them.
 	Reference mrf.Labeling
 	Prices    []float64
-	// Bound returns one for a grid.
+	// Bound returns a lower bound for a grid.
 	Bound func(context.Context, *potts.Grid) float64
 }
 
-// trackedViews returns how many have tracks. More would each get a smaller share of the same edges.
+// trackedViews returns how many views have tracks. More would each get a smaller share of the same edges.
 func trackedViews(beam geometry.Beam) int { return min(len(beam.Angles), 16) }
 
 // Memory returns the bytes that a method takes, without the solver of grids.
 func Memory(beam geometry.Beam, prior *potts.Grid) float64 {
-	const perRay, perTrack, perShare, perChance = 100, 8 << 10, 20, 70
+	const perRay, perTrack, perChance = 100, 6 << 10, 70
+	const perStop, perLabel = 70, 25 // with planes that change their label at every fourth stop, and slack for all labels
 	views, directions := trackedViews(beam), int(prior.Directions())
 	stops := float64(views*beam.Pixels()) / beam.BinPixels
-	if directions == 2 { // they go round corners
+	if directions < 4 { // without diagonals, tracks go round corners
 		stops *= 1.5
 	}
 	fixed := perRay*beam.Rays() + perTrack*views*beam.Bins + perChance*(prior.Labels+directions)*beam.Pixels() + parts*oracleMemory(beam, prior.Labels)
-	return float64(fixed) + float64(stops*float64(perShare*(prior.Labels+1)))
+	return float64(fixed) + float64(stops*float64(perStop+perLabel*prior.Labels))
 }

@@ -107,6 +107,9 @@ func TestTheBoundAgainstBruteForce(t *testing.T) {
 				t.Fatalf("seed %d: the shaken bound %g is above the optimum %g", seed, shaken, optimum)
 			}
 		}
+		if m.mean.all[rng.IntN(len(m.mean.all))] = float32(math.NaN()); !math.IsInf(m.bound(t.Context(), m.mean), -1) {
+			t.Errorf("seed %d: a multiplier that is NaN gives a bound", seed)
+		}
 		if bound > 0.9*optimum {
 			tight++
 		}
