@@ -121,6 +121,23 @@ func TestTheBundleMethodNarrowsTheGapOfAScan(t *testing.T) {
 	}
 }
 
+// Four views allow shapes that annealing at the borders does not reach.
+func TestReheatingLowersTheEnergyThatAnnealingLeft(t *testing.T) {
+	const side = 64
+	for _, seed := range []uint64{9, 10} {
+		phantom, annealed := synth.Flat(synth.Shapes(side, side, 2, 12, seed), side, picture.Float64, 1, 0, 1), 0.0
+		settings := solve.Settings{Observe: func(at solve.Progress) {
+			if at.Method == "grid" { // its last bound follows the first annealing
+				annealed = at.Energy
+			}
+		}}
+		scan := brute.Must(Project(phantom, Geometry{Angles: EvenAngles(4)}, 0.05, 1))
+		if r := brute.Must(Reconstruct(t.Context(), scan, ScanOptions{Levels: []float64{0, 1}, Settings: settings})); r.Energy > 0.995*annealed {
+			t.Errorf("seed %d: the energy went from %g to %g", seed, annealed, r.Energy)
+		}
+	}
+}
+
 func TestPixelsOutsideTheSupportCountInTheEnergy(t *testing.T) {
 	const side = 12
 	mask := image.NewGray(image.Rect(0, 0, side, side))

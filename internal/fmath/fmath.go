@@ -66,3 +66,6 @@ func Softmin(costs []float64, temperature float64) {
 		costs[i] /= sum
 	}
 }
+
+// Abs32 is math.Abs without the conversions, for inner loops.
+func Abs32(v float32) float32 { return math.Float32frombits(math.Float32bits(v) &^ (1 << 31)) }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/labelimg/labelimg/internal/fmath"
 	"github.com/labelimg/labelimg/internal/parallel"
 	"github.com/labelimg/labelimg/potts"
 )
@@ -13,7 +14,7 @@ import (
 // tracks have no share of a cut before their first stop. It lowers the shares of cuts where those are too large.
 func (m *Method) bound(ctx context.Context, at multipliers) float64 {
 	const roundoff = 1e-10 // of the terms that cancel
-	if slices.ContainsFunc(at.all, func(v float32) bool { return !(abs(v) <= math.MaxFloat32) }) {
+	if slices.ContainsFunc(at.all, func(v float32) bool { return !(fmath.Abs32(v) <= math.MaxFloat32) }) {
 		return math.Inf(-1)
 	}
 	prices := scaled(at.prices, 1)
@@ -107,7 +108,7 @@ func (m *Method) minima(at multipliers, expected []float64) (sum float64) {
 		for _, t := range m.part(part) {
 			shares, penalty, stops, magnitude := t.own(at.shares), at.penalties[t.ray], float64(len(t.stops)), 0.0
 			for _, share := range shares {
-				magnitude += float64(abs(share))
+				magnitude += float64(fmath.Abs32(share))
 			}
 			// Each stop adds twice in float32, and its part of the sum is not quite exact.
 			allowance := float64(stops * (float64(0x1p-22*magnitude) + float64(negligible*float64(penalty))))

@@ -1,11 +1,9 @@
 package tracks
 
-import "math"
+import "github.com/labelimg/labelimg/internal/fmath"
 
 // Both projections find a threshold by Newton's method, which is exact after as many steps as there are values.
 // They compare by hand, since min and max spend time on NaN and on signed zeros.
-
-func abs(v float32) float32 { return math.Float32frombits(math.Float32bits(v) &^ (1 << 31)) }
 
 // confine projects flows and their limit onto the cone in which none exceeds it, and returns the new limit. A change of the limit counts double.
 func confine(flows []float32, start float32) float32 {
@@ -13,7 +11,7 @@ func confine(flows []float32, start float32) float32 {
 	for {
 		sum, count := start+start, float32(2)
 		for _, flow := range flows {
-			if size := abs(flow); size > limit {
+			if size := fmath.Abs32(flow); size > limit {
 				sum, count = sum+size, count+1
 			}
 		}

@@ -228,3 +228,38 @@ func TestAFaintDiscPaysForItsBorder(t *testing.T) {
 		t.Errorf("the bounds are %g, and the energy %g", bounds, energy)
 	}
 }
+
+// Large penalties refund more than some edges weigh, and a grid's weights cannot be negative.
+func TestTheRemainderIsNoDearerThanWhatTheTracksLeave(t *testing.T) {
+	for seed := range uint64(12) {
+		p, rng := randomProblem(seed, 6, 5), synth.Rand(seed)
+		m := New(p)
+		for r := range m.now.penalties {
+			m.now.penalties[r] *= 20
+		}
+		costs := m.costs(m.now)
+		grid, constant, _ := m.remainder(m.now, make([]float64, p.Rays()))
+		for range 10 {
+			labels, left := randomLabels(rng, p), 0.0
+			for i, chance := range pointOf(p, labels) {
+				left += costs[i] * float64(chance)
+			}
+			if got := grid.Energy(labels) + constant; got > left+1e-9 {
+				t.Fatalf("seed %d: the grid charges %g, and only %g is left", seed, got, left)
+			}
+		}
+	}
+}
+
+// Beyond its limit a ray's price has an infinite conjugate, so it must count as the limit.
+func TestPricesCountWithinTheirLimits(t *testing.T) {
+	p := problemOf(mrf.Labeling{0, 1, 1, 0, 1, 0}, 3, []float64{0, 1}, []float64{0, 70}, 0)
+	const starved = 2
+	p.Term.Kinds[starved], p.Term.Targets[starved] = misfit.AtLeast, 0
+	m := New(p)
+	atLimit := m.bound(t.Context(), m.now)
+	m.now.prices[starved] = 0.3
+	if beyond := m.bound(t.Context(), m.now); beyond != atLimit {
+		t.Errorf("the bound is %g, and at the limit %g", beyond, atLimit)
+	}
+}

@@ -3,8 +3,7 @@
 package texture
 
 import (
-	"math"
-
+	"github.com/labelimg/labelimg/internal/fmath"
 	"github.com/labelimg/labelimg/internal/kernel"
 )
 
@@ -161,8 +160,6 @@ func (p plane) pooled(apart int) plane {
 	return plane{p.width, p.height, columns[:len(p.values)]}
 }
 
-func abs(v float32) float32 { return math.Float32frombits(math.Float32bits(v) &^ (1 << 31)) }
-
 // differences returns three means over squares of a side: of the sizes of the differences in four directions, of how
 // much those along a row exceed those along a column, and of the like for the two diagonals. Each spans some places.
 func (p plane) differences(span, side int) (means [3]plane) {
@@ -178,7 +175,7 @@ func (p plane) differences(span, side int) (means [3]plane) {
 		for cell := range rough {
 			var across, down, falling, rising float32
 			for x := cell * side; x < (cell+1)*side; x++ {
-				across, down, falling, rising = across+abs(b[x]-a[x]), down+abs(c[x]-a[x]), falling+abs(d[x]-a[x]), rising+abs(c[x]-b[x])
+				across, down, falling, rising = across+fmath.Abs32(b[x]-a[x]), down+fmath.Abs32(c[x]-a[x]), falling+fmath.Abs32(d[x]-a[x]), rising+fmath.Abs32(c[x]-b[x])
 			}
 			rough[cell] += float32(share * (across + down + falling + rising))
 			upright[cell] += float32(share * (across - down))
@@ -196,7 +193,7 @@ func (p plane) skew(around plane) plane {
 		for x, centre := range centres {
 			own := (*[Cell]float32)(row[x*Cell:])
 			a, b, c, d := own[0]-centre, own[1]-centre, own[2]-centre, own[3]-centre
-			sums[x] += float32(a*abs(a)) + float32(b*abs(b)) + float32(c*abs(c)) + float32(d*abs(d))
+			sums[x] += float32(a*fmath.Abs32(a)) + float32(b*fmath.Abs32(b)) + float32(c*fmath.Abs32(c)) + float32(d*fmath.Abs32(d))
 		}
 	}
 	return skews
