@@ -1,4 +1,4 @@
-// Package fmath has the exponential and the logarithm for inner loops. They are
+// Package fmath has functions of floats for inner loops. Its exponential and logarithm are
 // accurate to about 1e-12 and, unlike package math's, the same on every processor.
 package fmath
 
